@@ -1,0 +1,15 @@
+# The gap between one link and one obstacle point. Points are in the frame of the enclosing ClearanceArray.
+
+string link
+
+# In metres from the link's capsules. Negative when they overlap the obstacle.
+float64 distance
+
+geometry_msgs/Point robot_point
+geometry_msgs/Point obstacle_point
+
+# In metres a second. Zero for a known obstacle and where no motion was measured.
+geometry_msgs/Vector3 obstacle_velocity
+
+# The cloud's topic, or the known obstacle's name.
+string source
