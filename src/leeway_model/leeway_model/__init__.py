@@ -1,0 +1,1 @@
+"""Robots, scenes, settings and the geometry that every package shares. No ROS."""

@@ -1,0 +1,51 @@
+"""The robot's shape as capsules."""
+
+import itertools
+
+import numpy as np
+
+from leeway_model import chain_kernels, poses
+from leeway_model.chain import Chain
+from leeway_model.errors import InputError
+from leeway_model.poses import Array
+from leeway_model.robot_settings import RobotSettings
+from leeway_model.settings import within
+
+MAX_CAPSULES = 200
+
+
+class Body:
+    """Capsules, each fixed to a body of the chain, and the pairs of them that could collide."""
+
+    def __init__(self, chain: Chain, settings: RobotSettings) -> None:
+        capsules = settings.capsules
+        with within("capsules"):
+            if len(capsules) > MAX_CAPSULES:
+                raise InputError(f"{len(capsules)} is over the limit of {MAX_CAPSULES}")
+            mounts = [chain.link(capsule.link) for capsule in capsules]
+        with within("ignored_pairs"):
+            for name in itertools.chain.from_iterable(settings.ignored_pairs):
+                chain.link(name)
+
+        self.links = tuple(capsule.link for capsule in capsules)
+        self.bodies: Array = np.array([body for body, _ in mounts])
+        self.radii: Array = np.array([capsule.radius for capsule in capsules])
+        #: (m, 2, 3): the ends of each axis, in its body's frame.
+        self.segments: Array = np.array(
+            [poses.apply(pose, np.array([c.a, c.b])) for c, (_, pose) in zip(capsules, mounts, strict=True)]
+        )
+        ignored = {frozenset(pair) for pair in settings.ignored_pairs}
+        #: (p, 2): capsules that are neither on one body, nor one joint apart, nor ignored.
+        self.pairs: Array = np.array(
+            [
+                (i, j)
+                for i, j in itertools.combinations(range(len(capsules)), 2)
+                if abs(self.bodies[i] - self.bodies[j]) > 1
+                and frozenset((self.links[i], self.links[j])) not in ignored
+            ],
+            dtype=np.int64,
+        ).reshape(-1, 2)
+
+    def place(self, world_from_body: Array) -> Array:
+        """(m, 2, 3): the ends of each axis in the world frame."""
+        return chain_kernels.place_segments(world_from_body, self.bodies, self.segments)

@@ -1,0 +1,70 @@
+"""A serial chain's kinematics, taken from Pinocchio's model into arrays that kernels can use."""
+
+import numpy as np
+import pinocchio as pin
+
+from leeway_model import chain_kernels
+from leeway_model.errors import InputError, unknown
+from leeway_model.poses import Array
+
+MAX_JOINTS = 32
+
+
+class Chain:
+    """The joints from the root link to the tool. Body 0 is the world, and joint j moves body j + 1."""
+
+    def __init__(self, model: pin.Model, tool: str) -> None:
+        links = [frame for frame in model.frames if frame.type == pin.FrameType.BODY]
+        #: For each link, its body and `body_from_link`.
+        self.links: dict[str, tuple[int, Array]] = {
+            frame.name: (frame.parentJoint, np.array(frame.placement.homogeneous)) for frame in links
+        }
+        self.root: str = links[0].name
+        self.joint_names: tuple[str, ...] = tuple(model.names)[1:]
+        self._check_serial(model, tool)
+        self.body_from_tool = self.links[tool][1]
+        self.parent_from_joint = np.array([pose.homogeneous for pose in list(model.jointPlacements)[1:]])
+
+        data = model.createData()
+        pin.computeJointJacobians(model, data, pin.neutral(model))
+        motions = np.array(
+            [
+                pin.getJointJacobian(model, data, j + 1, pin.LOCAL).reshape(6, -1)[:, j]
+                for j in range(model.nv)
+            ]
+        )
+        self.prismatic: Array = np.abs(motions[:, :3]).any(axis=1)
+        self.axes: Array = motions[:, :3] + motions[:, 3:]
+
+        joints = list(model.joints)[1:]
+        self.lower = np.array([model.lowerPositionLimit[j.idx_q] if j.nq == 1 else -np.inf for j in joints])
+        self.upper = np.array([model.upperPositionLimit[j.idx_q] if j.nq == 1 else np.inf for j in joints])
+        self.velocity: Array = np.array(model.velocityLimit)
+
+    def _check_serial(self, model: pin.Model, tool: str) -> None:
+        on_chain = set(model.supports[self.link(tool)[0]])
+        if aside := [name for j, name in enumerate(self.joint_names, 1) if j not in on_chain]:
+            raise InputError(f"every moving joint must lie between {self.root} and {tool}; not so: {aside}")
+        if not 1 <= len(self.joint_names) <= MAX_JOINTS:
+            raise InputError(f"expected 1 to {MAX_JOINTS} moving joints, found {len(self.joint_names)}")
+        for name, joint in zip(self.joint_names, list(model.joints)[1:], strict=True):
+            if joint.nv != 1:
+                raise InputError(f"joint {name} must be revolute, continuous or prismatic")
+
+    def link(self, name: str) -> tuple[int, Array]:
+        """The body that carries a link, and `body_from_link`."""
+        if name not in self.links:
+            raise unknown("link", name, sorted(self.links, key=lambda link: link.startswith("skin_")))
+        return self.links[name]
+
+    def forward(self, q: Array) -> tuple[Array, Array]:
+        """`world_from_body` (n + 1, 4, 4), and the joints' twists (n, 6) at the world origin."""
+        q = np.asarray(q, float)
+        if q.shape != self.prismatic.shape:
+            raise InputError(f"expected {len(self.prismatic)} joint positions, got shape {q.shape}")
+        return chain_kernels.forward(q, self.parent_from_joint, self.axes, self.prismatic)
+
+    def world_from_link(self, q: Array, name: str) -> Array:
+        """The pose of any link, the tool and the skin's sensors included."""
+        body, body_from_link = self.link(name)
+        return self.forward(q)[0][body] @ body_from_link

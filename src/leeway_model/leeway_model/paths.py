@@ -1,0 +1,37 @@
+"""Where the shipped robots, scenes and descriptions are."""
+
+import os
+from pathlib import Path
+
+from leeway_model.errors import InputError, unknown
+
+
+def share_dir() -> Path:
+    """The folder that holds config/ and urdf/: the checkout, or leeway_bringup's installed share."""
+    prefixes = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
+    installed = [Path(prefix, "share", "leeway_bringup") for prefix in prefixes]
+    for folder in [*Path(__file__).resolve().parents, *installed]:
+        if (folder / "urdf" / "skin.xacro").is_file():
+            return folder
+    raise InputError("cannot find Leeway's config and urdf folders: build and source leeway_bringup")
+
+
+def robot_file(name_or_path: str | Path) -> Path:
+    """The robot.yaml of a shipped robot or of a robot folder."""
+    shipped = {file.parent.name: file for file in sorted(share_dir().glob("config/robots/*/robot.yaml"))}
+    path = Path(name_or_path).expanduser()
+    return _choose("robot", name_or_path, shipped, path / "robot.yaml" if os.path.isdir(path) else path)
+
+
+def scene_file(name_or_path: str | Path) -> Path:
+    """The file of a shipped scene, or the user's own."""
+    shipped = {file.stem: file for file in sorted(share_dir().glob("config/scenes/*.yaml"))}
+    return _choose("scene", name_or_path, shipped, Path(name_or_path).expanduser())
+
+
+def _choose(kind: str, asked: str | Path, shipped: dict[str, Path], own: Path) -> Path:
+    if isinstance(asked, str) and asked in shipped:
+        return shipped[asked]
+    if os.path.isfile(own):
+        return own.absolute()
+    raise InputError(f"{unknown(kind, str(asked), shipped)}, or a path (there is no file {own})")

@@ -1,0 +1,69 @@
+"""Rigid transforms as 4x4 arrays. A name such as `world_from_tool` maps tool coordinates to world ones."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+from numpy.typing import ArrayLike, NDArray
+
+from leeway_model.errors import InputError
+
+Array = NDArray[Any]
+UNIT_QUATERNION_TOLERANCE = 0.05
+
+
+def from_xyz_rpy(xyz: ArrayLike, rpy: ArrayLike = (0.0, 0.0, 0.0)) -> Array:
+    """The transform with URDF's convention: R = Rz(yaw) Ry(pitch) Rx(roll)."""
+    pose = np.eye(4)
+    pose[:3, :3] = pin.rpy.rpyToMatrix(np.asarray(rpy, float))
+    pose[:3, 3] = xyz
+    return pose
+
+
+def from_xyz_quaternion(xyz: ArrayLike, xyzw: ArrayLike) -> Array:
+    """The transform of a position and a quaternion, which may be rounded but must be near unit length."""
+    position, quaternion = np.asarray(xyz, float), np.asarray(xyzw, float)
+    if not np.isfinite(position).all():
+        raise InputError(f"position {tuple(position.tolist())} is not finite")
+    length = math.hypot(*quaternion)
+    if not abs(length - 1.0) <= UNIT_QUATERNION_TOLERANCE:
+        raise InputError(
+            f"orientation (x, y, z, w) = {tuple(quaternion.tolist())} is not a unit quaternion; "
+            "use (0, 0, 0, 1) for no rotation"
+        )
+    pose = np.eye(4)
+    pose[:3, :3] = pin.Quaternion(quaternion / length).toRotationMatrix()
+    pose[:3, 3] = position
+    return pose
+
+
+def quaternion_of(pose: Array) -> Array:
+    """The rotation as (x, y, z, w)."""
+    return np.array(pin.Quaternion(np.ascontiguousarray(pose[:3, :3])).coeffs())
+
+
+def inverse(pose: Array) -> Array:
+    """`b_from_a` for `a_from_b`."""
+    result = np.eye(4)
+    result[:3, :3] = pose[:3, :3].T
+    result[:3, 3] = -result[:3, :3] @ pose[:3, 3]
+    return result
+
+
+def apply(pose: Array, points: Array) -> Array:
+    """Transform points of shape (..., 3)."""
+    return points @ pose[:3, :3].T + pose[:3, 3]
+
+
+def rotation_vector(rotation: Array) -> Array:
+    """Axis times angle, in radians, of a 3x3 rotation."""
+    return np.asarray(pin.log3(rotation))
+
+
+def interpolate(start: Array, end: Array, fraction: float) -> Array:
+    """Linear in position and spherical in orientation, as tf does it."""
+    pose = np.eye(4)
+    pose[:3, :3] = start[:3, :3] @ pin.exp3(fraction * rotation_vector(start[:3, :3].T @ end[:3, :3]))
+    pose[:3, 3] = start[:3, 3] + fraction * (end[:3, 3] - start[:3, 3])
+    return pose

@@ -1,0 +1,129 @@
+"""A robot: its description, its settings, and what follows from the two."""
+
+import dataclasses
+import tempfile
+import xml.etree.ElementTree as ET
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+from leeway_model import description, paths
+from leeway_model.body import Body
+from leeway_model.chain import Chain
+from leeway_model.errors import InputError, unknown
+from leeway_model.files import read_versioned
+from leeway_model.poses import Array
+from leeway_model.robot_settings import FORMAT_VERSION, RingSettings, RobotSettings
+from leeway_model.settings import build, within
+
+SENSOR_PREFIX = "skin_"
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """One entry per joint, in chain order. A continuous joint's position limits are infinite."""
+
+    lower: Array
+    upper: Array
+    velocity: Array
+    acceleration: Array
+
+
+class Robot:
+    """A serial arm. `file` is its robot.yaml, and `urdf` its description with the skin's frames."""
+
+    def __init__(self, file: Path, urdf: str, settings: RobotSettings) -> None:
+        self.file, self.urdf, self.settings = file, urdf, settings
+        self.name = file.parent.name
+        self.chain = Chain(description.parse(urdf), settings.tool)
+        self.world_frame = self.chain.root
+        self.joint_names = self.chain.joint_names
+        self.sensors = tuple(link for link in self.chain.links if link.startswith(SENSOR_PREFIX))
+        self.body = Body(self.chain, settings)
+        with within("joints"):
+            self.limits = self._limits()
+        self.weights: Array = np.array([settings.joints[name].weight for name in self.joint_names])
+        for name in settings.configurations:
+            with within(f"configurations: {name}"):
+                self._check_configuration(self.configuration(name))
+
+        steps = [*self.chain.parent_from_joint[1:, :3, 3], self.chain.body_from_tool[:3, 3]]
+        travel = np.maximum(np.abs(self.limits.lower), np.abs(self.limits.upper))[self.chain.prismatic]
+        #: The tool is never farther than this from the first joint, in metres.
+        self.reach = float(np.linalg.norm(steps, axis=1).sum() + travel.sum())
+
+    def configuration(self, name: str) -> Array:
+        """Joint positions by name."""
+        if name not in self.settings.configurations:
+            raise unknown("configuration", name, self.settings.configurations)
+        return np.array(self.settings.configurations[name])
+
+    def world_from_tool(self, q: Array) -> Array:
+        """The tool's pose at joint positions `q`."""
+        return self.chain.world_from_link(q, self.settings.tool)
+
+    def segments(self, q: Array) -> Array:
+        """(m, 2, 3): the ends of each capsule's axis in the world frame, at joint positions `q`."""
+        return self.body.place(self.chain.forward(q)[0])
+
+    def with_settings(self, **changes: object) -> "Robot":
+        """The same description with some top-level settings replaced."""
+        return Robot(self.file, self.urdf, dataclasses.replace(self.settings, **changes))  # type: ignore[arg-type]
+
+    def _limits(self) -> Limits:
+        given = self.settings.joints
+        for name in given:
+            if name not in self.joint_names:
+                raise unknown("joint", name, self.joint_names)
+        rows = []
+        for j, name in enumerate(self.joint_names):
+            if name not in given:
+                raise InputError(f"{name} is missing; each joint needs its acceleration limit")
+            joint, lowest, highest = given[name], self.chain.lower[j], self.chain.upper[j]
+            fastest = self.chain.velocity[j] if self.chain.velocity[j] > 0 else np.inf
+            lower = lowest if joint.lower is None else joint.lower
+            upper = highest if joint.upper is None else joint.upper
+            velocity = joint.velocity or fastest
+            if not lowest <= lower < upper <= highest:
+                raise InputError(
+                    f"{name}: lower ({lower:g}) must be below upper ({upper:g}), "
+                    f"and both within the URDF's {lowest:g} to {highest:g}"
+                )
+            if velocity > fastest:
+                raise InputError(f"{name}: velocity ({velocity:g}) is above the URDF's {fastest:g}")
+            if velocity > 1e6:
+                raise InputError(f"{name}: the URDF gives no speed limit, so set velocity")
+            rows.append((lower, upper, velocity, joint.acceleration))
+        return Limits(*np.array(rows).T.copy())
+
+    def _check_configuration(self, q: Array) -> None:
+        if len(q) != len(self.joint_names):
+            raise InputError(f"expected {len(self.joint_names)} positions {self.joint_names}, got {len(q)}")
+        for name, value, low, high in zip(self.joint_names, q, self.limits.lower, self.limits.upper, strict=True):
+            if not low <= value <= high:
+                raise InputError(f"{name} is {value:g}, outside its limits {low:g} to {high:g}")
+
+
+def load_robot(name_or_path: str | Path) -> Robot:
+    """A shipped robot by name, or the robot of a folder that holds robot.yaml."""
+    file = paths.robot_file(name_or_path)
+    data = read_versioned(file, FORMAT_VERSION)
+    with within(file):
+        settings = build(RobotSettings, data)
+        urdf = description.expand(file.parent / settings.description)
+        with within("skin: rings"):
+            urdf.extend(_skin_frames(settings.skin.rings, [link.get("name") for link in urdf.iter("link")]))
+        return Robot(file, ET.tostring(urdf, encoding="unicode"), settings)
+
+
+def _skin_frames(rings: tuple[RingSettings, ...], links: list[str | None]) -> list[ET.Element]:
+    for ring in rings:
+        if ring.link not in links:
+            raise unknown("link", ring.link, links)
+    # The macro gets the checked values, so that there is one reader of the user's file.
+    with tempfile.NamedTemporaryFile("w", suffix=".yaml") as checked:
+        yaml.safe_dump({"skin": {"rings": [dataclasses.asdict(ring) for ring in rings]}}, checked)
+        checked.flush()
+        return list(description.expand(paths.share_dir() / "urdf" / "skin.urdf.xacro", settings=checked.name))

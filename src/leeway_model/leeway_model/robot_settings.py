@@ -1,0 +1,140 @@
+"""The contents of robot.yaml."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from leeway_model.errors import InputError
+from leeway_model.settings import REQUIRED, Settings, Vector, setting
+
+FORMAT_VERSION = 1
+MAX_SENSORS = 5000
+
+
+@dataclass(frozen=True, kw_only=True)
+class JointSettings(Settings):
+    """One joint. For a prismatic joint, read m for rad."""
+
+    acceleration: float = setting(REQUIRED, "Acceleration limit", "rad/s^2", above=0)
+    weight: float = setting(1.0, "Cost of moving it: a heavier joint moves less", least=0.01, most=1000)
+    lower: float | None = setting(None, "Lower position limit, within the URDF's", "rad")
+    upper: float | None = setting(None, "Upper position limit, within the URDF's", "rad")
+    velocity: float | None = setting(None, "Speed limit, within the URDF's", "rad/s", above=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CapsuleSettings(Settings):
+    """All points within `radius` of the segment from `a` to `b`."""
+
+    link: str = setting(REQUIRED, "The link that carries it")
+    a: Vector = setting(REQUIRED, "One end of the axis, in the link's frame", "m")
+    b: Vector = setting(REQUIRED, "The other end", "m")
+    radius: float = setting(REQUIRED, "Radius", "m", above=0, most=5)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RingSettings(Settings):
+    """Range sensors spaced evenly round the z axis of the ring's frame, looking outwards."""
+
+    link: str = setting(REQUIRED, "The link that carries it")
+    xyz: Vector = setting(REQUIRED, "The ring's centre, in the link's frame", "m")
+    rpy: Vector = setting((0.0, 0.0, 0.0), "The ring's orientation, in the link's frame", "rad")
+    radius: float = setting(REQUIRED, "From the axis to each sensor", "m", least=0, most=5)
+    count: int = setting(REQUIRED, "Number of sensors", least=1, most=360)
+    phase: float = setting(0.0, "Angle of the first sensor from the x axis", "rad")
+    arc: float = setting(math.tau, "Angle that the sensors share, for a part ring", "rad", above=0, most=6.3)
+    tilt: float = setting(0.0, "Lean of the beams towards +z", "rad", least=-1.6, most=1.6)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SkinSettings(Settings):
+    """The proximity skin."""
+
+    rings: tuple[RingSettings, ...] = setting((), "Where the sensors are")
+    min_range: float = setting(0.02, "Shortest range that a simulated sensor measures", "m", least=0)
+    max_range: float = setting(1.0, "Longest range that a simulated sensor measures", "m", above=0, most=50)
+    field_of_view: float = setting(0.47, "Full opening angle of a simulated beam", "rad", least=0, most=1.5)
+    rate: float = setting(50.0, "How often skin/points is published", "Hz", least=1, most=250)
+    memory: float = setting(1.0, "How long an unseen point is kept; 0 keeps none", "s", least=0, most=30)
+    padding: float = setting(0.01, "A hit this near the body or floor is taken for it", "m", least=0, most=0.5)
+
+    def check(self) -> None:
+        if self.min_range >= self.max_range:
+            raise InputError(f"min_range ({self.min_range}) must be below max_range ({self.max_range})")
+        if (count := sum(ring.count for ring in self.rings)) > MAX_SENSORS:
+            raise InputError(f"{count} sensors is over the limit of {MAX_SENSORS}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DistanceSettings(Settings):
+    """How clouds become clearances."""
+
+    range: float = setting(1.0, "Anything farther than this from a link is left out", "m", above=0, most=20)
+    padding: float = setting(0.02, "A point this near the body or floor is taken for it", "m", least=0, most=0.5)
+    voxel: float = setting(0.03, "Clouds are thinned to a point per cube of this size", "m", least=0.005, most=1)
+    directions: int = setting(3, "Most obstacle points reported per capsule", least=1, most=8)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ControllerSettings(Settings):
+    """Goals and the control loop."""
+
+    rate: float = setting(250.0, "Ticks a second", "Hz", least=50, most=1000)
+    tool_speed: float = setting(0.4, "Speed of the tool towards a goal", "m/s", above=0, most=10)
+    tool_turn_speed: float = setting(1.0, "Turning speed of the tool towards a goal", "rad/s", above=0, most=20)
+    tool_acceleration: float = setting(1.5, "How hard the tool brakes for its goal", "m/s^2", above=0)
+    position_tolerance: float = setting(0.001, "Default for a goal", "m", above=0)
+    orientation_tolerance: float = setting(0.005, "Default for a goal", "rad", above=0)
+    timeout: float = setting(60.0, "Default for a goal", "s", above=0)
+    patience: float = setting(5.0, "A goal ends after this long without progress", "s", above=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SafetySettings(Settings):
+    """The stage that every command passes through."""
+
+    margin: float = setting(0.05, "No link approaches an obstacle nearer than this", "m", least=0, most=5)
+    self_margin: float = setting(0.02, "The same, between links and to the floor", "m", least=0, most=1)
+    delay: float = setting(0.06, "Time from a command until the arm has followed it", "s", least=0.004, most=2)
+    stale_after: float = setting(0.2, "An input older than this is a fault", "s", least=0.01, most=5)
+    following_error: float = setting(
+        0.05, "A joint this far off its command, beyond what the delay explains, is a fault", "rad", above=0
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class RobotSettings(Settings):
+    """The top level of robot.yaml."""
+
+    description: str = setting(REQUIRED, "URDF or xacro file, relative to this one")
+    tool: str = setting("tool0", "The link that goals are for")
+    floor: float | None = setting(None, "Height of the floor in the world frame; null for none", "m")
+    configurations: dict[str, tuple[float, ...]] = setting(
+        REQUIRED, "Named joint positions in chain order; one must be called home", "rad"
+    )
+    joints: dict[str, JointSettings] = setting(REQUIRED, "Limits and weight of each joint, by name")
+    capsules: tuple[CapsuleSettings, ...] = setting(REQUIRED, "Shapes that enclose the links")
+    ignored_pairs: tuple[tuple[str, str], ...] = setting((), "Pairs of links not checked against each other")
+    skin: SkinSettings = setting(SkinSettings(), "The proximity skin")
+    distance: DistanceSettings = setting(DistanceSettings(), "How clouds become clearances")
+    controller: ControllerSettings = setting(ControllerSettings(), "Goals and the control loop")
+    safety: SafetySettings = setting(SafetySettings(), "The stage that every command passes through")
+    tasks: tuple[Any, ...] = setting(
+        ("joint_limits", "self_collision", "obstacles", "tool_pose", "posture", "damping"),
+        "The tasks, highest priority first",
+    )
+
+    def check(self) -> None:
+        if "home" not in self.configurations:
+            raise InputError("configurations: one must be called home")
+        if not self.capsules:
+            raise InputError("capsules: at least one is needed")
+        if self.distance.padding >= self.safety.margin:
+            raise InputError(
+                f"safety.margin ({self.safety.margin}) must be above distance.padding "
+                f"({self.distance.padding}), or an obstacle at the margin would be taken for the robot"
+            )
+        if self.distance.range <= self.safety.margin:
+            raise InputError(
+                f"distance.range ({self.distance.range}) must be above safety.margin ({self.safety.margin})"
+            )
