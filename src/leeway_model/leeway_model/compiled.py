@@ -20,3 +20,8 @@ def kernel(function: F) -> F:
 def inlined(function: F) -> F:
     """A small helper that is compiled into the kernels that call it."""
     return cast(F, numba.njit(error_model="numpy", forceinline=True)(function))
+
+
+def vectorised(function: F) -> F:
+    """A kernel whose sums may be reordered into vector instructions. It must never meet NaN or Inf."""
+    return cast(F, numba.njit(cache=True, error_model="numpy", fastmath=True)(function))

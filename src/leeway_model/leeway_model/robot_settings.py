@@ -57,6 +57,7 @@ class SkinSettings(Settings):
     rate: float = setting(50.0, "How often skin/points is published", "Hz", least=1, most=250)
     memory: float = setting(1.0, "How long an unseen point is kept; 0 keeps none", "s", least=0, most=30)
     padding: float = setting(0.01, "A hit this near the body or floor is taken for it", "m", least=0, most=0.5)
+    max_blind: float = setting(0.25, "A larger share of invalid sensors is a fault", least=0, most=1)
 
     def check(self) -> None:
         if self.min_range >= self.max_range:
@@ -72,7 +73,7 @@ class DistanceSettings(Settings):
     range: float = setting(1.0, "Anything farther than this from a link is left out", "m", above=0, most=20)
     padding: float = setting(0.02, "A point this near the body or floor is taken for it", "m", least=0, most=0.5)
     voxel: float = setting(0.03, "Clouds are thinned to a point per cube of this size", "m", least=0.005, most=1)
-    directions: int = setting(3, "Most obstacle points reported per capsule", least=1, most=8)
+    directions: int = setting(4, "Most obstacle points reported per capsule", least=1, most=8)
 
 
 @dataclass(frozen=True, kw_only=True)

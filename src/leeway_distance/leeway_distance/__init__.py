@@ -1,0 +1,1 @@
+"""Clouds and known obstacles to each link's clearance."""

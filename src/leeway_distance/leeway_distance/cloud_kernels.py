@@ -1,0 +1,156 @@
+"""The compiled pass over a raw cloud: transform, self-filter, crop and thin, in time linear in its size.
+
+The cloud is read in blocks. Neighbours in a depth image are neighbours in space, so a block's bounding
+sphere rules out most capsules before any point is measured. Loops over a block are plain, so that they
+become vector instructions.
+"""
+
+import numpy as np
+
+from leeway_model.compiled import inlined, kernel, vectorised
+from leeway_model.poses import Array
+
+BLOCK = 64
+FAR = np.float32(1e9)
+f32 = np.float32
+
+
+@kernel
+def _load(rows: Array, columns: tuple[int, int, int], start: int, block: Array) -> tuple[int, int]:
+    """Copy the next finite points into `block`. Returns their number and where to go on reading."""
+    cx, cy, cz = np.uint64(columns[0]), np.uint64(columns[1]), np.uint64(columns[2])
+    count, index, end = np.uint64(0), np.uint64(start), np.uint64(len(rows))
+    while count < np.uint64(BLOCK) and index < end:
+        x, y, z = rows[index, cx], rows[index, cy], rows[index, cz]
+        block[0, count], block[1, count], block[2, count] = x, y, z
+        count += np.uint64(abs(x) + abs(y) + abs(z) < f32(1e6))
+        index += np.uint64(1)
+    for i in range(np.int64(count), BLOCK):  # Copies of a real point change no result.
+        block[0, i], block[1, i], block[2, i] = block[0, 0], block[1, 0], block[2, 0]
+    return np.int64(count), np.int64(index)
+
+
+@vectorised
+def _transform(pose: Array, raw: Array, x: Array, y: Array, z: Array) -> tuple[float, float, float, float]:
+    """Fill x, y and z from `raw`, and return a bounding sphere: centre and radius."""
+    r0, r1, r2, r3 = pose[0, 0], pose[0, 1], pose[0, 2], pose[0, 3]
+    s0, s1, s2, s3 = pose[1, 0], pose[1, 1], pose[1, 2], pose[1, 3]
+    t0, t1, t2, t3 = pose[2, 0], pose[2, 1], pose[2, 2], pose[2, 3]
+    mx, my, mz = f32(0), f32(0), f32(0)
+    for i in range(len(x)):
+        a, b, c = raw[0, i], raw[1, i], raw[2, i]
+        px, py, pz = r0 * a + r1 * b + r2 * c + r3, s0 * a + s1 * b + s2 * c + s3, t0 * a + t1 * b + t2 * c + t3
+        x[i], y[i], z[i] = px, py, pz
+        mx, my, mz = mx + px, my + py, mz + pz
+    mx, my, mz = mx * f32(1 / BLOCK), my * f32(1 / BLOCK), mz * f32(1 / BLOCK)
+    largest = np.int32(0)  # The bits of positive floats sort as integers do, and that maximum vectorises.
+    for i in range(len(x)):
+        square = f32((x[i] - mx) * (x[i] - mx) + (y[i] - my) * (y[i] - my) + (z[i] - mz) * (z[i] - mz))
+        largest = max(largest, square.view(np.int32))
+    return mx, my, mz, np.sqrt(np.int32(largest).view(np.float32)) + f32(1e-5)
+
+
+@inlined
+def _gap(capsule: tuple[float, ...], x: float, y: float, z: float) -> float:
+    ax, ay, az, ux, uy, uz, scale, radius = capsule
+    x, y, z = x - ax, y - ay, z - az
+    t = min(max((x * ux + y * uy + z * uz) * scale, f32(0)), f32(1))
+    x, y, z = x - t * ux, y - t * uy, z - t * uz
+    return np.sqrt(x * x + y * y + z * z) - radius
+
+
+@inlined
+def _capsule(table: Array, c: int) -> tuple[float, ...]:
+    return (table[0, c], table[1, c], table[2, c], table[3, c], table[4, c], table[5, c], table[6, c], table[7, c])
+
+
+@vectorised
+def _sphere_gaps(table: Array, x: float, y: float, z: float, gaps: Array) -> None:
+    for c in range(len(gaps)):
+        gaps[c] = _gap(_capsule(table, c), x, y, z)
+
+
+@vectorised
+def _measure(table: Array, c: int, x: Array, y: Array, z: Array, gaps: Array, least: Array) -> None:
+    capsule = _capsule(table, c)
+    for i in range(len(x)):
+        gap = _gap(capsule, x[i], y[i], z[i])
+        gaps[c, i] = gap
+        least[i] = min(least[i], gap)
+
+
+@kernel
+def thin(
+    rows: Array,
+    columns: tuple[int, int, int],
+    world_from_cloud: Array,
+    table: Array,
+    padding: float,
+    floor: float,
+    limit: float,
+    voxel: float,
+    cells: int,
+) -> Array:
+    """(n, 3) world points that stand for the cloud near the robot.
+
+    `table` is (8, m) float32: each capsule's start, axis, 1 / length^2 and radius. A point counts if it is
+    finite, above `floor`, and between `padding` and `limit` from the nearest capsule. Kept are each voxel's
+    point nearest the robot, and each capsule's nearest point. `cells`, a power of two, is the size of the
+    voxel table; when that is half full, the result is empty with a fourth column.
+    """
+    m = table.shape[1]
+    raw, gaps, centre_gaps = np.zeros((3, BLOCK), f32), np.empty((m, BLOCK), f32), np.empty(m, f32)
+    x, y, z, least = np.empty(BLOCK, f32), np.empty(BLOCK, f32), np.empty(BLOCK, f32), np.empty(BLOCK, f32)
+    best, best_points = np.full(m, f32(limit)), np.empty((m, 3), f32)
+    keys, slots = np.full(cells, -1, np.int64), np.empty(cells, np.int32)
+    kept, count = np.empty((cells // 2 + BLOCK + m, 4), f32), 0
+    per_metre, last_key, slot, start = f32(1.0 / voxel), -1, 0, 0
+    while start < len(rows):
+        size, start = _load(rows, columns, start, raw)
+        if size == 0:
+            break
+        mx, my, mz, radius = _transform(world_from_cloud, raw, x, y, z)
+        _sphere_gaps(table, mx, my, mz, centre_gaps)
+        nearest = FAR
+        for c in range(m):
+            nearest = min(nearest, centre_gaps[c])
+        if nearest - radius > limit or nearest + radius < padding or mz + radius < floor:
+            continue
+        least[:] = FAR
+        for c in range(m):  # Those that may be some point's nearest, or whose own nearest may be here.
+            if centre_gaps[c] - radius < max(nearest + radius, best[c]):
+                _measure(table, c, x, y, z, gaps, least)
+        for i in range(BLOCK):
+            least[i] = least[i] if (least[i] >= padding) & (z[i] >= floor) else FAR
+        for c in range(m):
+            if centre_gaps[c] - radius < best[c]:
+                for i in range(size):
+                    if gaps[c, i] < best[c] and least[i] < FAR:
+                        best[c] = gaps[c, i]
+                        best_points[c, 0], best_points[c, 1], best_points[c, 2] = x[i], y[i], z[i]
+        for i in range(size):
+            if least[i] > limit:
+                continue
+            key = 0
+            for value in (x[i], y[i], z[i]):
+                key = key << 20 | np.int64(np.floor(value * per_metre)) & 0xFFFFF
+            if key != last_key:
+                cell = (key * 0x2545F4914F6CDD1D >> 40) & (cells - 1)
+                while keys[cell] != key and keys[cell] >= 0:
+                    cell = (cell + 1) & (cells - 1)
+                if keys[cell] < 0:
+                    if count >= cells // 2:
+                        return np.empty((0, 4))
+                    keys[cell], slots[cell], kept[count, 3] = key, count, FAR
+                    count += 1
+                last_key, slot = key, slots[cell]
+            if least[i] < kept[slot, 3]:
+                kept[slot, 0], kept[slot, 1], kept[slot, 2], kept[slot, 3] = x[i], y[i], z[i], least[i]
+    for c in range(m):
+        if best[c] < f32(limit):
+            kept[count, 0], kept[count, 1], kept[count, 2] = best_points[c, 0], best_points[c, 1], best_points[c, 2]
+            count += 1
+    points = np.empty((count, 3))
+    for i in range(count):
+        points[i, 0], points[i, 1], points[i, 2] = kept[i, 0], kept[i, 1], kept[i, 2]
+    return points

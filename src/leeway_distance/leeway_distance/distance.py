@@ -1,0 +1,102 @@
+"""Each link's clearance from any number of clouds and known shapes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from leeway_distance import shape_kernels
+from leeway_distance.thinning import thin
+from leeway_model import capsule_kernels
+from leeway_model.clearances import Clearances
+from leeway_model.cloud import Cloud
+from leeway_model.joint_history import JointHistory
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.scene import Obstacle
+from leeway_model.timing import age_fault
+
+#: The skin has removed the robot from this cloud, and keeps touches, which lie inside the capsules.
+SKIN_TOPIC = "skin/points"
+
+
+@dataclass
+class _Source:
+    stamp: float | None = None
+    points: Array = field(default_factory=lambda: np.empty((0, 3)))
+    problem: str = ""
+
+
+class Distance:
+    """Give it joint states through `joints` and clouds through `observe`; then ask for `clearances`."""
+
+    def __init__(self, robot: Robot, topics: Sequence[str], known: Sequence[Obstacle] = ()) -> None:
+        self._robot, self._topics = robot, list(dict.fromkeys(topics))
+        self._stale_after = robot.settings.safety.stale_after
+        self.joints = JointHistory(self._stale_after)
+        self._names = [*self._topics, *(obstacle.name for obstacle in known)]
+        self._shapes = (
+            np.array([shape_kernels.KINDS.index(obstacle.shape) for obstacle in known], np.int64),
+            np.array([obstacle.world_from_obstacle for obstacle in known]).reshape(-1, 4, 4),
+            np.array([obstacle.half_extents for obstacle in known]).reshape(-1, 3),
+        )
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget all clouds, as when the clock jumps back."""
+        self._sources = {topic: _Source() for topic in self._topics}
+
+    def compile(self) -> None:
+        """Run every kernel once, so that the first cloud does not wait for the compiler."""
+        trial = Distance(self._robot, ["trial"])
+        trial.joints.add(0.0, self._robot.configuration("home"))
+        trial.observe("trial", 0.0, Cloud.of(np.ones((1, 3))), np.eye(4))
+        trial.clearances(0.0)
+
+    def observe(self, topic: str, stamp: float, cloud: Cloud, world_from_cloud: Array) -> None:
+        """Replace a topic's points. The robot is removed as it stood at `stamp`."""
+        q = self.joints.at(stamp)
+        if q is None:
+            self.refuse(topic, "there is no joint state at the cloud's stamp")
+            return
+        points = thin(cloud, world_from_cloud, self._robot, q, filtered=topic == SKIN_TOPIC)
+        self._sources[topic] = _Source(stamp, points)
+
+    def refuse(self, topic: str, problem: str) -> None:
+        """Record that a topic sent something unusable. That is a fault until it sends a good cloud."""
+        self._sources[topic].problem = f"{topic}: {problem}"
+
+    def clearances(self, now: float) -> Clearances:
+        """Measure the robot, at its newest joint state, against everything held."""
+        newest = self.joints.newest()
+        problems = [age_fault("joint_states", newest and newest[0], now, self._stale_after)]
+        problems += [
+            source.problem or age_fault(topic, source.stamp, now, self._stale_after)
+            for topic, source in self._sources.items()
+        ]
+        faults = tuple(filter(None, problems))
+        if newest is None or problems[0]:
+            return Clearances(now, faults=faults)
+
+        stamp, q = newest
+        body, settings = self._robot.body, self._robot.settings.distance
+        segments = self._robot.segments(q)
+        on_shapes, shapes = shape_kernels.facing_points(segments, body.radii, *self._shapes, settings.range)
+        clouds = [source.points for source in self._sources.values()]
+        points = np.concatenate([*clouds, on_shapes])
+        owners = np.concatenate([np.repeat(np.arange(len(clouds)), list(map(len, clouds))), shapes + len(clouds)])
+        capsules, indices, gaps, surface, _ = capsule_kernels.nearest_points(
+            segments, body.radii, points, settings.range, settings.directions
+        )
+        order = np.argsort(gaps, kind="stable")
+        indices = indices[order]
+        return Clearances(
+            stamp,
+            tuple(body.links[capsule] for capsule in capsules[order].tolist()),
+            gaps[order],
+            surface[order],
+            points[indices],
+            np.zeros((len(indices), 3)),
+            tuple(self._names[owner] for owner in owners[indices].tolist()),
+            faults,
+        )

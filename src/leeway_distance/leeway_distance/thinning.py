@@ -1,0 +1,40 @@
+"""Cuts a raw cloud down to the points that matter to the robot."""
+
+import numpy as np
+
+from leeway_distance import cloud_kernels
+from leeway_model.cloud import Cloud
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+
+FIRST_CELLS = 1 << 14
+
+
+def thin(cloud: Cloud, world_from_cloud: Array, robot: Robot, q: Array, *, filtered: bool = False) -> Array:
+    """(n, 3) world points near the robot at `q`, each capsule's nearest among them.
+
+    Points on the robot and the floor are removed, unless the cloud is already `filtered`.
+    """
+    settings, floor = robot.settings.distance, robot.settings.floor
+    segments = robot.segments(q)
+    axes = segments[:, 1] - segments[:, 0]
+    scales = 1.0 / np.maximum((axes * axes).sum(axis=1), 1e-12)
+    table = np.vstack([segments[:, 0].T, axes.T, scales, robot.body.radii]).astype(np.float32, order="C")
+    rows = cloud.rows.view()
+    rows.flags.writeable = False  # One compiled version then serves every buffer.
+    cells = FIRST_CELLS
+    while True:
+        points = cloud_kernels.thin(
+            rows,
+            cloud.columns,
+            world_from_cloud.astype(np.float32, order="C"),
+            table,
+            np.float32(-1e6 if filtered else settings.padding).item(),
+            -1e6 if filtered or floor is None else floor + settings.padding,
+            settings.range,
+            settings.voxel,
+            cells,
+        )
+        if points.shape[1] == 3:
+            return points
+        cells *= 8

@@ -1,0 +1,135 @@
+"""Compiled distances from capsules to points and to each other.
+
+A capsule is a segment (2, 3) and a radius. A gap is signed: negative means overlap. A normal is the
+unit direction in which the (first) capsule must move to widen the gap.
+"""
+
+import numpy as np
+
+from leeway_model.compiled import inlined, kernel
+from leeway_model.poses import Array
+
+Triple = tuple[float, float, float]
+TINY = 1e-12
+
+
+@inlined
+def _triple(row: Array) -> Triple:
+    return (row[0], row[1], row[2])
+
+
+@inlined
+def _plus(a: Triple, scale: float, b: Triple) -> Triple:
+    return (a[0] + scale * b[0], a[1] + scale * b[1], a[2] + scale * b[2])
+
+
+@inlined
+def _dot(a: Triple, b: Triple) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@inlined
+def _clip(fraction: float) -> float:
+    return min(max(fraction, 0.0), 1.0)
+
+
+@inlined
+def _axis(segments: Array, c: int) -> tuple[Triple, Triple, float]:
+    """Start, start to end, and 1 / length^2."""
+    start = _triple(segments[c, 0])
+    along = _plus(_triple(segments[c, 1]), -1.0, start)
+    return start, along, 1.0 / max(_dot(along, along), TINY)
+
+
+@inlined
+def _unit(vector: Triple) -> tuple[Triple, float]:
+    """Direction and length. A zero vector has no direction, so take up."""
+    length = np.sqrt(_dot(vector, vector))
+    if length < TINY:
+        return (0.0, 0.0, 1.0), 0.0
+    return (vector[0] / length, vector[1] / length, vector[2] / length), length
+
+
+@kernel
+def point_gaps(segments: Array, radii: Array, points: Array) -> Array:
+    """(m, n): the gap from every capsule to every point."""
+    gaps = np.empty((len(radii), len(points)))
+    for c in range(len(radii)):
+        start, along, scale = _axis(segments, c)
+        for i in range(len(points)):
+            offset = _plus(_triple(points[i]), -1.0, start)
+            offset = _plus(offset, -_clip(_dot(offset, along) * scale), along)
+            gaps[c, i] = np.sqrt(_dot(offset, offset)) - radii[c]
+    return gaps
+
+
+@kernel
+def nearest_points(
+    segments: Array, radii: Array, points: Array, limit: float, most: int
+) -> tuple[Array, Array, Array, Array, Array]:
+    """For each capsule, up to `most` points within `limit`, nearest first, that it could hit in different ways.
+
+    After each choice, the points behind the chosen one's tangent plane are dropped, unless they lie by
+    another half of a long capsule. So a wall takes one or two places and leaves room for the other side.
+
+    Returns, with a row per pair: capsule, point index, gap, the capsule's surface point, and the normal.
+    """
+    size = len(radii) * most
+    capsules, indices = np.empty(size, np.int64), np.empty(size, np.int64)
+    gaps, surface, normals = np.empty(size), np.empty((size, 3)), np.empty((size, 3))
+    left, squares, fractions = np.empty(len(points), np.int64), np.empty(len(points)), np.empty(len(points))
+    found = 0
+    for c in range(len(radii)):
+        start, along, scale = _axis(segments, c)
+        same_part = max(0.5, radii[c] * np.sqrt(scale))
+        count = 0
+        for i in range(len(points)):
+            offset = _plus(_triple(points[i]), -1.0, start)
+            fraction = _clip(_dot(offset, along) * scale)
+            offset = _plus(offset, -fraction, along)
+            left[count], squares[count], fractions[count] = i, _dot(offset, offset), fraction
+            count += squares[count] <= (radii[c] + limit) ** 2
+        for _ in range(most):
+            if count == 0:
+                break
+            best = 0
+            for k in range(1, count):
+                if squares[k] < squares[best]:
+                    best = k
+            chosen, fraction = left[best], fractions[best]
+            point, on_axis = _triple(points[chosen]), _plus(start, fraction, along)
+            normal, length = _unit(_plus(on_axis, -1.0, point))
+            capsules[found], indices[found], gaps[found] = c, chosen, length - radii[c]
+            for i in range(3):
+                surface[found, i], normals[found, i] = on_axis[i] - radii[c] * normal[i], normal[i]
+            # The allowance keeps a rough or noisy surface in one piece.
+            plane = _dot(point, normal) + 0.005 + 0.3 * max(gaps[found], 0.0)
+            found += 1
+            kept = 0
+            for k in range(count):
+                if abs(fractions[k] - fraction) > same_part or _dot(_triple(points[left[k]]), normal) > plane:
+                    left[kept], squares[kept], fractions[kept] = left[k], squares[k], fractions[k]
+                    kept += 1
+            count = kept
+    return capsules[:found], indices[:found], gaps[:found], surface[:found], normals[:found]
+
+
+@kernel
+def pair_gaps(segments: Array, radii: Array, pairs: Array) -> tuple[Array, Array, Array]:
+    """For each pair of capsules: the gap, the first one's nearest axis point, and the normal."""
+    gaps, on_first, normals = np.empty(len(pairs)), np.empty((len(pairs), 3)), np.empty((len(pairs), 3))
+    for p in range(len(pairs)):
+        a, u, u_scale = _axis(segments, pairs[p, 0])
+        b, v, v_scale = _axis(segments, pairs[p, 1])
+        w = _plus(a, -1.0, b)
+        uv, uw, vw = _dot(u, v), _dot(u, w), _dot(v, w)
+        sine_squared = 1.0 - uv * uv * u_scale * v_scale
+        s = _clip((uv * vw * v_scale - uw) * u_scale / sine_squared) if sine_squared > TINY else 0.5
+        t = _clip((uv * s + vw) * v_scale)
+        s = _clip((uv * t - uw) * u_scale)
+        point = _plus(a, s, u)
+        normal, length = _unit(_plus(point, -1.0, _plus(b, t, v)))
+        gaps[p] = length - radii[pairs[p, 0]] - radii[pairs[p, 1]]
+        for i in range(3):
+            on_first[p, i], normals[p, i] = point[i], normal[i]
+    return gaps, on_first, normals

@@ -1,0 +1,22 @@
+"""What `distance` tells the controller. This mirrors leeway_msgs/ClearanceArray."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from leeway_model.poses import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Clearances:
+    """A row per link and obstacle point, in the world frame. Units: m, m/s, s."""
+
+    stamp: float
+    links: tuple[str, ...] = ()
+    distances: Array = field(default_factory=lambda: np.empty(0))
+    robot_points: Array = field(default_factory=lambda: np.empty((0, 3)))
+    obstacle_points: Array = field(default_factory=lambda: np.empty((0, 3)))
+    obstacle_velocities: Array = field(default_factory=lambda: np.empty((0, 3)))
+    sources: tuple[str, ...] = ()
+    #: Why the rows cannot be trusted. Empty when all is well.
+    faults: tuple[str, ...] = ()

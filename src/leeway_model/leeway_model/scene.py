@@ -1,0 +1,182 @@
+"""Scenes: obstacles, goals and simulated sensors, read from YAML and scaled to a robot."""
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from leeway_model import paths, poses
+from leeway_model.errors import InputError
+from leeway_model.files import read_versioned
+from leeway_model.goal import FreeAxes, Goal
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.settings import REQUIRED, Settings, Vector, build, setting, within
+
+FORMAT_VERSION = 1
+ZERO = (0.0, 0.0, 0.0)
+SIZES = {"box": ("size",), "cylinder": ("radius", "length"), "sphere": ("radius",), "plane": ()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Obstacle(Settings):
+    """A solid. A cylinder's axis is its z axis, and a plane is solid on its -z side."""
+
+    name: str = setting(REQUIRED, "Shown in results and markers")
+    shape: Literal["box", "cylinder", "sphere", "plane"] = setting(REQUIRED, "box, cylinder, sphere or plane")
+    xyz: Vector = setting(REQUIRED, "Its centre", "m")
+    rpy: Vector = setting(ZERO, "Its orientation", "rad")
+    size: Vector | None = setting(None, "Edges of a box", "m", above=0)
+    radius: float | None = setting(None, "Of a cylinder or sphere", "m", above=0)
+    length: float | None = setting(None, "Of a cylinder", "m", above=0)
+    known: bool = setting(False, "Whether the robot is told of it, and need not sense it")
+    path: tuple[Vector, ...] = setting((), "Places that it visits in turn before it returns and repeats", "m")
+    speed: float = setting(0.2, "Its speed along the path", "m/s", above=0, most=20)
+
+    def check(self) -> None:
+        given = tuple(key for key in ("size", "radius", "length") if getattr(self, key) is not None)
+        if given != SIZES[self.shape]:
+            needed = " and ".join(SIZES[self.shape]) or "no size"
+            raise InputError(f"a {self.shape} takes {needed}; got {', '.join(given) or 'none'}")
+        if self.known and self.path:
+            raise InputError("a known obstacle cannot have a path")
+
+    @property
+    def world_from_obstacle(self) -> Array:
+        """Its pose at the start."""
+        return poses.from_xyz_rpy(self.xyz, self.rpy)
+
+    @property
+    def half_extents(self) -> Array:
+        """Half the edges of its bounding box, in its own frame. Zero for a plane."""
+        if self.size is not None:
+            return np.array(self.size) / 2
+        radius = self.radius or 0.0
+        return np.array([radius, radius, radius if self.length is None else self.length / 2])
+
+
+@dataclass(frozen=True, kw_only=True)
+class SceneGoal(Settings):
+    """A goal that the demo sends."""
+
+    xyz: Vector = setting(REQUIRED, "The tool's position", "m")
+    rpy: Vector | None = setting(None, "The tool's orientation; null for the one it has at home", "rad")
+    free_axes: Literal["none", "roll", "orientation"] = setting("none", "none, roll or orientation")
+    start_configuration: str = setting("", "A named configuration to move to first")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Camera(Settings):
+    """A simulated depth camera that stands still."""
+
+    xyz: Vector = setting(REQUIRED, "Where it is", "m")
+    look_at: Vector = setting(REQUIRED, "The point in the middle of its image", "m")
+    field_of_view: float = setting(1.2, "Horizontal opening angle", "rad", above=0, most=3)
+    width: int = setting(80, "Pixels across", least=1, most=1920)
+    height: int = setting(60, "Pixels down", least=1, most=1080)
+    rate: float = setting(30.0, "Frames a second", "Hz", least=1, most=120)
+
+    def check(self) -> None:
+        if self.xyz == self.look_at:
+            raise InputError("look_at must differ from xyz")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recording(Settings):
+    """A PCD file, replayed in place of the camera. Its points are metres and are never scaled."""
+
+    file: str = setting(REQUIRED, "The PCD file, relative to the scene")
+    xyz: Vector = setting(ZERO, "Where the cloud's frame is", "m")
+    rpy: Vector = setting(ZERO, "The orientation of the cloud's frame", "rad")
+    rate: float = setting(30.0, "Frames a second", "Hz", least=1, most=120)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SceneSettings(Settings):
+    """The top level of a scene file. Places are in the robot's world frame."""
+
+    drawn_for_reach: float | None = setting(
+        None, "Scale lengths by the robot's reach over this, and speeds by the root of that", "m", least=0.01
+    )
+    start: str = setting("home", "The configuration that the simulated robot starts in")
+    obstacles: tuple[Obstacle, ...] = setting((), "The solids")
+    goals: tuple[SceneGoal, ...] = setting((), "What the demo sends, in order")
+    camera: Camera | None = setting(None, "A depth camera on camera/points")
+    recording: Recording | None = setting(None, "A recorded cloud on camera/points")
+    noise: float = setting(0.002, "Standard deviation of each range and depth", "m", least=0, most=0.1)
+    drive_lag: float = setting(0.02, "How far the simulated drives run behind", "s", least=0.008, most=1)
+    seed: int = setting(0, "Seed of the noise", least=0)
+
+    def check(self) -> None:
+        names = [obstacle.name for obstacle in self.obstacles]
+        if twice := sorted({name for name in names if names.count(name) > 1}):
+            raise InputError(f"obstacles: each needs its own name; repeated: {', '.join(twice)}")
+        if self.camera and self.recording:
+            raise InputError("camera and recording both publish camera/points; keep one")
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """A scene made to fit one robot. The recording's file is absolute."""
+
+    start: Array
+    obstacles: tuple[Obstacle, ...]
+    goals: tuple[Goal, ...]
+    camera: Camera | None
+    recording: Recording | None
+    noise: float
+    drive_lag: float
+    seed: int
+
+
+def load_scene(name_or_path: str | Path, robot: Robot) -> Scene:
+    """A shipped scene by name, or a scene file."""
+    file = paths.scene_file(name_or_path)
+    data = read_versioned(file, FORMAT_VERSION)
+    with within(file):
+        return fit_scene(build(SceneSettings, data), robot, file.parent)
+
+
+def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> Scene:
+    """Scale the settings to the robot, and resolve names and files."""
+    scale = robot.reach / settings.drawn_for_reach if settings.drawn_for_reach else 1.0
+
+    def scaled(vector: Vector) -> Vector:
+        return (scale * vector[0], scale * vector[1], scale * vector[2])
+
+    obstacles = tuple(
+        replace(
+            obstacle,
+            xyz=scaled(obstacle.xyz),
+            size=obstacle.size and scaled(obstacle.size),
+            radius=obstacle.radius and scale * obstacle.radius,
+            length=obstacle.length and scale * obstacle.length,
+            path=tuple(map(scaled, obstacle.path)),
+            speed=math.sqrt(scale) * obstacle.speed,
+        )
+        for obstacle in settings.obstacles
+    )
+    with within("goals"):
+        goals = tuple(_goal(replace(goal, xyz=scaled(goal.xyz)), robot) for goal in settings.goals)
+    with within("start"):
+        start = robot.configuration(settings.start)
+    camera, recording = settings.camera, settings.recording
+    if camera:
+        camera = replace(camera, xyz=scaled(camera.xyz), look_at=scaled(camera.look_at))
+    if recording:
+        file = (folder / Path(recording.file).expanduser()).absolute()
+        if not file.is_file():
+            raise InputError(f"recording: there is no file {file}")
+        recording = replace(recording, file=str(file), xyz=scaled(recording.xyz))
+    return Scene(start, obstacles, goals, camera, recording, settings.noise, settings.drive_lag, settings.seed)
+
+
+def _goal(goal: SceneGoal, robot: Robot) -> Goal:
+    target = poses.from_xyz_rpy(goal.xyz, goal.rpy or ZERO)
+    if goal.rpy is None:
+        target[:3, :3] = robot.world_from_tool(robot.configuration("home"))[:3, :3]
+    if goal.start_configuration:
+        robot.configuration(goal.start_configuration)
+    return Goal(target, goal.start_configuration, FreeAxes[goal.free_axes.upper()])

@@ -1,0 +1,1 @@
+"""Proximity skin: ranges to a point cloud."""

@@ -1,0 +1,125 @@
+"""Turns the readings of any number of topics into one cloud."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from leeway_model.errors import InputError
+from leeway_model.joint_history import JointHistory
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.timing import age_fault
+from leeway_skin.beams import Beams, Mounts, Readings
+from leeway_skin.memory import Memory
+
+#: Readings this close in time, in seconds, share one pose of the robot.
+SAME_TIME = 0.001
+MAX_WAITING = 16
+
+
+@dataclass
+class _Input:
+    waiting: deque[Readings] = field(default_factory=lambda: deque(maxlen=MAX_WAITING))
+    mounts: Mounts | None = None
+    #: When each sensor last gave a valid reading.
+    valid_at: Array = field(default_factory=lambda: np.empty(0))
+    stamp: float | None = None
+    beams: list[Beams] = field(default_factory=list)
+    problem: str = ""
+
+
+class Skin:
+    """Give it joint states through `joints` and readings through `observe`; ask `faults`, then `cloud`."""
+
+    def __init__(self, robot: Robot, topics: Sequence[str]) -> None:
+        self._robot, self._topics = robot, topics
+        self._stale_after = robot.settings.safety.stale_after
+        self.joints = JointHistory(self._stale_after)
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget all readings, as when the clock jumps back."""
+        self._inputs = {topic: _Input() for topic in self._topics}
+        self._memory = Memory(self._robot.settings.skin.memory)
+
+    def compile(self) -> None:
+        """Run every kernel once, so that the first reading does not wait for the compiler."""
+        readings = Readings((self._robot.world_frame,), np.zeros(1), np.ones(1), 0.1, 0.0, 2.0)
+        beams = Mounts(self._robot, readings.frames).place(readings, np.arange(1), self._robot.configuration("home"))
+        Memory(1.0).add(beams, 0.0)
+
+    def observe(self, topic: str, readings: Readings) -> None:
+        """Queue readings until the joint state at their stamps is known."""
+        self._inputs[topic].waiting.append(readings)
+
+    def refuse(self, topic: str, problem: str) -> None:
+        """Record that a topic sent something unusable. That is a fault until it sends good readings."""
+        self._inputs[topic].problem = f"{topic}: {problem}"
+
+    def update(self, now: float) -> None:
+        """Place the queued readings."""
+        for topic, source in self._inputs.items():
+            while source.waiting:
+                readings = source.waiting[0]
+                try:
+                    if self._should_wait(readings, now):
+                        break
+                    self._place(source, readings)
+                except InputError as error:
+                    self.refuse(topic, str(error))
+                source.waiting.popleft()
+
+    def faults(self, now: float) -> list[str]:
+        """Why the cloud cannot be trusted."""
+        faults = [
+            source.problem or age_fault(topic, source.stamp, now, self._stale_after)
+            for topic, source in self._inputs.items()
+        ]
+        blind, total = self.blind(now), sum(len(source.valid_at) for source in self._inputs.values())
+        if not any(faults) and len(blind) > self._robot.settings.skin.max_blind * total:
+            faults.append(f"{len(blind)} of {total} sensors give no valid reading, such as {blind[0]}")
+        return list(filter(None, faults))
+
+    def blind(self, now: float) -> list[str]:
+        """The frames of the sensors with no recent valid reading."""
+        return [
+            source.mounts.frames[index]
+            for source in self._inputs.values()
+            if source.mounts
+            for index in np.flatnonzero(now - source.valid_at > self._stale_after)
+        ]
+
+    def cloud(self) -> tuple[float, Array, Array]:
+        """The stamp up to which every topic is included, the points (n, 3), and their strength (n,)."""
+        stamp = min(source.stamp or 0.0 for source in self._inputs.values())
+        return stamp, *self._memory.recall(stamp)
+
+    def beams(self) -> list[Beams]:
+        """The newest beams of every topic."""
+        return [beams for source in self._inputs.values() for beams in source.beams]
+
+    def _should_wait(self, readings: Readings, now: float) -> bool:
+        last, newest = float(readings.stamps.max()), self.joints.newest()
+        if last > now + self._stale_after:
+            raise InputError("stamped in the future; check the clocks and use_sim_time")
+        return (newest is None or newest[0] < last - SAME_TIME) and now - last < self._stale_after / 4
+
+    def _place(self, source: _Input, readings: Readings) -> None:
+        if source.mounts is None or source.mounts.frames != readings.frames:
+            source.mounts = Mounts(self._robot, readings.frames)
+            source.valid_at = np.full(len(readings.frames), -np.inf)
+        first = float(readings.stamps.min())
+        slots = np.floor((readings.stamps - first) / SAME_TIME)
+        placed = []
+        for slot in np.unique(slots):
+            chosen = np.flatnonzero(slots == slot)
+            stamp = float(readings.stamps[chosen].max())
+            q = self.joints.at(stamp)
+            if q is None:
+                raise InputError("there is no joint state at the readings' stamp")
+            placed.append(source.mounts.place(readings, chosen, q))
+            self._memory.add(placed[-1], stamp)
+            source.valid_at[chosen[np.isfinite(placed[-1].lengths)]] = stamp
+        source.stamp, source.beams, source.problem = first, placed, ""
