@@ -1,0 +1,14 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>leeway_bench</name>
+  <version>0.1.0</version>
+  <description>The whole pipeline in one process, in lockstep, without ROS.</description>
+  <maintainer email="maintainers@leeway.invalid">The Leeway maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>leeway_model</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

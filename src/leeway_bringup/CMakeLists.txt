@@ -1,0 +1,17 @@
+cmake_minimum_required(VERSION 3.20)
+project(leeway_bringup NONE)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+
+ament_python_install_package(${PROJECT_NAME})
+
+# These folders sit at the top of the repository, where people look for them.
+get_filename_component(repository "${CMAKE_CURRENT_SOURCE_DIR}/../.." ABSOLUTE)
+foreach(folder config launch rviz urdf)
+  if(EXISTS "${repository}/${folder}")
+    install(DIRECTORY "${repository}/${folder}" DESTINATION share/${PROJECT_NAME})
+  endif()
+endforeach()
+
+ament_package()

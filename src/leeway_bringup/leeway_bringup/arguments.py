@@ -1,0 +1,105 @@
+"""The command line's grammar. Standard library only, so that help and typos are answered before any set-up."""
+
+import argparse
+import math
+import re
+from collections.abc import Sequence
+
+DEFAULT_ROBOT = "panda"
+DEFAULT_PORT = 8080
+DEMO_SCENE = "moving"
+
+# Everything after these commands belongs to another program.
+_PASS_THROUGH = ("run", "test")
+_NEGATIVE_NUMBER = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    """Read a command line. Exits with status 0 after help, and 2 after a mistake."""
+    parser = _parser()
+    if len(argv) > 1 and argv[0] in _PASS_THROUGH and argv[1] not in ("-h", "--help"):
+        argv = [argv[0], "--", *argv[2:]] if argv[1] == "--" else [argv[0], "--", *argv[1:]]
+        options = parser.parse_args(argv)
+        options.words = list(argv[2:])
+        return options
+    if argv and argv[0] == "reach":
+        # argparse takes -1e-3 for an option. With a leading space it is a value, and float() does not mind.
+        argv = [" " + word if _NEGATIVE_NUMBER.match(word) else word for word in argv]
+    return parser.parse_args(argv)
+
+
+def _finite(text: str) -> float:
+    try:
+        if math.isfinite(value := float(text)):
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text.strip()!r} is not a finite number")
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= 65535:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port from 1 to 65535")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="leeway",
+        description="Keeps a whole robot arm clear of what it senses. Each command sets up what it needs.",
+        epilog="Exit status: 0 done, 1 the job failed, 2 bad input.",
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary)
+
+    demo = command("demo", "send a simulated robot to a scene's goals, and show it")
+    demo.add_argument("scene", nargs="?", default=DEMO_SCENE, help="a name or a file (default: %(default)s)")
+    _add_graph_options(demo, headless="no web view; end after the last goal")
+    demo.add_argument("--report", metavar="FILE", help="write the outcome as JSON")
+
+    up = command("up", "start the nodes and stay up")
+    _add_graph_options(up, headless="no web view")
+    up.add_argument("--scene", default="", help="a name or a file (default in simulation: empty)")
+    up.add_argument(
+        "--hardware",
+        choices=("sim", "external"),
+        default="sim",
+        help="external: another program publishes joint_states and takes the commands (default: sim)",
+    )
+    up.add_argument("--output", default="position", help="the commands: position (default) or trajectory")
+    for flag, kind in (("--cloud", "PointCloud2"), ("--range", "skin's Range"), ("--scan", "LaserScan")):
+        up.add_argument(flag, action="append", default=[], metavar="TOPIC", help=f"a {kind} topic; may repeat")
+    up.add_argument("--no-skin", action="store_true", help="leave the proximity skin out")
+
+    reach = command("reach", "send one goal to a running controller")
+    for axis in "xyz":
+        reach.add_argument(axis, type=_finite, metavar=axis.upper(), help="metres")
+    reach.add_argument(
+        "--rpy",
+        type=_finite,
+        nargs=3,
+        metavar=("R", "P", "Y"),
+        help="roll, pitch and yaw in radians (default: any orientation)",
+    )
+    reach.add_argument("--frame", default="", help="the tf frame of the goal (default: the world)")
+    _add_namespace(reach)
+
+    run = command("run", "run any command inside the environment, in the current folder")
+    run.add_argument("words", nargs="+", metavar="COMMAND")
+    test = command("test", "check lint, types and import rules, and run the tests")
+    test.add_argument("words", nargs="*", metavar="PYTEST_ARGUMENT")
+    return parser
+
+
+def _add_graph_options(parser: argparse.ArgumentParser, headless: str) -> None:
+    parser.add_argument("--robot", default=DEFAULT_ROBOT, help="a name or a folder (default: %(default)s)")
+    parser.add_argument("--headless", action="store_true", help=headless)
+    parser.add_argument("--port", type=_port, default=DEFAULT_PORT, help="of the web view (default: %(default)s)")
+    parser.add_argument("--no-avoidance", action="store_true", help="ignore obstacles; simulation only")
+    _add_namespace(parser)
+
+
+def _add_namespace(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--namespace", default="", help="the robot's ROS namespace")

@@ -1,0 +1,59 @@
+"""From a command line to that command running inside a ready environment."""
+
+import os
+import signal
+from collections.abc import Sequence
+from pathlib import Path
+
+from leeway_bringup import arguments
+from leeway_bringup.launcher import build, dependencies
+from leeway_bringup.launcher.steps import SetupError, locked, say
+from leeway_bringup.launcher.variables import base_variables, command_variables
+from leeway_bringup.launcher.workspace import Ros, Workspace, locate
+
+
+def start(root: str, argv: Sequence[str]) -> int:
+    """Replace this process with the command in `argv`. Returns an exit status only if that fails."""
+    options = arguments.parse(argv)
+    try:
+        workspace = locate(Path(root), os.environ)
+        base = base_variables(workspace, os.environ)
+    except SetupError as error:
+        say(str(error))
+        return 2
+    if options.command == "test" and not workspace.is_clone:
+        say("the tests are not installed; run ./leeway test in a clone of the repository")
+        return 2
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        variables = _prepare(workspace, base, workspace.is_clone and options.command in ("run", "test"))
+    except (SetupError, OSError) as error:
+        say(str(error))
+        return 1
+    except KeyboardInterrupt:
+        say("interrupted; the next start will finish setting up")
+        return 1
+
+    # -P keeps the user's current folder from shadowing Leeway's modules.
+    python = [str(workspace.python), "-P", "-m"]
+    command = options.words if options.command == "run" else [*python, "leeway_bringup", *argv]
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and the command would inherit that.
+    try:
+        os.execvpe(command[0], command, variables)
+    except (OSError, ValueError) as error:
+        say(f"cannot run {command[0]!r}: {getattr(error, 'strerror', error)}")
+        return 2
+
+
+def _prepare(workspace: Workspace, base: dict[str, str], test_tools: bool) -> dict[str, str]:
+    """Install and build whatever is missing, and return the variables to run commands with."""
+    uses_ros = workspace.ros is not Ros.NONE
+    if uses_ros and not workspace.install.exists():
+        build.check_toolchain(workspace, base)  # Before the download, not after it.
+    workspace.home.mkdir(parents=True, exist_ok=True)
+    with locked(workspace.home):
+        (workspace.home / "COLCON_IGNORE").touch()
+        dependencies.install(workspace, base, test_tools)
+        built = build.build(workspace, base) if uses_ros else []
+    return command_variables(workspace, base, built)

@@ -1,0 +1,20 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>leeway_bringup</name>
+  <version>0.1.0</version>
+  <description>The command line, the node graph, launch files, robots and scenes.</description>
+  <maintainer email="maintainers@leeway.invalid">The Leeway maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <buildtool_depend>ament_cmake</buildtool_depend>
+  <buildtool_depend>ament_cmake_python</buildtool_depend>
+
+  <exec_depend>leeway_model</exec_depend>
+  <exec_depend>leeway_msgs</exec_depend>
+  <exec_depend>leeway_ros</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+
+  <export>
+    <build_type>ament_cmake</build_type>
+  </export>
+</package>

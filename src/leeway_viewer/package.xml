@@ -1,0 +1,17 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>leeway_viewer</name>
+  <version>0.1.0</version>
+  <description>A web view of the robot, what it senses and its goal.</description>
+  <maintainer email="maintainers@leeway.invalid">The Leeway maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>leeway_model</exec_depend>
+  <exec_depend>leeway_msgs</exec_depend>
+  <exec_depend>leeway_ros</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

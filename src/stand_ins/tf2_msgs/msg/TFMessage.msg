@@ -1,0 +1,2 @@
+# The name and type of this field must match upstream, or the type hashes differ.
+geometry_msgs/TransformStamped[] transforms
