@@ -83,7 +83,6 @@ class ControllerSettings(Settings):
     rate: float = setting(250.0, "Ticks a second", "Hz", least=50, most=1000)
     tool_speed: float = setting(0.4, "Speed of the tool towards a goal", "m/s", above=0, most=10)
     tool_turn_speed: float = setting(1.0, "Turning speed of the tool towards a goal", "rad/s", above=0, most=20)
-    tool_acceleration: float = setting(1.5, "How hard the tool brakes for its goal", "m/s^2", above=0)
     position_tolerance: float = setting(0.001, "Default for a goal", "m", above=0)
     orientation_tolerance: float = setting(0.005, "Default for a goal", "rad", above=0)
     timeout: float = setting(60.0, "Default for a goal", "s", above=0)

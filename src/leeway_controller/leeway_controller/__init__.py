@@ -1,0 +1,1 @@
+"""The task-priority controller, its safety stage and its action server."""

@@ -1,0 +1,161 @@
+"""The whole controller without ROS: inputs and goals in, one command a tick out."""
+
+import math
+
+import numpy as np
+
+from leeway_controller import safety_kernels
+from leeway_controller.drive import Command, Drive
+from leeway_controller.hierarchy import JointRobotTP
+from leeway_controller.mission import Mission, name_all
+from leeway_controller.safety import SafetyStage
+from leeway_controller.state import Observer, Target
+from leeway_controller.task import Hindrance
+from leeway_model.clearances import Clearances
+from leeway_model.goal import Goal, Outcome
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.timing import age_fault
+
+NOTHING_NEAR = Clearances(0.0)
+STOPPED = "stopped; call resume to go on"
+
+
+class Controller:
+    """Call `tick` every `dt` seconds. Without `avoidance` it ignores obstacles, and needs no clearances."""
+
+    def __init__(self, robot: Robot, *, avoidance: bool = True) -> None:
+        self._robot, self._avoidance = robot, avoidance
+        self.dt = 1.0 / robot.settings.controller.rate
+        self._observer = Observer(robot)
+        self._hierarchy = JointRobotTP(robot)
+        self._safety = SafetyStage(robot, self.dt)
+        self.drive = Drive(robot, self.dt)
+        self._clearances: Clearances | None = None
+        self._hold: Target | None = None
+        self.mission: Mission | None = None
+        self.stopped = False
+        #: Why the arm is braking or will not move. Empty when all is well.
+        self.fault = "starting"
+        #: The least gap between a moving link and a sensed or known obstacle, in metres.
+        self.clearance = math.inf
+
+    def compile(self) -> None:
+        """Run every kernel once, so that no tick waits for the compiler."""
+        trial, home = Controller(self._robot), self._robot.configuration("home")
+        trial.observe_joints(0.0, home)
+        trial.observe_clearances(NOTHING_NEAR)
+        trial.tick(0.0)
+        for configuration in ("home", ""):
+            trial.start(Goal(self._robot.world_from_tool(home), configuration))
+            trial.tick(0.0)
+        trial.stop()
+        trial.tick(0.0)
+
+    def observe_joints(self, stamp: float, q: Array) -> None:
+        """Take in measured joint positions, in chain order."""
+        self.drive.observe(stamp, q)
+
+    def observe_clearances(self, clearances: Clearances) -> None:
+        """Take in the latest obstacle points."""
+        if not np.isfinite(clearances.obstacle_points.sum() + clearances.obstacle_velocities.sum()):
+            clearances = Clearances(clearances.stamp, faults=("clearances: a point or velocity is not finite",))
+        self._clearances = clearances
+
+    def start(self, goal: Goal) -> Mission:
+        """Begin a goal, in place of any other. One that cannot begin ends at once and replaces nothing."""
+        mission = Mission(self._robot, goal)
+        if self.drive.engaged:
+            mission.measure(self.drive.measured)
+        away = math.dist(goal.world_from_target[:3, 3], self._robot.chain.parent_from_joint[0, :3, 3])
+        if self.stopped:
+            mission.end(Outcome.STOPPED, STOPPED)
+        elif self.fault:
+            mission.end(Outcome.FAULT, self.fault)
+        elif away > self._robot.reach + goal.position_tolerance:
+            reason = f"the target is {away:.3g} m from the first joint; the arm spans {self._robot.reach:.3g} m"
+            mission.end(Outcome.UNREACHABLE, f"unreachable: {reason}")
+        else:
+            self._end(Outcome.REPLACED, "replaced by a newer goal")
+            self.mission = mission
+        return mission
+
+    def cancel(self) -> None:
+        """End the goal in progress. The arm brakes, and holds the pose where it comes to rest."""
+        self._end(Outcome.CANCELED, "canceled")
+
+    def stop(self) -> None:
+        """Brake, and stay still until `resume`, even if something comes near."""
+        self.stopped = True
+        self._end(Outcome.STOPPED, STOPPED)
+
+    def resume(self) -> None:
+        """Undo `stop`. The arm holds its pose until it gets a goal."""
+        self.stopped = False
+
+    def interrupt(self, fault: str) -> None:
+        """End the goal in progress for a fault that only the caller can see."""
+        self.fault = fault
+        self._end(Outcome.FAULT, fault)
+
+    def tick(self, now: float) -> Command | None:
+        """The next command, or None while the arm's position is unknown and nothing should be sent."""
+        drive = self.drive
+        self.fault = drive.fault(now) or self._sensing_fault(now)
+        v = None if self.fault or self.stopped else self._steer()
+        if v is None:
+            self._end(Outcome.FAULT, self.fault)
+            self._hold, self.clearance = None, math.inf
+            v = self._safety.brake(drive.q, drive.v)
+        return drive.advance(v)
+
+    def status(self) -> str:
+        """What the arm is doing, in words."""
+        if self.stopped or self.fault:
+            return STOPPED if self.stopped else self.fault
+        activity, hindrances = self.mission.activity if self.mission else "holding", self._hindrances()
+        return f"{activity}, avoiding {name_all(hindrances)}" if hindrances else activity
+
+    def _sensing_fault(self, now: float) -> str:
+        if not self._avoidance:
+            return ""
+        clearances, limit = self._clearances, self._robot.settings.safety.stale_after
+        return age_fault("clearances", clearances and clearances.stamp, now, limit) or "; ".join(
+            clearances.faults if clearances else ()
+        )
+
+    def _steer(self) -> Array | None:
+        drive, mission = self.drive, self.mission
+        if mission is None and self._hold is None:
+            rest = self._rest()
+            self._hold = Target(self._robot.world_from_tool(rest), configuration=rest)
+        target = mission.target if mission else self._hold
+        assert target is not None
+        state = self._observer.state(drive.q, (self._avoidance and self._clearances) or NOTHING_NEAR, target)
+        v = self._safety.limit(state, drive.v, self._hierarchy.solve(state), drive.measured)
+        if v is None:
+            self.fault = "the solve failed"
+            return None
+        self.clearance = float(state.obstacles.gaps.min(initial=math.inf))
+        if mission:
+            mission.min_clearance = min(mission.min_clearance, self.clearance)
+            mission.update(state, drive, self.dt, self._hindrances)
+            if mission.result:
+                self.mission = self._hold = None
+                if mission.result.outcome == Outcome.REACHED:
+                    self._hold = Target(target.world_from_target, target.free_axes, self._rest())
+        return v
+
+    def _rest(self) -> Array:
+        """Where the arm comes to rest if it brakes now."""
+        drive, limits = self.drive, self._robot.limits
+        time = safety_kernels.stop_time(drive.v, limits.acceleration)
+        return np.clip(drive.q + drive.v * time / 2, limits.lower, limits.upper)
+
+    def _hindrances(self) -> list[Hindrance]:
+        return self._hierarchy.hindrances() + self._safety.hindrances()
+
+    def _end(self, outcome: Outcome, message: str) -> None:
+        if self.mission:
+            self.mission.end(outcome, message)
+            self.mission = self._hold = None

@@ -1,0 +1,103 @@
+"""Compiled pieces of tasks: errors, activations and Jacobian rows. Twists are as in leeway_model.chain."""
+
+import numpy as np
+
+from leeway_model.compiled import kernel
+from leeway_model.poses import Array
+
+
+@kernel
+def gap_rows(twists: Array, near: Array, far: Array, points: Array, normals: Array) -> Array:
+    """(m, n): how fast a point of body `near` moves along its normal relative to body `far`, per joint speed."""
+    rows = np.zeros((len(near), len(twists)))
+    for r in range(len(near)):
+        x, y, z = normals[r, 0], normals[r, 1], normals[r, 2]
+        a, b, c = points[r, 0], points[r, 1], points[r, 2]
+        sign = 1.0 if near[r] > far[r] else -1.0
+        for j in range(min(near[r], far[r]), max(near[r], far[r])):
+            turning = twists[j, 3] * (b * z - c * y) + twists[j, 4] * (c * x - a * z) + twists[j, 5] * (a * y - b * x)
+            rows[r, j] = sign * (twists[j, 0] * x + twists[j, 1] * y + twists[j, 2] * z + turning)
+    return rows
+
+
+@kernel
+def keep_above(values: Array, keep: float, band: float, gain: float) -> tuple[Array, Array]:
+    """The least rates that keep values above `keep`, and their activations (Lombardi 2025, equation 3.4).
+
+    Activation is 1 up to `keep`, and falls as a raised cosine to 0 at `keep + band`.
+    """
+    rates, activation = np.empty(len(values)), np.zeros(len(values))
+    for r in range(len(values)):
+        rates[r] = gain * (keep - values[r])
+        if values[r] < keep + band:
+            activation[r] = 0.5 + 0.5 * np.cos(np.pi * max(values[r] - keep, 0.0) / band)
+    return rates, activation
+
+
+@kernel
+def pose_error(world_from_tool: Array, world_from_target: Array, free_axes: int) -> tuple[Array, float, float]:
+    """From tool to target, in world axes: (translation, rotation vector), and the lengths of the two.
+
+    `free_axes` is 0 for the whole rotation, 1 for the least one that aligns the z axes, and 2 for none.
+    """
+    error, distance, tool, target = np.zeros(6), 0.0, world_from_tool, world_from_target
+    for i in range(3):
+        error[i] = target[i, 3] - tool[i, 3]
+        distance += error[i] ** 2
+    if free_axes == 2:
+        return error, np.sqrt(distance), 0.0
+    first, share = (0, 0.5) if free_axes == 0 else (2, 1.0)
+    cosine = share - 1.0
+    for c in range(first, 3):
+        for i in range(3):
+            u, w = (i + 1) % 3, (i + 2) % 3
+            error[3 + i] += share * (tool[u, c] * target[w, c] - tool[w, c] * target[u, c])
+            cosine += share * tool[i, c] * target[i, c]
+    length = np.sqrt(error[3] ** 2 + error[4] ** 2 + error[5] ** 2)
+    angle = np.arctan2(length, cosine)
+    if length < 1e-7 and cosine < 0.0:  # Half a turn, about an axis that the cross products have lost.
+        for c in range(3 if free_axes == 0 else 1):
+            other = target if free_axes == 0 else tool
+            x, y, z = tool[0, c] + other[0, c], tool[1, c] + other[1, c], tool[2, c] + other[2, c]
+            if x * x + y * y + z * z > length * length:
+                error[3], error[4], error[5], length = x, y, z, np.sqrt(x * x + y * y + z * z)
+    for i in range(3):
+        error[3 + i] *= angle / max(length, 1e-300)
+    return error, np.sqrt(distance), angle
+
+
+@kernel
+def log_manipulability(jacobian: Array) -> tuple[float, Array]:
+    """log sqrt(det(JJ' + 1e-4 I)) of the tool's (6, n) Jacobian, and its gradient (n,).
+
+    The gradient is the sum of (JJ' + 1e-4 I)^-1 J times dJ/dq, and dJ/dq is cross products of J's columns.
+    """
+    n = jacobian.shape[1]
+    gram, solved, value = np.zeros((6, 6)), jacobian.copy(), 0.0
+    for i in range(6):
+        gram[i, i] = 1e-4
+        for k in range(6):
+            for j in range(n):
+                gram[i, k] += jacobian[i, j] * jacobian[k, j]
+    for k in range(6):
+        value += 0.5 * np.log(gram[k, k])
+        for i in range(6):
+            if i != k:
+                factor = gram[i, k] / gram[k, k]
+                for j in range(6):
+                    gram[i, j] -= factor * gram[k, j]
+                for j in range(n):
+                    solved[i, j] -= factor * solved[k, j]
+    gradient = np.zeros(n)
+    for moved in range(n):
+        for column in range(n):
+            early, late = min(moved, column), max(moved, column)
+            for i in range(3):
+                u, w = (i + 1) % 3, (i + 2) % 3
+                linear = jacobian[3 + u, early] * jacobian[w, late] - jacobian[3 + w, early] * jacobian[u, late]
+                gradient[moved] += solved[i, column] / gram[i, i] * linear
+                if moved < column:
+                    angular = jacobian[3 + u, early] * jacobian[3 + w, late]
+                    angular -= jacobian[3 + w, early] * jacobian[3 + u, late]
+                    gradient[moved] += solved[3 + i, column] / gram[3 + i, 3 + i] * angular
+    return value, gradient

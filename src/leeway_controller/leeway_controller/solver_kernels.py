@@ -1,0 +1,195 @@
+"""The compiled task-priority solver (Lombardi 2025, equations 3.1 and 3.2).
+
+    X^{#,A,Q} = (X'AX + eta (I - Q)'(I - Q) + V'PV)^-1 X'AA
+
+P is diagonal in the singular vectors V of the first two terms, and is any bell-shaped function p of their
+singular values s. With p(s) = s r^8 / (1 - r^8) and r = lambda / (s + lambda), the inverse is a polynomial
+in R = lambda (M + lambda I)^-1, so no SVD is needed. It is smooth everywhere, and from s = 10 lambda on it
+is the plain inverse to within 1e-8.
+"""
+
+import numpy as np
+
+from leeway_model.compiled import kernel
+from leeway_model.poses import Array
+
+LAMBDA = 0.01
+ETA = 0.1
+#: The share of the acceleration limits that a task may count on when it brakes for its target.
+BRAKING_SHARE = 0.6
+
+
+@kernel
+def _product(a: Array, b: Array, out: Array) -> Array:
+    for i in range(a.shape[0]):
+        for j in range(b.shape[1]):
+            out[i, j] = 0.0
+        for k in range(a.shape[1]):
+            factor = a[i, k]
+            for j in range(b.shape[1]):
+                out[i, j] += factor * b[k, j]
+    return out
+
+
+@kernel
+def _times(matrix: Array, vector: Array) -> Array:
+    out = np.zeros(matrix.shape[0])
+    for i in range(matrix.shape[0]):
+        for j in range(matrix.shape[1]):
+            out[i] += matrix[i, j] * vector[j]
+    return out
+
+
+@kernel
+def _gram(x: Array, weights: Array) -> Array:
+    """X' diag(weights) X."""
+    out = np.zeros((x.shape[1], x.shape[1]))
+    for r in range(x.shape[0]):
+        for i in range(x.shape[1]):
+            factor = weights[r] * x[r, i]
+            for j in range(x.shape[1]):
+                out[i, j] += factor * x[r, j]
+    return out
+
+
+@kernel
+def _pull(x: Array, activation: Array, error: Array) -> Array:
+    """X'AA error."""
+    out = np.zeros(x.shape[1])
+    for r in range(x.shape[0]):
+        for j in range(x.shape[1]):
+            out[j] += x[r, j] * activation[r] ** 2 * error[r]
+    return out
+
+
+@kernel
+def regularised_inverse(matrix: Array) -> Array:
+    """(M + V'PV)^-1 of a positive semi-definite M, as (R + R^2 + ... + R^8) / lambda."""
+    n = len(matrix)
+    power, total, spare = np.empty((n, n)), np.empty((n, n)), np.empty((n, n))
+    for i in range(n):
+        for j in range(n):
+            power[i, j] = matrix[i, j] / LAMBDA + (i == j)
+    for k in range(n):  # Gauss-Jordan in place. The matrix is positive definite, so it needs no pivoting.
+        pivot, power[k, k] = 1.0 / power[k, k], 1.0
+        for j in range(n):
+            power[k, j] *= pivot
+        for i in range(n):
+            if i != k:
+                factor, power[i, k] = power[i, k], 0.0
+                for j in range(n):
+                    power[i, j] -= factor * power[k, j]
+    for i in range(n):
+        for j in range(n):
+            total[i, j] = power[i, j] / LAMBDA
+    for doubling in range(3):
+        _product(power, total, spare)
+        for i in range(n):
+            for j in range(n):
+                total[i, j] += spare[i, j]
+        if doubling < 2:
+            power, spare = _product(power, power, spare), power
+    return total
+
+
+@kernel
+def descend(free: Array, jacobian: Array, activation: Array, error: Array) -> Array:
+    """One level of equation 3.2. Returns its addition to rho, and narrows `free` (Q) in place."""
+    n = len(free)
+    x = _product(jacobian, free, np.empty(jacobian.shape))
+    gram, taken, squares = _gram(x, activation), np.empty((n, n)), np.empty(len(activation))
+    for r in range(len(activation)):
+        squares[r] = activation[r] ** 2
+    for i in range(n):
+        for j in range(n):
+            taken[i, j] = (i == j) - free[i, j]
+    penalised = _gram(taken, np.full(n, ETA))
+    for i in range(n):
+        for j in range(n):
+            penalised[i, j] += gram[i, j]
+    weighted = _times(x, _times(regularised_inverse(penalised), _pull(x, activation, error)))  # W error
+    inverse = _product(free, regularised_inverse(gram), penalised)
+    step = _times(inverse, _pull(x, activation, weighted))
+    _product(inverse, _gram(x, squares), taken)
+    for i in range(n):
+        for j in range(n):
+            free[i, j] -= taken[i, j]
+    return step
+
+
+@kernel
+def _peak(values: Array, scales: Array, limits: Array) -> float:
+    peak = 0.0
+    for j in range(len(values)):
+        peak = max(peak, abs(values[j]) * scales[j] / limits[j])
+    return peak
+
+
+@kernel
+def solve(
+    jacobian: Array,
+    rates: Array,
+    activation: Array,
+    starts: Array,
+    one_sided: Array,
+    times_to_go: Array,
+    scales: Array,
+    speeds: Array,
+    accelerations: Array,
+) -> tuple[Array, Array]:
+    """Joint velocities for stacked levels, where level k is rows starts[k] to starts[k + 1].
+
+    The solver works in u = v / scales, which weights the joints. The first pass takes the equality levels
+    alone. The second finds the correction that gives each one-sided row at least its rate, and undoes its
+    effect on the equality levels as far as their priority allows. So a one-sided task never holds back a
+    motion that already satisfies it.
+
+    Also returns each one-sided row's activation times its shortfall in the first pass.
+    """
+    n, ones = len(scales), np.ones(len(scales))
+    rows, levels, count = np.empty(len(rates), np.int64), np.zeros(len(starts), np.int64), 0
+    x, active = np.empty(jacobian.shape), np.empty(len(rates))
+    for k in range(len(starts) - 1):
+        for r in range(starts[k], starts[k + 1]):
+            if activation[r] > 0.0:
+                for j in range(n):
+                    x[count, j] = jacobian[r, j] * scales[j]
+                rows[count], active[count] = r, activation[r]
+                count += 1
+        levels[k + 1] = count
+
+    total, pressure, wanted = np.zeros(n), np.zeros(len(rates)), np.empty(count)
+    for r in range(count):
+        wanted[r] = rates[rows[r]]
+    for correcting in (False, True):
+        free = np.eye(n)
+        for k in range(len(starts) - 1):
+            low, high = levels[k], levels[k + 1]
+            if low == high or (one_sided[k] and not correcting):
+                continue
+            error = _times(x[low:high], total)
+            for r in range(low, high):
+                error[r - low] = wanted[r] - error[r - low]
+            step = descend(free, x[low:high], active[low:high], error)
+            share = 1.0
+            if not correcting:  # A level gets the speed that higher ones leave, and must be able to brake.
+                room = max(1.0 - _peak(total, scales, speeds), 0.0)
+                stop_time = _peak(step, scales, accelerations) / BRAKING_SHARE
+                share = min(share, room / max(_peak(step, scales, speeds), 1e-12))
+                share = min(share, np.sqrt(2.0 * times_to_go[k] / max(stop_time, 1e-12)))
+            for j in range(n):
+                total[j] += share * step[j]
+        if correcting:
+            break
+        achieved, pressed = _times(x[:count], total), False
+        for k in range(len(starts) - 1):
+            for r in range(levels[k], levels[k + 1]):
+                if one_sided[k] and wanted[r] > achieved[r]:
+                    pressure[rows[r]], pressed = active[r] * (wanted[r] - achieved[r]), True
+                else:
+                    wanted[r] = achieved[r]
+        if not pressed:
+            break
+    for j in range(n):
+        total[j] *= scales[j]
+    return total / max(_peak(total, ones, speeds), 1.0), pressure

@@ -1,0 +1,30 @@
+"""Keeps the links away from each other and from the floor."""
+
+from dataclasses import dataclass
+
+from leeway_controller.state import State
+from leeway_controller.task import Hindrance, KeepAbove, Rows, Task
+from leeway_model.goal import Outcome
+from leeway_model.settings import setting
+
+
+@dataclass(frozen=True, kw_only=True)
+class SelfCollisionSettings(KeepAbove):
+    keep: float = setting(0.03, "The distance to keep; the task is fully active below it", "m", least=0)
+    band: float = setting(0.05, "The task fades in over this much more", "m", above=0)
+
+
+class SelfCollision(Task[SelfCollisionSettings]):
+    """A row per pair of capsules, and per end of a capsule above the floor."""
+
+    settings_type = SelfCollisionSettings
+    one_sided = True
+
+    def rows(self, state: State) -> Rows:
+        return self.settings.rows(state.own.gaps, state.own.jacobian)
+
+    def hindrance(self, state: State, row: int) -> Hindrance:
+        return Hindrance(Outcome.BLOCKED, state.own.describe(row))
+
+
+TASK = SelfCollision

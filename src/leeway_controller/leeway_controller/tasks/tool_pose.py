@@ -1,0 +1,54 @@
+"""Takes the tool to its target, or the joints to a named configuration."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from leeway_controller import row_kernels
+from leeway_controller.state import State
+from leeway_controller.task import Rows, Task
+from leeway_model.goal import FreeAxes
+from leeway_model.poses import Array
+from leeway_model.settings import Settings, setting
+
+ALL_ACTIVE = np.ones(6)
+POSITION_ACTIVE = np.array([1.0, 1.0, 1.0, 0.0, 0.0, 0.0])
+
+
+@dataclass(frozen=True, kw_only=True)
+class ToolPoseSettings(Settings):
+    gain: float = setting(5.0, "Speed per unit of error near the target", "1/s", above=0, most=20)
+
+
+class ToolPose(Task[ToolPoseSettings]):
+    """The rate is the error over the time to go, so that position and orientation arrive together."""
+
+    settings_type = ToolPoseSettings
+
+    def rows(self, state: State) -> Rows | None:
+        target, jacobian = state.target, state.tool_jacobian
+        if target.world_from_target is None:
+            return None if target.configuration is None else self._joint_rows(state, target.configuration)
+        error, distance, angle = row_kernels.pose_error(
+            state.world_from_tool, target.world_from_target, int(target.free_axes)
+        )
+        if target.free_axes == FreeAxes.ROLL:
+            axis = state.world_from_tool[:3, 2]
+            jacobian = np.vstack([jacobian[:3], jacobian[3:] - np.outer(axis, axis @ jacobian[3:])])
+        time = self._time_to_go(distance, angle, target.speed_scale)
+        active = POSITION_ACTIVE if target.free_axes == FreeAxes.ORIENTATION else ALL_ACTIVE
+        return Rows(jacobian, error / time, active, time)
+
+    def _joint_rows(self, state: State, configuration: Array) -> Rows:
+        error, sizes = configuration - state.q, np.sqrt(self.robot.weights)
+        distance = float(np.linalg.norm(state.tool_jacobian[:3] @ error))
+        time = self._time_to_go(distance, np.abs(error).max(), state.target.speed_scale)
+        return Rows(np.diag(sizes), sizes * error / time, np.ones(len(error)), time)
+
+    def _time_to_go(self, distance: float, angle: float, speed_scale: float) -> float:
+        limits = self.robot.settings.controller
+        slowest = max(distance / limits.tool_speed, angle / limits.tool_turn_speed) / speed_scale
+        return max(slowest, 1.0 / self.settings.gain)
+
+
+TASK = ToolPose
