@@ -1,0 +1,221 @@
+# A UR10e on the flange of a KUKA KR 150 R3100-2. Lengths are in metres and angles in radians.
+version: 1
+description: ../../../urdf/kr150_ur10e.urdf.xacro
+tool: tool0
+floor: 0.0
+
+# The tool points down in each, with the same orientation.
+configurations:
+  home: [0.0695, -1.8973, 1.3934, 0.0203, 0.5919, 0.0012, -0.0112, -1.9287, 1.4006, 0.4402, 1.5406, 2.278]
+  left: [-0.4119, -1.7115, 1.472, -0.179, 0.5967, 0.0344, -0.0444, -1.9811, 1.2751, 0.3563, 1.6706, 2.8384]
+  right: [0.5251, -1.7103, 1.45, 0.2368, 0.6044, -0.0363, 0.0263, -1.9719, 1.2756, 0.3636, 1.4012, 1.7481]
+
+joints:
+  # KUKA's worst-case ramp values, from kroshu/kuka_robot_descriptions.
+  kr150_joint_1: {acceleration: 1.8544, weight: 20.0}
+  kr150_joint_2: {acceleration: 1.1575, weight: 20.0}
+  kr150_joint_3: {acceleration: 3.8995, weight: 20.0}
+  kr150_joint_4: {acceleration: 13.0671, weight: 20.0}
+  kr150_joint_5: {acceleration: 5.649, weight: 20.0}
+  kr150_joint_6: {acceleration: 5.7619, weight: 20.0}
+  # An assumption: the UR's description gives no acceleration limits.
+  ur10e_shoulder_pan_joint: {acceleration: 5.0, weight: 1.0}
+  ur10e_shoulder_lift_joint: {acceleration: 5.0, weight: 1.0}
+  ur10e_elbow_joint: {acceleration: 5.0, weight: 1.0}
+  ur10e_wrist_1_joint: {acceleration: 5.0, weight: 1.0}
+  ur10e_wrist_2_joint: {acceleration: 5.0, weight: 1.0}
+  ur10e_wrist_3_joint: {acceleration: 5.0, weight: 1.0}
+
+# Each collision shape of a link lies inside one of its capsules. The last reaches about 1 cm past tool0.
+capsules:
+  - {link: kr150_base_link, a: [0, 0, 0.054], b: [-0.148, 0, 0.108], radius: 0.385}
+  - {link: kr150_link_1, a: [0.048, 0.182, -0.338], b: [-0.468, 0.182, -0.281], radius: 0.106}
+  - {link: kr150_link_1, a: [-0.004, 0.002, -0.103], b: [0.289, -0.111, -0.337], radius: 0.329}
+  - {link: kr150_link_2, a: [0, 0, -0.146], b: [1.284, 0, -0.213], radius: 0.257}
+  - {link: kr150_link_3, a: [-0.355, -0.115, 0.175], b: [0.921, -0.115, 0.175], radius: 0.151}
+  - {link: kr150_link_3, a: [0, 0, 0.033], b: [0, 0, 0.262], radius: 0.169}
+  - {link: kr150_link_4, a: [0, 0.01, -0.392], b: [0, 0, -0.124], radius: 0.157}
+  - {link: kr150_link_5, a: [0.048, 0, -0.096], b: [0.148, 0, -0.096], radius: 0.09}
+  - {link: kr150_link_6, a: [0, 0, -0.021], b: [0, 0, -0.027], radius: 0.083}
+  - {link: ur10e_base_link, a: [0, 0, 0.039], b: [0, 0, 0.015], radius: 0.097}
+  - {link: ur10e_shoulder_link, a: [0.001, -0.016, -0.033], b: [-0.002, -0.012, 0.042], radius: 0.104}
+  - {link: ur10e_upper_arm_link, a: [0, 0, 0.105], b: [0, 0, 0.257], radius: 0.077}
+  - {link: ur10e_upper_arm_link, a: [0, 0, 0.176], b: [-0.613, 0, 0.176], radius: 0.055}
+  - {link: ur10e_upper_arm_link, a: [-0.613, 0, 0.123], b: [-0.613, 0, 0.242], radius: 0.062}
+  - {link: ur10e_forearm_link, a: [0, 0, 0], b: [0, 0, 0.093], radius: 0.061}
+  - {link: ur10e_forearm_link, a: [0, 0, 0.039], b: [-0.572, 0, 0.039], radius: 0.044}
+  - {link: ur10e_forearm_link, a: [-0.572, 0, -0.013], b: [-0.572, 0, 0.106], radius: 0.048}
+  - {link: ur10e_wrist_1_link, a: [0.002, -0.035, -0.01], b: [-0.002, 0.035, -0.01], radius: 0.064}
+  - {link: ur10e_wrist_2_link, a: [0, 0.037, -0.01], b: [0, -0.036, -0.01], radius: 0.064}
+  - {link: ur10e_wrist_3_link, a: [0, 0, -0.042], b: [0, 0, -0.04], radius: 0.054}
+
+# Links whose capsules come close in ordinary poses, though the links cannot, or barely can, touch.
+ignored_pairs:
+  - [kr150_link_4, kr150_link_6]
+  - [kr150_link_4, ur10e_base_link]
+  - [kr150_link_5, ur10e_shoulder_link]
+  - [ur10e_base_link, ur10e_upper_arm_link]
+  - [ur10e_forearm_link, ur10e_wrist_2_link]
+  - [ur10e_wrist_1_link, ur10e_wrist_3_link]
+
+skin:
+  min_range: 0.02
+  max_range: 2.0
+  field_of_view: 0.47
+  # 276 sensors, 2 mm off the surface and densest at the wrist. The last three rings look past the flange.
+  rings:
+    - {link: kr150_link_1, xyz: [0, 0, -0.004],
+       radius: 0.312, count: 4, phase: 4.7124, arc: 3.1416, tilt: -0.4}
+    - {link: kr150_link_1, xyz: [0, 0, -0.004],
+       radius: 0.312, count: 4, phase: 5.236, arc: 3.1416, tilt: -0.4}
+    - {link: kr150_link_1, xyz: [-0.2632, 0.182, -0.3035], rpy: [0, 1.6815, 0],
+       radius: 0.107, count: 3, phase: 5.7596, arc: 3.1416, tilt: 0.7}
+    - {link: kr150_link_1, xyz: [0.0028, 0.182, -0.333], rpy: [0, 1.6815, 0],
+       radius: 0.107, count: 4, phase: 0.7854, arc: 2.0944, tilt: 0.7}
+    - {link: kr150_link_2, xyz: [0, 0, -0.004],
+       radius: 0.212, count: 3, phase: 5.7596, arc: 3.1416, tilt: -0.4}
+    - {link: kr150_link_2, xyz: [0.2605, 0, -0.1526], rpy: [0, 1.6078, 0],
+       radius: 0.147, count: 3, phase: 0.2618, arc: 3.1416, tilt: -0.7}
+    - {link: kr150_link_2, xyz: [0.4145, 0, -0.1584], rpy: [0, 1.6078, 0],
+       radius: 0.147, count: 3, phase: 2.8798, arc: 3.1416, tilt: -0.35}
+    - {link: kr150_link_2, xyz: [0.4658, 0, -0.1603], rpy: [0, 1.6078, 0],
+       radius: 0.147, count: 4, phase: 1.0472, arc: 3.1416, tilt: -0.7}
+    - {link: kr150_link_2, xyz: [0.6197, 0, -0.166], rpy: [0, 1.6078, 0],
+       radius: 0.147, count: 6, phase: 3.927, arc: 3.1416, tilt: 0.7}
+    - {link: kr150_link_2, xyz: [0.671, 0, -0.1679], rpy: [0, 1.6078, 0],
+       radius: 0.147, count: 6, phase: 2.0944, arc: 3.1416, tilt: -0.7}
+    - {link: kr150_link_2, xyz: [0.7816, 0, -0.1719], rpy: [0, 1.6078, 0],
+       radius: 0.127, count: 4, phase: 3.1416, arc: 3.1416, tilt: 0.7}
+    - {link: kr150_link_2, xyz: [0.9355, 0, -0.1776], rpy: [0, 1.6078, 0],
+       radius: 0.127, count: 4, phase: 2.618, arc: 3.1416, tilt: 0.35}
+    - {link: kr150_link_2, xyz: [0.9355, 0, -0.1776], rpy: [0, 1.6078, 0],
+       radius: 0.127, count: 3, phase: 1.8326, arc: 3.1416, tilt: 0.7}
+    - {link: kr150_link_2, xyz: [0.9355, 0, -0.1776], rpy: [0, 1.6078, 0],
+       radius: 0.127, count: 3, phase: 2.3562, arc: 3.1416, tilt: 0.7}
+    - {link: kr150_link_2, xyz: [1.0382, 0, -0.1815], rpy: [0, 1.6078, 0],
+       radius: 0.127, count: 4, phase: 3.6652, arc: 3.1416, tilt: 0.7}
+    - {link: kr150_link_2, xyz: [1.0895, 0, -0.1834], rpy: [0, 1.6078, 0],
+       radius: 0.127, count: 3, phase: 0.5236, arc: 3.1416, tilt: 0.7}
+    - {link: kr150_link_2, xyz: [1.35, 0, -0.319], radius: 0.167, count: 3, phase: 0.5236, tilt: 0.4}
+    - {link: kr150_link_2, xyz: [1.35, 0, -0.319],
+       radius: 0.167, count: 3, phase: 4.9742, arc: 3.1416, tilt: 0.4}
+    - {link: kr150_link_2, xyz: [1.35, 0, -0.319],
+       radius: 0.167, count: 3, phase: 5.236, arc: 3.1416, tilt: 0.8}
+    - {link: kr150_link_2, xyz: [1.35, 0, -0.319],
+       radius: 0.167, count: 3, phase: 5.7596, arc: 3.1416, tilt: 0.8}
+    - {link: kr150_link_3, xyz: [-0.0615, -0.115, 0.175], rpy: [0, 1.5708, 0],
+       radius: 0.152, count: 6, phase: 3.1416, arc: 3.1416, tilt: 0.7}
+    - {link: kr150_link_3, xyz: [0.4649, -0.115, 0.175], rpy: [0, 1.5708, 0],
+       radius: 0.107, count: 4, arc: 3.1416, tilt: -0.7}
+    - {link: kr150_link_3, xyz: [0.719, -0.115, 0.175], rpy: [0, 1.5708, 0],
+       radius: 0.107, count: 4, phase: 0.5236, tilt: -0.7}
+    - {link: kr150_link_3, xyz: [0.8207, -0.115, 0.175], rpy: [0, 1.5708, 0],
+       radius: 0.107, count: 4, phase: 1.309, tilt: -0.7}
+    - {link: kr150_link_3, xyz: [-0.416, -0.115, 0.175], rpy: [0, 1.5708, 0],
+       radius: 0.137, count: 3, phase: 5.7596, arc: 3.1416, tilt: 0.4}
+    - {link: kr150_link_3, xyz: [-0.416, -0.115, 0.175], rpy: [0, 1.5708, 0],
+       radius: 0.137, count: 3, phase: 1.8326, tilt: 0.8}
+    - {link: kr150_link_3, xyz: [-0.295, -0.115, 0.175], rpy: [0, 1.5708, 0],
+       radius: 0.137, count: 3, phase: 3.4034, arc: 3.1416, tilt: 0.8}
+    - {link: kr150_link_4, xyz: [0, 0, -0.328],
+       radius: 0.097, count: 3, phase: 5.7596, arc: 1.5708, tilt: 0.7}
+    - {link: kr150_link_4, xyz: [0, 0, -0.274],
+       radius: 0.097, count: 3, phase: 2.618, arc: 1.5708, tilt: -0.7}
+    - {link: kr150_link_4, xyz: [0, 0, -0.166],
+       radius: 0.097, count: 4, phase: 5.236, arc: 3.1416, tilt: -0.7}
+    - {link: kr150_link_4, xyz: [0, 0, -0.004], radius: 0.097, count: 4, phase: 0.7854, tilt: -0.7}
+    - {link: kr150_link_4, xyz: [0, -0.106, -0.392], rpy: [0, 1.5708, 1.5708],
+       radius: 0.102, count: 3, phase: 3.1416, arc: 3.1416, tilt: -0.4}
+    - {link: kr150_link_4, xyz: [0, 0.126, -0.392], rpy: [0, 1.5708, 1.5708],
+       radius: 0.102, count: 3, phase: 2.618, arc: 3.1416, tilt: -0.4}
+    - {link: kr150_link_4, xyz: [0, 0.126, -0.392], rpy: [0, 1.5708, 1.5708],
+       radius: 0.102, count: 3, phase: 1.5708, arc: 3.1416}
+    - {link: kr150_link_4, xyz: [0, 0.126, -0.392], rpy: [0, 1.5708, 1.5708],
+       radius: 0.102, count: 3, phase: 1.309, tilt: 0.4}
+    - {link: kr150_link_4, xyz: [0, 0.132, -0.392], rpy: [0, 1.5708, 1.5708],
+       radius: 0.08, count: 3, phase: 5.4978, arc: 3.1416, tilt: 1}
+    - {link: kr150_link_5, xyz: [0.0982, 0, -0.096], rpy: [0, 1.5708, 0],
+       radius: 0.09, count: 4, phase: 2.0944, arc: 3.1416, tilt: 0.8}
+    - {link: kr150_link_5, xyz: [0.1625, 0, -0.096], rpy: [0, 1.5708, 0],
+       radius: 0.09, count: 3, arc: 3.1416, tilt: -0.8}
+    - {link: kr150_link_5, xyz: [0.1625, 0, -0.096], rpy: [0, 1.5708, 0],
+       radius: 0.09, count: 3, phase: 0.5236, tilt: -0.8}
+    - {link: ur10e_shoulder_link, xyz: [0, 0, -0.0777],
+       radius: 0.077, count: 3, phase: 1.5708, arc: 3.1416, tilt: -0.8}
+    - {link: ur10e_shoulder_link, xyz: [0, 0, -0.0777],
+       radius: 0.077, count: 3, phase: 5.236, arc: 3.1416, tilt: -0.8}
+    - {link: ur10e_shoulder_link, xyz: [0, 0, 0.0935],
+       radius: 0.077, count: 4, phase: 1.5708, arc: 3.1416, tilt: -0.8}
+    - {link: ur10e_shoulder_link, xyz: [0, 0, 0.0995],
+       radius: 0.06, count: 3, phase: 0.2618, arc: 3.1416, tilt: 1.25}
+    - {link: ur10e_shoulder_link, xyz: [0, -0.084, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.0747, count: 3, phase: 4.4506, arc: 3.1416, tilt: -0.4}
+    - {link: ur10e_upper_arm_link, xyz: [0, 0, 0.2695],
+       radius: 0.077, count: 3, phase: 0.5236, arc: 3.1416, tilt: -0.4}
+    - {link: ur10e_upper_arm_link, xyz: [-0.5079, 0, 0.176], rpy: [0, 1.5708, 0],
+       radius: 0.056, count: 3, phase: 0.5236, arc: 3.1416, tilt: 0.7}
+    - {link: ur10e_upper_arm_link, xyz: [-0.4575, 0, 0.176], rpy: [0, 1.5708, 0],
+       radius: 0.056, count: 3, phase: 0.2618, tilt: -0.7}
+    - {link: ur10e_upper_arm_link, xyz: [-0.4575, 0, 0.176], rpy: [0, 1.5708, 0],
+       radius: 0.056, count: 3, phase: 4.9742, arc: 3.1416, tilt: -0.7}
+    - {link: ur10e_upper_arm_link, xyz: [-0.3064, 0, 0.176], rpy: [0, 1.5708, 0],
+       radius: 0.056, count: 3, phase: 4.4506, arc: 3.1416, tilt: -0.7}
+    - {link: ur10e_upper_arm_link, xyz: [-0.256, 0, 0.176], rpy: [0, 1.5708, 0],
+       radius: 0.056, count: 3, phase: 0.2618, tilt: 0.7}
+    - {link: ur10e_upper_arm_link, xyz: [-0.1552, 0, 0.176], rpy: [0, 1.5708, 0],
+       radius: 0.056, count: 3, phase: 6.0214, arc: 3.1416, tilt: -0.7}
+    - {link: ur10e_upper_arm_link, xyz: [-0.1048, 0, 0.176], rpy: [0, 1.5708, 0],
+       radius: 0.056, count: 3, phase: 4.4506, arc: 3.1416, tilt: -0.7}
+    - {link: ur10e_upper_arm_link, xyz: [-0.1048, 0, 0.176], rpy: [0, 1.5708, 0],
+       radius: 0.056, count: 3, phase: 0.7854, arc: 2.3562, tilt: 0.7}
+    - {link: ur10e_upper_arm_link, xyz: [-0.6127, 0, 0.1115],
+       radius: 0.062, count: 4, phase: 0.7854, arc: 3.1416, tilt: 0.8}
+    - {link: ur10e_upper_arm_link, xyz: [-0.6127, 0, 0.253],
+       radius: 0.062, count: 3, phase: 1.5708, arc: 3.1416, tilt: -0.8}
+    - {link: ur10e_upper_arm_link, xyz: [-0.6127, 0, 0.253],
+       radius: 0.062, count: 3, phase: 2.0944, arc: 3.1416, tilt: -0.8}
+    - {link: ur10e_upper_arm_link, xyz: [-0.6127, 0, 0.253],
+       radius: 0.062, count: 3, phase: 4.7124, arc: 3.1416, tilt: -0.4}
+    - {link: ur10e_upper_arm_link, xyz: [-0.6127, 0, 0.253],
+       radius: 0.062, count: 3, phase: 3.6652, arc: 3.1416, tilt: 0.4}
+    - {link: ur10e_upper_arm_link, xyz: [-0.6127, 0, 0.253],
+       radius: 0.062, count: 3, phase: 4.1888, arc: 3.1416, tilt: 0.4}
+    - {link: ur10e_forearm_link, xyz: [0, 0, -0.011],
+       radius: 0.0602, count: 3, phase: 3.1416, arc: 3.1416, tilt: -0.4}
+    - {link: ur10e_forearm_link, xyz: [0, 0, -0.011],
+       radius: 0.0602, count: 3, phase: 3.4034, arc: 3.1416, tilt: -0.4}
+    - {link: ur10e_forearm_link, xyz: [0, 0, -0.011], radius: 0.0602, count: 3, phase: 2.618, arc: 3.1416}
+    - {link: ur10e_forearm_link, xyz: [0, 0, -0.011],
+       radius: 0.0602, count: 3, phase: 2.618, arc: 3.1416, tilt: 0.4}
+    - {link: ur10e_forearm_link, xyz: [0, 0, -0.011],
+       radius: 0.0602, count: 3, phase: 5.7596, arc: 3.1416, tilt: 0.8}
+    - {link: ur10e_forearm_link, xyz: [0, 0, 0.1035],
+       radius: 0.0602, count: 3, phase: 2.0944, arc: 3.1416, tilt: 0.4}
+    - {link: ur10e_forearm_link, xyz: [-0.5163, 0, 0.039], rpy: [0, 1.5708, 0],
+       radius: 0.045, count: 3, phase: 0.7854, arc: 3.1416, tilt: 0.7}
+    - {link: ur10e_forearm_link, xyz: [-0.4139, 0, 0.039], rpy: [0, 1.5708, 0],
+       radius: 0.045, count: 3, phase: 0.7854, tilt: -0.7}
+    - {link: ur10e_forearm_link, xyz: [-0.3114, 0, 0.039], rpy: [0, 1.5708, 0],
+       radius: 0.045, count: 3, phase: 1.309, tilt: 0.7}
+    - {link: ur10e_forearm_link, xyz: [-0.3114, 0, 0.039], rpy: [0, 1.5708, 0],
+       radius: 0.045, count: 3, phase: 2.8798, arc: 3.1416, tilt: 0.7}
+    - {link: ur10e_forearm_link, xyz: [-0.1065, 0, 0.039], rpy: [0, 1.5708, 0],
+       radius: 0.045, count: 3, phase: 2.3562, arc: 3.1416, tilt: -0.7}
+    - {link: ur10e_forearm_link, xyz: [-0.1065, 0, 0.039], rpy: [0, 1.5708, 0],
+       radius: 0.045, count: 3, phase: 0.5236, arc: 3.1416, tilt: 0.7}
+    - {link: ur10e_forearm_link, xyz: [-0.5716, 0, -0.0214],
+       radius: 0.048, count: 3, phase: 2.0944, arc: 3.1416, tilt: 0.4}
+    - {link: ur10e_forearm_link, xyz: [-0.5716, 0, -0.0214],
+       radius: 0.048, count: 3, phase: 2.0944, arc: 3.1416, tilt: 0.8}
+    - {link: ur10e_forearm_link, xyz: [-0.5716, 0, -0.0214],
+       radius: 0.048, count: 3, phase: 2.618, arc: 3.1416, tilt: 0.8}
+    - {link: ur10e_forearm_link, xyz: [-0.5716, 0, 0.0468],
+       radius: 0.048, count: 3, phase: 1.5708, arc: 3.1416}
+    - {link: ur10e_forearm_link, xyz: [-0.5716, 0, 0.115],
+       radius: 0.048, count: 3, phase: 2.618, arc: 3.1416, tilt: -0.8}
+    - {link: ur10e_wrist_1_link, xyz: [0, -0.0001, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.048, count: 3, phase: 2.618, arc: 3.1416, tilt: -0.8}
+    - {link: ur10e_wrist_3_link, xyz: [0, 0, -0.008], radius: 0.0335, count: 4, phase: 0.2618}
+    - {link: ur10e_wrist_3_link, xyz: [0, 0, -0.01], radius: 0.041, count: 3, tilt: 1.53}
+    - {link: ur10e_wrist_3_link, xyz: [0, 0, -0.01], radius: 0.041, count: 6, phase: 0.5236, tilt: 1.12}
+    - {link: ur10e_wrist_3_link, xyz: [0, 0, -0.01], radius: 0.041, count: 8, phase: 0.1309, tilt: 0.68}
