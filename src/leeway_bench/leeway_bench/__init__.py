@@ -1,1 +1,1 @@
-"""The whole pipeline in one process, in lockstep, without ROS."""
+"""The pipeline in one process, for tests and benchmarks."""

@@ -1,6 +1,7 @@
 """Recent joint positions, to find the robot's pose at a sensor reading's stamp."""
 
 import bisect
+import math
 
 from leeway_model.poses import Array
 
@@ -19,7 +20,9 @@ class JointHistory:
         self._positions: list[Array] = []
 
     def add(self, stamp: float, q: Array) -> None:
-        """Record a sample. One that is slightly out of order is dropped; a jump back starts afresh."""
+        """Record a sample. One not finite or slightly out of order is dropped; a jump back starts afresh."""
+        if not math.isfinite(sum(q.tolist())):
+            return
         if self._stamps and stamp <= self._stamps[-1]:
             if stamp > self._stamps[-1] - self._max_gap:
                 return

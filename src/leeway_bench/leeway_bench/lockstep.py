@@ -1,0 +1,95 @@
+"""The whole pipeline in one process, without ROS, in lockstep and so deterministic."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from leeway_controller.controller import Controller
+from leeway_controller.drive import Command
+from leeway_distance.distance import SKIN_TOPIC, Distance
+from leeway_model.cloud import Cloud
+from leeway_model.goal import Goal, Result
+from leeway_model.robot import Robot
+from leeway_model.scene import Scene
+from leeway_sim.referee import Truth
+from leeway_sim.simulator import CAMERA_TOPIC, Frame, Simulator
+from leeway_skin.beams import Readings
+from leeway_skin.skin import Skin
+
+RANGES_TOPIC = "skin/ranges"
+
+
+class Lockstep:
+    """The simulator, skin, distance and controller, wired as their nodes are."""
+
+    def __init__(self, robot: Robot, scene: Scene, *, avoidance: bool = True) -> None:
+        self.robot = robot
+        self.simulator = Simulator(robot, scene)
+        self.skin = Skin(robot, [RANGES_TOPIC])
+        topics = [SKIN_TOPIC] * bool(robot.sensors) + [CAMERA_TOPIC] * bool(self.simulator.camera)
+        self.distance = Distance(robot, topics, [obstacle for obstacle in scene.obstacles if obstacle.known])
+        self.controller = Controller(robot, avoidance=avoidance)
+        self.time = 0.0
+
+    def step(self) -> Command | None:
+        """Advance by one control period."""
+        frame = self.simulator.step()
+        self.time = frame.time
+        self.sense(frame)
+        command = self.controller.tick(self.time)
+        if command:
+            self.simulator.drives.command_position(command.q)
+        return command
+
+    def sense(self, frame: Frame) -> None:
+        """Hand the sensors' data on, as far as the controller's inputs."""
+        self.skin.joints.add(frame.time, frame.q)
+        self.distance.joints.add(frame.time, frame.q)
+        self.controller.observe_joints(frame.time, frame.q)
+        if frame.ranges is not None:
+            skin, stamps = self.robot.settings.skin, np.full(len(frame.ranges), frame.time)
+            span = (skin.field_of_view, skin.min_range, skin.max_range)
+            self.skin.observe(RANGES_TOPIC, Readings(self.robot.sensors, stamps, frame.ranges, *span))
+            self.skin.update(self.time)
+            if not self.skin.faults(self.time):
+                stamp, points, _ = self.skin.cloud()
+                self.distance.observe(SKIN_TOPIC, stamp, Cloud.of(points), np.eye(4))
+        if frame.points is not None and self.simulator.camera:
+            pose = self.simulator.camera.world_from_camera
+            self.distance.observe(CAMERA_TOPIC, frame.time, Cloud.of(frame.points), pose)
+        if frame.points is not None or self.simulator.due(self.robot.settings.skin.rate):
+            self.controller.observe_clearances(self.distance.clearances(self.time))
+
+    def wait(self, seconds: float) -> None:
+        """Step for that long."""
+        for _ in range(round(seconds / self.controller.dt)):
+            self.step()
+
+    def reach(self, goal: Goal) -> Result:
+        """Step until the goal has ended. At the start, first wait for every sensor's first frame."""
+        while self.controller.fault and self.time < 1.1:
+            self.step()
+        mission = self.controller.start(goal)
+        while mission.result is None:
+            self.step()
+        return mission.result
+
+
+@dataclass(frozen=True)
+class Run:
+    """Each goal's result and duration in simulated seconds, and what the simulator measured."""
+
+    results: list[Result]
+    durations: list[float]
+    truth: Truth
+
+
+def run_scene(robot: Robot, scene: Scene, avoidance: bool = True) -> Run:
+    """Send the scene's goals in turn."""
+    pipeline = Lockstep(robot, scene, avoidance=avoidance)
+    results, durations = [], []
+    for goal in scene.goals:
+        start = pipeline.time
+        results.append(pipeline.reach(goal))
+        durations.append(pipeline.time - start)
+    return Run(results, durations, pipeline.simulator.referee.truth)

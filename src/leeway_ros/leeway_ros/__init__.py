@@ -1,0 +1,1 @@
+"""What the nodes share: start and stop, parameters, joints, frames, clouds and markers."""

@@ -1,0 +1,103 @@
+"""Frame look-ups: through tf2_ros where it is installed, and otherwise from /tf and /tf_static directly."""
+
+import contextlib
+import importlib.util
+from typing import Protocol
+
+import numpy as np
+import yaml
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.time import Time
+from tf2_msgs.msg import TFMessage
+
+from leeway_model.errors import InputError, unknown
+from leeway_model.frame_tree import FrameTree
+from leeway_model.poses import Array
+from leeway_model.robot import SENSOR_PREFIX, Robot
+from leeway_ros import convert
+
+
+class Frames(Protocol):
+    """The frames published on tf."""
+
+    def lookup(self, target: str, source: str, stamp: float | None) -> Array:
+        """`target_from_source` at `stamp`, or the latest for None. Raises `InputError` if it is not known."""
+
+    def names(self) -> set[str]:
+        """Every frame heard of."""
+
+    def clear(self) -> None:
+        """Forget the moving frames, as when the clock jumps back."""
+
+
+class Tf2Frames:
+    """Asks tf2_ros."""
+
+    def __init__(self, node: Node) -> None:
+        import tf2_ros
+
+        self._failure = tf2_ros.TransformException
+        self._buffer = tf2_ros.Buffer()
+        self._listener = tf2_ros.TransformListener(self._buffer, node)
+
+    def lookup(self, target: str, source: str, stamp: float | None) -> Array:
+        time = Time(nanoseconds=round((stamp or 0.0) * 1e9))
+        try:
+            return convert.pose_from_msg(self._buffer.lookup_transform_core(target, source, time).transform)
+        except self._failure:
+            raise InputError(f"tf has no transform from {source} to {target} at that time") from None
+
+    def names(self) -> set[str]:
+        children = yaml.load(self._buffer.all_frames_as_yaml(), yaml.BaseLoader) or {}
+        return {*children, *(facts["parent"] for facts in children.values())}
+
+    def clear(self) -> None:
+        self._buffer.clear()
+
+
+class TopicFrames(FrameTree):
+    """Listens to tf's two topics."""
+
+    def __init__(self, node: Node) -> None:
+        super().__init__()
+        latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        node.create_subscription(TFMessage, "/tf", lambda message: self._take(message, static=False), 100)
+        node.create_subscription(TFMessage, "/tf_static", lambda message: self._take(message, static=True), latched)
+
+    def _take(self, message: TFMessage, *, static: bool) -> None:
+        for each in message.transforms:
+            turn = each.transform.rotation
+            self.add(
+                each.header.frame_id.lstrip("/"),
+                each.child_frame_id.lstrip("/"),
+                None if static else convert.seconds(each.header.stamp),
+                convert.xyz(each.transform.translation),
+                (turn.x, turn.y, turn.z, turn.w),
+            )
+
+
+def listen_to_frames(node: Node) -> Frames:
+    """Start listening to tf."""
+    return Tf2Frames(node) if importlib.util.find_spec("tf2_ros") else TopicFrames(node)
+
+
+def world_from_frame(frames: Frames, robot: Robot, frame: str, stamp: float | None, q: Array) -> Array:
+    """Any frame's pose. The robot's own links are placed at joint positions `q`, and need no tf."""
+    frame, links = frame.lstrip("/"), robot.chain.links
+    if frame in ("", robot.world_frame):
+        return np.eye(4)
+    if frame in links:
+        return robot.chain.world_from_link(q, frame)
+    try:
+        return frames.lookup(robot.world_frame, frame, stamp)
+    except InputError:
+        known = {name for name in frames.names() | {*links} if not name.startswith(SENSOR_PREFIX)}
+        if frame not in known:
+            raise unknown("frame", frame, sorted(known)) from None
+        # A camera may hang from a link whose own pose nobody publishes.
+        for link in sorted(frames.names() & {*links}):
+            with contextlib.suppress(InputError):
+                link_from_frame = frames.lookup(link, frame, stamp)
+                return robot.chain.world_from_link(q, link) @ link_from_frame
+        raise

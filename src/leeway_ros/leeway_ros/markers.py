@@ -1,0 +1,43 @@
+"""Markers for RViz and the web view."""
+
+import numpy as np
+from geometry_msgs.msg import Vector3
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker
+
+from leeway_model.poses import Array
+from leeway_model.scene import Obstacle
+from leeway_ros import convert
+
+Colour = tuple[float, float, float, float]
+SOLIDS = {"box": Marker.CUBE, "plane": Marker.CUBE, "cylinder": Marker.CYLINDER, "sphere": Marker.SPHERE}
+
+
+def colour(rgba: Colour) -> ColorRGBA:
+    """Red, green, blue and opacity, each from 0 to 1."""
+    return ColorRGBA(r=rgba[0], g=rgba[1], b=rgba[2], a=rgba[3])
+
+
+def lines(name: str, starts: Array, ends: Array, width: float, colours: Colour | Array) -> Marker:
+    """Lines of one colour, or with a row of colour each. With no lines, it removes the marker."""
+    marker = Marker(ns=name, type=Marker.LINE_LIST, scale=Vector3(x=width))
+    marker.action = Marker.ADD if len(starts) else Marker.DELETE
+    marker.points = convert.points(np.stack([starts, ends], axis=1).reshape(-1, 3))
+    if isinstance(colours, tuple):
+        marker.color = colour(colours)
+    else:
+        marker.color = colour((1.0, 1.0, 1.0, 1.0))
+        marker.colors = [each for row in colours.tolist() for each in [colour(row)] * 2]
+    return marker
+
+
+def solid(obstacle: Obstacle, world_from_obstacle: Array, rgba: Colour, plane_size: float) -> Marker:
+    """An obstacle under its own name. A plane is drawn as a square."""
+    x, y, z = (plane_size, plane_size, 0.002) if obstacle.shape == "plane" else (2 * obstacle.half_extents).tolist()
+    return Marker(
+        ns=obstacle.name,
+        type=SOLIDS[obstacle.shape],
+        pose=convert.pose_to_msg(world_from_obstacle),
+        scale=Vector3(x=x, y=y, z=z),
+        color=colour(rgba),
+    )

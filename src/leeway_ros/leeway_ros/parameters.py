@@ -1,0 +1,51 @@
+"""ROS parameters, including those that override a block of robot.yaml."""
+
+import dataclasses
+from typing import Any, TypeVar
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.node import Node
+
+from leeway_model.errors import InputError, unknown
+from leeway_model.settings import Settings, within
+
+S = TypeVar("S", bound=Settings)
+V = TypeVar("V", str, bool, int, float)
+
+
+def _declare(node: Node, name: str, default: Any, description: str) -> Any:
+    descriptor = ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
+    value = node.declare_parameter(name, default, descriptor).value
+    return default if value is None else value
+
+
+def parameter(node: Node, name: str, default: V, description: str) -> V:
+    """Declare a parameter that has its default's type, and return its value."""
+    value = _declare(node, name, default, description)
+    if type(value) is not type(default):
+        raise InputError(f"parameter {name}: expected a value such as {default!r}, got {value!r}")
+    return value
+
+
+def names(node: Node, name: str, description: str) -> list[str]:
+    """Declare a list of names, empty by default, and return it."""
+    value = _declare(node, name, None, description) or []
+    if not isinstance(value, list) or not all(isinstance(item, str) for item in value):
+        raise InputError(f"parameter {name}: expected a list of names, got {value!r}")
+    return list(dict.fromkeys(filter(None, value)))
+
+
+def overridden(node: Node, block: str, settings: S) -> S:
+    """Declare `block.NAME` for each plain setting, and return the settings with the user's values."""
+    values = {}
+    for field in dataclasses.fields(settings):
+        default = getattr(settings, field.name)
+        if isinstance(default, bool | int | float | str):
+            unit = f" ({field.metadata['unit']})" if field.metadata["unit"] else ""
+            values[field.name] = _declare(node, f"{block}.{field.name}", default, field.metadata["doc"] + unit)
+    # rclpy ignores a value for an undeclared name, and a misspelt margin must not pass unseen.
+    for name in node._parameter_overrides:
+        if name.startswith(f"{block}.") and not node.has_parameter(name):
+            raise unknown("parameter", name, (f"{block}.{key}" for key in values))
+    with within(f"parameter {block}"):
+        return dataclasses.replace(settings, **values)

@@ -1,0 +1,94 @@
+"""The base of every node."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.clock import Clock, ClockType, JumpHandle, JumpThreshold
+from rclpy.duration import Duration
+from rclpy.exceptions import InvalidTopicNameException
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from visualization_msgs.msg import Marker, MarkerArray
+
+from leeway_model.errors import InputError
+from leeway_model.robot import load_robot
+from leeway_model.timing import FUTURE_TOLERANCE
+from leeway_ros import convert, parameters
+
+MARKER_RATE = 15.0
+DIAGNOSTICS_PERIOD = 0.5
+
+
+class RobotNode(Node):
+    """Loads `robot` from its parameter. Each of `blocks` of robot.yaml may be overridden by parameters."""
+
+    def __init__(self, name: str, *blocks: str) -> None:
+        super().__init__(name)
+        robot = load_robot(parameters.parameter(self, "robot", "panda", "A shipped robot, or a robot folder"))
+        changes = {block: parameters.overridden(self, block, getattr(robot.settings, block)) for block in blocks}
+        self.robot = robot.with_settings(**changes)
+        self._steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self._jumps: list[JumpHandle] = []
+        self._diagnostics: Any = None
+        self._reported = (DiagnosticStatus.OK, "", 0.0)
+
+    def now(self) -> float:
+        """ROS time, in seconds."""
+        return self.get_clock().now().nanoseconds * 1e-9
+
+    def every(self, period: float, callback: Callable[[], None]) -> None:
+        """A timer on the steady clock, which goes on if simulated time stops."""
+        self.create_timer(period, callback, clock=self._steady)
+
+    def on_time_reset(self, callback: Callable[[], None]) -> None:
+        """Call back when ROS time jumps back, as when a simulator restarts."""
+        threshold = JumpThreshold(min_forward=None, min_backward=Duration(seconds=-FUTURE_TOLERANCE))
+        self._jumps.append(self.get_clock().create_jump_callback(threshold, post_callback=lambda _: callback()))
+
+    def listen(self, kind: type, topic: str, callback: Callable[[Any], None], depth: int = 1) -> None:
+        """Subscribe best-effort, which matches publishers of either reliability."""
+        try:
+            qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+            self.create_subscription(kind, topic, callback, qos)
+        except InvalidTopicNameException as error:
+            raise InputError(f"{topic!r} is not a valid topic: {str(error).splitlines()[0]}") from None
+
+    def draw(self, topic: str, markers: Callable[[], list[Marker]]) -> None:
+        """Publish markers in the world frame at a steady rate, while anyone listens."""
+        publisher = self.create_publisher(MarkerArray, topic, 1)
+
+        def publish() -> None:
+            if publisher.get_subscription_count():
+                drawn = markers()
+                for marker in drawn:
+                    marker.header.frame_id = self.robot.world_frame
+                publisher.publish(MarkerArray(markers=drawn))
+
+        self.every(1.0 / MARKER_RATE, publish)
+
+    def report(self, level: bytes, message: str, values: Callable[[], Mapping[str, str]] = dict) -> None:
+        """Publish on /diagnostics when the level or an error changes, and otherwise now and then."""
+        last_level, last_message, last_time = self._reported
+        time = self._steady.now().nanoseconds * 1e-9
+        changed = level != last_level or (level == DiagnosticStatus.ERROR and message != last_message)
+        if not changed and time - last_time < DIAGNOSTICS_PERIOD:
+            return
+        self._reported = (level, message, time)
+        if changed and level == DiagnosticStatus.OK:
+            self.get_logger().info(message)
+        elif changed and "nothing received yet" not in message:
+            self.get_logger().warning(message)
+        self._diagnostics = self._diagnostics or self.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        status = DiagnosticStatus(
+            level=level,
+            name=self.get_fully_qualified_name().lstrip("/"),
+            message=message,
+            hardware_id=self.robot.name,
+            values=[KeyValue(key=key, value=value) for key, value in values().items()],
+        )
+        self._diagnostics.publish(DiagnosticArray(header=convert.header(self.now(), ""), status=[status]))
+
+    def wind_down(self) -> bool:
+        """Called again and again after a signal, until it says that the node may end."""
+        return True

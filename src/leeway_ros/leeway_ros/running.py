@@ -1,0 +1,62 @@
+"""Starts a node, and ends it quietly on a signal or on bad input."""
+
+import gc
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable
+
+import rclpy
+from rclpy.executors import Executor, ExternalShutdownException, SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from leeway_model.errors import InputError
+from leeway_ros.robot_node import RobotNode
+
+SIGNALS = (signal.SIGINT, signal.SIGTERM)
+#: How long a node may take to wind down, in seconds.
+GRACE = 3.0
+
+
+def run_node(make: Callable[[], RobotNode]) -> None:
+    """Spin the node until SIGINT or SIGTERM. Bad input prints one line and exits with status 2."""
+    for number in SIGNALS:  # An exception raised inside the compiler would be printed and then lost.
+        signal.signal(number, lambda *_: os._exit(0))
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = make()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        rclpy.shutdown()
+        sys.exit(2)
+
+    signalled: list[float] = []
+    for number in SIGNALS:
+        signal.signal(number, lambda *_: signalled.append(time.monotonic()))
+
+    def leave_if_asked() -> None:
+        if signalled and (node.wind_down() or time.monotonic() > signalled[0] + GRACE):
+            raise ExternalShutdownException
+
+    node.every(0.1, leave_if_asked)
+    executor = _executor()
+    executor.add_node(node)
+    gc.collect()
+    gc.freeze()  # A full collection over the compiler's objects would stall the node for tens of ms.
+    try:
+        executor.spin()
+    except ExternalShutdownException:
+        pass
+    finally:
+        executor.remove_node(node)
+        node.destroy_node()
+        rclpy.try_shutdown()
+
+
+def _executor() -> Executor:
+    try:
+        from rclpy.experimental import EventsExecutor
+    except ImportError:  # Early Jazzy releases lack it.
+        return SingleThreadedExecutor()
+    return EventsExecutor()

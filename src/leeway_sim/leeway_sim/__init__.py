@@ -1,0 +1,1 @@
+"""MuJoCo in place of hardware."""

@@ -1,0 +1,75 @@
+"""The joint drives, which take the commands of ros2_control's position, velocity and trajectory controllers."""
+
+import mujoco
+import numpy as np
+
+from leeway_model.errors import InputError
+from leeway_model.poses import Array
+from leeway_sim.world import World
+
+
+class Drives:
+    """A critically damped servo on each joint, `lag` seconds behind its reference, within the URDF's efforts.
+
+    As in ros2_control, the last command stays in force: a velocity goes on, and a trajectory runs to its end.
+    """
+
+    def __init__(self, world: World, lag: float) -> None:
+        self._world, self._frequency = world, 2.0 / lag
+        self._reference = world.data.qpos.copy()
+        self._speed = np.zeros_like(self._reference)
+        #: The times, positions and velocities of the trajectory's knots.
+        self._knots: tuple[Array, Array, Array] | None = None
+        self._torque = np.zeros_like(self._reference)
+        model = world.model
+        self._efforts = np.where(model.jnt_actfrclimited, model.jnt_actfrcrange[:, 1], np.inf)
+        self.commanded = False
+
+    def command_position(self, q: Array) -> None:
+        """Go to `q` and stay."""
+        self._reference, self._speed, self._knots = self._checked(q), np.zeros_like(self._speed), None
+
+    def command_velocity(self, v: Array) -> None:
+        """Move at `v` until told otherwise."""
+        self._speed, self._knots = self._checked(v), None
+
+    def command_trajectory(self, times: Array, positions: Array, velocities: Array) -> None:
+        """Follow cubics from the present reference through the knots. `times` are seconds from now."""
+        if not (len(times) and times[0] >= 0 and (np.diff(times) > 0).all()):
+            raise InputError("a trajectory needs one or more points, with times that increase")
+        self._knots = (
+            self._world.data.time + np.concatenate([[-1e-9], times]),
+            np.vstack([self._reference, *map(self._checked, positions)]),
+            np.vstack([self._speed, *map(self._checked, velocities)]),
+        )
+
+    def step(self) -> None:
+        """Advance the physics by one time step."""
+        model, data = self._world.model, self._world.data
+        if self._knots is None:
+            self._reference = self._reference + self._speed * model.opt.timestep
+        else:
+            self._reference, self._speed = _sample(*self._knots, data.time + model.opt.timestep)
+        wanted = self._frequency * (self._frequency * (self._reference - data.qpos) - 2.0 * data.qvel)
+        mujoco.mj_mulM(model, data, self._torque, wanted)
+        np.minimum(np.maximum(self._torque + data.qfrc_bias, -self._efforts), self._efforts, out=data.qfrc_applied)
+        # In this order, the poses that sensors read belong to the new joint positions.
+        mujoco.mj_step2(model, data)
+        mujoco.mj_step1(model, data)
+
+    def _checked(self, values: Array) -> Array:
+        if len(values) != len(self._reference) or not np.isfinite(values).all():
+            raise InputError(f"a command needs {len(self._reference)} finite numbers")
+        self.commanded = True
+        return np.array(values, float)
+
+
+def _sample(times: Array, positions: Array, velocities: Array, time: float) -> tuple[Array, Array]:
+    after = int(np.searchsorted(times, time))
+    if after == len(times):
+        return positions[-1], np.zeros_like(positions[-1])
+    span = times[after] - times[after - 1]
+    s, start, first = (time - times[after - 1]) / span, positions[after - 1], velocities[after - 1]
+    mean = (positions[after] - start) / span
+    square, cube = 3 * mean - 2 * first - velocities[after], first + velocities[after] - 2 * mean
+    return start + span * s * (first + s * (square + s * cube)), first + s * (2 * square + 3 * s * cube)

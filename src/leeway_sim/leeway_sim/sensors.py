@@ -1,0 +1,78 @@
+"""The simulated skin and cameras."""
+
+from pathlib import Path
+
+import numpy as np
+
+from leeway_model import poses
+from leeway_model.pcd import read_pcd
+from leeway_model.poses import Array
+from leeway_model.robot_settings import SkinSettings
+from leeway_model.scene import Camera, Recording
+from leeway_sim.world import World
+
+#: A beam is its axis, six rays half-way out and twelve on its rim.
+RAY_RINGS = ((0.0, 1), (0.5, 6), (1.0, 12))
+CAMERA_RANGE = 20.0
+
+
+class SkinSensors:
+    """Each sensor reports the nearest echo across its cone, with Gaussian noise, following REP 117."""
+
+    def __init__(self, world: World, settings: SkinSettings, noise: float, random: np.random.Generator) -> None:
+        self._world, self._settings, self._noise, self._random = world, settings, noise, random
+        tilt, turn = np.array(
+            [(out * settings.field_of_view / 2, 2 * np.pi * k / count) for out, count in RAY_RINGS for k in range(count)]
+        ).T
+        self._rays = np.column_stack([np.cos(tilt), np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn)])
+
+    def read(self) -> Array:
+        """One range per sensor, in metres."""
+        world, settings = self._world, self._settings
+        rotations = world.data.site_xmat[world.sensor_sites].reshape(-1, 3, 3)
+        directions = self._rays @ rotations.transpose(0, 2, 1)
+        echoes = np.empty(directions.shape[:2])
+        for origin, rays, out in zip(world.data.site_xpos[world.sensor_sites], directions, echoes, strict=True):
+            world.cast(origin, rays, settings.max_range, out)
+        ranges = np.where(echoes < 0, np.inf, echoes).min(axis=1)
+        ranges += self._random.normal(0.0, self._noise, len(ranges))
+        ranges[ranges > settings.max_range] = np.inf
+        ranges[ranges < settings.min_range] = -np.inf
+        return ranges
+
+
+class DepthCamera:
+    """A pinhole camera. Its frame is optical: z forward, y down."""
+
+    def __init__(self, world: World, settings: Camera, noise: float, random: np.random.Generator) -> None:
+        self._world, self._noise, self._random, self.rate = world, noise, random, settings.rate
+        forward = np.subtract(settings.look_at, settings.xyz)
+        yaw, pitch = np.arctan2(forward[1], forward[0]), -np.arctan2(forward[2], np.hypot(*forward[:2]))
+        body_from_optical = poses.from_xyz_rpy((0, 0, 0), (-np.pi / 2, 0, -np.pi / 2))
+        self.world_from_camera = poses.from_xyz_rpy(settings.xyz, (0, pitch, yaw)) @ body_from_optical
+        pixel = 2 * np.tan(settings.field_of_view / 2) / settings.width
+        x, y = np.meshgrid(*((np.arange(n) - (n - 1) / 2) * pixel for n in (settings.width, settings.height)))
+        rays = np.stack([x, y, np.ones_like(x)], axis=-1)
+        self._rays = rays / np.linalg.norm(rays, axis=-1, keepdims=True)
+        self._world_rays = self._rays.reshape(-1, 3) @ self.world_from_camera[:3, :3].T
+
+    def read(self) -> Array:
+        """(height, width, 3) points in the camera's frame, NaN where it sees nothing."""
+        depths = np.empty(len(self._world_rays))
+        self._world.cast(self.world_from_camera[:3, 3].copy(), self._world_rays, CAMERA_RANGE, depths)
+        depths[(depths < 0) | (depths > CAMERA_RANGE)] = np.nan
+        depths += self._random.normal(0.0, self._noise, len(depths))
+        return self._rays * depths.reshape(*self._rays.shape[:2], 1)
+
+
+class Replay:
+    """A recorded cloud, the same at every frame."""
+
+    def __init__(self, settings: Recording) -> None:
+        self.rate = settings.rate
+        self.world_from_camera = poses.from_xyz_rpy(settings.xyz, settings.rpy)
+        self._points = read_pcd(Path(settings.file))
+
+    def read(self) -> Array:
+        """(n, 3) points in the recording's frame, holes included."""
+        return self._points

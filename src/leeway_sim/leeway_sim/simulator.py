@@ -1,0 +1,81 @@
+"""A robot in a scene, advanced one control period at a time."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from leeway_model import poses
+from leeway_model.errors import unknown
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.scene import Scene
+from leeway_sim.drives import Drives
+from leeway_sim.motion import Motion
+from leeway_sim.referee import Referee
+from leeway_sim.sensors import DepthCamera, Replay, SkinSensors
+from leeway_sim.world import World
+
+LONGEST_TIMESTEP = 0.002
+REFEREE_RATE = 125.0
+CAMERA_TOPIC = "camera/points"
+
+
+class Frame(NamedTuple):
+    """What the sensors give after a period. Ranges and points are None when none are due."""
+
+    time: float
+    q: Array
+    ranges: Array | None
+    points: Array | None
+
+
+class Simulator:
+    """Obstacles start to move with the first command, so that a slow start changes nothing."""
+
+    def __init__(self, robot: Robot, scene: Scene) -> None:
+        self.period = 1.0 / robot.settings.controller.rate
+        self._substeps = math.ceil(self.period / LONGEST_TIMESTEP - 1e-9)
+        self.world = World(robot, scene, self.period / self._substeps)
+        self.drives = Drives(self.world, scene.drive_lag)
+        self._motions = {obstacle.name: Motion(obstacle) for obstacle in scene.obstacles}
+        random = np.random.default_rng(scene.seed)
+        self._skin = SkinSensors(self.world, robot.settings.skin, scene.noise, random) if robot.sensors else None
+        self._skin_rate = robot.settings.skin.rate
+        self.camera: DepthCamera | Replay | None = None
+        recorded = None
+        if scene.camera:
+            self.camera = DepthCamera(self.world, scene.camera, scene.noise, random)
+        elif scene.recording:
+            self.camera = Replay(scene.recording)
+            recorded = poses.apply(self.camera.world_from_camera, self.camera.read())
+        self.referee = Referee(self.world, recorded)
+        self._periods = 0
+
+    def drag(self, name: str, position: Array) -> None:
+        """End an obstacle's own motion, and glide it to `position`."""
+        if name not in self._motions:
+            raise unknown("obstacle", name, self._motions)
+        self._motions[name].dragged_to = position
+
+    def step(self) -> Frame:
+        """Advance by one period."""
+        if self.drives.commanded:
+            for index, motion in enumerate(self._motions.values()):
+                motion.advance(self.world.position(index), self.period)
+        for _ in range(self._substeps):
+            self.drives.step()
+        self._periods += 1
+        if self.due(REFEREE_RATE):
+            self.referee.judge()
+        return Frame(
+            self._periods * self.period,
+            self.world.data.qpos.copy(),
+            self._skin.read() if self._skin and self.due(self._skin_rate) else None,
+            self.camera.read() if self.camera and self.due(self.camera.rate) else None,
+        )
+
+    def due(self, rate: float) -> bool:
+        """Whether something that happens `rate` times a second falls in the period just stepped."""
+        before, now = ((self._periods - back) * self.period * rate + 1e-9 for back in (1, 0))
+        return math.floor(now) > math.floor(before)
