@@ -5,6 +5,7 @@ find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 
 ament_python_install_package(${PROJECT_NAME})
+install(PROGRAMS scripts/leeway scripts/send_goals DESTINATION lib/${PROJECT_NAME})
 
 # These folders sit at the top of the repository, where people look for them.
 get_filename_component(repository "${CMAKE_CURRENT_SOURCE_DIR}/../.." ABSOLUTE)

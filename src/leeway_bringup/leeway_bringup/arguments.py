@@ -1,4 +1,4 @@
-"""The command line's grammar. Standard library only, so that help and typos are answered before any set-up."""
+"""The command line's grammar. Standard library only, so that help and typos need no set-up."""
 
 import argparse
 import math
@@ -70,8 +70,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     up.add_argument("--output", default="position", help="the commands: position (default) or trajectory")
     for flag, kind in (("--cloud", "PointCloud2"), ("--range", "skin's Range"), ("--scan", "LaserScan")):
-        up.add_argument(flag, action="append", default=[], metavar="TOPIC", help=f"a {kind} topic; may repeat")
+        up.add_argument(
+            flag, action="append", default=[], metavar="TOPIC", help=f"a {kind} topic; may repeat"
+        )
     up.add_argument("--no-skin", action="store_true", help="leave the proximity skin out")
+    _add_namespace(up)
 
     reach = command("reach", "send one goal to a running controller")
     for axis in "xyz":
@@ -96,9 +99,10 @@ def _parser() -> argparse.ArgumentParser:
 def _add_graph_options(parser: argparse.ArgumentParser, headless: str) -> None:
     parser.add_argument("--robot", default=DEFAULT_ROBOT, help="a name or a folder (default: %(default)s)")
     parser.add_argument("--headless", action="store_true", help=headless)
-    parser.add_argument("--port", type=_port, default=DEFAULT_PORT, help="of the web view (default: %(default)s)")
+    parser.add_argument(
+        "--port", type=_port, default=DEFAULT_PORT, help="of the web view (default: %(default)s)"
+    )
     parser.add_argument("--no-avoidance", action="store_true", help="ignore obstacles; simulation only")
-    _add_namespace(parser)
 
 
 def _add_namespace(parser: argparse.ArgumentParser) -> None:

@@ -61,7 +61,12 @@ def build(workspace: Workspace, variables: Mapping[str, str]) -> list[str]:
         command: list[str | Path] = [workspace.python, "-m", "colcon", "build", "--symlink-install"]
         command += ["--base-paths", *packages, "--packages-select", *stale]
         command += ["--metas", workspace.root / "colcon.meta"]
-        command += ["--cmake-args", "-GNinja", "-DBUILD_TESTING=OFF", f"-DPython3_EXECUTABLE={workspace.python}"]
+        command += [
+            "--cmake-args",
+            "-GNinja",
+            "-DBUILD_TESTING=OFF",
+            f"-DPython3_EXECUTABLE={workspace.python}",
+        ]
         title = ", ".join(stale) if len(stale) <= 3 else f"{len(stale)} packages"
         run_step(f"building {title}", command, variables, workspace.home)
         for name in stale:

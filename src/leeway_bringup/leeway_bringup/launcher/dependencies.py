@@ -8,7 +8,8 @@ import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 
-from leeway_bringup.launcher.steps import SetupError, Stamp, run_step, say
+from leeway_bringup.console import say
+from leeway_bringup.launcher.steps import SetupError, Stamp, run_step
 from leeway_bringup.launcher.workspace import Ros, Workspace
 
 _GROUPS = {
@@ -32,7 +33,9 @@ def install(workspace: Workspace, variables: Mapping[str, str], test_tools: bool
     groups = tomllib.loads((workspace.root / "pyproject.toml").read_text())["dependency-groups"]
     lock = (workspace.root / "requirements.lock").read_text()
     _create(workspace, variables)
-    wanted = {"the dependencies": _GROUPS[workspace.ros]} | ({"the test tools": ["test"]} if test_tools else {})
+    wanted = {"the dependencies": _GROUPS[workspace.ros]} | (
+        {"the test tools": ["test"]} if test_tools else {}
+    )
     for title, names in wanted.items():
         requirements = [requirement for name in names for requirement in groups[name]]
         stamp = Stamp(workspace.venv / f"{names[0]}.stamp", lock, requirements)
@@ -63,7 +66,9 @@ def uv_variables(pip_config: str) -> dict[str, str] | None:
     }
     if "no-index" in settings:
         return None
-    variables = {uv: " ".join(settings[pip]) for pip, uv in _UV_VARIABLE_OF_PIP_SETTING.items() if pip in settings}
+    variables = {
+        uv: " ".join(settings[pip]) for pip, uv in _UV_VARIABLE_OF_PIP_SETTING.items() if pip in settings
+    }
     if "find-links" in settings:
         variables["UV_FIND_LINKS"] = ",".join(settings["find-links"])
     # As pip does, look for the pinned version in every index.
@@ -87,7 +92,9 @@ def _create(workspace: Workspace, variables: Mapping[str, str]) -> None:
     stamp.write()
 
 
-def _install_packages(workspace: Workspace, variables: Mapping[str, str], title: str, names: list[str]) -> None:
+def _install_packages(
+    workspace: Workspace, variables: Mapping[str, str], title: str, names: list[str]
+) -> None:
     pip: list[str | Path] = [workspace.python, "-m", "pip"]
     pinned = ["install", "--constraint", "constraints.txt"]
     # An installed ROS's packages must not count as already there.
@@ -98,8 +105,18 @@ def _install_packages(workspace: Workspace, variables: Mapping[str, str], title:
         uv = workspace.venv / "bin" / "uv"
         try:
             if not uv.exists():
-                run_step("installing uv", [*pip, *pinned, "--only-binary=uv", "uv"], variables, workspace.home)
-            command: list[str | Path] = [uv, "--no-config", "pip", *pinned, "--python", workspace.python, *names]
+                run_step(
+                    "installing uv", [*pip, *pinned, "--only-binary=uv", "uv"], variables, workspace.home
+                )
+            command: list[str | Path] = [
+                uv,
+                "--no-config",
+                "pip",
+                *pinned,
+                "--python",
+                workspace.python,
+                *names,
+            ]
             run_step(title, command, {**variables, **settings}, workspace.home)
             return
         except SetupError:

@@ -5,9 +5,10 @@ import signal
 from collections.abc import Sequence
 from pathlib import Path
 
-from leeway_bringup import arguments
+from leeway_bringup import arguments, stopping
+from leeway_bringup.console import say
 from leeway_bringup.launcher import build, dependencies
-from leeway_bringup.launcher.steps import SetupError, locked, say
+from leeway_bringup.launcher.steps import SetupError, locked
 from leeway_bringup.launcher.variables import base_variables, command_variables
 from leeway_bringup.launcher.workspace import Ros, Workspace, locate
 
@@ -25,7 +26,7 @@ def start(root: str, argv: Sequence[str]) -> int:
         say("the tests are not installed; run ./leeway test in a clone of the repository")
         return 2
 
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    stopping.raise_on_signal()
     try:
         variables = _prepare(workspace, base, workspace.is_clone and options.command in ("run", "test"))
     except (SetupError, OSError) as error:
@@ -39,6 +40,8 @@ def start(root: str, argv: Sequence[str]) -> int:
     python = [str(workspace.python), "-P", "-m"]
     command = options.words if options.command == "run" else [*python, "leeway_bringup", *argv]
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and the command would inherit that.
+    if options.command != "run":
+        stopping.defer()
     try:
         os.execvpe(command[0], command, variables)
     except (OSError, ValueError) as error:

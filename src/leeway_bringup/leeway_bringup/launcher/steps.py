@@ -11,16 +11,13 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+from leeway_bringup.console import say
+
 _LOG_LINES_SHOWN = 25
 
 
 class SetupError(Exception):
     """The environment cannot be made. The message says why and what to do."""
-
-
-def say(message: str) -> None:
-    """Tell the user, leaving standard output to the command itself."""
-    print(f"leeway: {message}", file=sys.stderr, flush=True)
 
 
 def run_step(title: str, command: Sequence[str | Path], variables: Mapping[str, str], home: Path) -> None:
@@ -67,7 +64,7 @@ def locked(home: Path) -> Iterator[None]:
 
 
 class Stamp:
-    """Records that a step ran to its end on certain inputs. An interrupted step leaves none, so it runs again."""
+    """Records that a step ended on certain inputs. An interrupted step leaves none, so it runs again."""
 
     def __init__(self, path: Path, *inputs: object) -> None:
         self._path = path

@@ -37,6 +37,9 @@ def base_variables(workspace: Workspace, inherited: Mapping[str, str]) -> dict[s
     variables.update(dict.fromkeys(_THREAD_COUNTS, "1"))
     variables["VIRTUAL_ENV"] = str(workspace.venv)
     variables["NUMBA_CACHE_DIR"] = str(workspace.home / "numba")
+    if variables.pop("PYTHONDONTWRITEBYTECODE", None):
+        # Keep the sources clean, as the user asked, without compiling every library at every start.
+        variables.setdefault("PYTHONPYCACHEPREFIX", str(workspace.home / "bytecode"))
     return variables
 
 
@@ -64,7 +67,9 @@ def _forget_other_ros(variables: dict[str, str]) -> None:
     prefixes = [entry for name in _PREFIX_PATHS for entry in variables.get(name, "").split(":") if entry]
     for name in _SEARCH_PATHS:
         entries = filter(None, variables.pop(name, "").split(":"))
-        _prepend(variables, name, [Path(e) for e in entries if not any(map(Path(e).is_relative_to, prefixes))])
+        _prepend(
+            variables, name, [Path(e) for e in entries if not any(map(Path(e).is_relative_to, prefixes))]
+        )
 
 
 def _sourced(script: Path, python: Path, variables: Mapping[str, str]) -> dict[str, str]:
@@ -81,10 +86,14 @@ def _confine_discovery(variables: dict[str, str]) -> None:
     """ROS's own set-up exports a range of SUBNET, so only Leeway's variable counts as the user's wish."""
     wish = variables.get("LEEWAY_DISCOVERY_RANGE") or "LOCALHOST"
     if wish not in _DISCOVERY_RANGES:
-        raise SetupError(f"LEEWAY_DISCOVERY_RANGE is {wish!r}; the choices are {', '.join(_DISCOVERY_RANGES)}")
+        raise SetupError(
+            f"LEEWAY_DISCOVERY_RANGE is {wish!r}; the choices are {', '.join(_DISCOVERY_RANGES)}"
+        )
     domain = variables.get("ROS_DOMAIN_ID") or "0"
     if not domain.isdecimal() or int(domain) > _HIGHEST_DOMAIN:
-        raise SetupError(f"ROS_DOMAIN_ID is {domain!r}; it must be a whole number from 0 to {_HIGHEST_DOMAIN}")
+        raise SetupError(
+            f"ROS_DOMAIN_ID is {domain!r}; it must be a whole number from 0 to {_HIGHEST_DOMAIN}"
+        )
     variables["ROS_AUTOMATIC_DISCOVERY_RANGE"] = wish
     if not variables.get("LEEWAY_DISCOVERY_RANGE"):
         for name in _PEER_SETTINGS:

@@ -74,7 +74,7 @@ def locate(root: Path, variables: Mapping[str, str]) -> Workspace:
 
 
 def choose_ros(wish: str, wheels: bool, installed: bool) -> Ros:
-    """The ROS that the user wishes for, else the first that exists of the wheels, an installed one and none."""
+    """The ROS that the user wishes for, else the wheels, else an installed one, else none."""
     available = {Ros.WHEELS: wheels, Ros.INSTALLED: installed, Ros.NONE: True}
     choices = [ros.value for ros, exists in available.items() if exists]
     if wish and wish not in choices:
@@ -87,7 +87,9 @@ def _is_clone(root: Path) -> bool:
 
 
 def _wheels_exist() -> bool:
-    if (sys.platform, platform.machine()) != ("linux", "x86_64") or sys.version_info[:2] not in _WHEEL_PYTHONS:
+    if (sys.platform, platform.machine()) != ("linux", "x86_64") or sys.version_info[
+        :2
+    ] not in _WHEEL_PYTHONS:
         return False
     library, version = platform.libc_ver()
     return library == "glibc" and tuple(map(int, version.split(".")[:2])) >= _WHEEL_GLIBC

@@ -1,0 +1,35 @@
+"""`python -m leeway_bringup`: the commands, once the launcher has made their environment."""
+
+import importlib
+import importlib.util
+import sys
+
+from leeway_bringup import arguments
+from leeway_bringup.console import run_command
+from leeway_bringup.errors import JobError
+from leeway_bringup.stopping import StopRequest
+
+_NEED_ROS = ("up", "reach")
+
+
+def main() -> int:
+    options = arguments.parse(sys.argv[1:])
+
+    def dispatch(stop: StopRequest) -> int:
+        if options.command == "run":
+            raise JobError("`run` belongs to the launcher; this already is the environment")
+        name = options.command
+        if importlib.util.find_spec("rclpy") is None:
+            if name in _NEED_ROS:
+                raise JobError(
+                    f"`{name}` needs ROS 2 Jazzy, and this machine has neither it nor wheels for it"
+                )
+            name = "demo_without_ros" if name == "demo" else name
+        # Imported only now: each command loads just what it needs, and Ctrl-C is already taken care of.
+        return importlib.import_module(f"leeway_bringup.commands.{name}").run(options, stop)
+
+    return run_command(dispatch)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

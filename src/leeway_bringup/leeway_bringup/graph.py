@@ -1,0 +1,129 @@
+"""The one description of the node graph. The supervisor and the launch files both start what it lists."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from leeway_bringup.arguments import DEFAULT_PORT, DEFAULT_ROBOT
+from leeway_bringup.names import absolute_namespace, check_name
+from leeway_controller.hierarchy import build_tasks
+from leeway_model.errors import InputError, unknown
+from leeway_model.robot import Robot, load_robot
+from leeway_model.scene import Scene, load_scene
+
+HARDWARE = ("sim", "external")
+OUTPUTS = ("position", "trajectory")
+_EMPTY_SCENE = "empty"
+_CAMERA_TOPIC = "camera/points"
+
+Parameter = str | bool | int | tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class GraphOptions:
+    """What the user chooses. An empty `scene` is none on external hardware, and the floor in simulation."""
+
+    robot: str = DEFAULT_ROBOT
+    scene: str = ""
+    hardware: str = "sim"
+    output: str = "position"
+    clouds: tuple[str, ...] = ()
+    range_topics: tuple[str, ...] = ()
+    scan_topics: tuple[str, ...] = ()
+    skin: bool = True
+    avoidance: bool = True
+    viewer: bool = False
+    port: int = DEFAULT_PORT
+    namespace: str = ""
+
+    def __post_init__(self) -> None:
+        if self.hardware not in HARDWARE:
+            raise unknown("hardware", self.hardware, HARDWARE)
+        if self.output in ("velocity", "effort"):
+            raise InputError(
+                f"the {self.output} output is not supported; valid choices: {', '.join(OUTPUTS)}"
+            )
+        if self.output not in OUTPUTS:
+            raise unknown("output", self.output, OUTPUTS)
+        if not self.avoidance and not self.simulated:
+            raise InputError("avoidance can be switched off only in simulation")
+        if not self.skin and (self.range_topics or self.scan_topics):
+            raise InputError("range and scan topics are read by the skin, which is switched off")
+        if not 1 <= self.port <= 65535:
+            raise InputError(f"the port must be from 1 to 65535; got {self.port}")
+        for topic in (*self.clouds, *self.range_topics, *self.scan_topics):
+            check_name("topic", topic)
+        object.__setattr__(self, "namespace", absolute_namespace(self.namespace))
+
+    @property
+    def simulated(self) -> bool:
+        return self.hardware == "sim"
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    """One process. `name` is the node's name and its executable's; the module is `package`.node."""
+
+    name: str
+    package: str
+    parameters: dict[str, Parameter]
+
+    def write_parameters(self, folder: Path) -> Path:
+        """Write a ROS parameter file. As JSON it quotes all text, so a robot folder named 12 stays text."""
+        given = {name: value for name, value in self.parameters.items() if value != ()}  # ROS cannot type [].
+        path = folder / f"{self.name}.yaml"
+        path.write_text(json.dumps({"/**": {"ros__parameters": given}}, ensure_ascii=False), encoding="utf-8")
+        return path
+
+
+@dataclass(frozen=True)
+class Graph:
+    """The nodes to start, with the robot and scene that were checked for them."""
+
+    options: GraphOptions
+    robot: Robot
+    scene: Scene | None
+    nodes: tuple[NodeSpec, ...]
+
+
+def plan(options: GraphOptions) -> Graph:
+    """List the nodes. Raises InputError for a bad robot or scene, so that nothing starts with one."""
+    robot = load_robot(options.robot)
+    build_tasks(robot)
+    scene_name = options.scene or (_EMPTY_SCENE if options.simulated else "")
+    scene = load_scene(scene_name, robot) if scene_name else None
+    if not robot.sensors and (options.range_topics or options.scan_topics):
+        raise InputError(f"range and scan topics need a skin, and robot {options.robot!r} has no sensors")
+
+    skin = options.skin and bool(robot.sensors)
+    clouds = options.clouds
+    if options.simulated and scene is not None and (scene.camera is not None or scene.recording is not None):
+        clouds += (_CAMERA_TOPIC,)
+
+    def node(name: str, package: str, **parameters: Parameter) -> NodeSpec:
+        follows_clock = options.simulated and name != "simulator"
+        return NodeSpec(name, package, {"robot": options.robot, "use_sim_time": follows_clock, **parameters})
+
+    nodes = []
+    if options.simulated:
+        nodes.append(node("simulator", "leeway_sim", scene=scene_name))
+    if skin:
+        nodes.append(
+            node("skin", "leeway_skin", range_topics=options.range_topics, scan_topics=options.scan_topics)
+        )
+    nodes.append(
+        node("distance", "leeway_distance", scene=scene_name, clouds=tuple(dict.fromkeys(clouds)), skin=skin)
+    )
+    nodes.append(node("controller", "leeway_controller", output=options.output, avoidance=options.avoidance))
+    if options.viewer:
+        nodes.append(node("viewer", "leeway_viewer", simulated=options.simulated, port=options.port))
+    return Graph(options, robot, scene, tuple(nodes))
+
+
+def demo_scene(graph: Graph) -> Scene:
+    """The graph's scene, which must have goals to send."""
+    if graph.scene is None or not graph.scene.goals:
+        raise InputError(
+            f"scene {graph.options.scene!r} has no goals to send; `leeway up --scene` can show it"
+        )
+    return graph.scene

@@ -1,0 +1,113 @@
+"""The outcome of a demo, as text and as JSON."""
+
+import json
+import math
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+from leeway_model.errors import InputError
+from leeway_model.files import write_whole
+from leeway_model.goal import Outcome, Result
+
+
+class Truth(Protocol):
+    """What the simulator measured on its own geometry."""
+
+    @property
+    def contacts(self) -> int: ...
+    @property
+    def at_fault_contacts(self) -> int: ...
+    @property
+    def min_clearance(self) -> float: ...
+
+
+@dataclass
+class Report:
+    """Filled in as a demo goes. `durations` are simulated seconds; `error` says why it ended early."""
+
+    robot: str
+    scene: str
+    goals_sent: int = 0
+    results: list[Result] = field(default_factory=list)
+    durations: list[float] = field(default_factory=list)
+    truth: Truth | None = None
+    nodes: dict[str, int] = field(default_factory=dict)
+    error: str | None = None
+
+    @property
+    def goals_reached(self) -> int:
+        return sum(result.outcome == Outcome.REACHED for result in self.results)
+
+    @property
+    def succeeded(self) -> bool:
+        """Whether the demo ran to its end, reached every goal and touched nothing."""
+        untouched = self.truth is not None and self.truth.contacts == 0
+        return self.error is None and untouched and self.goals_reached == self.goals_sent
+
+    def add(self, result: Result, duration: float) -> str:
+        """Record how a goal ended, and return a line that says so."""
+        self.results.append(result)
+        self.durations.append(duration)
+        return f"goal {len(self.results)}, after {duration:.1f} s: {describe(result)}"
+
+    def summary(self) -> str:
+        """One line for the user."""
+        text = f"{self.goals_reached} of {self.goals_sent} goals reached"
+        if self.truth is not None:
+            text += f", contacts: {self.truth.contacts} ({self.truth.at_fault_contacts} at fault)"
+            if math.isfinite(self.truth.min_clearance):
+                text += f", least clearance: {1000 * self.truth.min_clearance:.0f} mm"
+        return text
+
+    def write(self, path: str | Path) -> None:
+        """Write JSON, whole or not at all. What is infinite or was not measured is null."""
+        truth = self.truth
+        goals = [
+            {
+                "outcome": result.outcome.name,
+                "message": result.message,
+                "position_error": _finite(result.position_error),
+                "orientation_error": _finite(result.orientation_error),
+                "min_clearance": _finite(result.min_clearance),
+                "duration": _finite(duration),
+            }
+            for result, duration in zip(self.results, self.durations, strict=True)
+        ]
+        data = {
+            "robot": self.robot,
+            "scene": self.scene,
+            "goals_sent": self.goals_sent,
+            "goals_reached": self.goals_reached,
+            "contacts": None if truth is None else int(truth.contacts),
+            "at_fault_contacts": None if truth is None else int(truth.at_fault_contacts),
+            "min_clearance": None if truth is None else _finite(truth.min_clearance),
+            "nodes": self.nodes,
+            "goals": goals,
+            "error": self.error,
+        }
+        write_whole(path, json.dumps(data, indent=2, allow_nan=False) + "\n")
+
+
+def check_writable(path: str) -> None:
+    """Raise InputError now if the report could not be written once the demo is over."""
+    target = Path(path).resolve()
+    if os.path.exists(target) and not target.is_file():
+        raise InputError(f"cannot write {path}: it is not a regular file")
+    if not os.path.isdir(target.parent) or not os.access(target.parent, os.W_OK):
+        raise InputError(f"cannot write {path}: {target.parent} is not a folder that you can write to")
+
+
+def describe(result: Result) -> str:
+    """How a goal ended, in one line."""
+    text = result.outcome.name.lower().replace("_", " ")
+    if result.message and result.message.lower() != text:
+        text += f": {result.message}"
+    if math.isfinite(result.position_error):
+        text += f" (off by {1000 * result.position_error:.1f} mm and {result.orientation_error:.3f} rad)"
+    return text
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

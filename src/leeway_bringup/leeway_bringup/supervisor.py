@@ -1,0 +1,88 @@
+"""Runs the nodes as child processes, notices when one dies, and leaves none behind."""
+
+import contextlib
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Self
+
+# The guard leads the children's process group. It reads a pipe that only the supervisor can write to, so it
+# wakes when the supervisor is gone, even by SIGKILL, and ends the group with itself in it.
+_GUARD = 'trap "" INT TERM HUP; read _; kill -s TERM 0; sleep 2; rm -rf "$0"; kill -s KILL 0'
+
+
+class Supervisor:
+    """A context whose children end with it. They get `grace` seconds between SIGTERM and SIGKILL.
+
+    The children are outside the terminal's process group: Ctrl-C does not reach them, so it cannot raise a
+    traceback in one that is still importing. `folder` is a temporary one for their files.
+    """
+
+    def __init__(self, grace: float = 5.0) -> None:
+        self._grace = grace
+        self._children: dict[str, subprocess.Popen[bytes]] = {}
+        self._reported: set[str] = set()
+
+    def __enter__(self) -> Self:
+        self.folder = Path(tempfile.mkdtemp(prefix="leeway-"))
+        self._guard = subprocess.Popen(
+            ["/bin/sh", "-c", _GUARD, self.folder],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            process_group=0,
+        )
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for child in self._children.values():
+            child.terminate()
+        deadline = time.monotonic() + self._grace
+        for child in self._children.values():
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                child.wait(max(0.0, deadline - time.monotonic()))
+        shutil.rmtree(self.folder, ignore_errors=True)
+        os.killpg(self._guard.pid, signal.SIGKILL)
+        self._guard.communicate()
+        for child in self._children.values():
+            child.wait()
+
+    def start(self, name: str, command: Sequence[str | Path]) -> None:
+        """Start a child, which shares this process's output."""
+        self._children[name] = subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, process_group=self._guard.pid
+        )
+
+    @property
+    def process_ids(self) -> dict[str, int]:
+        """Of every child that was started, by name."""
+        return {name: child.pid for name, child in self._children.items()}
+
+    @property
+    def running(self) -> list[str]:
+        """The names of the children whose death has not been reported."""
+        return [name for name in self._children if name not in self._reported]
+
+    def new_deaths(self) -> list[str]:
+        """A sentence for each child that has ended since the last call."""
+        deaths = []
+        for name in self.running:
+            status = self._children[name].poll()
+            if status is not None:
+                self._reported.add(name)
+                how = (
+                    f"exited with status {status}"
+                    if status >= 0
+                    else f"was killed by {_signal_name(-status)}"
+                )
+                deaths.append(f"the {name} node {how}")
+        return deaths
+
+
+def _signal_name(number: int) -> str:
+    return signal.Signals(number).name if number in list(signal.Signals) else f"signal {number}"

@@ -1,0 +1,98 @@
+"""Sends a scene's goals to a running simulation and records what happens."""
+
+import argparse
+import sys
+import time
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from leeway_msgs.msg import SimTruth
+from rclpy.time import Time
+from rclpy.utilities import remove_ros_args
+
+from leeway_bringup.client import Connection, ReachClient, connect
+from leeway_bringup.console import run_command, say
+from leeway_bringup.errors import JobError
+from leeway_bringup.graph import Graph, GraphOptions, demo_scene, plan
+from leeway_bringup.report import Report
+from leeway_bringup.stopping import StopRequest
+
+_START_TIMEOUT = 600.0  # s. The first start compiles every kernel, perhaps on a small computer.
+_TRUTH_TIMEOUT = 30.0  # s
+_PROGRESS_PERIOD = 10.0  # s
+
+
+class Tour:
+    """Fills `report` as it goes, so that the report holds what is known if the tour ends early."""
+
+    def __init__(self, connection: Connection, report: Report) -> None:
+        self._connection, self._report = connection, report
+        self._client = ReachClient(connection)
+        self._controller: DiagnosticStatus | None = None
+        self._truth: SimTruth | None = None
+        connection.node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 20)
+        connection.node.create_subscription(SimTruth, "sim/truth", self._on_truth, 1)
+
+    def run(self, graph: Graph) -> None:
+        """Wait for the nodes, then send each goal in turn, whatever became of the one before."""
+        self._wait_until_ready()
+        if self._connection.node.count_publishers("joint_states") > 1:
+            raise JobError(
+                "something besides the simulator publishes joint_states; set another ROS_DOMAIN_ID"
+            )
+        started = self._next_truth_time()
+        for goal in demo_scene(graph).goals:
+            self._report.goals_sent += 1
+            result = self._client.send(goal, graph.robot.world_frame)
+            ended = self._next_truth_time()
+            print(self._report.add(result, ended - started), flush=True)
+            started = ended
+
+    def _awaited(self) -> str | None:
+        """What must still happen before goals can be sent."""
+        if self._truth is None:
+            return "the simulator"
+        if self._controller is not None and self._controller.level != DiagnosticStatus.OK:
+            return f"the controller ({self._controller.message})"
+        return None if self._controller is not None and self._client.is_ready() else "the controller"
+
+    def _wait_until_ready(self) -> None:
+        deadline = time.monotonic() + _START_TIMEOUT
+        while not self._connection.wait(lambda: self._awaited() is None, _PROGRESS_PERIOD):
+            if time.monotonic() > deadline:
+                raise JobError(f"gave up waiting for {self._awaited()}")
+            say(f"waiting for {self._awaited()}")
+
+    def _next_truth_time(self) -> float:
+        """Wait for a measure from after this moment, so that no contact goes uncounted. Returns its time."""
+        for _ in range(2):  # The first may have been on its way already.
+            self._truth = None
+            if not self._connection.wait(lambda: self._truth is not None, _TRUTH_TIMEOUT):
+                raise JobError("the simulator has stopped publishing sim/truth")
+        return self._truth_time
+
+    def _on_truth(self, message: SimTruth) -> None:
+        self._truth = self._report.truth = message
+        self._truth_time = Time.from_msg(message.header.stamp).nanoseconds * 1e-9
+
+    def _on_diagnostics(self, message: DiagnosticArray) -> None:
+        for status in message.status:
+            if status.name.endswith("controller"):
+                self._controller = status
+
+
+def main() -> int:
+    """The send_goals executable, which the demo's launch file starts beside the nodes."""
+    parser = argparse.ArgumentParser(prog="send_goals", description=__doc__)
+    parser.add_argument("--robot", required=True, help="a name or a folder")
+    parser.add_argument("--scene", required=True, help="a name or a file")
+    options = parser.parse_args(remove_ros_args(sys.argv)[1:])
+
+    def send_goals(stop: StopRequest) -> int:
+        graph = plan(GraphOptions(robot=options.robot, scene=options.scene))
+        report = Report(options.robot, options.scene)
+        with connect("/", stop.check, sys.argv) as connection:
+            Tour(connection, report).run(graph)
+        print(report.summary(), flush=True)
+        return 0 if report.succeeded else 1
+
+    return run_command(send_goals)
