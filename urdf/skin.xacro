@@ -13,40 +13,35 @@
 -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
 
-  <xacro:macro name="skin_ring" params="name link xyz radius count rpy:='0 0 0' phase:=0 arc:=${2*pi} tilt:=0 index:=0">
-    <xacro:if value="${index &lt; count}">
-      <xacro:skin_sensor name="skin_${name}_${index}" link="${link}" radius="${radius}" tilt="${tilt}"
-                         centre="${[float(word) for word in xyz.split()]}"
-                         turn="${[float(word) for word in rpy.split()]}"
-                         angle="${phase + index * arc / count}"/>
-      <xacro:skin_ring name="${name}" link="${link}" xyz="${xyz}" rpy="${rpy}" radius="${radius}" count="${count}"
-                       phase="${phase}" arc="${arc}" tilt="${tilt}" index="${index + 1}"/>
-    </xacro:if>
+  <!-- The sums are done in functions because a macro call costs xacro far more, and a skin has hundreds of sensors. -->
+  <xacro:property name="skin_numbers" value="${lambda text: [float(word) for word in text.split()]}"/>
+  <xacro:property name="skin_about_x" value="${lambda a, x, y, z: (x, cos(a) * y - sin(a) * z, sin(a) * y + cos(a) * z)}"/>
+  <xacro:property name="skin_about_y" value="${lambda a, x, y, z: (cos(a) * x + sin(a) * z, y, cos(a) * z - sin(a) * x)}"/>
+  <xacro:property name="skin_about_z" value="${lambda a, x, y, z: (cos(a) * x - sin(a) * y, sin(a) * x + cos(a) * y, z)}"/>
+
+  <!-- A vector given in a ring's cylindrical coordinates, in the axes of the ring's link. -->
+  <xacro:property name="skin_vector" value="${lambda rpy, angle, out, up: skin_about_z(rpy[2],
+    *skin_about_y(rpy[1], *skin_about_x(rpy[0], out * cos(angle), out * sin(angle), up)))}"/>
+  <xacro:property name="skin_xyz" value="${lambda c, v: '%.7f %.7f %.7f' % (c[0] + v[0], c[1] + v[1], c[2] + v[2])}"/>
+  <!-- A beam is a round cone, so its roll is left at zero. -->
+  <xacro:property name="skin_rpy" value="${lambda x, y, z: '0 %.7f %.7f' % (atan2(-z, hypot(x, y)), atan2(y, x))}"/>
+
+  <xacro:macro name="skin_ring" params="name link xyz radius count rpy:='0 0 0' phase:=0 arc:=${2*pi} tilt:=0">
+    <xacro:property name="centre" value="${skin_numbers(xyz)}"/>
+    <xacro:property name="turn" value="${skin_numbers(rpy)}"/>
+    <xacro:skin_sensors first="0" end="${count}"/>
   </xacro:macro>
 
-  <xacro:macro name="skin_sensor" params="name link centre turn radius angle tilt">
-    <!-- The outward direction and the ring's axis, turned by the ring's roll, then its pitch, then its yaw. -->
-    <xacro:skin_turn result="outward" vector="${[cos(angle), sin(angle), 0]}" turn="${turn}"/>
-    <xacro:skin_turn result="axis" vector="${[0, 0, 1]}" turn="${turn}"/>
-    <xacro:property name="x" value="${cos(tilt) * outward[0] + sin(tilt) * axis[0]}"/>
-    <xacro:property name="y" value="${cos(tilt) * outward[1] + sin(tilt) * axis[1]}"/>
-    <xacro:property name="z" value="${cos(tilt) * outward[2] + sin(tilt) * axis[2]}"/>
-    <link name="${name}"/>
-    <joint name="${name}_mount" type="fixed">
+  <!-- Sensors first to end - 1 of the calling ring. Halving the rest keeps the recursion shallow. -->
+  <xacro:macro name="skin_sensors" params="first end">
+    <link name="skin_${name}_${first}"/>
+    <joint name="skin_${name}_${first}_mount" type="fixed">
       <parent link="${link}"/>
-      <child link="${name}"/>
-      <!-- A beam is a round cone, so its roll is free. -->
-      <origin xyz="${centre[0] + radius * outward[0]} ${centre[1] + radius * outward[1]} ${centre[2] + radius * outward[2]}"
-              rpy="0 ${atan2(-z, hypot(x, y))} ${atan2(y, x)}"/>
+      <child link="skin_${name}_${first}"/>
+      <origin xyz="${skin_xyz(centre, skin_vector(turn, phase + first * arc / count, radius, 0))}"
+              rpy="${skin_rpy(*skin_vector(turn, phase + first * arc / count, cos(tilt), sin(tilt)))}"/>
     </joint>
-  </xacro:macro>
-
-  <!-- Sets the caller's property `result` to `vector` rotated by the roll, pitch and yaw in `turn`. -->
-  <xacro:macro name="skin_turn" params="result vector turn">
-    <xacro:property name="y" value="${cos(turn[0]) * vector[1] - sin(turn[0]) * vector[2]}"/>
-    <xacro:property name="z" value="${sin(turn[0]) * vector[1] + cos(turn[0]) * vector[2]}"/>
-    <xacro:property name="x" value="${cos(turn[1]) * vector[0] + sin(turn[1]) * z}"/>
-    <xacro:property name="${result}" scope="parent" value="${[
-      cos(turn[2]) * x - sin(turn[2]) * y, sin(turn[2]) * x + cos(turn[2]) * y, cos(turn[1]) * z - sin(turn[1]) * vector[0]]}"/>
+    <xacro:if value="${end - first > 2}"><xacro:skin_sensors first="${first + 1}" end="${(first + end + 1) // 2}"/></xacro:if>
+    <xacro:if value="${end - first > 1}"><xacro:skin_sensors first="${(first + end + 1) // 2}" end="${end}"/></xacro:if>
   </xacro:macro>
 </robot>

@@ -40,11 +40,11 @@ capsules:
   - {link: ur10e_base_link, a: [0, 0, 0.039], b: [0, 0, 0.015], radius: 0.097}
   - {link: ur10e_shoulder_link, a: [0.001, -0.016, -0.033], b: [-0.002, -0.012, 0.042], radius: 0.104}
   - {link: ur10e_upper_arm_link, a: [0, 0, 0.105], b: [0, 0, 0.257], radius: 0.077}
-  - {link: ur10e_upper_arm_link, a: [0, 0, 0.176], b: [-0.613, 0, 0.176], radius: 0.055}
-  - {link: ur10e_upper_arm_link, a: [-0.613, 0, 0.123], b: [-0.613, 0, 0.242], radius: 0.062}
+  - {link: ur10e_upper_arm_link, a: [0, 0, 0.176], b: [-0.6127, 0, 0.176], radius: 0.055}
+  - {link: ur10e_upper_arm_link, a: [-0.6127, 0, 0.122], b: [-0.6127, 0, 0.242], radius: 0.062}
   - {link: ur10e_forearm_link, a: [0, 0, 0], b: [0, 0, 0.093], radius: 0.061}
-  - {link: ur10e_forearm_link, a: [0, 0, 0.039], b: [-0.572, 0, 0.039], radius: 0.044}
-  - {link: ur10e_forearm_link, a: [-0.572, 0, -0.013], b: [-0.572, 0, 0.106], radius: 0.048}
+  - {link: ur10e_forearm_link, a: [0, 0, 0.039], b: [-0.5716, 0, 0.039], radius: 0.044}
+  - {link: ur10e_forearm_link, a: [-0.5716, 0, -0.013], b: [-0.5716, 0, 0.106], radius: 0.048}
   - {link: ur10e_wrist_1_link, a: [0.002, -0.035, -0.01], b: [-0.002, 0.035, -0.01], radius: 0.064}
   - {link: ur10e_wrist_2_link, a: [0, 0.037, -0.01], b: [0, -0.036, -0.01], radius: 0.064}
   - {link: ur10e_wrist_3_link, a: [0, 0, -0.042], b: [0, 0, -0.04], radius: 0.054}
@@ -64,158 +64,112 @@ skin:
   field_of_view: 0.47
   # 276 sensors, 2 mm off the surface and densest at the wrist. The last three rings look past the flange.
   rings:
-    - {link: kr150_link_1, xyz: [0, 0, -0.004],
-       radius: 0.312, count: 4, phase: 4.7124, arc: 3.1416, tilt: -0.4}
-    - {link: kr150_link_1, xyz: [0, 0, -0.004],
-       radius: 0.312, count: 4, phase: 5.236, arc: 3.1416, tilt: -0.4}
-    - {link: kr150_link_1, xyz: [-0.2632, 0.182, -0.3035], rpy: [0, 1.6815, 0],
-       radius: 0.107, count: 3, phase: 5.7596, arc: 3.1416, tilt: 0.7}
-    - {link: kr150_link_1, xyz: [0.0028, 0.182, -0.333], rpy: [0, 1.6815, 0],
-       radius: 0.107, count: 4, phase: 0.7854, arc: 2.0944, tilt: 0.7}
-    - {link: kr150_link_2, xyz: [0, 0, -0.004],
-       radius: 0.212, count: 3, phase: 5.7596, arc: 3.1416, tilt: -0.4}
-    - {link: kr150_link_2, xyz: [0.2605, 0, -0.1526], rpy: [0, 1.6078, 0],
-       radius: 0.147, count: 3, phase: 0.2618, arc: 3.1416, tilt: -0.7}
-    - {link: kr150_link_2, xyz: [0.4145, 0, -0.1584], rpy: [0, 1.6078, 0],
-       radius: 0.147, count: 3, phase: 2.8798, arc: 3.1416, tilt: -0.35}
+    - {link: kr150_link_1, xyz: [-0.3696, 0.182, -0.2917], rpy: [0, 1.6815, 0],
+       radius: 0.107, count: 5, phase: 5.236, arc: 3.927, tilt: 0.7}
+    - {link: kr150_link_1, xyz: [-0.1036, 0.182, -0.3212], rpy: [0, 1.6815, 0],
+       radius: 0.107, count: 4, phase: 6.0214, arc: 3.1416, tilt: 0.7}
     - {link: kr150_link_2, xyz: [0.4658, 0, -0.1603], rpy: [0, 1.6078, 0],
-       radius: 0.147, count: 4, phase: 1.0472, arc: 3.1416, tilt: -0.7}
-    - {link: kr150_link_2, xyz: [0.6197, 0, -0.166], rpy: [0, 1.6078, 0],
-       radius: 0.147, count: 6, phase: 3.927, arc: 3.1416, tilt: 0.7}
+       radius: 0.147, count: 6, phase: 0.7854, arc: 3.1416, tilt: -0.7}
     - {link: kr150_link_2, xyz: [0.671, 0, -0.1679], rpy: [0, 1.6078, 0],
-       radius: 0.147, count: 6, phase: 2.0944, arc: 3.1416, tilt: -0.7}
-    - {link: kr150_link_2, xyz: [0.7816, 0, -0.1719], rpy: [0, 1.6078, 0],
-       radius: 0.127, count: 4, phase: 3.1416, arc: 3.1416, tilt: 0.7}
+       radius: 0.147, count: 6, phase: 1.8326, arc: 3.1416, tilt: 0.7}
+    - {link: kr150_link_2, xyz: [0.8329, 0, -0.1738], rpy: [0, 1.6078, 0],
+       radius: 0.127, count: 4, phase: 2.0944, arc: 3.1416, tilt: 0.7}
     - {link: kr150_link_2, xyz: [0.9355, 0, -0.1776], rpy: [0, 1.6078, 0],
-       radius: 0.127, count: 4, phase: 2.618, arc: 3.1416, tilt: 0.35}
+       radius: 0.127, count: 4, phase: 1.8326, arc: 3.1416, tilt: 0.7}
     - {link: kr150_link_2, xyz: [0.9355, 0, -0.1776], rpy: [0, 1.6078, 0],
-       radius: 0.127, count: 3, phase: 1.8326, arc: 3.1416, tilt: 0.7}
-    - {link: kr150_link_2, xyz: [0.9355, 0, -0.1776], rpy: [0, 1.6078, 0],
-       radius: 0.127, count: 3, phase: 2.3562, arc: 3.1416, tilt: 0.7}
-    - {link: kr150_link_2, xyz: [1.0382, 0, -0.1815], rpy: [0, 1.6078, 0],
-       radius: 0.127, count: 4, phase: 3.6652, arc: 3.1416, tilt: 0.7}
+       radius: 0.127, count: 4, phase: 2.3562, arc: 3.1416, tilt: 0.7}
     - {link: kr150_link_2, xyz: [1.0895, 0, -0.1834], rpy: [0, 1.6078, 0],
-       radius: 0.127, count: 3, phase: 0.5236, arc: 3.1416, tilt: 0.7}
-    - {link: kr150_link_2, xyz: [1.35, 0, -0.319], radius: 0.167, count: 3, phase: 0.5236, tilt: 0.4}
+       radius: 0.127, count: 4, phase: 1.0472, tilt: 0.7}
     - {link: kr150_link_2, xyz: [1.35, 0, -0.319],
-       radius: 0.167, count: 3, phase: 4.9742, arc: 3.1416, tilt: 0.4}
+       radius: 0.167, count: 6, phase: 5.236, arc: 3.1416, tilt: 0.4}
     - {link: kr150_link_2, xyz: [1.35, 0, -0.319],
-       radius: 0.167, count: 3, phase: 5.236, arc: 3.1416, tilt: 0.8}
-    - {link: kr150_link_2, xyz: [1.35, 0, -0.319],
-       radius: 0.167, count: 3, phase: 5.7596, arc: 3.1416, tilt: 0.8}
-    - {link: kr150_link_3, xyz: [-0.0615, -0.115, 0.175], rpy: [0, 1.5708, 0],
-       radius: 0.152, count: 6, phase: 3.1416, arc: 3.1416, tilt: 0.7}
+       radius: 0.167, count: 6, phase: 4.1888, arc: 3.1416, tilt: 0.8}
+    - {link: kr150_link_2, xyz: [1.35, 0, -0.213],
+       radius: 0.167, count: 6, phase: 4.9742, arc: 3.1416, tilt: 0.4}
     - {link: kr150_link_3, xyz: [0.4649, -0.115, 0.175], rpy: [0, 1.5708, 0],
-       radius: 0.107, count: 4, arc: 3.1416, tilt: -0.7}
-    - {link: kr150_link_3, xyz: [0.719, -0.115, 0.175], rpy: [0, 1.5708, 0],
-       radius: 0.107, count: 4, phase: 0.5236, tilt: -0.7}
-    - {link: kr150_link_3, xyz: [0.8207, -0.115, 0.175], rpy: [0, 1.5708, 0],
-       radius: 0.107, count: 4, phase: 1.309, tilt: -0.7}
-    - {link: kr150_link_3, xyz: [-0.416, -0.115, 0.175], rpy: [0, 1.5708, 0],
-       radius: 0.137, count: 3, phase: 5.7596, arc: 3.1416, tilt: 0.4}
-    - {link: kr150_link_3, xyz: [-0.416, -0.115, 0.175], rpy: [0, 1.5708, 0],
-       radius: 0.137, count: 3, phase: 1.8326, tilt: 0.8}
-    - {link: kr150_link_3, xyz: [-0.295, -0.115, 0.175], rpy: [0, 1.5708, 0],
-       radius: 0.137, count: 3, phase: 3.4034, arc: 3.1416, tilt: 0.8}
-    - {link: kr150_link_4, xyz: [0, 0, -0.328],
-       radius: 0.097, count: 3, phase: 5.7596, arc: 1.5708, tilt: 0.7}
-    - {link: kr150_link_4, xyz: [0, 0, -0.274],
-       radius: 0.097, count: 3, phase: 2.618, arc: 1.5708, tilt: -0.7}
-    - {link: kr150_link_4, xyz: [0, 0, -0.166],
-       radius: 0.097, count: 4, phase: 5.236, arc: 3.1416, tilt: -0.7}
-    - {link: kr150_link_4, xyz: [0, 0, -0.004], radius: 0.097, count: 4, phase: 0.7854, tilt: -0.7}
-    - {link: kr150_link_4, xyz: [0, -0.106, -0.392], rpy: [0, 1.5708, 1.5708],
-       radius: 0.102, count: 3, phase: 3.1416, arc: 3.1416, tilt: -0.4}
+       radius: 0.107, count: 6, phase: 5.7596, arc: 3.1416, tilt: -0.7}
+    - {link: kr150_link_3, xyz: [0.7699, -0.115, 0.175], rpy: [0, 1.5708, 0],
+       radius: 0.107, count: 6, phase: 1.8326, arc: 3.1416, tilt: -0.7}
+    - {link: kr150_link_4, xyz: [0, 0, -0.22],
+       radius: 0.097, count: 6, phase: 2.8798, arc: 3.1416, tilt: -0.7}
+    - {link: kr150_link_4, xyz: [0, 0, -0.112],
+       radius: 0.097, count: 4, phase: 0.7854, arc: 3.1416, tilt: -0.7}
+    - {link: kr150_link_4, xyz: [0, 0, -0.004], radius: 0.097, count: 4, phase: 0.5236, tilt: -0.7}
     - {link: kr150_link_4, xyz: [0, 0.126, -0.392], rpy: [0, 1.5708, 1.5708],
-       radius: 0.102, count: 3, phase: 2.618, arc: 3.1416, tilt: -0.4}
+       radius: 0.102, count: 5, phase: 3.927, arc: 2.618, tilt: -0.8}
     - {link: kr150_link_4, xyz: [0, 0.126, -0.392], rpy: [0, 1.5708, 1.5708],
-       radius: 0.102, count: 3, phase: 1.5708, arc: 3.1416}
-    - {link: kr150_link_4, xyz: [0, 0.126, -0.392], rpy: [0, 1.5708, 1.5708],
-       radius: 0.102, count: 3, phase: 1.309, tilt: 0.4}
+       radius: 0.102, count: 4, phase: 3.6652, arc: 3.1416, tilt: -0.4}
     - {link: kr150_link_4, xyz: [0, 0.132, -0.392], rpy: [0, 1.5708, 1.5708],
-       radius: 0.08, count: 3, phase: 5.4978, arc: 3.1416, tilt: 1}
+       radius: 0.08, count: 4, phase: 4.9742, arc: 3.1416, tilt: 1}
     - {link: kr150_link_5, xyz: [0.0982, 0, -0.096], rpy: [0, 1.5708, 0],
-       radius: 0.09, count: 4, phase: 2.0944, arc: 3.1416, tilt: 0.8}
-    - {link: kr150_link_5, xyz: [0.1625, 0, -0.096], rpy: [0, 1.5708, 0],
-       radius: 0.09, count: 3, arc: 3.1416, tilt: -0.8}
-    - {link: kr150_link_5, xyz: [0.1625, 0, -0.096], rpy: [0, 1.5708, 0],
-       radius: 0.09, count: 3, phase: 0.5236, tilt: -0.8}
-    - {link: ur10e_shoulder_link, xyz: [0, 0, -0.0777],
-       radius: 0.077, count: 3, phase: 1.5708, arc: 3.1416, tilt: -0.8}
-    - {link: ur10e_shoulder_link, xyz: [0, 0, -0.0777],
-       radius: 0.077, count: 3, phase: 5.236, arc: 3.1416, tilt: -0.8}
-    - {link: ur10e_shoulder_link, xyz: [0, 0, 0.0935],
-       radius: 0.077, count: 4, phase: 1.5708, arc: 3.1416, tilt: -0.8}
-    - {link: ur10e_shoulder_link, xyz: [0, 0, 0.0995],
-       radius: 0.06, count: 3, phase: 0.2618, arc: 3.1416, tilt: 1.25}
-    - {link: ur10e_shoulder_link, xyz: [0, -0.084, 0], rpy: [0, 1.5708, 1.5708],
-       radius: 0.0747, count: 3, phase: 4.4506, arc: 3.1416, tilt: -0.4}
+       radius: 0.09, count: 4, phase: 0.7854, arc: 2.0944, tilt: -0.8}
+    - {link: kr150_link_5, xyz: [0.0982, 0, -0.096], rpy: [0, 1.5708, 0],
+       radius: 0.09, count: 6, phase: 1.8326, arc: 3.1416, tilt: 0.8}
+    - {link: ur10e_base_link, xyz: [0, 0, 0.016],
+       radius: 0.097, count: 4, phase: 3.927, arc: 3.1416, tilt: -0.8}
+    - {link: ur10e_shoulder_link, xyz: [0, 0, 0.0364],
+       radius: 0.077, count: 4, phase: 1.0472, arc: 3.1416, tilt: -0.8}
+    - {link: ur10e_upper_arm_link, xyz: [0, 0, 0.2695], radius: 0.077, count: 4, phase: 1.0472}
+    - {link: ur10e_upper_arm_link, xyz: [0, 0, 0.2695], radius: 0.077, count: 4, phase: 4.7124, arc: 3.1416}
     - {link: ur10e_upper_arm_link, xyz: [0, 0, 0.2695],
-       radius: 0.077, count: 3, phase: 0.5236, arc: 3.1416, tilt: -0.4}
+       radius: 0.077, count: 6, phase: 1.8326, arc: 3.1416, tilt: 0.4}
     - {link: ur10e_upper_arm_link, xyz: [-0.5079, 0, 0.176], rpy: [0, 1.5708, 0],
-       radius: 0.056, count: 3, phase: 0.5236, arc: 3.1416, tilt: 0.7}
-    - {link: ur10e_upper_arm_link, xyz: [-0.4575, 0, 0.176], rpy: [0, 1.5708, 0],
-       radius: 0.056, count: 3, phase: 0.2618, tilt: -0.7}
-    - {link: ur10e_upper_arm_link, xyz: [-0.4575, 0, 0.176], rpy: [0, 1.5708, 0],
-       radius: 0.056, count: 3, phase: 4.9742, arc: 3.1416, tilt: -0.7}
+       radius: 0.056, count: 4, phase: 0.5236, arc: 3.1416, tilt: -0.7}
+    - {link: ur10e_upper_arm_link, xyz: [-0.4071, 0, 0.176], rpy: [0, 1.5708, 0],
+       radius: 0.056, count: 4, phase: 4.7124, arc: 3.1416, tilt: -0.7}
     - {link: ur10e_upper_arm_link, xyz: [-0.3064, 0, 0.176], rpy: [0, 1.5708, 0],
-       radius: 0.056, count: 3, phase: 4.4506, arc: 3.1416, tilt: -0.7}
+       radius: 0.056, count: 4, phase: 6.0214, arc: 3.1416, tilt: -0.7}
+    - {link: ur10e_upper_arm_link, xyz: [-0.3064, 0, 0.176], rpy: [0, 1.5708, 0],
+       radius: 0.056, count: 4, phase: 5.7596, arc: 3.1416, tilt: 0.7}
     - {link: ur10e_upper_arm_link, xyz: [-0.256, 0, 0.176], rpy: [0, 1.5708, 0],
-       radius: 0.056, count: 3, phase: 0.2618, tilt: 0.7}
+       radius: 0.056, count: 4, phase: 4.1888, arc: 3.1416, tilt: -0.7}
     - {link: ur10e_upper_arm_link, xyz: [-0.1552, 0, 0.176], rpy: [0, 1.5708, 0],
-       radius: 0.056, count: 3, phase: 6.0214, arc: 3.1416, tilt: -0.7}
+       radius: 0.056, count: 7, phase: 0.7854, arc: 5.4978, tilt: 0.7}
     - {link: ur10e_upper_arm_link, xyz: [-0.1048, 0, 0.176], rpy: [0, 1.5708, 0],
-       radius: 0.056, count: 3, phase: 4.4506, arc: 3.1416, tilt: -0.7}
+       radius: 0.056, count: 4, phase: 4.4506, arc: 3.1416, tilt: -0.7}
     - {link: ur10e_upper_arm_link, xyz: [-0.1048, 0, 0.176], rpy: [0, 1.5708, 0],
-       radius: 0.056, count: 3, phase: 0.7854, arc: 2.3562, tilt: 0.7}
-    - {link: ur10e_upper_arm_link, xyz: [-0.6127, 0, 0.1115],
-       radius: 0.062, count: 4, phase: 0.7854, arc: 3.1416, tilt: 0.8}
+       radius: 0.056, count: 4, phase: 5.4978, arc: 3.1416, tilt: -0.7}
     - {link: ur10e_upper_arm_link, xyz: [-0.6127, 0, 0.253],
-       radius: 0.062, count: 3, phase: 1.5708, arc: 3.1416, tilt: -0.8}
+       radius: 0.062, count: 6, phase: 2.3562, arc: 3.1416, tilt: -0.8}
     - {link: ur10e_upper_arm_link, xyz: [-0.6127, 0, 0.253],
-       radius: 0.062, count: 3, phase: 2.0944, arc: 3.1416, tilt: -0.8}
+       radius: 0.062, count: 4, phase: 2.3562, arc: 3.1416}
     - {link: ur10e_upper_arm_link, xyz: [-0.6127, 0, 0.253],
-       radius: 0.062, count: 3, phase: 4.7124, arc: 3.1416, tilt: -0.4}
-    - {link: ur10e_upper_arm_link, xyz: [-0.6127, 0, 0.253],
-       radius: 0.062, count: 3, phase: 3.6652, arc: 3.1416, tilt: 0.4}
-    - {link: ur10e_upper_arm_link, xyz: [-0.6127, 0, 0.253],
-       radius: 0.062, count: 3, phase: 4.1888, arc: 3.1416, tilt: 0.4}
+       radius: 0.062, count: 6, phase: 3.927, arc: 3.1416, tilt: 0.4}
     - {link: ur10e_forearm_link, xyz: [0, 0, -0.011],
-       radius: 0.0602, count: 3, phase: 3.1416, arc: 3.1416, tilt: -0.4}
-    - {link: ur10e_forearm_link, xyz: [0, 0, -0.011],
-       radius: 0.0602, count: 3, phase: 3.4034, arc: 3.1416, tilt: -0.4}
-    - {link: ur10e_forearm_link, xyz: [0, 0, -0.011], radius: 0.0602, count: 3, phase: 2.618, arc: 3.1416}
-    - {link: ur10e_forearm_link, xyz: [0, 0, -0.011],
-       radius: 0.0602, count: 3, phase: 2.618, arc: 3.1416, tilt: 0.4}
-    - {link: ur10e_forearm_link, xyz: [0, 0, -0.011],
-       radius: 0.0602, count: 3, phase: 5.7596, arc: 3.1416, tilt: 0.8}
-    - {link: ur10e_forearm_link, xyz: [0, 0, 0.1035],
-       radius: 0.0602, count: 3, phase: 2.0944, arc: 3.1416, tilt: 0.4}
-    - {link: ur10e_forearm_link, xyz: [-0.5163, 0, 0.039], rpy: [0, 1.5708, 0],
-       radius: 0.045, count: 3, phase: 0.7854, arc: 3.1416, tilt: 0.7}
+       radius: 0.0602, count: 4, phase: 2.8798, arc: 3.1416, tilt: -0.4}
+    - {link: ur10e_forearm_link, xyz: [0, 0, 0.1035], radius: 0.0602, count: 6, phase: 0.5236, tilt: -0.4}
+    - {link: ur10e_forearm_link, xyz: [0, 0, 0.1035], radius: 0.0602, count: 4, phase: 3.6652, arc: 3.1416}
+    - {link: ur10e_forearm_link, xyz: [0, 0, -0.017],
+       radius: 0.0466, count: 4, phase: 0.7854, arc: 3.1416, tilt: -0.7}
+    - {link: ur10e_forearm_link, xyz: [-0.4651, 0, 0.039], rpy: [0, 1.5708, 0],
+       radius: 0.045, count: 5, phase: 4.4506, arc: 5.236, tilt: -0.7}
     - {link: ur10e_forearm_link, xyz: [-0.4139, 0, 0.039], rpy: [0, 1.5708, 0],
-       radius: 0.045, count: 3, phase: 0.7854, tilt: -0.7}
-    - {link: ur10e_forearm_link, xyz: [-0.3114, 0, 0.039], rpy: [0, 1.5708, 0],
-       radius: 0.045, count: 3, phase: 1.309, tilt: 0.7}
-    - {link: ur10e_forearm_link, xyz: [-0.3114, 0, 0.039], rpy: [0, 1.5708, 0],
-       radius: 0.045, count: 3, phase: 2.8798, arc: 3.1416, tilt: 0.7}
-    - {link: ur10e_forearm_link, xyz: [-0.1065, 0, 0.039], rpy: [0, 1.5708, 0],
-       radius: 0.045, count: 3, phase: 2.3562, arc: 3.1416, tilt: -0.7}
-    - {link: ur10e_forearm_link, xyz: [-0.1065, 0, 0.039], rpy: [0, 1.5708, 0],
-       radius: 0.045, count: 3, phase: 0.5236, arc: 3.1416, tilt: 0.7}
+       radius: 0.045, count: 5, phase: 4.9742, arc: 5.236, tilt: -0.7}
+    - {link: ur10e_forearm_link, xyz: [-0.3626, 0, 0.039], rpy: [0, 1.5708, 0],
+       radius: 0.045, count: 4, phase: 0.7854, arc: 3.1416, tilt: 0.7}
+    - {link: ur10e_forearm_link, xyz: [-0.3626, 0, 0.039], rpy: [0, 1.5708, 0],
+       radius: 0.045, count: 4, phase: 2.8798, arc: 3.1416, tilt: 0.7}
+    - {link: ur10e_forearm_link, xyz: [-0.2602, 0, 0.039], rpy: [0, 1.5708, 0],
+       radius: 0.045, count: 4, phase: 1.8326, arc: 3.1416, tilt: -0.7}
+    - {link: ur10e_forearm_link, xyz: [-0.2089, 0, 0.039], rpy: [0, 1.5708, 0],
+       radius: 0.045, count: 4, phase: 1.0472, arc: 3.1416, tilt: 0.7}
+    - {link: ur10e_forearm_link, xyz: [-0.1577, 0, 0.039], rpy: [0, 1.5708, 0],
+       radius: 0.045, count: 6, phase: 2.3562, arc: 3.1416, tilt: -0.7}
     - {link: ur10e_forearm_link, xyz: [-0.5716, 0, -0.0214],
-       radius: 0.048, count: 3, phase: 2.0944, arc: 3.1416, tilt: 0.4}
+       radius: 0.048, count: 4, phase: 0.7854, arc: 3.1416, tilt: 0.4}
     - {link: ur10e_forearm_link, xyz: [-0.5716, 0, -0.0214],
-       radius: 0.048, count: 3, phase: 2.0944, arc: 3.1416, tilt: 0.8}
-    - {link: ur10e_forearm_link, xyz: [-0.5716, 0, -0.0214],
-       radius: 0.048, count: 3, phase: 2.618, arc: 3.1416, tilt: 0.8}
+       radius: 0.048, count: 4, phase: 1.8326, arc: 3.1416, tilt: 0.8}
     - {link: ur10e_forearm_link, xyz: [-0.5716, 0, 0.0468],
-       radius: 0.048, count: 3, phase: 1.5708, arc: 3.1416}
-    - {link: ur10e_forearm_link, xyz: [-0.5716, 0, 0.115],
-       radius: 0.048, count: 3, phase: 2.618, arc: 3.1416, tilt: -0.8}
-    - {link: ur10e_wrist_1_link, xyz: [0, -0.0001, 0], rpy: [0, 1.5708, 1.5708],
-       radius: 0.048, count: 3, phase: 2.618, arc: 3.1416, tilt: -0.8}
-    - {link: ur10e_wrist_3_link, xyz: [0, 0, -0.008], radius: 0.0335, count: 4, phase: 0.2618}
+       radius: 0.048, count: 4, phase: 1.8326, arc: 3.1416, tilt: -0.8}
+    - {link: ur10e_forearm_link, xyz: [-0.5716, 0, 0.0468],
+       radius: 0.048, count: 4, phase: 2.618, arc: 3.1416}
+    - {link: ur10e_wrist_1_link, xyz: [0, 0.0604, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.048, count: 4, phase: 2.618, arc: 3.1416, tilt: -0.8}
+    - {link: ur10e_wrist_1_link, xyz: [0, 0.0604, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.048, count: 4, phase: 1.5708, arc: 3.1416, tilt: -0.4}
+    - {link: ur10e_wrist_1_link, xyz: [0, 0.0664, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.0368, count: 4, phase: 0.7854, arc: 3.1416, tilt: 0.7}
+    - {link: ur10e_wrist_3_link, xyz: [0, 0, -0.008], radius: 0.0335, count: 4, phase: 1.309, arc: 3.1416}
     - {link: ur10e_wrist_3_link, xyz: [0, 0, -0.01], radius: 0.041, count: 3, tilt: 1.53}
     - {link: ur10e_wrist_3_link, xyz: [0, 0, -0.01], radius: 0.041, count: 6, phase: 0.5236, tilt: 1.12}
     - {link: ur10e_wrist_3_link, xyz: [0, 0, -0.01], radius: 0.041, count: 8, phase: 0.1309, tilt: 0.68}
