@@ -14,9 +14,7 @@ from leeway_model.scene import Scene
 from leeway_sim.referee import Truth
 from leeway_sim.simulator import CAMERA_TOPIC, Frame, Simulator
 from leeway_skin.beams import Readings
-from leeway_skin.skin import Skin
-
-RANGES_TOPIC = "skin/ranges"
+from leeway_skin.skin import RANGES_TOPIC, Skin
 
 
 class Lockstep:

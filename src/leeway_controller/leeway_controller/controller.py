@@ -34,7 +34,8 @@ class Controller:
         self._clearances: Clearances | None = None
         self._hold: Target | None = None
         self.mission: Mission | None = None
-        self.stopped = False
+        #: Why the arm was told to stay still. Empty if it was not.
+        self.stopped = ""
         #: Why the arm is braking or will not move. Empty when all is well.
         self.fault = "starting"
         #: The least gap between a moving link and a sensed or known obstacle, in metres.
@@ -59,7 +60,9 @@ class Controller:
     def observe_clearances(self, clearances: Clearances) -> None:
         """Take in the latest obstacle points."""
         if not np.isfinite(clearances.obstacle_points.sum() + clearances.obstacle_velocities.sum()):
-            clearances = Clearances(clearances.stamp, faults=("clearances: a point or velocity is not finite",))
+            clearances = Clearances(
+                clearances.stamp, faults=("clearances: a point or velocity is not finite",)
+            )
         self._clearances = clearances
 
     def start(self, goal: Goal) -> Mission:
@@ -69,11 +72,13 @@ class Controller:
             mission.measure(self.drive.measured)
         away = math.dist(goal.world_from_target[:3, 3], self._robot.chain.parent_from_joint[0, :3, 3])
         if self.stopped:
-            mission.end(Outcome.STOPPED, STOPPED)
+            mission.end(Outcome.STOPPED, self.stopped)
         elif self.fault:
             mission.end(Outcome.FAULT, self.fault)
         elif away > self._robot.reach + goal.position_tolerance:
-            reason = f"the target is {away:.3g} m from the first joint; the arm spans {self._robot.reach:.3g} m"
+            reason = (
+                f"the target is {away:.3g} m from the first joint; the arm spans {self._robot.reach:.3g} m"
+            )
             mission.end(Outcome.UNREACHABLE, f"unreachable: {reason}")
         else:
             self._end(Outcome.REPLACED, "replaced by a newer goal")
@@ -84,19 +89,24 @@ class Controller:
         """End the goal in progress. The arm brakes, and holds the pose where it comes to rest."""
         self._end(Outcome.CANCELED, "canceled")
 
-    def stop(self) -> None:
+    def stop(self, reason: str = STOPPED) -> None:
         """Brake, and stay still until `resume`, even if something comes near."""
-        self.stopped = True
-        self._end(Outcome.STOPPED, STOPPED)
+        self.stopped = reason
+        self._end(Outcome.STOPPED, reason)
 
     def resume(self) -> None:
         """Undo `stop`. The arm holds its pose until it gets a goal."""
-        self.stopped = False
+        self.stopped = ""
 
     def interrupt(self, fault: str) -> None:
         """End the goal in progress for a fault that only the caller can see."""
         self.fault = fault
         self._end(Outcome.FAULT, fault)
+
+    def reset(self, fault: str) -> None:
+        """End the goal, and wait for fresh inputs. Nothing is sent until they come, as the arm may be anywhere."""
+        self.interrupt(fault)
+        self.drive, self._clearances, self._hold = Drive(self._robot, self.dt), None, None
 
     def tick(self, now: float) -> Command | None:
         """The next command, or None while the arm's position is unknown and nothing should be sent."""
@@ -112,7 +122,7 @@ class Controller:
     def status(self) -> str:
         """What the arm is doing, in words."""
         if self.stopped or self.fault:
-            return STOPPED if self.stopped else self.fault
+            return self.fault or self.stopped
         activity, hindrances = self.mission.activity if self.mission else "holding", self._hindrances()
         return f"{activity}, avoiding {name_all(hindrances)}" if hindrances else activity
 

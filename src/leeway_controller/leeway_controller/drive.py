@@ -36,16 +36,23 @@ class Drive:
         self._astray: str = ""
         self._waited = 0.0
 
+    @property
+    def moving(self) -> bool:
+        """Whether the command is still changing."""
+        return bool(self.v.any())
+
     def observe(self, stamp: float, q: Array) -> None:
         """Take in measured positions."""
         if not np.isfinite(q).all():
-            self._problem = f"joint_states: {self._robot.joint_names[np.argmin(np.isfinite(q))]} is not finite"
+            self._problem = (
+                f"joint_states: {self._robot.joint_names[np.argmin(np.isfinite(q))]} is not finite"
+            )
             return
         self.stamp, self.measured, self._problem = stamp, q, ""
 
     def fault(self, now: float) -> str:
         """Why the arm must brake, or an empty string. Call it once a tick."""
-        at_rest = not self.v.any()
+        at_rest = not self.moving
         if blind := self._problem or age_fault("joint_states", self.stamp, now, self._settings.stale_after):
             self.engaged &= not at_rest
             return blind

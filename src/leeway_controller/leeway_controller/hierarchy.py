@@ -33,7 +33,9 @@ def build_tasks(robot: Robot) -> list[Task[Any]]:
     with within(f"{robot.file}: tasks"):
         for entry in robot.settings.tasks:
             if not (isinstance(entry, str) or (isinstance(entry, dict) and len(entry) == 1)):
-                raise InputError(f"expected a task's name, or 'name: {{settings}}'; got {reprlib.repr(entry)}")
+                raise InputError(
+                    f"expected a task's name, or 'name: {{settings}}'; got {reprlib.repr(entry)}"
+                )
             name, data = (entry, None) if isinstance(entry, str) else next(iter(entry.items()))
             if name not in types:
                 raise unknown("task", name, types)

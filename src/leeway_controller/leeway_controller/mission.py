@@ -58,7 +58,9 @@ class Mission:
         """Update the errors from measured joint positions."""
         _, self.position_error, self.orientation_error = self._errors(self._robot.world_from_tool(q))
 
-    def update(self, state: State, drive: Drive, dt: float, hindrances: Callable[[], list[Hindrance]]) -> None:
+    def update(
+        self, state: State, drive: Drive, dt: float, hindrances: Callable[[], list[Hindrance]]
+    ) -> None:
         """Account for one tick, and end the goal if its time has come."""
         self._elapsed += dt
         self.measure(drive.measured)
@@ -110,7 +112,9 @@ class Mission:
         if remaining < self._best - step:
             self._best, self._improved_at = remaining, self._elapsed
         patience = self._settings.patience
-        return min(self._changed_at + patience, self._improved_at + RESTLESS_PATIENCE * patience) - self._elapsed
+        return (
+            min(self._changed_at + patience, self._improved_at + RESTLESS_PATIENCE * patience) - self._elapsed
+        )
 
     def _stall_reason(self, state: State, drive: Drive) -> tuple[Outcome, str]:
         if self.target.configuration is None:

@@ -15,7 +15,11 @@ def gap_rows(twists: Array, near: Array, far: Array, points: Array, normals: Arr
         a, b, c = points[r, 0], points[r, 1], points[r, 2]
         sign = 1.0 if near[r] > far[r] else -1.0
         for j in range(min(near[r], far[r]), max(near[r], far[r])):
-            turning = twists[j, 3] * (b * z - c * y) + twists[j, 4] * (c * x - a * z) + twists[j, 5] * (a * y - b * x)
+            turning = (
+                twists[j, 3] * (b * z - c * y)
+                + twists[j, 4] * (c * x - a * z)
+                + twists[j, 5] * (a * y - b * x)
+            )
             rows[r, j] = sign * (twists[j, 0] * x + twists[j, 1] * y + twists[j, 2] * z + turning)
     return rows
 
@@ -35,7 +39,9 @@ def keep_above(values: Array, keep: float, band: float, gain: float) -> tuple[Ar
 
 
 @kernel
-def pose_error(world_from_tool: Array, world_from_target: Array, free_axes: int) -> tuple[Array, float, float]:
+def pose_error(
+    world_from_tool: Array, world_from_target: Array, free_axes: int
+) -> tuple[Array, float, float]:
     """From tool to target, in world axes: (translation, rotation vector), and the lengths of the two.
 
     `free_axes` is 0 for the whole rotation, 1 for the least one that aligns the z axes, and 2 for none.
@@ -94,7 +100,9 @@ def log_manipulability(jacobian: Array) -> tuple[float, Array]:
             early, late = min(moved, column), max(moved, column)
             for i in range(3):
                 u, w = (i + 1) % 3, (i + 2) % 3
-                linear = jacobian[3 + u, early] * jacobian[w, late] - jacobian[3 + w, early] * jacobian[u, late]
+                linear = (
+                    jacobian[3 + u, early] * jacobian[w, late] - jacobian[3 + w, early] * jacobian[u, late]
+                )
                 gradient[moved] += solved[i, column] / gram[i, i] * linear
                 if moved < column:
                     angular = jacobian[3 + u, early] * jacobian[3 + w, late]

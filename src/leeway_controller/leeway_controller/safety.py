@@ -47,8 +47,12 @@ class SafetyStage:
         jacobian = np.concatenate([near.jacobian, own.jacobian])
         bounds = np.concatenate(
             [
-                safety_kernels.gap_bounds(near.gaps, near.jacobian, near.closing, lag, settings.margin, *terms),
-                safety_kernels.gap_bounds(own.gaps, own.jacobian, own.closing, lag, settings.self_margin, *terms),
+                safety_kernels.gap_bounds(
+                    near.gaps, near.jacobian, near.closing, lag, settings.margin, *terms
+                ),
+                safety_kernels.gap_bounds(
+                    own.gaps, own.jacobian, own.closing, lag, settings.self_margin, *terms
+                ),
             ]
         )
         if not np.isfinite(wanted.sum() + bounds.sum()):
@@ -62,7 +66,9 @@ class SafetyStage:
             braked = np.clip(braked, low, high)
             fastest = np.maximum(self._limits[3] * (time - self._dt), np.abs(braked))
             low, high = np.maximum(low, -fastest), np.minimum(high, fastest)
-            command = _nearest(cost, wanted, low, high, jacobian, np.minimum(bounds, jacobian @ braked - 1e-9))
+            command = _nearest(
+                cost, wanted, low, high, jacobian, np.minimum(bounds, jacobian @ braked - 1e-9)
+            )
             if command is None:
                 command = braked
         self._binding = (state, rows[jacobian @ command < bounds + 1e-5])
@@ -78,8 +84,12 @@ class SafetyStage:
         return [Hindrance(Outcome.BLOCKED, text) for text in texts]
 
 
-def _nearest(cost: Array, wanted: Array, low: Array, high: Array, jacobian: Array, bounds: Array) -> Array | None:
+def _nearest(
+    cost: Array, wanted: Array, low: Array, high: Array, jacobian: Array, bounds: Array
+) -> Array | None:
     upper = np.concatenate([high, np.full(len(bounds), UNBOUNDED)])
     sense = np.zeros(len(upper), np.intc)
-    solution, _, flag, _ = daqp.solve(cost, -(cost @ wanted), jacobian, upper, np.concatenate([low, bounds]), sense)
+    solution, _, flag, _ = daqp.solve(
+        cost, -(cost @ wanted), jacobian, upper, np.concatenate([low, bounds]), sense
+    )
     return np.minimum(np.maximum(solution, low), high) if flag == 1 and np.isfinite(solution.sum()) else None

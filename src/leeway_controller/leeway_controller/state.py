@@ -99,7 +99,11 @@ class Observer:
         # Every capsule meets every point, whichever link it was reported for.
         settings = self._robot.settings.distance
         capsules, indices, gaps, points, normals = capsule_kernels.nearest_points(
-            segments[self._moving], self._radii, clearances.obstacle_points, settings.range, settings.directions
+            segments[self._moving],
+            self._radii,
+            clearances.obstacle_points,
+            settings.range,
+            settings.directions,
         )
         bodies = self._bodies[capsules]
         return Gaps(
@@ -109,7 +113,10 @@ class Observer:
             bodies,
             points,
             normals,
-            lambda row: (self._robot.body.links[self._moving[capsules[row]]], clearances.sources[indices[row]]),
+            lambda row: (
+                self._robot.body.links[self._moving[capsules[row]]],
+                clearances.sources[indices[row]],
+            ),
         )
 
     def _own(self, twists: Array, segments: Array) -> Gaps:

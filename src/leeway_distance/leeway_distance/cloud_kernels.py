@@ -39,7 +39,11 @@ def _transform(pose: Array, raw: Array, x: Array, y: Array, z: Array) -> tuple[f
     mx, my, mz = f32(0), f32(0), f32(0)
     for i in range(len(x)):
         a, b, c = raw[0, i], raw[1, i], raw[2, i]
-        px, py, pz = r0 * a + r1 * b + r2 * c + r3, s0 * a + s1 * b + s2 * c + s3, t0 * a + t1 * b + t2 * c + t3
+        px, py, pz = (
+            r0 * a + r1 * b + r2 * c + r3,
+            s0 * a + s1 * b + s2 * c + s3,
+            t0 * a + t1 * b + t2 * c + t3,
+        )
         x[i], y[i], z[i] = px, py, pz
         mx, my, mz = mx + px, my + py, mz + pz
     mx, my, mz = mx * f32(1 / BLOCK), my * f32(1 / BLOCK), mz * f32(1 / BLOCK)
@@ -61,7 +65,16 @@ def _gap(capsule: tuple[float, ...], x: float, y: float, z: float) -> float:
 
 @inlined
 def _capsule(table: Array, c: int) -> tuple[float, ...]:
-    return (table[0, c], table[1, c], table[2, c], table[3, c], table[4, c], table[5, c], table[6, c], table[7, c])
+    return (
+        table[0, c],
+        table[1, c],
+        table[2, c],
+        table[3, c],
+        table[4, c],
+        table[5, c],
+        table[6, c],
+        table[7, c],
+    )
 
 
 @vectorised
@@ -148,7 +161,11 @@ def thin(
                 kept[slot, 0], kept[slot, 1], kept[slot, 2], kept[slot, 3] = x[i], y[i], z[i], least[i]
     for c in range(m):
         if best[c] < f32(limit):
-            kept[count, 0], kept[count, 1], kept[count, 2] = best_points[c, 0], best_points[c, 1], best_points[c, 2]
+            kept[count, 0], kept[count, 1], kept[count, 2] = (
+                best_points[c, 0],
+                best_points[c, 1],
+                best_points[c, 2],
+            )
             count += 1
     points = np.empty((count, 3))
     for i in range(count):

@@ -10,11 +10,12 @@ from leeway_distance.thinning import thin
 from leeway_model import capsule_kernels
 from leeway_model.clearances import Clearances
 from leeway_model.cloud import Cloud
+from leeway_model.errors import InputError
 from leeway_model.joint_history import JointHistory
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Obstacle
-from leeway_model.timing import age_fault
+from leeway_model.timing import FUTURE, FUTURE_TOLERANCE, age_fault
 
 #: The skin has removed the robot from this cloud, and keeps touches, which lie inside the capsules.
 SKIN_TOPIC = "skin/points"
@@ -53,12 +54,20 @@ class Distance:
         trial.observe("trial", 0.0, Cloud.of(np.ones((1, 3))), np.eye(4))
         trial.clearances(0.0)
 
-    def observe(self, topic: str, stamp: float, cloud: Cloud, world_from_cloud: Array) -> None:
-        """Replace a topic's points. The robot is removed as it stood at `stamp`."""
+    def positions_at(self, stamp: float, now: float) -> Array:
+        """The joints at a cloud's stamp. Raises `InputError` if that stamp cannot be used."""
+        if stamp - now > FUTURE_TOLERANCE:
+            raise InputError(FUTURE)
         q = self.joints.at(stamp)
         if q is None:
-            self.refuse(topic, "there is no joint state at the cloud's stamp")
-            return
+            raise InputError(
+                "there is no joint state at the cloud's stamp; check the clocks and use_sim_time"
+            )
+        return q
+
+    def observe(self, topic: str, stamp: float, cloud: Cloud, world_from_cloud: Array) -> None:
+        """Replace a topic's points. The robot is removed as it stood at `stamp`."""
+        q = self.positions_at(stamp, stamp)
         points = thin(cloud, world_from_cloud, self._robot, q, filtered=topic == SKIN_TOPIC)
         self._sources[topic] = _Source(stamp, points)
 
@@ -84,7 +93,9 @@ class Distance:
         on_shapes, shapes = shape_kernels.facing_points(segments, body.radii, *self._shapes, settings.range)
         clouds = [source.points for source in self._sources.values()]
         points = np.concatenate([*clouds, on_shapes])
-        owners = np.concatenate([np.repeat(np.arange(len(clouds)), list(map(len, clouds))), shapes + len(clouds)])
+        owners = np.concatenate(
+            [np.repeat(np.arange(len(clouds)), list(map(len, clouds))), shapes + len(clouds)]
+        )
         capsules, indices, gaps, surface, _ = capsule_kernels.nearest_points(
             segments, body.radii, points, settings.range, settings.directions
         )

@@ -18,7 +18,11 @@ def _signed(kind: int, half: Array, x: float, y: float, z: float) -> tuple[float
         return z, 0.0, 0.0, 1.0
     if kind == SPHERE:
         length = np.sqrt(x * x + y * y + z * z)
-        return (length - half[0], x / length, y / length, z / length) if length > 0 else (-half[0], 0.0, 0.0, 1.0)
+        return (
+            (length - half[0], x / length, y / length, z / length)
+            if length > 0
+            else (-half[0], 0.0, 0.0, 1.0)
+        )
     # How far the point is beyond each pair of faces. A cylinder's side counts as the first pair.
     beyond_z, sign_z = abs(z) - half[2], np.copysign(1.0, z)
     if kind == BOX:

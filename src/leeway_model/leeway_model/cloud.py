@@ -68,7 +68,9 @@ def unpack(data: Any, layout: Layout) -> Cloud:
         rows = np.frombuffer(data, np.float32, needed // 4).reshape(count, -1)
         return Cloud(rows, (offsets[0] // 4, offsets[1] // 4, offsets[2] // 4))
     shape, strides = (layout.height, layout.width), (row_step, step)
-    axes = [np.ndarray(shape, kind, data, offset, strides) for kind, offset in zip(kinds, offsets, strict=True)]
+    axes = [
+        np.ndarray(shape, kind, data, offset, strides) for kind, offset in zip(kinds, offsets, strict=True)
+    ]
     return Cloud.of(np.stack(axes, axis=-1))
 
 

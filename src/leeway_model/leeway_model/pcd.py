@@ -37,7 +37,9 @@ def read_pcd(path: Path) -> Array:
             return np.empty((0, 3), np.float32)
         columns = readers[kind](body, fields, count)
         with np.errstate(over="ignore", invalid="ignore"):
-            return np.column_stack([columns[header["FIELDS"].index(axis)] for axis in "xyz"]).astype(np.float32)
+            return np.column_stack([columns[header["FIELDS"].index(axis)] for axis in "xyz"]).astype(
+                np.float32
+            )
 
 
 def _header(stream: io.BytesIO) -> dict[str, list[str]]:
@@ -106,7 +108,9 @@ def _binary(body: bytes, fields: list[tuple[np.dtype, int]], count: int) -> list
     *starts, step = _offsets(fields)
     if len(body) < count * step:
         raise InputError(f"cut short: {count} points need {count * step} bytes, found {len(body)}")
-    return [np.ndarray(count, kind, body, start, step) for (kind, _), start in zip(fields, starts, strict=True)]
+    return [
+        np.ndarray(count, kind, body, start, step) for (kind, _), start in zip(fields, starts, strict=True)
+    ]
 
 
 def _compressed(body: bytes, fields: list[tuple[np.dtype, int]], count: int) -> list[Array]:

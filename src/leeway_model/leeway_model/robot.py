@@ -101,7 +101,9 @@ class Robot:
     def _check_configuration(self, q: Array) -> None:
         if len(q) != len(self.joint_names):
             raise InputError(f"expected {len(self.joint_names)} positions {self.joint_names}, got {len(q)}")
-        for name, value, low, high in zip(self.joint_names, q, self.limits.lower, self.limits.upper, strict=True):
+        for name, value, low, high in zip(
+            self.joint_names, q, self.limits.lower, self.limits.upper, strict=True
+        ):
             if not low <= value <= high:
                 raise InputError(f"{name} is {value:g}, outside its limits {low:g} to {high:g}")
 

@@ -56,7 +56,9 @@ class SkinSettings(Settings):
     field_of_view: float = setting(0.47, "Full opening angle of a simulated beam", "rad", least=0, most=1.5)
     rate: float = setting(50.0, "How often skin/points is published", "Hz", least=1, most=250)
     memory: float = setting(1.0, "How long an unseen point is kept; 0 keeps none", "s", least=0, most=30)
-    padding: float = setting(0.01, "A hit this near the body or floor is taken for it", "m", least=0, most=0.5)
+    padding: float = setting(
+        0.01, "A hit this near the body or floor is taken for it", "m", least=0, most=0.5
+    )
     max_blind: float = setting(0.25, "A larger share of invalid sensors is a fault", least=0, most=1)
 
     def check(self) -> None:
@@ -71,8 +73,12 @@ class DistanceSettings(Settings):
     """How clouds become clearances."""
 
     range: float = setting(1.0, "Anything farther than this from a link is left out", "m", above=0, most=20)
-    padding: float = setting(0.02, "A point this near the body or floor is taken for it", "m", least=0, most=0.5)
-    voxel: float = setting(0.03, "Clouds are thinned to a point per cube of this size", "m", least=0.005, most=1)
+    padding: float = setting(
+        0.02, "A point this near the body or floor is taken for it", "m", least=0, most=0.5
+    )
+    voxel: float = setting(
+        0.03, "Clouds are thinned to a point per cube of this size", "m", least=0.005, most=1
+    )
     directions: int = setting(4, "Most obstacle points reported per capsule", least=1, most=8)
 
 
@@ -82,7 +88,9 @@ class ControllerSettings(Settings):
 
     rate: float = setting(250.0, "Ticks a second", "Hz", least=50, most=1000)
     tool_speed: float = setting(0.4, "Speed of the tool towards a goal", "m/s", above=0, most=10)
-    tool_turn_speed: float = setting(1.0, "Turning speed of the tool towards a goal", "rad/s", above=0, most=20)
+    tool_turn_speed: float = setting(
+        1.0, "Turning speed of the tool towards a goal", "rad/s", above=0, most=20
+    )
     position_tolerance: float = setting(0.001, "Default for a goal", "m", above=0)
     orientation_tolerance: float = setting(0.005, "Default for a goal", "rad", above=0)
     timeout: float = setting(60.0, "Default for a goal", "s", above=0)
@@ -95,7 +103,9 @@ class SafetySettings(Settings):
 
     margin: float = setting(0.05, "No link approaches an obstacle nearer than this", "m", least=0, most=5)
     self_margin: float = setting(0.02, "The same, between links and to the floor", "m", least=0, most=1)
-    delay: float = setting(0.06, "Time from a command until the arm has followed it", "s", least=0.004, most=2)
+    delay: float = setting(
+        0.06, "Time from a command until the arm has followed it", "s", least=0.004, most=2
+    )
     stale_after: float = setting(0.2, "An input older than this is a fault", "s", least=0.01, most=5)
     following_error: float = setting(
         0.05, "A joint this far off its command, beyond what the delay explains, is a fault", "rad", above=0

@@ -170,7 +170,9 @@ def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> S
         if not file.is_file():
             raise InputError(f"recording: there is no file {file}")
         recording = replace(recording, file=str(file), xyz=scaled(recording.xyz))
-    return Scene(start, obstacles, goals, camera, recording, settings.noise, settings.drive_lag, settings.seed)
+    return Scene(
+        start, obstacles, goals, camera, recording, settings.noise, settings.drive_lag, settings.seed
+    )
 
 
 def _goal(goal: SceneGoal, robot: Robot) -> Goal:

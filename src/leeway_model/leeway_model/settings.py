@@ -110,7 +110,9 @@ def _convert(value: Any, hint: Any, bounds: Mapping[str, Any]) -> Any:
 def _sequence(value: Any, hints: tuple[Any, ...], bounds: Mapping[str, Any]) -> tuple[Any, ...]:
     any_length = hints[-1] is Ellipsis
     if not isinstance(value, list | tuple) or not (any_length or len(value) == len(hints)):
-        raise InputError(f"expected a list{'' if any_length else f' of {len(hints)}'}, got {reprlib.repr(value)}")
+        raise InputError(
+            f"expected a list{'' if any_length else f' of {len(hints)}'}, got {reprlib.repr(value)}"
+        )
     if len(value) > MAX_ITEMS:
         raise InputError(f"{len(value)} items is over the limit of {MAX_ITEMS}")
     items = []

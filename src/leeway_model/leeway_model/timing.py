@@ -4,6 +4,7 @@ import math
 
 #: A stamp may run this far ahead of the clock, in seconds: /clock and data arrive in any order.
 FUTURE_TOLERANCE = 0.1
+FUTURE = "stamped in the future; check the clocks and use_sim_time"
 
 
 def age_fault(name: str, stamp: float | None, now: float, limit: float) -> str:
@@ -13,7 +14,7 @@ def age_fault(name: str, stamp: float | None, now: float, limit: float) -> str:
     if now - stamp > limit:
         return f"{name}: no data newer than {limit:g} s"
     if stamp - now > FUTURE_TOLERANCE:
-        return f"{name}: stamped in the future; check the clocks and use_sim_time"
+        return f"{name}: {FUTURE}"
     return ""
 
 

@@ -13,7 +13,9 @@ from leeway_ros import convert
 def read_cloud(message: PointCloud2) -> Cloud:
     """The message's points, without a copy where its layout allows. Raises `InputError` if it is unusable."""
     fields = {field.name: (field.offset, field.datatype) for field in message.fields}
-    layout = Layout(message.width, message.height, message.point_step, message.row_step, fields, message.is_bigendian)
+    layout = Layout(
+        message.width, message.height, message.point_step, message.row_step, fields, message.is_bigendian
+    )
     return unpack(message.data, layout)
 
 
@@ -26,7 +28,10 @@ def make_cloud(rows: Array, time: float, frame: str) -> PointCloud2:
         header=convert.header(time, frame),
         height=height,
         width=width,
-        fields=[PointField(name=n, offset=4 * i, datatype=PointField.FLOAT32, count=1) for i, n in enumerate(names)],
+        fields=[
+            PointField(name=n, offset=4 * i, datatype=PointField.FLOAT32, count=1)
+            for i, n in enumerate(names)
+        ],
         point_step=4 * columns,
         row_step=4 * columns * width,
         data=array.array("B", table.tobytes()),

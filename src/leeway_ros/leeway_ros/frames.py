@@ -63,7 +63,9 @@ class TopicFrames(FrameTree):
         super().__init__()
         latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         node.create_subscription(TFMessage, "/tf", lambda message: self._take(message, static=False), 100)
-        node.create_subscription(TFMessage, "/tf_static", lambda message: self._take(message, static=True), latched)
+        node.create_subscription(
+            TFMessage, "/tf_static", lambda message: self._take(message, static=True), latched
+        )
 
     def _take(self, message: TFMessage, *, static: bool) -> None:
         for each in message.transforms:

@@ -33,7 +33,11 @@ class JointListener:
             self._positions = np.array(message.position)
             self._stamps.fill(stamp)
         else:
-            ours = [(self._indices[n], p) for n, p in zip(message.name, message.position, strict=True) if n in self._indices]
+            ours = [
+                (self._indices[n], p)
+                for n, p in zip(message.name, message.position, strict=True)
+                if n in self._indices
+            ]
             if not ours:
                 return
             self._positions = self._positions.copy()

@@ -33,7 +33,9 @@ def lines(name: str, starts: Array, ends: Array, width: float, colours: Colour |
 
 def solid(obstacle: Obstacle, world_from_obstacle: Array, rgba: Colour, plane_size: float) -> Marker:
     """An obstacle under its own name. A plane is drawn as a square."""
-    x, y, z = (plane_size, plane_size, 0.002) if obstacle.shape == "plane" else (2 * obstacle.half_extents).tolist()
+    x, y, z = (
+        (plane_size, plane_size, 0.002) if obstacle.shape == "plane" else (2 * obstacle.half_extents).tolist()
+    )
     return Marker(
         ns=obstacle.name,
         type=SOLIDS[obstacle.shape],

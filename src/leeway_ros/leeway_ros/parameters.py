@@ -42,7 +42,9 @@ def overridden(node: Node, block: str, settings: S) -> S:
         default = getattr(settings, field.name)
         if isinstance(default, bool | int | float | str):
             unit = f" ({field.metadata['unit']})" if field.metadata["unit"] else ""
-            values[field.name] = _declare(node, f"{block}.{field.name}", default, field.metadata["doc"] + unit)
+            values[field.name] = _declare(
+                node, f"{block}.{field.name}", default, field.metadata["doc"] + unit
+            )
     # rclpy ignores a value for an undeclared name, and a misspelt margin must not pass unseen.
     for name in node._parameter_overrides:
         if name.startswith(f"{block}.") and not node.has_parameter(name):

@@ -26,7 +26,9 @@ class RobotNode(Node):
     def __init__(self, name: str, *blocks: str) -> None:
         super().__init__(name)
         robot = load_robot(parameters.parameter(self, "robot", "panda", "A shipped robot, or a robot folder"))
-        changes = {block: parameters.overridden(self, block, getattr(robot.settings, block)) for block in blocks}
+        changes = {
+            block: parameters.overridden(self, block, getattr(robot.settings, block)) for block in blocks
+        }
         self.robot = robot.with_settings(**changes)
         self._steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._jumps: list[JumpHandle] = []
@@ -44,7 +46,9 @@ class RobotNode(Node):
     def on_time_reset(self, callback: Callable[[], None]) -> None:
         """Call back when ROS time jumps back, as when a simulator restarts."""
         threshold = JumpThreshold(min_forward=None, min_backward=Duration(seconds=-FUTURE_TOLERANCE))
-        self._jumps.append(self.get_clock().create_jump_callback(threshold, post_callback=lambda _: callback()))
+        self._jumps.append(
+            self.get_clock().create_jump_callback(threshold, post_callback=lambda _: callback())
+        )
 
     def listen(self, kind: type, topic: str, callback: Callable[[Any], None], depth: int = 1) -> None:
         """Subscribe best-effort, which matches publishers of either reliability."""

@@ -52,7 +52,9 @@ class Drives:
             self._reference, self._speed = _sample(*self._knots, data.time + model.opt.timestep)
         wanted = self._frequency * (self._frequency * (self._reference - data.qpos) - 2.0 * data.qvel)
         mujoco.mj_mulM(model, data, self._torque, wanted)
-        np.minimum(np.maximum(self._torque + data.qfrc_bias, -self._efforts), self._efforts, out=data.qfrc_applied)
+        np.minimum(
+            np.maximum(self._torque + data.qfrc_bias, -self._efforts), self._efforts, out=data.qfrc_applied
+        )
         # In this order, the poses that sensors read belong to the new joint positions.
         mujoco.mj_step2(model, data)
         mujoco.mj_step1(model, data)

@@ -19,10 +19,16 @@ CAMERA_RANGE = 20.0
 class SkinSensors:
     """Each sensor reports the nearest echo across its cone, with Gaussian noise, following REP 117."""
 
-    def __init__(self, world: World, settings: SkinSettings, noise: float, random: np.random.Generator) -> None:
+    def __init__(
+        self, world: World, settings: SkinSettings, noise: float, random: np.random.Generator
+    ) -> None:
         self._world, self._settings, self._noise, self._random = world, settings, noise, random
         tilt, turn = np.array(
-            [(out * settings.field_of_view / 2, 2 * np.pi * k / count) for out, count in RAY_RINGS for k in range(count)]
+            [
+                (out * settings.field_of_view / 2, 2 * np.pi * k / count)
+                for out, count in RAY_RINGS
+                for k in range(count)
+            ]
         ).T
         self._rays = np.column_stack([np.cos(tilt), np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn)])
 
@@ -32,7 +38,9 @@ class SkinSensors:
         rotations = world.data.site_xmat[world.sensor_sites].reshape(-1, 3, 3)
         directions = self._rays @ rotations.transpose(0, 2, 1)
         echoes = np.empty(directions.shape[:2])
-        for origin, rays, out in zip(world.data.site_xpos[world.sensor_sites], directions, echoes, strict=True):
+        for origin, rays, out in zip(
+            world.data.site_xpos[world.sensor_sites], directions, echoes, strict=True
+        ):
             world.cast(origin, rays, settings.max_range, out)
         ranges = np.where(echoes < 0, np.inf, echoes).min(axis=1)
         ranges += self._random.normal(0.0, self._noise, len(ranges))

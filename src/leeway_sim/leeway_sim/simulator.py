@@ -40,7 +40,9 @@ class Simulator:
         self.drives = Drives(self.world, scene.drive_lag)
         self._motions = {obstacle.name: Motion(obstacle) for obstacle in scene.obstacles}
         random = np.random.default_rng(scene.seed)
-        self._skin = SkinSensors(self.world, robot.settings.skin, scene.noise, random) if robot.sensors else None
+        self._skin = (
+            SkinSensors(self.world, robot.settings.skin, scene.noise, random) if robot.sensors else None
+        )
         self._skin_rate = robot.settings.skin.rate
         self.camera: DepthCamera | Replay | None = None
         recorded = None

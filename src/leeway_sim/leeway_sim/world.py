@@ -65,7 +65,18 @@ class World:
         """Fill `out` with the distance along each of the (n, 3) unit rays; -1 where nothing is hit."""
         hit = np.empty(len(out), np.int32)
         mujoco.mj_multiRay(
-            self.model, self.data, origin, directions.reshape(-1), None, True, -1, hit, out, None, len(out), cutoff
+            self.model,
+            self.data,
+            origin,
+            directions.reshape(-1),
+            None,
+            True,
+            -1,
+            hit,
+            out,
+            None,
+            len(out),
+            cutoff,
         )
 
 

@@ -91,7 +91,9 @@ class Mounts:
         world_from_body = robot.chain.forward(q)[0]
         world_from_sensor = world_from_body[self._bodies[chosen]] @ self._body_from_sensor[chosen]
         angles = np.broadcast_to(readings.angles, readings.ranges.shape)[chosen, None]
-        directions = world_from_sensor[:, :3, 0] * np.cos(angles) + world_from_sensor[:, :3, 1] * np.sin(angles)
+        directions = world_from_sensor[:, :3, 0] * np.cos(angles) + world_from_sensor[:, :3, 1] * np.sin(
+            angles
+        )
         origins = world_from_sensor[:, :3, 3]
         lengths, hits = (values[chosen] for values in readings.interpret())
         half_angle = readings.field_of_view / 2

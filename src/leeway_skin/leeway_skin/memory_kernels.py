@@ -8,7 +8,13 @@ from leeway_model.poses import Array
 
 @kernel
 def superseded(
-    points: Array, origins: Array, directions: Array, lengths: Array, hits: Array, half_angle: float, slack: float
+    points: Array,
+    origins: Array,
+    directions: Array,
+    lengths: Array,
+    hits: Array,
+    half_angle: float,
+    slack: float,
 ) -> Array:
     """Which points a beam passed through by more than `slack`, or saw again within `slack`."""
     gone = np.zeros(len(points), np.bool_)

@@ -10,10 +10,11 @@ from leeway_model.errors import InputError
 from leeway_model.joint_history import JointHistory
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.timing import age_fault
+from leeway_model.timing import FUTURE, FUTURE_TOLERANCE, age_fault
 from leeway_skin.beams import Beams, Mounts, Readings
 from leeway_skin.memory import Memory
 
+RANGES_TOPIC = "skin/ranges"
 #: Readings this close in time, in seconds, share one pose of the robot.
 SAME_TIME = 0.001
 MAX_WAITING = 16
@@ -47,7 +48,9 @@ class Skin:
     def compile(self) -> None:
         """Run every kernel once, so that the first reading does not wait for the compiler."""
         readings = Readings((self._robot.world_frame,), np.zeros(1), np.ones(1), 0.1, 0.0, 2.0)
-        beams = Mounts(self._robot, readings.frames).place(readings, np.arange(1), self._robot.configuration("home"))
+        beams = Mounts(self._robot, readings.frames).place(
+            readings, np.arange(1), self._robot.configuration("home")
+        )
         Memory(1.0).add(beams, 0.0)
 
     def observe(self, topic: str, readings: Readings) -> None:
@@ -102,8 +105,8 @@ class Skin:
 
     def _should_wait(self, readings: Readings, now: float) -> bool:
         last, newest = float(readings.stamps.max()), self.joints.newest()
-        if last > now + self._stale_after:
-            raise InputError("stamped in the future; check the clocks and use_sim_time")
+        if last - now > FUTURE_TOLERANCE:
+            raise InputError(FUTURE)
         return (newest is None or newest[0] < last - SAME_TIME) and now - last < self._stale_after / 4
 
     def _place(self, source: _Input, readings: Readings) -> None:

@@ -33,7 +33,9 @@ class JointLimits(Task[JointLimitsSettings]):
         self._jacobian = self._sizes[:, None] * self._signs
 
     def rows(self, state: State) -> Rows:
-        jacobian, rates, activation, _ = self.settings.rows(self._signs @ state.q - self._bounds, self._jacobian)
+        jacobian, rates, activation, _ = self.settings.rows(
+            self._signs @ state.q - self._bounds, self._jacobian
+        )
         return Rows(jacobian, self._sizes * rates, activation)
 
     def hindrance(self, state: State, row: int) -> Hindrance:

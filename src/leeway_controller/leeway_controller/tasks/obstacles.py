@@ -28,7 +28,9 @@ class Obstacles(Task[ObstaclesSettings]):
         rates += near.closing
         if self.settings.planar:  # The normal's level part, so that a row fades as the normal turns upright.
             level = near.normals * (1.0, 1.0, 0.0)
-            jacobian = row_kernels.gap_rows(state.twists, near.bodies, np.zeros_like(near.bodies), near.points, level)
+            jacobian = row_kernels.gap_rows(
+                state.twists, near.bodies, np.zeros_like(near.bodies), near.points, level
+            )
             rates *= (level * level).sum(axis=1)
         return Rows(jacobian, rates, activation)
 

@@ -45,7 +45,9 @@ class Posture(Task[PostureSettings]):
 
     def __init__(self, robot: Robot, settings: PostureSettings) -> None:
         super().__init__(robot, settings)
-        self._pull = Pull(robot, settings, robot.configuration(settings.configuration), np.ones(len(robot.weights)))
+        self._pull = Pull(
+            robot, settings, robot.configuration(settings.configuration), np.ones(len(robot.weights))
+        )
 
     def rows(self, state: State) -> Rows:
         return self._pull.rows(state)

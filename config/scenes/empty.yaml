@@ -1,0 +1,6 @@
+# Nothing but the floor.
+version: 1
+drawn_for_reach: 1.0
+goals:
+  - {xyz: [0.5, 0.35, 0.3]}
+  - {xyz: [0.5, -0.35, 0.3]}

@@ -1,0 +1,150 @@
+"""The controller's node: joint states, clearances and goals in, commands out."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import Point, Vector3
+from std_srvs.srv import Trigger
+from tf2_msgs.msg import TFMessage
+from visualization_msgs.msg import Marker
+
+from leeway_controller.controller import Controller
+from leeway_controller.outputs_ros import make_output
+from leeway_controller.reach_ros import ReachServer
+from leeway_model.clearances import Clearances
+from leeway_model.poses import Array
+from leeway_model.timing import Pacer
+from leeway_msgs.msg import ClearanceArray
+from leeway_ros import convert, markers, parameters
+from leeway_ros.clearances import clearances_from_msg
+from leeway_ros.frames import listen_to_frames
+from leeway_ros.joints import JointListener
+from leeway_ros.robot_node import RobotNode
+from leeway_ros.running import run_node
+
+REPORT_PERIOD = 0.1
+#: The action appears once the inputs are there, or after this many seconds, to answer with what is missing.
+STARTUP_WAIT = 10.0
+#: ROS time that stands still for this many real seconds is a fault.
+CLOCK_PATIENCE = 2.0
+AXIS_COLOURS = np.array([(0.9, 0.1, 0.1, 1.0), (0.1, 0.7, 0.1, 1.0), (0.1, 0.3, 0.9, 1.0)])
+
+
+class ControllerNode(RobotNode):
+    """Ticks when a joint state arrives, and from a timer when none does."""
+
+    def __init__(self) -> None:
+        super().__init__("controller", "controller", "safety")
+        output = parameters.parameter(self, "output", "position", "position or trajectory")
+        avoidance = parameters.parameter(self, "avoidance", True, "False ignores all obstacles")
+        self._send = make_output(self, output)
+        self._controller = Controller(self.robot, avoidance=avoidance)
+        self._controller.compile()
+        if not avoidance:
+            self.get_logger().warning("avoidance is off: the robot ignores all obstacles")
+        self._pacer = Pacer(self.robot.settings.controller.rate)
+        self._started = self._ticked = time.monotonic()
+        self._reach: ReachServer | None = None
+        self._world_from_goal: Array | None = None
+        self._goal_frame = f"{self.get_namespace()}/goal".lstrip("/")
+        self._tf = self.create_publisher(TFMessage, "/tf", 10)
+        self._frames = listen_to_frames(self)
+        self._joints = JointListener(self, self._on_joints, depth=4)
+        self.listen(ClearanceArray, "clearances", self._on_clearances)
+        self._offer("stop", self._controller.stop)
+        self._offer("resume", self._controller.resume)
+        self.on_time_reset(self._on_time_reset)
+        self.every(self._pacer.period, lambda: self._tick(self._pacer.on_timer, self.now()))
+        self.every(REPORT_PERIOD, self._report)
+        self.draw("controller/markers", self._markers)
+
+    def wind_down(self) -> bool:
+        """Brake to rest, and answer the goal in progress."""
+        self._controller.stop("the controller is shutting down")
+        ticking = time.monotonic() - self._ticked < 2 * REPORT_PERIOD
+        return not (ticking and self._controller.drive.moving) and (self._reach is None or self._reach.idle)
+
+    def _offer(self, name: str, action: Callable[[], None]) -> None:
+        def serve(_: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+            action()
+            response.success, response.message = True, self._controller.status()
+            return response
+
+        self.create_service(Trigger, name, serve)
+
+    def _on_time_reset(self) -> None:
+        self._frames.clear()
+        self._controller.reset("the clock jumped back")
+
+    def _on_joints(self, stamp: float, q: Array) -> None:
+        self._controller.observe_joints(stamp, q)
+        now = self.now()
+        # /clock may come just after the joint state of the same instant.
+        self._tick(self._pacer.on_data, stamp if 0 < stamp - now < 3 * self._pacer.period else now)
+
+    def _on_clearances(self, message: ClearanceArray) -> None:
+        clearances, frame = clearances_from_msg(message), message.header.frame_id
+        if frame != self.robot.world_frame:
+            fault = f"clearances: expected the frame {self.robot.world_frame}, got {frame!r}"
+            clearances = Clearances(clearances.stamp, faults=(fault,))
+        self._controller.observe_clearances(clearances)
+
+    def _tick(self, due: Callable[[float], bool], now: float) -> None:
+        if not due(now):
+            return
+        self._ticked, fault = time.monotonic(), self._controller.fault
+        while True:
+            if command := self._controller.tick(now):
+                self._send(command)
+            if not self._pacer.on_timer(now):
+                break
+        if self._controller.fault != fault:
+            self._report()
+        elif self._reach:
+            self._reach.finish_ended()
+
+    def _report(self) -> None:
+        controller = self._controller
+        if time.monotonic() - self._ticked > CLOCK_PATIENCE:
+            controller.interrupt("/clock: time is standing still")
+        if self._reach is None and (not controller.fault or time.monotonic() - self._started > STARTUP_WAIT):
+            self._reach = ReachServer(self, controller, self._frames)
+        if self._reach:
+            self._reach.finish_ended()
+            self._reach.give_feedback()
+        if controller.mission:
+            self._world_from_goal = controller.mission.goal.world_from_target
+        if self._world_from_goal is not None:
+            goal = convert.transform_to_msg(
+                self._world_from_goal, self.now(), self.robot.world_frame, self._goal_frame
+            )
+            self._tf.publish(TFMessage(transforms=[goal]))
+
+        level, status = DiagnosticStatus.OK, controller.status()
+        if controller.fault or controller.stopped:
+            level = DiagnosticStatus.ERROR if controller.fault else DiagnosticStatus.WARN
+        if 0 < len(missing := self._joints.missing()) < len(self.robot.joint_names):
+            status = f"joint_states: no position for {', '.join(missing)}"
+        self.report(level, status, lambda: {"clearance (m)": f"{controller.clearance:.3f}"})
+
+    def _markers(self) -> list[Marker]:
+        reach = self.robot.reach
+        text = Marker(ns="status", type=Marker.TEXT_VIEW_FACING, text=self._controller.status())
+        text.pose.position, text.scale = Point(z=reach), Vector3(z=0.04 * reach)
+        text.color = markers.colour((0.9, 0.2, 0.2, 1.0) if self._controller.fault else (0.6, 0.6, 0.6, 1.0))
+        if self._world_from_goal is None:
+            return [text]
+        axes = markers.lines("goal", np.zeros((3, 3)), 0.08 * reach * np.eye(3), 0.006 * reach, AXIS_COLOURS)
+        axes.pose = convert.pose_to_msg(self._world_from_goal)
+        return [text, axes]
+
+
+def main() -> None:
+    """Run the node."""
+    run_node(ControllerNode)
+
+
+if __name__ == "__main__":
+    main()

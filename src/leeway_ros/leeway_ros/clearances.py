@@ -1,0 +1,51 @@
+"""Between ClearanceArray and arrays."""
+
+import numpy as np
+from geometry_msgs.msg import Vector3
+
+from leeway_model.clearances import Clearances
+from leeway_msgs.msg import Clearance, ClearanceArray
+from leeway_ros import convert
+
+
+def clearances_to_msg(clearances: Clearances, frame: str) -> ClearanceArray:
+    """The message, with its points in `frame`."""
+    rows = zip(
+        clearances.links,
+        clearances.distances.tolist(),
+        convert.points(clearances.robot_points),
+        convert.points(clearances.obstacle_points),
+        clearances.obstacle_velocities.tolist(),
+        clearances.sources,
+        strict=True,
+    )
+    return ClearanceArray(
+        header=convert.header(clearances.stamp, frame),
+        clearances=[
+            Clearance(
+                link=link,
+                distance=distance,
+                robot_point=on_robot,
+                obstacle_point=on_obstacle,
+                obstacle_velocity=Vector3(x=x, y=y, z=z),
+                source=source,
+            )
+            for link, distance, on_robot, on_obstacle, (x, y, z), source in rows
+        ],
+        faults=clearances.faults,
+    )
+
+
+def clearances_from_msg(message: ClearanceArray) -> Clearances:
+    """The message's rows as arrays."""
+    rows = message.clearances
+    return Clearances(
+        convert.seconds(message.header.stamp),
+        tuple(row.link for row in rows),
+        np.array([row.distance for row in rows]),
+        np.array([convert.xyz(row.robot_point) for row in rows]).reshape(-1, 3),
+        np.array([convert.xyz(row.obstacle_point) for row in rows]).reshape(-1, 3),
+        np.array([convert.xyz(row.obstacle_velocity) for row in rows]).reshape(-1, 3),
+        tuple(row.source for row in rows),
+        tuple(message.faults),
+    )

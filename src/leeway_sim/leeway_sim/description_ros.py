@@ -1,0 +1,55 @@
+"""Publishes the simulated robot's description and frames."""
+
+import xml.etree.ElementTree as ET
+
+from geometry_msgs.msg import TransformStamped
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import String
+from tf2_msgs.msg import TFMessage
+
+from leeway_model import poses
+from leeway_model.poses import Array
+from leeway_ros import convert
+from leeway_ros.robot_node import RobotNode
+
+CAMERA_FRAME = "camera_optical_frame"
+
+
+class DescriptionPublisher:
+    """robot_description and /tf_static once, and /tf on request."""
+
+    def __init__(self, node: RobotNode, world_from_camera: Array | None) -> None:
+        self._robot = robot = node.robot
+        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        node.create_publisher(String, "robot_description", latched).publish(String(data=robot.urdf))
+        self._moving: list[tuple[str, str]] = []
+        fixed: list[tuple[str, str]] = []
+        for joint in ET.fromstring(robot.urdf).findall("joint"):
+            ends = {end.tag: end.get("link", "") for end in joint}
+            (fixed if joint.get("type") == "fixed" else self._moving).append((ends["parent"], ends["child"]))
+        transforms = self._transforms(fixed, 0.0, robot.configuration("home"))
+        if world_from_camera is not None:
+            transforms.append(
+                convert.transform_to_msg(world_from_camera, 0.0, robot.world_frame, CAMERA_FRAME)
+            )
+        node.create_publisher(TFMessage, "/tf_static", latched).publish(TFMessage(transforms=transforms))
+        self._tf = node.create_publisher(TFMessage, "/tf", 100)
+
+    def publish(self, time: float, q: Array) -> None:
+        """The moving joints at `q`."""
+        self._tf.publish(TFMessage(transforms=self._transforms(self._moving, time, q)))
+
+    def _transforms(self, joints: list[tuple[str, str]], time: float, q: Array) -> list[TransformStamped]:
+        chain = self._robot.chain
+        world_from_body = chain.forward(q)[0]
+
+        def world_from(link: str) -> Array:
+            body, body_from_link = chain.links[link]
+            return world_from_body[body] @ body_from_link
+
+        return [
+            convert.transform_to_msg(
+                poses.inverse(world_from(parent)) @ world_from(child), time, parent, child
+            )
+            for parent, child in joints
+        ]

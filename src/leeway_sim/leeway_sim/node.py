@@ -1,0 +1,142 @@
+"""The simulator's node, which stands where ros2_control and the sensors' drivers would."""
+
+import array
+import time
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import TransformStamped
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import JointState, PointCloud2
+from std_msgs.msg import Float64MultiArray
+from trajectory_msgs.msg import JointTrajectory
+from visualization_msgs.msg import Marker
+
+from leeway_model.errors import InputError
+from leeway_model.scene import load_scene
+from leeway_msgs.msg import RangeArray, SimTruth
+from leeway_ros import clouds, convert, markers, parameters
+from leeway_ros.robot_node import RobotNode
+from leeway_ros.running import run_node
+from leeway_sim.description_ros import CAMERA_FRAME, DescriptionPublisher
+from leeway_sim.simulator import CAMERA_TOPIC, Frame, Simulator
+
+TF_RATE = 25.0
+TRUTH_RATE = 10.0
+#: After a delay, at most this many periods are made up. The rest of the time is lost, and /clock shows it.
+CATCH_UP = 2
+OBSTACLE_COLOUR = (0.93, 0.55, 0.2, 1.0)
+
+
+class SimulatorNode(RobotNode):
+    """Runs in real time when it can, and slower when it cannot."""
+
+    def __init__(self) -> None:
+        super().__init__("simulator")
+        name = parameters.parameter(self, "scene", "empty", "A shipped scene, or a scene file")
+        self._scene = load_scene(name, self.robot)
+        self._simulator = simulator = Simulator(self.robot, self._scene)
+        camera = simulator.camera
+        self._description = DescriptionPublisher(self, camera.world_from_camera if camera else None)
+        self._clock_out = self.create_publisher(Clock, "/clock", 1)
+        self._joints = self.create_publisher(JointState, "joint_states", 10)
+        self._ranges = self.create_publisher(RangeArray, "skin/ranges", 2)
+        self._points = self.create_publisher(PointCloud2, CAMERA_TOPIC, 1) if camera else None
+        self._truth = self.create_publisher(SimTruth, "sim/truth", 1)
+        self._joint_state = JointState(name=self.robot.joint_names)
+        skin = self.robot.settings.skin
+        self._sweep = RangeArray(
+            frame_ids=self.robot.sensors,
+            field_of_view=skin.field_of_view,
+            min_range=skin.min_range,
+            max_range=skin.max_range,
+        )
+
+        drives = simulator.drives
+        self._obey(
+            Float64MultiArray,
+            "forward_position_controller/commands",
+            lambda m: drives.command_position(m.data),
+        )
+        self._obey(
+            Float64MultiArray,
+            "forward_velocity_controller/commands",
+            lambda m: drives.command_velocity(m.data),
+        )
+        self._obey(JointTrajectory, "joint_trajectory_controller/joint_trajectory", self._on_trajectory)
+        self._obey(TransformStamped, "sim/move_obstacle", self._on_drag)
+        self.draw("sim/markers", self._markers)
+        self._due = time.monotonic()
+        self.every(simulator.period, self._advance)
+
+    def _obey(self, kind: type, topic: str, callback: Callable[[Any], None]) -> None:
+        def guarded(message: Any) -> None:
+            try:
+                callback(message)
+            except InputError as error:
+                self.get_logger().warning(f"ignored a message on {topic}: {error}", throttle_duration_sec=2.0)
+
+        self.listen(kind, topic, guarded)
+
+    def _on_trajectory(self, message: JointTrajectory) -> None:
+        names, points = self.robot.joint_names, message.points
+        if sorted(message.joint_names) != sorted(names):
+            raise InputError(f"expected the joints {', '.join(names)}")
+        if any(len(p.positions) != len(names) or len(p.velocities) not in (0, len(names)) for p in points):
+            raise InputError("each point needs a position per joint, and a velocity per joint or none")
+        order = [message.joint_names.index(name) for name in names]
+        start = convert.seconds(message.header.stamp)
+        self._simulator.drives.command_trajectory(
+            np.array([convert.seconds(p.time_from_start) for p in points])
+            + (start - self._simulator.world.data.time if start else 0.0),
+            np.array([np.array(p.positions)[order] for p in points]),
+            np.array([np.array(p.velocities or [0.0] * len(names))[order] for p in points]),
+        )
+
+    def _on_drag(self, message: TransformStamped) -> None:
+        self._simulator.drag(message.child_frame_id, convert.pose_from_msg(message.transform)[:3, 3])
+
+    def _advance(self) -> None:
+        now, period = time.monotonic(), self._simulator.period
+        self._due = max(self._due, now - (CATCH_UP - 0.5) * period)
+        while self._due < now + period / 2:
+            self._due += period
+            self._publish(self._simulator.step())
+
+    def _publish(self, frame: Frame) -> None:
+        simulator, stamp = self._simulator, convert.stamp(frame.time)
+        self._clock_out.publish(Clock(clock=stamp))
+        state = self._joint_state
+        state.header.stamp = stamp
+        state.position = array.array("d", frame.q.tobytes())
+        state.velocity = array.array("d", simulator.world.data.qvel.tobytes())
+        self._joints.publish(state)
+        if frame.ranges is not None:
+            self._sweep.header.stamp = stamp
+            self._sweep.ranges = array.array("f", frame.ranges.astype(np.float32).tobytes())
+            self._ranges.publish(self._sweep)
+        if frame.points is not None and self._points:
+            self._points.publish(clouds.make_cloud(frame.points, frame.time, CAMERA_FRAME))
+        if simulator.due(TF_RATE):
+            self._description.publish(frame.time, frame.q)
+        if simulator.due(TRUTH_RATE):
+            header = convert.header(frame.time, self.robot.world_frame)
+            self._truth.publish(SimTruth(header=header, **asdict(simulator.referee.truth)))
+
+    def _markers(self) -> list[Marker]:
+        world = self._simulator.world
+        return [
+            markers.solid(obstacle, world.pose(index), OBSTACLE_COLOUR, 2 * self.robot.reach)
+            for index, obstacle in enumerate(self._scene.obstacles)
+        ]
+
+
+def main() -> None:
+    """Run the node."""
+    run_node(SimulatorNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,145 @@
+"""The skin's node: RangeArray, Range and LaserScan topics in, skin/points out."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticStatus
+from sensor_msgs.msg import LaserScan, PointCloud2, Range
+from visualization_msgs.msg import Marker
+
+from leeway_model.errors import InputError
+from leeway_model.timing import Pacer
+from leeway_msgs.msg import RangeArray
+from leeway_ros import clouds, convert, markers, parameters
+from leeway_ros.joints import JointListener
+from leeway_ros.robot_node import RobotNode
+from leeway_ros.running import run_node
+from leeway_skin.beams import Readings
+from leeway_skin.skin import RANGES_TOPIC, Skin
+
+CLEAR_COLOUR = (0.35, 0.65, 0.95, 0.35)
+HIT_COLOUR = (0.15, 0.5, 0.95, 0.9)
+#: A clear beam is drawn as a stub, this share of the robot's reach long.
+STUB = 0.04
+
+
+def from_array(message: RangeArray) -> Readings:
+    """A whole skin."""
+    offsets = np.array(message.time_offsets or [0.0] * len(message.ranges), float)
+    return Readings(
+        tuple(message.frame_ids),
+        convert.seconds(message.header.stamp) + offsets,
+        np.array(message.ranges, float),
+        message.field_of_view,
+        message.min_range,
+        message.max_range,
+    )
+
+
+def from_range(message: Range) -> Readings:
+    """One sensor."""
+    return Readings(
+        (message.header.frame_id,),
+        np.array([convert.seconds(message.header.stamp)]),
+        np.array([message.range]),
+        message.field_of_view,
+        message.min_range,
+        message.max_range,
+    )
+
+
+def from_scan(message: LaserScan) -> Readings:
+    """A fan of thin beams."""
+    steps = np.arange(len(message.ranges))
+    return Readings(
+        (message.header.frame_id,) * len(steps),
+        convert.seconds(message.header.stamp) + steps * message.time_increment,
+        np.array(message.ranges, float),
+        0.0,
+        message.range_min,
+        message.range_max,
+        message.angle_min + steps * message.angle_increment,
+    )
+
+
+class SkinNode(RobotNode):
+    """Publishes nothing while an input is at fault, so that `distance` reports it and the robot brakes."""
+
+    def __init__(self) -> None:
+        super().__init__("skin", "skin", "safety")
+        kinds = [
+            (
+                RangeArray,
+                from_array,
+                parameters.names(
+                    self, "array_topics", f"RangeArray topics. With no topic of any kind, {RANGES_TOPIC}"
+                ),
+            ),
+            (Range, from_range, parameters.names(self, "range_topics", "Range topics")),
+            (LaserScan, from_scan, parameters.names(self, "scan_topics", "LaserScan topics")),
+        ]
+        if not any(topics for _, _, topics in kinds):
+            kinds = [(RangeArray, from_array, [RANGES_TOPIC])]
+        self._skin = Skin(self.robot, [topic for _, _, topics in kinds for topic in topics])
+        self._skin.compile()
+        self._pacer = Pacer(self.robot.settings.skin.rate)
+        self._points = self.create_publisher(PointCloud2, "skin/points", 2)
+        self._joints = JointListener(self, self._skin.joints.add)
+        for kind, read, topics in kinds:
+            for topic in topics:
+                self._listen(kind, topic, read)
+        self.on_time_reset(self._skin.reset)
+        self.every(self._pacer.period / 2, lambda: self._update(self._pacer.on_timer))
+        self.draw("skin/markers", self._markers)
+
+    def _listen(self, kind: type, topic: str, read: Callable[[Any], Readings]) -> None:
+        def take(message: Any) -> None:
+            try:
+                self._skin.observe(topic, read(message))
+            except InputError as error:
+                self._skin.refuse(topic, str(error))
+            self._update(self._pacer.on_data)
+
+        self.listen(kind, topic, take)
+
+    def _update(self, due: Callable[[float], bool]) -> None:
+        now, skin = self.now(), self._skin
+        if not due(now):
+            return
+        skin.update(now)
+        if faults := skin.faults(now):
+            self.report(DiagnosticStatus.ERROR, "; ".join(faults[:3]))
+            return
+        stamp, points, strength = skin.cloud()
+        self._points.publish(
+            clouds.make_cloud(np.column_stack([points, strength]), stamp, self.robot.world_frame)
+        )
+        blind = skin.blind(now)
+        level = DiagnosticStatus.WARN if blind else DiagnosticStatus.OK
+        message = f"no valid reading from {', '.join(blind[:5])}" if blind else "sensing"
+        self.report(level, message, lambda: {"points": str(len(points)), "blind sensors": str(len(blind))})
+
+    def _markers(self) -> list[Marker]:
+        beams, reach = self._skin.beams(), self.robot.reach
+        if not beams:
+            return []
+        origins, directions, lengths, hits = (
+            np.concatenate([getattr(each, name) for each in beams])
+            for name in ("origins", "directions", "lengths", "hits")
+        )
+        ends = origins + directions * np.where(hits, lengths, np.minimum(lengths, STUB * reach))[:, None]
+        clear = ~hits & np.isfinite(lengths)
+        return [
+            markers.lines("beams", origins[clear], ends[clear], 0.0015 * reach, CLEAR_COLOUR),
+            markers.lines("hits", origins[hits], ends[hits], 0.0015 * reach, HIT_COLOUR),
+        ]
+
+
+def main() -> None:
+    """Run the node."""
+    run_node(SkinNode)
+
+
+if __name__ == "__main__":
+    main()
