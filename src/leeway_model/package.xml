@@ -6,7 +6,11 @@
   <maintainer email="maintainers@leeway.invalid">The Leeway maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>pinocchio</exec_depend>
+  <exec_depend>python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
+  <exec_depend>xacro</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

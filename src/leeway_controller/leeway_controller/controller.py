@@ -1,6 +1,7 @@
 """The whole controller without ROS: inputs and goals in, one command a tick out."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -59,7 +60,7 @@ class Controller:
 
     def observe_clearances(self, clearances: Clearances) -> None:
         """Take in the latest obstacle points."""
-        if not np.isfinite(clearances.obstacle_points.sum() + clearances.obstacle_velocities.sum()):
+        if not np.isfinite(clearances.obstacle_points.sum() + clearances.obstacle_velocities.sum() + clearances.ages.sum()):
             clearances = Clearances(
                 clearances.stamp, faults=("clearances: a point or velocity is not finite",)
             )
@@ -112,7 +113,7 @@ class Controller:
         """The next command, or None while the arm's position is unknown and nothing should be sent."""
         drive = self.drive
         self.fault = drive.fault(now) or self._sensing_fault(now)
-        v = None if self.fault or self.stopped else self._steer()
+        v = None if self.fault or self.stopped else self._steer(now)
         if v is None:
             self._end(Outcome.FAULT, self.fault)
             self._hold, self.clearance = None, math.inf
@@ -134,14 +135,14 @@ class Controller:
             clearances.faults if clearances else ()
         )
 
-    def _steer(self) -> Array | None:
+    def _steer(self, now: float) -> Array | None:
         drive, mission = self.drive, self.mission
         if mission is None and self._hold is None:
             rest = self._rest()
             self._hold = Target(self._robot.world_from_tool(rest), configuration=rest)
         target = mission.target if mission else self._hold
         assert target is not None
-        state = self._observer.state(drive.q, (self._avoidance and self._clearances) or NOTHING_NEAR, target)
+        state = self._observer.state(drive.q, (self._avoidance and self._clearances) or NOTHING_NEAR, target, now)
         v = self._safety.limit(state, drive.v, self._hierarchy.solve(state), drive.measured)
         if v is None:
             self.fault = "the solve failed"
@@ -153,7 +154,7 @@ class Controller:
             if mission.result:
                 self.mission = self._hold = None
                 if mission.result.outcome == Outcome.REACHED:
-                    self._hold = Target(target.world_from_target, target.free_axes, self._rest())
+                    self._hold = replace(target, configuration=self._rest(), speed_scale=1.0)
         return v
 
     def _rest(self) -> Array:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,9 @@ ARRIVAL_SPEEDS = (0.02, 0.1)
 #: An arm that moves but gets no nearer than before has this many times the usual patience.
 RESTLESS_PATIENCE = 4
 MOST_HINDRANCES_NAMED = 3
+#: Stalled within this many margins of its goal, the arm gives up its comfort over COMFORT_TIME seconds.
+NEAR_MARGINS = 4
+COMFORT_TIME = 1.0
 
 
 class Mission:
@@ -82,6 +86,9 @@ class Mission:
                     self.end(Outcome.REACHED, "reached")
 
         patience_left = self._patience_left(remaining)
+        stalled, margin = self._elapsed - self._improved_at, self._robot.settings.safety.margin
+        if stalled > COMFORT_TIME / 2 and self.position_error < NEAR_MARGINS * margin and self.target.comfort:
+            self._stages[0] = replace(self.target, comfort=max(self.target.comfort - dt / COMFORT_TIME, 0.0))
         if patience_left < 0.5:  # Noise makes a hindrance come and go, so listen for a while.
             self._hindrances = hindrances() or self._hindrances
         if patience_left <= 0:

@@ -20,18 +20,6 @@ BRAKING_SHARE = 0.6
 
 
 @kernel
-def _product(a: Array, b: Array, out: Array) -> Array:
-    for i in range(a.shape[0]):
-        for j in range(b.shape[1]):
-            out[i, j] = 0.0
-        for k in range(a.shape[1]):
-            factor = a[i, k]
-            for j in range(b.shape[1]):
-                out[i, j] += factor * b[k, j]
-    return out
-
-
-@kernel
 def _times(matrix: Array, vector: Array) -> Array:
     out = np.zeros(matrix.shape[0])
     for i in range(matrix.shape[0]):
@@ -43,13 +31,11 @@ def _times(matrix: Array, vector: Array) -> Array:
 @kernel
 def _gram(x: Array, weights: Array) -> Array:
     """X' diag(weights) X."""
-    out = np.zeros((x.shape[1], x.shape[1]))
+    weighted = np.empty((x.shape[1], x.shape[0]))
     for r in range(x.shape[0]):
-        for i in range(x.shape[1]):
-            factor = weights[r] * x[r, i]
-            for j in range(x.shape[1]):
-                out[i, j] += factor * x[r, j]
-    return out
+        for j in range(x.shape[1]):
+            weighted[j, r] = weights[r] * x[r, j]
+    return np.dot(weighted, x)
 
 
 @kernel
@@ -83,12 +69,12 @@ def regularised_inverse(matrix: Array) -> Array:
         for j in range(n):
             total[i, j] = power[i, j] / LAMBDA
     for doubling in range(3):
-        _product(power, total, spare)
+        np.dot(power, total, spare)
         for i in range(n):
             for j in range(n):
                 total[i, j] += spare[i, j]
         if doubling < 2:
-            power, spare = _product(power, power, spare), power
+            power, spare = np.dot(power, power, spare), power
     return total
 
 
@@ -96,7 +82,7 @@ def regularised_inverse(matrix: Array) -> Array:
 def descend(free: Array, jacobian: Array, activation: Array, error: Array) -> Array:
     """One level of equation 3.2. Returns its addition to rho, and narrows `free` (Q) in place."""
     n = len(free)
-    x = _product(jacobian, free, np.empty(jacobian.shape))
+    x = np.dot(jacobian, free)
     gram, taken, squares = _gram(x, activation), np.empty((n, n)), np.empty(len(activation))
     for r in range(len(activation)):
         squares[r] = activation[r] ** 2
@@ -108,13 +94,22 @@ def descend(free: Array, jacobian: Array, activation: Array, error: Array) -> Ar
         for j in range(n):
             penalised[i, j] += gram[i, j]
     weighted = _times(x, _times(regularised_inverse(penalised), _pull(x, activation, error)))  # W error
-    inverse = _product(free, regularised_inverse(gram), penalised)
+    inverse = np.dot(free, regularised_inverse(gram), penalised)
     step = _times(inverse, _pull(x, activation, weighted))
-    _product(inverse, _gram(x, squares), taken)
+    np.dot(inverse, _gram(x, squares), taken)
     for i in range(n):
         for j in range(n):
             free[i, j] -= taken[i, j]
     return step
+
+
+@kernel
+def _spent(free: Array) -> bool:
+    """Whether no freedom is left. What a level could still add is of the order of this bound squared."""
+    total = 0.0
+    for value in free.ravel():
+        total += value * value
+    return total < 1e-10
 
 
 @kernel
@@ -167,6 +162,8 @@ def solve(
             low, high = levels[k], levels[k + 1]
             if low == high or (one_sided[k] and not correcting):
                 continue
+            if _spent(free):
+                break
             error = _times(x[low:high], total)
             for r in range(low, high):
                 error[r - low] = wanted[r] - error[r - low]

@@ -25,6 +25,8 @@ class Target:
     free_axes: FreeAxes = FreeAxes.NONE
     configuration: Array | None = None
     speed_scale: float = 1.0
+    #: From 1 to 0: how much of the distance that it likes to keep beyond the margin the arm insists on.
+    comfort: float = 1.0
 
 
 class Gaps(NamedTuple):
@@ -79,8 +81,8 @@ class Observer:
         self._up = np.tile([0.0, 0.0, 1.0], (len(self._grounded), 1))
         self._still = np.zeros(len(self._near))
 
-    def state(self, q: Array, clearances: Clearances, target: Target) -> State:
-        """The state at `q`."""
+    def state(self, q: Array, clearances: Clearances, target: Target, now: float) -> State:
+        """The state at `q`. An obstacle that was closing is taken to have come on since it was sensed."""
         chain = self._robot.chain
         world_from_body, twists = chain.forward(q)
         world_from_tool = world_from_body[-1] @ chain.body_from_tool
@@ -90,12 +92,12 @@ class Observer:
             twists,
             world_from_tool,
             chain_kernels.point_jacobian(twists, world_from_tool[:3, 3]),
-            self._obstacles(twists, segments, clearances),
+            self._obstacles(twists, segments, clearances, now),
             self._own(twists, segments),
             target,
         )
 
-    def _obstacles(self, twists: Array, segments: Array, clearances: Clearances) -> Gaps:
+    def _obstacles(self, twists: Array, segments: Array, clearances: Clearances, now: float) -> Gaps:
         # Every capsule meets every point, whichever link it was reported for.
         settings = self._robot.settings.distance
         capsules, indices, gaps, points, normals = capsule_kernels.nearest_points(
@@ -106,10 +108,12 @@ class Observer:
             settings.directions,
         )
         bodies = self._bodies[capsules]
+        closing = (clearances.obstacle_velocities[indices] * normals).sum(axis=1)
+        ages = clearances.ages[indices] + (now - clearances.stamp)
         return Gaps(
-            gaps,
+            gaps - np.maximum(closing, 0.0) * ages,
             row_kernels.gap_rows(twists, bodies, np.zeros_like(bodies), points, normals),
-            (clearances.obstacle_velocities[indices] * normals).sum(axis=1),
+            closing,
             bodies,
             points,
             normals,

@@ -1,11 +1,11 @@
 """Each link's clearance from any number of clouds and known shapes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from leeway_distance import shape_kernels
+from leeway_distance.motion import Trail
 from leeway_distance.thinning import thin
 from leeway_model import capsule_kernels
 from leeway_model.clearances import Clearances
@@ -19,13 +19,6 @@ from leeway_model.timing import FUTURE, FUTURE_TOLERANCE, age_fault
 
 #: The skin has removed the robot from this cloud, and keeps touches, which lie inside the capsules.
 SKIN_TOPIC = "skin/points"
-
-
-@dataclass
-class _Source:
-    stamp: float | None = None
-    points: Array = field(default_factory=lambda: np.empty((0, 3)))
-    problem: str = ""
 
 
 class Distance:
@@ -45,14 +38,18 @@ class Distance:
 
     def reset(self) -> None:
         """Forget all clouds, as when the clock jumps back."""
-        self._sources = {topic: _Source() for topic in self._topics}
+        self._trails = {topic: Trail() for topic in self._topics}
+        self._problems: dict[str, str] = {}
 
     def compile(self) -> None:
         """Run every kernel once, so that the first cloud does not wait for the compiler."""
-        trial = Distance(self._robot, ["trial"])
-        trial.joints.add(0.0, self._robot.configuration("home"))
-        trial.observe("trial", 0.0, Cloud.of(np.ones((1, 3))), np.eye(4))
-        trial.clearances(0.0)
+        trial = Distance(self._robot, [SKIN_TOPIC])
+        home = self._robot.configuration("home")
+        near = self._robot.segments(home)[-1, 0] + self._robot.body.radii[-1] * np.eye(3) + self._robot.settings.safety.margin
+        for stamp in (0.0, 0.1, 0.2):
+            trial.joints.add(stamp, home)
+            trial.observe(SKIN_TOPIC, stamp, Cloud.of(near), np.eye(4))
+        trial.clearances(stamp)
 
     def positions_at(self, stamp: float, now: float) -> Array:
         """The joints at a cloud's stamp. Raises `InputError` if that stamp cannot be used."""
@@ -69,19 +66,20 @@ class Distance:
         """Replace a topic's points. The robot is removed as it stood at `stamp`."""
         q = self.positions_at(stamp, stamp)
         points = thin(cloud, world_from_cloud, self._robot, q, filtered=topic == SKIN_TOPIC)
-        self._sources[topic] = _Source(stamp, points)
+        self._trails[topic].add(stamp, points)
+        self._problems.pop(topic, None)
 
     def refuse(self, topic: str, problem: str) -> None:
         """Record that a topic sent something unusable. That is a fault until it sends a good cloud."""
-        self._sources[topic].problem = f"{topic}: {problem}"
+        self._problems[topic] = f"{topic}: {problem}"
 
     def clearances(self, now: float) -> Clearances:
         """Measure the robot, at its newest joint state, against everything held."""
         newest = self.joints.newest()
         problems = [age_fault("joint_states", newest and newest[0], now, self._stale_after)]
         problems += [
-            source.problem or age_fault(topic, source.stamp, now, self._stale_after)
-            for topic, source in self._sources.items()
+            self._problems.get(topic) or age_fault(topic, trail.stamp, now, self._stale_after)
+            for topic, trail in self._trails.items()
         ]
         faults = tuple(filter(None, problems))
         if newest is None or problems[0]:
@@ -91,23 +89,28 @@ class Distance:
         body, settings = self._robot.body, self._robot.settings.distance
         segments = self._robot.segments(q)
         on_shapes, shapes = shape_kernels.facing_points(segments, body.radii, *self._shapes, settings.range)
-        clouds = [source.points for source in self._sources.values()]
+        clouds = [trail.points for trail in self._trails.values()]
         points = np.concatenate([*clouds, on_shapes])
         owners = np.concatenate(
             [np.repeat(np.arange(len(clouds)), list(map(len, clouds))), shapes + len(clouds)]
         )
-        capsules, indices, gaps, surface, _ = capsule_kernels.nearest_points(
-            segments, body.radii, points, settings.range, settings.directions
-        )
-        order = np.argsort(gaps, kind="stable")
-        indices = indices[order]
+        rows = capsule_kernels.nearest_points(segments, body.radii, points, settings.range, settings.directions)
+        order = np.argsort(rows[2], kind="stable")
+        capsules, indices, gaps, surface, normals = (column[order] for column in rows)
+        points, owners = points[indices], owners[indices]
+        speeds, ages = np.zeros(len(gaps)), np.zeros(len(gaps))
+        for owner, trail in enumerate(self._trails.values()):
+            if (own := owners == owner).any():
+                speeds[own] = trail.closing_speeds(segments, body.radii, capsules[own], points[own], gaps[own])
+                ages[own] = stamp - (trail.stamp or 0.0)
         return Clearances(
             stamp,
-            tuple(body.links[capsule] for capsule in capsules[order].tolist()),
-            gaps[order],
-            surface[order],
-            points[indices],
-            np.zeros((len(indices), 3)),
-            tuple(self._names[owner] for owner in owners[indices].tolist()),
+            tuple(body.links[capsule] for capsule in capsules.tolist()),
+            gaps,
+            surface,
+            points,
+            speeds[:, None] * normals,
+            ages,
+            tuple(self._names[owner] for owner in owners.tolist()),
             faults,
         )

@@ -17,6 +17,8 @@ class Clearances:
     robot_points: Array = field(default_factory=lambda: np.empty((0, 3)))
     obstacle_points: Array = field(default_factory=lambda: np.empty((0, 3)))
     obstacle_velocities: Array = field(default_factory=lambda: np.empty((0, 3)))
+    #: How long before `stamp` each obstacle point was sensed.
+    ages: Array = field(default_factory=lambda: np.empty(0))
     sources: tuple[str, ...] = ()
     #: Why the rows cannot be trusted. Empty when all is well.
     faults: tuple[str, ...] = ()

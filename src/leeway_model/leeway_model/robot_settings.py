@@ -55,7 +55,7 @@ class SkinSettings(Settings):
     max_range: float = setting(1.0, "Longest range that a simulated sensor measures", "m", above=0, most=50)
     field_of_view: float = setting(0.47, "Full opening angle of a simulated beam", "rad", least=0, most=1.5)
     rate: float = setting(50.0, "How often skin/points is published", "Hz", least=1, most=250)
-    memory: float = setting(1.0, "How long an unseen point is kept; 0 keeps none", "s", least=0, most=30)
+    memory: float = setting(3.0, "How long an unseen point is kept; 0 keeps none", "s", least=0, most=30)
     padding: float = setting(
         0.01, "A hit this near the body or floor is taken for it", "m", least=0, most=0.5
     )

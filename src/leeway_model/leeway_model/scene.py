@@ -106,7 +106,7 @@ class SceneSettings(Settings):
     camera: Camera | None = setting(None, "A depth camera on camera/points")
     recording: Recording | None = setting(None, "A recorded cloud on camera/points")
     noise: float = setting(0.002, "Standard deviation of each range and depth", "m", least=0, most=0.1)
-    drive_lag: float = setting(0.02, "How far the simulated drives run behind", "s", least=0.008, most=1)
+    drive_lag: float = setting(0.02, "How far the simulated drives run behind", "s", least=0.016, most=1)
     seed: int = setting(0, "Seed of the noise", least=0)
 
     def check(self) -> None:

@@ -8,8 +8,12 @@ float64 distance
 geometry_msgs/Point robot_point
 geometry_msgs/Point obstacle_point
 
-# In metres a second. Zero for a known obstacle and where no motion was measured.
+# In metres a second. From a cloud, only the part along the line between the two points is measured.
+# Zero for a known obstacle, and where no motion was seen.
 geometry_msgs/Vector3 obstacle_velocity
+
+# How long before the array's stamp the cloud was taken, in seconds.
+float64 age
 
 # The cloud's topic, or the known obstacle's name.
 string source

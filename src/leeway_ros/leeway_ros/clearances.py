@@ -16,6 +16,7 @@ def clearances_to_msg(clearances: Clearances, frame: str) -> ClearanceArray:
         convert.points(clearances.robot_points),
         convert.points(clearances.obstacle_points),
         clearances.obstacle_velocities.tolist(),
+        clearances.ages.tolist(),
         clearances.sources,
         strict=True,
     )
@@ -28,9 +29,10 @@ def clearances_to_msg(clearances: Clearances, frame: str) -> ClearanceArray:
                 robot_point=on_robot,
                 obstacle_point=on_obstacle,
                 obstacle_velocity=Vector3(x=x, y=y, z=z),
+                age=age,
                 source=source,
             )
-            for link, distance, on_robot, on_obstacle, (x, y, z), source in rows
+            for link, distance, on_robot, on_obstacle, (x, y, z), age, source in rows
         ],
         faults=clearances.faults,
     )
@@ -46,6 +48,7 @@ def clearances_from_msg(message: ClearanceArray) -> Clearances:
         np.array([convert.xyz(row.robot_point) for row in rows]).reshape(-1, 3),
         np.array([convert.xyz(row.obstacle_point) for row in rows]).reshape(-1, 3),
         np.array([convert.xyz(row.obstacle_velocity) for row in rows]).reshape(-1, 3),
+        np.array([row.age for row in rows]),
         tuple(row.source for row in rows),
         tuple(message.faults),
     )

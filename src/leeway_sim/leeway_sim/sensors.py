@@ -36,13 +36,8 @@ class SkinSensors:
         """One range per sensor, in metres."""
         world, settings = self._world, self._settings
         rotations = world.data.site_xmat[world.sensor_sites].reshape(-1, 3, 3)
-        directions = self._rays @ rotations.transpose(0, 2, 1)
-        echoes = np.empty(directions.shape[:2])
-        for origin, rays, out in zip(
-            world.data.site_xpos[world.sensor_sites], directions, echoes, strict=True
-        ):
-            world.cast(origin, rays, settings.max_range, out)
-        ranges = np.where(echoes < 0, np.inf, echoes).min(axis=1)
+        rays = np.ascontiguousarray((rotations.reshape(-1, 3) @ self._rays.T).reshape(len(rotations), 3, -1).swapaxes(1, 2))
+        ranges = world.cast(world.data.site_xpos[world.sensor_sites], rays, settings.max_range).min(axis=1)
         ranges += self._random.normal(0.0, self._noise, len(ranges))
         ranges[ranges > settings.max_range] = np.inf
         ranges[ranges < settings.min_range] = -np.inf
@@ -62,15 +57,15 @@ class DepthCamera:
         x, y = np.meshgrid(*((np.arange(n) - (n - 1) / 2) * pixel for n in (settings.width, settings.height)))
         rays = np.stack([x, y, np.ones_like(x)], axis=-1)
         self._rays = rays / np.linalg.norm(rays, axis=-1, keepdims=True)
-        self._world_rays = self._rays.reshape(-1, 3) @ self.world_from_camera[:3, :3].T
+        # Bundles are short runs of a row, so that most geoms lie outside each.
+        run = max(size for size in range(1, 17) if settings.width % size == 0)
+        self._world_rays = self._rays.reshape(-1, run, 3) @ self.world_from_camera[:3, :3].T
+        self._origins = np.tile(self.world_from_camera[:3, 3], (len(self._world_rays), 1))
 
     def read(self) -> Array:
         """(height, width, 3) points in the camera's frame, NaN where it sees nothing."""
-        depths = np.empty(len(self._world_rays))
-        self._world.cast(self.world_from_camera[:3, 3].copy(), self._world_rays, CAMERA_RANGE, depths)
-        depths[(depths < 0) | (depths > CAMERA_RANGE)] = np.nan
-        depths += self._random.normal(0.0, self._noise, len(depths))
-        return self._rays * depths.reshape(*self._rays.shape[:2], 1)
+        depths = self._world.cast(self._origins, self._world_rays, CAMERA_RANGE).reshape(*self._rays.shape[:2], 1)
+        return self._rays * (np.where(np.isinf(depths), np.nan, depths) + self._random.normal(0.0, self._noise, depths.shape))
 
 
 class Replay:

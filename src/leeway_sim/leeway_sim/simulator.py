@@ -16,7 +16,7 @@ from leeway_sim.referee import Referee
 from leeway_sim.sensors import DepthCamera, Replay, SkinSensors
 from leeway_sim.world import World
 
-LONGEST_TIMESTEP = 0.002
+LONGEST_TIMESTEP = 0.004
 REFEREE_RATE = 125.0
 CAMERA_TOPIC = "camera/points"
 
@@ -53,6 +53,7 @@ class Simulator:
             recorded = poses.apply(self.camera.world_from_camera, self.camera.read())
         self.referee = Referee(self.world, recorded)
         self._periods = 0
+        self.world.cast(np.zeros((1, 3)), np.eye(3)[None], 1.0)  # Compiles the kernel before the clock starts.
 
     def drag(self, name: str, position: Array) -> None:
         """End an obstacle's own motion, and glide it to `position`."""
@@ -79,5 +80,5 @@ class Simulator:
 
     def due(self, rate: float) -> bool:
         """Whether something that happens `rate` times a second falls in the period just stepped."""
-        before, now = ((self._periods - back) * self.period * rate + 1e-9 for back in (1, 0))
-        return math.floor(now) > math.floor(before)
+        share = self.period * rate
+        return int(self._periods * share + 1e-9) > int((self._periods - 1) * share + 1e-9)

@@ -8,6 +8,7 @@ from leeway_model.errors import InputError
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Obstacle, Scene
+from leeway_sim import ray_kernels
 
 SHAPES = {
     "box": mujoco.mjtGeom.mjGEOM_BOX,
@@ -50,6 +51,7 @@ class World:
         self.links = {model.geom(f"link {index}").id: name for index, name in enumerate(names)}
         self.solid_geoms = [model.geom(f"solid {index}").id for index in range(len(self.solids))]
         self.sensor_sites = np.array([model.site(sensor).id for sensor in robot.sensors], int)
+        self._primitives_only = set(model.geom_type.tolist()) <= set(map(int, SHAPES.values()))
         self.data.qpos[:] = scene.start
         mujoco.mj_forward(model, self.data)
 
@@ -61,23 +63,21 @@ class World:
         """`world_from_solid`."""
         return poses.from_xyz_rpy(self.position(solid), self.solids[solid].rpy)
 
-    def cast(self, origin: Array, directions: Array, cutoff: float, out: Array) -> None:
-        """Fill `out` with the distance along each of the (n, 3) unit rays; -1 where nothing is hit."""
-        hit = np.empty(len(out), np.int32)
-        mujoco.mj_multiRay(
-            self.model,
-            self.data,
-            origin,
-            directions.reshape(-1),
-            None,
-            True,
-            -1,
-            hit,
-            out,
-            None,
-            len(out),
-            cutoff,
-        )
+    def cast(self, origins: Array, rays: Array, cutoff: float) -> Array:
+        """(b, k): how far each unit ray of (b, k, 3) runs from its bundle's origin; Inf beyond `cutoff`."""
+        if not self._primitives_only:
+            return self.cast_with_mujoco(origins, rays, cutoff)
+        model, data = self.model, self.data
+        geoms = (model.geom_type, model.geom_size, model.geom_rbound, data.geom_xpos, data.geom_xmat)
+        return ray_kernels.cast_bundles(origins, rays, cutoff, *geoms)
+
+    def cast_with_mujoco(self, origins: Array, rays: Array, cutoff: float) -> Array:
+        """The same for any geoms, meshes included, and several times slower."""
+        lengths, count = np.empty(rays.shape[:2]), rays.shape[1]
+        hit = np.empty(count, np.int32)
+        for origin, bundle, out in zip(origins, rays.reshape(len(rays), -1), lengths, strict=True):
+            mujoco.mj_multiRay(self.model, self.data, origin, bundle, None, True, -1, hit, out, None, count, cutoff)
+        return np.where((lengths < 0) | (lengths > cutoff), np.inf, lengths)
 
 
 def _add_solid(spec: mujoco.MjSpec, name: str, solid: Obstacle) -> None:

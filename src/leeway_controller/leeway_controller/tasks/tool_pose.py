@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from leeway_controller import row_kernels
+from leeway_controller import detour_kernels, row_kernels
 from leeway_controller.state import State
 from leeway_controller.task import Rows, Task
 from leeway_model.goal import FreeAxes
 from leeway_model.poses import Array
+from leeway_model.robot import Robot
 from leeway_model.settings import Settings, setting
 
 ALL_ACTIVE = np.ones(6)
@@ -18,12 +19,22 @@ POSITION_ACTIVE = np.array([1.0, 1.0, 1.0, 0.0, 0.0, 0.0])
 @dataclass(frozen=True, kw_only=True)
 class ToolPoseSettings(Settings):
     gain: float = setting(5.0, "Speed per unit of error near the target", "1/s", above=0, most=20)
+    look_ahead: float = setting(
+        4.0, "Start to steer round an obstacle this many margins before its margin; 0 heads straight on", least=0
+    )
 
 
 class ToolPose(Task[ToolPoseSettings]):
     """The rate is the error over the time to go, so that position and orientation arrive together."""
 
     settings_type = ToolPoseSettings
+
+    def __init__(self, robot: Robot, settings: ToolPoseSettings) -> None:
+        super().__init__(robot, settings)
+        # The point of the first joint's axis that is level with the tool at home.
+        world_from_joint = robot.chain.parent_from_joint[0]
+        origin, axis = world_from_joint[:3, 3], world_from_joint[:3, :3] @ robot.chain.axes[0]
+        self._retreat = origin + axis * (axis @ (robot.world_from_tool(robot.configuration("home"))[:3, 3] - origin))
 
     def rows(self, state: State) -> Rows | None:
         target, jacobian = state.target, state.tool_jacobian
@@ -32,6 +43,10 @@ class ToolPose(Task[ToolPoseSettings]):
         error, distance, angle = row_kernels.pose_error(
             state.world_from_tool, target.world_from_target, int(target.free_axes)
         )
+        if self.settings.look_ahead and target.configuration is None:
+            near, margin = state.obstacles, self.robot.settings.safety.margin
+            retreat = self._retreat - state.world_from_tool[:3, 3]
+            detour_kernels.steer(error[:3], retreat, near.gaps, near.normals, margin, margin * self.settings.look_ahead)
         if target.free_axes == FreeAxes.ROLL:
             axis = state.world_from_tool[:3, 2]
             jacobian = np.vstack([jacobian[:3], jacobian[3:] - np.outer(axis, axis @ jacobian[3:])])

@@ -1,0 +1,71 @@
+"""How fast sensed obstacles close on the robot.
+
+A cloud has no identities to track, and a sparse skin sees another part of a thing at each moment. So the
+robot is held at its present pose and measured against two earlier clouds too: how fast the gap shrank is
+the obstacle's own speed along the normal. A newly seen part of a still thing shrinks the gap once, and
+motion shrinks it twice, so the lesser of the two rates counts.
+"""
+
+from collections import deque
+
+import numpy as np
+
+from leeway_distance import motion_kernels
+from leeway_model.poses import Array
+
+#: The least time between the clouds compared, in seconds.
+INTERVAL = 0.055
+#: Nothing is taken to move faster than this, in m/s.
+FASTEST = 3.0
+#: Rates below this are noise, in m/s. From twice this on they count in full.
+STILL = 0.04
+#: The same surface may be seen this far aside in the next cloud, in metres.
+SPREAD = 0.1
+
+
+class Trail:
+    """One source's recent thinned clouds."""
+
+    def __init__(self) -> None:
+        self._clouds: deque[tuple[float, Array]] = deque(maxlen=64)
+
+    @property
+    def stamp(self) -> float | None:
+        """When the newest was taken."""
+        return self._clouds[-1][0] if self._clouds else None
+
+    @property
+    def points(self) -> Array:
+        """The newest."""
+        return self._clouds[-1][1] if self._clouds else np.empty((0, 3))
+
+    def add(self, stamp: float, points: Array) -> None:
+        """Take in a cloud."""
+        while self._clouds and self._clouds[-1][0] >= stamp:
+            self._clouds.pop()
+        self._clouds.append((stamp, points))
+        needed = self._spaced()
+        while len(needed) == 3 and self._clouds[0][0] < needed[-1][0]:
+            self._clouds.popleft()
+
+    def closing_speeds(self, segments: Array, radii: Array, capsules: Array, points: Array, gaps: Array) -> Array:
+        """For each capsule with a point of the newest cloud and its gap: m/s towards the capsule."""
+        clouds = self._spaced()
+        if len(clouds) < 3:
+            return np.zeros(len(gaps))
+        (now, _), (middle, second), (first, third) = clouds
+        before = motion_kernels.earlier_gaps(segments, radii, capsules, points, second, SPREAD + FASTEST * (now - middle))
+        oldest = motion_kernels.earlier_gaps(segments, radii, capsules, points, third, SPREAD + FASTEST * (now - first))
+        with np.errstate(invalid="ignore"):
+            late, early = (before - gaps) / (now - middle), (oldest - before) / (middle - first)
+            agreed = np.isfinite(early) & (late * early > 0)
+        speeds = np.where(agreed, np.minimum(np.abs(late), np.abs(early)), 0.0)
+        return np.copysign(np.clip(2 * (speeds - STILL), 0.0, np.minimum(speeds, FASTEST)), late)
+
+    def _spaced(self) -> list[tuple[float, Array]]:
+        """The newest cloud, and up to two more, each at least an interval before the last."""
+        chosen: list[tuple[float, Array]] = []
+        for cloud in reversed(self._clouds):
+            if len(chosen) < 3 and (not chosen or chosen[-1][0] - cloud[0] >= INTERVAL):
+                chosen.append(cloud)
+        return chosen

@@ -1,0 +1,28 @@
+"""Compiled look-back for the speed at which an obstacle closes on a capsule."""
+
+import numpy as np
+
+from leeway_model.compiled import kernel
+from leeway_model.poses import Array
+
+
+@kernel
+def earlier_gaps(segments: Array, radii: Array, capsules: Array, points: Array, earlier: Array, reach: float) -> Array:
+    """For each capsule and point, that capsule's least gap to the `earlier` points within `reach` of the point.
+
+    It is Inf where there were none.
+    """
+    gaps = np.empty(len(points))
+    for r in range(len(points)):
+        a, b, least = segments[capsules[r], 0], segments[capsules[r], 1], np.inf
+        u, v, w = b[0] - a[0], b[1] - a[1], b[2] - a[2]
+        scale = 1.0 / max(u * u + v * v + w * w, 1e-12)
+        px, py, pz = points[r, 0], points[r, 1], points[r, 2]
+        for i in range(len(earlier)):
+            x, y, z = earlier[i, 0], earlier[i, 1], earlier[i, 2]
+            if (x - px) ** 2 + (y - py) ** 2 + (z - pz) ** 2 <= reach * reach:
+                x, y, z = x - a[0], y - a[1], z - a[2]
+                t = min(max((x * u + y * v + z * w) * scale, 0.0), 1.0)
+                least = min(least, (x - t * u) ** 2 + (y - t * v) ** 2 + (z - t * w) ** 2)
+        gaps[r] = np.sqrt(least) - radii[capsules[r]]
+    return gaps
