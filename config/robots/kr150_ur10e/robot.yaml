@@ -173,3 +173,18 @@ skin:
     - {link: ur10e_wrist_3_link, xyz: [0, 0, -0.01], radius: 0.041, count: 3, tilt: 1.53}
     - {link: ur10e_wrist_3_link, xyz: [0, 0, -0.01], radius: 0.041, count: 6, phase: 0.5236, tilt: 1.12}
     - {link: ur10e_wrist_3_link, xyz: [0, 0, -0.01], radius: 0.041, count: 8, phase: 0.1309, tilt: 0.68}
+
+distance: {range: 2.0, voxel: 0.05}
+controller: {tool_speed: 0.8}
+safety: {margin: 0.12}
+
+# Highest priority first.
+tasks:
+  - joint_limits
+  - self_collision
+  - obstacles: {keep: 0.25, band: 0.5, gain: 2.0}
+  - tool_altitude: {keep: 0.3}
+  - tool_pose
+  - manipulability
+  - posture
+  - damping

@@ -98,3 +98,17 @@ skin:
     - {link: panda_link7, xyz: [0, 0, 0.096], radius: 0.04, count: 3, tilt: 1.53}
     - {link: panda_link7, xyz: [0, 0, 0.096], radius: 0.04, count: 6, phase: 0.5236, tilt: 1.12}
     - {link: panda_link7, xyz: [0, 0, 0.096], radius: 0.04, count: 8, phase: 0.1309, tilt: 0.68}
+
+controller: {tool_speed: 0.4}
+safety: {margin: 0.05}
+
+# Highest priority first.
+tasks:
+  - joint_limits
+  - self_collision
+  - obstacles: {keep: 0.1, band: 0.15}
+  - tool_altitude: {keep: 0.05}
+  - tool_pose
+  - manipulability
+  - posture
+  - damping
