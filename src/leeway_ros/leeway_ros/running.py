@@ -8,8 +8,9 @@ import time
 from collections.abc import Callable
 
 import rclpy
-from rclpy.executors import Executor, ExternalShutdownException, SingleThreadedExecutor
+from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
+from rclpy.task import Future
 
 from leeway_model.errors import InputError
 from leeway_ros.robot_node import RobotNode
@@ -32,12 +33,13 @@ def run_node(make: Callable[[], RobotNode]) -> None:
         sys.exit(2)
 
     signalled: list[float] = []
+    done = Future()
     for number in SIGNALS:
         signal.signal(number, lambda *_: signalled.append(time.monotonic()))
 
     def leave_if_asked() -> None:
-        if signalled and (node.wind_down() or time.monotonic() > signalled[0] + GRACE):
-            raise ExternalShutdownException
+        if signalled and not done.done() and (node.wind_down() or time.monotonic() > signalled[0] + GRACE):
+            done.set_result(None)
 
     node.every(0.1, leave_if_asked)
     executor = _executor()
@@ -45,9 +47,8 @@ def run_node(make: Callable[[], RobotNode]) -> None:
     gc.collect()
     gc.freeze()  # A full collection over the compiler's objects would stall the node for tens of ms.
     try:
-        executor.spin()
-    except ExternalShutdownException:
-        pass
+        while not done.done():  # With no timeout, some builds of EventsExecutor never run a callback.
+            executor.spin_until_future_complete(done, 3600.0)
     finally:
         executor.remove_node(node)
         node.destroy_node()
