@@ -1,0 +1,1 @@
+"""A web view of the robot, what it senses and its goal."""

@@ -1,0 +1,78 @@
+"""From markers and clouds to drawings."""
+
+import numpy as np
+from sensor_msgs.msg import PointCloud2, PointField
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker
+
+from leeway_model import poses
+from leeway_model.errors import InputError
+from leeway_model.poses import Array
+from leeway_ros import convert
+from leeway_ros.clouds import read_cloud
+from leeway_viewer.picture import Colour, Drawing, Label, Lines, Points, Shape, Solid, thin
+
+SHAPES: dict[int, Shape] = {Marker.CUBE: "box", Marker.CYLINDER: "cylinder", Marker.SPHERE: "sphere"}
+
+
+def from_marker(marker: Marker, world_from_frame: Array) -> Drawing | None:
+    """None if there is nothing to draw. Raises `InputError` for a marker that cannot be drawn."""
+    turn = marker.pose.orientation
+    xyzw = (turn.x, turn.y, turn.z, turn.w)
+    # As in RViz, a quaternion of zeros means no rotation.
+    frame_from_marker = poses.from_xyz_quaternion(
+        convert.xyz(marker.pose.position), xyzw if any(xyzw) else (0, 0, 0, 1)
+    )
+    pose, size, colour = world_from_frame @ frame_from_marker, convert.xyz(marker.scale), _rgba(marker.color)
+    if not np.isfinite([*size, *colour]).all():
+        raise InputError(f"marker {marker.ns!r} has a scale or colour that is not finite")
+
+    if marker.type in SHAPES:
+        return Solid(pose, SHAPES[marker.type], size, colour) if min(size) > 0 else None
+    if marker.type == Marker.TEXT_VIEW_FACING:
+        return Label(pose, marker.text) if marker.text else None
+    if marker.type == Marker.LINE_LIST:
+        return _lines(marker, pose)
+    raise InputError(
+        f"marker {marker.ns!r} has type {marker.type}; "
+        "valid choices: CUBE, CYLINDER, SPHERE, LINE_LIST, TEXT_VIEW_FACING"
+    )
+
+
+def from_cloud(message: PointCloud2, world_from_frame: Array) -> Points | None:
+    """Thinned for display. None if no point is finite. Raises `InputError` for an unusable layout."""
+    points = read_cloud(message).points
+    kept = thin(points)
+    return Points(world_from_frame, points[kept], _intensities(message, kept)) if len(kept) else None
+
+
+def _rgba(colour: ColorRGBA) -> Colour:
+    return (colour.r, colour.g, colour.b, colour.a)
+
+
+def _lines(marker: Marker, pose: Array) -> Lines | None:
+    count = len(marker.points)
+    if count % 2:
+        raise InputError(f"marker {marker.ns!r} is a LINE_LIST with an odd number of points, {count}")
+    ends = np.array([convert.xyz(point) for point in marker.points]).reshape(-1, 2, 3)
+    each = len(marker.colors) == count
+    rgba = [_rgba(colour) for colour in marker.colors] if each else [_rgba(marker.color)] * count
+    colours = np.array(rgba).reshape(-1, 2, 4)
+    finite = np.isfinite(ends).all(axis=(1, 2)) & np.isfinite(colours).all(axis=(1, 2))
+    return Lines(pose, ends[finite], colours[finite], marker.scale.x) if finite.any() else None
+
+
+def _intensities(message: PointCloud2, indices: Array) -> Array:
+    """From 0 to 1. Without an intensity field of the skin's kind, every point is fresh."""
+    step = message.point_step
+    packed = len(message.data) == message.width * message.height * step and not message.is_bigendian
+    for field in message.fields:
+        if (
+            packed
+            and field.name == "intensity"
+            and field.datatype == PointField.FLOAT32
+            and field.offset + 4 <= step
+        ):
+            values: Array = np.ndarray(len(message.data) // step, "<f4", message.data, field.offset, step)
+            return np.clip(np.nan_to_num(values[indices], nan=1.0), 0, 1)
+    return np.ones(len(indices))

@@ -1,0 +1,112 @@
+"""Dragging the goal and the simulated obstacles.
+
+viser reports drags on its own thread. They are only noted there, and `Handles.update` passes them on.
+"""
+
+import math
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import viser
+
+from leeway_model import poses
+from leeway_model.errors import InputError
+from leeway_model.poses import Array
+from leeway_viewer import painting
+from leeway_viewer.picture import GOAL, SIM_MARKERS, Picture
+from leeway_viewer.view import View
+
+GOAL_PERIOD = 0.2
+#: How long the goal's handle stays where it was dropped before it follows the controller again, in seconds.
+SETTLING_TIME = 1.0
+
+
+class Throttle:
+    """Lets a value through at most once a period, and never loses the last."""
+
+    def __init__(self, period: float) -> None:
+        self._period = period
+        self._lock = threading.Lock()
+        self._waiting: Array | None = None
+        self.last_time = -math.inf
+
+    def put(self, value: Array) -> None:
+        """Replace the waiting value. Any thread may call this."""
+        with self._lock:
+            self._waiting = value
+
+    def take(self, time: float) -> Array | None:
+        """The waiting value, if there is one and its time has come."""
+        with self._lock:
+            if self._waiting is None or time - self.last_time < self._period:
+                return None
+            value, self._waiting, self.last_time = self._waiting, None, time
+            return value
+
+
+class Handles:
+    """Calls `send_goal` with `world_from_goal`, and `move_obstacle` with a name and `world_from_obstacle`."""
+
+    def __init__(
+        self, view: View, send_goal: Callable[[Array], None], move_obstacle: Callable[[str, Array], None]
+    ) -> None:
+        self._view, self._send_goal, self._move_obstacle = view, send_goal, move_obstacle
+        self._goals = Throttle(GOAL_PERIOD)
+        self._holder: int | None = None
+        self._obstacles: dict[str, tuple[Any, Throttle]] = {}
+        self._gizmo = view.server.scene.add_transform_controls(
+            "/goal_handle", scale=0.13 * view.robot.reach, depth_test=False, opacity=0.85, visible=False
+        )
+        self._gizmo.on_update(self._on_goal_drag)
+        view.server.gui.add_html(
+            '<div style="padding:4px 12px 8px;font-size:12px;opacity:0.65">'
+            "Drag the goal's arrows and arcs, or an obstacle itself.</div>"
+        )
+
+    def update(self, now: Picture, time: float) -> None:
+        """Pass on what was dragged, and keep the handles on what `now` shows. `time` is in seconds."""
+        if (goal := self._goals.take(time)) is not None:
+            self._send_goal(goal)
+        for name, (_, moves) in self._obstacles.items():
+            if (pose := moves.take(time)) is not None:
+                self._move_obstacle(name, pose)
+
+        self._obstacles = {
+            name: known
+            if (known := self._obstacles.get(name)) and known[0] is node
+            else _make_draggable(node)
+            for name, node in self._view.solids(SIM_MARKERS).items()
+        }
+        held = self._holder in self._view.server.get_clients()
+        if now.q is not None and not held and time - self._goals.last_time > SETTLING_TIME:
+            marker = now.drawings.get(GOAL)
+            painting.place(self._gizmo, marker.pose if marker else self._view.robot.world_from_tool(now.q))
+            self._gizmo.visible = True
+
+    # viser keeps the order of events only for coroutines.
+    async def _on_goal_drag(self, event: viser.TransformControlsEvent) -> None:
+        if event.phase == "update":
+            try:
+                self._goals.put(painting.pose_of(event.target))
+            except InputError:  # A drag along the line of sight can give NaN.
+                return
+        self._holder = None if event.phase == "end" else event.client_id
+
+
+def _make_draggable(node: Any) -> tuple[Any, Throttle]:
+    """Dragging a solid carries it with the pointer, parallel to the screen, and does not turn it."""
+    moves = Throttle(0.0)
+    pointer_from_solid = np.eye(4)
+
+    async def on_drag(event: viser.SceneNodeDragEvent) -> None:
+        if event.phase == "start":
+            pointer_from_solid[:] = poses.from_xyz_rpy(np.negative(event.start_position)) @ painting.pose_of(
+                node
+            )
+        if np.isfinite(pose := poses.from_xyz_rpy(event.end_position) @ pointer_from_solid).all():
+            moves.put(pose)
+
+    node.on_drag(on_drag)
+    return node, moves

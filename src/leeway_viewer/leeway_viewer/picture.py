@@ -1,0 +1,99 @@
+"""What there is to show at one moment, as plain values. Places are in the world frame, in metres."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from leeway_model.poses import Array
+
+Colour = tuple[float, float, float, float]
+Shape = Literal["box", "cylinder", "sphere"]
+
+SKIN_POINTS = "skin/points"
+CAMERA_POINTS = "camera/points"
+SKIN_MARKERS = "skin/markers"
+DISTANCE_MARKERS = "distance/markers"
+CONTROLLER_MARKERS = "controller/markers"
+SIM_MARKERS = "sim/markers"
+
+MAX_POINTS_SHOWN = 15_000
+
+
+class Key(NamedTuple):
+    """Names a drawing: a marker's topic, namespace and id, or a cloud's topic."""
+
+    topic: str
+    name: str = ""
+    number: int = 0
+
+
+GOAL = Key(CONTROLLER_MARKERS, "goal")
+
+
+@dataclass(frozen=True, eq=False)
+class Solid:
+    """`size` is its bounding box. A cylinder's axis is z. Colours are RGBA from 0 to 1."""
+
+    pose: Array
+    shape: Shape
+    size: tuple[float, float, float]
+    colour: Colour
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """`ends` is (n, 2, 3), in the frame of `pose`, and `colours` is (n, 2, 4)."""
+
+    pose: Array
+    ends: Array
+    colours: Array
+    width: float
+
+
+@dataclass(frozen=True, eq=False)
+class Label:
+    """Plain text that faces the camera."""
+
+    pose: Array
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """`places` is (n, 3), in the frame of `pose`. `strengths` run from 0, faded, to 1, fresh."""
+
+    pose: Array
+    places: Array
+    strengths: Array
+
+
+Drawing = Solid | Lines | Label | Points
+
+
+@dataclass(frozen=True)
+class Status:
+    """One block of the panel. `level` is DiagnosticStatus's: 0 ok, 1 warning, 2 error, 3 stale."""
+
+    name: str
+    level: int
+    message: str
+    values: tuple[tuple[str, str], ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """`q` is None until the joints are heard. A drawing that has not changed is the same object as before."""
+
+    q: Array | None = None
+    drawings: Mapping[Key, Drawing] = field(default_factory=dict)
+    statuses: tuple[Status, ...] = ()
+
+
+def thin(points: Array) -> Array:
+    """Indices of at most `MAX_POINTS_SHOWN` finite rows of (n, 3), spread evenly over them."""
+    finite = np.flatnonzero(np.isfinite(points).all(axis=1))
+    if len(finite) <= MAX_POINTS_SHOWN:
+        return finite
+    return finite[np.linspace(0, len(finite) - 1, MAX_POINTS_SHOWN).astype(int)]

@@ -1,0 +1,152 @@
+"""The web view: a viser server on the loopback interface that shows pictures of one robot."""
+
+import contextlib
+import io
+import itertools
+from typing import Any
+
+import numpy as np
+import viser
+
+from leeway_model.errors import InputError
+from leeway_model.robot import Robot
+from leeway_viewer import painting, picture
+from leeway_viewer.panel import status_html
+from leeway_viewer.picture import Drawing, Key, Picture, Solid
+from leeway_viewer.robot_shapes import robot_solids
+
+HOST = "127.0.0.1"
+#: viser tries up to 1000 ports from the one asked for.
+HIGHEST_PORT = 64_535
+#: The switches of the panel, by topic. Any other cloud goes with the camera's.
+LAYERS = {
+    picture.SKIN_MARKERS: "Beams",
+    picture.SKIN_POINTS: "Skin points",
+    picture.CAMERA_POINTS: "Clouds",
+    picture.DISTANCE_MARKERS: "Clearances",
+    picture.CONTROLLER_MARKERS: "Goal",
+    picture.SIM_MARKERS: "Obstacles",
+}
+
+
+class LocalServer(viser.ViserServer):
+    """Hiding the share button does not stop a page from asking for a public tunnel. This does."""
+
+    def request_share_url(self, verbose: bool = True) -> None:
+        return None
+
+
+class View:
+    """Listens on `port` or the next free one; 0 takes any. `url` says where."""
+
+    def __init__(self, robot: Robot, port: int) -> None:
+        if not 0 <= port <= HIGHEST_PORT:
+            raise InputError(f"port must be from 0 to {HIGHEST_PORT}, got {port}")
+        self.robot = robot
+        with contextlib.redirect_stdout(io.StringIO()):  # viser prints a banner even when told to be quiet.
+            self.server = LocalServer(host=HOST, port=port, label=f"Leeway: {robot.name}", verbose=False)
+        self.url = f"http://{HOST}:{self.server.get_port()}"
+        self._shown: dict[Key, tuple[Drawing, Any]] = {}
+        self._paths = (f"/drawings/{number}" for number in itertools.count())
+        self._set_stage()
+        self._bodies = self._add_robot()
+
+        gui = self.server.gui
+        gui.configure_theme(
+            dark_mode=True, show_logo=False, show_share_button=False, brand_color=(70, 170, 220)
+        )
+        self._panel = gui.add_html("")
+        with gui.add_folder("Show", expand_by_default=False):
+            self._switches = {topic: gui.add_checkbox(label, True) for topic, label in LAYERS.items()}
+        self.show(Picture())
+
+    @property
+    def watched(self) -> bool:
+        """Whether any page is open."""
+        return bool(self.server.get_clients())
+
+    def show(self, now: Picture) -> None:
+        """Send what has changed. Without joint positions the robot is hidden: its pose would be a guess."""
+        drawings = {
+            key: drawing
+            for key, drawing in now.drawings.items()
+            if self._switches.get(key.topic, self._switches[picture.CAMERA_POINTS]).value
+        }
+        with self.server.atomic():
+            for body in self._bodies[1:]:
+                body.visible = now.q is not None
+            if now.q is not None:
+                for body, pose in zip(self._bodies, self.robot.chain.forward(now.q)[0], strict=True):
+                    painting.place(body, pose)
+            for key, (old, _) in list(self._shown.items()):
+                if key not in drawings or not painting.fits(old, drawings[key]):
+                    self._shown.pop(key)[1].remove()
+            for key, drawing in drawings.items():
+                shown, node = self._shown.get(key, (None, None))
+                if drawing is not shown:
+                    path = node.name if node else next(self._paths)
+                    node = painting.paint(self.server.scene, path, key, drawing, node, self.robot.reach)
+                    self._shown[key] = (drawing, node)
+            self._panel.content = status_html(now.statuses)
+
+    def solids(self, topic: str) -> dict[str, Any]:
+        """The scene nodes of one topic's solids, by name."""
+        return {
+            key.name: node
+            for key, (drawing, node) in self._shown.items()
+            if key.topic == topic and isinstance(drawing, Solid)
+        }
+
+    def close(self) -> None:
+        """Stop the server."""
+        with contextlib.redirect_stdout(io.StringIO()):
+            self.server.stop()
+
+    def _set_stage(self) -> None:
+        scene, reach = self.server.scene, self.robot.reach
+        scene.set_background_image(np.tile(painting.to_bytes(painting.BACKGROUND), (2, 2, 1)), format="png")
+        # Plain lights, with no shadows or environment map, stay usable without a graphics card.
+        scene.configure_environment_map(None)
+        scene.configure_default_lights(enabled=False, cast_shadow=False)
+        scene.add_light_ambient("/lights/fill", intensity=0.9)
+        scene.add_light_directional("/lights/key", intensity=2.0, position=(2.0, -1.0, 3.0))
+        scene.add_light_directional("/lights/rim", color=(170, 200, 255), intensity=0.8, position=(-2, 2, 1))
+        cell = 0.1 if reach < 2 else 0.5
+        scene.add_grid(
+            "/floor",
+            width=6 * reach,
+            height=6 * reach,
+            cell_size=cell,
+            section_size=5 * cell,
+            cell_color=(62, 69, 84),
+            section_color=(84, 94, 114),
+            fade_from="origin",
+            fade_distance=2.5 * reach,
+            shadow_opacity=0.0,
+            position=(0, 0, self.robot.settings.floor or 0.0),
+        )
+
+        home = self.robot.segments(self.robot.configuration("home")).reshape(-1, 3)
+        middle = (home.min(axis=0) + home.max(axis=0)) / 2 + [0.12 * reach, 0, 0]
+        camera = self.server.initial_camera
+        camera.look_at = middle
+        camera.position = middle + reach * np.array([1.15, -1.0, 0.6])
+        camera.fov = 0.7
+
+    def _add_robot(self) -> list[viser.FrameHandle]:
+        scene, robot = self.server.scene, self.robot
+        bodies = [scene.add_frame(f"/robot/{n}", show_axes=False) for n in range(len(robot.joint_names) + 1)]
+        for number, (body, solid) in enumerate(robot_solids(robot)):
+            painting.add_solid(scene, f"/robot/{body}/{number}", solid)
+        mounts = [robot.chain.link(sensor) for sensor in robot.sensors]
+        for body in {body for body, _ in mounts}:
+            scene.add_point_cloud(
+                f"/robot/{body}/sensors",
+                np.array([pose[:3, 3] for carrier, pose in mounts if carrier == body]),
+                colors=(20, 110, 150),
+                point_size=0.006 * robot.reach**0.7,
+                point_shape="circle",
+                point_shading="flat",
+                precision="float32",
+            )
+        return bodies
