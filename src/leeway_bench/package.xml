@@ -6,7 +6,12 @@
   <maintainer email="maintainers@leeway.invalid">The Leeway maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>leeway_controller</exec_depend>
+  <exec_depend>leeway_distance</exec_depend>
   <exec_depend>leeway_model</exec_depend>
+  <exec_depend>leeway_sim</exec_depend>
+  <exec_depend>leeway_skin</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

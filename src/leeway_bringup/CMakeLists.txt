@@ -10,9 +10,7 @@ install(PROGRAMS scripts/leeway scripts/send_goals DESTINATION lib/${PROJECT_NAM
 # These folders sit at the top of the repository, where people look for them.
 get_filename_component(repository "${CMAKE_CURRENT_SOURCE_DIR}/../.." ABSOLUTE)
 foreach(folder config launch rviz urdf)
-  if(EXISTS "${repository}/${folder}")
-    install(DIRECTORY "${repository}/${folder}" DESTINATION share/${PROJECT_NAME})
-  endif()
+  install(DIRECTORY "${repository}/${folder}" DESTINATION share/${PROJECT_NAME})
 endforeach()
 
 ament_package()

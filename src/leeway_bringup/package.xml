@@ -9,10 +9,21 @@
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>ament_cmake_python</buildtool_depend>
 
+  <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>launch</exec_depend>
+  <exec_depend>launch_ros</exec_depend>
+  <exec_depend>leeway_bench</exec_depend>
+  <exec_depend>leeway_controller</exec_depend>
+  <exec_depend>leeway_distance</exec_depend>
   <exec_depend>leeway_model</exec_depend>
   <exec_depend>leeway_msgs</exec_depend>
   <exec_depend>leeway_ros</exec_depend>
+  <exec_depend>leeway_sim</exec_depend>
+  <exec_depend>leeway_skin</exec_depend>
+  <exec_depend>leeway_viewer</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <exec_depend>ros2launch</exec_depend>
+  <exec_depend>rviz2</exec_depend>
 
   <export>
     <build_type>ament_cmake</build_type>

@@ -48,6 +48,8 @@ class Connection:
 
     def close(self) -> None:
         self._executor.shutdown()
+        for action in [w for w in self.node.waitables if isinstance(w, ActionClient)]:
+            action.destroy()  # destroy_node leaves these, and they would keep the node on the graph.
         self.node.destroy_node()
 
 

@@ -9,7 +9,7 @@ from leeway_bringup.errors import JobError
 from leeway_bringup.graph import Graph, GraphOptions
 from leeway_bringup.supervisor import Supervisor
 
-_DISCOVERY_TIME = 1.5  # s
+_DISCOVERY_TIME = 4.0  # s. If its first greeting is missed, a Fast DDS node announces itself again 3 s later.
 
 
 def refuse_if_occupied(connection: Connection, options: GraphOptions) -> None:

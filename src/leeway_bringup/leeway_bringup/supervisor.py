@@ -13,7 +13,7 @@ from typing import Self
 
 # The guard leads the children's process group. It reads a pipe that only the supervisor can write to, so it
 # wakes when the supervisor is gone, even by SIGKILL, and ends the group with itself in it.
-_GUARD = 'trap "" INT TERM HUP; read _; kill -s TERM 0; sleep 2; rm -rf "$0"; kill -s KILL 0'
+_GUARD = 'trap "" INT TERM HUP; read _; kill -s TERM 0; sleep 4; rm -rf "$0"; kill -s KILL 0'
 
 
 class Supervisor:

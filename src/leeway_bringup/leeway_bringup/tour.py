@@ -6,7 +6,6 @@ import time
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from leeway_msgs.msg import SimTruth
-from rclpy.time import Time
 from rclpy.utilities import remove_ros_args
 
 from leeway_bringup.client import Connection, ReachClient, connect
@@ -15,6 +14,7 @@ from leeway_bringup.errors import JobError
 from leeway_bringup.graph import Graph, GraphOptions, demo_scene, plan
 from leeway_bringup.report import Report
 from leeway_bringup.stopping import StopRequest
+from leeway_ros.convert import seconds
 
 _START_TIMEOUT = 600.0  # s. The first start compiles every kernel, perhaps on a small computer.
 _TRUTH_TIMEOUT = 30.0  # s
@@ -72,7 +72,7 @@ class Tour:
 
     def _on_truth(self, message: SimTruth) -> None:
         self._truth = self._report.truth = message
-        self._truth_time = Time.from_msg(message.header.stamp).nanoseconds * 1e-9
+        self._truth_time = seconds(message.header.stamp)
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         for status in message.status:

@@ -59,7 +59,7 @@ def uv_variables(pip_config: str) -> dict[str, str] | None:
     """uv's form of what `pip config list` printed, since uv reads none of it. None if only pip will do."""
     found = dict(line.split("=", 1) for line in pip_config.splitlines() if "=" in line)
     settings = {
-        key.removeprefix(section): ast.literal_eval(value).split()
+        key.removeprefix(section): ast.literal_eval(value).strip()
         for section in ("global.", "install.", ":env:.")
         for key, value in found.items()
         if key.startswith(section)
@@ -67,10 +67,12 @@ def uv_variables(pip_config: str) -> dict[str, str] | None:
     if "no-index" in settings:
         return None
     variables = {
-        uv: " ".join(settings[pip]) for pip, uv in _UV_VARIABLE_OF_PIP_SETTING.items() if pip in settings
+        uv: settings[pip].replace("\n", " ")
+        for pip, uv in _UV_VARIABLE_OF_PIP_SETTING.items()
+        if pip in settings
     }
     if "find-links" in settings:
-        variables["UV_FIND_LINKS"] = ",".join(settings["find-links"])
+        variables["UV_FIND_LINKS"] = ",".join(settings["find-links"].split())
     # As pip does, look for the pinned version in every index.
     return variables | {"UV_INDEX_STRATEGY": "unsafe-best-match"}
 

@@ -1,0 +1,29 @@
+import os
+import subprocess
+
+import pytest
+
+from bringup.support import COMMAND, PATIENCE
+
+
+@pytest.fixture(autouse=True)
+def own_domain(monkeypatch):
+    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    monkeypatch.setenv("ROS_DOMAIN_ID", str(32 + os.getpid() % 8))
+
+
+@pytest.fixture
+def start():
+    """Starts a Leeway command in the background, and ends it after the test."""
+    processes = []
+
+    def start_command(*words):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        processes.append(subprocess.Popen([*COMMAND, *map(str, words)], text=True, **pipes))
+        return processes[-1]
+
+    yield start_command
+    for process in processes:
+        if process.poll() is None:
+            process.terminate()
+            process.communicate(timeout=PATIENCE)

@@ -1,0 +1,83 @@
+import pytest
+import yaml
+
+from leeway_bringup.graph import GraphOptions, NodeSpec, plan
+from leeway_model.errors import InputError
+from leeway_model.paths import robot_file
+
+
+def parameters(**options):
+    return {node.name: node.parameters for node in plan(GraphOptions(**options)).nodes}
+
+
+def test_in_simulation_every_other_node_follows_the_simulators_clock():
+    nodes = parameters(viewer=True)
+    assert list(nodes) == ["simulator", "skin", "distance", "controller", "viewer"]
+    assert [name for name, values in nodes.items() if not values["use_sim_time"]] == ["simulator"]
+    assert nodes["simulator"]["scene"] == "empty"
+
+
+def test_external_hardware_has_no_simulator_and_no_scene():
+    nodes = parameters(hardware="external", skin=False, clouds=("/depth/points",), output="trajectory")
+    assert list(nodes) == ["distance", "controller"]
+    expected = {
+        "robot": "panda",
+        "use_sim_time": False,
+        "scene": "",
+        "clouds": ("/depth/points",),
+        "skin": False,
+    }
+    assert nodes["distance"] == expected
+    assert nodes["controller"]["output"] == "trajectory"
+
+
+def test_a_scenes_camera_is_listened_to_only_in_simulation(tmp_path):
+    scene = tmp_path / "scene.yaml"
+    scene.write_text("version: 1\ncamera: {xyz: [2, 0, 1], look_at: [0, 0, 0]}\n")
+    assert parameters(scene=str(scene), clouds=("mine",))["distance"]["clouds"] == ("mine", "camera/points")
+    assert parameters(scene=str(scene), hardware="external")["distance"]["clouds"] == ()
+
+
+def test_a_robot_without_sensors_gets_no_skin_node(tmp_path):
+    file = robot_file("panda")
+    settings = yaml.safe_load(file.read_text())
+    settings["description"] = str(file.parent / settings["description"])
+    settings["skin"]["rings"] = []
+    (tmp_path / "robot.yaml").write_text(yaml.safe_dump(settings))
+    nodes = parameters(robot=str(tmp_path))
+    assert "skin" not in nodes
+    assert nodes["distance"]["skin"] is False
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"robot": "pandas"}, "unknown robot 'pandas'.*panda"),
+        ({"scene": "moon"}, "unknown scene 'moon'.*moving"),
+        ({"output": "velocity"}, "velocity output is not supported.*position, trajectory"),
+        ({"output": "torque"}, "unknown output 'torque'.*position, trajectory"),
+        ({"hardware": "external", "avoidance": False}, "only in simulation"),
+        ({"clouds": ("my cloud",)}, "'my cloud' is not a valid topic"),
+        ({"namespace": "2nd"}, "'2nd' is not a valid namespace"),
+        ({"skin": False, "scan_topics": ("scan",)}, "switched off"),
+    ],
+)
+def test_bad_choices_are_named(options, message):
+    with pytest.raises(InputError, match=message):
+        plan(GraphOptions(**options))
+
+
+def test_ros_reads_users_text_back_as_text(tmp_path):
+    pytest.importorskip("rclpy")
+    from leeway_bringup.client import connect
+
+    texts = ["12", "1e3", "true", "", "null", "[a, b]", 'it\'s "é": #1 \\ 🦾']
+    given = {f"text{i}": text for i, text in enumerate(texts)} | {
+        "port": 80,
+        "skin": False,
+        "topics": ("on", "no"),
+    }
+    file = NodeSpec("node", "package", given | {"empty": ()}).write_parameters(tmp_path)
+    with connect("/left", lambda: None, ["--ros-args", "--params-file", str(file)]) as connection:
+        read = {name: parameter.value for name, parameter in connection.node._parameter_overrides.items()}
+    assert read == given | {"topics": ["on", "no"]}

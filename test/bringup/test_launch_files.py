@@ -1,0 +1,50 @@
+import runpy
+
+import pytest
+
+pytest.importorskip("launch_ros", reason="needs upstream's launch and launch_ros")
+
+from launch import LaunchContext
+from launch_ros.actions import Node
+
+from bringup.support import ROOT
+from leeway_model.errors import InputError
+
+
+def executables(file, **arguments):
+    """What `ros2 launch` would start."""
+    *declarations, start = runpy.run_path(str(ROOT / "launch" / file))[
+        "generate_launch_description"
+    ]().entities
+    context = LaunchContext()
+    context.launch_configurations.update(arguments)
+    for declaration in declarations:
+        declaration.execute(context)
+    return [action.node_executable for action in start.execute(context) if isinstance(action, Node)]
+
+
+def test_the_demo_sends_goals_and_shows_rviz():
+    assert executables("demo.launch.py") == [
+        "simulator",
+        "skin",
+        "distance",
+        "controller",
+        "send_goals",
+        "rviz2",
+    ]
+
+
+def test_arguments_choose_the_nodes():
+    arguments = {
+        "hardware": "external",
+        "skin": "false",
+        "clouds": "a, /b",
+        "rviz": "false",
+        "viewer": "true",
+    }
+    assert executables("leeway.launch.py", **arguments) == ["distance", "controller", "viewer"]
+
+
+def test_a_bad_robot_stops_the_launch():
+    with pytest.raises(InputError, match="unknown robot 'pandas'"):
+        executables("leeway.launch.py", robot="pandas")

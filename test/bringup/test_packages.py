@@ -1,0 +1,142 @@
+"""The workspace as colcon, rosdep, pip and other ROS programs see it."""
+
+import ast
+import re
+import sys
+import tomllib
+import xml.etree.ElementTree as ET
+
+import pytest
+
+from bringup.support import ROOT, run
+
+PACKAGES = sorted(path.parent for path in ROOT.glob("src/*/package.xml"))
+PYTHON_PACKAGES = [path for path in PACKAGES if (path / path.name).is_dir()]
+
+# Keys of rosdistro's rosdep/python.yaml and packages of its Jazzy distribution, by the name that is imported.
+ROSDEP_KEYS = {
+    "PIL": "python3-pil",
+    "mujoco": "python3-mujoco-pip",
+    "numba": "python3-numba",
+    "numpy": "python3-numpy",
+    "pinocchio": "pinocchio",
+    "scipy": "python3-scipy",
+    "xacro": "xacro",
+    "yaml": "python3-yaml",
+}
+ROS_PACKAGES = {"ament_index_python", "builtin_interfaces", "launch", "launch_ros", "rcl_interfaces", "rclpy"}
+ROS_PACKAGES |= {"std_srvs", "tf2_py", "tf2_ros"}
+# rosdep has no key for these, so docs/install.md has users install them with pip.
+PIP_ONLY = {"daqp": "daqp", "lzf": "python-neo-lzf", "viser": "viser"}
+LINT_TOOLS = {"grimp", "importlinter"}
+STARTED_NOT_IMPORTED = {
+    "leeway_bringup": {"leeway_distance", "leeway_sim", "leeway_skin", "leeway_viewer", "ros2launch", "rviz2"}
+}
+
+
+def imported_names(package):
+    names = set()
+    for file in (package / package.name).rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.Import):
+                names |= {alias.name.partition(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and node.level == 0:
+                names.add(node.module.partition(".")[0])
+    return names - sys.stdlib_module_names - {package.name} - LINT_TOOLS
+
+
+def rosdep_key(name):
+    if name in ROS_PACKAGES or name.startswith("leeway_") or name.endswith("_msgs"):
+        return name
+    assert name in ROSDEP_KEYS, f"look up the rosdep key of {name}, and add it to ROSDEP_KEYS or PIP_ONLY"
+    return ROSDEP_KEYS[name]
+
+
+def needed_keys(package):
+    imported = {rosdep_key(name) for name in imported_names(package) - PIP_ONLY.keys()}
+    return imported | STARTED_NOT_IMPORTED.get(package.name, set())
+
+
+def declared_keys(package):
+    return {
+        tag.text
+        for tag in ET.parse(package / "package.xml").getroot()
+        if tag.tag in ("depend", "exec_depend")
+    }
+
+
+@pytest.mark.parametrize("package", PYTHON_PACKAGES, ids=lambda path: path.name)
+def test_package_xml_lists_what_is_imported(package):
+    declared, needed = declared_keys(package), needed_keys(package)
+    assert declared == needed, f"add {sorted(needed - declared)}; remove {sorted(declared - needed)}"
+
+
+def test_the_messages_package_lists_what_its_fields_use():
+    package = ROOT / "src" / "leeway_msgs"
+    text = "".join(
+        path.read_text() for kind in ("msg", "srv", "action") for path in package.glob(f"{kind}/*")
+    )
+    used = set(re.findall(r"^(\w+)/\w+", text, re.MULTILINE))
+    assert declared_keys(package) == used | {"action_msgs", "rosidl_default_runtime"}
+
+
+def test_the_manual_installs_what_rosdep_cannot():
+    used = {
+        PIP_ONLY[name] for package in PYTHON_PACKAGES for name in imported_names(package) & PIP_ONLY.keys()
+    }
+    lines = (ROOT / "docs" / "install.md").read_text().splitlines()
+    assert any(used <= set(line.split()) for line in lines if "pip install" in line)
+
+
+def test_the_lock_pins_every_dependency_and_holds_no_address():
+    lines = [
+        line for line in (ROOT / "requirements.lock").read_text().splitlines() if not line.startswith("#")
+    ]
+    assert [line for line in lines if not re.fullmatch(r"[a-z0-9-]+==[\w.]+( ; [^/@]+)?", line)] == []
+    groups = tomllib.loads((ROOT / "pyproject.toml").read_text())["dependency-groups"].values()
+    wanted = {re.match(r"[\w-]+", name)[0].lower() for group in groups for name in group}
+    assert wanted <= {line.partition("==")[0] for line in lines}
+
+
+def test_a_plain_colcon_build_does_not_see_the_stand_ins(tmp_path):
+    pytest.importorskip("colcon_ros")
+    colcon = [sys.executable, "-m", "colcon", "--log-base", tmp_path, "build", "--base-paths", ROOT]
+    result = run(
+        *colcon, "--packages-select-regex", "none", "--packages-skip", "tf2_msgs", "leeway_msgs", cwd=tmp_path
+    )
+    assert re.findall(r"unknown package '(\w+)'", result.stdout + result.stderr) == ["tf2_msgs"]
+
+
+def test_tf_message_has_upstreams_type_hash():
+    pytest.importorskip("rclpy")
+    from leeway_bringup.client import connect
+    from tf2_msgs.msg import TFMessage
+
+    with connect("/", check=lambda: None) as connection:
+        connection.node.create_publisher(TFMessage, "hashed", 1)
+        (publisher,) = connection.node.get_publishers_info_by_topic("hashed")
+    assert (
+        str(publisher.topic_type_hash)
+        == "RIHS01_e369d0f05a23ae52508854b66f6aa0437f3449d652e8cbf22d5abe85d020f087"
+    )
+
+
+@pytest.mark.parametrize(
+    ("importer", "imported", "kept"),
+    [
+        ("leeway_skin.node", "rclpy", True),
+        ("leeway_skin.markers_ros", "std_msgs", True),
+        ("leeway_skin.beams", "std_msgs", False),
+        ("leeway_skin.beams", "leeway_ros.convert", False),
+        ("leeway_skin.beams", "leeway_skin.markers_ros", False),
+        ("leeway_model.node", "rclpy", False),
+    ],
+)
+def test_the_rule_against_ros_in_the_mathematics(importer, imported, kept):
+    grimp = pytest.importorskip("grimp")
+    from leeway_bringup.import_rules import RosFreeContract
+
+    graph = grimp.ImportGraph()
+    graph.add_import(importer=importer, imported=imported)
+    contract = RosFreeContract("", {}, {"plain_packages": ["leeway_model"], "node_packages": ["leeway_skin"]})
+    assert contract.check(graph, verbose=False).kept == kept
