@@ -60,7 +60,9 @@ class Controller:
 
     def observe_clearances(self, clearances: Clearances) -> None:
         """Take in the latest obstacle points."""
-        if not np.isfinite(clearances.obstacle_points.sum() + clearances.obstacle_velocities.sum() + clearances.ages.sum()):
+        if not np.isfinite(
+            clearances.obstacle_points.sum() + clearances.obstacle_velocities.sum() + clearances.ages.sum()
+        ):
             clearances = Clearances(
                 clearances.stamp, faults=("clearances: a point or velocity is not finite",)
             )
@@ -142,7 +144,9 @@ class Controller:
             self._hold = Target(self._robot.world_from_tool(rest), configuration=rest)
         target = mission.target if mission else self._hold
         assert target is not None
-        state = self._observer.state(drive.q, (self._avoidance and self._clearances) or NOTHING_NEAR, target, now)
+        state = self._observer.state(
+            drive.q, (self._avoidance and self._clearances) or NOTHING_NEAR, target, now
+        )
         v = self._safety.limit(state, drive.v, self._hierarchy.solve(state), drive.measured)
         if v is None:
             self.fault = "the solve failed"

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import Point, Vector3
+from leeway_msgs.msg import ClearanceArray
 from std_srvs.srv import Trigger
-from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker
 
 from leeway_controller.controller import Controller
@@ -16,13 +16,13 @@ from leeway_controller.reach_ros import ReachServer
 from leeway_model.clearances import Clearances
 from leeway_model.poses import Array
 from leeway_model.timing import Pacer
-from leeway_msgs.msg import ClearanceArray
 from leeway_ros import convert, markers, parameters
 from leeway_ros.clearances import clearances_from_msg
 from leeway_ros.frames import listen_to_frames
 from leeway_ros.joints import JointListener
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
+from tf2_msgs.msg import TFMessage
 
 REPORT_PERIOD = 0.1
 #: The action appears once the inputs are there, or after this many seconds, to answer with what is missing.

@@ -1,5 +1,6 @@
 """The reach action. Everything runs on the node's one thread, so a goal ends exactly once."""
 
+from leeway_msgs.action import Reach
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.task import Future
@@ -10,7 +11,6 @@ from leeway_model.errors import InputError
 from leeway_model.goal import Goal, Outcome, Result
 from leeway_model.poses import Array
 from leeway_model.settings import within
-from leeway_msgs.action import Reach
 from leeway_ros import convert
 from leeway_ros.frames import Frames, world_from_frame
 from leeway_ros.robot_node import RobotNode

@@ -13,7 +13,7 @@ import numpy as np
 
 from leeway_controller import safety_kernels
 from leeway_controller.state import State
-from leeway_controller.task import Hindrance
+from leeway_controller.task import Hindrance, joint_limit
 from leeway_model.goal import Outcome
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
@@ -75,13 +75,15 @@ class SafetyStage:
         return command
 
     def hindrances(self) -> list[Hindrance]:
-        """The gaps that bounded the last command."""
+        """The gaps and joint limits that bounded the last command."""
         if self._binding is None:
             return []
         state, rows = self._binding
         count = len(state.obstacles.gaps)
         texts = [state.obstacles.describe(r) if r < count else state.own.describe(r - count) for r in rows]
-        return [Hindrance(Outcome.BLOCKED, text) for text in texts]
+        room = np.concatenate([state.q - self._limits[0], self._limits[1] - state.q])
+        at_limits = [joint_limit(self._robot, row) for row in np.flatnonzero(room < 1e-4).tolist()]
+        return [Hindrance(Outcome.BLOCKED, text) for text in texts] + at_limits
 
 
 def _nearest(

@@ -33,6 +33,14 @@ class Hindrance(NamedTuple):
     text: str
 
 
+def joint_limit(robot: Robot, row: int) -> Hindrance:
+    """The hindrance of a position limit. Rows are the lower limits, then the upper ones."""
+    upper, joint = divmod(row, len(robot.joint_names))
+    return Hindrance(
+        Outcome.UNREACHABLE, f"the {'upper' if upper else 'lower'} limit of {robot.joint_names[joint]}"
+    )
+
+
 class Task(ABC, Generic[S]):
     """One level of the hierarchy."""
 

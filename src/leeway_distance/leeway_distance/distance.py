@@ -45,7 +45,11 @@ class Distance:
         """Run every kernel once, so that the first cloud does not wait for the compiler."""
         trial = Distance(self._robot, [SKIN_TOPIC])
         home = self._robot.configuration("home")
-        near = self._robot.segments(home)[-1, 0] + self._robot.body.radii[-1] * np.eye(3) + self._robot.settings.safety.margin
+        near = (
+            self._robot.segments(home)[-1, 0]
+            + self._robot.body.radii[-1] * np.eye(3)
+            + self._robot.settings.safety.margin
+        )
         for stamp in (0.0, 0.1, 0.2):
             trial.joints.add(stamp, home)
             trial.observe(SKIN_TOPIC, stamp, Cloud.of(near), np.eye(4))
@@ -94,14 +98,18 @@ class Distance:
         owners = np.concatenate(
             [np.repeat(np.arange(len(clouds)), list(map(len, clouds))), shapes + len(clouds)]
         )
-        rows = capsule_kernels.nearest_points(segments, body.radii, points, settings.range, settings.directions)
+        rows = capsule_kernels.nearest_points(
+            segments, body.radii, points, settings.range, settings.directions
+        )
         order = np.argsort(rows[2], kind="stable")
         capsules, indices, gaps, surface, normals = (column[order] for column in rows)
         points, owners = points[indices], owners[indices]
         speeds, ages = np.zeros(len(gaps)), np.zeros(len(gaps))
         for owner, trail in enumerate(self._trails.values()):
             if (own := owners == owner).any():
-                speeds[own] = trail.closing_speeds(segments, body.radii, capsules[own], points[own], gaps[own])
+                speeds[own] = trail.closing_speeds(
+                    segments, body.radii, capsules[own], points[own], gaps[own]
+                )
                 ages[own] = stamp - (trail.stamp or 0.0)
         return Clearances(
             stamp,

@@ -48,14 +48,20 @@ class Trail:
         while len(needed) == 3 and self._clouds[0][0] < needed[-1][0]:
             self._clouds.popleft()
 
-    def closing_speeds(self, segments: Array, radii: Array, capsules: Array, points: Array, gaps: Array) -> Array:
+    def closing_speeds(
+        self, segments: Array, radii: Array, capsules: Array, points: Array, gaps: Array
+    ) -> Array:
         """For each capsule with a point of the newest cloud and its gap: m/s towards the capsule."""
         clouds = self._spaced()
         if len(clouds) < 3:
             return np.zeros(len(gaps))
         (now, _), (middle, second), (first, third) = clouds
-        before = motion_kernels.earlier_gaps(segments, radii, capsules, points, second, SPREAD + FASTEST * (now - middle))
-        oldest = motion_kernels.earlier_gaps(segments, radii, capsules, points, third, SPREAD + FASTEST * (now - first))
+        before = motion_kernels.earlier_gaps(
+            segments, radii, capsules, points, second, SPREAD + FASTEST * (now - middle)
+        )
+        oldest = motion_kernels.earlier_gaps(
+            segments, radii, capsules, points, third, SPREAD + FASTEST * (now - first)
+        )
         with np.errstate(invalid="ignore"):
             late, early = (before - gaps) / (now - middle), (oldest - before) / (middle - first)
             agreed = np.isfinite(early) & (late * early > 0)

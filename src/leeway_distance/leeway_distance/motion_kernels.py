@@ -7,7 +7,9 @@ from leeway_model.poses import Array
 
 
 @kernel
-def earlier_gaps(segments: Array, radii: Array, capsules: Array, points: Array, earlier: Array, reach: float) -> Array:
+def earlier_gaps(
+    segments: Array, radii: Array, capsules: Array, points: Array, earlier: Array, reach: float
+) -> Array:
     """For each capsule and point, that capsule's least gap to the `earlier` points within `reach` of the point.
 
     It is Inf where there were none.

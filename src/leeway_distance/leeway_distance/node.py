@@ -5,6 +5,7 @@ from collections import deque
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
+from leeway_msgs.msg import ClearanceArray
 from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import Marker
 
@@ -14,7 +15,6 @@ from leeway_model.errors import InputError
 from leeway_model.poses import Array
 from leeway_model.scene import load_scene
 from leeway_model.timing import FUTURE_TOLERANCE
-from leeway_msgs.msg import ClearanceArray
 from leeway_ros import clouds, convert, markers, parameters
 from leeway_ros.clearances import clearances_to_msg
 from leeway_ros.frames import listen_to_frames, world_from_frame

@@ -2,9 +2,9 @@
 
 import numpy as np
 from geometry_msgs.msg import Vector3
+from leeway_msgs.msg import Clearance, ClearanceArray
 
 from leeway_model.clearances import Clearances
-from leeway_msgs.msg import Clearance, ClearanceArray
 from leeway_ros import convert
 
 

@@ -9,13 +9,13 @@ import yaml
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.time import Time
-from tf2_msgs.msg import TFMessage
 
 from leeway_model.errors import InputError, unknown
 from leeway_model.frame_tree import FrameTree
 from leeway_model.poses import Array
 from leeway_model.robot import SENSOR_PREFIX, Robot
 from leeway_ros import convert
+from tf2_msgs.msg import TFMessage
 
 
 class Frames(Protocol):

@@ -5,12 +5,12 @@ import xml.etree.ElementTree as ET
 from geometry_msgs.msg import TransformStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
-from tf2_msgs.msg import TFMessage
 
 from leeway_model import poses
 from leeway_model.poses import Array
 from leeway_ros import convert
 from leeway_ros.robot_node import RobotNode
+from tf2_msgs.msg import TFMessage
 
 CAMERA_FRAME = "camera_optical_frame"
 

@@ -1,6 +1,7 @@
 """The simulator's node, which stands where ros2_control and the sensors' drivers would."""
 
 import array
+import os
 import time
 from collections.abc import Callable
 from dataclasses import asdict
@@ -8,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import TransformStamped
+from leeway_msgs.msg import RangeArray, SimTruth
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState, PointCloud2
 from std_msgs.msg import Float64MultiArray
@@ -16,7 +18,6 @@ from visualization_msgs.msg import Marker
 
 from leeway_model.errors import InputError
 from leeway_model.scene import load_scene
-from leeway_msgs.msg import RangeArray, SimTruth
 from leeway_ros import clouds, convert, markers, parameters
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
@@ -135,6 +136,7 @@ class SimulatorNode(RobotNode):
 
 def main() -> None:
     """Run the node."""
+    os.nice(5)  # On a busy computer simulated time should slow down before the other nodes fall behind it.
     run_node(SimulatorNode)
 
 

@@ -93,7 +93,9 @@ def cast_bundles(
                     continue
             p, size = _into(rotations, g, p), (sizes[g, 0], sizes[g, 1], sizes[g, 2])
             for k in range(rays.shape[1]):
-                length = _hit(kinds[g], size, p, _into(rotations, g, (rays[b, k, 0], rays[b, k, 1], rays[b, k, 2])))
+                length = _hit(
+                    kinds[g], size, p, _into(rotations, g, (rays[b, k, 0], rays[b, k, 1], rays[b, k, 2]))
+                )
                 if length <= cutoff:
                     lengths[b, k] = min(lengths[b, k], length)
     return lengths

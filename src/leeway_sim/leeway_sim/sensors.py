@@ -36,7 +36,9 @@ class SkinSensors:
         """One range per sensor, in metres."""
         world, settings = self._world, self._settings
         rotations = world.data.site_xmat[world.sensor_sites].reshape(-1, 3, 3)
-        rays = np.ascontiguousarray((rotations.reshape(-1, 3) @ self._rays.T).reshape(len(rotations), 3, -1).swapaxes(1, 2))
+        rays = np.ascontiguousarray(
+            (rotations.reshape(-1, 3) @ self._rays.T).reshape(len(rotations), 3, -1).swapaxes(1, 2)
+        )
         ranges = world.cast(world.data.site_xpos[world.sensor_sites], rays, settings.max_range).min(axis=1)
         ranges += self._random.normal(0.0, self._noise, len(ranges))
         ranges[ranges > settings.max_range] = np.inf
@@ -64,8 +66,12 @@ class DepthCamera:
 
     def read(self) -> Array:
         """(height, width, 3) points in the camera's frame, NaN where it sees nothing."""
-        depths = self._world.cast(self._origins, self._world_rays, CAMERA_RANGE).reshape(*self._rays.shape[:2], 1)
-        return self._rays * (np.where(np.isinf(depths), np.nan, depths) + self._random.normal(0.0, self._noise, depths.shape))
+        depths = self._world.cast(self._origins, self._world_rays, CAMERA_RANGE).reshape(
+            *self._rays.shape[:2], 1
+        )
+        return self._rays * (
+            np.where(np.isinf(depths), np.nan, depths) + self._random.normal(0.0, self._noise, depths.shape)
+        )
 
 
 class Replay:

@@ -53,7 +53,9 @@ class Simulator:
             recorded = poses.apply(self.camera.world_from_camera, self.camera.read())
         self.referee = Referee(self.world, recorded)
         self._periods = 0
-        self.world.cast(np.zeros((1, 3)), np.eye(3)[None], 1.0)  # Compiles the kernel before the clock starts.
+        self.world.cast(
+            np.zeros((1, 3)), np.eye(3)[None], 1.0
+        )  # Compiles the kernel before the clock starts.
 
     def drag(self, name: str, position: Array) -> None:
         """End an obstacle's own motion, and glide it to `position`."""

@@ -76,7 +76,9 @@ class World:
         lengths, count = np.empty(rays.shape[:2]), rays.shape[1]
         hit = np.empty(count, np.int32)
         for origin, bundle, out in zip(origins, rays.reshape(len(rays), -1), lengths, strict=True):
-            mujoco.mj_multiRay(self.model, self.data, origin, bundle, None, True, -1, hit, out, None, count, cutoff)
+            mujoco.mj_multiRay(
+                self.model, self.data, origin, bundle, None, True, -1, hit, out, None, count, cutoff
+            )
         return np.where((lengths < 0) | (lengths > cutoff), np.inf, lengths)
 
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
+from leeway_msgs.msg import RangeArray
 from sensor_msgs.msg import LaserScan, PointCloud2, Range
 from visualization_msgs.msg import Marker
 
 from leeway_model.errors import InputError
 from leeway_model.timing import Pacer
-from leeway_msgs.msg import RangeArray
 from leeway_ros import clouds, convert, markers, parameters
 from leeway_ros.joints import JointListener
 from leeway_ros.robot_node import RobotNode

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from leeway_controller.state import State
-from leeway_controller.task import Hindrance, KeepAbove, Rows, Task
-from leeway_model.goal import Outcome
+from leeway_controller.task import Hindrance, KeepAbove, Rows, Task, joint_limit
 from leeway_model.robot import Robot
 from leeway_model.settings import setting
 
@@ -39,9 +38,7 @@ class JointLimits(Task[JointLimitsSettings]):
         return Rows(jacobian, self._sizes * rates, activation)
 
     def hindrance(self, state: State, row: int) -> Hindrance:
-        upper, joint = divmod(row, len(state.q))
-        side = "upper" if upper else "lower"
-        return Hindrance(Outcome.UNREACHABLE, f"the {side} limit of {self.robot.joint_names[joint]}")
+        return joint_limit(self.robot, row)
 
 
 TASK = JointLimits

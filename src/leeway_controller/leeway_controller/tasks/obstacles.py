@@ -24,7 +24,9 @@ class Obstacles(Task[ObstaclesSettings]):
 
     def rows(self, state: State) -> Rows:
         near = state.obstacles
-        given_up = (1.0 - state.target.comfort) * max(self.settings.keep - self.robot.settings.safety.margin, 0.0)
+        given_up = (1.0 - state.target.comfort) * max(
+            self.settings.keep - self.robot.settings.safety.margin, 0.0
+        )
         jacobian, rates, activation, _ = self.settings.rows(near.gaps + given_up, near.jacobian)
         rates += np.maximum(near.closing, 0.0)
         if self.settings.planar:  # The normal's level part, so that a row fades as the normal turns upright.

@@ -20,7 +20,9 @@ POSITION_ACTIVE = np.array([1.0, 1.0, 1.0, 0.0, 0.0, 0.0])
 class ToolPoseSettings(Settings):
     gain: float = setting(5.0, "Speed per unit of error near the target", "1/s", above=0, most=20)
     look_ahead: float = setting(
-        4.0, "Start to steer round an obstacle this many margins before its margin; 0 heads straight on", least=0
+        4.0,
+        "Start to steer round an obstacle this many margins before its margin; 0 heads straight on",
+        least=0,
     )
 
 
@@ -34,7 +36,9 @@ class ToolPose(Task[ToolPoseSettings]):
         # The point of the first joint's axis that is level with the tool at home.
         world_from_joint = robot.chain.parent_from_joint[0]
         origin, axis = world_from_joint[:3, 3], world_from_joint[:3, :3] @ robot.chain.axes[0]
-        self._retreat = origin + axis * (axis @ (robot.world_from_tool(robot.configuration("home"))[:3, 3] - origin))
+        self._retreat = origin + axis * (
+            axis @ (robot.world_from_tool(robot.configuration("home"))[:3, 3] - origin)
+        )
 
     def rows(self, state: State) -> Rows | None:
         target, jacobian = state.target, state.tool_jacobian
@@ -46,7 +50,9 @@ class ToolPose(Task[ToolPoseSettings]):
         if self.settings.look_ahead and target.configuration is None:
             near, margin = state.obstacles, self.robot.settings.safety.margin
             retreat = self._retreat - state.world_from_tool[:3, 3]
-            detour_kernels.steer(error[:3], retreat, near.gaps, near.normals, margin, margin * self.settings.look_ahead)
+            detour_kernels.steer(
+                error[:3], retreat, near.gaps, near.normals, margin, margin * self.settings.look_ahead
+            )
         if target.free_axes == FreeAxes.ROLL:
             axis = state.world_from_tool[:3, 2]
             jacobian = np.vstack([jacobian[:3], jacobian[3:] - np.outer(axis, axis @ jacobian[3:])])

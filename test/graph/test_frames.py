@@ -1,0 +1,74 @@
+"""One suite for both ways of reading tf."""
+
+from contextlib import closing
+
+import numpy as np
+import pytest
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+from graph.probe import Probe
+from leeway_model.errors import InputError
+from leeway_model.poses import from_xyz_rpy
+from leeway_ros.convert import transform_to_msg
+from leeway_ros.frames import Tf2Frames, TopicFrames, world_from_frame
+from tf2_msgs.msg import TFMessage
+
+START = 1_790_000_000.0
+LENS = from_xyz_rpy((0, 0, 0.5), (0.3, 0, 0))
+
+
+@pytest.fixture(scope="module", params=[TopicFrames, Tf2Frames])
+def frames(request):
+    if request.param is Tf2Frames:
+        pytest.importorskip("tf2_ros", reason="tf2_ros is not installed")
+    latched = QoSProfile(depth=5, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    fixed = [("cart", "lens"), ("world", "table"), ("island", "palm"), ("tool0", "wrist_camera")]
+    moving = [
+        transform_to_msg(from_xyz_rpy((2 * t, 0, 0), (0, 0, t)), START + t, "world", "cart")
+        for t in (1.0, 0.0)
+    ]
+    with closing(Probe()) as probe:
+        static = probe.node.create_publisher(TFMessage, "/tf_static", latched)
+        static.publish(TFMessage(transforms=[transform_to_msg(LENS, 0.0, *ends) for ends in fixed]))
+        frames, publisher = request.param(probe.node), probe.node.create_publisher(TFMessage, "/tf", 10)
+        probe.until(lambda: "lens" in frames.names() and publisher.get_subscription_count())
+        publisher.publish(TFMessage(transforms=moving))
+        probe.until(lambda: world_known(frames))
+        yield frames
+
+
+def world_known(frames):
+    try:
+        return frames.lookup("world", "cart", None) is not None
+    except InputError:
+        return False
+
+
+@pytest.mark.parametrize(("stamp", "t"), [(START, 0), (START + 0.25, 0.25), (START + 1, 1), (None, 1)])
+def test_lookups_interpolate_along_any_path(frames, stamp, t):
+    expected = np.linalg.inv(LENS) @ from_xyz_rpy((2 * t, 0, 0), (0, 0, t)) @ LENS
+    assert frames.lookup("table", "lens", stamp) == pytest.approx(expected, abs=1e-6)
+    assert frames.lookup("cart", "lens", START + 99) == pytest.approx(LENS)
+
+
+@pytest.mark.parametrize(
+    ("source", "stamp"), [("lens", START - 1), ("lens", START + 1.1), ("palm", None), ("x", None)]
+)
+def test_nothing_is_guessed(frames, source, stamp):
+    with pytest.raises(InputError, match=f"no transform from {source} to world"):
+        frames.lookup("world", source, stamp)
+
+
+def test_the_robots_links_need_no_tf(frames, panda):
+    q = panda.configuration("left")
+    assert world_from_frame(frames, panda, "wrist_camera", START, q) == pytest.approx(
+        panda.world_from_tool(q) @ LENS
+    )
+    with pytest.raises(InputError, match="'lense'; valid choices: cart, island, lens, palm, panda_link0"):
+        world_from_frame(frames, panda, "lense", None, q)
+
+
+def test_clearing_keeps_the_fixed_frames(frames):
+    frames.clear()
+    assert not world_known(frames)
+    assert frames.lookup("world", "table", None) == pytest.approx(LENS)

@@ -1,0 +1,77 @@
+"""The whole pipeline in lockstep. Errors come from MuJoCo's joints and Pinocchio, and contacts from MuJoCo."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pinocchio as pin
+import pytest
+
+from arms import outside, shifted
+from leeway_bench.lockstep import Lockstep, run_scene
+from leeway_model import description
+from leeway_model.goal import Outcome
+from leeway_model.scene import SceneSettings, fit_scene, load_scene
+
+SCENES = ["cylinder", "gate", "wall", "moving"]
+
+
+def assert_reaches_all_without_contact(robot, scene):
+    pipeline, model = Lockstep(robot, scene), description.parse(robot.urdf)
+    data = model.createData()
+    for goal in scene.goals:
+        result = pipeline.reach(goal)
+        assert result.outcome == Outcome.REACHED, result.message
+        pin.framesForwardKinematics(model, data, pipeline.simulator.world.data.qpos)
+        error = data.oMf[model.getFrameId("tool0", pin.FrameType.BODY)].actInv(
+            pin.SE3(goal.world_from_target)
+        )
+        assert np.linalg.norm(error.translation) < 0.002 and np.linalg.norm(pin.log3(error.rotation)) < 0.01
+    truth = pipeline.simulator.referee.truth
+    assert truth.contacts == 0 and 0 < truth.min_clearance < 0.5
+    return truth
+
+
+def assert_collides_without_avoidance(robot, scene):
+    pipeline = Lockstep(robot, scene, avoidance=False)
+    assert any(pipeline.reach(goal) and pipeline.simulator.referee.truth.contacts for goal in scene.goals)
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_every_goal_is_reached_with_no_contact(arm, name):
+    scene = load_scene(name, arm)
+    assert not any(obstacle.known for obstacle in scene.obstacles)
+    assert_reaches_all_without_contact(arm, scene)
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_the_same_scene_makes_contact_without_avoidance(arm, name):
+    assert_collides_without_avoidance(arm, load_scene(name, arm))
+
+
+def test_the_arm_goes_round_a_recorded_person(panda):
+    outside("pcl_person.pcd")
+    scene = load_scene(Path(__file__).with_name("recorded_person.yaml"), panda)
+    assert assert_reaches_all_without_contact(panda, scene).min_clearance > panda.settings.safety.margin
+    assert_collides_without_avoidance(panda, scene)
+
+
+def test_a_known_obstacle_needs_no_sensor(panda):
+    scene = load_scene("cylinder", panda)
+    blind = panda.with_settings(skin={"max_range": 0.021})
+    known = replace(scene, obstacles=(replace(scene.obstacles[0], known=True),))
+    assert assert_reaches_all_without_contact(blind, known).min_clearance > panda.settings.safety.margin
+
+
+def test_a_goal_squarely_behind_a_broad_wall_ends_as_blocked(panda):
+    wall = {"name": "wall", "shape": "box", "xyz": [0.55, 0, 0.6], "size": [0.02, 2, 1.2]}
+    pipeline = Lockstep(panda, fit_scene(SceneSettings(obstacles=[wall]), panda))
+    result = pipeline.reach(shifted(panda, (0.4, 0, -0.2)))
+    assert result.outcome == Outcome.BLOCKED and "skin/points" in result.message
+    assert pipeline.simulator.referee.truth.min_clearance > panda.settings.safety.margin
+
+
+def test_a_run_is_repeatable(panda):
+    scene = load_scene("moving", panda)
+    scene = replace(scene, goals=scene.goals[:1])
+    assert run_scene(panda, scene) == run_scene(panda, scene) != run_scene(panda, replace(scene, seed=1))
