@@ -62,7 +62,7 @@ def seen(points, now=0.0, velocity=(0, 0, 0), names=None):
 
 
 class Rig:
-    """A controller on ideal drives, shown `points` directly. Every tick is checked against the joint limits."""
+    """A controller on ideal drives, shown `points` directly. Each tick is checked against the limits."""
 
     def __init__(self, robot, q=None, points=NO_POINTS, names=None):
         self.robot, self.controller = robot, Controller(robot)

@@ -1,4 +1,4 @@
-"""The whole pipeline in lockstep. Errors come from MuJoCo's joints and Pinocchio, and contacts from MuJoCo."""
+"""The whole pipeline in lockstep. Errors and contacts are measured by Pinocchio and MuJoCo."""
 
 from dataclasses import replace
 from pathlib import Path

@@ -107,7 +107,7 @@ class Controller:
         self._end(Outcome.FAULT, fault)
 
     def reset(self, fault: str) -> None:
-        """End the goal, and wait for fresh inputs. Nothing is sent until they come, as the arm may be anywhere."""
+        """End the goal, and send nothing until fresh inputs come, as the arm may be anywhere."""
         self.interrupt(fault)
         self.drive, self._clearances, self._hold = Drive(self._robot, self.dt), None, None
 
@@ -133,7 +133,7 @@ class Controller:
         if not self._avoidance:
             return ""
         clearances, limit = self._clearances, self._robot.settings.safety.stale_after
-        return age_fault("clearances", clearances and clearances.stamp, now, limit) or "; ".join(
+        return age_fault("clearances", clearances.stamp if clearances else None, now, limit) or "; ".join(
             clearances.faults if clearances else ()
         )
 

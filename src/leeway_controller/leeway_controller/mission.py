@@ -40,6 +40,7 @@ class Mission:
         self.position_error = self.orientation_error = math.nan
         self.min_clearance = math.inf
         self._elapsed = 0.0
+        self._hindrances: list[Hindrance] = []
         self._restart_progress()
 
     @property
@@ -109,7 +110,7 @@ class Mission:
     def _restart_progress(self) -> None:
         self._best = self._last = math.inf
         self._improved_at = self._changed_at = self._elapsed
-        self._hindrances: list[Hindrance] = []
+        self._hindrances = []
 
     def _patience_left(self, remaining: float) -> float:
         """`remaining` is the way left, in seconds at full speed."""

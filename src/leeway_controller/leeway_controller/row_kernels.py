@@ -8,7 +8,7 @@ from leeway_model.poses import Array
 
 @kernel
 def gap_rows(twists: Array, near: Array, far: Array, points: Array, normals: Array) -> Array:
-    """(m, n): how fast a point of body `near` moves along its normal relative to body `far`, per joint speed."""
+    """(m, n): how fast a point of body `near` moves along its normal relative to body `far`."""
     rows = np.zeros((len(near), len(twists)))
     for r in range(len(near)):
         x, y, z = normals[r, 0], normals[r, 1], normals[r, 2]

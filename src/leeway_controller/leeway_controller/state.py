@@ -36,7 +36,7 @@ class Gaps(NamedTuple):
     jacobian: Array
     #: The speed of the other side towards the robot, in m/s.
     closing: Array
-    #: The body that carries the robot's side, a point of it on the normal, and the normal, away from the other.
+    #: The robot's body, a point of it on the normal, and the normal, which points away from the other side.
     bodies: Array
     points: Array
     normals: Array

@@ -5,6 +5,8 @@ sphere rules out most capsules before any point is measured. Loops over a block 
 become vector instructions.
 """
 
+from typing import Any
+
 import numpy as np
 
 from leeway_model.compiled import inlined, kernel, vectorised
@@ -12,22 +14,25 @@ from leeway_model.poses import Array
 
 BLOCK = 64
 FAR = np.float32(1e9)
-f32 = np.float32
+# Inside a kernel these are casts, which keep the arithmetic narrow and the indices free of sign checks.
+f32: Any = np.float32
+i64: Any = np.int64
+u64: Any = np.uint64
 
 
 @kernel
 def _load(rows: Array, columns: tuple[int, int, int], start: int, block: Array) -> tuple[int, int]:
     """Copy the next finite points into `block`. Returns their number and where to go on reading."""
-    cx, cy, cz = np.uint64(columns[0]), np.uint64(columns[1]), np.uint64(columns[2])
-    count, index, end = np.uint64(0), np.uint64(start), np.uint64(len(rows))
-    while count < np.uint64(BLOCK) and index < end:
+    cx, cy, cz = u64(columns[0]), u64(columns[1]), u64(columns[2])
+    count, index, end = u64(0), u64(start), u64(len(rows))
+    while count < u64(BLOCK) and index < end:
         x, y, z = rows[index, cx], rows[index, cy], rows[index, cz]
         block[0, count], block[1, count], block[2, count] = x, y, z
-        count += np.uint64(abs(x) + abs(y) + abs(z) < f32(1e6))
-        index += np.uint64(1)
-    for i in range(np.int64(count), BLOCK):  # Copies of a real point change no result.
+        count += u64(abs(x) + abs(y) + abs(z) < f32(1e6))
+        index += u64(1)
+    for i in range(i64(count), BLOCK):  # Copies of a real point change no result.
         block[0, i], block[1, i], block[2, i] = block[0, 0], block[1, 0], block[2, 0]
-    return np.int64(count), np.int64(index)
+    return i64(count), i64(index)
 
 
 @vectorised
@@ -146,7 +151,7 @@ def thin(
                 continue
             key = 0
             for value in (x[i], y[i], z[i]):
-                key = key << 20 | np.int64(np.floor(value * per_metre)) & 0xFFFFF
+                key = key << 20 | i64(np.floor(value * per_metre)) & 0xFFFFF
             if key != last_key:
                 cell = (key * 0x2545F4914F6CDD1D >> 40) & (cells - 1)
                 while keys[cell] != key and keys[cell] >= 0:

@@ -10,7 +10,7 @@ from leeway_model.poses import Array
 def earlier_gaps(
     segments: Array, radii: Array, capsules: Array, points: Array, earlier: Array, reach: float
 ) -> Array:
-    """For each capsule and point, that capsule's least gap to the `earlier` points within `reach` of the point.
+    """For each capsule and point, its least gap to the `earlier` points within `reach` of that point.
 
     It is Inf where there were none.
     """

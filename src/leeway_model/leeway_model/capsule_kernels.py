@@ -67,7 +67,7 @@ def point_gaps(segments: Array, radii: Array, points: Array) -> Array:
 def nearest_points(
     segments: Array, radii: Array, points: Array, limit: float, most: int
 ) -> tuple[Array, Array, Array, Array, Array]:
-    """For each capsule, up to `most` points within `limit`, nearest first, that it could hit in different ways.
+    """For each capsule, up to `most` points within `limit`, nearest first, in different directions.
 
     After each choice, the points behind the chosen one's tangent plane are dropped, unless they lie by
     another half of a long capsule. So a wall takes one or two places and leaves room for the other side.

@@ -99,7 +99,7 @@ def _ascii(body: bytes, fields: list[tuple[np.dtype, int]], count: int) -> list[
         raise InputError(f"the points are not rows of numbers: {str(error).split(';')[0]}") from None
     if table.shape != (count, starts[-1]):
         raise InputError(
-            f"the header promises {count} rows of {starts[-1]} numbers; found {len(table)} of {table.shape[1]}"
+            f"expected {count} rows of {starts[-1]} numbers; found {len(table)} of {table.shape[1]}"
         )
     return [table[:, start] for start in starts[:-1]]
 

@@ -40,9 +40,10 @@ class Settings:
     """Checks and converts every field when built. Subclasses add checks across fields in `check`."""
 
     def __post_init__(self) -> None:
+        kind: type = type(self)
         for field in dataclasses.fields(self):
             with within(field.name):
-                value = _convert(getattr(self, field.name), _hints(type(self))[field.name], field.metadata)
+                value = _convert(getattr(self, field.name), _hints(kind)[field.name], field.metadata)
             object.__setattr__(self, field.name, value)
         self.check()
 

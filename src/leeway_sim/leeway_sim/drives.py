@@ -1,4 +1,4 @@
-"""The joint drives, which take the commands of ros2_control's position, velocity and trajectory controllers."""
+"""The joint drives, which take ros2_control's position, velocity and trajectory commands."""
 
 import mujoco
 import numpy as np

@@ -86,7 +86,7 @@ class Mounts:
         self._own = (body.bodies[:, None] == self._bodies) & (gaps < robot.settings.skin.padding)
 
     def place(self, readings: Readings, chosen: Array, q: Array) -> Beams:
-        """The beams of the `chosen` readings at joint positions `q`, with no hits on the robot or the floor."""
+        """The `chosen` readings' beams at joint positions `q`, with no hits on the robot or the floor."""
         robot, padding = self._robot, self._robot.settings.skin.padding
         world_from_body = robot.chain.forward(q)[0]
         world_from_sensor = world_from_body[self._bodies[chosen]] @ self._body_from_sensor[chosen]

@@ -23,7 +23,7 @@ class PostureSettings(PullSettings):
 
 
 class Pull:
-    """Rows that descend a weighted square of the joints' errors. Holding still, they return to the rest pose."""
+    """Rows that draw the joints towards `centre`; or, holding still, back to the rest pose."""
 
     def __init__(self, robot: Robot, settings: PullSettings, centre: Array, stiffness: Array) -> None:
         self._settings, self._centre, self._stiffness = settings, centre, stiffness
