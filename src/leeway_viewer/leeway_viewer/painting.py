@@ -12,8 +12,8 @@ from leeway_viewer.picture import SKIN_POINTS, Drawing, Key, Label, Lines, Point
 BACKGROUND = np.array([0.14, 0.16, 0.2])
 SKIN_COLOUR = np.array([1.0, 0.84, 0.35])
 CLOUD_COLOUR = np.array([0.59, 0.67, 0.92])
-#: The length that the robot's reach takes on a usual screen, in pixels.
-REACH_PIXELS = 600
+#: The length that the robot's reach takes in a modest window, in pixels.
+REACH_PIXELS = 450
 MAX_LABEL = 120
 
 
@@ -65,7 +65,9 @@ def paint(scene: viser.SceneApi, path: str, key: Key, drawing: Drawing, node: An
     if isinstance(drawing, Solid):
         node = node or add_solid(scene, path, drawing)
     elif isinstance(drawing, Label):
-        node = node or scene.add_label(path, "", anchor="bottom-center", font_screen_scale=1.3)
+        node = node or scene.add_label(
+            path, "", anchor="top-center", font_size_mode="scene", font_scene_height=0.033 * reach
+        )
         node.text = drawing.text[:MAX_LABEL]
     elif isinstance(drawing, Lines):
         node = _lines(scene, path, drawing, node, reach)
@@ -91,12 +93,12 @@ def _lines(scene: viser.SceneApi, path: str, lines: Lines, node: Any, reach: flo
 
 
 def _points(scene: viser.SceneApi, path: str, points: Points, node: Any, reach: float, *, skin: bool) -> Any:
-    colours = _faded(SKIN_COLOUR if skin else CLOUD_COLOUR, 0.25 + 0.75 * points.strengths[:, None])
+    colours = _faded(SKIN_COLOUR if skin else CLOUD_COLOUR, 0.4 + 0.6 * points.strengths[:, None])
     node = node or scene.add_point_cloud(
         path,
         points.places,
         colours,
-        point_size=(0.012 if skin else 0.006) * reach**0.7,
+        point_size=(0.009 if skin else 0.004) * reach**0.7,
         point_shape="circle",
         point_shading="flat",
         precision="float32",

@@ -19,17 +19,15 @@ from leeway_model.errors import InputError
 from leeway_ros.robot_node import RobotNode
 from leeway_viewer import animation
 from leeway_viewer.browser import find_chromium
-from leeway_viewer.picture import Picture
+from leeway_viewer.picture import GOAL, Picture
 from leeway_viewer.topics_ros import SILENCE, Topics
 
-#: How long to wait for the first joint state, in seconds.
-PATIENCE = 60.0
-#: Robot time for the other topics to connect before the first frame, in seconds.
-LEAD_IN = 0.5
+#: How long to wait for the robot to start, in seconds.
+PATIENCE = 180.0
 
 
 def listen(node: RobotNode, seconds: float) -> list[Picture]:
-    """A picture per frame period of the joint states' stamps. It ends early if those stop."""
+    """A picture per frame period of the joint states' stamps, from the first goal until those stop."""
     topics, executor = Topics(node), SingleThreadedExecutor()
     topics.open()
     executor.add_node(node)
@@ -37,14 +35,15 @@ def listen(node: RobotNode, seconds: float) -> list[Picture]:
     start, deadline = math.inf, time.monotonic() + PATIENCE
     while len(pictures) * animation.FRAME_PERIOD < seconds and time.monotonic() < deadline:
         executor.spin_once(0.05)
-        if math.isinf(start) and math.isfinite(topics.stamp):
-            start, deadline = topics.stamp + LEAD_IN, time.monotonic() + PATIENCE
+        if math.isinf(start) and math.isfinite(topics.stamp) and GOAL in topics.picture().drawings:
+            start = topics.stamp
         if topics.stamp >= start + len(pictures) * animation.FRAME_PERIOD:
             pictures.append(topics.picture())
             deadline = time.monotonic() + SILENCE
     topics.close()
     if not pictures:
-        raise InputError(f"no joint_states for {node.robot.name} within {PATIENCE:g} s; is it running?")
+        missing = "goal" if math.isfinite(topics.stamp) else "joint_states"
+        raise InputError(f"no {missing} for {node.robot.name} within {PATIENCE:g} s")
     return pictures
 
 
@@ -60,7 +59,7 @@ def record(out: Path, seconds: float, width: int) -> None:
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = RobotNode("recorder")
-        print(f"Listening to {node.robot.name} for {seconds:g} s", flush=True)
+        print(f"Recording {node.robot.name} for {seconds:g} s from its first goal", flush=True)
         pictures = listen(node, seconds)
     finally:
         rclpy.shutdown()

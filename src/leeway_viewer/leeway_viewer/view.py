@@ -126,12 +126,13 @@ class View:
             position=(0, 0, self.robot.settings.floor or 0.0),
         )
 
-        home = self.robot.segments(self.robot.configuration("home")).reshape(-1, 3)
-        middle = (home.min(axis=0) + home.max(axis=0)) / 2 + [0.12 * reach, 0, 0]
+        # The frame holds the base, the tool at home, and the status text one reach above the base.
+        tool = self.robot.world_from_tool(self.robot.configuration("home"))[:3, 3]
+        middle = np.array([0.8 * tool[0], 0.8 * tool[1], 0.48 * reach])
         camera = self.server.initial_camera
         camera.look_at = middle
-        camera.position = middle + reach * np.array([1.15, -1.0, 0.6])
-        camera.fov = 0.7
+        camera.position = middle + reach * np.array([1.15, -0.95, 0.42])
+        camera.fov = 0.72
 
     def _add_robot(self) -> list[viser.FrameHandle]:
         scene, robot = self.server.scene, self.robot
@@ -144,7 +145,7 @@ class View:
                 f"/robot/{body}/sensors",
                 np.array([pose[:3, 3] for carrier, pose in mounts if carrier == body]),
                 colors=(20, 110, 150),
-                point_size=0.006 * robot.reach**0.7,
+                point_size=0.004 * robot.reach**0.7,
                 point_shape="circle",
                 point_shading="flat",
                 precision="float32",
