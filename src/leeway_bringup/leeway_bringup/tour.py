@@ -56,11 +56,13 @@ class Tour:
         return None if self._controller is not None and self._client.is_ready() else "the controller"
 
     def _wait_until_ready(self) -> None:
-        deadline = time.monotonic() + _START_TIMEOUT
+        started = time.monotonic()
         while not self._connection.wait(lambda: self._awaited() is None, _PROGRESS_PERIOD):
-            if time.monotonic() > deadline:
+            waited = time.monotonic() - started
+            if waited > _START_TIMEOUT:
                 raise JobError(f"gave up waiting for {self._awaited()}")
-            say(f"waiting for {self._awaited()}")
+            hint = "; a first start compiles its kernels" if self._controller is None else ""
+            say(f"waiting for {self._awaited()}, {waited:.0f} s so far{hint}")
 
     def _next_truth_time(self) -> float:
         """Wait for a measure from after this moment, so that no contact goes uncounted. Returns its time."""
