@@ -3,6 +3,7 @@
 import io
 import time
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from PIL import Image
@@ -33,11 +34,12 @@ def render(robot: Robot, pictures: Sequence[Picture], width: int) -> Iterator[Im
                 time.sleep(0.1)
             client, camera = next(iter(view.server.get_clients().values())), view.server.initial_camera
             client.camera.position, client.camera.look_at = camera.position, camera.look_at
+            eye: dict[str, Any] = {"position": camera.position, "wxyz": client.camera.wxyz, "fov": camera.fov}
             # The first is drawn twice, because the lights and the background take a frame to load.
             for number, picture in enumerate([pictures[0], *pictures]):
                 view.show(picture)
                 pixels = client.get_render(
-                    width * 5 // 8, width, fov=camera.fov, transport_format="png", timeout=BROWSER_TIMEOUT
+                    width * 5 // 8, width, **eye, transport_format="png", timeout=BROWSER_TIMEOUT
                 )
                 if number:
                     yield Image.fromarray(pixels).convert("RGB")

@@ -67,6 +67,14 @@ class Topics:
             self._node.destroy_subscription(self._subscriptions.pop())
         self._forget()
 
+    def _forget(self) -> None:
+        self._q: Array | None = None
+        self._heard: dict[str, float] = {}
+        self._clouds: dict[str, PointCloud2] = {}
+        self._drawings: dict[Key, Drawing] = {}
+        self._statuses: dict[str, Status] = {}
+        self._problems: dict[str, str] = {}
+
     def picture(self) -> Picture:
         """What there is to show now."""
         while self._clouds:
@@ -86,14 +94,6 @@ class Topics:
         if problems:
             statuses.append(Status("viewer", panel.WARNING, "; ".join(problems)))
         return Picture(self._q, dict(self._drawings), tuple(statuses))
-
-    def _forget(self) -> None:
-        self._q: Array | None = None
-        self._heard: dict[str, float] = {}
-        self._clouds: dict[str, PointCloud2] = {}
-        self._drawings: dict[Key, Drawing] = {}
-        self._statuses: dict[str, Status] = {}
-        self._problems: dict[str, str] = {}
 
     def _alive(self, source: str) -> bool:
         return time.monotonic() - self._heard.get(source, -math.inf) < SILENCE
