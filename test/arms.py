@@ -113,6 +113,9 @@ class Rig:
         change = command.v - (last.v if last else 0.0)
         assert (np.abs(change) <= limits.acceleration * self.controller.dt + 1e-9).all()
         assert (np.abs(command.v) <= limits.velocity + 1e-9).all()
+        if len(self.commands) > 1:
+            jerk = (change - last.v + self.commands[-2].v) / self.controller.dt**2
+            assert (np.abs(jerk) <= limits.jerk + 1e-6).all()
         before = last.q if last else self.q
         assert (command.q >= np.minimum(limits.lower, before) - 1e-9).all()
         assert (command.q <= np.maximum(limits.upper, before) + 1e-9).all()

@@ -67,6 +67,8 @@ def test_the_tool_does_not_disturb_a_higher_task_and_the_order_decides(panda):
 
 
 def test_the_command_is_continuous_as_avoidance_switches_on(arm):
+    # Steering is filtered in time, which would hide a jump.
+    arm = tuned(arm, tasks=[{t: {"look_ahead": 0}} if t == "tool_pose" else t for t in arm.settings.tasks])
     target, solver = Target(shifted(arm, (0.4 * arm.reach, 0, 0)).world_from_target), JointRobotTP(arm)
     tool, observer = arm.world_from_tool(arm.configuration("home"))[:3, 3], Observer(arm)
 

@@ -19,7 +19,8 @@ def test_poses_and_jacobian_equal_pinocchios(name):
         for link in robot.chain.links:
             expected = data.oMf[model.getFrameId(link, pin.FrameType.BODY)].homogeneous
             assert np.abs(robot.chain.world_from_link(q, link) - expected).max() < 1e-12
-        jacobian = chain_kernels.point_jacobian(robot.chain.forward(q)[1], robot.world_from_tool(q)[:3, 3])
+        pose, jacobian = chain_kernels.tip(*robot.chain.forward(q), robot.chain.body_from_tool)
+        assert pose == pytest.approx(data.oMf[tool].homogeneous, abs=1e-12)
         expected = pin.computeFrameJacobian(model, data, theirs, tool, pin.LOCAL_WORLD_ALIGNED)
         assert jacobian == pytest.approx(expected, abs=1e-12)
         assert (

@@ -7,11 +7,11 @@ import numpy as np
 
 from leeway_controller import safety_kernels
 from leeway_controller.drive import Command, Drive
-from leeway_controller.hierarchy import JointRobotTP
-from leeway_controller.mission import Mission, name_all
+from leeway_controller.hindrance import Hindrance, name_all
+from leeway_controller.law import build_law
+from leeway_controller.mission import Mission
 from leeway_controller.safety import SafetyStage
-from leeway_controller.state import Observer, Target
-from leeway_controller.task import Hindrance
+from leeway_controller.state import Observer, State, Target
 from leeway_model.clearances import Clearances
 from leeway_model.goal import Goal, Outcome
 from leeway_model.poses import Array
@@ -29,11 +29,13 @@ class Controller:
         self._robot, self._avoidance = robot, avoidance
         self.dt = 1.0 / robot.settings.controller.rate
         self._observer = Observer(robot)
-        self._hierarchy = JointRobotTP(robot)
-        self._safety = SafetyStage(robot, self.dt)
+        self.law = build_law(robot)
+        self._state: State | None = None
+        self.safety = SafetyStage(robot, self.dt)
         self.drive = Drive(robot, self.dt)
         self._clearances: Clearances | None = None
         self._hold: Target | None = None
+        self._ticked = math.inf
         self.mission: Mission | None = None
         #: Why the arm was told to stay still. Empty if it was not.
         self.stopped = ""
@@ -44,13 +46,26 @@ class Controller:
 
     def compile(self) -> None:
         """Run every kernel once, so that no tick waits for the compiler."""
-        trial, home = Controller(self._robot), self._robot.configuration("home")
+        robot = self._robot
+        trial, home = Controller(robot), robot.configuration("home")
+        pose, points = robot.world_from_tool(home), robot.segments(home)[:, 0] + robot.settings.safety.margin
         trial.observe_joints(0.0, home)
-        trial.observe_clearances(NOTHING_NEAR)
+        names = ("",) * len(points)
+        trial.observe_clearances(
+            Clearances(
+                0.0,
+                obstacle_points=points,
+                obstacle_velocities=0 * points,
+                ages=0 * robot.body.radii,
+                sources=names,
+            )
+        )
         trial.tick(0.0)
         for configuration in ("home", ""):
-            trial.start(Goal(self._robot.world_from_tool(home), configuration))
+            trial.start(Goal(pose, configuration))
             trial.tick(0.0)
+        trial.drive.v = robot.limits.velocity  # Too fast for points so near, which is a conflict.
+        trial.tick(0.0)
         trial.stop()
         trial.tick(0.0)
 
@@ -113,13 +128,16 @@ class Controller:
 
     def tick(self, now: float) -> Command | None:
         """The next command, or None while the arm's position is unknown and nothing should be sent."""
+        held_up, self._ticked = now - self._ticked, now
+        if held_up > self._robot.settings.safety.stale_after and self.drive.moving:
+            self.reset(f"the controller was held up for {held_up:.2f} s")  # The arm has stopped by itself.
         drive = self.drive
         self.fault = drive.fault(now) or self._sensing_fault(now)
         v = None if self.fault or self.stopped else self._steer(now)
         if v is None:
             self._end(Outcome.FAULT, self.fault)
             self._hold, self.clearance = None, math.inf
-            v = self._safety.brake(drive.q, drive.v)
+            v = self.safety.brake(drive.q, drive.v)
         return drive.advance(v)
 
     def status(self) -> str:
@@ -127,7 +145,8 @@ class Controller:
         if self.stopped or self.fault:
             return self.fault or self.stopped
         activity, hindrances = self.mission.activity if self.mission else "holding", self._hindrances()
-        return f"{activity}, avoiding {name_all(hindrances)}" if hindrances else activity
+        reaction = "braking for" if self.safety.conflict else "avoiding"
+        return f"{activity}, {reaction} {name_all(hindrances)}" if hindrances else activity
 
     def _sensing_fault(self, now: float) -> str:
         if not self._avoidance:
@@ -147,11 +166,12 @@ class Controller:
         state = self._observer.state(
             drive.q, (self._avoidance and self._clearances) or NOTHING_NEAR, target, now
         )
-        v = self._safety.limit(state, drive.v, self._hierarchy.solve(state), drive.measured)
+        self._state = state
+        v = self.safety.limit(state, drive.v, self.law.solve(state), drive.measured)
         if v is None:
             self.fault = "the solve failed"
             return None
-        self.clearance = float(state.obstacles.gaps.min(initial=math.inf))
+        self.clearance = min(state.obstacles.gaps.tolist(), default=math.inf)
         if mission:
             mission.min_clearance = min(mission.min_clearance, self.clearance)
             mission.update(state, drive, self.dt, self._hindrances)
@@ -168,7 +188,7 @@ class Controller:
         return np.clip(drive.q + drive.v * time / 2, limits.lower, limits.upper)
 
     def _hindrances(self) -> list[Hindrance]:
-        return self._hierarchy.hindrances() + self._safety.hindrances()
+        return self.law.hindrances(self._state) + self.safety.hindrances() if self._state else []
 
     def _end(self, outcome: Outcome, message: str) -> None:
         if self.mission:

@@ -16,33 +16,48 @@ def _ramp(x: float) -> float:
 
 
 @kernel
-def steer(way: Array, retreat: Array, gaps: Array, normals: Array, margin: float, look_ahead: float) -> None:
+def steer(
+    way: Array,
+    turn: Array,
+    blend: float,
+    retreat: Array,
+    gaps: Array,
+    normals: Array,
+    margin: float,
+    look_ahead: float,
+) -> int:
     """Turn `way`, the vector to the goal, in place and keeping its length, along the obstacles that block it.
 
     A gap blocks as far as it is within `look_ahead` of the margin, faces the way, and would be used up
     before the goal. The blocked part of the way is replaced by motion along the mean blocking surface,
     biased towards `retreat`. An arm can pass a thing only on the side of its own base.
+
+    `turn` is the change of direction, per unit length. It is kept between calls, and moves by the share
+    `blend` towards its new value, so that sensor noise does not shake the arm.
+
+    Returns the row that blocks most, or -1.
     """
     length = np.sqrt(way[0] ** 2 + way[1] ** 2 + way[2] ** 2)
-    blocked, normal = 0.0, np.zeros(3)
+    blocked, row, normal = 0.0, -1, np.zeros(3)
     for r in range(len(gaps)):
         closes = -(normals[r, 0] * way[0] + normals[r, 1] * way[1] + normals[r, 2] * way[2])
         room = max(gaps[r] - margin, 0.0)
         if closes > room:
             share = _ramp(1.5 * (1.0 - room / look_ahead)) * _ramp((closes - room) / look_ahead)
             share *= _ramp(2.0 * closes / length)
-            blocked = max(blocked, share)
+            if share > blocked:
+                blocked, row = share, r
             for i in range(3):
                 normal[i] += share * normals[r, i]
-    if blocked < 1e-9:
-        return
-    size = normal[0] ** 2 + normal[1] ** 2 + normal[2] ** 2
-    pull = RETREAT * length / max(np.sqrt(retreat[0] ** 2 + retreat[1] ** 2 + retreat[2] ** 2), margin)
+    size = max(normal[0] ** 2 + normal[1] ** 2 + normal[2] ** 2, 1e-300)
+    pull = RETREAT / max(np.sqrt(retreat[0] ** 2 + retreat[1] ** 2 + retreat[2] ** 2), margin)
     into = 0.0
     for i in range(3):
-        into += (way[i] + pull * retreat[i]) * normal[i] / size
+        into += (way[i] / max(length, 1e-12) + pull * retreat[i]) * normal[i] / size
     for i in range(3):
-        way[i] += blocked * (pull * retreat[i] - into * normal[i])
-    shrink = length / max(np.sqrt(way[0] ** 2 + way[1] ** 2 + way[2] ** 2), 0.5 * length)
+        turn[i] += blend * (blocked * (pull * retreat[i] - into * normal[i]) - turn[i])
+        way[i] += length * turn[i]
+    shrink = length / max(np.sqrt(way[0] ** 2 + way[1] ** 2 + way[2] ** 2), 0.8 * length, 1e-300)
     for i in range(3):
         way[i] *= shrink
+    return row

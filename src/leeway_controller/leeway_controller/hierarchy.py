@@ -1,50 +1,35 @@
 """The task hierarchy: what the robot would like to do."""
 
-import importlib
 import itertools
-import pkgutil
-import reprlib
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from leeway_controller import solver_kernels, tasks
+from leeway_controller import catalogue, solver_kernels, tasks
+from leeway_controller.hindrance import Hindrance
 from leeway_controller.state import State
-from leeway_controller.task import Hindrance, Task
-from leeway_model.errors import InputError, unknown
+from leeway_controller.task import Task
+from leeway_model.errors import InputError
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.settings import build, within
+from leeway_model.settings import within
 
 #: A one-sided row that is short by less than this is not worth naming.
 LEAST_PRESSURE = 1e-3
 
 
-def task_types() -> dict[str, type[Task[Any]]]:
-    """Every task by name."""
-    names = [module.name for module in pkgutil.iter_modules(tasks.__path__)]
-    return {name: importlib.import_module(f"{tasks.__name__}.{name}").TASK for name in names}
-
-
 def build_tasks(robot: Robot) -> list[Task[Any]]:
     """The tasks of robot.yaml, highest priority first. Each entry is a name, or `name: settings`."""
-    types, built = task_types(), {}
+    built: dict[str, Task[Any]] = {}
     with within(f"{robot.file}: tasks"):
         for entry in robot.settings.tasks:
-            if not (isinstance(entry, str) or (isinstance(entry, dict) and len(entry) == 1)):
-                raise InputError(
-                    f"expected a task's name, or 'name: {{settings}}'; got {reprlib.repr(entry)}"
-                )
-            name, data = (entry, None) if isinstance(entry, str) else next(iter(entry.items()))
-            if name not in types:
-                raise unknown("task", name, types)
+            name, task = catalogue.make(tasks, "task", entry, robot)
             if name in built:
                 raise InputError(f"{name} is listed twice")
             if "damping" in built:
                 raise InputError(f"damping must come last, since it leaves no freedom for {name}")
-            with within(name):
-                built[name] = types[name](robot, build(types[name].settings_type, data))
+            built[name] = task
         if "tool_pose" not in built:
             raise InputError("tool_pose must be listed, or no goal could be reached")
     return list(built.values())
@@ -82,13 +67,13 @@ class JointRobotTP:
         return velocity
 
     def hindrances(self) -> list[Hindrance]:
-        """For each task that resisted the last solve, its hardest-pressed row."""
+        """What each task says held the last solve back."""
         if self._last is None:
             return []
         state, active, starts, pressure = self._last
         found = [
             task.hindrance(state, int(pressure[low:high].argmax()))
             for task, (low, high) in zip(active, itertools.pairwise(starts), strict=True)
-            if pressure[low:high].max(initial=0.0) > LEAST_PRESSURE
+            if not task.one_sided or pressure[low:high].max(initial=0.0) > LEAST_PRESSURE
         ]
         return list(filter(None, found))

@@ -8,8 +8,8 @@ import numpy as np
 
 from leeway_controller import row_kernels
 from leeway_controller.drive import Drive
+from leeway_controller.hindrance import Hindrance, name_all
 from leeway_controller.state import State, Target
-from leeway_controller.task import Hindrance
 from leeway_model.goal import Goal, Outcome, Result
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
@@ -20,7 +20,6 @@ CONFIGURATION_TOLERANCE = 0.002
 ARRIVAL_SPEEDS = (0.02, 0.1)
 #: An arm that moves but gets no nearer than before has this many times the usual patience.
 RESTLESS_PATIENCE = 4
-MOST_HINDRANCES_NAMED = 3
 #: Stalled within this many margins of its goal, the arm gives up its comfort over COMFORT_TIME seconds.
 NEAR_MARGINS = 4
 COMFORT_TIME = 1.0
@@ -137,8 +136,3 @@ class Mission:
             return Outcome.BLOCKED, f"blocked by {name_all(blocking)}, {where}"
         cause = name_all(self._hindrances) or "full stretch or a singular pose"
         return Outcome.UNREACHABLE, f"unreachable from here: stopped at {cause}, {where}"
-
-
-def name_all(hindrances: list[Hindrance]) -> str:
-    """The first few, as text."""
-    return " and ".join(list(dict.fromkeys(found.text for found in hindrances))[:MOST_HINDRANCES_NAMED])

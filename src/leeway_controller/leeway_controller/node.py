@@ -29,6 +29,7 @@ REPORT_PERIOD = 0.1
 STARTUP_WAIT = 10.0
 #: ROS time that stands still for this many real seconds is a fault.
 CLOCK_PATIENCE = 2.0
+SHUTTING_DOWN = "the controller is shutting down"
 AXIS_COLOURS = np.array([(0.9, 0.1, 0.1, 1.0), (0.1, 0.7, 0.1, 1.0), (0.1, 0.3, 0.9, 1.0)])
 
 
@@ -36,9 +37,11 @@ class ControllerNode(RobotNode):
     """Ticks when a joint state arrives, and from a timer when none does."""
 
     def __init__(self) -> None:
-        super().__init__("controller", "controller", "safety")
+        super().__init__("controller", "controller", "safety", "separation")
         output = parameters.parameter(self, "output", "position", "position or trajectory")
         avoidance = parameters.parameter(self, "avoidance", True, "False ignores all obstacles")
+        if law := parameters.parameter(self, "law", "", "An avoidance law in place of robot.yaml's"):
+            self.robot = self.robot.with_settings(law=law)
         self._send = make_output(self, output)
         self._controller = Controller(self.robot, avoidance=avoidance)
         self._controller.compile()
@@ -62,7 +65,7 @@ class ControllerNode(RobotNode):
 
     def wind_down(self) -> bool:
         """Brake to rest, and answer the goal in progress."""
-        self._controller.stop("the controller is shutting down")
+        self._controller.stop(SHUTTING_DOWN)
         ticking = time.monotonic() - self._ticked < 2 * REPORT_PERIOD
         return not (ticking and self._controller.drive.moving) and (self._reach is None or self._reach.idle)
 
@@ -81,8 +84,9 @@ class ControllerNode(RobotNode):
     def _on_joints(self, stamp: float, q: Array) -> None:
         self._controller.observe_joints(stamp, q)
         now = self.now()
-        # /clock may come just after the joint state of the same instant.
-        self._tick(self._pacer.on_data, stamp if 0 < stamp - now < 3 * self._pacer.period else now)
+        # /clock may come after the joint state of the same instant. If it is far behind, leave it to the timer.
+        if stamp - now < 3 * self._pacer.period:
+            self._tick(self._pacer.on_data, max(stamp, now))
 
     def _on_clearances(self, message: ClearanceArray) -> None:
         clearances, frame = clearances_from_msg(message), message.header.frame_id
@@ -123,6 +127,8 @@ class ControllerNode(RobotNode):
             self._tf.publish(TFMessage(transforms=[goal]))
 
         level, status = DiagnosticStatus.OK, controller.status()
+        if controller.stopped == SHUTTING_DOWN:
+            return
         if controller.fault or controller.stopped:
             level = DiagnosticStatus.ERROR if controller.fault else DiagnosticStatus.WARN
         if 0 < len(missing := self._joints.missing()) < len(self.robot.joint_names):

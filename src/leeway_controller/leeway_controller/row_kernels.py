@@ -7,21 +7,67 @@ from leeway_model.poses import Array
 
 
 @kernel
-def gap_rows(twists: Array, near: Array, far: Array, points: Array, normals: Array) -> Array:
+def _rows(twists: Array, near: Array, far: Array, points: Array, normals: Array) -> Array:
     """(m, n): how fast a point of body `near` moves along its normal relative to body `far`."""
     rows = np.zeros((len(near), len(twists)))
     for r in range(len(near)):
-        x, y, z = normals[r, 0], normals[r, 1], normals[r, 2]
-        a, b, c = points[r, 0], points[r, 1], points[r, 2]
         sign = 1.0 if near[r] > far[r] else -1.0
+        x, y, z = sign * normals[r, 0], sign * normals[r, 1], sign * normals[r, 2]
+        a, b, c = points[r, 0], points[r, 1], points[r, 2]
+        u, v, w = b * z - c * y, c * x - a * z, a * y - b * x
         for j in range(min(near[r], far[r]), max(near[r], far[r])):
-            turning = (
-                twists[j, 3] * (b * z - c * y)
-                + twists[j, 4] * (c * x - a * z)
-                + twists[j, 5] * (a * y - b * x)
-            )
-            rows[r, j] = sign * (twists[j, 0] * x + twists[j, 1] * y + twists[j, 2] * z + turning)
+            sliding = twists[j, 0] * x + twists[j, 1] * y + twists[j, 2] * z
+            rows[r, j] = sliding + twists[j, 3] * u + twists[j, 4] * v + twists[j, 5] * w
     return rows
+
+
+@kernel
+def point_rows(twists: Array, bodies: Array, points: Array, normals: Array) -> Array:
+    """(m, n): how fast each body's point moves along its normal, per unit of joint speed."""
+    return _rows(twists, bodies, np.zeros_like(bodies), points, normals)
+
+
+@kernel
+def own_rows(
+    twists: Array,
+    segments: Array,
+    radii: Array,
+    bodies: Array,
+    pairs: Array,
+    pair_gaps: Array,
+    pair_points: Array,
+    pair_normals: Array,
+    grounded: Array,
+    floor: float,
+) -> tuple[Array, Array, Array, Array, Array]:
+    """The pairs of capsules, then both ends of each `grounded` one: gaps, rows, bodies, points and normals."""
+    count = len(pairs) + 2 * len(grounded)
+    gaps, points, normals = np.empty(count), np.empty((count, 3)), np.zeros((count, 3))
+    near, far = np.empty(count, np.int64), np.zeros(count, np.int64)
+    for r in range(len(pairs)):
+        gaps[r], near[r], far[r] = pair_gaps[r], bodies[pairs[r, 0]], bodies[pairs[r, 1]]
+        for i in range(3):
+            points[r, i], normals[r, i] = pair_points[r, i], pair_normals[r, i]
+    for k in range(2 * len(grounded)):
+        r, c = len(pairs) + k, grounded[k // 2]
+        for i in range(3):
+            points[r, i] = segments[c, k % 2, i]
+        gaps[r], near[r], normals[r, 2] = points[r, 2] - radii[c] - floor, bodies[c], 1.0
+    return gaps, _rows(twists, near, far, points, normals), near, points, normals
+
+
+@kernel
+def bring_up_to_date(
+    gaps: Array, normals: Array, indices: Array, velocities: Array, ages: Array, elapsed: float
+) -> tuple[Array, Array]:
+    """Each row's closing speed and age. Takes off `gaps`, in place, what closed since it was sensed."""
+    closing, row_ages = np.zeros(len(gaps)), np.empty(len(gaps))
+    for r in range(len(gaps)):
+        for i in range(3):
+            closing[r] += velocities[indices[r], i] * normals[r, i]
+        row_ages[r] = max(ages[indices[r]] + elapsed, 0.0)
+        gaps[r] -= max(closing[r], 0.0) * row_ages[r]
+    return closing, row_ages
 
 
 @kernel

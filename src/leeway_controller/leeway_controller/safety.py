@@ -4,94 +4,113 @@ Braking all joints in proportion keeps the arm on its path, and takes t = max |v
 approaches something at speed s then covers s (delay + t / 2), while the obstacle covers c (delay + t).
 Each gap must leave room for both, beyond its margin; where it does not, the point may not approach at all.
 
+With speed and separation monitoring, c is at least a person's speed and the margin is C + Z_d + Z_r, which
+makes this the protective separation distance of ISO/TS 15066.
+
 Braking keeps that condition true. So when a sudden obstacle makes it impossible to meet, the stage asks
 for no less than braking gives: t shrinks as fast as the clock runs, and every approach slows in step.
 """
 
-import daqp
+import math
+
 import numpy as np
 
-from leeway_controller import safety_kernels
-from leeway_controller.state import State
-from leeway_controller.task import Hindrance, joint_limit
-from leeway_model.goal import Outcome
+from leeway_controller import qp, safety_kernels
+from leeway_controller.drive import smoothing_ticks
+from leeway_controller.hindrance import Hindrance, joint_limit
+from leeway_controller.state import Gaps, State
+from leeway_model.errors import InputError
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 
-#: The cost of a change in joint speed, per unit weight, beside 1 for a change in the tool's twist.
-JOINT_COST = 0.1
-UNBOUNDED = 1e30
-
 
 class SafetyStage:
-    """Every command passes through `limit` or `brake`. Velocities are per tick of `dt` seconds."""
+    """Every command passes through `limit` or `brake`, once each `dt` seconds."""
 
     def __init__(self, robot: Robot, dt: float) -> None:
-        limits = robot.limits
+        limits, settings, people = robot.limits, robot.settings.safety, robot.settings.separation
         self._robot, self._dt = robot, dt
         self._limits = np.array([limits.lower, limits.upper, limits.velocity, limits.acceleration])
-        self._joint_cost = JOINT_COST * np.diag(robot.weights)
-        self._binding: tuple[State, Array] | None = None
+        self._accelerations = limits.acceleration
+        self._delay = settings.delay + dt * (smoothing_ticks(robot) - 1) / 2
+        self._last: tuple[State, Array, Array, Array, Array] | None = None
+        #: Whether the last tick could not meet the clearances, and so asked for braking.
+        self.conflict = False
+        capsules = len(robot.body.radii)
+        self._own_margins = np.full(len(robot.body.pairs) + 2 * capsules, settings.self_margin)
+        self._margins = np.full(capsules * robot.settings.distance.directions, settings.margin)
+        if people.enabled:
+            self._delay += people.reaction_time
+            self._separation = max(
+                people.intrusion + people.human_uncertainty + people.robot_uncertainty, settings.margin
+            )
+            stopping = float((limits.velocity / limits.acceleration).max()) / safety_kernels.BRAKING_SHARE
+            needed = self._separation + people.human_speed * (self._delay + stopping)
+            if needed > robot.settings.distance.range:
+                raise InputError(
+                    f"separation: a person must be sensed from {needed:.2f} m, but distance.range is "
+                    f"{robot.settings.distance.range:g} m; raise it, or lower safety.stop_time"
+                )
 
     def brake(self, q: Array, v: Array) -> Array:
         """The next velocity on the way to rest."""
-        self._binding = None
+        self._last, self.conflict = None, False
         return safety_kernels.joint_box(q, v, self._limits, self._dt)[2]
 
     def limit(self, state: State, v: Array, wanted: Array, measured: Array) -> Array | None:
-        """The allowed velocity nearest to `wanted`, given the last one `v`. None if the solve failed."""
-        settings, near, own = self._robot.settings.safety, state.obstacles, state.own
-        low, high, braked, time = safety_kernels.joint_box(state.q, v, self._limits, self._dt)
-        terms = (settings.delay, time + self._dt)
-        lag = measured - state.q
-        jacobian = np.concatenate([near.jacobian, own.jacobian])
-        bounds = np.concatenate(
-            [
-                safety_kernels.gap_bounds(
-                    near.gaps, near.jacobian, near.closing, lag, settings.margin, *terms
-                ),
-                safety_kernels.gap_bounds(
-                    own.gaps, own.jacobian, own.closing, lag, settings.self_margin, *terms
-                ),
-            ]
-        )
-        if not np.isfinite(wanted.sum() + bounds.sum()):
+        """The allowed velocity nearest to `wanted`, given the last one `v`. None if `wanted` is not finite."""
+        if not math.isfinite(sum(wanted.tolist())):
             return None
-        rows = safety_kernels.breakable(jacobian, bounds, low, high)
-        jacobian, bounds = jacobian[rows], bounds[rows]
+        near, own = state.obstacles, state.own
+        low, high, braked, time = safety_kernels.joint_box(state.q, v, self._limits, self._dt)
+        terms = (measured - state.q, self._delay, time + self._dt, low, high)
+        outer = safety_kernels.gap_limits(near.gaps, near.jacobian, *self._threat(near), *terms)
+        inner = safety_kernels.gap_limits(own.gaps, own.jacobian, own.closing, self._own_margins, *terms)
+        indices, rows, bounds = outer
+        if len(inner[0]):
+            indices = np.concatenate([indices, inner[0] + len(near.gaps)])
+            rows, bounds = np.concatenate([rows, inner[1]]), np.concatenate([bounds, inner[2]])
 
-        cost = state.tool_jacobian.T @ state.tool_jacobian + self._joint_cost
-        command = _nearest(cost, wanted, low, high, jacobian, bounds)
+        cost = qp.tool_cost(state.tool_jacobian, self._robot.weights)
+        command = qp.nearest(cost, wanted, low, high, rows, bounds)
+        self.conflict = command is None
         if command is None:
-            braked = np.clip(braked, low, high)
-            fastest = np.maximum(self._limits[3] * (time - self._dt), np.abs(braked))
-            low, high = np.maximum(low, -fastest), np.minimum(high, fastest)
-            command = _nearest(
-                cost, wanted, low, high, jacobian, np.minimum(bounds, jacobian @ braked - 1e-9)
+            eased = bounds.copy()
+            step = safety_kernels.braking_limits(
+                low, high, braked, self._accelerations, time - self._dt, rows, eased
             )
-            if command is None:
-                command = braked
-        self._binding = (state, rows[jacobian @ command < bounds + 1e-5])
+            command = qp.nearest(cost, wanted, low, high, rows, eased)
+            command = step if command is None else command
+        self._last = (state, command, indices, rows, bounds)
         return command
 
     def hindrances(self) -> list[Hindrance]:
-        """The gaps and joint limits that bounded the last command."""
-        if self._binding is None:
+        """The gaps and joint limits that bounded the last command, and the obstacles inside the margin."""
+        if self._last is None:
             return []
-        state, rows = self._binding
-        count = len(state.obstacles.gaps)
-        texts = [state.obstacles.describe(r) if r < count else state.own.describe(r - count) for r in rows]
+        state, command, indices, rows, bounds = self._last
+        near, own = state.obstacles, state.own
+        binding = indices[rows @ command < bounds + 1e-5]
+        outer = {
+            *binding[binding < len(near.gaps)],
+            *np.flatnonzero(near.gaps < self._robot.settings.safety.margin),
+        }
         room = np.concatenate([state.q - self._limits[0], self._limits[1] - state.q])
-        at_limits = [joint_limit(self._robot, row) for row in np.flatnonzero(room < 1e-4).tolist()]
-        return [Hindrance(Outcome.BLOCKED, text) for text in texts] + at_limits
+        return [
+            *(near.hindrance(row) for row in sorted(outer, key=near.gaps.__getitem__)),
+            *(own.hindrance(row) for row in binding[binding >= len(near.gaps)] - len(near.gaps)),
+            *(joint_limit(self._robot, row) for row in np.flatnonzero(room < 1e-4).tolist()),
+        ]
 
-
-def _nearest(
-    cost: Array, wanted: Array, low: Array, high: Array, jacobian: Array, bounds: Array
-) -> Array | None:
-    upper = np.concatenate([high, np.full(len(bounds), UNBOUNDED)])
-    sense = np.zeros(len(upper), np.intc)
-    solution, _, flag, _ = daqp.solve(
-        cost, -(cost @ wanted), jacobian, upper, np.concatenate([low, bounds]), sense
-    )
-    return np.minimum(np.maximum(solution, low), high) if flag == 1 and np.isfinite(solution.sum()) else None
+    def _threat(self, near: Gaps) -> tuple[Array, Array]:
+        """The closing speed to allow for in each row, and the margin to keep."""
+        people = self._robot.settings.separation
+        if not people.enabled:
+            return near.closing, self._margins
+        person = np.ones(len(near.gaps), bool)
+        if people.exempt:
+            person = np.array([near.names(row)[1] not in people.exempt for row in range(len(person))], bool)
+        measured = np.maximum(near.closing, 0.0)
+        closing = np.maximum(measured, person * people.human_speed)
+        margins = np.where(person, self._separation, self._robot.settings.safety.margin)
+        return closing, margins + (closing - measured) * near.ages

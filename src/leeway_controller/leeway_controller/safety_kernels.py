@@ -51,32 +51,56 @@ def joint_box(q: Array, v: Array, limits: Array, dt: float) -> tuple[Array, Arra
 
 
 @kernel
-def gap_bounds(
-    gaps: Array, jacobian: Array, closing: Array, lag: Array, margin: float, delay: float, time: float
-) -> Array:
-    """The least value of `jacobian @ v` for each gap. It is never positive, so standing still is allowed.
+def gap_limits(
+    gaps: Array,
+    jacobian: Array,
+    closing: Array,
+    margins: Array,
+    lag: Array,
+    delay: float,
+    time: float,
+    low: Array,
+    high: Array,
+) -> tuple[Array, Array, Array]:
+    """The gaps that some velocity in the box would close too fast: their indices, rows and least rates.
 
-    `lag` is the measured joints less the commanded ones, and `time` the stop time.
+    A least rate is never positive, so standing still is allowed. `lag` is the measured joints less the
+    planned ones, and `time` the stop time.
     """
-    bounds, braking = np.empty(len(gaps)), time / BRAKING_SHARE
+    indices, bounds, rows = np.empty(len(gaps), np.int64), np.empty(len(gaps)), np.empty(jacobian.shape)
+    count, braking = 0, time / BRAKING_SHARE
     for r in range(len(gaps)):
-        measured = 0.0
+        measured, worst, size = 0.0, 0.0, 0.0
         for j in range(len(lag)):
             measured += jacobian[r, j] * lag[j]
-        room = gaps[r] + min(measured, 0.0) - margin - max(closing[r], 0.0) * (delay + braking)
-        bounds[r] = -max(room, 0.0) / (delay + braking / 2)
-    return bounds
+            worst += min(jacobian[r, j] * low[j], jacobian[r, j] * high[j])
+            size += abs(jacobian[r, j])
+        room = gaps[r] + min(measured, 0.0) - margins[r] - max(closing[r], 0.0) * (delay + braking)
+        bound = -max(room, 0.0) / (delay + braking / 2) if np.isfinite(room) else 0.0
+        if worst < bound and size > 1e-6:
+            indices[count], bounds[count] = r, bound
+            for j in range(len(lag)):
+                rows[count, j] = jacobian[r, j]
+            count += 1
+    return indices[:count], rows[:count], bounds[:count]
 
 
 @kernel
-def breakable(jacobian: Array, bounds: Array, low: Array, high: Array) -> Array:
-    """The rows that some velocity in the box would break."""
-    rows, count = np.empty(len(bounds), np.int64), 0
+def braking_limits(
+    low: Array, high: Array, braked: Array, accelerations: Array, time: float, rows: Array, bounds: Array
+) -> Array:
+    """Narrow the box to a stop time of `time`, and ease the bounds to what braking achieves, all in place.
+
+    Returns the braking step, which then meets them all.
+    """
+    step = np.empty(len(low))
+    for j in range(len(low)):
+        step[j] = min(max(braked[j], low[j]), high[j])
+        fastest = max(accelerations[j] * time, abs(step[j]))
+        low[j], high[j] = max(low[j], -fastest), min(high[j], fastest)
     for r in range(len(bounds)):
-        worst, size = 0.0, 0.0
+        achieved = -1e-9
         for j in range(len(low)):
-            worst += min(jacobian[r, j] * low[j], jacobian[r, j] * high[j])
-            size += abs(jacobian[r, j])
-        rows[count] = r
-        count += worst < bounds[r] and size > 1e-6
-    return rows[:count]
+            achieved += rows[r, j] * step[j]
+        bounds[r] = min(bounds[r], achieved)
+    return step

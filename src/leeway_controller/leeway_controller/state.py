@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_controller import row_kernels
+from leeway_controller.hindrance import Hindrance
 from leeway_model import capsule_kernels, chain_kernels
 from leeway_model.clearances import Clearances
-from leeway_model.goal import FreeAxes
+from leeway_model.goal import FreeAxes, Outcome
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 
@@ -28,6 +29,10 @@ class Target:
     #: From 1 to 0: how much of the distance that it likes to keep beyond the margin the arm insists on.
     comfort: float = 1.0
 
+    def keep(self, liked: float, margin: float) -> float:
+        """The distance to keep from obstacles now."""
+        return liked - (1.0 - self.comfort) * max(liked - margin, 0.0)
+
 
 class Gaps(NamedTuple):
     """Signed gaps (m), a row each. A gap widens at `jacobian @ v - closing`."""
@@ -36,6 +41,8 @@ class Gaps(NamedTuple):
     jacobian: Array
     #: The speed of the other side towards the robot, in m/s.
     closing: Array
+    #: How long ago the other side was sensed, in seconds.
+    ages: Array
     #: The robot's body, a point of it on the normal, and the normal, which points away from the other side.
     bodies: Array
     points: Array
@@ -43,10 +50,10 @@ class Gaps(NamedTuple):
     #: The link and what it faces, for a row.
     names: Callable[[int], tuple[str, str]]
 
-    def describe(self, row: int) -> str:
-        """For a status or a result."""
+    def hindrance(self, row: int) -> Hindrance:
+        """That row as the reason why the robot is held back."""
         link, other = self.names(row)
-        return f"{other} ({self.gaps[row]:.3f} m from {link})"
+        return Hindrance(Outcome.BLOCKED, other, f"{self.gaps[row]:.3f} m from {link}")
 
 
 class State(NamedTuple):
@@ -69,29 +76,23 @@ class Observer:
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
         body, floor = robot.body, robot.settings.floor
-        self._moving = np.flatnonzero(body.bodies > 0)
-        self._radii, self._bodies = body.radii[self._moving], body.bodies[self._moving]
-        self._grounded = np.repeat(self._moving, 0 if floor is None else 2)
+        moving = np.flatnonzero(body.bodies > 0)
+        self._links = [body.links[c] for c in moving]
+        self._moving, self._radii, self._bodies = moving, body.radii[moving], body.bodies[moving]
+        self._grounded = moving[: 0 if floor is None else None]
         self._own_names = [(body.links[a], body.links[b]) for a, b in body.pairs]
-        self._own_names += [(body.links[c], "the floor") for c in self._grounded]
-        self._near = body.bodies[np.concatenate([body.pairs[:, 0], self._grounded])]
-        self._far = np.concatenate([body.bodies[body.pairs[:, 1]], np.zeros_like(self._grounded)])
-        self._ends = np.arange(len(self._grounded)) % 2
-        self._resting = body.radii[self._grounded] + (floor or 0.0)
-        self._up = np.tile([0.0, 0.0, 1.0], (len(self._grounded), 1))
-        self._still = np.zeros(len(self._near))
+        self._own_names += [(body.links[c], "the floor") for c in np.repeat(self._grounded, 2)]
+        self._still = np.zeros(len(self._own_names))
 
     def state(self, q: Array, clearances: Clearances, target: Target, now: float) -> State:
         """The state at `q`. An obstacle that was closing is taken to have come on since it was sensed."""
         chain = self._robot.chain
         world_from_body, twists = chain.forward(q)
-        world_from_tool = world_from_body[-1] @ chain.body_from_tool
         segments = self._robot.body.place(world_from_body)
         return State(
             q,
             twists,
-            world_from_tool,
-            chain_kernels.point_jacobian(twists, world_from_tool[:3, 3]),
+            *chain_kernels.tip(world_from_body, twists, chain.body_from_tool),
             self._obstacles(twists, segments, clearances, now),
             self._own(twists, segments),
             target,
@@ -101,33 +102,33 @@ class Observer:
         # Every capsule meets every point, whichever link it was reported for.
         settings = self._robot.settings.distance
         capsules, indices, gaps, points, normals = capsule_kernels.nearest_points(
-            segments[self._moving],
+            segments.take(self._moving, 0),
             self._radii,
             clearances.obstacle_points,
             settings.range,
             settings.directions,
         )
         bodies = self._bodies[capsules]
-        closing = (clearances.obstacle_velocities[indices] * normals).sum(axis=1)
-        ages = clearances.ages[indices] + (now - clearances.stamp)
+        closing, ages = row_kernels.bring_up_to_date(
+            gaps, normals, indices, clearances.obstacle_velocities, clearances.ages, now - clearances.stamp
+        )
         return Gaps(
-            gaps - np.maximum(closing, 0.0) * ages,
-            row_kernels.gap_rows(twists, bodies, np.zeros_like(bodies), points, normals),
+            gaps,
+            row_kernels.point_rows(twists, bodies, points, normals),
             closing,
+            ages,
             bodies,
             points,
             normals,
-            lambda row: (
-                self._robot.body.links[self._moving[capsules[row]]],
-                clearances.sources[indices[row]],
-            ),
+            lambda row: (self._links[capsules[row]], clearances.sources[indices[row]]),
         )
 
     def _own(self, twists: Array, segments: Array) -> Gaps:
-        body = self._robot.body
-        gaps, points, normals = capsule_kernels.pair_gaps(segments, body.radii, body.pairs)
-        ends = segments[self._grounded, self._ends]
-        gaps = np.concatenate([gaps, ends[:, 2] - self._resting])
-        points, normals = np.concatenate([points, ends]), np.concatenate([normals, self._up])
-        jacobian = row_kernels.gap_rows(twists, self._near, self._far, points, normals)
-        return Gaps(gaps, jacobian, self._still, self._near, points, normals, self._own_names.__getitem__)
+        body, floor = self._robot.body, self._robot.settings.floor or 0.0
+        between = capsule_kernels.pair_gaps(segments, body.radii, body.pairs)
+        gaps, jacobian, bodies, points, normals = row_kernels.own_rows(
+            twists, segments, body.radii, body.bodies, body.pairs, *between, self._grounded, floor
+        )
+        return Gaps(
+            gaps, jacobian, self._still, self._still, bodies, points, normals, self._own_names.__getitem__
+        )

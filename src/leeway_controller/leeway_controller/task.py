@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 from leeway_controller import row_kernels
+from leeway_controller.hindrance import Hindrance
 from leeway_controller.state import State
-from leeway_model.goal import Outcome
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.settings import Settings, setting
@@ -26,21 +26,6 @@ class Rows(NamedTuple):
     time_to_go: float = math.inf
 
 
-class Hindrance(NamedTuple):
-    """Something that holds the robot back, and how a goal ends if it stays."""
-
-    outcome: Outcome
-    text: str
-
-
-def joint_limit(robot: Robot, row: int) -> Hindrance:
-    """The hindrance of a position limit. Rows are the lower limits, then the upper ones."""
-    upper, joint = divmod(row, len(robot.joint_names))
-    return Hindrance(
-        Outcome.UNREACHABLE, f"the {'upper' if upper else 'lower'} limit of {robot.joint_names[joint]}"
-    )
-
-
 class Task(ABC, Generic[S]):
     """One level of the hierarchy."""
 
@@ -55,7 +40,7 @@ class Task(ABC, Generic[S]):
         """What the task wants now, or None for nothing."""
 
     def hindrance(self, state: State, row: int) -> Hindrance | None:
-        """What to tell the user when that row of a one-sided task resists the motion."""
+        """What held the last `rows` back. A one-sided task is asked only if pressed, with its hardest row."""
         return None
 
 

@@ -19,6 +19,8 @@ from leeway_model.timing import FUTURE, FUTURE_TOLERANCE, age_fault
 
 #: The skin has removed the robot from this cloud, and keeps touches, which lie inside the capsules.
 SKIN_TOPIC = "skin/points"
+#: Clearances are measured with every cloud, and after this many seconds without one.
+HEARTBEAT = 0.025
 
 
 class Distance:

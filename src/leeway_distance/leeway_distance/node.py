@@ -9,7 +9,7 @@ from leeway_msgs.msg import ClearanceArray
 from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import Marker
 
-from leeway_distance.distance import SKIN_TOPIC, Distance
+from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
 from leeway_model.clearances import Clearances
 from leeway_model.errors import InputError
 from leeway_model.poses import Array
@@ -22,8 +22,6 @@ from leeway_ros.joints import JointListener
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 
-#: Clearances go out with every cloud, and at least this often, in seconds.
-HEARTBEAT = 0.02
 MAX_WAITING = 4
 KNOWN_COLOUR = (0.5, 0.55, 0.65, 0.6)
 #: Line colours from red to green, at these multiples of the margin.
@@ -73,7 +71,7 @@ class DistanceNode(RobotNode):
 
     def _on_timer(self) -> None:
         self._take_clouds()
-        if abs(self.now() - self._published_at) > 1.25 * HEARTBEAT:
+        if abs(self.now() - self._published_at) > HEARTBEAT:
             self._publish()
 
     def _take_clouds(self) -> None:

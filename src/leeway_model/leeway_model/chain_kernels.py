@@ -56,12 +56,16 @@ def place_segments(world_from_body: Array, bodies: Array, segments: Array) -> Ar
 
 
 @kernel
-def point_jacobian(twists: Array, point: Array) -> Array:
-    """(6, n): linear then angular velocity, in world axes, of a world point carried by the last body."""
-    jacobian = np.empty((6, len(twists)))
+def tip(world_from_body: Array, twists: Array, body_from_tip: Array) -> tuple[Array, Array]:
+    """The pose of a frame on the last body, and its (6, n) Jacobian: linear then angular, in world axes."""
+    pose, jacobian = np.zeros((4, 4)), np.empty((6, len(twists)))
+    for i in range(4):
+        for c in range(4):
+            for k in range(4):
+                pose[i, c] += world_from_body[-1, i, k] * body_from_tip[k, c]
     for j in range(len(twists)):
         for i in range(3):
             u, w = (i + 1) % 3, (i + 2) % 3
-            jacobian[i, j] = twists[j, i] + twists[j, 3 + u] * point[w] - twists[j, 3 + w] * point[u]
+            jacobian[i, j] = twists[j, i] + twists[j, 3 + u] * pose[w, 3] - twists[j, 3 + w] * pose[u, 3]
             jacobian[3 + i, j] = twists[j, 3 + i]
-    return jacobian
+    return pose, jacobian

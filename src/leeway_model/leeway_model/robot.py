@@ -19,16 +19,22 @@ from leeway_model.robot_settings import FORMAT_VERSION, RingSettings, RobotSetti
 from leeway_model.settings import build, within
 
 SENSOR_PREFIX = "skin_"
+#: With no jerk limit given, a joint takes this long to reach its full acceleration, in seconds.
+DEFAULT_RAMP = 0.02
 
 
 @dataclass(frozen=True, eq=False)
 class Limits:
-    """One entry per joint, in chain order. A continuous joint's position limits are infinite."""
+    """One entry per joint, in chain order. A continuous joint's position limits are infinite.
+
+    `velocity` is already cut down to what can stop within `safety.stop_time`.
+    """
 
     lower: Array
     upper: Array
     velocity: Array
     acceleration: Array
+    jerk: Array
 
 
 class Robot:
@@ -95,7 +101,13 @@ class Robot:
                 raise InputError(f"{name}: velocity ({velocity:g}) is above the URDF's {fastest:g}")
             if velocity > 1e6:
                 raise InputError(f"{name}: the URDF gives no speed limit, so set velocity")
-            rows.append((lower, upper, velocity, joint.acceleration))
+            jerk = joint.jerk or joint.acceleration / DEFAULT_RAMP
+            if jerk < 2 * joint.acceleration:
+                raise InputError(
+                    f"{name}: jerk ({jerk:g}) must be at least twice the acceleration, per second"
+                )
+            velocity = min(velocity, joint.acceleration * self.settings.safety.stop_time)
+            rows.append((lower, upper, velocity, joint.acceleration, jerk))
         return Limits(*np.array(rows).T.copy())
 
     def _check_configuration(self, q: Array) -> None:

@@ -16,6 +16,9 @@ class JointSettings(Settings):
     """One joint. For a prismatic joint, read m for rad."""
 
     acceleration: float = setting(REQUIRED, "Acceleration limit", "rad/s^2", above=0)
+    jerk: float | None = setting(
+        None, "Jerk limit; null reaches full acceleration in 20 ms", "rad/s^3", above=0
+    )
     weight: float = setting(1.0, "Cost of moving it: a heavier joint moves less", least=0.01, most=1000)
     lower: float | None = setting(None, "Lower position limit, within the URDF's", "rad")
     upper: float | None = setting(None, "Upper position limit, within the URDF's", "rad")
@@ -106,10 +109,32 @@ class SafetySettings(Settings):
     delay: float = setting(
         0.06, "Time from a command until the arm has followed it", "s", least=0.004, most=2
     )
+    stop_time: float = setting(
+        0.5, "No joint moves so fast that it needs longer to stop", "s", least=0.01, most=10
+    )
     stale_after: float = setting(0.2, "An input older than this is a fault", "s", least=0.01, most=5)
     following_error: float = setting(
         0.05, "A joint this far off its command, beyond what the delay explains, is a fault", "rad", above=0
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeparationSettings(Settings):
+    """Speed and separation monitoring in the manner of ISO/TS 15066. It is not a certified function."""
+
+    enabled: bool = setting(False, "Take everything sensed for a person who may walk at the robot")
+    human_speed: float = setting(
+        1.6, "v_h: the person's speed, unless more is measured", "m/s", least=0, most=10
+    )
+    reaction_time: float = setting(
+        0.05, "The part of T_r that the sensors' stamps and safety.delay leave out", "s", least=0, most=5
+    )
+    intrusion: float = setting(
+        0.1, "C: how far a hand can reach in before it is sensed", "m", least=0, most=5
+    )
+    human_uncertainty: float = setting(0.05, "Z_d: of the person's sensed position", "m", least=0, most=5)
+    robot_uncertainty: float = setting(0.005, "Z_r: of the robot's position", "m", least=0, most=5)
+    exempt: tuple[str, ...] = setting((), "Known obstacles and cloud topics that are never a person")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,6 +154,8 @@ class RobotSettings(Settings):
     distance: DistanceSettings = setting(DistanceSettings(), "How clouds become clearances")
     controller: ControllerSettings = setting(ControllerSettings(), "Goals and the control loop")
     safety: SafetySettings = setting(SafetySettings(), "The stage that every command passes through")
+    separation: SeparationSettings = setting(SeparationSettings(), "Speed and separation monitoring")
+    law: Any = setting("task_priority", "The avoidance law")
     tasks: tuple[Any, ...] = setting(
         ("joint_limits", "self_collision", "obstacles", "tool_pose", "posture", "damping"),
         "The tasks, highest priority first",

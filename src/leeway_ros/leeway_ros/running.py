@@ -42,7 +42,7 @@ def run_node(make: Callable[[], RobotNode]) -> None:
             done.set_result(None)
 
     node.every(0.1, leave_if_asked)
-    executor = _executor()
+    executor = make_executor()
     executor.add_node(node)
     gc.collect()
     gc.freeze()  # A full collection over the compiler's objects would stall the node for tens of ms.
@@ -55,7 +55,8 @@ def run_node(make: Callable[[], RobotNode]) -> None:
         rclpy.try_shutdown()
 
 
-def _executor() -> Executor:
+def make_executor() -> Executor:
+    """The lightest single-threaded executor that this rclpy has."""
     try:
         from rclpy.experimental import EventsExecutor
     except ImportError:  # Early Jazzy releases lack it.

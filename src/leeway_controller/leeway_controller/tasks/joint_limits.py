@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from leeway_controller.hindrance import Hindrance, joint_limit
 from leeway_controller.state import State
-from leeway_controller.task import Hindrance, KeepAbove, Rows, Task, joint_limit
+from leeway_controller.task import KeepAbove, Rows, Task
 from leeway_model.robot import Robot
 from leeway_model.settings import setting
 

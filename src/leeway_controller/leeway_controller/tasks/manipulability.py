@@ -27,10 +27,9 @@ class Manipulability(Task[ManipulabilitySettings]):
 
     def __init__(self, robot: Robot, settings: ManipulabilitySettings) -> None:
         super().__init__(robot, settings)
-        home = robot.configuration("home")
-        jacobian = chain_kernels.point_jacobian(
-            robot.chain.forward(home)[1], robot.world_from_tool(home)[:3, 3]
-        )
+        jacobian = chain_kernels.tip(
+            *robot.chain.forward(robot.configuration("home")), robot.chain.body_from_tool
+        )[1]
         self._at_home = row_kernels.log_manipulability(jacobian)[0]
 
     def rows(self, state: State) -> Rows | None:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from leeway_controller import row_kernels
+from leeway_controller.hindrance import Hindrance
 from leeway_controller.state import State
-from leeway_controller.task import Hindrance, KeepAbove, Rows, Task
-from leeway_model.goal import Outcome
+from leeway_controller.task import KeepAbove, Rows, Task
 from leeway_model.settings import setting
 
 
@@ -24,21 +24,19 @@ class Obstacles(Task[ObstaclesSettings]):
 
     def rows(self, state: State) -> Rows:
         near = state.obstacles
-        given_up = (1.0 - state.target.comfort) * max(
-            self.settings.keep - self.robot.settings.safety.margin, 0.0
-        )
-        jacobian, rates, activation, _ = self.settings.rows(near.gaps + given_up, near.jacobian)
+        settings = self.settings
+        keep = state.target.keep(settings.keep, self.robot.settings.safety.margin)
+        jacobian = near.jacobian
+        rates, activation = row_kernels.keep_above(near.gaps, keep, settings.band, settings.gain)
         rates += np.maximum(near.closing, 0.0)
         if self.settings.planar:  # The normal's level part, so that a row fades as the normal turns upright.
             level = near.normals * (1.0, 1.0, 0.0)
-            jacobian = row_kernels.gap_rows(
-                state.twists, near.bodies, np.zeros_like(near.bodies), near.points, level
-            )
+            jacobian = row_kernels.point_rows(state.twists, near.bodies, near.points, level)
             rates *= (level * level).sum(axis=1)
         return Rows(jacobian, rates, activation)
 
     def hindrance(self, state: State, row: int) -> Hindrance:
-        return Hindrance(Outcome.BLOCKED, state.obstacles.describe(row))
+        return state.obstacles.hindrance(row)
 
 
 TASK = Obstacles

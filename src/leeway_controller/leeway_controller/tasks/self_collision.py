@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from leeway_controller.hindrance import Hindrance
 from leeway_controller.state import State
-from leeway_controller.task import Hindrance, KeepAbove, Rows, Task
-from leeway_model.goal import Outcome
+from leeway_controller.task import KeepAbove, Rows, Task
 from leeway_model.settings import setting
 
 
@@ -24,7 +24,7 @@ class SelfCollision(Task[SelfCollisionSettings]):
         return self.settings.rows(state.own.gaps, state.own.jacobian)
 
     def hindrance(self, state: State, row: int) -> Hindrance:
-        return Hindrance(Outcome.BLOCKED, state.own.describe(row))
+        return state.own.hindrance(row)
 
 
 TASK = SelfCollision

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from leeway_controller.hindrance import Hindrance
 from leeway_controller.state import State
-from leeway_controller.task import Hindrance, KeepAbove, Rows, Task
+from leeway_controller.task import KeepAbove, Rows, Task
 from leeway_model.goal import Outcome
 from leeway_model.settings import setting
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from leeway_controller import detour_kernels, row_kernels
+from leeway_controller.hindrance import Hindrance
 from leeway_controller.state import State
 from leeway_controller.task import Rows, Task
 from leeway_model.goal import FreeAxes
@@ -12,6 +13,8 @@ from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.settings import Settings, setting
 
+#: The time constant of the steering, in seconds.
+STEERING_TIME = 0.1
 ALL_ACTIVE = np.ones(6)
 POSITION_ACTIVE = np.array([1.0, 1.0, 1.0, 0.0, 0.0, 0.0])
 
@@ -33,6 +36,8 @@ class ToolPose(Task[ToolPoseSettings]):
 
     def __init__(self, robot: Robot, settings: ToolPoseSettings) -> None:
         super().__init__(robot, settings)
+        self._in_the_way, self._turn = -1, np.zeros(3)
+        self._blend = 1.0 / (1.0 + STEERING_TIME * robot.settings.controller.rate)
         # The point of the first joint's axis that is level with the tool at home.
         world_from_joint = robot.chain.parent_from_joint[0]
         origin, axis = world_from_joint[:3, 3], world_from_joint[:3, :3] @ robot.chain.axes[0]
@@ -41,7 +46,7 @@ class ToolPose(Task[ToolPoseSettings]):
         )
 
     def rows(self, state: State) -> Rows | None:
-        target, jacobian = state.target, state.tool_jacobian
+        target, jacobian, self._in_the_way = state.target, state.tool_jacobian, -1
         if target.world_from_target is None:
             return None if target.configuration is None else self._joint_rows(state, target.configuration)
         error, distance, angle = row_kernels.pose_error(
@@ -50,15 +55,21 @@ class ToolPose(Task[ToolPoseSettings]):
         if self.settings.look_ahead and target.configuration is None:
             near, margin = state.obstacles, self.robot.settings.safety.margin
             retreat = self._retreat - state.world_from_tool[:3, 3]
-            detour_kernels.steer(
-                error[:3], retreat, near.gaps, near.normals, margin, margin * self.settings.look_ahead
+            ahead = margin * self.settings.look_ahead
+            self._in_the_way = detour_kernels.steer(
+                error[:3], self._turn, self._blend, retreat, near.gaps, near.normals, margin, ahead
             )
+        else:
+            self._turn.fill(0.0)
         if target.free_axes == FreeAxes.ROLL:
             axis = state.world_from_tool[:3, 2]
             jacobian = np.vstack([jacobian[:3], jacobian[3:] - np.outer(axis, axis @ jacobian[3:])])
         time = self._time_to_go(distance, angle, target.speed_scale)
         active = POSITION_ACTIVE if target.free_axes == FreeAxes.ORIENTATION else ALL_ACTIVE
         return Rows(jacobian, error / time, active, time)
+
+    def hindrance(self, state: State, row: int) -> Hindrance | None:
+        return None if self._in_the_way < 0 else state.obstacles.hindrance(self._in_the_way)
 
     def _joint_rows(self, state: State, configuration: Array) -> Rows:
         error, sizes = configuration - state.q, np.sqrt(self.robot.weights)

@@ -1,0 +1,34 @@
+"""What holds the robot back, in words."""
+
+from typing import NamedTuple
+
+from leeway_model.goal import Outcome
+from leeway_model.robot import Robot
+
+MOST_NAMED = 3
+
+
+class Hindrance(NamedTuple):
+    """`outcome` is how a goal ends if the cause stays."""
+
+    outcome: Outcome
+    cause: str
+    detail: str = ""
+
+
+def joint_limit(robot: Robot, row: int) -> Hindrance:
+    """The hindrance of a position limit. Rows are the lower limits, then the upper ones."""
+    upper, joint = divmod(row, len(robot.joint_names))
+    side = "upper" if upper else "lower"
+    return Hindrance(Outcome.UNREACHABLE, f"the {side} limit of {robot.joint_names[joint]}")
+
+
+def name_all(hindrances: list[Hindrance]) -> str:
+    """The first few causes, each with its first two details."""
+    details: dict[str, dict[str, None]] = {}
+    for found in hindrances:
+        details.setdefault(found.cause, {})[found.detail] = None
+    texts = {cause: ", ".join(list(each)[:2]) for cause, each in details.items()}
+    return " and ".join(
+        [f"{cause} ({text})" if text else cause for cause, text in texts.items()][:MOST_NAMED]
+    )

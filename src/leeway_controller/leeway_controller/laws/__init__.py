@@ -1,0 +1,1 @@
+"""One avoidance law per module. The module's name is the law's name in robot.yaml."""
