@@ -16,6 +16,7 @@ PYTHON_PACKAGES = [path for path in PACKAGES if (path / path.name).is_dir()]
 # Keys of rosdistro's rosdep/python.yaml and packages of its Jazzy distribution, by the name that is imported.
 ROSDEP_KEYS = {
     "PIL": "python3-pil",
+    "matplotlib": "python3-matplotlib",
     "mujoco": "python3-mujoco-pip",
     "numba": "python3-numba",
     "numpy": "python3-numpy",
@@ -28,7 +29,7 @@ ROS_PACKAGES = {"ament_index_python", "builtin_interfaces", "launch", "launch_ro
 ROS_PACKAGES |= {"std_srvs", "tf2_py", "tf2_ros"}
 # rosdep has no key for these, so docs/install.md has users install them with pip.
 PIP_ONLY = {"daqp": "daqp", "lzf": "python-neo-lzf", "viser": "viser"}
-LINT_TOOLS = {"grimp", "importlinter"}
+OPTIONAL = {"grimp", "importlinter", "mink", "pink", "placo"}  # Lint tools, and the step benchmark's peers.
 STARTED_NOT_IMPORTED = {
     "leeway_bringup": {"leeway_distance", "leeway_sim", "leeway_skin", "leeway_viewer", "ros2launch", "rviz2"}
 }
@@ -42,7 +43,7 @@ def imported_names(package):
                 names |= {alias.name.partition(".")[0] for alias in node.names}
             elif isinstance(node, ast.ImportFrom) and node.level == 0:
                 names.add(node.module.partition(".")[0])
-    return names - sys.stdlib_module_names - {package.name} - LINT_TOOLS
+    return names - sys.stdlib_module_names - {package.name} - OPTIONAL
 
 
 def rosdep_key(name):
@@ -93,8 +94,9 @@ def test_the_lock_pins_every_dependency_and_holds_no_address():
         line for line in (ROOT / "requirements.lock").read_text().splitlines() if not line.startswith("#")
     ]
     assert [line for line in lines if not re.fullmatch(r"[a-z0-9-]+==[\w.]+( ; [^/@]+)?", line)] == []
-    groups = tomllib.loads((ROOT / "pyproject.toml").read_text())["dependency-groups"].values()
-    wanted = {re.match(r"[\w-]+", name)[0].lower() for group in groups for name in group}
+    groups = tomllib.loads((ROOT / "pyproject.toml").read_text())["dependency-groups"]
+    assert groups.pop("placo") == ["placo==0.10.2"]  # It has an environment of its own.
+    wanted = {re.match(r"[\w-]+", name)[0].lower() for group in groups.values() for name in group}
     assert wanted <= {line.partition("==")[0] for line in lines}
 
 

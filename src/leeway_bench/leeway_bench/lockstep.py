@@ -6,7 +6,7 @@ import numpy as np
 
 from leeway_controller.controller import Controller
 from leeway_controller.drive import Command
-from leeway_distance.distance import SKIN_TOPIC, Distance
+from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
 from leeway_model.cloud import Cloud
 from leeway_model.goal import Goal, Result
 from leeway_model.robot import Robot
@@ -27,12 +27,15 @@ class Lockstep:
         topics = [SKIN_TOPIC] * bool(robot.sensors) + [CAMERA_TOPIC] * bool(self.simulator.camera)
         self.distance = Distance(robot, topics, [obstacle for obstacle in scene.obstacles if obstacle.known])
         self.controller = Controller(robot, avoidance=avoidance)
-        self.time = 0.0
+        self.time = self._measured_at = 0.0
 
     def step(self) -> Command | None:
         """Advance by one control period."""
         frame = self.simulator.step()
         self.time = frame.time
+        self.skin.joints.add(frame.time, frame.q)
+        self.distance.joints.add(frame.time, frame.q)
+        self.controller.observe_joints(frame.time, frame.q)
         self.sense(frame)
         command = self.controller.tick(self.time)
         if command:
@@ -40,10 +43,7 @@ class Lockstep:
         return command
 
     def sense(self, frame: Frame) -> None:
-        """Hand the sensors' data on, as far as the controller's inputs."""
-        self.skin.joints.add(frame.time, frame.q)
-        self.distance.joints.add(frame.time, frame.q)
-        self.controller.observe_joints(frame.time, frame.q)
+        """Hand the ranges and points on, as far as the controller's clearances."""
         if frame.ranges is not None:
             skin, stamps = self.robot.settings.skin, np.full(len(frame.ranges), frame.time)
             span = (skin.field_of_view, skin.min_range, skin.max_range)
@@ -55,7 +55,9 @@ class Lockstep:
         if frame.points is not None and self.simulator.camera:
             pose = self.simulator.camera.world_from_camera
             self.distance.observe(CAMERA_TOPIC, frame.time, Cloud.of(frame.points), pose)
-        if frame.points is not None or self.simulator.due(self.robot.settings.skin.rate):
+        sensed = frame.points is not None or frame.ranges is not None
+        if sensed or self.time - self._measured_at > HEARTBEAT:
+            self._measured_at = self.time
             self.controller.observe_clearances(self.distance.clearances(self.time))
 
     def wait(self, seconds: float) -> None:
@@ -63,10 +65,14 @@ class Lockstep:
         for _ in range(round(seconds / self.controller.dt)):
             self.step()
 
-    def reach(self, goal: Goal) -> Result:
-        """Step until the goal has ended. At the start, first wait for every sensor's first frame."""
+    def wait_until_ready(self) -> None:
+        """At the start, step until the first frame of even the slowest sensor has arrived."""
         while self.controller.fault and self.time < 1.1:
             self.step()
+
+    def reach(self, goal: Goal) -> Result:
+        """Step until the goal has ended."""
+        self.wait_until_ready()
         mission = self.controller.start(goal)
         while mission.result is None:
             self.step()

@@ -20,7 +20,7 @@ def main() -> int:
             raise JobError("`run` belongs to the launcher; this already is the environment")
         name = options.command
         if importlib.util.find_spec("rclpy") is None:
-            if name in _NEED_ROS:
+            if name in _NEED_ROS or (name == "bench" and options.name == "loop"):
                 raise JobError(
                     f"`{name}` needs ROS 2 Jazzy, and this machine has neither it nor wheels for it"
                 )

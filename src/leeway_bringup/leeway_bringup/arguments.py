@@ -3,7 +3,7 @@
 import argparse
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 DEFAULT_ROBOT = "panda"
 DEFAULT_PORT = 8080
@@ -37,10 +37,13 @@ def _finite(text: str) -> float:
     raise argparse.ArgumentTypeError(f"{text.strip()!r} is not a finite number")
 
 
-def _port(text: str) -> int:
-    if not text.isdecimal() or not 1 <= int(text) <= 65535:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a port from 1 to 65535")
-    return int(text)
+def _whole(least: int, most: int, what: str = "whole number") -> Callable[[str], int]:
+    def read(text: str) -> int:
+        if not text.isdecimal() or not least <= int(text) <= most:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a {what} from {least} to {most}")
+        return int(text)
+
+    return read
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -89,6 +92,19 @@ def _parser() -> argparse.ArgumentParser:
     reach.add_argument("--frame", default="", help="the tf frame of the goal (default: the world)")
     _add_namespace(reach)
 
+    bench = command("bench", "run a benchmark: print a table, draw a plot, and write JSON")
+    bench.add_argument("name", choices=("safety", "step", "distance", "loop"))
+    bench.add_argument("--json", metavar="FILE", help="write the figures")
+    bench.add_argument("--plot", metavar="FILE", help="a PNG (default: beside the JSON, or bench-NAME.png)")
+    bench.add_argument(
+        "--episodes", type=_whole(1, 100_000), default=1000, help="for safety (default: %(default)s)"
+    )
+    bench.add_argument(
+        "--seed", type=_whole(0, 10**9), default=0, help="of the first episode (default: %(default)s)"
+    )
+    bench.add_argument("--cloud", metavar="FILE", help="a PCD file for distance and loop")
+    bench.add_argument("--seconds", type=_whole(2, 3600), default=20, help="for loop (default: %(default)s)")
+
     run = command("run", "run any command inside the environment, in the current folder")
     run.add_argument("words", nargs="+", metavar="COMMAND")
     test = command("test", "check lint, types and import rules, and run the tests")
@@ -100,8 +116,12 @@ def _add_graph_options(parser: argparse.ArgumentParser, headless: str) -> None:
     parser.add_argument("--robot", default=DEFAULT_ROBOT, help="a name or a folder (default: %(default)s)")
     parser.add_argument("--headless", action="store_true", help=headless)
     parser.add_argument(
-        "--port", type=_port, default=DEFAULT_PORT, help="of the web view (default: %(default)s)"
+        "--port",
+        type=_whole(1, 65535, "port"),
+        default=DEFAULT_PORT,
+        help="of the web view (default: %(default)s)",
     )
+    parser.add_argument("--law", default="", help="an avoidance law in place of the robot's own")
     parser.add_argument("--no-avoidance", action="store_true", help="ignore obstacles; simulation only")
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from leeway_bringup.arguments import DEFAULT_PORT, DEFAULT_ROBOT
 from leeway_bringup.names import absolute_namespace, check_name
-from leeway_controller.hierarchy import build_tasks
+from leeway_controller.controller import Controller
 from leeway_model.errors import InputError, unknown
 from leeway_model.robot import Robot, load_robot
 from leeway_model.scene import Scene, load_scene
@@ -16,7 +16,7 @@ OUTPUTS = ("position", "trajectory")
 _EMPTY_SCENE = "empty"
 _CAMERA_TOPIC = "camera/points"
 
-Parameter = str | bool | int | tuple[str, ...]
+Parameter = str | bool | int | float | tuple[str, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +27,7 @@ class GraphOptions:
     scene: str = ""
     hardware: str = "sim"
     output: str = "position"
+    law: str = ""
     clouds: tuple[str, ...] = ()
     range_topics: tuple[str, ...] = ()
     scan_topics: tuple[str, ...] = ()
@@ -89,7 +90,9 @@ class Graph:
 def plan(options: GraphOptions) -> Graph:
     """List the nodes. Raises InputError for a bad robot or scene, so that nothing starts with one."""
     robot = load_robot(options.robot)
-    build_tasks(robot)
+    if options.law:
+        robot = robot.with_settings(law=options.law)
+    Controller(robot)  # Checks the tasks, the law and the safety settings.
     scene_name = options.scene or (_EMPTY_SCENE if options.simulated else "")
     scene = load_scene(scene_name, robot) if scene_name else None
     if not robot.sensors and (options.range_topics or options.scan_topics):
@@ -114,7 +117,15 @@ def plan(options: GraphOptions) -> Graph:
     nodes.append(
         node("distance", "leeway_distance", scene=scene_name, clouds=tuple(dict.fromkeys(clouds)), skin=skin)
     )
-    nodes.append(node("controller", "leeway_controller", output=options.output, avoidance=options.avoidance))
+    nodes.append(
+        node(
+            "controller",
+            "leeway_controller",
+            output=options.output,
+            law=options.law,
+            avoidance=options.avoidance,
+        )
+    )
     if options.viewer:
         nodes.append(node("viewer", "leeway_viewer", simulated=options.simulated, port=options.port))
     return Graph(options, robot, scene, tuple(nodes))

@@ -15,6 +15,7 @@ def prepare(options: argparse.Namespace, viewer_port: int | None) -> tuple[Graph
         GraphOptions(
             robot=options.robot,
             scene=options.scene,
+            law=options.law,
             avoidance=not options.no_avoidance,
             viewer=viewer_port is not None,
             port=viewer_port or options.port,

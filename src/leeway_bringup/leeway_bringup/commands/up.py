@@ -18,6 +18,7 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
             scene=options.scene,
             hardware=options.hardware,
             output=options.output,
+            law=options.law,
             clouds=tuple(options.cloud),
             range_topics=tuple(options.range),
             scan_topics=tuple(options.scan),

@@ -5,7 +5,8 @@ import re
 import shutil
 import subprocess
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from leeway_bringup.console import say
@@ -17,6 +18,7 @@ _GROUPS = {
     Ros.INSTALLED: ["core", "build"],
     Ros.NONE: ["core"],
 }
+_EXTRAS = {"test": "the test tools", "plots": "Matplotlib", "peers": "Pink and mink"}
 _UV_VARIABLE_OF_PIP_SETTING = {
     "index-url": "UV_DEFAULT_INDEX",
     "extra-index-url": "UV_INDEX",
@@ -28,14 +30,11 @@ _UV_VARIABLE_OF_PIP_SETTING = {
 _BUILD_MACHINE_INCLUDES = re.compile(r'"/opt/python/[^"]*"')
 
 
-def install(workspace: Workspace, variables: Mapping[str, str], test_tools: bool) -> None:
+def install(workspace: Workspace, variables: Mapping[str, str], extras: Iterable[str] = ()) -> None:
     """Bring the virtual environment up to date. With nothing to do, this only reads a few files."""
-    groups = tomllib.loads((workspace.root / "pyproject.toml").read_text())["dependency-groups"]
-    lock = (workspace.root / "requirements.lock").read_text()
+    groups, lock = _groups(workspace), (workspace.root / "requirements.lock").read_text()
     _create(workspace, variables)
-    wanted = {"the dependencies": _GROUPS[workspace.ros]} | (
-        {"the test tools": ["test"]} if test_tools else {}
-    )
+    wanted = {"the dependencies": _GROUPS[workspace.ros]} | {_EXTRAS[name]: [name] for name in extras}
     for title, names in wanted.items():
         requirements = [requirement for name in names for requirement in groups[name]]
         stamp = Stamp(workspace.venv / f"{names[0]}.stamp", lock, requirements)
@@ -53,6 +52,23 @@ def install(workspace: Workspace, variables: Mapping[str, str], test_tools: bool
             _repair_include_folders(workspace, variables)
         _creation_stamp(workspace).write()
         stamp.write()
+
+
+def install_placo(workspace: Workspace, variables: Mapping[str, str]) -> Path:
+    """The Python of an environment with PlaCo, whose Pinocchio is older than the workspace's."""
+    own, requirements = replace(workspace, home=workspace.home / "placo"), _groups(workspace)["placo"]
+    stamp = Stamp(own.venv / "placo.stamp", requirements)
+    if not stamp.is_current():
+        own.home.mkdir(exist_ok=True)
+        _create(own, variables)
+        (own.home / "constraints.txt").touch()
+        _install_packages(own, variables, "installing PlaCo", requirements)
+        stamp.write()
+    return own.python
+
+
+def _groups(workspace: Workspace) -> dict[str, list[str]]:
+    return tomllib.loads((workspace.root / "pyproject.toml").read_text())["dependency-groups"]
 
 
 def uv_variables(pip_config: str) -> dict[str, str] | None:

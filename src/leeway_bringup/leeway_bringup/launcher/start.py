@@ -1,5 +1,6 @@
 """From a command line to that command running inside a ready environment."""
 
+import argparse
 import os
 import signal
 from collections.abc import Sequence
@@ -28,7 +29,7 @@ def start(root: str, argv: Sequence[str]) -> int:
 
     stopping.raise_on_signal()
     try:
-        variables = _prepare(workspace, base, workspace.is_clone and options.command in ("run", "test"))
+        variables = _prepare(workspace, base, options)
     except (SetupError, OSError) as error:
         say(str(error))
         return 1
@@ -49,7 +50,7 @@ def start(root: str, argv: Sequence[str]) -> int:
         return 2
 
 
-def _prepare(workspace: Workspace, base: dict[str, str], test_tools: bool) -> dict[str, str]:
+def _prepare(workspace: Workspace, base: dict[str, str], options: argparse.Namespace) -> dict[str, str]:
     """Install and build whatever is missing, and return the variables to run commands with."""
     uses_ros = workspace.ros is not Ros.NONE
     if uses_ros and not workspace.install.exists():
@@ -57,6 +58,13 @@ def _prepare(workspace: Workspace, base: dict[str, str], test_tools: bool) -> di
     workspace.home.mkdir(parents=True, exist_ok=True)
     with locked(workspace.home):
         (workspace.home / "COLCON_IGNORE").touch()
-        dependencies.install(workspace, base, test_tools)
+        extras = ["test"] * (workspace.is_clone and options.command in ("run", "test"))
+        dependencies.install(workspace, base, extras + ["plots"] * (options.command == "bench"))
         built = build.build(workspace, base) if uses_ros else []
+        if options.command == "bench" and options.name == "step":
+            try:
+                dependencies.install(workspace, base, ["peers"])
+                base = base | {"LEEWAY_PLACO_PYTHON": str(dependencies.install_placo(workspace, base))}
+            except SetupError as error:
+                say(f"going on without some peers: {error}")
     return command_variables(workspace, base, built)

@@ -1,0 +1,41 @@
+"""The baseline of the safety benchmark: it only slows down near obstacles, as MoveIt Servo does."""
+
+import math
+
+from leeway_controller.controller import Controller
+from leeway_controller.law import CorrectingLaw
+from leeway_controller.safety import SafetyStage
+from leeway_controller.state import Gaps, State
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.settings import Settings
+
+#: The share of its speed that is left at contact.
+AT_CONTACT = 0.001
+
+
+def _blind(state: State) -> State:
+    near = state.obstacles
+    return state._replace(obstacles=Gaps(*(column[:0] for column in near[:-1]), near.names))  # type: ignore[call-arg,index,arg-type]
+
+
+class SlowDown(CorrectingLaw[Settings]):
+    """Heads straight on. Inside `keep`, its speed falls exponentially with the least gap."""
+
+    settings_type = Settings
+
+    def solve(self, state: State) -> Array:
+        gap = float(state.obstacles.gaps.min(initial=math.inf))
+        return self.others.solve(_blind(state)) * AT_CONTACT ** max(1.0 - gap / self.sizes.keep, 0.0)
+
+
+class JointLimitsOnly(SafetyStage):
+    """The safety stage without the obstacles."""
+
+    def limit(self, state: State, v: Array, wanted: Array, measured: Array) -> Array | None:
+        return super().limit(_blind(state), v, wanted, measured)
+
+
+def make_baseline(controller: Controller, robot: Robot) -> None:
+    """Swap the controller's two stages for the baseline's."""
+    controller.law, controller.safety = SlowDown(robot, Settings()), JointLimitsOnly(robot, controller.dt)

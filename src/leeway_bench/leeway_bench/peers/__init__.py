@@ -1,0 +1,1 @@
+"""Other libraries on the step benchmark's problem. Each module needs only its own library and NumPy."""

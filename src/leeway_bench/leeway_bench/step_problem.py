@@ -1,0 +1,132 @@
+"""The step benchmark's problem: the 12-joint robot reaching through 24 active capsule-and-point pairs."""
+
+import xml.etree.ElementTree as ET
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+
+from leeway_controller.controller import Controller
+from leeway_controller.hierarchy import build_tasks
+from leeway_controller.tasks.obstacles import Obstacles
+from leeway_model import capsule_kernels
+from leeway_model.clearances import Clearances
+from leeway_model.goal import Goal
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+
+PAIRS = 24
+#: A run starts at rest and lasts this many ticks, short enough for the pairs to stay active.
+TICKS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`pairs` holds a capsule and a point for each gap below `extent`, where the obstacles task begins to act."""
+
+    robot: Robot
+    start: Array
+    target: Array
+    points: Array
+    pairs: list[tuple[int, int]]
+    extent: float
+
+
+def active_pairs(robot: Robot, q: Array, points: Array, extent: float) -> list[tuple[int, int]]:
+    """The capsule and the point of each row that the obstacles task would activate."""
+    most = robot.settings.distance.directions
+    capsules, indices, *_ = capsule_kernels.nearest_points(
+        robot.segments(q), robot.body.radii, points, extent, most
+    )
+    return [(c, i) for c, i in zip(capsules.tolist(), indices.tolist(), strict=True) if robot.body.bodies[c]]
+
+
+def make_problem(robot: Robot) -> Problem:
+    """The first seeded set of points with 24 active pairs, of which the tool heads for the nearest."""
+    sizes = next(task.settings for task in build_tasks(robot) if isinstance(task, Obstacles))
+    start, random = robot.configuration("home"), np.random.default_rng(0)
+    extent, segments, target = sizes.keep + sizes.band, robot.segments(start), robot.world_from_tool(start)
+    ahead = target[:3, 3] + (0.0, 1.3 * sizes.keep, -0.6 * sizes.keep)
+    target[:3, 3] += (0.0, 0.8, -0.4)
+    while True:
+        points = np.vstack([ahead, random.choice(segments[3:, 0], 5) + random.normal(0, 0.5, (5, 3))])
+        clear = capsule_kernels.point_gaps(segments, robot.body.radii, points[1:]).min() > sizes.keep
+        if clear and all(len(active_pairs(robot, start, points, extent + s)) == PAIRS for s in (-0.04, 0.04)):
+            return Problem(robot, start, target, points, active_pairs(robot, start, points, extent), extent)
+
+
+class Ours:
+    """Leeway's whole tick, with every task of robot.yaml, on ideal drives."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._controller = problem, Controller(problem.robot)
+        self._q, self._time = problem.start, 0.0
+
+    def reset(self) -> None:
+        points, controller = self._problem.points, self._controller
+        controller.reset("")
+        self._q, self._time = self._problem.start, 0.0
+        rest = {"obstacle_velocities": 0 * points, "ages": np.zeros(len(points))}
+        controller.observe_clearances(
+            Clearances(0.1, obstacle_points=points, sources=("point",) * len(points), **rest)
+        )  # type: ignore[arg-type]
+        self.tick()
+        controller.start(Goal(self._problem.target))
+
+    def tick(self) -> Array:
+        self._time += self._controller.dt
+        self._controller.observe_joints(self._time, self._q)
+        command = self._controller.tick(self._time)
+        if command is None or self._controller.fault:
+            raise RuntimeError(f"the controller is not steering: {self._controller.fault}")
+        self._q = command.q
+        return self._q
+
+
+def for_peers(problem: Problem) -> dict[str, Any]:
+    """The problem as plain data. In its URDF each capsule and point is a link, and nothing else has a shape."""
+    robot = problem.robot
+    urdf = ET.fromstring(robot.urdf)
+    for element in list(urdf):
+        child = element.find("child")
+        if (element.get("name") if child is None else child.get("link")) in robot.sensors:
+            urdf.remove(element)
+        element[:] = [part for part in element if part.tag not in ("visual", "collision")]
+    for name, speed in zip(robot.joint_names, robot.limits.velocity, strict=True):
+        for limit in urdf.findall(f"joint[@name='{name}']/limit"):
+            limit.set("velocity", str(speed))
+    for c in sorted({capsule for capsule, _ in problem.pairs}):
+        capsule = robot.settings.capsules[c]
+        axis = np.subtract(capsule.b, capsule.a)
+        rpy = pin.rpy.matrixToRpy(pin.Quaternion.FromTwoVectors(np.array([0.0, 0.0, 1.0]), axis).matrix())
+        shape = f'<cylinder radius="{capsule.radius}" length="{np.linalg.norm(axis)}"/>'
+        urdf.extend(_shape(f"capsule{c}", capsule.link, capsule.a + axis / 2, rpy, shape))
+    for i in sorted({point for _, point in problem.pairs}):
+        urdf.extend(
+            _shape(f"point{i}", robot.world_frame, problem.points[i], np.zeros(3), '<sphere radius="0.001"/>')
+        )
+    dt = 1.0 / robot.settings.controller.rate
+    return {
+        "urdf": ET.tostring(urdf, encoding="unicode"),
+        "tool": robot.settings.tool,
+        "joints": robot.joint_names,
+        "speeds": robot.limits.velocity.tolist(),
+        "accelerations": robot.limits.acceleration.tolist(),
+        "start": problem.start.tolist(),
+        "target": problem.target.tolist(),
+        "pairs": [(f"capsule{c}", f"point{i}") for c, i in problem.pairs],
+        "margin": robot.settings.safety.margin,
+        "extent": problem.extent,
+        "dt": dt,
+        "gain": dt,
+        "ticks": TICKS,
+    }
+
+
+def _shape(name: str, parent: str, xyz: Array, rpy: Array, geometry: str) -> list[ET.Element]:
+    origin = f'<origin xyz="{" ".join(map(str, xyz))}" rpy="{" ".join(map(str, rpy))}"/>'
+    rounded = f'<collision_checking><capsule name="{name}"/></collision_checking>' * ("cylinder" in geometry)
+    link = f'<link name="{name}"><collision name="{name}"><geometry>{geometry}</geometry></collision>{rounded}</link>'
+    joint = f'<joint name="{name}_at" type="fixed"><parent link="{parent}"/><child link="{name}"/>{origin}</joint>'
+    return [ET.fromstring(link), ET.fromstring(joint)]

@@ -1,0 +1,32 @@
+"""`leeway bench`: one benchmark's table, plot and JSON."""
+
+import argparse
+import os
+from pathlib import Path
+
+from leeway_bench import distance, output, safety, step
+from leeway_bringup.report import check_writable
+from leeway_bringup.stopping import StopRequest
+
+
+def run(options: argparse.Namespace, stop: StopRequest) -> int:
+    """A missed target is a finding, and leaves the status at 0."""
+    json_file = Path(options.json) if options.json else None
+    beside = json_file.with_name(f"{json_file.stem}.png") if json_file else f"bench-{options.name}.png"
+    plot_file, cloud = Path(options.plot or beside), Path(options.cloud) if options.cloud else None
+    for file in filter(None, (json_file, plot_file)):
+        check_writable(str(file))
+    if options.name == "safety":
+        findings = safety.run(options.episodes, options.seed, stop.check)
+    elif options.name == "step":
+        python = os.environ.get("LEEWAY_PLACO_PYTHON")
+        findings = step.run(Path(python) if python else None)
+    elif options.name == "distance":
+        findings = distance.run(cloud)
+    else:
+        from leeway_bringup.commands import bench_loop  # The only one that needs ROS.
+
+        findings = bench_loop.run(options.seconds, cloud, stop)
+    stop.check()
+    output.publish(findings, json_file, plot_file)
+    return 0

@@ -1,0 +1,90 @@
+"""Starts and watches the processes of `leeway bench loop`."""
+
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from leeway_bench import loop
+from leeway_bench.distance import full_frame
+from leeway_bench.hardware_ros import Hardware, Log
+from leeway_bench.output import Findings
+from leeway_bringup import running
+from leeway_bringup.client import connect
+from leeway_bringup.errors import JobError
+from leeway_bringup.graph import GraphOptions, NodeSpec, plan
+from leeway_bringup.stopping import StopRequest
+from leeway_bringup.supervisor import Supervisor
+
+_START_TIMEOUT = 600.0  # s
+_ECHO_TIME = 5.0  # s
+
+
+def run(seconds: int, cloud: Path | None, stop: StopRequest) -> Findings:
+    """The echo alone on the machine, and then the graph with its sensors."""
+    graph = plan(GraphOptions(hardware="external", clouds=("camera/points",)))
+    full_frame(cloud, graph.robot)  # A bad file is refused before anything starts.
+    faster = {"controller": {"controller.rate": loop.RATE}}
+    nodes = [replace(node, parameters=node.parameters | faster.get(node.name, {})) for node in graph.nodes]
+    with connect("/", stop.check) as connection:
+        running.refuse_if_occupied(
+            connection, GraphOptions()
+        )  # Its joint states are made up, like a simulation's.
+
+    with Supervisor() as supervisor, Hardware(graph.robot, "commands") as hardware:
+        supervisor.start("echo", [sys.executable, "-P", "-m", "leeway_bench.echo_ros"])
+        _settle(hardware, supervisor, stop, needs_health=False)
+        echo = hardware.run(_ECHO_TIME)
+
+    with (
+        Supervisor() as supervisor,
+        Hardware(graph.robot, "forward_position_controller/commands") as hardware,
+    ):
+        running.start_nodes(supervisor, replace(graph, nodes=tuple(nodes)))
+        pids = supervisor.process_ids
+        parameters = NodeSpec("sensors", "", {"file": str(cloud or "")}).write_parameters(supervisor.folder)
+        supervisor.start(
+            "sensors",
+            [
+                sys.executable,
+                "-P",
+                "-m",
+                "leeway_bench.sensors_ros",
+                "--ros-args",
+                "--params-file",
+                parameters,
+            ],
+        )
+        _settle(hardware, supervisor, stop, needs_health=True)
+        before, started, log = (
+            {name: loop.cpu_seconds(pid) for name, pid in pids.items()},
+            time.monotonic(),
+            Log(),
+        )
+        memory: dict[str, list[float]] = {name: [] for name in pids}
+        for _ in range(seconds):
+            hardware.run(1.0, log)
+            _check(supervisor, stop)
+            for name, pid in pids.items():
+                memory[name].append(loop.memory_megabytes(pid))
+        elapsed = time.monotonic() - started
+        cpu = {name: (loop.cpu_seconds(pid) - before[name]) / elapsed for name, pid in pids.items()}
+    return loop.findings(log, echo, elapsed, cpu, memory)
+
+
+def _check(supervisor: Supervisor, stop: StopRequest) -> None:
+    stop.check()
+    if deaths := supervisor.new_deaths():
+        raise JobError("; ".join(deaths))
+
+
+def _settle(hardware: Hardware, supervisor: Supervisor, stop: StopRequest, needs_health: bool) -> None:
+    """Wait for two seconds of commands with no fault."""
+    deadline = time.monotonic() + _START_TIMEOUT
+    while True:
+        was_ready, log = hardware.healthy or not needs_health, hardware.run(2.0)
+        _check(supervisor, stop)
+        if was_ready and log.received and not log.faults:
+            return
+        if time.monotonic() > deadline:
+            raise JobError(f"the graph did not settle: {log.faults[-1] if log.faults else 'no commands'}")

@@ -1,0 +1,59 @@
+"""Writes docs/settings.md from the definitions of the settings: `python -m leeway_bringup.reference`."""
+
+import dataclasses
+import json
+
+from leeway_controller import catalogue, laws, tasks
+from leeway_model import robot_settings, scene
+from leeway_model.settings import REQUIRED, Settings
+
+INTRODUCTION = """# Settings
+
+Made from the code by `./leeway run python -m leeway_bringup.reference > docs/settings.md`."""
+ROBOT = {
+    "Top level": robot_settings.RobotSettings,
+    "`joints`, each": robot_settings.JointSettings,
+    "`capsules`, each": robot_settings.CapsuleSettings,
+    "`skin`": robot_settings.SkinSettings,
+    "`skin.rings`, each": robot_settings.RingSettings,
+    "`distance`": robot_settings.DistanceSettings,
+    "`controller`": robot_settings.ControllerSettings,
+    "`safety`": robot_settings.SafetySettings,
+    "`separation`": robot_settings.SeparationSettings,
+}
+SCENE = {
+    "Top level": scene.SceneSettings,
+    "`obstacles`, each": scene.Obstacle,
+    "`goals`, each": scene.SceneGoal,
+    "`camera`": scene.Camera,
+    "`recording`": scene.Recording,
+}
+
+
+def _table(kind: type[Settings]) -> str:
+    rows = ["| Key | Default | Unit | Meaning |", "|---|---|---|---|"]
+    for field in dataclasses.fields(kind):
+        if field.default is REQUIRED:
+            default = "required"
+        else:
+            default = "" if isinstance(field.default, Settings) else f"`{json.dumps(field.default)}`"
+        rows.append(f"| `{field.name}` | {default} | {field.metadata['unit']} | {field.metadata['doc']} |")
+    return "\n".join(rows) if len(rows) > 2 else "No settings."
+
+
+def page() -> str:
+    """The whole page."""
+    sections = {
+        "robot.yaml": ROBOT,
+        "Tasks": {f"`{name}`": each.settings_type for name, each in catalogue.classes(tasks, "task").items()},
+        "Laws": {f"`{name}`": each.settings_type for name, each in catalogue.classes(laws, "law").items()},
+        "Scenes": SCENE,
+    }
+    parts = [INTRODUCTION]
+    for title, kinds in sections.items():
+        parts += [f"## {title}", *(f"### {name}\n\n{_table(kind)}" for name, kind in kinds.items())]
+    return "\n\n".join(parts)
+
+
+if __name__ == "__main__":
+    print(page())

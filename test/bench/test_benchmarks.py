@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+
+from arms import shipped
+from leeway_bench import distance, loop, safety
+from leeway_bench.episodes import KINDS, episode
+from leeway_bench.step_problem import PAIRS, TICKS, Ours, active_pairs, make_problem
+
+
+def test_a_seeded_part_of_the_safety_benchmark():
+    seeds = range(24)
+    ours = safety.summarise([safety.run_trial(safety.DEFAULT, seed) for seed in seeds])
+    baseline = safety.summarise([safety.run_trial(safety.BASELINE, seed) for seed in seeds[::2]])
+    assert (ours["at_fault_contacts"], ours["limit_violations"]) == (0, 0)
+    assert ours["goals_reached"] / 24 > baseline["goals_reached"] / 12 + 0.2
+
+
+def test_episodes_cover_every_case_and_repeat():
+    cases = [episode(seed) for seed in range(240)]
+    assert len({(case.robot, case.sensing, case.kind) for case in cases[:12]}) == 12
+    speeds = [case.scene.obstacles[0].speed for case in cases if case.kind != KINDS[0]]
+    assert min(speeds) < 0.3 and 1.5 < max(speeds) <= 1.6
+    assert episode(7).scene.obstacles == cases[7].scene.obstacles
+
+
+@pytest.mark.parametrize(
+    ("offsets", "broken"),
+    [
+        (lambda t: t**3, False),
+        (lambda t: 3 * t, True),
+        (lambda t: 12 * t**2, True),
+        (lambda t: 5 * t**2 * (t > 0), True),
+    ],
+    ids=["gentle", "speed", "acceleration", "jerk"],
+)
+def test_limit_violations_are_counted(panda, offsets, broken):
+    home = panda.configuration("home")
+    commands = home + offsets(np.arange(-10, 10) * 0.004)[:, None] * np.eye(7)[0]
+    assert bool(safety.limit_violations(panda, commands, home[None], 0.004)) == broken
+    assert safety.limit_violations(panda, np.tile(home, (5, 1)), home[None] + 9, 0.004) == 1
+
+
+def test_the_step_problem_keeps_its_pairs_active():
+    problem = make_problem(shipped("kr150_ur10e"))
+    ours = Ours(problem)
+    ours.reset()
+    counts = [
+        len(active_pairs(problem.robot, ours.tick(), problem.points, problem.extent)) for _ in range(TICKS)
+    ]
+    assert counts[0] == len(problem.pairs) == PAIRS and PAIRS - 1 <= np.mean(counts) <= PAIRS + 3
+
+
+def test_the_distance_benchmark_checks_its_answer(panda):
+    points = np.random.default_rng(0).normal((0, 0, 0.7), 0.1, (500, 3))
+    assert distance.measure(panda, points)["lost"] < 1e-5
+
+
+def test_loop_times_pair_each_event_with_the_next_answer():
+    assert loop.answer_times([0.0, 1.0, 2.0], [0.25, 1.5]) == pytest.approx([0.25, 0.5])
+    times = np.arange(100) / loop.RATE
+    commands = np.maximum(times - 0.1, 0)[:, None] ** 2
+    assert loop.reaction_times([0.07], times, commands) == pytest.approx([0.032])
