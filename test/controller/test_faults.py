@@ -1,4 +1,4 @@
-"""Faults met by users of similar systems. The rig checks every tick against every joint limit, jerk included."""
+"""Faults met by users of similar systems. The rig checks every tick against every joint limit."""
 
 import numpy as np
 import pytest

@@ -55,7 +55,7 @@ class Probe:
     def collect(self, kind, topic, depth=1):
         messages = deque(maxlen=5000)
         qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
-        self.node.create_subscription(kind, topic, messages.append, qos)
+        self.node.create_subscription(kind, topic, lambda message: messages.append(message), qos)
         return messages
 
     def close(self):

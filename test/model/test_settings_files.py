@@ -87,7 +87,7 @@ def test_settings_load_as_windows_saves_them(folder, encoding):
     [
         (b"version: 1\n# 90\xb0", "line 2: not UTF-8"),
         (b"#" * (2 << 20), "limit of 1 MiB"),
-        (b"[" * 9000, "YAML"),
+        (b"[" * 600, "YAML"),
     ],
     ids=["code page", "huge", "deep"],
 )

@@ -5,6 +5,7 @@ from arms import random_q, tuned
 from leeway_model import description, poses
 from leeway_model.errors import InputError
 from leeway_model.scene import SceneSettings, fit_scene
+from leeway_sim.pace import Pace
 from leeway_sim.simulator import Simulator
 from truth import coal_distance, coal_obstacle
 
@@ -130,6 +131,16 @@ def test_a_contact_is_the_robots_fault_only_if_it_moves_in(panda, robot_speed, a
     truth = simulator.referee.truth
     assert (truth.contacts, truth.at_fault_contacts, truth.obstacle) == (1, at_fault, "ball")
     assert truth.min_clearance < 0
+
+
+def test_time_waits_for_a_slow_node_but_not_for_a_dead_one():
+    pace = Pace()
+    pace.heard("clearances", 1.0)
+    assert [pace.may_advance(simulated, 50.0) for simulated in (1.05, 1.1)] == [True, False]
+    pace.heard("clearances", 1.1)
+    assert pace.may_advance(1.1, 50.3)
+    assert [pace.may_advance(1.2, real) for real in (51.0, 51.5, 51.7)] == [False, False, True]
+    assert pace.may_advance(9.0, 51.8)
 
 
 def test_a_dragged_obstacle_glides_there_and_stays(panda):

@@ -1,1 +1,1 @@
-"""The pipeline in one process, for tests and benchmarks."""
+"""The pipeline in one process, and the benchmarks."""

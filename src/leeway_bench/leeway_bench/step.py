@@ -35,7 +35,7 @@ def _in_process(peer: Any) -> tuple[list[float], list[float]]:
 
 @contextlib.contextmanager
 def _placo(python: Path, problem: dict[str, Any]) -> Iterator[Contender]:
-    command = [python, "-I", Path(__file__).with_name("peers") / "placo_peer.py"]
+    command: list[str | Path] = [python, "-I", Path(__file__).with_name("peers") / "placo_peer.py"]
     pipe = subprocess.PIPE
     with subprocess.Popen(
         command, stdin=pipe, stdout=pipe, text=True, env={"OPENBLAS_NUM_THREADS": "1"}

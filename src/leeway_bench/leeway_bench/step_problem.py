@@ -23,7 +23,7 @@ TICKS = 50
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`pairs` holds a capsule and a point for each gap below `extent`, where the obstacles task begins to act."""
+    """`pairs` holds a capsule and a point for each gap below `extent`, where avoidance begins."""
 
     robot: Robot
     start: Array
@@ -67,10 +67,7 @@ class Ours:
         points, controller = self._problem.points, self._controller
         controller.reset("")
         self._q, self._time = self._problem.start, 0.0
-        rest = {"obstacle_velocities": 0 * points, "ages": np.zeros(len(points))}
-        controller.observe_clearances(
-            Clearances(0.1, obstacle_points=points, sources=("point",) * len(points), **rest)
-        )  # type: ignore[arg-type]
+        controller.observe_clearances(Clearances.of_still_points(0.1, points))
         self.tick()
         controller.start(Goal(self._problem.target))
 
@@ -85,7 +82,7 @@ class Ours:
 
 
 def for_peers(problem: Problem) -> dict[str, Any]:
-    """The problem as plain data. In its URDF each capsule and point is a link, and nothing else has a shape."""
+    """The problem as plain data. In its URDF each capsule and point is a link, and no other has a shape."""
     robot = problem.robot
     urdf = ET.fromstring(robot.urdf)
     for element in list(urdf):
@@ -127,6 +124,8 @@ def for_peers(problem: Problem) -> dict[str, Any]:
 def _shape(name: str, parent: str, xyz: Array, rpy: Array, geometry: str) -> list[ET.Element]:
     origin = f'<origin xyz="{" ".join(map(str, xyz))}" rpy="{" ".join(map(str, rpy))}"/>'
     rounded = f'<collision_checking><capsule name="{name}"/></collision_checking>' * ("cylinder" in geometry)
-    link = f'<link name="{name}"><collision name="{name}"><geometry>{geometry}</geometry></collision>{rounded}</link>'
-    joint = f'<joint name="{name}_at" type="fixed"><parent link="{parent}"/><child link="{name}"/>{origin}</joint>'
+    collision = f'<collision name="{name}"><geometry>{geometry}</geometry></collision>'
+    link = f'<link name="{name}">{collision}{rounded}</link>'
+    ends = f'<parent link="{parent}"/><child link="{name}"/>'
+    joint = f'<joint name="{name}_at" type="fixed">{ends}{origin}</joint>'
     return [ET.fromstring(link), ET.fromstring(joint)]

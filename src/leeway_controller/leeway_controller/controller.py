@@ -50,16 +50,7 @@ class Controller:
         trial, home = Controller(robot), robot.configuration("home")
         pose, points = robot.world_from_tool(home), robot.segments(home)[:, 0] + robot.settings.safety.margin
         trial.observe_joints(0.0, home)
-        names = ("",) * len(points)
-        trial.observe_clearances(
-            Clearances(
-                0.0,
-                obstacle_points=points,
-                obstacle_velocities=0 * points,
-                ages=0 * robot.body.radii,
-                sources=names,
-            )
-        )
+        trial.observe_clearances(Clearances.of_still_points(0.0, points))
         trial.tick(0.0)
         for configuration in ("home", ""):
             trial.start(Goal(pose, configuration))

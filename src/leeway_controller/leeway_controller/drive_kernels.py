@@ -10,7 +10,7 @@ from leeway_model.poses import Array
 def smooth(
     recent: Array, slot: int, v: Array, q: Array, trail: Array, decay: float, dt: float
 ) -> tuple[Array, Array]:
-    """Put `v` in row `slot` of `recent`, and return the next command: `q` moved on by their mean, and the mean.
+    """Put `v` in row `slot` of `recent`, and return `q` moved on by their mean, and that mean.
 
     `trail`, how far behind a lagging drive may be, is updated in place.
     """

@@ -84,7 +84,7 @@ class ControllerNode(RobotNode):
     def _on_joints(self, stamp: float, q: Array) -> None:
         self._controller.observe_joints(stamp, q)
         now = self.now()
-        # /clock may come after the joint state of the same instant. If it is far behind, leave it to the timer.
+        # /clock may follow the joint state of the same instant. If it is far behind, the timer will tick.
         if stamp - now < 3 * self._pacer.period:
             self._tick(self._pacer.on_data, max(stamp, now))
 

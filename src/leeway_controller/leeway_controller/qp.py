@@ -51,7 +51,7 @@ def _clip(x: Array, low: Array, high: Array) -> bool:
 def nearest(
     cost: Array, wanted: Array, low: Array, high: Array, matrix: Array, bounds: Array
 ) -> Array | None:
-    """The x nearest to `wanted` in the metric `cost`, with low <= x <= high and matrix x >= bounds, if any."""
+    """The x nearest `wanted` in the metric `cost`, with low <= x <= high and matrix x >= bounds, if any."""
     linear, upper, lower, sense = _arrange(cost, wanted, low, high, bounds)
     x, _, flag, _ = daqp.solve(cost, linear, matrix, upper, lower, sense)
     return x if flag == 1 and _clip(x, low, high) else None

@@ -40,7 +40,7 @@ def own_rows(
     grounded: Array,
     floor: float,
 ) -> tuple[Array, Array, Array, Array, Array]:
-    """The pairs of capsules, then both ends of each `grounded` one: gaps, rows, bodies, points and normals."""
+    """The capsule pairs, then both ends of each `grounded` one: gaps, rows, bodies, points and normals."""
     count = len(pairs) + 2 * len(grounded)
     gaps, points, normals = np.empty(count), np.empty((count, 3)), np.zeros((count, 3))
     near, far = np.empty(count, np.int64), np.zeros(count, np.int64)

@@ -58,13 +58,14 @@ class SafetyStage:
         return safety_kernels.joint_box(q, v, self._limits, self._dt)[2]
 
     def limit(self, state: State, v: Array, wanted: Array, measured: Array) -> Array | None:
-        """The allowed velocity nearest to `wanted`, given the last one `v`. None if `wanted` is not finite."""
+        """The allowed velocity nearest `wanted`, given the last one `v`. None if `wanted` is not finite."""
         if not math.isfinite(sum(wanted.tolist())):
             return None
         near, own = state.obstacles, state.own
         low, high, braked, time = safety_kernels.joint_box(state.q, v, self._limits, self._dt)
         terms = (measured - state.q, self._delay, time + self._dt, low, high)
-        outer = safety_kernels.gap_limits(near.gaps, near.jacobian, *self._threat(near), *terms)
+        closing, margins = self._threat(near)
+        outer = safety_kernels.gap_limits(near.gaps, near.jacobian, closing, margins, *terms)
         inner = safety_kernels.gap_limits(own.gaps, own.jacobian, own.closing, self._own_margins, *terms)
         indices, rows, bounds = outer
         if len(inner[0]):

@@ -20,18 +20,19 @@ i64: Any = np.int64
 u64: Any = np.uint64
 
 
-@kernel
-def _load(rows: Array, columns: tuple[int, int, int], start: int, block: Array) -> tuple[int, int]:
-    """Copy the next finite points into `block`. Returns their number and where to go on reading."""
+@inlined
+def _load(data: Array, step: int, columns: tuple[int, int, int], start: int, block: Array) -> tuple[int, int]:
+    """Copy the next finite points into `block`, x then y then z. Returns how many, and where to go on."""
     cx, cy, cz = u64(columns[0]), u64(columns[1]), u64(columns[2])
-    count, index, end = u64(0), u64(start), u64(len(rows))
+    count, index, end = u64(0), u64(start), u64(len(data))
     while count < u64(BLOCK) and index < end:
-        x, y, z = rows[index, cx], rows[index, cy], rows[index, cz]
-        block[0, count], block[1, count], block[2, count] = x, y, z
-        count += u64(abs(x) + abs(y) + abs(z) < f32(1e6))
-        index += u64(1)
+        x, y, z = data[index + cx], data[index + cy], data[index + cz]
+        if abs(x) + abs(y) + abs(z) < f32(1e6):
+            block[count], block[count + u64(BLOCK)], block[count + u64(2 * BLOCK)] = x, y, z
+            count += u64(1)
+        index += u64(step)
     for i in range(i64(count), BLOCK):  # Copies of a real point change no result.
-        block[0, i], block[1, i], block[2, i] = block[0, 0], block[1, 0], block[2, 0]
+        block[i], block[BLOCK + i], block[2 * BLOCK + i] = block[0], block[BLOCK], block[2 * BLOCK]
     return i64(count), i64(index)
 
 
@@ -42,8 +43,8 @@ def _transform(pose: Array, raw: Array, x: Array, y: Array, z: Array) -> tuple[f
     s0, s1, s2, s3 = pose[1, 0], pose[1, 1], pose[1, 2], pose[1, 3]
     t0, t1, t2, t3 = pose[2, 0], pose[2, 1], pose[2, 2], pose[2, 3]
     mx, my, mz = f32(0), f32(0), f32(0)
-    for i in range(len(x)):
-        a, b, c = raw[0, i], raw[1, i], raw[2, i]
+    for i in range(BLOCK):
+        a, b, c = raw[i], raw[BLOCK + i], raw[2 * BLOCK + i]
         px, py, pz = (
             r0 * a + r1 * b + r2 * c + r3,
             s0 * a + s1 * b + s2 * c + s3,
@@ -53,13 +54,13 @@ def _transform(pose: Array, raw: Array, x: Array, y: Array, z: Array) -> tuple[f
         mx, my, mz = mx + px, my + py, mz + pz
     mx, my, mz = mx * f32(1 / BLOCK), my * f32(1 / BLOCK), mz * f32(1 / BLOCK)
     largest = np.int32(0)  # The bits of positive floats sort as integers do, and that maximum vectorises.
-    for i in range(len(x)):
+    for i in range(BLOCK):
         square = f32((x[i] - mx) * (x[i] - mx) + (y[i] - my) * (y[i] - my) + (z[i] - mz) * (z[i] - mz))
         largest = max(largest, square.view(np.int32))
     return mx, my, mz, np.sqrt(np.int32(largest).view(np.float32)) + f32(1e-5)
 
 
-@inlined
+@vectorised
 def _gap(capsule: tuple[float, ...], x: float, y: float, z: float) -> float:
     ax, ay, az, ux, uy, uz, scale, radius = capsule
     x, y, z = x - ax, y - ay, z - az
@@ -82,6 +83,20 @@ def _capsule(table: Array, c: int) -> tuple[float, ...]:
     )
 
 
+@inlined
+def _surround(table: Array, limit: float) -> tuple[float, float, float, float]:
+    """The centre and radius of a sphere that holds everything within `limit` of the capsules."""
+    x, y, z, span = f32(table[0].mean()), f32(table[1].mean()), f32(table[2].mean()), 0.0
+    for c in range(table.shape[1]):
+        ax, ay, az, ux, uy, uz, _, radius = _capsule(table, c)
+        for t in (0.0, 1.0):
+            span = max(
+                span,
+                np.sqrt((ax + t * ux - x) ** 2 + (ay + t * uy - y) ** 2 + (az + t * uz - z) ** 2) + radius,
+            )
+    return x, y, z, f32(span + limit + 1e-4)
+
+
 @vectorised
 def _sphere_gaps(table: Array, x: float, y: float, z: float, gaps: Array) -> None:
     for c in range(len(gaps)):
@@ -91,10 +106,40 @@ def _sphere_gaps(table: Array, x: float, y: float, z: float, gaps: Array) -> Non
 @vectorised
 def _measure(table: Array, c: int, x: Array, y: Array, z: Array, gaps: Array, least: Array) -> None:
     capsule = _capsule(table, c)
-    for i in range(len(x)):
+    for i in range(BLOCK):
         gap = _gap(capsule, x[i], y[i], z[i])
         gaps[c, i] = gap
         least[i] = min(least[i], gap)
+
+
+@vectorised
+def _mask(least: Array, z: Array, padding: float, floor: float, limit: float, penalties: Array) -> int:
+    """Set each point's penalty to 0 if it counts and to FAR if not, and return how many do."""
+    count = np.int32(0)
+    for i in range(BLOCK):
+        counts = (least[i] >= padding) & (least[i] <= limit) & (z[i] >= floor)
+        penalties[i] = f32(0) if counts else FAR
+        count = np.int32(count + counts)
+    return i64(count)
+
+
+@vectorised
+def _any_below(gaps: Array, c: int, penalties: Array, bound: float) -> bool:
+    found = False
+    for i in range(BLOCK):
+        found |= gaps[c, i] + penalties[i] < bound
+    return found
+
+
+@vectorised
+def _voxel_keys(x: Array, y: Array, z: Array, per_metre: float, keys: Array) -> None:
+    for i in range(BLOCK):
+        a, b, c = (
+            np.int32(np.floor(x[i] * per_metre)),
+            np.int32(np.floor(y[i] * per_metre)),
+            np.int32(np.floor(z[i] * per_metre)),
+        )
+        keys[i] = (a & 0xFFFFF) << 40 | (b & 0xFFFFF) << 20 | c & 0xFFFFF
 
 
 @kernel
@@ -117,41 +162,46 @@ def thin(
     voxel table; when that is half full, the result is empty with a fourth column.
     """
     m = table.shape[1]
-    raw, gaps, centre_gaps = np.zeros((3, BLOCK), f32), np.empty((m, BLOCK), f32), np.empty(m, f32)
+    raw, gaps, centre_gaps = np.zeros(3 * BLOCK, f32), np.empty((m, BLOCK), f32), np.empty(m, f32)
     x, y, z, least = np.empty(BLOCK, f32), np.empty(BLOCK, f32), np.empty(BLOCK, f32), np.empty(BLOCK, f32)
+    penalties, block_keys = np.empty(BLOCK, f32), np.empty(BLOCK, np.int64)
     best, best_points = np.full(m, f32(limit)), np.empty((m, 3), f32)
     keys, slots = np.full(cells, -1, np.int64), np.empty(cells, np.int32)
     kept, count = np.empty((cells // 2 + BLOCK + m, 4), f32), 0
     per_metre, last_key, slot, start = f32(1.0 / voxel), -1, 0, 0
-    while start < len(rows):
-        size, start = _load(rows, columns, start, raw)
+    ox, oy, oz, span = _surround(table, limit)
+    data = rows.reshape(-1)
+    while start < len(data):
+        size, start = _load(data, rows.shape[1], columns, start, raw)
         if size == 0:
             break
         mx, my, mz, radius = _transform(world_from_cloud, raw, x, y, z)
+        if (mx - ox) ** 2 + (my - oy) ** 2 + (mz - oz) ** 2 > (radius + span) ** 2:
+            continue
         _sphere_gaps(table, mx, my, mz, centre_gaps)
         nearest = FAR
         for c in range(m):
             nearest = min(nearest, centre_gaps[c])
         if nearest - radius > limit or nearest + radius < padding or mz + radius < floor:
             continue
-        least[:] = FAR
+        for i in range(BLOCK):
+            least[i] = FAR
         for c in range(m):  # Those that may be some point's nearest, or whose own nearest may be here.
             if centre_gaps[c] - radius < max(nearest + radius, best[c]):
                 _measure(table, c, x, y, z, gaps, least)
-        for i in range(BLOCK):
-            least[i] = least[i] if (least[i] >= padding) & (z[i] >= floor) else FAR
+        if _mask(least, z, f32(padding), f32(floor), f32(limit), penalties) == 0:
+            continue
         for c in range(m):
-            if centre_gaps[c] - radius < best[c]:
+            if centre_gaps[c] - radius < best[c] and _any_below(gaps, c, penalties, best[c]):
                 for i in range(size):
-                    if gaps[c, i] < best[c] and least[i] < FAR:
+                    if gaps[c, i] + penalties[i] < best[c]:
                         best[c] = gaps[c, i]
                         best_points[c, 0], best_points[c, 1], best_points[c, 2] = x[i], y[i], z[i]
+        _voxel_keys(x, y, z, per_metre, block_keys)
         for i in range(size):
-            if least[i] > limit:
+            if penalties[i]:
                 continue
-            key = 0
-            for value in (x[i], y[i], z[i]):
-                key = key << 20 | i64(np.floor(value * per_metre)) & 0xFFFFF
+            key = block_keys[i]
             if key != last_key:
                 cell = (key * 0x2545F4914F6CDD1D >> 40) & (cells - 1)
                 while keys[cell] != key and keys[cell] >= 0:

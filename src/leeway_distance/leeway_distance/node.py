@@ -49,7 +49,8 @@ class DistanceNode(RobotNode):
         self._frames = listen_to_frames(self)
         self._joints = JointListener(self, self._on_joints)
         for topic in topics:
-            self.listen(PointCloud2, topic, functools.partial(self._on_cloud, topic))
+            listen = self.listen if topic == SKIN_TOPIC else self.listen_to_large
+            listen(PointCloud2, topic, functools.partial(self._on_cloud, topic))
         self.on_time_reset(self._reset)
         self.every(HEARTBEAT / 2, self._on_timer)
         self.draw("distance/markers", self._markers)

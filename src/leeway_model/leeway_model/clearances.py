@@ -22,3 +22,15 @@ class Clearances:
     sources: tuple[str, ...] = ()
     #: Why the rows cannot be trusted. Empty when all is well.
     faults: tuple[str, ...] = ()
+
+    @staticmethod
+    def of_still_points(stamp: float, points: Array) -> "Clearances":
+        """Just what the controller needs to know of (n, 3) points."""
+        count = len(points)
+        return Clearances(
+            stamp,
+            obstacle_points=points,
+            obstacle_velocities=0 * points,
+            ages=np.zeros(count),
+            sources=("a point",) * count,
+        )

@@ -23,5 +23,5 @@ def inlined(function: F) -> F:
 
 
 def vectorised(function: F) -> F:
-    """A kernel whose sums may be reordered into vector instructions. It must never meet NaN or Inf."""
-    return cast(F, numba.njit(cache=True, error_model="numpy", fastmath=True)(function))
+    """An inlined helper whose sums may be reordered and vectorised. It must never meet NaN or Inf."""
+    return cast(F, numba.njit(error_model="numpy", forceinline=True, fastmath=True)(function))

@@ -9,6 +9,7 @@ from rclpy.duration import Duration
 from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.subscription import Subscription
 from visualization_msgs.msg import Marker, MarkerArray
 
 from leeway_model.errors import InputError
@@ -50,13 +51,34 @@ class RobotNode(Node):
             self.get_clock().create_jump_callback(threshold, post_callback=lambda _: callback())
         )
 
-    def listen(self, kind: type, topic: str, callback: Callable[[Any], None], depth: int = 1) -> None:
+    def listen(self, kind: type, topic: str, callback: Callable[[Any], None], depth: int = 1) -> Subscription:
         """Subscribe best-effort, which matches publishers of either reliability."""
         try:
             qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
-            self.create_subscription(kind, topic, callback, qos)
+            return self.create_subscription(kind, topic, callback, qos)
         except InvalidTopicNameException as error:
             raise InputError(f"{topic!r} is not a valid topic: {str(error).splitlines()[0]}") from None
+
+    def listen_to_large(self, kind: type, topic: str, callback: Callable[[Any], None]) -> None:
+        """Subscribe reliably whenever every publisher allows it: one lost fragment loses a whole message."""
+        subscription, reliable = self.listen(kind, topic, callback), False
+
+        def match() -> None:
+            nonlocal subscription, reliable
+            offers = {
+                info.qos_profile.reliability
+                for info in self.get_publishers_info_by_topic(subscription.topic_name)
+            }
+            if offers and reliable != (offers == {ReliabilityPolicy.RELIABLE}):
+                self.destroy_subscription(subscription)
+                reliable = not reliable
+                subscription = (
+                    self.create_subscription(kind, topic, callback, 1)
+                    if reliable
+                    else self.listen(kind, topic, callback)
+                )
+
+        self.every(0.25, match)
 
     def draw(self, topic: str, markers: Callable[[], list[Marker]]) -> None:
         """Publish markers in the world frame at a steady rate, while anyone listens."""

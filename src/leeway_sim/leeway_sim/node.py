@@ -1,7 +1,6 @@
 """The simulator's node, which stands where ros2_control and the sensors' drivers would."""
 
 import array
-import os
 import time
 from collections.abc import Callable
 from dataclasses import asdict
@@ -9,10 +8,12 @@ from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import TransformStamped
-from leeway_msgs.msg import RangeArray, SimTruth
+from leeway_msgs.msg import ClearanceArray, RangeArray, SimTruth
+from rclpy.qos import qos_profile_sensor_data
+from rclpy.serialization import deserialize_message
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState, PointCloud2
-from std_msgs.msg import Float64MultiArray
+from std_msgs.msg import Float64MultiArray, Header
 from trajectory_msgs.msg import JointTrajectory
 from visualization_msgs.msg import Marker
 
@@ -22,6 +23,7 @@ from leeway_ros import clouds, convert, markers, parameters
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 from leeway_sim.description_ros import CAMERA_FRAME, DescriptionPublisher
+from leeway_sim.pace import Pace
 from leeway_sim.simulator import CAMERA_TOPIC, Frame, Simulator
 
 TF_RATE = 25.0
@@ -69,6 +71,9 @@ class SimulatorNode(RobotNode):
         self._obey(JointTrajectory, "joint_trajectory_controller/joint_trajectory", self._on_trajectory)
         self._obey(TransformStamped, "sim/move_obstacle", self._on_drag)
         self.draw("sim/markers", self._markers)
+        self._pace = Pace()
+        self._keep_pace_with(PointCloud2, "skin/points")
+        self._keep_pace_with(ClearanceArray, "clearances")
         self._due = time.monotonic()
         self.every(simulator.period, self._advance)
 
@@ -76,10 +81,18 @@ class SimulatorNode(RobotNode):
         def guarded(message: Any) -> None:
             try:
                 callback(message)
+                if kind is not TransformStamped:
+                    self._pace.heard(topic, self._simulator.world.data.time)
             except InputError as error:
                 self.get_logger().warning(f"ignored a message on {topic}: {error}", throttle_duration_sec=2.0)
 
         self.listen(kind, topic, guarded)
+
+    def _keep_pace_with(self, kind: type, topic: str) -> None:
+        def note(data: bytes) -> None:  # Only the header, which comes first, is worth decoding.
+            self._pace.heard(topic, convert.seconds(deserialize_message(data, Header).stamp))
+
+        self.create_subscription(kind, topic, note, qos_profile_sensor_data, raw=True)
 
     def _on_trajectory(self, message: JointTrajectory) -> None:
         names, points = self.robot.joint_names, message.points
@@ -102,7 +115,7 @@ class SimulatorNode(RobotNode):
     def _advance(self) -> None:
         now, period = time.monotonic(), self._simulator.period
         self._due = max(self._due, now - (CATCH_UP - 0.5) * period)
-        while self._due < now + period / 2:
+        while self._due < now + period / 2 and self._pace.may_advance(self._simulator.world.data.time, now):
             self._due += period
             self._publish(self._simulator.step())
 
@@ -136,7 +149,6 @@ class SimulatorNode(RobotNode):
 
 def main() -> None:
     """Run the node."""
-    os.nice(5)  # On a busy computer simulated time should slow down before the other nodes fall behind it.
     run_node(SimulatorNode)
 
 

@@ -1,6 +1,8 @@
 """The environment variables that builds and commands run with."""
 
 import json
+import os
+import shutil
 import subprocess
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -10,6 +12,8 @@ from leeway_bringup.launcher.workspace import Ros, Workspace
 
 _DISCOVERY_RANGES = ("LOCALHOST", "SUBNET", "SYSTEM_DEFAULT")
 _HIGHEST_DOMAIN = 232
+# config/fastdds.xml takes 32 MB of shared memory for each process, and a container may have only 64.
+_ROOM_FOR_PROFILE = 512 << 20
 _THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _PREFIX_PATHS = ("AMENT_PREFIX_PATH", "COLCON_PREFIX_PATH")
 _SEARCH_PATHS = (*_PREFIX_PATHS, "CMAKE_PREFIX_PATH", "LD_LIBRARY_PATH", "PYTHONPATH")
@@ -34,6 +38,8 @@ def base_variables(workspace: Workspace, inherited: Mapping[str, str]) -> dict[s
         _prepend(variables, "CMAKE_PREFIX_PATH", [workspace.venv])
     _prepend(variables, "PATH", [workspace.venv / "bin"])
     _confine_discovery(variables)
+    if os.path.isdir("/dev/shm") and shutil.disk_usage("/dev/shm").free > _ROOM_FOR_PROFILE:
+        variables.setdefault("FASTRTPS_DEFAULT_PROFILES_FILE", str(workspace.root / "config" / "fastdds.xml"))
     variables.update(dict.fromkeys(_THREAD_COUNTS, "1"))
     variables["VIRTUAL_ENV"] = str(workspace.venv)
     variables["NUMBA_CACHE_DIR"] = str(workspace.home / "numba")

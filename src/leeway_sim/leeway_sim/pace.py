@@ -1,0 +1,30 @@
+"""Holds simulated time back while the other nodes catch up, so that a slow computer gives slow motion."""
+
+#: How far simulated time may run ahead of a node's last answer, in seconds.
+LEAD = 0.08
+#: After this many real seconds, a node that has not answered is taken for dead and left behind.
+PATIENCE = 0.6
+
+
+class Pace:
+    """A node counts from its first answer until it has been left behind."""
+
+    def __init__(self) -> None:
+        self._answers: dict[str, float] = {}
+        self._waiting_since: float | None = None
+
+    def heard(self, name: str, stamp: float) -> None:
+        """A node has dealt with everything up to that simulated time."""
+        self._answers[name] = stamp
+
+    def may_advance(self, simulated: float, real: float) -> bool:
+        """Whether to take the next step now."""
+        behind = [name for name, stamp in self._answers.items() if simulated - stamp > LEAD]
+        if behind:
+            self._waiting_since = real if self._waiting_since is None else self._waiting_since
+            if real - self._waiting_since < PATIENCE:
+                return False
+        for name in behind:
+            del self._answers[name]
+        self._waiting_since = None
+        return True
