@@ -58,7 +58,7 @@ def test_no_rings_make_no_sensors(tmp_path):
     assert expand_rings(tmp_path) == {}
 
 
-@pytest.mark.parametrize(("name", "count"), [("panda", 162), ("kr150_ur10e", 276)])
+@pytest.mark.parametrize(("name", "count"), [("panda", 162), ("kr150_ur10e", 360)])
 def test_number_of_sensors(describe, name, count):
     assert len(describe(name).robot.sensors) == count
 
@@ -106,5 +106,5 @@ def test_a_ball_ahead_of_the_tool_is_always_in_a_beam(shipped):
     offsets = centres[:, None] - sensors[:, :3, 3]
     ranges = np.linalg.norm(offsets, axis=2)
     off_axis = np.arccos(np.sum(offsets * sensors[:, :3, 0], axis=2) / ranges)
-    seen = off_axis < robot.settings.skin.field_of_view / 2 + np.arcsin(BALL_RADIUS / ranges)
+    seen = off_axis < robot.settings.skin.field_of_view / 2 + np.arcsin(np.minimum(BALL_RADIUS / ranges, 1))
     assert seen.any(axis=1).all()

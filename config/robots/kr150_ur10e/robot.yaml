@@ -62,114 +62,150 @@ skin:
   min_range: 0.02
   max_range: 2.0
   field_of_view: 0.47
-  # 276 sensors, 2 mm off the surface and densest at the wrist. The last three rings look past the flange.
+  # 360 sensors, 2 mm off the surface and densest at the wrist. The last three rings look past the flange.
   rings:
-    - {link: kr150_link_1, xyz: [-0.3696, 0.182, -0.2917], rpy: [0, 1.6815, 0],
-       radius: 0.107, count: 5, phase: 5.236, arc: 3.927, tilt: 0.7}
-    - {link: kr150_link_1, xyz: [-0.1036, 0.182, -0.3212], rpy: [0, 1.6815, 0],
-       radius: 0.107, count: 4, phase: 6.0214, arc: 3.1416, tilt: 0.7}
-    - {link: kr150_link_2, xyz: [0.4658, 0, -0.1603], rpy: [0, 1.6078, 0],
-       radius: 0.147, count: 6, phase: 0.7854, arc: 3.1416, tilt: -0.7}
-    - {link: kr150_link_2, xyz: [0.671, 0, -0.1679], rpy: [0, 1.6078, 0],
-       radius: 0.147, count: 6, phase: 1.8326, arc: 3.1416, tilt: 0.7}
-    - {link: kr150_link_2, xyz: [0.8329, 0, -0.1738], rpy: [0, 1.6078, 0],
-       radius: 0.127, count: 4, phase: 2.0944, arc: 3.1416, tilt: 0.7}
-    - {link: kr150_link_2, xyz: [0.9355, 0, -0.1776], rpy: [0, 1.6078, 0],
-       radius: 0.127, count: 4, phase: 1.8326, arc: 3.1416, tilt: 0.7}
-    - {link: kr150_link_2, xyz: [0.9355, 0, -0.1776], rpy: [0, 1.6078, 0],
-       radius: 0.127, count: 4, phase: 2.3562, arc: 3.1416, tilt: 0.7}
+    - {link: kr150_link_1, xyz: [0.33, -0.2024, -0.3394], rpy: [0, 1.5708, 1.5708],
+       radius: 0.097, count: 4, phase: 2.618, arc: 3.1416, tilt: -0.8}
+    - {link: kr150_link_1, xyz: [0.33, -0.2024, -0.3394], rpy: [0, 1.5708, 1.5708],
+       radius: 0.097, count: 4, phase: 6.0214, arc: 3.1416, tilt: -0.8}
+    - {link: kr150_link_1, xyz: [0.33, -0.152, -0.3394], rpy: [0, 1.5708, 1.5708],
+       radius: 0.097, count: 7, phase: 3.1416, arc: 5.4978, tilt: -0.4}
+    - {link: kr150_link_2, xyz: [0, 0, -0.175],
+       radius: 0.212, count: 4, phase: 1.5708, arc: 3.1416, tilt: -0.8}
+    - {link: kr150_link_2, xyz: [0, 0, -0.295],
+       radius: 0.168, count: 4, phase: 2.0944, arc: 3.1416, tilt: -1}
+    - {link: kr150_link_2, xyz: [0.2092, 0, -0.1507], rpy: [0, 1.6078, 0],
+       radius: 0.147, count: 4, phase: 5.4978, arc: 3.1416, tilt: -0.35}
+    - {link: kr150_link_2, xyz: [0.2605, 0, -0.1526], rpy: [0, 1.6078, 0],
+       radius: 0.147, count: 4, phase: 5.236, arc: 3.1416}
+    - {link: kr150_link_2, xyz: [0.3632, 0, -0.1565], rpy: [0, 1.6078, 0],
+       radius: 0.147, count: 4, phase: 2.3562, arc: 3.1416}
+    - {link: kr150_link_2, xyz: [0.4145, 0, -0.1584], rpy: [0, 1.6078, 0],
+       radius: 0.147, count: 4, phase: 5.7596, arc: 3.1416}
+    - {link: kr150_link_2, xyz: [0.5171, 0, -0.1622], rpy: [0, 1.6078, 0],
+       radius: 0.147, count: 4, phase: 4.4506, arc: 3.1416}
+    - {link: kr150_link_2, xyz: [0.6197, 0, -0.166], rpy: [0, 1.6078, 0],
+       radius: 0.147, count: 4, phase: 3.927, arc: 3.1416}
+    - {link: kr150_link_2, xyz: [0.7816, 0, -0.1719], rpy: [0, 1.6078, 0], radius: 0.127, count: 6}
+    - {link: kr150_link_2, xyz: [0.7816, 0, -0.1719], rpy: [0, 1.6078, 0],
+       radius: 0.127, count: 6, phase: 0.5236}
+    - {link: kr150_link_2, xyz: [0.9355, 0, -0.1776], rpy: [0, 1.6078, 0], radius: 0.127, count: 4}
+    - {link: kr150_link_2, xyz: [0.9868, 0, -0.1795], rpy: [0, 1.6078, 0],
+       radius: 0.127, count: 4, phase: 1.0472}
     - {link: kr150_link_2, xyz: [1.0895, 0, -0.1834], rpy: [0, 1.6078, 0],
-       radius: 0.127, count: 4, phase: 1.0472, tilt: 0.7}
-    - {link: kr150_link_2, xyz: [1.35, 0, -0.319],
-       radius: 0.167, count: 6, phase: 5.236, arc: 3.1416, tilt: 0.4}
-    - {link: kr150_link_2, xyz: [1.35, 0, -0.319],
-       radius: 0.167, count: 6, phase: 4.1888, arc: 3.1416, tilt: 0.8}
+       radius: 0.127, count: 6, phase: 1.8326, arc: 3.1416}
+    - {link: kr150_link_2, xyz: [1.0895, 0, -0.1834], rpy: [0, 1.6078, 0],
+       radius: 0.127, count: 4, phase: 4.9742, arc: 3.1416, tilt: 0.35}
+    - {link: kr150_link_2, xyz: [1.1408, 0, -0.1853], rpy: [0, 1.6078, 0],
+       radius: 0.127, count: 4, phase: 4.9742, arc: 3.1416, tilt: 0.7}
     - {link: kr150_link_2, xyz: [1.35, 0, -0.213],
-       radius: 0.167, count: 6, phase: 4.9742, arc: 3.1416, tilt: 0.4}
+       radius: 0.167, count: 6, phase: 4.1888, arc: 3.1416, tilt: -0.8}
+    - {link: kr150_link_2, xyz: [1.35, 0, -0.213], radius: 0.167, count: 4, phase: 5.7596, arc: 3.1416}
+    - {link: kr150_link_2, xyz: [1.35, 0, -0.325],
+       radius: 0.132, count: 6, phase: 5.7596, arc: 3.1416, tilt: -0.7}
+    - {link: kr150_link_3, xyz: [0, 0, 0.297],
+       radius: 0.132, count: 4, phase: 0.2618, arc: 3.1416, tilt: 0.7}
+    - {link: kr150_link_3, xyz: [-0.0092, -0.115, 0.175], rpy: [0, 1.5708, 0],
+       radius: 0.152, count: 4, phase: 2.618, arc: 4.1888, tilt: -0.7}
+    - {link: kr150_link_3, xyz: [-0.0092, -0.115, 0.175], rpy: [0, 1.5708, 0],
+       radius: 0.152, count: 6, phase: 2.618, arc: 3.1416, tilt: 0.7}
+    - {link: kr150_link_3, xyz: [0.1476, -0.115, 0.175], rpy: [0, 1.5708, 0],
+       radius: 0.152, count: 6, phase: 3.1416, arc: 3.1416, tilt: 0.7}
     - {link: kr150_link_3, xyz: [0.4649, -0.115, 0.175], rpy: [0, 1.5708, 0],
-       radius: 0.107, count: 6, phase: 5.7596, arc: 3.1416, tilt: -0.7}
+       radius: 0.107, count: 4, phase: 1.309, arc: 3.1416, tilt: -0.35}
+    - {link: kr150_link_3, xyz: [0.4649, -0.115, 0.175], rpy: [0, 1.5708, 0],
+       radius: 0.107, count: 4, phase: 4.7124, arc: 3.1416}
     - {link: kr150_link_3, xyz: [0.7699, -0.115, 0.175], rpy: [0, 1.5708, 0],
-       radius: 0.107, count: 6, phase: 1.8326, arc: 3.1416, tilt: -0.7}
+       radius: 0.107, count: 4, phase: 2.0944, arc: 3.1416, tilt: -0.7}
+    - {link: kr150_link_3, xyz: [0.7699, -0.115, 0.175], rpy: [0, 1.5708, 0],
+       radius: 0.107, count: 4, phase: 5.236, arc: 3.1416, tilt: -0.35}
+    - {link: kr150_link_3, xyz: [0.8207, -0.115, 0.175], rpy: [0, 1.5708, 0],
+       radius: 0.107, count: 6, phase: 0.7854, tilt: 0.35}
+    - {link: kr150_link_3, xyz: [0.9732, -0.115, 0.175], rpy: [0, 1.5708, 0],
+       radius: 0.107, count: 6, phase: 0.2618, tilt: -0.7}
+    - {link: kr150_link_3, xyz: [-0.3555, -0.115, 0.175], rpy: [0, 1.5708, -0],
+       radius: 0.137, count: 6, tilt: -0.8}
+    - {link: kr150_link_3, xyz: [-0.295, -0.115, 0.175], rpy: [0, 1.5708, -0],
+       radius: 0.137, count: 6, phase: 2.8798, arc: 3.1416, tilt: 0.8}
+    - {link: kr150_link_3, xyz: [-0.2345, -0.115, 0.175], rpy: [0, 1.5708, -0],
+       radius: 0.137, count: 4, phase: 2.8798, arc: 3.1416, tilt: -0.8}
+    - {link: kr150_link_3, xyz: [-0.422, -0.115, 0.175], rpy: [0, 1.5708, -0],
+       radius: 0.108, count: 4, tilt: -1.25}
+    - {link: kr150_link_4, xyz: [0, 0, -0.274], radius: 0.097, count: 6, phase: 0.7854, tilt: 0.35}
     - {link: kr150_link_4, xyz: [0, 0, -0.22],
-       radius: 0.097, count: 6, phase: 2.8798, arc: 3.1416, tilt: -0.7}
-    - {link: kr150_link_4, xyz: [0, 0, -0.112],
+       radius: 0.097, count: 4, phase: 4.1888, arc: 3.1416, tilt: -0.7}
+    - {link: kr150_link_4, xyz: [0, 0, -0.22], radius: 0.097, count: 6, phase: 0.2618}
+    - {link: kr150_link_4, xyz: [0, 0, -0.166],
        radius: 0.097, count: 4, phase: 0.7854, arc: 3.1416, tilt: -0.7}
-    - {link: kr150_link_4, xyz: [0, 0, -0.004], radius: 0.097, count: 4, phase: 0.5236, tilt: -0.7}
-    - {link: kr150_link_4, xyz: [0, 0.126, -0.392], rpy: [0, 1.5708, 1.5708],
-       radius: 0.102, count: 5, phase: 3.927, arc: 2.618, tilt: -0.8}
-    - {link: kr150_link_4, xyz: [0, 0.126, -0.392], rpy: [0, 1.5708, 1.5708],
-       radius: 0.102, count: 4, phase: 3.6652, arc: 3.1416, tilt: -0.4}
-    - {link: kr150_link_4, xyz: [0, 0.132, -0.392], rpy: [0, 1.5708, 1.5708],
-       radius: 0.08, count: 4, phase: 4.9742, arc: 3.1416, tilt: 1}
-    - {link: kr150_link_5, xyz: [0.0982, 0, -0.096], rpy: [0, 1.5708, 0],
-       radius: 0.09, count: 4, phase: 0.7854, arc: 2.0944, tilt: -0.8}
-    - {link: kr150_link_5, xyz: [0.0982, 0, -0.096], rpy: [0, 1.5708, 0],
-       radius: 0.09, count: 6, phase: 1.8326, arc: 3.1416, tilt: 0.8}
-    - {link: ur10e_base_link, xyz: [0, 0, 0.016],
-       radius: 0.097, count: 4, phase: 3.927, arc: 3.1416, tilt: -0.8}
-    - {link: ur10e_shoulder_link, xyz: [0, 0, 0.0364],
-       radius: 0.077, count: 4, phase: 1.0472, arc: 3.1416, tilt: -0.8}
-    - {link: ur10e_upper_arm_link, xyz: [0, 0, 0.2695], radius: 0.077, count: 4, phase: 1.0472}
-    - {link: ur10e_upper_arm_link, xyz: [0, 0, 0.2695], radius: 0.077, count: 4, phase: 4.7124, arc: 3.1416}
-    - {link: ur10e_upper_arm_link, xyz: [0, 0, 0.2695],
-       radius: 0.077, count: 6, phase: 1.8326, arc: 3.1416, tilt: 0.4}
-    - {link: ur10e_upper_arm_link, xyz: [-0.5079, 0, 0.176], rpy: [0, 1.5708, 0],
-       radius: 0.056, count: 4, phase: 0.5236, arc: 3.1416, tilt: -0.7}
-    - {link: ur10e_upper_arm_link, xyz: [-0.4071, 0, 0.176], rpy: [0, 1.5708, 0],
-       radius: 0.056, count: 4, phase: 4.7124, arc: 3.1416, tilt: -0.7}
-    - {link: ur10e_upper_arm_link, xyz: [-0.3064, 0, 0.176], rpy: [0, 1.5708, 0],
-       radius: 0.056, count: 4, phase: 6.0214, arc: 3.1416, tilt: -0.7}
-    - {link: ur10e_upper_arm_link, xyz: [-0.3064, 0, 0.176], rpy: [0, 1.5708, 0],
-       radius: 0.056, count: 4, phase: 5.7596, arc: 3.1416, tilt: 0.7}
-    - {link: ur10e_upper_arm_link, xyz: [-0.256, 0, 0.176], rpy: [0, 1.5708, 0],
-       radius: 0.056, count: 4, phase: 4.1888, arc: 3.1416, tilt: -0.7}
-    - {link: ur10e_upper_arm_link, xyz: [-0.1552, 0, 0.176], rpy: [0, 1.5708, 0],
-       radius: 0.056, count: 7, phase: 0.7854, arc: 5.4978, tilt: 0.7}
-    - {link: ur10e_upper_arm_link, xyz: [-0.1048, 0, 0.176], rpy: [0, 1.5708, 0],
-       radius: 0.056, count: 4, phase: 4.4506, arc: 3.1416, tilt: -0.7}
-    - {link: ur10e_upper_arm_link, xyz: [-0.1048, 0, 0.176], rpy: [0, 1.5708, 0],
-       radius: 0.056, count: 4, phase: 5.4978, arc: 3.1416, tilt: -0.7}
+    - {link: kr150_link_4, xyz: [0, 0, -0.166], radius: 0.097, count: 4, phase: 0.5236, tilt: 0.7}
+    - {link: kr150_link_4, xyz: [0, 0, -0.112], radius: 0.097, count: 4, phase: 1.309, tilt: 0.35}
+    - {link: kr150_link_5, xyz: [0.1625, 0, -0.096], rpy: [0, 1.5708, 0],
+       radius: 0.09, count: 4, phase: 1.8326, arc: 3.1416, tilt: 0.4}
+    - {link: kr150_link_5, xyz: [0.1625, 0, -0.096], rpy: [0, 1.5708, 0],
+       radius: 0.09, count: 4, arc: 3.1416, tilt: 0.8}
+    - {link: kr150_link_6, xyz: [0, 0, -0.0445],
+       radius: 0.082, count: 4, phase: 5.236, arc: 3.1416, tilt: 0.8}
+    - {link: ur10e_base_link, xyz: [0, 0, 0.004], radius: 0.097, count: 4, phase: 3.1416, arc: 3.1416}
+    - {link: ur10e_shoulder_link, xyz: [0, 0, -0.0777], radius: 0.077, count: 4, phase: 0.7854, tilt: 0.4}
+    - {link: ur10e_shoulder_link, xyz: [0, 0, -0.0206],
+       radius: 0.077, count: 5, phase: 0.2618, arc: 3.927, tilt: 0.8}
+    - {link: ur10e_shoulder_link, xyz: [0, 0, 0.0995], radius: 0.06, count: 6, phase: 0.7854, tilt: 1}
+    - {link: ur10e_upper_arm_link, xyz: [0, 0, 0.1512],
+       radius: 0.077, count: 6, phase: 4.4506, arc: 4.7124, tilt: 0.8}
+    - {link: ur10e_upper_arm_link, xyz: [0, 0, 0.2755], radius: 0.06, count: 4, phase: 1.0472, tilt: 1.25}
+    - {link: ur10e_upper_arm_link, xyz: [-0.5079, 0, 0.176], rpy: [0, 1.5708, -0],
+       radius: 0.056, count: 4, phase: 5.236, arc: 3.1416, tilt: -0.35}
+    - {link: ur10e_upper_arm_link, xyz: [-0.4071, 0, 0.176], rpy: [0, 1.5708, -0],
+       radius: 0.056, count: 4, phase: 5.4978, arc: 3.1416, tilt: 0.7}
+    - {link: ur10e_upper_arm_link, xyz: [-0.2056, 0, 0.176], rpy: [0, 1.5708, -0],
+       radius: 0.056, count: 4, phase: 1.0472, arc: 3.1416, tilt: -0.7}
+    - {link: ur10e_upper_arm_link, xyz: [-0.1552, 0, 0.176], rpy: [0, 1.5708, -0],
+       radius: 0.056, count: 4, phase: 0.7854, tilt: 0.35}
+    - {link: ur10e_upper_arm_link, xyz: [-0.1048, 0, 0.176], rpy: [0, 1.5708, -0],
+       radius: 0.056, count: 4, tilt: -0.7}
+    - {link: ur10e_upper_arm_link, xyz: [-0.6127, 0, 0.1115],
+       radius: 0.062, count: 4, phase: 0.7854, arc: 3.1416, tilt: 0.8}
+    - {link: ur10e_upper_arm_link, xyz: [-0.6127, 0, 0.1823],
+       radius: 0.062, count: 4, phase: 2.0944, arc: 3.1416, tilt: -0.8}
     - {link: ur10e_upper_arm_link, xyz: [-0.6127, 0, 0.253],
-       radius: 0.062, count: 6, phase: 2.3562, arc: 3.1416, tilt: -0.8}
+       radius: 0.062, count: 4, phase: 3.927, arc: 3.1416, tilt: 0.4}
     - {link: ur10e_upper_arm_link, xyz: [-0.6127, 0, 0.253],
-       radius: 0.062, count: 4, phase: 2.3562, arc: 3.1416}
-    - {link: ur10e_upper_arm_link, xyz: [-0.6127, 0, 0.253],
-       radius: 0.062, count: 6, phase: 3.927, arc: 3.1416, tilt: 0.4}
-    - {link: ur10e_forearm_link, xyz: [0, 0, -0.011],
-       radius: 0.0602, count: 4, phase: 2.8798, arc: 3.1416, tilt: -0.4}
-    - {link: ur10e_forearm_link, xyz: [0, 0, 0.1035], radius: 0.0602, count: 6, phase: 0.5236, tilt: -0.4}
-    - {link: ur10e_forearm_link, xyz: [0, 0, 0.1035], radius: 0.0602, count: 4, phase: 3.6652, arc: 3.1416}
+       radius: 0.062, count: 4, phase: 0.7854, arc: 3.1416, tilt: 0.8}
+    - {link: ur10e_upper_arm_link, xyz: [-0.6127, 0, 0.259],
+       radius: 0.048, count: 4, phase: 0.2618, tilt: 1.25}
+    - {link: ur10e_forearm_link, xyz: [0, 0, 0.1035],
+       radius: 0.0602, count: 4, phase: 3.927, arc: 3.1416, tilt: -0.8}
     - {link: ur10e_forearm_link, xyz: [0, 0, -0.017],
-       radius: 0.0466, count: 4, phase: 0.7854, arc: 3.1416, tilt: -0.7}
-    - {link: ur10e_forearm_link, xyz: [-0.4651, 0, 0.039], rpy: [0, 1.5708, 0],
-       radius: 0.045, count: 5, phase: 4.4506, arc: 5.236, tilt: -0.7}
-    - {link: ur10e_forearm_link, xyz: [-0.4139, 0, 0.039], rpy: [0, 1.5708, 0],
-       radius: 0.045, count: 5, phase: 4.9742, arc: 5.236, tilt: -0.7}
-    - {link: ur10e_forearm_link, xyz: [-0.3626, 0, 0.039], rpy: [0, 1.5708, 0],
-       radius: 0.045, count: 4, phase: 0.7854, arc: 3.1416, tilt: 0.7}
-    - {link: ur10e_forearm_link, xyz: [-0.3626, 0, 0.039], rpy: [0, 1.5708, 0],
-       radius: 0.045, count: 4, phase: 2.8798, arc: 3.1416, tilt: 0.7}
-    - {link: ur10e_forearm_link, xyz: [-0.2602, 0, 0.039], rpy: [0, 1.5708, 0],
-       radius: 0.045, count: 4, phase: 1.8326, arc: 3.1416, tilt: -0.7}
-    - {link: ur10e_forearm_link, xyz: [-0.2089, 0, 0.039], rpy: [0, 1.5708, 0],
-       radius: 0.045, count: 4, phase: 1.0472, arc: 3.1416, tilt: 0.7}
-    - {link: ur10e_forearm_link, xyz: [-0.1577, 0, 0.039], rpy: [0, 1.5708, 0],
-       radius: 0.045, count: 6, phase: 2.3562, arc: 3.1416, tilt: -0.7}
-    - {link: ur10e_forearm_link, xyz: [-0.5716, 0, -0.0214],
-       radius: 0.048, count: 4, phase: 0.7854, arc: 3.1416, tilt: 0.4}
-    - {link: ur10e_forearm_link, xyz: [-0.5716, 0, -0.0214],
-       radius: 0.048, count: 4, phase: 1.8326, arc: 3.1416, tilt: 0.8}
+       radius: 0.0466, count: 4, phase: 0.7854, arc: 3.1416, tilt: -1}
+    - {link: ur10e_forearm_link, xyz: [-0.4651, 0, 0.039], rpy: [0, 1.5708, -0],
+       radius: 0.045, count: 4, phase: 6.0214, arc: 3.1416, tilt: -0.7}
+    - {link: ur10e_forearm_link, xyz: [-0.3626, 0, 0.039], rpy: [0, 1.5708, -0],
+       radius: 0.045, count: 4, phase: 3.6652, arc: 3.1416}
+    - {link: ur10e_forearm_link, xyz: [-0.3114, 0, 0.039], rpy: [0, 1.5708, -0],
+       radius: 0.045, count: 4, phase: 0.5236, arc: 3.1416, tilt: -0.7}
+    - {link: ur10e_forearm_link, xyz: [-0.2602, 0, 0.039], rpy: [0, 1.5708, -0],
+       radius: 0.045, count: 4, phase: 0.7854, arc: 3.1416, tilt: -0.35}
+    - {link: ur10e_forearm_link, xyz: [-0.2602, 0, 0.039], rpy: [0, 1.5708, -0],
+       radius: 0.045, count: 4, arc: 3.1416, tilt: 0.7}
+    - {link: ur10e_forearm_link, xyz: [-0.1065, 0, 0.039], rpy: [0, 1.5708, -0],
+       radius: 0.045, count: 4, phase: 5.7596, arc: 3.1416, tilt: 0.7}
     - {link: ur10e_forearm_link, xyz: [-0.5716, 0, 0.0468],
-       radius: 0.048, count: 4, phase: 1.8326, arc: 3.1416, tilt: -0.8}
-    - {link: ur10e_forearm_link, xyz: [-0.5716, 0, 0.0468],
-       radius: 0.048, count: 4, phase: 2.618, arc: 3.1416}
-    - {link: ur10e_wrist_1_link, xyz: [0, 0.0604, 0], rpy: [0, 1.5708, 1.5708],
-       radius: 0.048, count: 4, phase: 2.618, arc: 3.1416, tilt: -0.8}
-    - {link: ur10e_wrist_1_link, xyz: [0, 0.0604, 0], rpy: [0, 1.5708, 1.5708],
-       radius: 0.048, count: 4, phase: 1.5708, arc: 3.1416, tilt: -0.4}
+       radius: 0.048, count: 4, phase: 1.8326, arc: 4.1888, tilt: -0.8}
+    - {link: ur10e_wrist_1_link, xyz: [0, -0.0001, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.048, count: 4, phase: 1.309, arc: 3.1416, tilt: 0.8}
     - {link: ur10e_wrist_1_link, xyz: [0, 0.0664, 0], rpy: [0, 1.5708, 1.5708],
-       radius: 0.0368, count: 4, phase: 0.7854, arc: 3.1416, tilt: 0.7}
-    - {link: ur10e_wrist_3_link, xyz: [0, 0, -0.008], radius: 0.0335, count: 4, phase: 1.309, arc: 3.1416}
+       radius: 0.0368, count: 4, phase: 0.2618, tilt: 1}
+    - {link: ur10e_wrist_2_link, xyz: [0, -0.0604, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.048, count: 4, phase: 2.618, arc: 3.1416}
+    - {link: ur10e_wrist_2_link, xyz: [0, -0.0604, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.048, count: 5, phase: 1.309, arc: 5.236, tilt: 0.8}
+    - {link: ur10e_wrist_2_link, xyz: [0, 0.0008, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.048, count: 4, phase: 1.8326, arc: 4.1888, tilt: -0.8}
+    - {link: ur10e_wrist_2_link, xyz: [0, 0.0008, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.048, count: 4, phase: 2.3562, arc: 3.1416, tilt: 0.4}
+    - {link: ur10e_wrist_2_link, xyz: [0, -0.0664, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.0368, count: 4, tilt: -1}
+    - {link: ur10e_wrist_3_link, xyz: [0, 0, -0.016], radius: 0.048, count: 4, phase: 3.4034, arc: 3.1416}
     - {link: ur10e_wrist_3_link, xyz: [0, 0, -0.01], radius: 0.041, count: 3, tilt: 1.53}
     - {link: ur10e_wrist_3_link, xyz: [0, 0, -0.01], radius: 0.041, count: 6, phase: 0.5236, tilt: 1.12}
     - {link: ur10e_wrist_3_link, xyz: [0, 0, -0.01], radius: 0.041, count: 8, phase: 0.1309, tilt: 0.68}

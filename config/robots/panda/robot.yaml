@@ -44,57 +44,66 @@ skin:
   field_of_view: 0.47
   # 162 sensors, 2 mm off the surface and densest at the wrist. The last three rings look past the flange.
   rings:
-    - {link: panda_link1, xyz: [0, 0, -0.189], radius: 0.058, count: 4, phase: 3.1416, arc: 3.1416, tilt: 0.4}
-    - {link: panda_link1, xyz: [0, 0, -0.189], radius: 0.058, count: 6, phase: 6.0214, arc: 3.1416, tilt: 0.4}
-    - {link: panda_link1, xyz: [0, 0, -0.189], radius: 0.058, count: 8, tilt: 0.8}
-    - {link: panda_link1, xyz: [0, 0, -0.149], radius: 0.058, count: 4, phase: 0.5236, arc: 3.1416, tilt: 0.8}
-    - {link: panda_link1, xyz: [0, -0.0128, -0.1184], rpy: [0, 0.4498, -1.5708],
-       radius: 0.056, count: 5, phase: 4.7124, arc: 5.236, tilt: 0.7}
-    - {link: panda_link1, xyz: [0, -0.1154, 0], rpy: [0, 1.5708, 1.5708],
-       radius: 0.0361, count: 4, phase: 0.7854, tilt: -0.9}
-    - {link: panda_link1, xyz: [0, -0.0871, 0], rpy: [0, 1.5708, 1.5708],
-       radius: 0.0554, count: 4, phase: 1.5708, arc: 3.1416, tilt: -0.3}
-    - {link: panda_link1, xyz: [0, -0.07, 0], rpy: [0, 1.5708, 1.5708],
-       radius: 0.058, count: 6, phase: 1.309, arc: 3.1416}
-    - {link: panda_link1, xyz: [0, -0.07, 0.0454],
-       radius: 0.0361, count: 4, phase: 3.1416, arc: 3.1416, tilt: 0.9}
-    - {link: panda_link2, xyz: [0, -0.0495, 0.0461], rpy: [0, 1.121, 1.5708],
-       radius: 0.056, count: 4, phase: 2.0944, arc: 3.1416, tilt: -0.7}
-    - {link: panda_link2, xyz: [0, -0.0266, 0.0572], rpy: [0, 1.121, 1.5708],
-       radius: 0.056, count: 4, phase: 2.618, arc: 3.1416, tilt: -0.7}
-    - {link: panda_link2, xyz: [0, -0.0266, 0.0572], rpy: [0, 1.121, 1.5708],
-       radius: 0.056, count: 4, phase: 1.5708, arc: 3.1416, tilt: -0.35}
-    - {link: panda_link3, xyz: [0, 0, -0.117], radius: 0.056, count: 6, phase: 1.309, arc: 4.7124, tilt: 0.8}
-    - {link: panda_link3, xyz: [0.018, 0.0123, -0.0625], rpy: [0, 0.8946, 0.5963],
-       radius: 0.054, count: 4, phase: 0.2618, arc: 4.1888, tilt: 0.8}
+    - {link: panda_link1, xyz: [0, 0, -0.149], radius: 0.058, count: 7, phase: 5.4978, arc: 5.4978}
+    - {link: panda_link1, xyz: [0, -0.0461, -0.0495], rpy: [0, 0.4498, -1.5708],
+       radius: 0.056, count: 6, phase: 4.1888, arc: 4.7124}
+    - {link: panda_link1, xyz: [0, -0.035, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.058, count: 4, phase: 2.0944, arc: 3.1416, tilt: -0.4}
+    - {link: panda_link1, xyz: [0, -0.07, 0], radius: 0.058, count: 6, phase: 3.1416, arc: 3.1416}
+    - {link: panda_link2, xyz: [0, -0.1184, 0.0128], rpy: [0, 1.121, 1.5708],
+       radius: 0.056, count: 6, phase: 5.4978, arc: 3.1416, tilt: -0.7}
+    - {link: panda_link2, xyz: [0, -0.1184, 0.0128], rpy: [0, 1.121, 1.5708],
+       radius: 0.056, count: 4, phase: 5.7596, arc: 3.1416}
+    - {link: panda_link2, xyz: [0, -0.0955, 0.0239], rpy: [0, 1.121, 1.5708],
+       radius: 0.056, count: 4, phase: 2.3562, arc: 3.1416}
+    - {link: panda_link2, xyz: [0, -0.0725, 0.035], rpy: [0, 1.121, 1.5708],
+       radius: 0.056, count: 4, phase: 1.8326, arc: 3.1416, tilt: 0.7}
+    - {link: panda_link2, xyz: [0, 0, 0.07], rpy: [0, 1.5708, 1.5708],
+       radius: 0.058, count: 4, phase: 1.5708, arc: 4.1888}
+    - {link: panda_link2, xyz: [0, 0.0327, 0.07], rpy: [0, 1.5708, 1.5708],
+       radius: 0.0479, count: 4, phase: 2.3562, arc: 3.1416, tilt: 0.6}
+    - {link: panda_link3, xyz: [0, 0, -0.117],
+       radius: 0.056, count: 4, phase: 1.8326, arc: 4.1888, tilt: 0.8}
+    - {link: panda_link3, xyz: [-0.0316, 0, -0.08], rpy: [0, 1.5708, 0],
+       radius: 0.0462, count: 4, phase: 1.5708, arc: 3.1416, tilt: -0.6}
+    - {link: panda_link3, xyz: [0.049, 0.0332, -0.0325], rpy: [0, 0.8946, 0.5963],
+       radius: 0.054, count: 5, arc: 3.927, tilt: 0.8}
     - {link: panda_link3, xyz: [0.0825, 0.052, 0], rpy: [0, 1.5708, 1.5708],
-       radius: 0.056, count: 4, phase: 2.0944, arc: 2.0944, tilt: -0.8}
-    - {link: panda_link3, xyz: [0.0825, 0.056, 0], rpy: [0, 1.5708, 1.5708],
-       radius: 0.056, count: 4, phase: 2.0944, arc: 3.1416}
-    - {link: panda_link3, xyz: [0.0825, 0.056, 0], rpy: [0, 1.5708, 1.5708],
-       radius: 0.056, count: 4, phase: 2.618, arc: 3.1416}
-    - {link: panda_link3, xyz: [0.0825, 0.0725, 0], rpy: [0, 1.5708, 1.5708],
-       radius: 0.0535, count: 5, phase: 2.3562, arc: 3.927, tilt: 0.3}
+       radius: 0.056, count: 4, phase: 2.3562, arc: 3.1416, tilt: 0.4}
+    - {link: panda_link3, xyz: [0.0825, 0.0999, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.0348, count: 4, tilt: 0.9}
     - {link: panda_link4, xyz: [-0.0825, 0.12, 0], rpy: [0, 1.5708, 1.5708],
-       radius: 0.056, count: 12, phase: 0.2618, tilt: 0.4}
+       radius: 0.056, count: 4, phase: 6.0214, arc: 3.1416, tilt: -0.8}
     - {link: panda_link4, xyz: [-0.0645, 0.0641, 0.0122], rpy: [0, 1.1221, -0.7824],
-       radius: 0.054, count: 4, phase: 1.0472, tilt: -0.8}
-    - {link: panda_link4, xyz: [-0.0335, 0.0333, 0.0333], rpy: [0, 1.1221, -0.7824],
-       radius: 0.054, count: 4, phase: 1.309, arc: 3.1416, tilt: -0.8}
-    - {link: panda_link4, xyz: [-0.0335, 0.0333, 0.0333], rpy: [0, 1.1221, -0.7824],
-       radius: 0.054, count: 6, phase: 1.8326, arc: 3.1416, tilt: -0.4}
-    - {link: panda_link5, xyz: [0, 0, -0.256], radius: 0.056, count: 8, phase: 0.2618, tilt: 0.8}
-    - {link: panda_link5, xyz: [0, 0, -0.209], radius: 0.056, count: 4, phase: 1.5708, arc: 3.1416, tilt: 0.8}
-    - {link: panda_link5, xyz: [0, 0, -0.1611],
-       radius: 0.0348, count: 5, phase: 2.8798, arc: 3.927, tilt: 0.9}
-    - {link: panda_link5, xyz: [0, 0, -0.1528],
-       radius: 0.0203, count: 4, phase: 3.1416, arc: 3.1416, tilt: 1.2}
-    - {link: panda_link5, xyz: [0, 0.082, 0.0447],
-       radius: 0.0174, count: 4, phase: 6.0214, arc: 4.1888, tilt: 1.2}
+       radius: 0.054, count: 4, phase: 3.1416, arc: 3.1416, tilt: 0.4}
+    - {link: panda_link4, xyz: [-0.018, 0.0179, 0.0438], rpy: [0, 1.1221, -0.7824],
+       radius: 0.054, count: 4, phase: 1.8326, arc: 4.1888, tilt: 0.8}
+    - {link: panda_link4, xyz: [0, 0, 0.052], radius: 0.056, count: 4, phase: 4.1888, arc: 3.1416, tilt: 0.8}
+    - {link: panda_link5, xyz: [0, 0, -0.209], radius: 0.056, count: 4, phase: 2.618, arc: 3.1416}
+    - {link: panda_link5, xyz: [0, 0.0361, -0.1556], rpy: [0, 0.3218, 1.5708],
+       radius: 0.036, count: 5, phase: 4.1888, arc: 5.236, tilt: -0.7}
+    - {link: panda_link5, xyz: [0, 0.0446, -0.1303], rpy: [0, 0.3218, 1.5708], radius: 0.036, count: 4}
+    - {link: panda_link5, xyz: [0, 0.0446, -0.1303], rpy: [0, 0.3218, 1.5708],
+       radius: 0.036, count: 4, phase: 0.7854}
+    - {link: panda_link5, xyz: [0, 0.053, -0.105], rpy: [0, 0.3218, 1.5708],
+       radius: 0.036, count: 4, phase: 5.7596, arc: 3.1416, tilt: 0.7}
+    - {link: panda_link5, xyz: [0, 0.04, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.048, count: 4, phase: 1.5708, arc: 3.1416, tilt: 0.4}
+    - {link: panda_link5, xyz: [0, 0.078, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.048, count: 4, phase: 1.8326, arc: 4.1888, tilt: 0.8}
+    - {link: panda_link5, xyz: [0, 0.1267, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.0174, count: 4, phase: 0.2618, tilt: 1.2}
+    - {link: panda_link6, xyz: [0.088, -0.048, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.046, count: 4, phase: 2.0944, arc: 3.1416}
     - {link: panda_link6, xyz: [0.088, -0.0207, 0], rpy: [0, 1.5708, 1.5708],
-       radius: 0.046, count: 4, phase: 4.4506, arc: 3.1416, tilt: -0.4}
-    - {link: panda_link6, xyz: [0.088, 0.034, 0], rpy: [0, 1.5708, 1.5708],
-       radius: 0.046, count: 6, phase: 4.1888, arc: 3.1416, tilt: 0.4}
+       radius: 0.046, count: 4, phase: 3.1416, arc: 3.1416, tilt: -0.4}
+    - {link: panda_link6, xyz: [0.088, -0.0207, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.046, count: 4, phase: 2.618, arc: 3.1416, tilt: 0.4}
+    - {link: panda_link6, xyz: [0.088, 0.0067, 0], rpy: [0, 1.5708, 1.5708],
+       radius: 0.046, count: 4, phase: 3.4034, arc: 4.1888, tilt: 0.8}
+    - {link: panda_link6, xyz: [0.088, 0.038, 0], radius: 0.046, count: 6, arc: 3.1416}
+    - {link: panda_link6, xyz: [0.088, 0.038, 0.026],
+       radius: 0.038, count: 4, phase: 0.7854, arc: 3.1416, tilt: 0.6}
     - {link: panda_link7, xyz: [0, 0, 0.096], radius: 0.04, count: 3, tilt: 1.53}
     - {link: panda_link7, xyz: [0, 0, 0.096], radius: 0.04, count: 6, phase: 0.5236, tilt: 1.12}
     - {link: panda_link7, xyz: [0, 0, 0.096], radius: 0.04, count: 8, phase: 0.1309, tilt: 0.68}

@@ -21,7 +21,7 @@ from leeway_model.robot import Robot
 
 DEFAULT, BASELINE = "task_priority", "slow_down"
 #: The others run one episode in this many of the default's.
-OTHERS_SHARE = 5
+OTHERS_SHARE = 8
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ def _run_job(job: tuple[str, int]) -> Trial:
 
 
 def run(episodes: int, first_seed: int, check: Callable[[], None]) -> Findings:
-    """The default law in every episode, and the others in the first fifth. `check` raises to end the run."""
+    """The default law in every episode, and the others in the first eighth. `check` raises to end the run."""
     seeds = range(first_seed, first_seed + episodes)
     shared = seeds[: max(episodes // OTHERS_SHARE, min(episodes, 12))]
     others = [*(name for name in catalogue.classes(laws, "law") if name != DEFAULT), BASELINE]

@@ -85,6 +85,18 @@ def keep_above(values: Array, keep: float, band: float, gain: float) -> tuple[Ar
 
 
 @kernel
+def keep_ahead(
+    gaps: Array, closing: Array, keep: float, band: float, gain: float, foresight: float
+) -> tuple[Array, Array]:
+    """As `keep_above`, for obstacles that close in: the rates outrun them, and the activations look ahead."""
+    rates, ahead = keep_above(gaps, keep, band, gain)[0], np.empty(len(gaps))
+    for r in range(len(gaps)):
+        rates[r] += max(closing[r], 0.0)
+        ahead[r] = gaps[r] - foresight * max(closing[r], 0.0)
+    return rates, keep_above(ahead, keep, band, gain)[1]
+
+
+@kernel
 def pose_error(
     world_from_tool: Array, world_from_target: Array, free_axes: int
 ) -> tuple[Array, float, float]:

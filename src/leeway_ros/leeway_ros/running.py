@@ -50,6 +50,8 @@ def run_node(make: Callable[[], RobotNode]) -> None:
         while not done.done():  # With no timeout, some builds of EventsExecutor never run a callback.
             executor.spin_until_future_complete(done, 3600.0)
     finally:
+        for number in SIGNALS:  # ros2 launch sends a second one, which would kill Python as it exits.
+            signal.signal(number, signal.SIG_IGN)
         executor.remove_node(node)
         node.destroy_node()
         rclpy.try_shutdown()

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from leeway_controller import row_kernels
 from leeway_controller.hindrance import Hindrance
 from leeway_controller.state import State
@@ -13,6 +11,9 @@ from leeway_model.settings import setting
 
 @dataclass(frozen=True, kw_only=True)
 class ObstaclesSettings(KeepAbove):
+    foresight: float = setting(
+        0.3, "The task switches on for where a closing obstacle will be this much later", "s", least=0, most=5
+    )
     planar: bool = setting(False, "Dodge only horizontally. The safety stage still acts in all directions")
 
 
@@ -27,8 +28,9 @@ class Obstacles(Task[ObstaclesSettings]):
         settings = self.settings
         keep = state.target.keep(settings.keep, self.robot.settings.safety.margin)
         jacobian = near.jacobian
-        rates, activation = row_kernels.keep_above(near.gaps, keep, settings.band, settings.gain)
-        rates += np.maximum(near.closing, 0.0)
+        rates, activation = row_kernels.keep_ahead(
+            near.gaps, near.closing, keep, settings.band, settings.gain, settings.foresight
+        )
         if self.settings.planar:  # The normal's level part, so that a row fades as the normal turns upright.
             level = near.normals * (1.0, 1.0, 0.0)
             jacobian = row_kernels.point_rows(state.twists, near.bodies, near.points, level)
