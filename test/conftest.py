@@ -14,6 +14,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that start ROS nodes run one after another, and leave the other core to the rest."""
+    for item in items:
+        if item.path.parent.name in ("bringup", "graph", "viewer"):
+            item.add_marker(pytest.mark.xdist_group("ros"))
+
+
 @pytest.fixture
 def panda():
     return shipped("panda")

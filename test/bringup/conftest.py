@@ -1,15 +1,8 @@
-import os
 import subprocess
 
 import pytest
 
 from bringup.support import COMMAND, PATIENCE
-
-
-@pytest.fixture(autouse=True)
-def own_domain(monkeypatch):
-    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
-    monkeypatch.setenv("ROS_DOMAIN_ID", str(32 + os.getpid() % 8))
 
 
 @pytest.fixture

@@ -78,6 +78,7 @@ def test_a_broken_urdf_gives_the_parsers_reason(folder, capfd):
 def test_settings_load_as_windows_saves_them(folder, encoding):
     text = GANTRY.replace("radius: 0.05", "radius: 5e-2").replace("acceleration: 3", "acceleration: 010")
     (folder / "robot.yaml").write_bytes(f"# 90°\n{text}".replace("\n", "\r\n").encode(encoding))
+    (folder / "gantry.urdf").write_text((DATA / "gantry" / "gantry.urdf").read_text(), "utf-16")
     robot = load_robot(folder)
     assert (robot.body.radii[0], robot.limits.acceleration[0]) == (0.05, 10)
 

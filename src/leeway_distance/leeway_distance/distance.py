@@ -79,16 +79,20 @@ class Distance:
         """Record that a topic sent something unusable. That is a fault until it sends a good cloud."""
         self._problems[topic] = f"{topic}: {problem}"
 
-    def clearances(self, now: float) -> Clearances:
-        """Measure the robot, at its newest joint state, against everything held."""
+    def faults(self, now: float) -> tuple[str, ...]:
+        """Why the clearances cannot be trusted."""
         newest = self.joints.newest()
         problems = [age_fault("joint_states", newest and newest[0], now, self._stale_after)]
         problems += [
             self._problems.get(topic) or age_fault(topic, trail.stamp, now, self._stale_after)
             for topic, trail in self._trails.items()
         ]
-        faults = tuple(filter(None, problems))
-        if newest is None or problems[0]:
+        return tuple(filter(None, problems))
+
+    def clearances(self, now: float) -> Clearances:
+        """Measure the robot, at its newest joint state, against everything held."""
+        newest, faults = self.joints.newest(), self.faults(now)
+        if newest is None or age_fault("joint_states", newest[0], now, self._stale_after):
             return Clearances(now, faults=faults)
 
         stamp, q = newest

@@ -52,7 +52,7 @@ class DistanceNode(RobotNode):
             listen = self.listen if topic == SKIN_TOPIC else self.listen_to_large
             listen(PointCloud2, topic, functools.partial(self._on_cloud, topic))
         self.on_time_reset(self._reset)
-        self.every(HEARTBEAT / 2, self._on_timer)
+        self.every(HEARTBEAT / 3, self._on_timer)
         self.draw("distance/markers", self._markers)
 
     def _reset(self) -> None:
@@ -72,7 +72,8 @@ class DistanceNode(RobotNode):
 
     def _on_timer(self) -> None:
         self._take_clouds()
-        if abs(self.now() - self._published_at) > HEARTBEAT:
+        now = self.now()
+        if abs(now - self._published_at) > HEARTBEAT or self._distance.faults(now) != self._latest.faults:
             self._publish()
 
     def _take_clouds(self) -> None:

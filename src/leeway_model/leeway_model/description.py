@@ -9,6 +9,7 @@ import xml.etree.ElementTree as ET
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
+from xml.dom import minidom
 
 import pinocchio as pin
 import xacro
@@ -21,10 +22,13 @@ MAX_DESCRIPTION_BYTES = 20 << 20
 
 def expand(path: Path, **arguments: str) -> ET.Element:
     """The <robot> element of a URDF or xacro file."""
-    read_bytes(path, MAX_DESCRIPTION_BYTES)
+    data = read_bytes(path, MAX_DESCRIPTION_BYTES)
     try:
+        document = minidom.parseString(data)  # From bytes, so that the file's own encoding counts.
         with contextlib.redirect_stderr(io.StringIO()):
-            robot = ET.fromstring(xacro.process_file(str(path), mappings=arguments).toxml())
+            xacro.init_stacks(str(path))
+            xacro.process_doc(document, mappings=arguments)
+        robot = ET.fromstring(document.toxml())
     except Exception as error:  # xacro lets through whatever its expressions and its parser raise.
         raise InputError(f"{path}: not a valid URDF or xacro: {error}") from None
     if robot.tag != "robot":

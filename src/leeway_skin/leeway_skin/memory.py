@@ -8,6 +8,8 @@ from leeway_skin.beams import Beams
 
 #: Allowance for range noise, in metres.
 SLACK = 0.01
+#: A point this many seconds newer than the cloud is from before the clock was set back.
+CLOCK_STEP = 5.0
 #: Past this, the oldest points go first.
 MAX_POINTS = 40_000
 
@@ -38,7 +40,7 @@ class Memory:
 
     def recall(self, stamp: float) -> tuple[Array, Array]:
         """The points still held at `stamp`, and their strength, which fades from 1 to 0."""
-        kept = stamp - self._stamps <= self._duration
+        kept = (stamp - self._stamps <= self._duration) & (self._stamps - stamp < CLOCK_STEP)
         self._points, self._stamps = self._points[kept], self._stamps[kept]
         ages = np.maximum(stamp - self._stamps, 0.0)
         return self._points, 1.0 - ages / max(self._duration, 1e-9)

@@ -25,7 +25,7 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
         "ruff format": ["ruff", "format", "--check", "."],
         "mypy": ["mypy", "leeway", *sources],
         "import-linter": ["lint-imports", "--no-logo"],
-        "pytest": [sys.executable, "-P", "-m", "pytest", *options.words],
+        "pytest": [sys.executable, "-P", "-m", "pytest", "-n", "2", "--dist", "loadgroup", *options.words],
     }
     # Whatever the user has opted into, tests never leave this machine.
     variables = dict(os.environ, ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", LEEWAY_DISCOVERY_RANGE="")

@@ -1,0 +1,34 @@
+"""After `compile`, nothing waits for the compiler. It runs in a new process, where no kernel is warm."""
+
+import sys
+
+from bringup.support import run
+
+PROGRAM = """
+import gc
+from dataclasses import replace
+from numba.core.dispatcher import Dispatcher
+from leeway_bench.lockstep import Lockstep
+from leeway_model.goal import FreeAxes
+from leeway_model.robot import load_robot
+from leeway_model.scene import load_scene
+
+def versions():
+    kernels = [each for each in gc.get_objects() if isinstance(each, Dispatcher)]
+    return {f"{each} {types}" for each in kernels for types in each.signatures}
+
+robot = load_robot("panda")
+scene = load_scene("wall", robot)
+pipeline = Lockstep(robot, scene)
+for part in (pipeline.skin, pipeline.distance, pipeline.controller):
+    part.compile()
+before = versions()
+for goal, free in zip(scene.goals, FreeAxes):
+    pipeline.reach(replace(goal, free_axes=free, start_configuration="home" * (free == 2)))
+    pipeline.controller.status()
+print(any("braking_limits" in each for each in before), sorted(versions() - before))
+"""
+
+
+def test_no_kernel_compiles_during_a_run():
+    assert run(sys.executable, "-c", PROGRAM).stdout == "True []\n"
