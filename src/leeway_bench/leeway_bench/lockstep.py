@@ -65,10 +65,12 @@ class Lockstep:
         for _ in range(round(seconds / self.controller.dt)):
             self.step()
 
-    def wait_until_ready(self) -> None:
-        """At the start, step until the first frame of even the slowest sensor has arrived."""
+    def wait_until_ready(self) -> list[Command]:
+        """At the start, step until even the slowest sensor has been heard. Returns the commands so far."""
+        commands = []
         while self.controller.fault and self.time < 1.1:
-            self.step()
+            commands.append(self.step())
+        return list(filter(None, commands))
 
     def reach(self, goal: Goal) -> Result:
         """Step until the goal has ended."""

@@ -53,9 +53,9 @@ def run_trial(law: str, seed: int) -> Trial:
     controller, truth = pipeline.controller, pipeline.simulator.referee.truth
     if law == BASELINE:
         make_baseline(controller, robot)
-    pipeline.wait_until_ready()
+    commands = [case.scene.start] * 3 + [command.q for command in pipeline.wait_until_ready()]
     start, mission = pipeline.time, controller.start(case.scene.goals[0])
-    commands, measured = [case.scene.start] * 3, []
+    measured = []
     while not truth.contacts and (mission.result is None or _moving(commands, controller.dt)):
         if command := pipeline.step():
             commands.append(command.q)

@@ -54,7 +54,7 @@ class ControllerNode(RobotNode):
         self._goal_frame = f"{self.get_namespace()}/goal".lstrip("/")
         self._tf = self.create_publisher(TFMessage, "/tf", 10)
         self._frames = listen_to_frames(self)
-        self._joints = JointListener(self, self._on_joints, depth=4)
+        self._joints = JointListener(self, self._on_joints)
         self.listen(ClearanceArray, "clearances", self._on_clearances)
         self._offer("stop", self._controller.stop)
         self._offer("resume", self._controller.resume)

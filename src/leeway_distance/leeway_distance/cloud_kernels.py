@@ -13,6 +13,8 @@ from leeway_model.compiled import inlined, kernel, vectorised
 from leeway_model.poses import Array
 
 BLOCK = 64
+#: In a cloud with more points than this, dense patches are sampled for the voxels.
+MANY = 50_000
 FAR = np.float32(1e9)
 # Inside a kernel these are casts, which keep the arithmetic narrow and the indices free of sign checks.
 f32: Any = np.float32
@@ -157,8 +159,8 @@ def thin(
     """(n, 3) world points that stand for the cloud near the robot.
 
     `table` is (8, m) float32: each capsule's start, axis, 1 / length^2 and radius. A point counts if it is
-    finite, above `floor`, and between `padding` and `limit` from the nearest capsule. Kept are each voxel's
-    point nearest the robot, and each capsule's nearest point. `cells`, a power of two, is the size of the
+    finite, above `floor`, and between `padding` and `limit` from the nearest capsule. Kept are a point of
+    each voxel on the robot's side, and each capsule's nearest. `cells`, a power of two, is the size of the
     voxel table; when that is half full, the result is empty with a fourth column.
     """
     m = table.shape[1]
@@ -186,8 +188,11 @@ def thin(
             continue
         for i in range(BLOCK):
             least[i] = FAR
+        # In a dense patch that is wholly off the robot, any few points can stand for its voxels.
+        dense = len(rows) > MANY and radius < 2 * voxel and padding < nearest - radius < limit - 2 * radius
         for c in range(m):  # Those that may be some point's nearest, or whose own nearest may be here.
-            if centre_gaps[c] - radius < max(nearest + radius, best[c]):
+            rival = centre_gaps[c] == nearest if dense else centre_gaps[c] - radius < nearest + radius
+            if rival or centre_gaps[c] - radius < best[c]:
                 _measure(table, c, x, y, z, gaps, least)
         if _mask(least, z, f32(padding), f32(floor), f32(limit), penalties) == 0:
             continue
@@ -198,7 +203,7 @@ def thin(
                         best[c] = gaps[c, i]
                         best_points[c, 0], best_points[c, 1], best_points[c, 2] = x[i], y[i], z[i]
         _voxel_keys(x, y, z, per_metre, block_keys)
-        for i in range(size):
+        for i in range(0, size, 4 if dense else 1):
             if penalties[i]:
                 continue
             key = block_keys[i]

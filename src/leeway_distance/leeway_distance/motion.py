@@ -62,11 +62,9 @@ class Trail:
         oldest = motion_kernels.earlier_gaps(
             segments, radii, capsules, points, third, SPREAD + FASTEST * (now - first)
         )
-        with np.errstate(invalid="ignore"):
-            late, early = (before - gaps) / (now - middle), (oldest - before) / (middle - first)
-            agreed = np.isfinite(early) & (late * early > 0)
-        speeds = np.where(agreed, np.minimum(np.abs(late), np.abs(early)), 0.0)
-        return np.copysign(np.clip(2 * (speeds - STILL), 0.0, np.minimum(speeds, FASTEST)), late)
+        return motion_kernels.agreed_speeds(
+            gaps, before, oldest, now - middle, middle - first, STILL, FASTEST
+        )
 
     def _spaced(self) -> list[tuple[float, Array]]:
         """The newest cloud, and up to two more, each at least an interval before the last."""

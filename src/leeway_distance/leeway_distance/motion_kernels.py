@@ -28,3 +28,23 @@ def earlier_gaps(
                 least = min(least, (x - t * u) ** 2 + (y - t * v) ** 2 + (z - t * w) ** 2)
         gaps[r] = np.sqrt(least) - radii[capsules[r]]
     return gaps
+
+
+@kernel
+def agreed_speeds(
+    gaps: Array,
+    before: Array,
+    oldest: Array,
+    late_time: float,
+    early_time: float,
+    still: float,
+    fastest: float,
+) -> Array:
+    """The lesser of the two rates at which each gap shrank, or 0 if they disagree in sign or one is unknown."""
+    speeds = np.zeros(len(gaps))
+    for r in range(len(gaps)):
+        late, early = (before[r] - gaps[r]) / late_time, (oldest[r] - before[r]) / early_time
+        if np.isfinite(early) and late * early > 0:
+            speed = min(abs(late), abs(early))
+            speeds[r] = np.copysign(min(max(2 * (speed - still), 0.0), speed, fastest), late)
+    return speeds

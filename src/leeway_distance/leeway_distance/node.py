@@ -22,7 +22,7 @@ from leeway_ros.joints import JointListener
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 
-MAX_WAITING = 4
+MAX_WAITING = 8
 KNOWN_COLOUR = (0.5, 0.55, 0.65, 0.6)
 #: Line colours from red to green, at these multiples of the margin.
 COLOUR_STEPS = (1.0, 2.5, 6.0)
@@ -88,10 +88,10 @@ class DistanceNode(RobotNode):
     def _take(self, topic: str, message: PointCloud2, *, may_wait: bool) -> bool:
         """Use or refuse the cloud, and say whether that is done."""
         stamp, now, joints = convert.seconds(message.header.stamp), self.now(), self._distance.joints
-        may_wait &= -FUTURE_TOLERANCE < now - stamp < self.robot.settings.safety.stale_after / 2
-        newest = joints.newest()
-        if may_wait and (newest is None or newest[0] < stamp - 1e-6):
+        age, limit, newest = now - stamp, self.robot.settings.safety.stale_after, joints.newest()
+        if -FUTURE_TOLERANCE < age < limit and (newest is None or newest[0] < stamp - 1e-6):
             return False
+        may_wait &= age < limit / 2
         try:
             if not message.header.frame_id:
                 raise InputError("the cloud has no frame_id")

@@ -13,13 +13,15 @@ from leeway_ros.robot_node import RobotNode
 class JointListener:
     """Calls back with a stamp and every joint's position in chain order. The stamp is the oldest joint's."""
 
-    def __init__(self, node: RobotNode, callback: Callable[[float, Array], None], depth: int = 50) -> None:
+    def __init__(self, node: RobotNode, callback: Callable[[float, Array], None]) -> None:
         self._node, self._callback = node, callback
         self._names = list(node.robot.joint_names)
         self._indices = {name: index for index, name in enumerate(self._names)}
         self._positions = np.zeros(len(self._names))
         self._stamps = np.full(len(self._names), -np.inf)
-        node.listen(JointState, "joint_states", self._on_message, depth)
+        node.listen(
+            JointState, "joint_states", self._on_message, depth=4
+        )  # A busy node skips samples, and stays current.
 
     def missing(self) -> list[str]:
         """The joints never heard of."""

@@ -107,7 +107,7 @@ class Skin:
         last, newest = float(readings.stamps.max()), self.joints.newest()
         if last - now > FUTURE_TOLERANCE:
             raise InputError(FUTURE)
-        return (newest is None or newest[0] < last - SAME_TIME) and now - last < self._stale_after / 4
+        return (newest is None or newest[0] < last - SAME_TIME) and now - last < self._stale_after / 2
 
     def _place(self, source: _Input, readings: Readings) -> None:
         if source.mounts is None or source.mounts.frames != readings.frames:
