@@ -40,7 +40,7 @@ def agreed_speeds(
     still: float,
     fastest: float,
 ) -> Array:
-    """The lesser of the two rates at which each gap shrank, or 0 if they disagree in sign or one is unknown."""
+    """The lesser of the two rates at which each gap shrank, or 0 if they differ in sign or one is unknown."""
     speeds = np.zeros(len(gaps))
     for r in range(len(gaps)):
         late, early = (before[r] - gaps[r]) / late_time, (oldest[r] - before[r]) / early_time

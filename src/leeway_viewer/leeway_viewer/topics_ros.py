@@ -52,7 +52,7 @@ class Topics:
         if self._subscriptions:
             return
         node, others = self._node, list(self._node.subscriptions)
-        JointListener(node, self._on_joints, depth=5)
+        JointListener(node, self._on_joints)
         for topic in self._cloud_topics:
             node.listen(PointCloud2, topic, partial(self._on_cloud, topic))
         for topic in MARKER_TOPICS:
