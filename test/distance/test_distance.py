@@ -31,6 +31,8 @@ def ball(centre, radius=0.1, count=2000, seed=0):
 def assert_nothing_nearest_is_lost(robot, q, points, world_from_cloud):
     settings, segments, radii = robot.settings.distance, robot.segments(q), robot.body.radii
     kept = thin(Cloud.of(points), world_from_cloud, robot, q)
+    padded = Cloud(np.column_stack([points, np.full(len(points), np.nan)]).astype(np.float32))
+    np.testing.assert_array_equal(thin(padded, world_from_cloud, robot, q), kept)
     world = poses.apply(world_from_cloud, points[np.isfinite(points).all(axis=1)])
     gaps = point_gaps(segments, radii, world)
     gaps = gaps[:, (gaps.min(axis=0) >= settings.padding) & (world[:, 2] >= settings.padding)]

@@ -157,4 +157,5 @@ def _draw(rows: list[dict[str, Any]], figure: Any) -> None:
     speed.set(title="Time per cloud", xlabel="points", ylabel="ms")
     speed.legend()
     memory.semilogx(sizes, [row["peak_bytes"] / 1e6 for row in rows], "o-", color=OURS)
-    memory.set(title="Leeway's peak memory beyond the message", xlabel="points", ylabel="MB", ylim=(0, None))
+    memory.set(title="Leeway's peak memory beyond the message", xlabel="points", ylabel="MB")
+    memory.set_ylim(0, 1.3 * memory.get_ylim()[1])

@@ -94,5 +94,6 @@ def _draw(times: dict[str, Array], memory: dict[str, list[float]], figure: Any) 
     delay.legend()
     for name, megabytes in memory.items():
         use.plot(megabytes, label=name)
-    use.set(title="Resident memory", xlabel="s", ylabel="MB", ylim=(0, None))
+    use.set(title="Resident memory", xlabel="s", ylabel="MB")
+    use.set_ylim(0, 1.1 * use.get_ylim()[1])
     use.legend()

@@ -27,6 +27,16 @@ def _load(data: Array, step: int, columns: tuple[int, int, int], start: int, blo
     """Copy the next finite points into `block`, x then y then z. Returns how many, and where to go on."""
     cx, cy, cz = u64(columns[0]), u64(columns[1]), u64(columns[2])
     count, index, end = u64(0), u64(start), u64(len(data))
+    if step == 4 and columns == (0, 1, 2) and start + 4 * BLOCK <= len(data):
+        # The usual layout. With its stride known, a block that has no holes is read by vector instructions.
+        whole = True
+        for i in range(BLOCK):
+            at = index + u64(4 * i)
+            x, y, z = data[at], data[at + u64(1)], data[at + u64(2)]
+            block[i], block[BLOCK + i], block[2 * BLOCK + i] = x, y, z
+            whole &= abs(x) + abs(y) + abs(z) < f32(1e6)
+        if whole:
+            return BLOCK, start + 4 * BLOCK
     while count < u64(BLOCK) and index < end:
         x, y, z = data[index + cx], data[index + cy], data[index + cz]
         if abs(x) + abs(y) + abs(z) < f32(1e6):
@@ -145,6 +155,20 @@ def _voxel_keys(x: Array, y: Array, z: Array, per_metre: float, keys: Array) -> 
 
 
 @kernel
+def capsule_table(segments: Array, radii: Array) -> Array:
+    """(8, m) float32: each capsule's start, axis, 1 / length^2 and radius."""
+    table = np.empty((8, len(radii)), f32)
+    for c in range(len(radii)):
+        square = 0.0
+        for i in range(3):
+            axis = segments[c, 1, i] - segments[c, 0, i]
+            table[i, c], table[3 + i, c] = segments[c, 0, i], axis
+            square += axis * axis
+        table[6, c], table[7, c] = 1.0 / max(square, 1e-12), radii[c]
+    return table
+
+
+@kernel
 def thin(
     rows: Array,
     columns: tuple[int, int, int],
@@ -158,10 +182,10 @@ def thin(
 ) -> Array:
     """(n, 3) world points that stand for the cloud near the robot.
 
-    `table` is (8, m) float32: each capsule's start, axis, 1 / length^2 and radius. A point counts if it is
-    finite, above `floor`, and between `padding` and `limit` from the nearest capsule. Kept are a point of
-    each voxel on the robot's side, and each capsule's nearest. `cells`, a power of two, is the size of the
-    voxel table; when that is half full, the result is empty with a fourth column.
+    A point counts if it is finite, above `floor`, and between `padding` and `limit` from the nearest capsule
+    of `table`. Kept are a point of each voxel on the robot's side, and each capsule's nearest. `cells`, a
+    power of two, is the size of the voxel table; when that is half full, the result is empty with a fourth
+    column.
     """
     m = table.shape[1]
     raw, gaps, centre_gaps = np.zeros(3 * BLOCK, f32), np.empty((m, BLOCK), f32), np.empty(m, f32)

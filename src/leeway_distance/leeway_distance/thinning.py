@@ -7,7 +7,7 @@ from leeway_model.cloud import Cloud
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 
-FIRST_CELLS = 1 << 14
+FIRST_CELLS = 1 << 13
 
 
 def thin(cloud: Cloud, world_from_cloud: Array, robot: Robot, q: Array, *, filtered: bool = False) -> Array:
@@ -16,10 +16,7 @@ def thin(cloud: Cloud, world_from_cloud: Array, robot: Robot, q: Array, *, filte
     Points on the robot and the floor are removed, unless the cloud is already `filtered`.
     """
     settings, floor = robot.settings.distance, robot.settings.floor
-    segments = robot.segments(q)
-    axes = segments[:, 1] - segments[:, 0]
-    scales = 1.0 / np.maximum((axes * axes).sum(axis=1), 1e-12)
-    table = np.vstack([segments[:, 0].T, axes.T, scales, robot.body.radii]).astype(np.float32, order="C")
+    table = cloud_kernels.capsule_table(robot.segments(q), robot.body.radii)
     rows = cloud.rows.view()
     rows.flags.writeable = False  # One compiled version then serves every buffer.
     cells = FIRST_CELLS
@@ -29,7 +26,7 @@ def thin(cloud: Cloud, world_from_cloud: Array, robot: Robot, q: Array, *, filte
             cloud.columns,
             world_from_cloud.astype(np.float32, order="C"),
             table,
-            np.float32(-1e6 if filtered else settings.padding).item(),
+            -1e6 if filtered else settings.padding,
             -1e6 if filtered or floor is None else floor + settings.padding,
             settings.range,
             settings.voxel,
