@@ -40,7 +40,7 @@ class Controller:
         #: Why the arm was told to stay still. Empty if it was not.
         self.stopped = ""
         #: Why the arm is braking or will not move. Empty when all is well.
-        self.fault = "starting"
+        self.fault = self.drive.fault(0.0)
         #: The least gap between a moving link and a sensed or known obstacle, in metres.
         self.clearance = math.inf
 

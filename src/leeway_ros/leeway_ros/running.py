@@ -44,6 +44,8 @@ def run_node(make: Callable[[], RobotNode]) -> None:
     node.every(0.1, leave_if_asked)
     executor = make_executor()
     executor.add_node(node)
+    # rclpy's first log line searches every loaded module, which must not stall a running node.
+    node.get_logger().info(f"started for {node.robot.name}")
     gc.collect()
     gc.freeze()  # A full collection over the compiler's objects would stall the node for tens of ms.
     try:

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import itertools
+import logging
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,9 @@ LAYERS = {
     picture.CONTROLLER_MARKERS: "Goal",
     picture.SIM_MARKERS: "Obstacles",
 }
+
+# Browsers open spare connections and drop them unused, which websockets would report with a traceback.
+logging.getLogger("websockets.server").setLevel(logging.CRITICAL)
 
 
 class LocalServer(viser.ViserServer):
