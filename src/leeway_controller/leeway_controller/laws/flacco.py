@@ -1,7 +1,4 @@
-"""A repulsive vector at the tool, and joint speed bounds for the rest of the arm.
-
-After Flacco, Kroeger, De Luca and Khatib 2012, "A depth space approach to human-robot collision avoidance".
-"""
+"""Flacco's scheme: a repulsive vector at the tool, and joint speed bounds for the rest of the arm."""
 
 import numpy as np
 
