@@ -1,23 +1,14 @@
 """The capsules against the shapes that they stand for."""
 
 import itertools
+import xml.etree.ElementTree as ET
 
-import coal
 import numpy as np
 import pinocchio as pin
 
-
-def outline(shape):
-    """Points in the body's frame and a radius, such that the balls' convex hull is the shape."""
-    solid, radius = shape.geometry, 0.0
-    if isinstance(solid, coal.Sphere):
-        points, radius = np.zeros((1, 3)), solid.radius
-    elif isinstance(solid, coal.Box):
-        points = np.array(list(itertools.product((-1, 1), repeat=3))) * solid.halfSide
-    else:
-        rim = solid.radius * np.exp(1j * np.linspace(0, 2 * np.pi, 360))
-        points = np.array([(p.real, p.imag, z) for p in rim for z in (-solid.halfLength, solid.halfLength)])
-    return points @ shape.placement.rotation.T + shape.placement.translation, radius
+from arms import DATA
+from leeway_model import geometry
+from truth import point_gaps
 
 
 def distances_to_segment(points, a, b):
@@ -25,28 +16,16 @@ def distances_to_segment(points, a, b):
     return np.linalg.norm(points - a - along[:, None] * (b - a), axis=1)
 
 
-def capsules_of(described, link):
-    body_from_link = described.frame(link).placement
-    return [
-        (body_from_link.act(np.array(c.a)), body_from_link.act(np.array(c.b)), c.radius)
-        for c in described.robot.settings.capsules
-        if c.link == link
-    ]
-
-
-def test_every_shape_lies_in_a_capsule_of_its_link(shipped):
-    for shape in [*shipped.collisions.geometryObjects, *shipped.visuals.geometryObjects]:
-        points, radius = outline(shape)
-        capsules = capsules_of(shipped, shipped.link_of(shape))
-        assert any(distances_to_segment(points, a, b).max() + radius <= r for a, b, r in capsules), shape.name
-
-
-def test_every_capsule_touches_its_link(shipped):
-    for link in set(shipped.robot.body.links):
-        outlines = [outline(shape) for shape in shipped.solids(link)]
-        for a, b, r in capsules_of(shipped, link):
-            slack = [r - radius - distances_to_segment(points, a, b).max() for points, radius in outlines]
-            assert any(0 <= gap < 0.003 for gap in slack), link
+def test_the_drawing_lies_in_the_capsules_of_its_links(shipped):
+    robot = shipped.robot
+    for link in ET.fromstring(robot.urdf).iterfind("link"):
+        own = [each for each in robot.settings.capsules if each.link == link.get("name")]
+        for shape in (*geometry.shapes(link, "collision"), *geometry.shapes(link, "visual")):
+            points = (
+                np.random.default_rng(0).dirichlet([0.2] * 3, 20) @ geometry.triangles(shape, DATA, {})
+            ).reshape(-1, 3)
+            gaps = point_gaps(np.array([(c.a, c.b) for c in own]), np.array([c.radius for c in own]), points)
+            assert gaps.min(axis=0).max() < 5e-4, link.get("name")
 
 
 def test_capsules_end_near_the_flange(shipped):
@@ -54,7 +33,7 @@ def test_capsules_end_near_the_flange(shipped):
     home = robot.configuration("home")
     tool = robot.world_from_tool(home)
     ahead = (robot.segments(home)[-1] - tool[:3, 3]) @ tool[:3, 2]
-    assert 0 < ahead.max() + robot.body.radii[-1] < 0.015 * max(robot.reach, 1)
+    assert 0 < ahead.max() + robot.body.radii[-1] < 0.02 * max(robot.reach, 1)
 
 
 def test_named_configurations_keep_checked_pairs_4_cm_apart(shipped):

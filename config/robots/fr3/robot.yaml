@@ -20,17 +20,20 @@ joints:
   fr3_joint6: {acceleration: 7.5, weight: 1.0}
   fr3_joint7: {acceleration: 7.5, weight: 1.0}
 
-# Each collision shape of a link lies inside one of its capsules. The last reaches about 1 cm past tool0.
+# Fitted round the vendor's meshes and Leeway's drawing together: see docs/robots.md.
 capsules:
-  - {link: fr3_link0, a: [-0.076, 0, 0.036], b: [0, 0, 0.059], radius: 0.101}
-  - {link: fr3_link1, a: [0, 0, -0.143], b: [0, -0.051, 0.002], radius: 0.076}
-  - {link: fr3_link2, a: [0, -0.145, 0], b: [0, 0.002, 0.051], radius: 0.076}
-  - {link: fr3_link3, a: [0, 0, -0.08], b: [0.084, 0.042, 0.002], radius: 0.069}
-  - {link: fr3_link4, a: [-0.082, 0.083, 0], b: [0.002, -0.002, 0.042], radius: 0.069}
-  - {link: fr3_link5, a: [0, 0.068, -0.006], b: [0, -0.001, -0.233], radius: 0.062}
-  - {link: fr3_link6, a: [0.088, -0.048, 0], b: [0.088, 0.038, 0], radius: 0.045}
-  - {link: fr3_link6, a: [0.054, 0.006, 0], b: [0, 0, -0.008], radius: 0.054}
-  - {link: fr3_link7, a: [0, 0, 0.057], b: [0, 0, 0.062], radius: 0.055}
+  - {link: fr3_link0, a: [-0.0657, 0, 0.036], b: [-0.001, -0.0003, 0.0506], radius: 0.107}
+  - {link: fr3_link1, a: [0, -0.0529, 0], b: [0, 0, -0.1401], radius: 0.0772}
+  - {link: fr3_link2, a: [0, 0, 0.0529], b: [0, -0.1421, 0], radius: 0.0772}
+  - {link: fr3_link3, a: [0.0005, 0.0007, -0.0814], b: [0.0836, 0.0424, 0.0007], radius: 0.0705}
+  - {link: fr3_link4, a: [-0.0821, 0.0841, 0.0006], b: [0.0007, -0.0006, 0.0428], radius: 0.0695}
+  - {link: fr3_link5, a: [-0.0003, 0.0011, -0.2314], b: [0, 0.0076, -0.2084], radius: 0.0627}
+  - {link: fr3_link5, a: [-0.0004, 0.0478, -0.1726], b: [0, 0.0873, -0.054], radius: 0.0506}
+  - {link: fr3_link5, a: [0, 0.0423, 0.0006], b: [0, 0.0877, -0.0009], radius: 0.0552}
+  - {link: fr3_link6, a: [0.0827, 0.0496, -0.0002], b: [0.0882, -0.0335, -0.0008], radius: 0.0487}
+  - {link: fr3_link6, a: [0.0382, 0.009, -0.0002], b: [0.0056, -0.0004, -0.0002], radius: 0.0621}
+  - {link: fr3_link7, a: [0.0512, 0.0236, 0.0849], b: [0.0244, 0.0524, 0.0849], radius: 0.0346}
+  - {link: fr3_link7, a: [0, 0, 0.057], b: [0, 0, 0.062], radius: 0.0606}
 
 # Links whose capsules come close in ordinary poses, though the links cannot, or barely can, touch.
 ignored_pairs:

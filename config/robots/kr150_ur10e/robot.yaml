@@ -26,31 +26,42 @@ joints:
   ur10e_wrist_2_joint: {acceleration: 5.0, weight: 1.0}
   ur10e_wrist_3_joint: {acceleration: 5.0, weight: 1.0}
 
-# Each collision shape of a link lies inside one of its capsules. The last reaches about 1 cm past tool0.
+# Fitted round the vendor's meshes and Leeway's drawing together: see docs/robots.md.
 capsules:
-  - {link: kr150_base_link, a: [0, 0, 0.054], b: [-0.148, 0, 0.108], radius: 0.385}
-  - {link: kr150_link_1, a: [0.048, 0.182, -0.338], b: [-0.468, 0.182, -0.281], radius: 0.106}
-  - {link: kr150_link_1, a: [-0.004, 0.002, -0.103], b: [0.289, -0.111, -0.337], radius: 0.329}
-  - {link: kr150_link_2, a: [0, 0, -0.146], b: [1.284, 0, -0.213], radius: 0.257}
-  - {link: kr150_link_3, a: [-0.355, -0.115, 0.175], b: [0.921, -0.115, 0.175], radius: 0.151}
-  - {link: kr150_link_3, a: [0, 0, 0.033], b: [0, 0, 0.262], radius: 0.169}
-  - {link: kr150_link_4, a: [0, 0.01, -0.392], b: [0, 0, -0.124], radius: 0.157}
-  - {link: kr150_link_5, a: [0.048, 0, -0.096], b: [0.148, 0, -0.096], radius: 0.09}
-  - {link: kr150_link_6, a: [0, 0, -0.021], b: [0, 0, -0.027], radius: 0.083}
-  - {link: ur10e_base_link, a: [0, 0, 0.039], b: [0, 0, 0.015], radius: 0.097}
-  - {link: ur10e_shoulder_link, a: [0.001, -0.016, -0.033], b: [-0.002, -0.012, 0.042], radius: 0.104}
-  - {link: ur10e_upper_arm_link, a: [0, 0, 0.105], b: [0, 0, 0.257], radius: 0.077}
-  - {link: ur10e_upper_arm_link, a: [0, 0, 0.176], b: [-0.6127, 0, 0.176], radius: 0.055}
-  - {link: ur10e_upper_arm_link, a: [-0.6127, 0, 0.122], b: [-0.6127, 0, 0.242], radius: 0.062}
-  - {link: ur10e_forearm_link, a: [0, 0, 0], b: [0, 0, 0.093], radius: 0.061}
-  - {link: ur10e_forearm_link, a: [0, 0, 0.039], b: [-0.5716, 0, 0.039], radius: 0.044}
-  - {link: ur10e_forearm_link, a: [-0.5716, 0, -0.013], b: [-0.5716, 0, 0.106], radius: 0.048}
-  - {link: ur10e_wrist_1_link, a: [0.002, -0.035, -0.01], b: [-0.002, 0.035, -0.01], radius: 0.064}
-  - {link: ur10e_wrist_2_link, a: [0, 0.037, -0.01], b: [0, -0.036, -0.01], radius: 0.064}
-  - {link: ur10e_wrist_3_link, a: [0, 0, -0.042], b: [0, 0, -0.04], radius: 0.054}
+  - {link: kr150_base_link, a: [-0.3311, 0.458, 0.0023], b: [0.2673, 0.4615, 0.0018], radius: 0.0901}
+  - {link: kr150_base_link, a: [0.3927, 0.1842, 0.1125], b: [-0.499, 0.1421, 0.0853], radius: 0.2659}
+  - {link: kr150_base_link, a: [0.3803, -0.1798, 0.0955], b: [-0.3483, -0.1294, 0.1667], radius: 0.2641}
+  - {link: kr150_base_link, a: [-0.3817, -0.3849, 0.0016], b: [0.258, -0.4864, 0.0023], radius: 0.1097}
+  - {link: kr150_link_1, a: [-0.182, 0.081, -0.1966], b: [0.2652, -0.088, -0.2372], radius: 0.3862}
+  - {link: kr150_link_1, a: [-0.0947, 0.3754, -0.1454], b: [0.314, 0.3793, -0.2368], radius: 0.1763}
+  - {link: kr150_link_2, a: [1.3145, 0.003, -0.2516], b: [1.3357, 0.0146, -0.1755], radius: 0.2134}
+  - {link: kr150_link_2, a: [1.0885, -0.0099, -0.2329], b: [0.3448, 0.0034, -0.2081], radius: 0.198}
+  - {link: kr150_link_2, a: [0.124, -0.0026, -0.1874], b: [0.0187, -0.0102, -0.1332], radius: 0.2816}
+  - {link: kr150_link_3, a: [0.7487, -0.125, 0.181], b: [-0.1221, -0.1068, 0.22], radius: 0.3486}
+  - {link: kr150_link_3, a: [0.0034, 0.0178, -0.1802], b: [0.2953, -0.1087, -0.1815], radius: 0.1466}
+  - {link: kr150_link_4, a: [-0.0062, -0.0024, -0.2973], b: [0, 0, 0.1123], radius: 0.1346}
+  - {link: kr150_link_4, a: [0, 0.1025, -0.392], b: [0, -0.0825, -0.392], radius: 0.104}
+  - {link: kr150_link_5, a: [0.0077, 0.0083, -0.1894], b: [0.0065, -0.0073, -0.1891], radius: 0.0749}
+  - {link: kr150_link_5, a: [0.0058, -0.0011, -0.0086], b: [0.0084, 0.0027, -0.0106], radius: 0.1179}
+  - {link: kr150_link_5, a: [0.1012, 0, -0.1242], b: [0.1128, -0.0023, -0.0915], radius: 0.1196}
+  - {link: kr150_link_6, a: [0, 0, -0.0242], b: [0, 0, -0.0242], radius: 0.0838}
+  - {link: ur10e_base_link, a: [0, 0, 0.0323], b: [0, 0, 0.0323], radius: 0.1006}
+  - {link: ur10e_shoulder_link, a: [0, -0.0068, -0.0003], b: [0, 0, 0.0098], radius: 0.1156}
+  - {link: ur10e_upper_arm_link, a: [-0.0033, 0.0001, 0.1814], b: [-0.0078, 0.0002, 0.1761], radius: 0.1211}
+  - {link: ur10e_upper_arm_link, a: [-0.5177, -0.0019, 0.1767], b: [-0.1166, -0.0001, 0.1762], radius: 0.0592}
+  - {link: ur10e_upper_arm_link, a: [-0.6094, 0.0007, 0.172], b: [-0.61, 0.0013, 0.1858], radius: 0.0953}
+  - {link: ur10e_forearm_link, a: [-0.0014, -0.0013, 0.0627], b: [-0.004, 0.0008, 0.0268], radius: 0.0752}
+  - {link: ur10e_forearm_link, a: [-0.0375, -0.0009, 0.0408], b: [-0.5318, -0.0003, 0.0368], radius: 0.0598}
+  - {link: ur10e_forearm_link, a: [-0.5716, 0, -0.0057], b: [-0.5715, 0, 0.0993], radius: 0.0502}
+  - {link: ur10e_wrist_1_link, a: [0, 0.0305, 0], b: [0.0009, 0.0083, -0.0365], radius: 0.0573}
+  - {link: ur10e_wrist_1_link, a: [-0.0023, -0.0211, -0.0332], b: [0, -0.0313, 0.0001], radius: 0.0571}
+  - {link: ur10e_wrist_2_link, a: [0, -0.0105, 0], b: [0, 0.0124, -0.0004], radius: 0.071}
+  - {link: ur10e_wrist_3_link, a: [0, 0, -0.042], b: [0, 0, -0.04], radius: 0.0555}
 
 # Links whose capsules come close in ordinary poses, though the links cannot, or barely can, touch.
 ignored_pairs:
+  - [kr150_base_link, kr150_link_2]
+  - [kr150_link_6, ur10e_upper_arm_link]
   - [kr150_link_4, kr150_link_6]
   - [kr150_link_4, ur10e_base_link]
   - [kr150_link_5, ur10e_shoulder_link]

@@ -19,17 +19,21 @@ joints:
   joint_5: {acceleration: 14.8175}
   joint_6: {acceleration: 17.8193}
 
-# Each collision shape of a link lies inside one of its capsules. The last reaches 4 cm past tool0.
+# Fitted round the vendor's meshes and Leeway's drawing together: see docs/robots.md.
 capsules:
-  - {link: base_link, a: [0, 0, 0.052], b: [-0.1, 0, 0.092], radius: 0.279}
-  - {link: link_1, a: [0.031, 0.133, -0.338], b: [-0.334, 0.133, -0.297], radius: 0.078}
-  - {link: link_1, a: [0, 0, -0.088], b: [0.14, -0.076, -0.328], radius: 0.241}
-  - {link: link_2, a: [0, 0, -0.117], b: [0.844, 0.006, -0.159], radius: 0.192}
-  - {link: link_3, a: [-0.255, -0.05, 0.152], b: [0.233, -0.05, 0.151], radius: 0.109}
-  - {link: link_3, a: [0, 0, 0.037], b: [0, 0, 0.201], radius: 0.125}
-  - {link: link_4, a: [0, 0.007, -0.728], b: [-0.003, 0.022, -0.067], radius: 0.113}
-  - {link: link_5, a: [0.042, 0, -0.048], b: [0.129, 0, -0.048], radius: 0.067}
-  - {link: link_6, a: [0, 0, -0.006], b: [0, 0, 0.004], radius: 0.066}
+  - {link: base_link, a: [-0.1578, -0.0001, 0.0884], b: [0.0143, 0, 0.0482], radius: 0.2788}
+  - {link: base_link, a: [-0.4204, 0.0941, 0.1009], b: [-0.5914, 0.0674, 0.0327], radius: 0.0768}
+  - {link: link_1, a: [-0.1422, 0.0715, -0.2525], b: [0.0348, -0.0224, -0.089], radius: 0.2579}
+  - {link: link_1, a: [0.0442, -0.253, -0.3417], b: [0.171, -0.0074, -0.329], radius: 0.1985}
+  - {link: link_1, a: [0.1783, 0.2185, -0.2613], b: [0.1965, 0.1044, -0.0375], radius: 0.1311}
+  - {link: link_2, a: [-0.0007, -0.0005, -0.1166], b: [0.0081, 0.0062, -0.1241], radius: 0.1916}
+  - {link: link_2, a: [0.1716, 0.0102, -0.1573], b: [0.89, 0, -0.1767], radius: 0.1432}
+  - {link: link_3, a: [-0.1791, -0.0369, 0.1976], b: [0.1665, -0.0457, 0.1516], radius: 0.1907}
+  - {link: link_3, a: [0.0538, 0.0017, -0.0324], b: [-0.0524, 0.001, 0.2663], radius: 0.1754}
+  - {link: link_4, a: [0.0003, -0.0058, -0.4094], b: [0.005, -0.0008, -0.0425], radius: 0.0864}
+  - {link: link_4, a: [-0.0012, 0.0189, -0.4905], b: [0, 0.0284, -0.73], radius: 0.1295}
+  - {link: link_5, a: [-0.0227, 0.0003, -0.0785], b: [0.1037, 0.0007, -0.0635], radius: 0.11}
+  - {link: link_6, a: [0, 0, -0.006], b: [0, 0, 0.004], radius: 0.0696}
 
 # Links whose capsules come close in ordinary poses, though the links cannot, or barely can, touch.
 ignored_pairs:

@@ -20,17 +20,20 @@ joints:
   panda_joint6: {acceleration: 20.0, weight: 1.0}
   panda_joint7: {acceleration: 20.0, weight: 1.0}
 
-# Each collision shape of a link lies inside one of its capsules. The last reaches about 1 cm past tool0.
+# Fitted round the vendor's meshes and Leeway's drawing together: see docs/robots.md.
 capsules:
-  - {link: panda_link0, a: [-0.076, 0, 0.036], b: [0, 0, 0.059], radius: 0.101}
-  - {link: panda_link1, a: [0, 0, -0.143], b: [0, -0.051, 0.002], radius: 0.076}
-  - {link: panda_link2, a: [0, -0.145, 0], b: [0, 0.002, 0.051], radius: 0.076}
-  - {link: panda_link3, a: [0, 0, -0.08], b: [0.084, 0.042, 0.002], radius: 0.069}
-  - {link: panda_link4, a: [-0.082, 0.083, 0], b: [0.002, -0.002, 0.042], radius: 0.069}
-  - {link: panda_link5, a: [0, 0.068, -0.006], b: [0, -0.001, -0.233], radius: 0.062}
-  - {link: panda_link6, a: [0.088, -0.048, 0], b: [0.088, 0.038, 0], radius: 0.045}
-  - {link: panda_link6, a: [0.054, 0.006, 0], b: [0, 0, -0.008], radius: 0.054}
-  - {link: panda_link7, a: [0, 0, 0.057], b: [0, 0, 0.062], radius: 0.055}
+  - {link: panda_link0, a: [-0.066, 0, 0.036], b: [-0.0006, 0, 0.0503], radius: 0.1067}
+  - {link: panda_link1, a: [0, -0.0526, 0], b: [0, 0, -0.1404], radius: 0.077}
+  - {link: panda_link2, a: [0, 0.0014, 0.0529], b: [0, -0.1427, 0], radius: 0.0768}
+  - {link: panda_link3, a: [0.0829, 0.0426, 0.0004], b: [0.0003, 0.0001, -0.0798], radius: 0.0693}
+  - {link: panda_link4, a: [0, -0.0001, 0.0425], b: [-0.0817, 0.0831, 0.0004], radius: 0.0695}
+  - {link: panda_link5, a: [0, 0.0001, -0.2273], b: [-0.0004, 0.0083, -0.2096], radius: 0.0639}
+  - {link: panda_link5, a: [0, 0.0459, -0.1735], b: [0.0006, 0.0869, -0.0505], radius: 0.0491}
+  - {link: panda_link5, a: [0.0001, 0.0407, 0.0002], b: [0.0003, 0.0881, -0.0009], radius: 0.0543}
+  - {link: panda_link6, a: [0.0837, 0.0481, 0.0001], b: [0.0867, -0.0368, 0.0008], radius: 0.0482}
+  - {link: panda_link6, a: [0.0295, 0.0123, 0.0052], b: [0.0031, 0.0002, 0.0012], radius: 0.061}
+  - {link: panda_link7, a: [0.0246, 0.0512, 0.0868], b: [0.0523, 0.0244, 0.0866], radius: 0.0343}
+  - {link: panda_link7, a: [0, 0, 0.057], b: [0, 0, 0.062], radius: 0.0605}
 
 # Links whose capsules come close in ordinary poses, though the links cannot, or barely can, touch.
 ignored_pairs:

@@ -19,19 +19,20 @@ joints:
   wrist_2_joint: {acceleration: 5.0}
   wrist_3_joint: {acceleration: 5.0}
 
-# Each collision shape of a link lies inside one of its capsules. The last reaches about 1 cm past tool0.
+# Fitted round the vendor's meshes and Leeway's drawing together: see docs/robots.md.
 capsules:
-  - {link: base_link, a: [0, 0, 0.039], b: [0, 0, 0.015], radius: 0.097}
-  - {link: shoulder_link, a: [0.001, -0.016, -0.033], b: [-0.002, -0.012, 0.042], radius: 0.104}
-  - {link: upper_arm_link, a: [0, 0, 0.105], b: [0, 0, 0.257], radius: 0.077}
-  - {link: upper_arm_link, a: [0, 0, 0.176], b: [-0.6127, 0, 0.176], radius: 0.055}
-  - {link: upper_arm_link, a: [-0.6127, 0, 0.122], b: [-0.6127, 0, 0.242], radius: 0.062}
-  - {link: forearm_link, a: [0, 0, 0], b: [0, 0, 0.093], radius: 0.061}
-  - {link: forearm_link, a: [0, 0, 0.039], b: [-0.5716, 0, 0.039], radius: 0.044}
-  - {link: forearm_link, a: [-0.5716, 0, -0.013], b: [-0.5716, 0, 0.106], radius: 0.048}
-  - {link: wrist_1_link, a: [0.002, -0.035, -0.01], b: [-0.002, 0.035, -0.01], radius: 0.064}
-  - {link: wrist_2_link, a: [0, 0.037, -0.01], b: [0, -0.036, -0.01], radius: 0.064}
-  - {link: wrist_3_link, a: [0, 0, -0.042], b: [0, 0, -0.04], radius: 0.054}
+  - {link: base_link, a: [0, 0, 0.0323], b: [0, 0, 0.0323], radius: 0.1006}
+  - {link: shoulder_link, a: [0, -0.0068, -0.0003], b: [0, 0, 0.0098], radius: 0.1156}
+  - {link: upper_arm_link, a: [-0.0033, 0.0001, 0.1814], b: [-0.0078, 0.0002, 0.1761], radius: 0.1211}
+  - {link: upper_arm_link, a: [-0.5177, -0.0019, 0.1767], b: [-0.1166, -0.0001, 0.1762], radius: 0.0592}
+  - {link: upper_arm_link, a: [-0.6094, 0.0007, 0.172], b: [-0.61, 0.0013, 0.1858], radius: 0.0953}
+  - {link: forearm_link, a: [-0.0014, -0.0013, 0.0627], b: [-0.004, 0.0008, 0.0268], radius: 0.0752}
+  - {link: forearm_link, a: [-0.0375, -0.0009, 0.0408], b: [-0.5318, -0.0003, 0.0368], radius: 0.0598}
+  - {link: forearm_link, a: [-0.5716, 0, -0.0057], b: [-0.5715, 0, 0.0993], radius: 0.0502}
+  - {link: wrist_1_link, a: [0, 0.0305, 0], b: [0.0009, 0.0083, -0.0365], radius: 0.0573}
+  - {link: wrist_1_link, a: [-0.0023, -0.0211, -0.0332], b: [0, -0.0313, 0.0001], radius: 0.0571}
+  - {link: wrist_2_link, a: [0, -0.0105, 0], b: [0, 0.0124, -0.0004], radius: 0.071}
+  - {link: wrist_3_link, a: [0, 0, -0.042], b: [0, 0, -0.04], radius: 0.0555}
 
 # Links whose capsules come close in ordinary poses, though the links cannot, or barely can, touch.
 ignored_pairs:

@@ -19,19 +19,20 @@ joints:
   wrist_2_joint: {acceleration: 5.0}
   wrist_3_joint: {acceleration: 5.0}
 
-# Each collision shape of a link lies inside one of its capsules. The last reaches about 1 cm past tool0.
+# Fitted round the vendor's meshes and Leeway's drawing together: see docs/robots.md.
 capsules:
-  - {link: base_link, a: [0, 0, 0.045], b: [0, 0, 0.028], radius: 0.081}
-  - {link: shoulder_link, a: [0, -0.003, -0.002], b: [0, 0, 0.012], radius: 0.088}
-  - {link: upper_arm_link, a: [0, 0, 0.085], b: [0, 0, 0.199], radius: 0.062}
-  - {link: upper_arm_link, a: [-0.003, 0, 0.138], b: [-0.422, 0, 0.138], radius: 0.044}
-  - {link: upper_arm_link, a: [-0.425, 0, 0.087], b: [-0.425, 0, 0.202], radius: 0.061}
-  - {link: forearm_link, a: [0, 0, -0.028], b: [0, 0, 0.055], radius: 0.06}
-  - {link: forearm_link, a: [-0.003, 0, 0.007], b: [-0.39, 0, 0.007], radius: 0.038}
-  - {link: forearm_link, a: [-0.392, 0, -0.039], b: [-0.392, 0, 0.08], radius: 0.04}
-  - {link: wrist_1_link, a: [0, -0.011, -0.001], b: [0, 0.011, -0.002], radius: 0.059}
-  - {link: wrist_2_link, a: [-0.001, 0.02, -0.002], b: [0, -0.018, -0.005], radius: 0.057}
-  - {link: wrist_3_link, a: [0, 0, -0.034], b: [0, 0, -0.033], radius: 0.046}
+  - {link: base_link, a: [0, 0, 0.0447], b: [0, 0, 0.0271], radius: 0.0803}
+  - {link: shoulder_link, a: [0, 0, 0.0086], b: [0, -0.0054, -0.0005], radius: 0.0902}
+  - {link: upper_arm_link, a: [-0.0003, -0.0003, 0.1094], b: [0, 0, 0.1737], radius: 0.072}
+  - {link: upper_arm_link, a: [-0.0298, -0.0005, 0.1378], b: [-0.3952, 0.0003, 0.1379], radius: 0.0586}
+  - {link: upper_arm_link, a: [-0.425, 0, 0.1728], b: [-0.4244, 0.0001, 0.1039], radius: 0.0727}
+  - {link: forearm_link, a: [0, 0, 0.0292], b: [0, 0, -0.0019], radius: 0.0712}
+  - {link: forearm_link, a: [-0.3491, 0, 0.0042], b: [-0.047, -0.0008, 0.0088], radius: 0.0502}
+  - {link: forearm_link, a: [-0.3922, 0, -0.0233], b: [-0.3922, 0, 0.0648], radius: 0.0445}
+  - {link: wrist_1_link, a: [0, 0.0045, -0.0458], b: [0, 0.0253, 0], radius: 0.0473}
+  - {link: wrist_1_link, a: [0, -0.0256, 0.0001], b: [0.0001, -0.0115, -0.0453], radius: 0.0476}
+  - {link: wrist_2_link, a: [0, -0.0097, -0.0014], b: [0, 0.013, 0], radius: 0.0589}
+  - {link: wrist_3_link, a: [0, 0, -0.034], b: [0, 0, -0.033], radius: 0.0457}
 
 # Links whose capsules come close in ordinary poses, though the links cannot, or barely can, touch.
 ignored_pairs:
