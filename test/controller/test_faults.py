@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from arms import Rig, gantry, seen, shifted, shipped, tuned
@@ -208,6 +208,7 @@ def test_a_sudden_obstacle_makes_the_arm_brake_and_say_so():
 
 @settings(max_examples=12)
 @given(st.integers(0, 10**6), st.sampled_from(["panda", "kr150_ur10e"]))
+@example(55, "panda")  # A link that swings past a point on an arc.
 def test_the_safety_stage_alone_keeps_the_margin_whatever_is_asked(seed, name):
     robot, random = shipped(name), np.random.default_rng(seed)
     home, margin = robot.configuration("home"), robot.settings.safety.margin

@@ -124,7 +124,9 @@ def test_a_goal_under_the_floor_is_blocked_whatever_the_tasks(panda, tasks, obst
     rig = Rig(tuned(panda, tasks=tasks))
     result = rig.reach(shifted(panda, (0.2, 0, -0.7)))
     assert result.outcome == Outcome.BLOCKED and obstacle in result.message
-    assert rig.tool[2] == pytest.approx(0.2 if obstacle == "altitude" else 0.03, abs=0.002)
+    lowest = (panda.segments(rig.q)[-2:, :, 2].min(axis=1) - panda.body.radii[-2:]).min()
+    height, expected = (rig.tool[2], 0.2) if obstacle == "altitude" else (lowest, 0.02)
+    assert height == pytest.approx(expected, abs=0.002)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from leeway_model import poses
 from leeway_model.cloud import Cloud
 from leeway_model.errors import InputError
 from leeway_model.pcd import read_pcd
-from leeway_model.scene import Obstacle
+from leeway_model.solids import Obstacle
 from truth import coal_capsule, coal_distance, coal_obstacle, point_gaps
 
 WORLD = np.eye(4)

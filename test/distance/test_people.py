@@ -43,9 +43,9 @@ def test_each_links_clearance_equals_coals(seed):
     distance.observe_people("a", 0.0, [seen(offset)])
     found = distance.clearances(0.0)
     parts = list(map(coal_capsule, skeleton.segments(STANDING + offset), skeleton.RADII + 0.02))
-    own = coal_capsule(robot.segments(home)[-1], robot.body.radii[-1])
-    assert isinstance(own[0], coal.Capsule) and found.sources[0].startswith("person 1's ")
-    least = min(coal_distance(own, part) for part in parts)
+    own = list(map(coal_capsule, robot.segments(home)[-2:], robot.body.radii[-2:]))
+    assert isinstance(own[0][0], coal.Capsule) and found.sources[0].startswith("person 1's ")
+    least = min(coal_distance(each, part) for each in own for part in parts)
     assert found.distances[found.links.index("panda_link7")] == pytest.approx(least, abs=1e-6)
 
 

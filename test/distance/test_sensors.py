@@ -12,7 +12,7 @@ from leeway_model.cloud import Cloud
 from leeway_model.depth import Lens
 from leeway_model.errors import InputError
 from leeway_model.held import Held
-from leeway_model.scene import Region
+from leeway_model.solids import Region
 from truth import point_gaps
 
 K = (500.0, 0, 3.5, 0, 400.0, 2.0, 0, 0, 1)

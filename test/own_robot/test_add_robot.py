@@ -3,15 +3,18 @@
 import shutil
 import sys
 import xml.etree.ElementTree as ET
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from trimesh import creation
 
+from arms import DATA, Rig, shipped, tuned
 from leeway_bench.lockstep import run_scene
-from leeway_model import description
+from leeway_model import description, geometry, poses
 from leeway_model.errors import InputError
 from leeway_model.files import write_folder
 from leeway_model.goal import Outcome
@@ -140,3 +143,44 @@ def test_real_arms(tmp_path, name):
     for positions in ({}, opened):
         assert -0.005 < farthest_outside(robot, file.read_text(), [str(EXAMPLES.parent)], positions) <= 0
     assert_works(robot)
+
+
+@pytest.mark.skipif(not EXAMPLES, reason="needs PyPI's example-robot-data")
+def test_the_shipped_pandas_capsules_hold_the_real_one(panda):
+    folder = EXAMPLES / "robots/panda_description/meshes/collision"
+    for link in set(panda.body.links):
+        own = [each for each in panda.settings.capsules if each.link == link]
+        (mesh,) = geometry.load_mesh(folder / f"{link.removeprefix('panda_')}.stl")
+        gaps = point_gaps(
+            np.array([(c.a, c.b) for c in own]), np.array([c.radius for c in own]), mesh.vertices
+        )
+        assert -0.005 < gaps.min(axis=0).max() <= 0
+
+
+def test_a_tube_between_two_housings_gets_a_capsule_each():
+    parts = [((0, 0, 0), 0.4, 0.03, (0, np.pi / 2, 0))] + [
+        ((x, 0, 0), 0.14, 0.05, (0, 0, 0)) for x in (-0.2, 0.2)
+    ]
+    corners = [
+        poses.apply(poses.from_xyz_rpy(xyz, rpy), creation.cylinder(radius, length).triangles)
+        for xyz, length, radius, rpy in parts
+    ]
+    radii = sorted(each.radius for each in capsules.fit(np.concatenate(corners)))
+    assert len(radii) == 3 and radii[0] < 0.035 and radii[-1] < 0.06
+
+
+def test_a_shoulder_that_always_sits_low_is_not_checked_against_the_floor():
+    robot = shipped("ur5e")
+    triangles = {
+        link.get("name"): np.concatenate([geometry.triangles(each, DATA, {}) for each in shapes])
+        for link in ET.fromstring(robot.urdf).iterfind("link")
+        if (shapes := geometry.shapes(link, "collision"))
+    }
+    raised = tuned(robot, floor=0.08)
+    low = pairs.mounted_low(raised, triangles, 0.06)
+    assert {robot.body.links[index] for index in low} == {"shoulder_link", "upper_arm_link"}
+    assert 1 not in pairs.mounted_low(tuned(robot, floor=0.15), triangles, 0.06)  # It would really touch.
+
+    marked = [replace(c, ignore_floor=low.get(n, ())) for n, c in enumerate(robot.settings.capsules)]
+    rigs = Rig(raised), Rig(tuned(raised, capsules=marked))
+    assert [rig.controller.status() == "holding" for rig in rigs] == [False, True]

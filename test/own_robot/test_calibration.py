@@ -15,7 +15,8 @@ from leeway_model.errors import InputError
 from leeway_model.files import rounded, to_yaml
 from leeway_model.goal import Outcome
 from leeway_model.robot import load_robot
-from leeway_model.scene import Obstacle, load_scene
+from leeway_model.scene import load_scene
+from leeway_model.solids import Obstacle
 from leeway_setup.calibration import Log, calibrate
 from leeway_setup.excitation import excitation
 from leeway_setup.registration import read_markers, register

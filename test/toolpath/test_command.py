@@ -46,3 +46,8 @@ def test_a_failure_leaves_the_old_output(run, tmp_path):
     with pytest.raises(InputError, match="different files"):
         run("path.csv --out ./path.csv")
     assert (tmp_path / "out.csv").read_text() == "old"
+
+
+def test_a_spiral_moves_to_where_the_arm_can_follow_it(run, capsys):
+    assert run("--spiral conical --robot ur10e --limit shoulder_lift_joint=-2.4,-1.2") == 0
+    assert "of its size" in capsys.readouterr().err

@@ -8,10 +8,11 @@ import pytest
 from arms import shipped
 from leeway_model.errors import InputError
 from leeway_model.robot_settings import CapsuleSettings
-from leeway_model.scene import Obstacle
+from leeway_model.solids import Obstacle, Region
 from leeway_toolpath.arm import Arm
 from leeway_toolpath.options import ToolpathOptions
 from leeway_toolpath.path import NoMotion, Toolpath
+from leeway_toolpath.surroundings import Surroundings
 from toolpath.paths import DOWN, TORCH, assert_runnable, leans, line, optimiser, sweep, tips
 from truth import least_gap
 
@@ -212,3 +213,16 @@ def test_the_misfits_jacobian_by_finite_differences(options):
     slopes = (error - arm.misfit(q + 1e-6 * np.eye(7), target.repeat(7, 0)).error).T / 1e-6
     assert slopes == pytest.approx(jacobian[0], abs=0.25 if options else 1e-5)
     assert slopes[:3] == pytest.approx(jacobian[0, :3], abs=1e-5)
+
+
+@pytest.mark.parametrize("sensed", [False, True])
+def test_a_region_frees_the_tool_only_from_what_lies_in_it(panda, sensed):
+    home = panda.configuration("home")
+    tool, arm = panda.world_from_tool(home)[:3, 3], Arm(panda, ToolpathOptions())
+    region = Region(name="work", xyz=tuple(tool), size=(0.4, 0.1, 0.1))
+    for offset, allowed in (((0, 0, -0.04), True), ((0, 0, -0.06), False)):
+        point = tool + offset
+        ball = Obstacle(name="ball", shape="sphere", xyz=tuple(point), radius=1e-3)
+        things = ([], point[None]) if sensed else ([ball], None)
+        assert np.isinf(Surroundings(arm, *things).judge(home[None]))
+        assert np.isfinite(Surroundings(arm, *things, [region]).judge(home[None])) == allowed

@@ -22,7 +22,7 @@ from visualization_msgs.msg import Marker
 from leeway_model import poses
 from leeway_model.errors import InputError
 from leeway_model.robot import load_robot
-from leeway_model.scene import Obstacle
+from leeway_model.solids import Obstacle
 from leeway_ros import convert, markers
 from leeway_ros.clouds import make_cloud
 from leeway_viewer.browser import FLAGS, find_chromium

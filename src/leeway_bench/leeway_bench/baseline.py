@@ -2,10 +2,12 @@
 
 import math
 
+import numpy as np
+
 from leeway_controller.controller import Controller
 from leeway_controller.law import CorrectingLaw
 from leeway_controller.safety import SafetyStage
-from leeway_controller.state import Gaps, State
+from leeway_controller.state import State
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.settings import Settings
@@ -16,7 +18,8 @@ AT_CONTACT = 0.001
 
 def _blind(state: State) -> State:
     near = state.obstacles
-    return state._replace(obstacles=Gaps(*(column[:0] for column in near[:-2]), near.names))  # type: ignore[call-arg,index,arg-type]
+    empty = {name: column[:0] for name, column in near._asdict().items() if isinstance(column, np.ndarray)}
+    return state._replace(obstacles=near._replace(**empty, widening=lambda _: np.empty(0)))  # type: ignore[arg-type]
 
 
 class SlowDown(CorrectingLaw[Settings]):

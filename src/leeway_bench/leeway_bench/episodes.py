@@ -10,7 +10,8 @@ from leeway_distance.distance import Distance
 from leeway_model.goal import Goal
 from leeway_model.poses import Array
 from leeway_model.robot import Robot, load_robot
-from leeway_model.scene import Camera, Obstacle, Scene
+from leeway_model.scene import Camera, Scene
+from leeway_model.solids import Obstacle
 
 ROBOTS = ("panda", "kr150_ur10e")
 SENSING = ("skin", "skin and camera")

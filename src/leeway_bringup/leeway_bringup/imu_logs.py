@@ -18,7 +18,7 @@ from leeway_bringup.errors import JobError
 from leeway_bringup.names import absolute_namespace
 from leeway_model.errors import InputError
 from leeway_model.robot import Robot
-from leeway_model.scene import Obstacle
+from leeway_model.solids import Obstacle
 from leeway_ros import convert
 from leeway_ros.trajectories import trajectory_to_msg
 from leeway_setup.calibration import Log

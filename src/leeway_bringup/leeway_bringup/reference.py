@@ -4,7 +4,7 @@ import dataclasses
 import json
 
 from leeway_controller import catalogue, laws, tasks
-from leeway_model import robot_settings, scene, skin_file
+from leeway_model import robot_settings, scene, skin_file, solids
 from leeway_model.settings import REQUIRED, Settings
 from leeway_toolpath.options import ToolpathOptions
 
@@ -25,9 +25,9 @@ ROBOT = {
 }
 SCENE = {
     "Top level": scene.SceneSettings,
-    "`obstacles`, each": scene.Obstacle,
+    "`obstacles`, each": solids.Obstacle,
     "`people`, each": scene.Person,
-    "`regions`, each": scene.Region,
+    "`regions`, each": solids.Region,
     "`goals`, each": scene.SceneGoal,
     "`toolpath`": scene.SceneToolpath,
     "`camera`": scene.Camera,

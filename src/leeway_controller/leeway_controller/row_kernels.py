@@ -40,18 +40,18 @@ def own_rows(
     grounded: Array,
     floor: float,
 ) -> tuple[Array, Array, Array, Array, Array]:
-    """The capsule pairs, then both ends of each `grounded` one: gaps, rows, bodies, points and normals."""
-    count = len(pairs) + 2 * len(grounded)
+    """The capsule pairs, then the `grounded` ends: gaps, rows, bodies, points and normals."""
+    count = len(pairs) + len(grounded)
     gaps, points, normals = np.empty(count), np.empty((count, 3)), np.zeros((count, 3))
     near, far = np.empty(count, np.int64), np.zeros(count, np.int64)
     for r in range(len(pairs)):
         gaps[r], near[r], far[r] = pair_gaps[r], bodies[pairs[r, 0]], bodies[pairs[r, 1]]
         for i in range(3):
             points[r, i], normals[r, i] = pair_points[r, i], pair_normals[r, i]
-    for k in range(2 * len(grounded)):
-        r, c = len(pairs) + k, grounded[k // 2]
+    for k in range(len(grounded)):
+        r, c = len(pairs) + k, grounded[k, 0]
         for i in range(3):
-            points[r, i] = segments[c, k % 2, i]
+            points[r, i] = segments[c, grounded[k, 1], i]
         gaps[r], near[r], normals[r, 2] = points[r, 2] - radii[c] - floor, bodies[c], 1.0
     return gaps, _rows(twists, near, far, points, normals), near, points, normals
 

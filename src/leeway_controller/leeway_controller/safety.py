@@ -7,6 +7,9 @@ Each gap must leave room for both, beyond its margin; where it does not, the poi
 With speed and separation monitoring, c is at least a person's speed and the margin is C + Z_d + Z_r, which
 makes this the protective separation distance of ISO/TS 15066.
 
+Links move on arcs. So each gap is also measured where the arm would stop from its present velocity, and
+what the arc loses over the tangent is added to the gap's row.
+
 Braking keeps that condition true. So when a sudden obstacle makes it impossible to meet, the stage asks
 for no less than braking gives: t shrinks as fast as the clock runs, and every approach slows in step.
 """
@@ -63,10 +66,16 @@ class SafetyStage:
             return None
         near, own = state.obstacles, state.own
         low, high, braked, time = safety_kernels.joint_box(state.q, v, self._limits, self._dt)
-        terms = (measured - state.q, self._delay, time + self._dt, low, high)
+        way = v * (self._delay + time / safety_kernels.BRAKING_SHARE / 2)
+        stopped = self._robot.segments(state.q + way)
+        terms = (way, measured - state.q, self._delay, time + self._dt, low, high)
         closing, margins = self._threat(near)
-        outer = safety_kernels.gap_limits(near.gaps, near.jacobian, closing, margins, *terms)
-        inner = safety_kernels.gap_limits(own.gaps, own.jacobian, own.closing, self._own_margins, *terms)
+        outer = safety_kernels.gap_limits(
+            near.gaps, near.jacobian, closing, margins, near.widening(stopped), *terms
+        )
+        inner = safety_kernels.gap_limits(
+            own.gaps, own.jacobian, own.closing, self._own_margins, own.widening(stopped), *terms
+        )
         indices, rows, bounds = outer
         if len(inner[0]):
             indices = np.concatenate([indices, inner[0] + len(near.gaps)])

@@ -56,6 +56,8 @@ def gap_limits(
     jacobian: Array,
     closing: Array,
     margins: Array,
+    widening: Array,
+    way: Array,
     lag: Array,
     delay: float,
     time: float,
@@ -65,22 +67,26 @@ def gap_limits(
     """The gaps that some velocity in the box would close too fast: their indices, rows and least rates.
 
     A least rate is never positive, so standing still is allowed. `lag` is the measured joints less the
-    planned ones, and `time` the stop time.
+    planned ones, and `time` the stop time. Stopping moves the joints by `way`, and the gaps by `widening`.
     """
     indices, bounds, rows = np.empty(len(gaps), np.int64), np.empty(len(gaps)), np.empty(jacobian.shape)
     count, braking = 0, time / BRAKING_SHARE
+    length = 1e-12
+    for j in range(len(way)):
+        length += way[j] ** 2
     for r in range(len(gaps)):
-        measured, worst, size = 0.0, 0.0, 0.0
+        measured, worst, size, bend = 0.0, 0.0, 0.0, widening[r]
         for j in range(len(lag)):
+            bend -= jacobian[r, j] * way[j]
+        for j in range(len(lag)):
+            rows[count, j] = jacobian[r, j] + min(bend, 0.0) * way[j] / length
             measured += jacobian[r, j] * lag[j]
-            worst += min(jacobian[r, j] * low[j], jacobian[r, j] * high[j])
+            worst += min(rows[count, j] * low[j], rows[count, j] * high[j])
             size += abs(jacobian[r, j])
         room = gaps[r] + min(measured, 0.0) - margins[r] - max(closing[r], 0.0) * (delay + braking)
         bound = -max(room, 0.0) / (delay + braking / 2) if np.isfinite(room) else 0.0
         if worst < bound and size > 1e-6:
             indices[count], bounds[count] = r, bound
-            for j in range(len(lag)):
-                rows[count, j] = jacobian[r, j]
             count += 1
     return indices[:count], rows[:count], bounds[:count]
 

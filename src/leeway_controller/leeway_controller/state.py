@@ -51,6 +51,8 @@ class Gaps(NamedTuple):
     normals: Array
     #: The link and what it faces, for a row.
     names: Callable[[int], tuple[str, str]]
+    #: How much wider each gap would be with the capsules (m, 2, 3) placed elsewhere.
+    widening: Callable[[Array], Array]
     #: The rows whose point lies in a region that the tool may approach. None if none does.
     in_region: Array | None = None
 
@@ -79,14 +81,12 @@ class Observer:
 
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
-        body, floor = robot.body, robot.settings.floor
+        body = robot.body
         moving = np.flatnonzero(body.bodies > 0)
         self._links = [body.links[c] for c in moving]
         self._moving, self._radii, self._bodies = moving, body.radii[moving], body.bodies[moving]
         self._at_tool = body.at_tool[moving]
-        self._grounded = moving[: 0 if floor is None else None]
-        self._own_names = [(body.links[a], body.links[b]) for a, b in body.pairs]
-        self._own_names += [(body.links[c], "the floor") for c in np.repeat(self._grounded, 2)]
+        self._own_names = body.own_names()
         self._still = np.zeros(len(self._own_names))
 
     def state(self, q: Array, clearances: Clearances, target: Target, now: float) -> State:
@@ -115,7 +115,7 @@ class Observer:
             settings.range,
             settings.directions,
         )
-        bodies = self._bodies[capsules]
+        bodies, sensed, radii = self._bodies[capsules], gaps.copy(), self._robot.body.radii
         closing, ages = row_kernels.bring_up_to_date(
             gaps, normals, indices, clearances.obstacle_velocities, clearances.ages, now - clearances.stamp
         )
@@ -128,6 +128,12 @@ class Observer:
             points,
             normals,
             lambda row: (self._links[capsules[row]], clearances.sources[indices[row]]),
+            lambda moved: (
+                capsule_kernels.row_gaps(
+                    moved, radii, self._moving[capsules], clearances.obstacle_points, indices
+                )
+                - sensed
+            ),
             None if clearances.approachable is None else clearances.approachable[indices],
         )
 
@@ -135,8 +141,16 @@ class Observer:
         body, floor = self._robot.body, self._robot.settings.floor or 0.0
         between = capsule_kernels.pair_gaps(segments, body.radii, body.pairs)
         gaps, jacobian, bodies, points, normals = row_kernels.own_rows(
-            twists, segments, body.radii, body.bodies, body.pairs, *between, self._grounded, floor
+            twists, segments, body.radii, body.bodies, body.pairs, *between, body.grounded, floor
         )
         return Gaps(
-            gaps, jacobian, self._still, self._still, bodies, points, normals, self._own_names.__getitem__
+            gaps,
+            jacobian,
+            self._still,
+            self._still,
+            bodies,
+            points,
+            normals,
+            self._own_names.__getitem__,
+            lambda moved: body.own_gaps(moved[None])[0] - gaps,
         )

@@ -15,7 +15,7 @@ from leeway_model.errors import InputError
 from leeway_model.joint_history import JointHistory
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.scene import Obstacle, Region, inside_any, shape_arrays
+from leeway_model.solids import Obstacle, Region, inside_any, shape_arrays
 from leeway_model.timing import FUTURE, FUTURE_TOLERANCE, age_fault
 
 #: The skin has removed the robot from this cloud, and keeps touches, which lie inside the capsules.

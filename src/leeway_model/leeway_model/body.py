@@ -49,6 +49,17 @@ class Body:
             ],
             dtype=np.int64,
         ).reshape(-1, 2)
+        self._floor = settings.floor or 0.0
+        #: (g, 2): a capsule and one of its ends, for each end that is checked against the floor.
+        self.grounded: Array = np.array(
+            [
+                (c, end)
+                for c, capsule in enumerate(capsules)
+                for end, name in enumerate("ab")
+                if settings.floor is not None and self.bodies[c] and name not in capsule.ignore_floor
+            ],
+            dtype=np.int64,
+        ).reshape(-1, 2)
         #: The capsules that may approach a scene's regions: those of the last two bodies.
         self.at_tool: Array = self.bodies >= max(len(chain.joint_names) - 1, 1)
         if held:  # A shape that lies along the wrist would otherwise push that away for ever.
@@ -57,6 +68,17 @@ class Body:
                 capsule_kernels.pair_gaps(at_home, self.radii, self.pairs)[0] > settings.safety.self_margin
             )
             self.pairs = self.pairs[apart | (self.pairs[:, 1] < len(settings.capsules))]
+
+    def own_gaps(self, segments: Array) -> Array:
+        """(k, p + g): the gaps of `pairs` and then of `grounded`, for placings (k, m, 2, 3)."""
+        return capsule_kernels.own_gaps(segments, self.radii, self.pairs, self.grounded, self._floor)
+
+    def own_names(self) -> list[tuple[str, str]]:
+        """The link and what it faces, for each of `own_gaps`."""
+        links = self.links
+        return [(links[a], links[b]) for a, b in self.pairs] + [
+            (links[capsule], "the floor") for capsule, _ in self.grounded
+        ]
 
     def place(self, world_from_body: Array) -> Array:
         """(m, 2, 3): the ends of each axis in the world frame."""

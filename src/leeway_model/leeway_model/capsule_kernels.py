@@ -64,6 +64,18 @@ def point_gaps(segments: Array, radii: Array, points: Array) -> Array:
 
 
 @kernel
+def row_gaps(segments: Array, radii: Array, capsules: Array, points: Array, indices: Array) -> Array:
+    """The gap of each row's capsule to that row's point."""
+    gaps = np.empty(len(capsules))
+    for r in range(len(capsules)):
+        start, along, scale = _axis(segments, capsules[r])
+        offset = _plus(_triple(points[indices[r]]), -1.0, start)
+        offset = _plus(offset, -_clip(_dot(offset, along) * scale), along)
+        gaps[r] = np.sqrt(_dot(offset, offset)) - radii[capsules[r]]
+    return gaps
+
+
+@kernel
 def nearest_points(
     segments: Array, radii: Array, points: Array, limit: float, most: int
 ) -> tuple[Array, Array, Array, Array, Array]:
@@ -136,11 +148,15 @@ def pair_gaps(segments: Array, radii: Array, pairs: Array) -> tuple[Array, Array
 
 
 @kernel
-def pair_gaps_of_many(segments: Array, radii: Array, pairs: Array) -> Array:
-    """(k, p): each pair's gap in each of many placings (k, m, 2, 3) of the capsules."""
-    gaps = np.empty((len(segments), len(pairs)))
+def own_gaps(segments: Array, radii: Array, pairs: Array, grounded: Array, floor: float) -> Array:
+    """(k, p + g): in each placing (k, m, 2, 3), each pair's gap, and each `grounded` end's to the floor."""
+    gaps = np.empty((len(segments), len(pairs) + len(grounded)))
     for k in range(len(segments)):
         placed = pair_gaps(segments[k], radii, pairs)[0]
         for p in range(len(pairs)):
             gaps[k, p] = placed[p]
+        for g in range(len(grounded)):
+            gaps[k, len(pairs) + g] = (
+                segments[k, grounded[g, 0], grounded[g, 1], 2] - radii[grounded[g, 0]] - floor
+            )
     return gaps

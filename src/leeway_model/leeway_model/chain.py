@@ -39,6 +39,7 @@ class Chain:
         joints = list(model.joints)[1:]
         self.lower = np.array([model.lowerPositionLimit[j.idx_q] if j.nq == 1 else -np.inf for j in joints])
         self.upper = np.array([model.upperPositionLimit[j.idx_q] if j.nq == 1 else np.inf for j in joints])
+        self.endless: Array = np.isinf(self.upper) & ~self.prismatic
         self.velocity: Array = np.array(model.velocityLimit)
 
     def _check_serial(self, model: pin.Model, tool: str) -> None:

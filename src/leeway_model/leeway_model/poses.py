@@ -73,3 +73,10 @@ def rpy_of(pose: Array) -> tuple[float, float, float]:
     """Roll, pitch and yaw, as `from_xyz_rpy` takes them."""
     roll, pitch, yaw = pin.rpy.matrixToRpy(np.ascontiguousarray(pose[:3, :3])).tolist()
     return roll, pitch, yaw
+
+
+def turning_z_onto(ways: Array) -> Array:
+    """Quaternions (k, 4) as (x, y, z, w) that lay the z axis along each of (k, 3), one way or the other."""
+    x, y, z = (ways * np.where(ways[:, 2:] < 0, -1, 1)).T
+    turns = np.column_stack([-y, x, 0 * z, np.linalg.norm(ways, axis=1) + 1e-9 + z])
+    return turns / np.linalg.norm(turns, axis=1, keepdims=True)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from leeway_model.errors import InputError
 from leeway_model.settings import REQUIRED, Settings, Vector, setting
@@ -33,6 +33,9 @@ class CapsuleSettings(Settings):
     a: Vector = setting(REQUIRED, "One end of the axis, in the link's frame", "m")
     b: Vector = setting(REQUIRED, "The other end", "m")
     radius: float = setting(REQUIRED, "Radius", "m", above=0, most=5)
+    ignore_floor: tuple[Literal["a", "b"], ...] = setting(
+        (), "Ends that are not checked against the floor, because they are mounted close to it"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,71 +1,20 @@
 """Scenes: obstacles, goals and simulated sensors, read from YAML and scaled to a robot."""
 
-import functools
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-import numpy as np
-
-from leeway_model import paths, poses, shape_kernels
+from leeway_model import paths, poses
 from leeway_model.errors import InputError, unknown
 from leeway_model.files import read_versioned
 from leeway_model.goal import FreeAxes, Goal
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.settings import REQUIRED, Settings, Vector, build, setting, within
+from leeway_model.settings import REQUIRED, ZERO, Settings, Vector, build, setting, within
+from leeway_model.solids import Obstacle, Region
 
 FORMAT_VERSION = 1
-ZERO = (0.0, 0.0, 0.0)
-SIZES = {"box": ("size",), "cylinder": ("radius", "length"), "sphere": ("radius",), "plane": ()}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Obstacle(Settings):
-    """A solid. A cylinder's axis is its z axis, and a plane is solid on its -z side."""
-
-    name: str = setting(REQUIRED, "Shown in results and markers")
-    shape: Literal["box", "cylinder", "sphere", "plane"] = setting(REQUIRED, "box, cylinder, sphere or plane")
-    xyz: Vector = setting(REQUIRED, "Its centre", "m")
-    rpy: Vector = setting(ZERO, "Its orientation", "rad")
-    size: Vector | None = setting(None, "Edges of a box", "m", above=0)
-    radius: float | None = setting(None, "Of a cylinder or sphere", "m", above=0)
-    length: float | None = setting(None, "Of a cylinder", "m", above=0)
-    known: bool = setting(False, "Whether the robot is told of it, and need not sense it")
-    path: tuple[Vector, ...] = setting((), "Places that it visits in turn before it returns and repeats", "m")
-    speed: float = setting(0.2, "Its speed along the path", "m/s", above=0, most=20)
-
-    def check(self) -> None:
-        given = tuple(key for key in ("size", "radius", "length") if getattr(self, key) is not None)
-        if given != SIZES[self.shape]:
-            needed = " and ".join(SIZES[self.shape]) or "no size"
-            raise InputError(f"a {self.shape} takes {needed}; got {', '.join(given) or 'none'}")
-        if self.known and self.path:
-            raise InputError("a known obstacle cannot have a path")
-
-    @property
-    def world_from_obstacle(self) -> Array:
-        """Its pose at the start."""
-        return poses.from_xyz_rpy(self.xyz, self.rpy)
-
-    @property
-    def half_extents(self) -> Array:
-        """Half the edges of its bounding box, in its own frame. Zero for a plane."""
-        if self.size is not None:
-            return np.array(self.size) / 2
-        radius = self.radius or 0.0
-        return np.array([radius, radius, radius if self.length is None else self.length / 2])
-
-
-def shape_arrays(obstacles: Sequence[Obstacle]) -> tuple[Array, Array, Array]:
-    """Kinds, poses and half extents, as leeway_model.shape_kernels takes them."""
-    return (
-        np.array([shape_kernels.KINDS.index(obstacle.shape) for obstacle in obstacles], np.int64),
-        np.array([obstacle.world_from_obstacle for obstacle in obstacles]).reshape(-1, 4, 4),
-        np.array([obstacle.half_extents for obstacle in obstacles]).reshape(-1, 3),
-    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,29 +30,6 @@ class SceneGoal(Settings):
     def check(self) -> None:
         if (self.xyz is None) == (not self.configuration) or (self.configuration and self.rpy):
             raise InputError("a goal takes either xyz, with or without rpy, or a configuration")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Region(Settings):
-    """A box in which the tool may approach whatever is sensed or known, except a tracked person."""
-
-    name: str = setting(REQUIRED, "Shown in markers")
-    xyz: Vector = setting(REQUIRED, "Its centre", "m")
-    rpy: Vector = setting(ZERO, "Its orientation", "rad")
-    size: Vector = setting(REQUIRED, "Its edges", "m", above=0)
-
-    @functools.cached_property
-    def box(self) -> Obstacle:
-        """The same as a solid."""
-        return Obstacle(name=f"region {self.name}", shape="box", xyz=self.xyz, rpy=self.rpy, size=self.size)
-
-
-def inside_any(regions: Sequence[Region], points: Array) -> Array | None:
-    """Which of (n, 3) points lie in a region. None if there are no regions."""
-    local = [
-        (poses.apply(poses.inverse(r.box.world_from_obstacle), points), r.box.half_extents) for r in regions
-    ]
-    return np.any([(np.abs(at) <= half).all(axis=1) for at, half in local], axis=0) if regions else None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,6 +14,7 @@ from typing import Any, Literal, TypeVar
 from leeway_model.errors import InputError, unknown
 
 Vector = tuple[float, float, float]
+ZERO = (0.0, 0.0, 0.0)
 REQUIRED: Any = dataclasses.MISSING
 MAX_ITEMS = 1000
 MAX_MAGNITUDE = 1e6

@@ -45,18 +45,20 @@ def _signed(kind: int, half: Array, x: float, y: float, z: float) -> tuple[float
 
 
 @inlined
-def _local(segments: Array, c: int, end: int, pose: Array) -> Triple:
-    """An end of a capsule's axis in a shape's frame."""
-    x, y, z = (
-        segments[c, end, 0] - pose[0, 3],
-        segments[c, end, 1] - pose[1, 3],
-        segments[c, end, 2] - pose[2, 3],
-    )
+def _into(pose: Array, point: Triple) -> Triple:
+    """A world point in a shape's frame."""
+    x, y, z = point[0] - pose[0, 3], point[1] - pose[1, 3], point[2] - pose[2, 3]
     return (
         pose[0, 0] * x + pose[1, 0] * y + pose[2, 0] * z,
         pose[0, 1] * x + pose[1, 1] * y + pose[2, 1] * z,
         pose[0, 2] * x + pose[1, 2] * y + pose[2, 2] * z,
     )
+
+
+@inlined
+def _local(segments: Array, c: int, end: int, pose: Array) -> Triple:
+    """An end of a capsule's axis in a shape's frame."""
+    return _into(pose, (segments[c, end, 0], segments[c, end, 1], segments[c, end, 2]))
 
 
 @kernel
@@ -81,6 +83,28 @@ def _between(a: Triple, b: Triple, t: float) -> Triple:
     return (a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1]), a[2] + t * (b[2] - a[2]))
 
 
+@inlined
+def _facing(kind: int, half: Array, pose: Array, local: Triple) -> tuple[float, Triple]:
+    """The signed distance from a point in the shape's frame, and the world point that faces it."""
+    distance, gx, gy, gz = _signed(kind, half, local[0], local[1], local[2])
+    step = max(distance, BEHIND_AXIS)
+    x, y, z = local[0] - step * gx, local[1] - step * gy, local[2] - step * gz
+    return distance, (
+        pose[0, 0] * x + pose[0, 1] * y + pose[0, 2] * z + pose[0, 3],
+        pose[1, 0] * x + pose[1, 1] * y + pose[1, 2] * z + pose[1, 3],
+        pose[2, 0] * x + pose[2, 1] * y + pose[2, 2] * z + pose[2, 3],
+    )
+
+
+@inlined
+def _in_a_box(point: Triple, world_from_box: Array, halves: Array) -> bool:
+    for b in range(len(halves)):
+        x, y, z = _into(world_from_box[b], point)
+        if abs(x) <= halves[b, 0] and abs(y) <= halves[b, 1] and abs(z) <= halves[b, 2]:
+            return True
+    return False
+
+
 @kernel
 def facing_points(
     segments: Array, radii: Array, kinds: Array, world_from_shape: Array, halves: Array, limit: float
@@ -99,12 +123,9 @@ def facing_points(
             if np.isnan(nearest):
                 continue
             for t in (nearest, 0.0, 1.0):
-                x, y, z = _between(a, b, t)
-                distance, gx, gy, gz = _signed(kinds[s], half, x, y, z)
-                step = max(distance, BEHIND_AXIS)
-                x, y, z = x - step * gx, y - step * gy, z - step * gz
+                point = _facing(kinds[s], half, pose, _between(a, b, t))[1]
                 for i in range(3):
-                    points[found, i] = pose[i, 0] * x + pose[i, 1] * y + pose[i, 2] * z + pose[i, 3]
+                    points[found, i] = point[i]
                 shapes[found] = s
                 found += 1
     return points[:found], shapes[:found]
@@ -112,9 +133,20 @@ def facing_points(
 
 @kernel
 def least_gaps(
-    segments: Array, radii: Array, kinds: Array, world_from_shape: Array, halves: Array, limit: float
+    segments: Array,
+    radii: Array,
+    kinds: Array,
+    world_from_shape: Array,
+    halves: Array,
+    limit: float,
+    at_tool: Array,
+    world_from_region: Array,
+    region_halves: Array,
 ) -> tuple[Array, Array, Array]:
-    """For each placing (k, m, 2, 3) of the capsules: the least gap up to `limit`, capsule and shape."""
+    """For each placing (k, m, 2, 3) of the capsules: the least gap up to `limit`, capsule and shape.
+
+    A capsule `at_tool` passes over those of its `facing_points` that lie in a region.
+    """
     gaps = np.full(len(segments), limit)
     capsules, shapes = np.zeros(len(segments), np.int64), np.zeros(len(segments), np.int64)
     for k in range(len(segments)):
@@ -123,9 +155,11 @@ def least_gaps(
             for c in range(len(radii)):
                 a, b = _local(placed, c, 0, pose), _local(placed, c, 1, pose)
                 nearest = _nearest(kinds[s], half, a, b, gaps[k] + radii[c])
-                if not np.isnan(nearest):
-                    x, y, z = _between(a, b, nearest)
-                    gap = _signed(kinds[s], half, x, y, z)[0] - radii[c]
-                    if gap < gaps[k]:
-                        gaps[k], capsules[k], shapes[k] = gap, c, s
+                if np.isnan(nearest):
+                    continue
+                for t in (nearest, 0.0, 1.0):
+                    distance, point = _facing(kinds[s], half, pose, _between(a, b, t))
+                    exempt = at_tool[c] and _in_a_box(point, world_from_region, region_halves)
+                    if distance - radii[c] < gaps[k] and not exempt:
+                        gaps[k], capsules[k], shapes[k] = distance - radii[c], c, s
     return gaps, capsules, shapes

@@ -5,11 +5,10 @@ from pathlib import Path
 
 from leeway_model.errors import InputError
 from leeway_model.files import read_versioned
-from leeway_model.settings import REQUIRED, Settings, Vector, build, setting, within
+from leeway_model.settings import REQUIRED, ZERO, Settings, Vector, build, setting, within
 
 FORMAT_VERSION = 1
 IMU_TOPIC = "skin/imu"
-ZERO = (0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,12 +3,13 @@
 import math
 
 import numpy as np
-from geometry_msgs.msg import Vector3
+from geometry_msgs.msg import Quaternion, Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
+from leeway_model import poses
 from leeway_model.poses import Array
-from leeway_model.scene import Obstacle
+from leeway_model.solids import Obstacle
 from leeway_ros import convert
 
 Colour = tuple[float, float, float, float]
@@ -59,14 +60,10 @@ def capsules(name: str, segments: Array, radii: Array, rgba: Colour) -> list[Mar
         )
         return drawn[-1]
 
-    for (a, b), width in zip(segments, (2 * radii).tolist(), strict=True):
-        x, y, z = ((b - a) * math.copysign(1, b[2] - a[2])).tolist()
-        length = math.hypot(x, y, z) + 1e-6
-        size, turn = (
-            math.hypot(length + z, x, y),
-            add(Marker.CYLINDER, (a + b) / 2, width, round(length, 3)).pose.orientation,
-        )
-        turn.x, turn.y, turn.w = -y / size, x / size, (length + z) / size
+    turns = poses.turning_z_onto(segments[:, 1] - segments[:, 0]).tolist()
+    for (a, b), width, (x, y, z, w) in zip(segments, (2 * radii).tolist(), turns, strict=True):
+        tube = add(Marker.CYLINDER, (a + b) / 2, width, round(math.dist(a, b), 3))
+        tube.pose.orientation = Quaternion(x=x, y=y, z=z, w=w)
         add(Marker.SPHERE, a, width, width)
         add(Marker.SPHERE, b, width, width)
     return drawn

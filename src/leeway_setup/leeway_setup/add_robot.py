@@ -88,6 +88,8 @@ def fit_robot(request: Request, progress: Callable[[str], None] = lambda _: None
     notes += [
         f"{a} and {b} are not checked: they can touch, but their capsules always overlap" for a, b in always
     ]
+    for index, ends in pairs.mounted_low(robot(), triangles, 5 * data["safety"]["self_margin"]).items():
+        data["capsules"][index]["ignore_floor"] = ends
     progress("choosing a home pose and a skin")
     data["configurations"], down = postures.choose(robot())
     if not down:
@@ -132,6 +134,10 @@ def _capsules(
             # Between its sampled poses a swept link is sure to lie only in a capsule that holds them all.
             simple = len(vendor.solids[name].placings) > 1 or sizes[name] < 0.05 * max(sizes.values())
             found = capsules.fit(triangles[name], 1 if simple else capsules.MOST_PER_LINK)
+            if body == len(chain.axes) and len(found) == 1:  # Rolling the tool then moves no capsule.
+                link_from_body, points = poses.inverse(body_from_link), triangles[name].reshape(-1, 3)
+                axis = link_from_body[:3, :3] @ chain.axes[-1]
+                found = [capsules.centred(found[0], link_from_body[:3, 3], axis, points)]
             fitted[name] = [
                 each._replace(radius=each.radius + np.ceil(1e4 * allowance) / 1e4) for each in found
             ]

@@ -95,9 +95,9 @@ class _Motion:
     """For each body and time: omega, f, and the matrix that takes r to the rest of the specific force."""
 
     def __init__(self, robot: Robot, times: Array, q: Array, good: Array) -> None:
-        model, chain = description.parse(robot.urdf), robot.chain
-        data, endless = model.createData(), np.isinf(chain.upper) & ~chain.prismatic
-        q = np.where(endless, np.unwrap(q, axis=0), q)
+        model = description.parse(robot.urdf)
+        data = model.createData()
+        q = np.where(robot.chain.endless, np.unwrap(q, axis=0), q)
         # A third of the blur goes before the kinematics, and the rest after.
         q, v, a = (_blurred(q, order, BLUR / 3) for order in range(3))
         terms = np.empty((len(times), model.njoints, 9))

@@ -3,6 +3,8 @@
 A capsule is convex, so a triangle with its corners in one lies wholly in it. Each triangle goes to one.
 """
 
+import itertools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -51,12 +53,16 @@ def _from_axis(a: Array, b: Array, points: Array) -> tuple[Array, Array]:
     return points - a - along * (b - a), along
 
 
+def _outermost(points: Array) -> Array:
+    some = points[:: len(points) // 20_000 + 1]
+    return some[np.unique((some @ _DIRECTIONS.T).argmax(axis=0))]
+
+
 def around(points: Array, rounds: int = 1) -> Capsule:
     """A capsule of locally least volume round (n, 3) points. Each round fits the worst ones too."""
     centre, size = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0).max() + 1e-6
     unit = (points - centre) / size
-    some = unit[:: len(unit) // 20_000 + 1]
-    outer = some[np.unique((some @ _DIRECTIONS.T).argmax(axis=0))]
+    outer = _outermost(unit)
     axis = np.linalg.svd(outer - outer.mean(axis=0))[2][0]
     x = np.append(np.outer([-0.3, 0.3], axis) * np.ptp(outer @ axis), 0.0)
     x[6] = Capsule(x[:3], x[3:6], 0.0).gaps(outer).max() + 1e-3
@@ -91,6 +97,21 @@ def enclosing(a: Array, b: Array, points: Array) -> Capsule:
     return Capsule(a, b, round(float(np.ceil(radius * 10**DIGITS + 0.1)) / 10**DIGITS, DIGITS))
 
 
+def centred(capsule: Capsule, origin: Array, axis: Array, points: Array) -> Capsule:
+    """Its like round the same points with its ends on that line, if that costs little volume."""
+
+    outer = _outermost(points)
+
+    def on_line(along: Array) -> Capsule:
+        a, b = origin + np.outer(along, axis)
+        return Capsule(a, b, float(Capsule(a, b, 0.0).gaps(outer).max()))
+
+    start = (np.array([capsule.a, capsule.b]) - origin) @ axis
+    a, b, _ = on_line(minimize(lambda along: on_line(along).volume ** (1 / 3), start, method="Nelder-Mead").x)
+    found = enclosing(a, b, points)
+    return found if (1 - 2 * WORTHWHILE) * found.volume < capsule.volume else capsule
+
+
 def subdivided(corners: Array, longest: float) -> Array:
     """Triangles (t, 3, 3) with their longest edge halved until none is over `longest`."""
     done = []
@@ -115,7 +136,24 @@ def fit(corners: Array, most: int = MOST_PER_LINK) -> list[Capsule]:
         if len(trial) <= len(best) or _volume(trial) > (1 - WORTHWHILE) * _volume(best):
             break
         best = trial
+    if most >= 3 > len(best):
+        best = min([best, *_dumbbells(sample)], key=_price)
     return _settled(corners, best, 1, rounds=4)
+
+
+def _price(capsules: list[Capsule]) -> float:
+    return _volume(capsules) / (1 - WORTHWHILE) ** len(capsules)
+
+
+def _dumbbells(corners: Array) -> Iterator[list[Capsule]]:
+    """For a long link, a tube and a housing at each end. No single cut leads there, since it saves little."""
+    centres = corners.mean(axis=1)
+    along, across = np.linalg.svd(centres - centres.mean(axis=0), full_matrices=False)[2][:2] @ centres.T
+    along -= along.min()
+    if along.max() > 2 * np.ptp(across):
+        for ends in itertools.product((0.2, 0.3), (0.7, 0.8)):
+            parts = np.digitize(along / along.max(), ends)
+            yield _settled(corners, [around(corners[parts == n].reshape(-1, 3)) for n in np.unique(parts)], 1)
 
 
 def _spread(points: Array, cells: int) -> Array:

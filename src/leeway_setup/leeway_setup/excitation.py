@@ -7,7 +7,7 @@ import numpy as np
 from leeway_model.errors import InputError
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.scene import Obstacle
+from leeway_model.solids import Obstacle
 from leeway_model.trajectory import Trajectory
 from leeway_toolpath.arm import Arm
 from leeway_toolpath.options import ToolpathOptions

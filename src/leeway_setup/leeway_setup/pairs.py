@@ -1,4 +1,4 @@
-"""Finds the pairs of links that need no check against each other."""
+"""Finds the links that need no check against each other, or against the floor."""
 
 import xml.etree.ElementTree as ET
 from collections.abc import Mapping
@@ -8,7 +8,6 @@ from typing import Any
 import coal
 import numpy as np
 
-from leeway_model import capsule_kernels
 from leeway_model.errors import InputError
 from leeway_model.files import read_bytes
 from leeway_model.poses import Array
@@ -65,7 +64,7 @@ def needless(robot: Robot, triangles: Mapping[str, Array], near: float) -> tuple
     "Never" means in none of the sampled joint positions, judged on the links' own triangles.
     """
     body, q = robot.body, random_positions(robot, SAMPLES)
-    gaps = capsule_kernels.pair_gaps_of_many(robot.segments_of_many(q), body.radii, body.pairs)
+    gaps = body.own_gaps(robot.segments_of_many(q))[:, : len(body.pairs)]
     least: dict[Pair, Array] = {}
     for (a, b), column in zip(body.pairs, gaps.T, strict=True):
         pair = (body.links[a], body.links[b])
@@ -84,6 +83,22 @@ def needless(robot: Robot, triangles: Mapping[str, Array], near: float) -> tuple
         elif (column < robot.settings.safety.self_margin).mean() > ALWAYS:
             always.append(pair)
     return never, always
+
+
+def mounted_low(robot: Robot, triangles: Mapping[str, Array], near: float) -> dict[int, list[str]]:
+    """By capsule, the ends that never get `near` above the floor, while the link there never touches it."""
+    body, floor, q = robot.body, robot.settings.floor or 0.0, random_positions(robot, SAMPLES // 20)
+    heights = body.own_gaps(robot.segments_of_many(q))[:, len(body.pairs) :]
+    low, found = heights.max(axis=0) < near, dict[int, list[str]]()
+    usable = q[(heights[:, ~low] > 0).all(axis=1)][:TESTED]
+    for index, end in body.grounded[low].tolist():
+        capsule = robot.settings.capsules[index]
+        corners = np.unique(triangles[capsule.link].reshape(-1, 3), axis=0)
+        corners = corners[np.linalg.norm(corners - (capsule.a, capsule.b)[end], axis=1) <= capsule.radius]
+        ups = [robot.chain.world_from_link(each, capsule.link)[2] for each in usable]
+        if all((corners @ up[:3] + up[3] > floor).all() for up in ups):
+            found.setdefault(index, []).append("ab"[end])
+    return found
 
 
 def _covered(robot: Robot, link: str, by: str) -> bool:

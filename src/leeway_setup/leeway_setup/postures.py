@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from leeway_model import capsule_kernels, poses
+from leeway_model import poses
 from leeway_model.errors import InputError
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
@@ -89,11 +89,8 @@ def _facing(arm: Arm, seeds: Array, facing: float, scale: float) -> dict[str, Ar
 def _scores(arm: Arm, q: Array) -> Array:
     """From 0 to 1: the least of the room to the limits, to singular poses, to itself and to the floor."""
     robot, body, margin = arm.robot, arm.robot.body, arm.robot.settings.safety.self_margin
-    segments = robot.segments_of_many(q)
-    gaps = capsule_kernels.pair_gaps_of_many(segments, body.radii, body.pairs).min(axis=1, initial=np.inf)
-    if robot.settings.floor is not None:
-        heights = (segments[..., 2].min(axis=2) - body.radii - robot.settings.floor)[:, body.bodies > 2]
-        gaps = np.minimum(gaps, heights.min(axis=1, initial=np.inf))
+    counted = np.append(np.ones(len(body.pairs), bool), body.bodies[body.grounded[:, 0]] > 2)
+    gaps = body.own_gaps(robot.segments_of_many(q)).min(1, initial=np.inf, where=counted)
     room = np.minimum(q - arm.lower, arm.upper - q) / np.minimum(0.25 * (arm.upper - arm.lower), 0.4)
     parts = [room.min(axis=1), arm.singular_values(q) / 0.08, (gaps - margin) / margin]
     return np.clip(np.min(parts, axis=0), 0, 1)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from leeway_model.poses import Array
-from leeway_model.scene import Obstacle
+from leeway_model.solids import Obstacle
 
 #: A dragged obstacle follows at no more than a brisk walk, in m/s.
 DRAG_SPEED = 1.0

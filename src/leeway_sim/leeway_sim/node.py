@@ -21,7 +21,7 @@ from leeway_model import skeleton
 from leeway_model.errors import InputError
 from leeway_model.scene import load_scene
 from leeway_model.skin_file import IMU_TOPIC
-from leeway_ros import clouds, convert, markers, parameters
+from leeway_ros import clouds, convert, markers, parameters, trajectories
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 from leeway_sim.description_ros import CAMERA_FRAME, DescriptionPublisher
@@ -99,19 +99,10 @@ class SimulatorNode(RobotNode):
         self.create_subscription(kind, topic, note, qos_profile_sensor_data, raw=True)
 
     def _on_trajectory(self, message: JointTrajectory) -> None:
-        names, points = self.robot.joint_names, message.points
-        if sorted(message.joint_names) != sorted(names):
-            raise InputError(f"expected the joints {', '.join(names)}")
-        if any(len(p.positions) != len(names) or len(p.velocities) not in (0, len(names)) for p in points):
-            raise InputError("each point needs a position per joint, and a velocity per joint or none")
-        order = [message.joint_names.index(name) for name in names]
-        start = convert.seconds(message.header.stamp)
-        self._simulator.drives.command_trajectory(
-            np.array([convert.seconds(p.time_from_start) for p in points])
-            + (start - self._simulator.world.data.time if start else 0.0),
-            np.array([np.array(p.positions)[order] for p in points]),
-            np.array([np.array(p.velocities or [0.0] * len(names))[order] for p in points]),
-        )
+        order = trajectories.joint_order(message.joint_names, self.robot.joint_names)
+        plan, start = trajectories.trajectory_from_msg(message, order), convert.seconds(message.header.stamp)
+        wait = start - self._simulator.world.data.time if start else 0.0
+        self._simulator.drives.command_trajectory(plan.times + wait, plan.q, plan.v)
 
     def _on_drag(self, message: TransformStamped) -> None:
         self._simulator.drag(message.child_frame_id, convert.pose_from_msg(message.transform)[:3, 3])

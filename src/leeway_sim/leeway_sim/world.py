@@ -11,8 +11,9 @@ from leeway_model import geometry, poses, skeleton
 from leeway_model.errors import InputError
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.scene import Obstacle, Scene
+from leeway_model.scene import Scene
 from leeway_model.settings import within
+from leeway_model.solids import Obstacle
 from leeway_sim import ray_kernels
 
 GEOM = mujoco.mjtGeom
@@ -81,13 +82,9 @@ class World:
         """Lay a person's parts between their joints (15, 3)."""
         model, data, geoms, axes = self.model, self.data, self.people[name], skeleton.segments(joints)
         spans, slots = axes[:, 1] - axes[:, 0], model.body_mocapid[model.geom_bodyid[geoms]]
-        spans *= np.where(spans[:, 2:] < 0, -1, 1)
         lengths = np.linalg.norm(spans, axis=1) + 1e-9
-        turns = np.column_stack([lengths + spans[:, 2], -spans[:, 1], spans[:, 0], 0 * lengths])
-        data.mocap_pos[slots], data.mocap_quat[slots] = (
-            axes.mean(axis=1),
-            turns / np.linalg.norm(turns, axis=1)[:, None],
-        )
+        data.mocap_pos[slots] = axes.mean(axis=1)
+        data.mocap_quat[slots] = np.roll(poses.turning_z_onto(spans), 1, axis=1)
         model.geom_size[geoms, 1], model.geom_rbound[geoms] = lengths / 2, lengths / 2 + skeleton.RADII
         model.geom_aabb[geoms, 5] = model.geom_rbound[geoms]
         mujoco.mj_kinematics(model, data)
@@ -132,7 +129,7 @@ def _robot_spec(robot: Robot) -> tuple[mujoco.MjSpec, list[str]]:
                 place = {"pos": pose[:3, 3], "quat": np.roll(poses.quaternion_of(pose), 1)}
                 body.add_geom(name=name, type=SHAPES[shape.kind], size=size, mass=0.0, **place)
             names.append(link)
-    for link, a, b, radius in map(dataclasses.astuple, robot.settings.capsules):
+    for link, a, b, radius, _ in map(dataclasses.astuple, robot.settings.capsules):
         if any(shape.kind == "mesh" for shape in shapes[link]) or not shapes[link]:
             ends = (*a, *np.add(b, (0, 0, 1e-5)))
             spec.body(link).add_geom(type=GEOM.mjGEOM_CAPSULE, fromto=ends, size=(radius, 0, 0), mass=0.0)

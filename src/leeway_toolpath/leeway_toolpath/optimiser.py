@@ -6,7 +6,7 @@ import numpy as np
 
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.scene import Obstacle, Region
+from leeway_model.solids import Obstacle, Region
 from leeway_model.trajectory import Trajectory
 from leeway_toolpath.arm import Arm
 from leeway_toolpath.baselines import Baseline

@@ -1,6 +1,8 @@
 """The three test paths of Guglielmin 2025, sections 4.1 and 5.3, in a frame at the workpiece's top."""
 
+import itertools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -18,9 +20,11 @@ DRAWN_FOR_REACH = 2.5486
 #: Where the top of each workpiece stands before that robot. The thesis gives only the plane's height. The
 #: others are among the few upright places where joints 4 and 5 allow one continuous motion.
 PLACES = {"conical": (1.3, 0.0, 1.2), "spherical": (1.1, 0.0, 0.9), "planar": (1.2, 0.0, 0.7)}
+#: A place is tried with at most this many poses.
+TRIAL_POSES = 200
 
 
-def spiral(kind: str, count: int, robot: Robot) -> Toolpath:
+def spiral(kind: str, count: int, robot: Robot, size: float = 1.0) -> Toolpath:
     """From the top outwards, ending on the -x side, with the tool pointing into the surface."""
     if kind not in TURNS:
         raise unknown("spiral", kind, TURNS)
@@ -35,9 +39,27 @@ def spiral(kind: str, count: int, robot: Robot) -> Toolpath:
         points, normals = RADIUS * (sphere - up), sphere
     else:
         points, normals = RADIUS * sphere * (1, 1, 0), 0 * sphere + up
-    return Toolpath.along(points * robot.reach / DRAWN_FOR_REACH, -normals)
+    return Toolpath.along(points * size * robot.reach / DRAWN_FOR_REACH, -normals)
 
 
 def usual_place(kind: str, robot: Robot) -> Array:
     """`world_from_work` for a spiral, when the user gives none."""
     return poses.from_xyz_rpy(np.array(PLACES[kind]) * robot.reach / DRAWN_FOR_REACH)
+
+
+def find_place(kind: str, count: int, robot: Robot, works: Callable[[Toolpath], bool]) -> tuple[Array, float]:
+    """`world_from_work` and the size: the usual ones, or else the first near the tool's home that `works`."""
+    foot, tool = robot.chain.parent_from_joint[0, :3, 3], robot.world_from_tool(robot.configuration("home"))
+    way = tool[:3, 3] - foot
+    trials = [(usual_place(kind, robot), 1.0)] + [
+        (poses.from_xyz_rpy(foot + way * (out, out, up), (0, 0, math.atan2(way[1], way[0]))), size)
+        for size, out, up in itertools.product((1.0, 0.5, 0.25), (1.0, 1.3), (1.0, 0.3))
+    ]
+    return next(
+        (
+            trial
+            for trial in trials
+            if works(spiral(kind, min(count, TRIAL_POSES), robot, trial[1]).placed(trial[0]))
+        ),
+        trials[0],
+    )

@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 from leeway_model import capsule_kernels, shape_kernels
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.scene import Obstacle, Region, inside_any, shape_arrays
+from leeway_model.solids import Obstacle, Region, inside_any, shape_arrays
 from leeway_toolpath.arm import Arm
 
 #: The default margin over the controller's, so that sensor noise does not hold a plan up.
@@ -33,7 +33,7 @@ def without_robot(points: Array, robot: Robot, q: Array | None) -> Array:
 class Surroundings:
     """Judges many placings (k, n) of the arm at once. `cloud` is (n, 3) finite world points.
 
-    While the tip is in one of `regions`, the capsules at the tool keep no margin from obstacles or the cloud.
+    As in the controller, the capsules at the tool pass over the points that lie in one of `regions`.
     """
 
     def __init__(
@@ -45,17 +45,20 @@ class Surroundings:
     ) -> None:
         robot, options, body = arm.robot, arm.options, arm.robot.body
         self._arm, self._moving = arm, np.flatnonzero(body.bodies > 0)
-        self._regions = regions
         self._names, self._shapes = [obstacle.name for obstacle in obstacles], shape_arrays(obstacles)
-        self._tree = cKDTree(cloud) if cloud is not None and len(cloud) else None
+        self._at_tool, self._regions = body.at_tool[self._moving], shape_arrays([r.box for r in regions])[1:]
+        cloud = np.empty((0, 3)) if cloud is None else cloud
+        seen = [(np.ones_like(self._at_tool), cloud)]
+        if (approachable := inside_any(regions, cloud)) is not None:
+            seen = [(~self._at_tool, cloud), (self._at_tool, cloud[~approachable])]
+        self._trees = [(own, cKDTree(points)) for own, points in seen if len(points) and own.any()]
         self.margin = (
             MARGIN_SHARE * robot.settings.safety.margin if options.margin is None else options.margin
         )
         #: Whether low clearance has a cost.
-        self.costly = bool(options.clearance_cost and (obstacles or self._tree is not None))
-        self._pairs = body.pairs[: None if options.self_collision else 0]
-        self._grounded = self._moving[: 0 if robot.settings.floor is None else None]
-        # What is nearer than the margin even at home, as a first link is to the floor, may stay that near.
+        self.costly = bool(options.clearance_cost and (obstacles or self._trees))
+        self._first_own = 0 if options.self_collision else len(body.pairs)
+        # What is nearer than the margin even at home may stay that near.
         at_home = self._own_gaps(robot.segments(robot.configuration("home"))[None])[0]
         self._own_margins = np.minimum(robot.settings.safety.self_margin, at_home - 1e-6)
 
@@ -73,7 +76,7 @@ class Surroundings:
         for first in range(0, len(q), BATCH):
             part, out = q[first : first + BATCH], costs[first : first + BATCH]
             segments = self._arm.robot.segments_of_many(part)
-            gaps = self._outer_gaps(part, segments, farthest)[0]
+            gaps = self._outer_gaps(segments, farthest)[0]
             if self.costly:
                 out[:] = options.clearance_cost * ((farthest - gaps) / options.clearance_range) ** 2
             out[(gaps < self.margin) | (self._own_gaps(segments) < self._own_margins).any(axis=1)] = np.inf
@@ -86,20 +89,19 @@ class Surroundings:
         farthest = least = self._arm.robot.settings.distance.range
         for first in range(0, len(q), BATCH):
             part = q[first : first + BATCH]
-            least = float(self._outer_gaps(part, self._arm.robot.segments_of_many(part), least)[0].min())
+            least = float(self._outer_gaps(self._arm.robot.segments_of_many(part), least)[0].min())
         return least if least < farthest else np.inf
 
     def explain(self, q: Array) -> str:
         """Why one placing (n,) is not allowed, or an empty string."""
         robot, least = self._arm.robot, self._arm.options.singularity_margin
         segments, links = robot.segments(q)[None], robot.body.links
-        (gap,), (capsule,), (other,) = self._outer_gaps(q[None], segments, self.margin + 1e-3)
+        (gap,), (capsule,), (other,) = self._outer_gaps(segments, self.margin + 1e-3)
         if gap < self.margin:
             return _too_near(links[self._moving[capsule]], [*self._names, CLOUD][other], gap, self.margin)
         gaps = self._own_gaps(segments)[0]
         if (gaps < self._own_margins).any():
-            names = [(links[a], links[b]) for a, b in self._pairs]
-            names += [(links[capsule], "the floor") for capsule in self._grounded]
+            names = robot.body.own_names()[self._first_own :]
             row = int((gaps - self._own_margins).argmin())
             return _too_near(*names[row], gaps[row], self._own_margins[row])
         if (value := self._arm.singular_values(q[None])[0]) < least:
@@ -107,31 +109,27 @@ class Surroundings:
         return ""
 
     def _own_gaps(self, segments: Array) -> Array:
-        robot, grounded = self._arm.robot, self._grounded
-        heights = segments[:, :, :, 2].min(axis=2)[:, grounded] - robot.body.radii[grounded]
-        between = capsule_kernels.pair_gaps_of_many(segments, robot.body.radii, self._pairs)
-        return np.hstack([between, heights - (robot.settings.floor or 0.0)])
+        return self._arm.robot.body.own_gaps(segments)[:, self._first_own :]
 
-    def _outer_gaps(self, q: Array, segments: Array, farthest: float) -> tuple[Array, Array, Array]:
+    def _outer_gaps(self, segments: Array, farthest: float) -> tuple[Array, Array, Array]:
         """Each placing's least gap up to `farthest`, the moving capsule, and the shape (-1: the cloud)."""
         segments, radii = segments.take(self._moving, 1), self._arm.robot.body.radii[self._moving]
-        if self._regions:  # Those capsules are put far overhead.
-            working = np.flatnonzero(inside_any(self._regions, self._arm.tips(q)[0][:, :3, 3]))  # type: ignore[arg-type]
-            segments[working[:, None], np.flatnonzero(self._arm.robot.body.at_tool[self._moving])] = (
-                0,
-                0,
-                1e4,
-            )
-        gaps, capsules, others = shape_kernels.least_gaps(segments, radii, *self._shapes, float(farthest))
-        if self._tree is not None:
-            starts, ends = segments[:, self._owners, 0], segments[:, self._owners, 1]
-            bound = max(farthest, 0.0) + radii.max() + self._half_spacing.max()
-            away = self._tree.query(starts + self._fractions * (ends - starts), distance_upper_bound=bound)[0]
+        gaps, capsules, others = shape_kernels.least_gaps(
+            segments, radii, *self._shapes, float(farthest), self._at_tool, *self._regions
+        )
+        for own, tree in self._trees:
+            chosen = own[self._owners]
+            owners, half_spacing = self._owners[chosen], self._half_spacing[chosen]
+            starts, ends = segments[:, owners, 0], segments[:, owners, 1]
+            bound = max(farthest, 0.0) + radii.max() + half_spacing.max()
+            away = tree.query(starts + self._fractions[chosen] * (ends - starts), distance_upper_bound=bound)[
+                0
+            ]
             # No point can be nearer than this to the axis between two samples.
-            sensed = np.sqrt(np.maximum(away**2 - self._half_spacing**2, 0)) - radii[self._owners]
+            sensed = np.sqrt(np.maximum(away**2 - half_spacing**2, 0)) - radii[owners]
             nearer = sensed.min(axis=1) < gaps
             gaps[nearer], others[nearer] = sensed[nearer].min(axis=1), -1
-            capsules[nearer] = self._owners[sensed[nearer].argmin(axis=1)]
+            capsules[nearer] = owners[sensed[nearer].argmin(axis=1)]
         return gaps, capsules, others
 
 

@@ -6,6 +6,7 @@ It first keeps what the topics say, by the robot's clock, and renders afterwards
 import argparse
 import math
 import os
+import signal
 import sys
 import time
 from pathlib import Path
@@ -79,6 +80,7 @@ def main() -> int:
     parser.add_argument("--seconds", type=float, default=12.0, help="its length (default: %(default)g)")
     parser.add_argument("--width", type=int, default=720, help="most pixels across (default: %(default)d)")
     arguments = parser.parse_args(remove_ros_args()[1:])
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that Chromium is ended too.
     try:
         record(arguments.out, arguments.seconds, arguments.width)
     except InputError as error:

@@ -3,9 +3,11 @@
 import argparse
 import dataclasses
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from tqdm import tqdm
 
 from leeway_bringup.console import say
@@ -17,7 +19,8 @@ from leeway_model.errors import InputError
 from leeway_model.files import write_whole
 from leeway_model.pcd import read_pcd
 from leeway_model.robot import Robot, load_robot
-from leeway_model.scene import ZERO, load_scene
+from leeway_model.scene import load_scene
+from leeway_model.settings import ZERO
 from leeway_toolpath import plot, spirals
 from leeway_toolpath.optimiser import Optimiser
 from leeway_toolpath.options import ToolpathOptions
@@ -37,12 +40,24 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
         raise InputError("the path, --out and the plot must be different files")
     for name in filter(None, (options.out, picture)):
         check_writable(name)
-    settings, path = _settings(given, robot), _path(given, robot)
+    settings = _settings(given, robot)
     scene = load_scene(given.get("scene", "empty"), robot)
     if moving := [each.name for each in scene.obstacles if each.path]:
         say(f"left out, because they move: {', '.join(moving)}")
     cloud = without_robot(read_pcd(Path(options.cloud)), robot, None) if "cloud" in given else None
 
+    still = [each for each in scene.obstacles if not each.path]
+
+    def works(trial: Toolpath) -> bool:
+        try:
+            Optimiser(robot, settings, still, cloud, lambda *_: stop.check(), scene.regions).route(
+                trial, False
+            )
+        except NoMotion:
+            return False
+        return True
+
+    path = _path(given, robot, works)
     try:
         with tqdm(
             desc="solving", leave=False, disable=None, bar_format="{desc} {bar} {percentage:3.0f}%"
@@ -53,7 +68,6 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
                 bar.desc, bar.total, bar.miniters = stage, total, -total
                 bar.update(done - bar.n)
 
-            still = [each for each in scene.obstacles if not each.path]
             plan = Optimiser(robot, settings, still, cloud, progress, scene.regions).plan(path)
     except NoMotion as failure:
         if picture:
@@ -90,11 +104,16 @@ def _settings(given: dict[str, Any], robot: Robot) -> ToolpathOptions:
     return ToolpathOptions(**values, limits=dict(given.get("limit", ())), weights=weights)
 
 
-def _path(given: dict[str, Any], robot: Robot) -> Toolpath:
+def _path(given: dict[str, Any], robot: Robot, works: Callable[[Toolpath], bool]) -> Toolpath:
     world_from_work = poses.from_xyz_rpy(given.get("work_xyz", ZERO), given.get("work_rpy", ZERO))
     if not (kind := given["spiral"]):
         reading = FileOptions(**_fields(FileOptions, given))
         return read_path(Path(given["file"]), reading, robot.reach).placed(world_from_work)
+    place, size = np.eye(4), 1.0
     if "work_xyz" not in given:
-        world_from_work = spirals.usual_place(kind, robot) @ world_from_work
-    return spirals.spiral(kind, given["poses"], robot).placed(world_from_work)
+        place = spirals.usual_place(kind, robot)
+        if "work_rpy" not in given:
+            place, size = spirals.find_place(kind, given["poses"], robot, works)
+        x, y, z = place[:3, 3]
+        say(f"the spiral's top is at {x:.3f} {y:.3f} {z:.3f}" + f", at {size:.0%} of its size" * (size < 1))
+    return spirals.spiral(kind, given["poses"], robot, size).placed(place @ world_from_work)
