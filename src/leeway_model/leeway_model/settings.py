@@ -28,9 +28,13 @@ def setting(
     above: float | None = None,
     least: float | None = None,
     most: float | None = None,
+    live: bool = True,
 ) -> Any:
-    """A field of a `Settings` class. The bounds apply to each number in it."""
-    metadata = {"doc": doc, "unit": unit, "above": above, "least": least, "most": most}
+    """A field of a `Settings` class. The bounds apply to each number in it.
+
+    One that is not `live` cannot change while the controller runs.
+    """
+    metadata = {"doc": doc, "unit": unit, "above": above, "least": least, "most": most, "live": live}
     if isinstance(default, dict):
         return dataclasses.field(default_factory=default.copy, metadata=metadata)
     return dataclasses.field(default=default, metadata=metadata)

@@ -9,7 +9,7 @@ from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 
 from leeway_model.poses import Array
-from leeway_ros import convert
+from leeway_ros import convert, parameters
 from leeway_ros.robot_node import RobotNode
 
 #: A busy node skips samples, and stays current.
@@ -61,8 +61,17 @@ class JointListener:
         self._indices = {name: index for index, name in enumerate(self._names)}
         self._positions = np.zeros(len(self._names))
         self._stamps = np.full(len(self._names), -np.inf)
-        subscription = node.listen(JointState, "joint_states", self._on_message, DEPTH, raw=True)
-        self.catch_up = node.poll(subscription) if polled else lambda: None
+        topics = parameters.names(node, "joint_state_topics", "In place of joint_states, for several drivers")
+        subscriptions = [
+            node.listen(JointState, topic, self._on_message, DEPTH, raw=True)
+            for topic in topics or ["joint_states"]
+        ]
+        self._polls = list(map(node.poll, subscriptions)) if polled else []
+
+    def catch_up(self) -> None:
+        """Deliver the waiting messages."""
+        for poll in self._polls:
+            poll()
 
     def missing(self) -> list[str]:
         """The joints never heard of."""

@@ -13,9 +13,11 @@ S = TypeVar("S", bound=Settings)
 V = TypeVar("V", str, bool, int, float)
 
 
-def _declare(node: Node, name: str, default: Any, description: str) -> Any:
-    descriptor = ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
-    value = node.declare_parameter(name, default, descriptor).value
+def _declare(node: Node, name: str, default: Any, description: str, live: bool = False) -> Any:
+    if not node.has_parameter(name):
+        descriptor = ParameterDescriptor(description=description, read_only=not live, dynamic_typing=True)
+        node.declare_parameter(name, default, descriptor)
+    value = node.get_parameter_or(name).value
     return default if value is None else value
 
 
@@ -36,14 +38,21 @@ def names(node: Node, name: str, description: str) -> list[str]:
 
 
 def overridden(node: Node, block: str, settings: S) -> S:
-    """Declare `block.NAME` for each plain setting, and return the settings with the user's values."""
-    values = {}
+    """Declare `block.NAME` for each plain setting, and return the settings with the user's values.
+
+    The live ones can be set later if the node is `tunable`, and it must then heed them.
+    """
+    values, tunable = {}, getattr(node, "tunable", False)
     for field in dataclasses.fields(settings):
         default = getattr(settings, field.name)
         if isinstance(default, bool | int | float | str):
             unit = f" ({field.metadata['unit']})" if field.metadata["unit"] else ""
             values[field.name] = _declare(
-                node, f"{block}.{field.name}", default, field.metadata["doc"] + unit
+                node,
+                f"{block}.{field.name}",
+                default,
+                field.metadata["doc"] + unit,
+                tunable and field.metadata["live"],
             )
     # rclpy ignores a value for an undeclared name, and a misspelt margin must not pass unseen.
     for name in node._parameter_overrides:
