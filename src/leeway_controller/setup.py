@@ -8,5 +8,10 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/leeway_controller"]),
         ("share/leeway_controller", ["package.xml"]),
     ],
-    entry_points={"console_scripts": ["controller = leeway_controller.node:main"]},
+    entry_points={
+        "console_scripts": [
+            "controller = leeway_controller.node:main",
+            "watchdog = leeway_controller.watchdog_ros:main",
+        ]
+    },
 )

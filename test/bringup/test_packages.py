@@ -126,15 +126,19 @@ def test_a_plain_colcon_build_does_not_see_the_stand_ins(tmp_path):
     assert re.findall(r"unknown package '(\w+)'", result.stdout + result.stderr) == ["tf2_msgs"]
 
 
-def test_follow_joint_trajectory_has_upstreams_type_hash():
+@pytest.mark.parametrize(
+    ("name", "digest"),
+    [
+        ("action/FollowJointTrajectory", "738ebcb7a2d7cfa42f9f1001cc99ce3a4383d1cfe508015d9be8485e4b1c66f6"),
+        ("msg/JointJog", "ba249455a20f70168a1acb7bf43b776b72ff1f7eb5fc4cfea443f749e963c6e7"),
+    ],
+)
+def test_control_msgs_have_upstreams_type_hashes(name, digest):
     pytest.importorskip("control_msgs")
     prefixes = os.environ["AMENT_PREFIX_PATH"].split(os.pathsep)
-    files = (Path(prefix, "share/control_msgs/action/FollowJointTrajectory.json") for prefix in prefixes)
+    files = (Path(prefix, f"share/control_msgs/{name}.json") for prefix in prefixes)
     hashes = json.loads(next(filter(Path.exists, files)).read_text())["type_hashes"]
-    assert hashes[0] == {
-        "type_name": "control_msgs/action/FollowJointTrajectory",
-        "hash_string": "RIHS01_738ebcb7a2d7cfa42f9f1001cc99ce3a4383d1cfe508015d9be8485e4b1c66f6",
-    }
+    assert hashes[0] == {"type_name": f"control_msgs/{name}", "hash_string": f"RIHS01_{digest}"}
 
 
 def test_tf_message_has_upstreams_type_hash():

@@ -241,14 +241,15 @@ def test_separation_monitoring_keeps_the_protective_distance(panda):
 
 @pytest.mark.parametrize("law", LAWS)
 def test_every_law_gives_way_and_gets_round_a_point(panda, law):
-    robot = tuned(panda, law=law)
+    robot = tuned(panda, law=law, controller={"guidance": "none"})
     rig = Rig(robot, points=hand(panda)[None] + (0.11, 0, 0))
     rig.wait(1.5)
     assert (
         least_gap(panda, rig.q, rig.points) > least_gap(panda, panda.configuration("home"), rig.points) + 0.02
     )
     rig = Rig(robot, panda.configuration("left"), np.array([(0.55, 0, 0.35)]))
-    assert rig.reach(Goal(panda.world_from_tool(panda.configuration("right")))).outcome == Outcome.REACHED
+    goal = Goal(panda.world_from_tool(panda.configuration("right")), position_tolerance=0.005)
+    assert rig.reach(goal).outcome == Outcome.REACHED
     assert min(least_gap(panda, command.q, rig.points) for command in rig.commands) > 0.05
 
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arms import DATA, shipped
-from leeway_controller.hierarchy import build_tasks
+from leeway_controller.hierarchy import named_tasks
 from leeway_model.errors import InputError
 from leeway_model.files import write_whole
 from leeway_model.robot import load_robot
@@ -61,7 +61,7 @@ def test_a_bad_setting_is_named_with_its_file_and_the_choices(folder, old, new, 
     assert old in GANTRY
     (folder / "robot.yaml").write_text(GANTRY.replace(old, new))
     with pytest.raises(InputError) as caught:
-        build_tasks(load_robot(folder))
+        named_tasks(load_robot(folder))
     for word in [str(folder / "robot.yaml"), *words]:
         assert word in str(caught.value)
 

@@ -11,6 +11,7 @@ from leeway_model.paths import share_dir
 from leeway_model.robot import Robot
 
 SHIPPED = sorted(file.parent.name for file in share_dir().glob("config/robots/*/robot.yaml"))
+MACHINES = [name for name in SHIPPED if not name.startswith("study")]
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,11 @@ def describe():
         return Described(robot, model, *(pin.buildGeomFromUrdfString(model, robot.urdf, k) for k in kinds))
 
     return read
+
+
+@pytest.fixture(params=MACHINES)
+def machine(request, describe):
+    return describe(request.param)
 
 
 @pytest.fixture(params=SHIPPED)

@@ -28,16 +28,16 @@ def test_the_drawing_lies_in_the_capsules_of_its_links(shipped):
             assert gaps.min(axis=0).max() < 5e-4, link.get("name")
 
 
-def test_capsules_end_near_the_flange(shipped):
-    robot = shipped.robot
+def test_capsules_end_near_the_flange(machine):
+    robot = machine.robot
     home = robot.configuration("home")
     tool = robot.world_from_tool(home)
     ahead = (robot.segments(home)[-1] - tool[:3, 3]) @ tool[:3, 2]
     assert 0 < ahead.max() + robot.body.radii[-1] < 0.02 * max(robot.reach, 1)
 
 
-def test_named_configurations_keep_checked_pairs_4_cm_apart(shipped):
-    robot = shipped.robot
+def test_named_configurations_keep_checked_pairs_4_cm_apart(machine):
+    robot = machine.robot
     for name in robot.settings.configurations:
         segments = robot.segments(robot.configuration(name))
         for i, j in robot.body.pairs:
@@ -46,12 +46,12 @@ def test_named_configurations_keep_checked_pairs_4_cm_apart(shipped):
             assert gap >= 0.04, (name, robot.body.links[i], robot.body.links[j])
 
 
-def test_ignored_pairs_hardly_ever_touch(shipped):
-    model, rng = shipped.model, np.random.default_rng(0)
+def test_ignored_pairs_hardly_ever_touch(machine):
+    model, rng = machine.model, np.random.default_rng(0)
     samples = rng.uniform(model.lowerPositionLimit, model.upperPositionLimit, (500, model.nq))
-    links = [shipped.link_of(shape) for shape in shipped.collisions.geometryObjects]
-    for pair in shipped.robot.settings.ignored_pairs:
-        shapes = shipped.collisions.copy()
+    links = [machine.link_of(shape) for shape in machine.collisions.geometryObjects]
+    for pair in machine.robot.settings.ignored_pairs:
+        shapes = machine.collisions.copy()
         for i, j in itertools.combinations(range(len(links)), 2):
             if {links[i], links[j]} == set(pair):
                 shapes.addCollisionPair(pin.CollisionPair(i, j))

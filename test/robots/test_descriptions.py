@@ -86,7 +86,8 @@ def test_mujoco_reads_the_same_robot(shipped):
     mujoco.mj_forward(model, data)
     assert shipped.robot.world_frame == "world"
     assert model.ngeom == shipped.collisions.ngeoms
-    gravity = pin.computeGeneralizedGravity(shipped.model, shipped.model.createData(), home)
+    place = pin.integrate(shipped.model, pin.neutral(shipped.model), home)
+    gravity = pin.computeGeneralizedGravity(shipped.model, shipped.model.createData(), place)
     assert data.qfrc_bias == pytest.approx(gravity, rel=1e-4, abs=1e-4)
 
 

@@ -78,25 +78,25 @@ def gap(solid, pose, shapes, poses):
     )
 
 
-def test_sensors_sit_on_moving_links_and_do_not_see_them(shipped):
-    skin = shipped.robot.settings.skin
+def test_sensors_sit_on_moving_links_and_do_not_see_them(machine):
+    skin = machine.robot.settings.skin
     cone = coal.Cone(skin.max_range * math.tan(skin.field_of_view / 2), skin.max_range)
     # Coal's cone has its middle at the origin and its tip on +z.
     sensor_from_cone = pin.SE3(pin.rpy.rpyToMatrix(0, -math.pi / 2, 0), np.array([skin.max_range / 2, 0, 0]))
-    for sensor in shipped.robot.sensors:
-        frame = shipped.frame(sensor)
-        shapes = shipped.solids(sensor.removeprefix("skin_").rsplit("_", 2)[0])
+    for sensor in machine.robot.sensors:
+        frame = machine.frame(sensor)
+        shapes = machine.solids(sensor.removeprefix("skin_").rsplit("_", 2)[0])
         poses = [shape.placement for shape in shapes]
         assert frame.parentJoint > 0, sensor
         assert 0.001 <= gap(coal.Sphere(1e-6), frame.placement, shapes, poses) <= 0.003, sensor
         assert gap(cone, frame.placement * sensor_from_cone, shapes, poses) > 0, sensor
 
 
-def test_a_ball_ahead_of_the_tool_is_always_in_a_beam(shipped):
-    robot = shipped.robot
+def test_a_ball_ahead_of_the_tool_is_always_in_a_beam(machine):
+    robot = machine.robot
     home = robot.configuration("home")
-    tool = shipped.world_from_link(home, "tool0")
-    sensors = np.array([tool.actInv(shipped.world_from_link(home, s)).homogeneous for s in robot.sensors])
+    tool = machine.world_from_link(home, "tool0")
+    sensors = np.array([tool.actInv(machine.world_from_link(home, s)).homogeneous for s in robot.sensors])
     rng = np.random.default_rng(0)
     directions = rng.normal(size=(2000, 3))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)

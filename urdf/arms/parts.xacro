@@ -60,11 +60,11 @@
   <!-- `body` gives mass and com. The inertia is an estimate: that of a uniform box of about the link's size. -->
   <xacro:macro name="weight" params="body size">
     <inertial>
-      <origin xyz="${body.com[0]} ${body.com[1]} ${body.com[2]}"/>
-      <mass value="${body.mass}"/>
-      <inertia ixx="${body.mass * (size[1]**2 + size[2]**2) / 12}" ixy="0" ixz="0"
-               iyy="${body.mass * (size[0]**2 + size[2]**2) / 12}" iyz="0"
-               izz="${body.mass * (size[0]**2 + size[1]**2) / 12}"/>
+      <origin xyz="${body['com'][0]} ${body['com'][1]} ${body['com'][2]}"/>
+      <mass value="${body['mass']}"/>
+      <inertia ixx="${body['mass'] * (size[1]**2 + size[2]**2) / 12}" ixy="0" ixz="0"
+               iyy="${body['mass'] * (size[0]**2 + size[2]**2) / 12}" iyz="0"
+               izz="${body['mass'] * (size[0]**2 + size[1]**2) / 12}"/>
     </inertial>
   </xacro:macro>
 

@@ -35,8 +35,10 @@ class SlowDown(CorrectingLaw[Settings]):
 class JointLimitsOnly(SafetyStage):
     """The safety stage without the obstacles."""
 
-    def limit(self, state: State, v: Array, wanted: Array, measured: Array) -> Array | None:
-        return super().limit(_blind(state), v, wanted, measured)
+    def limit(
+        self, state: State, v: Array, wanted: Array, measured: Array, more: tuple[Array, Array] | None = None
+    ) -> Array | None:
+        return super().limit(_blind(state), v, wanted, measured, more)
 
 
 def make_baseline(controller: Controller, robot: Robot) -> None:

@@ -7,8 +7,10 @@ import numpy as np
 
 from leeway_controller.controller import Controller
 from leeway_controller.drive import Command
+from leeway_controller.guidance.pathfinder import Pathfinder
 from leeway_controller.mission import Mission
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
+from leeway_model.clearances import SENSED_PERIOD
 from leeway_model.cloud import Cloud
 from leeway_model.goal import Goal, Result
 from leeway_model.held import Held
@@ -24,15 +26,18 @@ from leeway_skin.skin import RANGES_TOPIC, Skin
 class Lockstep:
     """The simulator, skin, distance and controller, wired as their nodes are."""
 
-    def __init__(self, robot: Robot, scene: Scene, *, avoidance: bool = True) -> None:
-        self.robot = robot
+    def __init__(
+        self, robot: Robot, scene: Scene, *, avoidance: bool = True, output: str = "position"
+    ) -> None:
+        self.robot, self._output = robot, output
         self.simulator = Simulator(robot, scene)
         self.skin = Skin(robot, [RANGES_TOPIC])
         topics = [SKIN_TOPIC] * bool(robot.sensors) + [CAMERA_TOPIC] * bool(self.simulator.camera)
         self.distance = Distance(
             robot, topics, scene.known, scene.regions, any(each.tracked for each in scene.people)
         )
-        self.controller = Controller(robot, avoidance=avoidance)
+        pathfinder = Pathfinder(robot, scene.known, scene.regions)
+        self.controller = Controller(robot, avoidance=avoidance, output=output, pathfinder=pathfinder)
         self.time = self._measured_at = 0.0
 
     def step(self) -> Command | None:
@@ -45,8 +50,18 @@ class Lockstep:
         self.sense(frame)
         command = self.controller.tick(self.time)
         if command:
-            self.simulator.drives.command_position(command.q)
+            self.apply(command)
         return command
+
+    def apply(self, command: Command) -> None:
+        """Hand a command to the simulator's drives."""
+        drives = self.simulator.drives
+        if command.effort is not None:
+            drives.command_effort(command.effort)
+        elif self._output == "velocity":
+            drives.command_velocity(command.v)
+        else:
+            drives.command_position(command.q)
 
     def sense(self, frame: Frame) -> None:
         """Hand the ranges and points on, as far as the controller's clearances."""
@@ -68,6 +83,8 @@ class Lockstep:
         if sensed or self.time - self._measured_at > HEARTBEAT:
             self._measured_at = self.time
             self.controller.observe_clearances(self.distance.clearances(self.time))
+        if self.simulator.due(1 / SENSED_PERIOD):
+            self.controller.pathfinder.sensed = self.distance.sensed(self.time)
 
     def hold(self, shapes: Sequence[Held]) -> None:
         """As the attach and detach services. This changes `robot`."""

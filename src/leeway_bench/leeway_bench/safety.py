@@ -1,9 +1,6 @@
 """`leeway bench safety`: contacts, goals and limits over seeded episodes, for every law and a baseline."""
 
 import functools
-import multiprocessing
-import signal
-import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
@@ -11,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from leeway_bench import workers
 from leeway_bench.baseline import make_baseline
 from leeway_bench.episodes import KINDS, ROBOTS, SENSING, episode, robot_named
 from leeway_bench.impaired import Impaired
@@ -115,26 +113,13 @@ def summarise(trials: Sequence[Trial]) -> dict[str, Any]:
     }
 
 
-def _run_job(job: tuple[str, int]) -> Trial:
-    return run_trial(*job)
-
-
 def run(episodes: int, first_seed: int, check: Callable[[], None]) -> Findings:
     """The default law in every episode, and the others in the first eighth. `check` raises to end the run."""
     seeds = range(first_seed, first_seed + episodes)
     shared = seeds[: max(episodes // OTHERS_SHARE, min(episodes, 12))]
     others = [*(name for name in catalogue.classes(laws, "law") if name != DEFAULT), BASELINE]
     jobs = [(DEFAULT, seed) for seed in seeds] + [(law, seed) for law in others for seed in shared]
-    trials = []
-    with multiprocessing.get_context("spawn").Pool(
-        None, signal.signal, (signal.SIGINT, signal.SIG_IGN)
-    ) as pool:
-        for trial in pool.imap(_run_job, jobs):
-            check()
-            trials.append(trial)
-            if len(trials) % 100 == 0:
-                print(f"{len(trials)} of {len(jobs)} runs", file=sys.stderr, flush=True)
-
+    trials = workers.run_all(run_trial, jobs, check)
     ours = [trial for trial in trials if trial.law == DEFAULT]
     by_law = {
         law: summarise([t for t in trials if t.law == law and t.seed in shared]) for law in (DEFAULT, *others)

@@ -8,8 +8,7 @@ import numpy as np
 import pinocchio as pin
 
 from leeway_controller.controller import Controller
-from leeway_controller.hierarchy import build_tasks
-from leeway_controller.tasks.obstacles import Obstacles
+from leeway_controller.hierarchy import named_tasks
 from leeway_model import capsule_kernels
 from leeway_model.clearances import Clearances
 from leeway_model.goal import Goal
@@ -44,7 +43,7 @@ def active_pairs(robot: Robot, q: Array, points: Array, extent: float) -> list[t
 
 def make_problem(robot: Robot) -> Problem:
     """The first seeded set of points with 24 active pairs, of which the tool heads for the nearest."""
-    sizes = next(task.settings for task in build_tasks(robot) if isinstance(task, Obstacles))
+    sizes = named_tasks(robot)["obstacles"].settings
     start, random = robot.configuration("home"), np.random.default_rng(0)
     extent, segments, target = sizes.keep + sizes.band, robot.segments(start), robot.world_from_tool(start)
     ahead = target[:3, 3] + (0.0, 1.3 * sizes.keep, -0.6 * sizes.keep)

@@ -88,7 +88,7 @@ def _parser() -> argparse.ArgumentParser:
     setup_arguments.add_commands(command, DEFAULT_ROBOT)
 
     bench = command("bench", "run a benchmark: print a table, draw a plot, and write JSON")
-    bench.add_argument("name", choices=("safety", "step", "distance", "loop", "toolpath"))
+    bench.add_argument("name", choices=("safety", "step", "distance", "loop", "toolpath", "study"))
     bench.add_argument("--json", metavar="FILE", help="write the figures")
     bench.add_argument("--plot", metavar="FILE", help="a PNG (default: beside the JSON, or bench-NAME.png)")
     bench.add_argument(
@@ -96,6 +96,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     bench.add_argument(
         "--seed", type=whole(0, 10**9), default=0, help="of the first episode (default: %(default)s)"
+    )
+    bench.add_argument(
+        "--seeds",
+        type=whole(1, 1000),
+        default=20,
+        help="for study, of each environment and arm (default: %(default)s)",
     )
     bench.add_argument("--cloud", metavar="FILE", help="a PCD file for distance and loop")
     bench.add_argument("--seconds", type=whole(2, 3600), default=20, help="for loop (default: %(default)s)")

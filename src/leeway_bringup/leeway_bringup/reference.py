@@ -22,6 +22,7 @@ ROBOT = {
     "`controller`": robot_settings.ControllerSettings,
     "`safety`": robot_settings.SafetySettings,
     "`separation`": robot_settings.SeparationSettings,
+    "`effort`": robot_settings.EffortSettings,
 }
 SCENE = {
     "Top level": scene.SceneSettings,

@@ -77,5 +77,7 @@ def add_to(parser: argparse.ArgumentParser, default_robot: str) -> None:
         "--tool-speed", type=finite, metavar="M/S", help="hold this speed where the joints can"
     )
     motion.add_argument("--split", action="store_true", help="cut the path where the arm has to reconfigure")
-    motion.add_argument("--method", choices=("optimal", "greedy", "nearest"))
+    motion.add_argument(
+        "--method", choices=("optimal", "greedy", "nearest", "pseudo_inverse", "damped", "constrained")
+    )
     motion.add_argument("--seed", type=whole(0, 2**32))

@@ -1,5 +1,6 @@
 """Finds tasks and laws by the names of their modules."""
 
+import functools
 import importlib
 import pkgutil
 import reprlib
@@ -11,6 +12,7 @@ from leeway_model.robot import Robot
 from leeway_model.settings import build, within
 
 
+@functools.cache
 def classes(package: ModuleType, kind: str) -> dict[str, Any]:
     """By module name, the class that each module of the package gives as TASK or LAW."""
     names = [module.name for module in pkgutil.iter_modules(package.__path__)]

@@ -1,5 +1,6 @@
 """The whole controller without ROS: inputs and goals in, one command a tick out."""
 
+import copy
 import math
 from collections.abc import Sequence
 
@@ -8,17 +9,25 @@ import numpy as np
 from leeway_controller import safety_kernels
 from leeway_controller.drive import Command, Drive
 from leeway_controller.following import Following, Tolerances
+from leeway_controller.guidance.choice import make_guide
+from leeway_controller.guidance.guide import Guide
+from leeway_controller.guidance.pathfinder import Pathfinder
 from leeway_controller.hindrance import Hindrance, name_all
 from leeway_controller.law import build_law
 from leeway_controller.mission import Mission
 from leeway_controller.reaching import Reaching
 from leeway_controller.safety import SafetyStage
 from leeway_controller.state import Observer, State, Target
+from leeway_controller.streaming import Stream
+from leeway_controller.torque.control import COMMAND_SHARE, TorqueControl
 from leeway_model.clearances import Clearances
+from leeway_model.errors import InputError
 from leeway_model.goal import Goal, Outcome
 from leeway_model.held import Held
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
+from leeway_model.robot_settings import RobotSettings
+from leeway_model.settings import MAX_MAGNITUDE
 from leeway_model.timing import age_fault
 from leeway_model.trajectory import Trajectory
 
@@ -29,16 +38,30 @@ RATE_MEMORY, LEAST_PACE = 1.0, 0.9
 
 
 class Controller:
-    """Call `tick` every `dt` seconds. Without `avoidance` it ignores obstacles, and needs no clearances."""
+    """Call `tick` every `dt` seconds. Without `avoidance` it ignores obstacles, and needs no clearances.
 
-    def __init__(self, robot: Robot, *, avoidance: bool = True) -> None:
-        self._robot, self._avoidance = robot, avoidance
+    `pathfinder` plans ways round. By default it knows no scene, and plans within the tick.
+    """
+
+    def __init__(
+        self,
+        robot: Robot,
+        *,
+        avoidance: bool = True,
+        output: str = "position",
+        pathfinder: Pathfinder | None = None,
+    ) -> None:
+        self._robot, self._avoidance, self._output = robot, avoidance, output
         self.dt = 1.0 / robot.settings.controller.rate
-        self._observer = Observer(robot)
-        self.law = build_law(robot)
+        self.pathfinder = pathfinder or Pathfinder(robot)
+        self._torque = TorqueControl(robot, self.dt) if output == "effort" else None
         self._state: State | None = None
-        self.safety = SafetyStage(robot, self.dt)
-        self.drive = Drive(robot, self.dt)
+        self._halted, self._engaged_once = True, False
+        self.law = build_law(robot)
+        self._fit()
+        self.drive = self._new_drive()
+        #: A fault that only the caller can see, for as long as it lasts.
+        self.veto = ""
         self._clearances: Clearances | None = None
         self._hold: Target | None = None
         self._ticked, self._interval = math.inf, self.dt
@@ -53,7 +76,7 @@ class Controller:
     def compile(self) -> None:
         """Run every kernel once, so that no tick waits for the compiler."""
         robot = self._robot
-        trial, home = Controller(robot), robot.configuration("home")
+        trial, home = Controller(robot, output=self._output), robot.configuration("home")
         pose, points = robot.world_from_tool(home), robot.segments(home)[:, 0] + robot.settings.safety.margin
         trial.observe_joints(0.0, home)
         trial.observe_clearances(Clearances.of_still_points(0.0, points))
@@ -63,6 +86,7 @@ class Controller:
             trial.tick(0.0)
         trial.drive.v = robot.limits.velocity  # Too fast for points so near, which is a conflict.
         trial.tick(0.0)
+        trial.pathfinder.compile()
         trial.stop()
         trial.tick(0.0)
 
@@ -79,10 +103,11 @@ class Controller:
                 clearances.stamp, faults=("clearances: a point or velocity is not finite",)
             )
         self._clearances = clearances
+        self.pathfinder.nearest = clearances.obstacle_points
 
     def start(self, goal: Goal) -> Reaching:
         """Begin a goal, in place of any other. One that cannot begin ends at once and replaces nothing."""
-        mission = Reaching(self._robot, goal)
+        mission = Reaching(self._robot, goal, self._guide())
         if self.drive.engaged:
             mission.measure(self.drive.measured)
         away = math.dist(goal.world_from_target[:3, 3], self._robot.chain.parent_from_joint[0, :3, 3])
@@ -96,18 +121,37 @@ class Controller:
 
     def follow(self, plan: Trajectory, tolerances: Tolerances | None = None, wait: float = 0.0) -> Following:
         """As `start`, for a joint trajectory that begins in `wait` seconds. A bad one raises `InputError`."""
-        mission = Following(self._robot, plan, tolerances or Tolerances(), self.drive, wait)
+        mission = Following(self._robot, plan, tolerances or Tolerances(), self.drive, wait, self._guide())
         self._begin(mission)
         return mission
+
+    def stream(self, kind: type[Stream], value: Array) -> None:
+        """Take a message of a stream. Raises `InputError` if it is bad, or something else has the arm."""
+        if not np.abs(value).max() < MAX_MAGNITUDE:
+            raise InputError("a number in it is huge or not finite")
+        if self.stopped or self.fault:
+            raise InputError("the arm is stopped" if self.stopped else "there is a fault")
+        if self.mission is None:
+            self.mission = kind(self._robot, self._rest(), value)
+        elif isinstance(self.mission, kind):
+            self.mission.feed(value)
+        else:
+            other = self.mission.topic if isinstance(self.mission, Stream) else "an action"
+            raise InputError(f"{other} has the arm")
 
     def hold(self, shapes: Sequence[Held]) -> None:
         """Protect these shapes too, in place of any held before. A bad one raises `InputError`."""
         self._robot.hold(shapes)
-        self._observer, self.safety, self._state = (
-            Observer(self._robot),
-            SafetyStage(self._robot, self.dt),
-            None,
-        )
+        self._fit()
+
+    def retune(self, settings: RobotSettings) -> None:
+        """Go on with other live settings and tasks. Bad ones raise `InputError`, and change nothing."""
+        trial = copy.copy(self._robot)
+        trial.settings = settings
+        build_law(trial), SafetyStage(trial, self.dt)
+        self._robot.settings = settings
+        self.law = build_law(self._robot)
+        self._fit()
 
     def cancel(self) -> None:
         """End the goal in progress. The arm brakes, and holds the pose where it comes to rest."""
@@ -130,7 +174,7 @@ class Controller:
     def reset(self, fault: str) -> None:
         """End the goal, and send nothing until fresh inputs come, as the arm may be anywhere."""
         self.interrupt(fault)
-        self.drive, self._clearances, self._hold = Drive(self._robot, self.dt), None, None
+        self.drive, self._clearances, self._hold = self._new_drive(), None, None
 
     def tick(self, now: float) -> Command | None:
         """The next command, or None while the arm's position is unknown and nothing should be sent."""
@@ -140,13 +184,25 @@ class Controller:
         if 0.0 <= held_up <= self._robot.settings.safety.stale_after:
             self._interval += (held_up - self._interval) * self.dt / RATE_MEMORY
         drive = self.drive
-        self.fault = drive.fault(now) or self._sensing_fault(now)
+        self.fault = drive.fault(now) or self.veto or self._sensing_fault(now)
         v = None if self.fault or self.stopped else self._steer(now)
+        was_halted, self._halted = self._halted, v is None
         if v is None:
             self._end(Outcome.FAULT, self.fault)
             self._hold, self.clearance = None, math.inf
+            if self._torque and not was_halted and not drive.blind:  # A soft law may have left the command.
+                drive.restart(drive.speed)
             v = self.safety.brake(drive.q, drive.v)
-        return drive.advance(v)
+        before, command = drive.command, drive.advance(v)
+        if self._torque is None or drive.stamp is None or (command is None and not self._engaged_once):
+            return command
+        self._engaged_once = True
+        state = (
+            None
+            if self._halted or not self._state
+            else self._observe(drive.measured, self._state.target, now)
+        )
+        return drive.command._replace(effort=self._torque.torques(drive, before, state))
 
     @property
     def rate(self) -> float:
@@ -170,6 +226,24 @@ class Controller:
         reaction = "braking for" if self.safety.conflict else "avoiding"
         return f"{activity}, {reaction} {name_all(hindrances)}" if hindrances else activity
 
+    def _fit(self) -> None:
+        """Renew what depends on the robot's body and settings."""
+        self._observer, self._state = Observer(self._robot), None
+        self.safety = SafetyStage(self._robot, self.dt, COMMAND_SHARE if self._torque else 1.0)
+        if self._torque:
+            self._torque.safety = self._torque.make_stage()
+
+    def _new_drive(self) -> Drive:
+        effort, self._engaged_once = self._robot.settings.effort, False
+        give = effort.give if self._torque and effort.law != "inverse_dynamics" else 0.0
+        return Drive(self._robot, self.dt, self._output == "velocity", give)
+
+    def _guide(self) -> Guide:
+        return make_guide(self._robot, self.pathfinder) if self._avoidance else Guide()
+
+    def _observe(self, q: Array, target: Target, now: float) -> State:
+        return self._observer.state(q, (self._avoidance and self._clearances) or NOTHING_NEAR, target, now)
+
     def _begin(self, mission: Mission) -> None:
         if self.stopped or self.fault:
             mission.end(Outcome.STOPPED if self.stopped else Outcome.FAULT, self.stopped or self.fault)
@@ -192,11 +266,8 @@ class Controller:
             self._hold = Target(self._robot.world_from_tool(rest), configuration=rest)
         target = mission.target if mission else self._hold
         assert target is not None
-        state = self._observer.state(
-            drive.q, (self._avoidance and self._clearances) or NOTHING_NEAR, target, now
-        )
-        self._state = state
-        v = self.safety.limit(state, drive.v, self.law.solve(state), drive.measured)
+        self._state = state = self._observe(drive.q, target, now)
+        v = self.safety.limit(state, drive.v, drive.pace * self.law.solve(state), drive.measured)
         if v is None:
             self.fault = "the solve failed"
             return None

@@ -12,6 +12,12 @@ from leeway_model.timing import age_fault
 
 #: How long an arm that is off its command gets to catch up once the command is at rest, in seconds.
 CATCH_UP = 0.3
+#: A joint beyond the following error is stuck if it comes no nearer for this long, in seconds.
+STUCK_TIME = 0.1
+#: In following errors: where the command stops to wait for the arm, and where any joint is at fault.
+WAIT_AT, GIVE_UP_AT = 1.5, 6.0
+#: With the velocity output, the command is drawn to the measured joints with this time constant.
+ANCHOR_TIME = 0.1
 
 
 class Command(NamedTuple):
@@ -19,6 +25,8 @@ class Command(NamedTuple):
 
     q: Array
     v: Array
+    #: With the effort output, the torques that follow them.
+    effort: Array | None = None
 
 
 def smoothing_ticks(robot: Robot) -> int:
@@ -32,22 +40,32 @@ class Drive:
 
     `q` and `v` are the plan that the safety stage works on. The command is their moving average, which
     limits jerk and keeps every position, speed and acceleration limit that the plan keeps.
+
+    A velocity drive never sees the positions, so they are `anchored` to the measured ones and cannot wind up.
     """
 
-    def __init__(self, robot: Robot, dt: float) -> None:
-        self._robot, self._dt = robot, dt
+    def __init__(self, robot: Robot, dt: float, anchored: bool = False, tolerance: float = 0.0) -> None:
+        self._robot, self._dt, self._anchored = robot, dt, anchored
+        self._tolerance = tolerance or robot.settings.safety.following_error
         self._settings = robot.settings.safety
         self._decay = math.exp(-dt / self._settings.delay)
         self.measured = self.q = robot.configuration("home")
         self.v, self._trail = np.zeros(len(self.q)), np.zeros(len(self.q))
         self._recent, self._ticks = np.zeros((smoothing_ticks(robot), len(self.q))), 0
-        self._command = Command(self.q, self.v)
+        self.command = Command(self.q, self.v)
         self.stamp: float | None = None
         self._problem = ""
         #: Whether the arm is known to be at the command. Nothing is sent while it is not.
         self.engaged = False
         self._astray = ""
         self._waited = 0.0
+        self._marks = np.zeros((3, len(self.q)))
+        #: The measured velocities, from the last two measurements.
+        self.speed = np.zeros(len(self.q))
+        #: Whether the measurements are stale or bad, and otherwise their age in seconds.
+        self.blind, self.age = True, 0.0
+        #: From 1 to 0: the share of the wanted speed that the drives keep up with.
+        self.pace = 1.0
 
     @property
     def moving(self) -> bool:
@@ -57,31 +75,51 @@ class Drive:
     def observe(self, stamp: float, q: Array) -> None:
         """Take in measured positions."""
         if math.isfinite(sum(q.tolist())):
+            if self.stamp is not None and stamp > self.stamp:
+                self.speed = (q - self.measured) / (stamp - self.stamp)
             self.stamp, self.measured, self._problem = stamp, q, ""
         else:
             self._problem = f"joint_states: {self._robot.joint_names[np.isfinite(q).argmin()]} is not finite"
 
     def fault(self, now: float) -> str:
         """Why the arm must brake, or an empty string. Call it once a tick."""
-        if blind := self._problem or age_fault("joint_states", self.stamp, now, self._settings.stale_after):
+        blind = self._problem or age_fault("joint_states", self.stamp, now, self._settings.stale_after)
+        self.blind = bool(blind)
+        if blind:
             self.engaged &= self.moving
             return blind
         if not self.engaged:
-            self.engaged, self._astray = True, ""
-            self.q, self._command = self.measured, Command(self.measured, self.v)
+            self.restart(self.v)
+        self.age = max(now - (self.stamp or 0.0), 0.0)
         if not self._astray:
-            age = max(now - (self.stamp or 0.0), 0.0)
-            excess = drive_kernels.excess_error(self.measured, *self._command, self._trail, age)
-            if excess > self._settings.following_error:
-                self._astray, self._waited = self.worst_error(), 0.0
+            self._watch(self.age)
         elif not self.moving:
             self._waited += self._dt
             self.engaged = self._waited < CATCH_UP
         return self._astray
 
+    def restart(self, v: Array) -> None:
+        """Go on from the measured positions, at velocity `v`."""
+        self.engaged, self._astray, self.q, self.v = True, "", self.measured, v
+        self.command, self._recent[:], self._marks[:] = Command(self.q, v), v, 0.0
+        self._marks[0] = self.q
+
+    def _watch(self, age: float) -> None:
+        (q, v, _), tolerance = self.command, self._tolerance
+        if self._anchored:
+            pull = (self.measured + v * age - q) * self._dt / ANCHOR_TIME
+            self.q, self.command = self.q + pull, Command(q + pull, v)
+            self._marks[2] += pull
+        excess, waited = drive_kernels.watch(
+            self.measured, q, v, self._trail, age, self._marks, tolerance / 50, self._dt
+        )
+        self.pace = 1.0 if self._anchored else max(1.0 - excess / (WAIT_AT * tolerance), 0.0)
+        if excess > tolerance * (1.0 if waited > STUCK_TIME else GIVE_UP_AT):
+            self._astray, self._waited = self.worst_error(), 0.0
+
     def worst_error(self) -> str:
         """Names the joint that is farthest from its command."""
-        errors = np.abs(self.measured - self._command.q)
+        errors = np.abs(self.measured - self.command.q) + np.abs(self._marks[2])
         joint = self._robot.joint_names[errors.argmax()]
         return f"{joint} is not following: it is {errors.max():.4f} from its command"
 
@@ -91,7 +129,7 @@ class Drive:
             return None
         self.v, self.q, self._ticks = v, self.q + v * self._dt, self._ticks + 1
         slot = self._ticks % len(self._recent)
-        self._command = Command(
-            *drive_kernels.smooth(self._recent, slot, v, self._command.q, self._trail, self._decay, self._dt)
+        self.command = Command(
+            *drive_kernels.smooth(self._recent, slot, v, self.command.q, self._trail, self._decay, self._dt)
         )
-        return self._command
+        return self.command

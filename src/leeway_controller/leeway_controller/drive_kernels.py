@@ -25,9 +25,23 @@ def smooth(
 
 
 @kernel
-def excess_error(measured: Array, q: Array, v: Array, trail: Array, age: float) -> float:
-    """The most that a joint is off its command, beyond what lag and the measurement's age explain."""
-    worst = 0.0
+def watch(
+    measured: Array, q: Array, v: Array, trail: Array, age: float, marks: Array, step: float, dt: float
+) -> tuple[float, float]:
+    """The most that a joint is off its command beyond its lag, and for how long that one has not come nearer.
+
+    `marks` is updated in place. Its rows are where each joint last came `step` nearer, the time since, and
+    how far its command has been drawn back to it since.
+    """
+    worst, waited = 0.0, 0.0
     for j in range(len(q)):
-        worst = max(worst, abs(measured[j] - q[j]) - trail[j] - abs(v[j]) * age)
-    return worst
+        moved = measured[j] - marks[0, j]
+        marks[1, j] += dt
+        if abs(moved) > step:
+            if moved * (q[j] - marks[0, j]) > 0:
+                marks[1, j], marks[2, j] = 0.0, 0.0
+            marks[0, j] = measured[j]
+        excess = abs(measured[j] - q[j]) + abs(marks[2, j]) - trail[j] - abs(v[j]) * age
+        if excess > worst:
+            worst, waited = excess, marks[1, j]
+    return worst, waited

@@ -9,6 +9,7 @@ import numpy as np
 
 from leeway_controller import row_kernels
 from leeway_controller.drive import Drive
+from leeway_controller.guidance.guide import STALL_TIME, Guide, Progress
 from leeway_controller.hindrance import Hindrance, name_all
 from leeway_controller.mission import COMFORT_TIME, Mission
 from leeway_controller.state import State, Target
@@ -47,18 +48,19 @@ class Following(Mission):
     """
 
     def __init__(
-        self, robot: Robot, plan: Trajectory, tolerances: Tolerances, drive: Drive, wait: float
+        self, robot: Robot, plan: Trajectory, tolerances: Tolerances, drive: Drive, wait: float, guide: Guide
     ) -> None:
         self._robot, self._settings, limits = robot, robot.settings.controller, robot.limits
         _check(robot, plan)
-        endless = np.isinf(limits.upper - limits.lower) & ~robot.chain.prismatic
+        endless = robot.chain.endless & np.isinf(limits.upper - limits.lower)
         plan = Trajectory(
             plan.times, plan.q + endless * math.tau * np.rint((drive.q - plan.q[0]) / math.tau), plan.v
         )
         if plan.times[0] > 0:
             v = np.vstack([drive.v * (wait == 0), plan.v])
             plan = Trajectory(np.append(0.0, plan.times), np.vstack([drive.q, plan.q]), v)
-        super().__init__(robot.world_from_tool(plan.q[-1]))
+        super().__init__(robot.world_from_tool(plan.q[-1]), guide)
+        self._joining = Progress()
         self.plan, self._wait, self._elapsed = plan, wait, 0.0
         #: The plan's time, and how fast that runs. A plan that is too fast for the limits never runs at 1.
         self.clock = self.pace = 0.0
@@ -85,7 +87,8 @@ class Following(Mission):
         if self._elapsed < self._wait:
             return "waiting for the plan's start"
         doing = "following" if not self._paused else "paused in" if self.clock else "joining"
-        return f"{doing} the plan, at {self.clock:.1f} of {self.plan.duration:.1f} s"
+        doing += f" the plan, at {self.clock:.1f} of {self.plan.duration:.1f} s"
+        return f"{doing}, {self.guide.activity}" if self.guide.activity else doing
 
     def hold(self, rest: Array) -> Target:
         return Target(self.world_from_goal, configuration=self.plan.q[-1], comfort=self._target.comfort)
@@ -118,6 +121,13 @@ class Following(Mission):
         )
         comfort = min(max(self._target.comfort + (int(clear) - int(stalled)) * dt / COMFORT_TIME, 0.0), 1.0)
         self._target = Target(None, configuration=here, velocity=(ahead - here) / dt, comfort=comfort)
+        if self.clock:
+            self.guide.restart()
+        else:
+            self._joining.note(astray, 1.0, dt)
+            stuck = astray > 0.75 and self._joining.stalled > STALL_TIME + COMFORT_TIME / 2
+            if (detour := self.guide.steer(state, self._target, stuck, dt)) and self.guide.busy:
+                self._target = detour
         if started:
             self._settling = self._settling + dt if finished and not self._paused else 0.0
             self._judge(finished, drive, hindrances)

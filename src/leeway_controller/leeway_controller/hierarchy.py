@@ -19,7 +19,7 @@ from leeway_model.settings import within
 LEAST_PRESSURE = 1e-3
 
 
-def build_tasks(robot: Robot) -> list[Task[Any]]:
+def named_tasks(robot: Robot) -> dict[str, Task[Any]]:
     """The tasks of robot.yaml, highest priority first. Each entry is a name, or `name: settings`."""
     built: dict[str, Task[Any]] = {}
     with within(f"{robot.file}: tasks"):
@@ -32,14 +32,14 @@ def build_tasks(robot: Robot) -> list[Task[Any]]:
             built[name] = task
         if "tool_pose" not in built:
             raise InputError("tool_pose must be listed, or no goal could be reached")
-    return list(built.values())
+    return built
 
 
 class JointRobotTP:
     """Task-priority inverse kinematics for one chain, which may be several arms (Lombardi 2025)."""
 
     def __init__(self, robot: Robot, levels: Sequence[Task[Any]] | None = None) -> None:
-        self.tasks = list(build_tasks(robot) if levels is None else levels)
+        self.tasks = list(named_tasks(robot).values() if levels is None else levels)
         self._limits = robot.limits
         self._scales = 1.0 / np.sqrt(robot.weights)
         self._last: tuple[State, list[Task[Any]], list[int], Array] | None = None

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 
 from leeway_controller import catalogue, laws
-from leeway_controller.hierarchy import JointRobotTP, build_tasks
+from leeway_controller.hierarchy import JointRobotTP, named_tasks
 from leeway_controller.hindrance import Hindrance
 from leeway_controller.state import State
 from leeway_controller.tasks.obstacles import Obstacles
@@ -42,7 +42,7 @@ class CorrectingLaw(Law[S]):
 
     def __init__(self, robot: Robot, settings: S) -> None:
         super().__init__(robot, settings)
-        tasks = build_tasks(robot)
+        tasks = named_tasks(robot).values()
         self.others = JointRobotTP(robot, [task for task in tasks if not isinstance(task, Obstacles)])
         listed = [task.settings for task in tasks if isinstance(task, Obstacles)]
         self.sizes: Any = listed[0] if listed else Obstacles.settings_type()
@@ -58,6 +58,6 @@ class CorrectingLaw(Law[S]):
 
 def build_law(robot: Robot) -> Law[Any]:
     """The law of robot.yaml, with its tasks. Raises `InputError` for a bad entry in either."""
-    build_tasks(robot)
+    named_tasks(robot)  # So that their errors are not put down to the law.
     with within("law"):
         return catalogue.make(laws, "law", robot.settings.law, robot)[1]

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 from leeway_controller.drive import Drive
+from leeway_controller.guidance.guide import Guide
 from leeway_controller.hindrance import Hindrance
 from leeway_controller.state import State, Target
 from leeway_model.goal import Outcome, Result
@@ -17,7 +18,8 @@ COMFORT_TIME = 1.0
 class Mission(ABC):
     """A goal in progress. `result` is None until it has ended."""
 
-    def __init__(self, world_from_goal: Array) -> None:
+    def __init__(self, world_from_goal: Array, guide: Guide | None = None) -> None:
+        self.guide = guide or Guide()
         #: Where the tool is to end.
         self.world_from_goal = world_from_goal
         self.result: Result | None = None

@@ -1,30 +1,38 @@
 """The controller's node: joint states, clearances and goals in, commands out."""
 
+import contextlib
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import Point, Vector3
 from leeway_msgs.msg import ClearanceArray
+from sensor_msgs.msg import PointCloud2
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import Marker
 
 from leeway_controller.action_ros import MissionServer
 from leeway_controller.controller import Controller
 from leeway_controller.follow_ros import FollowServer
+from leeway_controller.guidance.pathfinder import Pathfinder
 from leeway_controller.held_ros import HeldServer
-from leeway_controller.outputs_ros import make_output
+from leeway_controller.outputs_ros import Guard, make_output
 from leeway_controller.reach_ros import ReachServer
-from leeway_model.clearances import Clearances
+from leeway_controller.streams_ros import StreamListener
+from leeway_controller.tuning_ros import BLOCKS, Tuner
+from leeway_controller.wiring import OUTPUTS, WATCHED
+from leeway_model.clearances import SENSED_TOPIC, Clearances
+from leeway_model.errors import InputError
 from leeway_model.poses import Array
 from leeway_model.timing import Pacer
-from leeway_ros import convert, markers, parameters
+from leeway_ros import clouds, convert, markers, parameters
 from leeway_ros.clearances import clearances_from_msg
 from leeway_ros.frames import listen_to_frames
 from leeway_ros.joints import JointListener
 from leeway_ros.robot_node import RobotNode
-from leeway_ros.running import run_node
+from leeway_ros.running import give_up_priority, run_node
 from tf2_msgs.msg import TFMessage
 
 REPORT_PERIOD = 0.1
@@ -33,20 +41,26 @@ STARTUP_WAIT = 10.0
 #: ROS time that stands still for this many real seconds is a fault.
 CLOCK_PATIENCE = 2.0
 SHUTTING_DOWN = "the controller is shutting down"
+WAY_COLOUR = (0.75, 0.45, 0.95, 1.0)
 AXIS_COLOURS = np.array([(0.9, 0.1, 0.1, 1.0), (0.1, 0.7, 0.1, 1.0), (0.1, 0.3, 0.9, 1.0)])
 
 
 class ControllerNode(RobotNode):
     """Ticks when a joint state arrives, and from a timer when none does."""
 
+    tunable = True
+
     def __init__(self) -> None:
-        super().__init__("controller", "controller", "safety", "separation")
-        output = parameters.parameter(self, "output", "position", "position or trajectory")
+        super().__init__("controller", *BLOCKS)
+        output = parameters.parameter(self, "output", "position", ", ".join(OUTPUTS))
         avoidance = parameters.parameter(self, "avoidance", True, "False ignores all obstacles")
         if law := parameters.parameter(self, "law", "", "An avoidance law in place of robot.yaml's"):
             self.robot = self.robot.with_settings(law=law)
         self._send = make_output(self, output)
-        self._controller = Controller(self.robot, avoidance=avoidance)
+        self._guard = Guard(self) if output in WATCHED else None
+        planning = ThreadPoolExecutor(1, initializer=give_up_priority)
+        pathfinder = Pathfinder(self.robot, *parameters.scene(self, self.robot), planning.submit)
+        self._controller = Controller(self.robot, avoidance=avoidance, output=output, pathfinder=pathfinder)
         self._controller.compile()
         if not avoidance:
             self.get_logger().warning("avoidance is off: the robot ignores all obstacles")
@@ -59,6 +73,8 @@ class ControllerNode(RobotNode):
         self._frames = listen_to_frames(self)
         self._joints = JointListener(self, self._on_joints)
         self.listen(ClearanceArray, "clearances", self._on_clearances)
+        self.listen(PointCloud2, SENSED_TOPIC, self._on_sensed)
+        self._streams = StreamListener(self, self._controller, self._frames)
         self._offer("stop", self._controller.stop)
         self._offer("resume", self._controller.resume)
         self._held = HeldServer(self, self._controller)
@@ -66,6 +82,7 @@ class ControllerNode(RobotNode):
         self.every(self._pacer.period, lambda: self._tick(self._pacer.on_timer, self.now()))
         self.every(REPORT_PERIOD, self._report)
         self.draw("controller/markers", lambda: self._markers() + self._held.markers())
+        self._tuner = Tuner(self, self._controller)
 
     def wind_down(self) -> bool:
         """Brake to rest, and answer the goal in progress."""
@@ -99,13 +116,29 @@ class ControllerNode(RobotNode):
             clearances = Clearances(clearances.stamp, faults=(fault,))
         self._controller.observe_clearances(clearances)
 
+    def _on_sensed(self, message: PointCloud2) -> None:
+        with contextlib.suppress(InputError):  # The planner can do with the clearances alone.
+            self._controller.pathfinder.sensed = clouds.read_cloud(message).points
+
+    def _watchdog_in_charge(self, now: float) -> bool:
+        if self._guard is None:
+            return False
+        self._controller.veto = self._guard.fault(now)
+        if in_charge := self._guard.in_charge(now):
+            self._controller.reset(
+                self._controller.veto or "the watchdog has taken over from a late controller"
+            )
+        return in_charge
+
     def _tick(self, due: Callable[[float], bool], now: float) -> None:
         if not due(now):
             return
         self._ticked, fault = time.monotonic(), self._controller.fault
-        while True:
+        while not self._watchdog_in_charge(now):
             if command := self._controller.tick(now):
                 self._send(command)
+                if self._guard:
+                    self._guard.beat(command)
             if not self._pacer.on_timer(now):
                 break
         if self._controller.fault != fault:
@@ -135,8 +168,8 @@ class ControllerNode(RobotNode):
             return
         if controller.fault or controller.stopped:
             level = DiagnosticStatus.ERROR if controller.fault else DiagnosticStatus.WARN
-        elif slowness := controller.slowness():
-            level, status = DiagnosticStatus.WARN, f"{status}; {slowness}"
+        elif warning := self._streams.complaint() or controller.slowness():
+            level, status = DiagnosticStatus.WARN, f"{status}; {warning}"
         if 0 < len(missing := self._joints.missing()) < len(self.robot.joint_names):
             status = f"joint_states: no position for {', '.join(missing)}"
         values = {"clearance (m)": f"{controller.clearance:.3f}", "rate (Hz)": f"{controller.rate:.0f}"}
@@ -149,9 +182,10 @@ class ControllerNode(RobotNode):
         text.color = markers.colour((0.9, 0.2, 0.2, 1.0) if self._controller.fault else (0.6, 0.6, 0.6, 1.0))
         if self._world_from_goal is None:
             return [text]
+        way = self._controller.mission.guide.way if self._controller.mission else np.empty((0, 3))
         axes = markers.lines("goal", np.zeros((3, 3)), 0.08 * reach * np.eye(3), 0.006 * reach, AXIS_COLOURS)
         axes.pose = convert.pose_to_msg(self._world_from_goal)
-        return [text, axes]
+        return [text, axes, markers.lines("way round", way[:-1], way[1:], 0.004 * reach, WAY_COLOUR)]
 
 
 def main() -> None:

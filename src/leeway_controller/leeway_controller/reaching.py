@@ -8,6 +8,7 @@ import numpy as np
 
 from leeway_controller import row_kernels
 from leeway_controller.drive import Drive
+from leeway_controller.guidance.guide import STALL_TIME, Guide
 from leeway_controller.hindrance import Hindrance, name_all
 from leeway_controller.mission import COMFORT_TIME, Mission
 from leeway_controller.state import State, Target
@@ -28,8 +29,9 @@ NEAR_MARGINS = 4
 class Reaching(Mission):
     """Takes the tool to a pose, by way of a named configuration if the goal has one."""
 
-    def __init__(self, robot: Robot, goal: Goal) -> None:
-        super().__init__(goal.world_from_target)
+    def __init__(self, robot: Robot, goal: Goal, guide: Guide) -> None:
+        super().__init__(goal.world_from_target, guide)
+        self._detour: Target | None = None
         self.goal, self._robot, self._settings = goal, robot, robot.settings.controller
         self._speed_scale = goal.speed_scale or 1.0
         self._stages = [Target(goal.world_from_target, goal.free_axes, None, self._speed_scale)]
@@ -42,14 +44,16 @@ class Reaching(Mission):
 
     @property
     def target(self) -> Target:
-        return self._stages[0]
+        return self._detour or self._stages[0]
 
     @property
     def activity(self) -> str:
-        return f"moving to {self.goal.start_configuration}" if len(self._stages) > 1 else "reaching"
+        doing = f"moving to {self.goal.start_configuration}" if len(self._stages) > 1 else "reaching"
+        return f"{doing}, {self.guide.activity}" if self.guide.activity else doing
 
     def hold(self, rest: Array) -> Target:
-        return replace(self.target, configuration=rest, speed_scale=1.0)
+        comfort = min(self.target.comfort, self._stages[0].comfort)
+        return replace(self._stages[0], configuration=rest, speed_scale=1.0, comfort=comfort)
 
     def measure(self, q: Array) -> None:
         """Update the errors from measured joint positions."""
@@ -60,11 +64,14 @@ class Reaching(Mission):
     ) -> None:
         self._elapsed += dt
         self.measure(drive.measured)
-        if self.target.configuration is not None:
-            error = float(np.abs(self.target.configuration - drive.measured).max())
+        stage = self._stages[0]
+        if stage.configuration is not None:
+            error = float(np.abs(stage.configuration - drive.measured).max())
             remaining = error / self._settings.tool_turn_speed
             if error < CONFIGURATION_TOLERANCE:
                 self._stages.pop(0)
+                self._detour = None
+                self.guide.restart()
                 self._restart_progress()
                 return
         else:
@@ -77,10 +84,15 @@ class Reaching(Mission):
                 if (speeds < ARRIVAL_SPEEDS).all():
                     self.end(Outcome.REACHED, "reached")
 
+        if self.guide.busy:
+            self._best, self._improved_at, self._changed_at = math.inf, self._elapsed, self._elapsed
         patience_left = self._patience_left(remaining)
         stalled, margin = self._elapsed - self._improved_at, self._robot.settings.safety.margin
-        if stalled > COMFORT_TIME / 2 and self.position_error < NEAR_MARGINS * margin and self.target.comfort:
-            self._stages[0] = replace(self.target, comfort=max(self.target.comfort - dt / COMFORT_TIME, 0.0))
+        easing = self.position_error < NEAR_MARGINS * margin and stage.comfort > 0
+        if stalled > COMFORT_TIME / 2 and easing:
+            self._stages[0] = replace(stage, comfort=max(stage.comfort - dt / COMFORT_TIME, 0.0))
+        stuck = stalled > STALL_TIME and not easing and not self._commanded_there(state)
+        self._detour = self.guide.steer(state, self._stages[0], stuck, dt)
         if patience_left < 0.5:  # Noise makes a hindrance come and go, so listen for a while.
             self._hindrances = hindrances() or self._hindrances
         if patience_left <= 0:
@@ -115,15 +127,18 @@ class Reaching(Mission):
             min(self._changed_at + patience, self._improved_at + RESTLESS_PATIENCE * patience) - self._elapsed
         )
 
+    def _commanded_there(self, state: State) -> bool:
+        if (configuration := self._stages[0].configuration) is None:
+            return self._within_tolerance(*self._errors(state.world_from_tool)[1:])
+        return bool(np.abs(configuration - state.q).max() < CONFIGURATION_TOLERANCE)
+
     def _stall_reason(self, state: State, drive: Drive) -> tuple[Outcome, str]:
-        if self.target.configuration is None:
-            commanded_there = self._within_tolerance(*self._errors(state.world_from_tool)[1:])
-            where = f"{self.position_error:.3f} m and {self.orientation_error:.3f} rad from the goal"
-        else:
-            commanded_there = np.abs(self.target.configuration - state.q).max() < CONFIGURATION_TOLERANCE
-            where = f"on the way to {self.goal.start_configuration}"
-        if commanded_there:
+        if self._commanded_there(state):
             return Outcome.FAULT, drive.worst_error()
+        where = f"on the way to {self.goal.start_configuration}"
+        if len(self._stages) == 1:
+            where = f"{self.position_error:.3f} m and {self.orientation_error:.3f} rad from the goal"
+        where += self.guide.excuse
         if blocking := [found for found in self._hindrances if found.outcome == Outcome.BLOCKED]:
             return Outcome.BLOCKED, f"blocked by {name_all(blocking)}, {where}"
         cause = name_all(self._hindrances) or "full stretch or a singular pose"

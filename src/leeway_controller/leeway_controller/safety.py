@@ -28,14 +28,19 @@ from leeway_model.robot import Robot
 
 
 class SafetyStage:
-    """Every command passes through `limit` or `brake`, once each `dt` seconds."""
+    """Every command passes through `limit` or `brake`, once each `dt` seconds.
 
-    def __init__(self, robot: Robot, dt: float) -> None:
+    It uses `share` of the speed and acceleration limits. `delay` replaces the drives' and the jerk filter's.
+    """
+
+    def __init__(self, robot: Robot, dt: float, share: float = 1.0, delay: float = 0.0) -> None:
         limits, settings, people = robot.limits, robot.settings.safety, robot.settings.separation
         self._robot, self._dt = robot, dt
-        self._limits = np.array([limits.lower, limits.upper, limits.velocity, limits.acceleration])
-        self._accelerations = limits.acceleration
-        self._delay = settings.delay + dt * (smoothing_ticks(robot) - 1) / 2
+        self._limits = np.array(
+            [limits.lower, limits.upper, share * limits.velocity, share * limits.acceleration]
+        )
+        self._accelerations = self._limits[3]
+        self._delay = delay or settings.delay + dt * (smoothing_ticks(robot) - 1) / 2
         self._last: tuple[State, Array, Array, Array, Array] | None = None
         #: Whether the last tick could not meet the clearances, and so asked for braking.
         self.conflict = False
@@ -60,8 +65,13 @@ class SafetyStage:
         self._last, self.conflict = None, False
         return safety_kernels.joint_box(q, v, self._limits, self._dt)[2]
 
-    def limit(self, state: State, v: Array, wanted: Array, measured: Array) -> Array | None:
-        """The allowed velocity nearest `wanted`, given the last one `v`. None if `wanted` is not finite."""
+    def limit(
+        self, state: State, v: Array, wanted: Array, measured: Array, more: tuple[Array, Array] | None = None
+    ) -> Array | None:
+        """The allowed velocity nearest `wanted`, given the last one `v`. None if `wanted` is not finite.
+
+        `more` adds rows and their least rates.
+        """
         if not math.isfinite(sum(wanted.tolist())):
             return None
         near, own = state.obstacles, state.own
@@ -81,6 +91,8 @@ class SafetyStage:
             indices = np.concatenate([indices, inner[0] + len(near.gaps)])
             rows, bounds = np.concatenate([rows, inner[1]]), np.concatenate([bounds, inner[2]])
 
+        if more:
+            rows, bounds = np.concatenate([rows, more[0]]), np.concatenate([bounds, more[1]])
         command: Array | None = wanted
         if not qp.allows(wanted, low, high, rows, bounds):
             cost = qp.tool_cost(state.tool_jacobian, self._robot.weights)
@@ -102,7 +114,7 @@ class SafetyStage:
             return []
         state, command, indices, rows, bounds = self._last
         near, own = state.obstacles, state.own
-        binding = indices[rows @ command < bounds + 1e-5]
+        binding = indices[(rows @ command < bounds + 1e-5)[: len(indices)]]
         outer = {
             *binding[binding < len(near.gaps)],
             *np.flatnonzero(near.gaps < self._robot.settings.safety.margin),

@@ -30,6 +30,8 @@ class Target:
     comfort: float = 1.0
     #: How fast `configuration` moves, if it is a point of a plan.
     velocity: Array | None = None
+    #: How fast the pose moves, in world axes: linear, then angular.
+    twist: Array | None = None
 
     def keep(self, liked: float, margin: float) -> float:
         """The distance to keep from obstacles now."""

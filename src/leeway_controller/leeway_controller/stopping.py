@@ -14,7 +14,7 @@ def stopping_piece(command: Command, limits: Limits, dt: float) -> tuple[Array, 
     The joints brake together, except one that must stop sooner for its position limit. Between knots each
     joint's deceleration is constant, so cubic interpolation gives the motion exactly.
     """
-    q, v = command
+    q, v, _ = command
     together = safety_kernels.stop_time(v, limits.acceleration)
     if together < 1e-6:
         return np.array([dt]), q[None], np.zeros((1, len(q)))

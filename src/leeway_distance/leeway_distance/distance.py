@@ -112,6 +112,13 @@ class Distance:
             problems.append(age_fault(skeleton.TOPIC, None, now, self._stale_after))
         return tuple(filter(None, problems))
 
+    def sensed(self, now: float) -> Array:
+        """(n, 3): the thinned clouds, and points on the people, in the world frame."""
+        parts, along = self.people.parts(now), np.linspace(0, 1, 5)[:, None, None, None]
+        axes = parts.segments[:, None, 0] * (1 - along) + parts.segments[:, None, 1] * along
+        on_people = axes + parts.radii[:, None, None] * np.vstack([np.eye(3), -np.eye(3)])
+        return np.concatenate([*(trail.points for trail in self._trails.values()), on_people.reshape(-1, 3)])
+
     def clearances(self, now: float) -> Clearances:
         """Measure the robot, at its newest joint state, against everything held."""
         newest, faults = self.joints.newest(), self.faults(now)

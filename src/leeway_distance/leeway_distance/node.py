@@ -14,11 +14,10 @@ from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
 from leeway_distance.inputs_ros import Inputs
 from leeway_distance.people import MAX_TRACKERS
 from leeway_model import skeleton
-from leeway_model.clearances import Clearances
+from leeway_model.clearances import SENSED_PERIOD, SENSED_TOPIC, Clearances
 from leeway_model.depth import info_topic
-from leeway_model.scene import load_scene
 from leeway_model.timing import FUTURE_TOLERANCE
-from leeway_ros import convert, markers, parameters
+from leeway_ros import clouds, convert, markers, parameters
 from leeway_ros.clearances import clearances_to_msg
 from leeway_ros.frames import listen_to_frames, world_from_frame
 from leeway_ros.held import listen_to_held
@@ -46,9 +45,7 @@ class DistanceNode(RobotNode):
         people = parameters.parameter(
             self, "people", False, "Whether it is a fault if no tracker is ever heard"
         )
-        name = parameters.parameter(self, "scene", "", "A scene whose known obstacles and regions count")
-        scene = load_scene(name, self.robot) if name else None
-        self._known, self._regions = (scene.known, scene.regions) if scene else ([], ())
+        self._known, self._regions = parameters.scene(self, self.robot)
         self._sensing = bool(topics or images or people or self._known)
         self._distance = Distance(self.robot, topics + images, self._known, self._regions, people)
         self._distance.compile()
@@ -61,6 +58,7 @@ class DistanceNode(RobotNode):
         skeletons = self._waiting[skeleton.TOPIC] = deque(maxlen=2 * MAX_TRACKERS)
         self._latest, self._published_at = Clearances(0.0), -np.inf
         self._out = self.create_publisher(ClearanceArray, "clearances", 1)
+        self._sensed = self.create_publisher(PointCloud2, SENSED_TOPIC, 1)
         self._frames = listen_to_frames(self)
         self._joints = JointListener(self, self._distance.joints.add, polled=True)
         for topic in topics:
@@ -76,6 +74,7 @@ class DistanceNode(RobotNode):
         listen_to_held(self, self.robot.hold)
         self.on_time_reset(self._reset)
         self.every(HEARTBEAT / 3, self._on_timer)
+        self.every(SENSED_PERIOD, self._publish_sensed)
         self.draw("distance/markers", self._markers)
 
     def _reset(self) -> None:
@@ -132,6 +131,10 @@ class DistanceNode(RobotNode):
             )
         else:
             self.report(DiagnosticStatus.OK, "nothing in range")
+
+    def _publish_sensed(self) -> None:
+        now = self.now()
+        self._sensed.publish(clouds.make_cloud(self._distance.sensed(now), now, self.robot.world_frame))
 
     def _markers(self) -> list[Marker]:
         latest, reach = self._latest, self.robot.reach

@@ -7,6 +7,9 @@ import numpy as np
 from leeway_model import capsule_kernels
 from leeway_model.poses import Array
 
+#: Everything that is sensed within range, thinned, for planning. It is sent this often, in seconds.
+SENSED_TOPIC, SENSED_PERIOD = "distance/points", 0.2
+
 
 @dataclass(frozen=True, eq=False)
 class Clearances:

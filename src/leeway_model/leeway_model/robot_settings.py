@@ -23,6 +23,9 @@ class JointSettings(Settings):
     lower: float | None = setting(None, "Lower position limit, within the URDF's", "rad")
     upper: float | None = setting(None, "Upper position limit, within the URDF's", "rad")
     velocity: float | None = setting(None, "Speed limit, within the URDF's", "rad/s", above=0)
+    armature: float = setting(
+        0.1, "The rotor's inertia at the joint, for torque control and simulation", "kg m^2", least=0
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,7 +111,7 @@ class PeopleSettings(Settings):
 class ControllerSettings(Settings):
     """Goals and the control loop."""
 
-    rate: float = setting(250.0, "Ticks a second", "Hz", least=50, most=1000)
+    rate: float = setting(250.0, "Ticks a second", "Hz", least=50, most=1000, live=False)
     tool_speed: float = setting(0.4, "Speed of the tool towards a goal", "m/s", above=0, most=10)
     tool_turn_speed: float = setting(
         1.0, "Turning speed of the tool towards a goal", "rad/s", above=0, most=20
@@ -124,6 +127,13 @@ class ControllerSettings(Settings):
     )
     timeout: float = setting(60.0, "Default for a reach goal, and the longest pause in a plan", "s", above=0)
     patience: float = setting(5.0, "A goal ends after this long without progress", "s", above=0)
+    guidance: Literal["planner", "potential_field", "cartesian_rrt", "none"] = setting(
+        "planner", "What finds a way round: planner, potential_field, cartesian_rrt or none"
+    )
+    detours: int = setting(8, "Most ways round that are planned for one goal", least=1, most=100)
+    stream_timeout: float = setting(
+        0.2, "A stream ends after this long without a message", "s", least=0.01, most=5
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,14 +143,23 @@ class SafetySettings(Settings):
     margin: float = setting(0.05, "No link approaches an obstacle nearer than this", "m", least=0, most=5)
     self_margin: float = setting(0.02, "The same, between links and to the floor", "m", least=0, most=1)
     delay: float = setting(
-        0.06, "Time from a command until the arm has followed it", "s", least=0.004, most=2
+        0.06, "Time from a command until the arm has followed it", "s", least=0.004, most=2, live=False
     )
     stop_time: float = setting(
-        0.5, "No joint moves so fast that it needs longer to stop", "s", least=0.01, most=10
+        0.5, "No joint moves so fast that it needs longer to stop", "s", least=0.01, most=10, live=False
     )
-    stale_after: float = setting(0.2, "An input older than this is a fault", "s", least=0.01, most=5)
+    stale_after: float = setting(
+        0.2, "An input older than this is a fault", "s", least=0.01, most=5, live=False
+    )
+    watchdog: float = setting(
+        0.1, "The watchdog brakes after this long without a command", "s", least=0.02, most=2, live=False
+    )
     following_error: float = setting(
-        0.05, "A joint this far off its command, beyond what the delay explains, is a fault", "rad", above=0
+        0.05,
+        "A joint this far off its command, beyond the delay, must be catching up",
+        "rad",
+        above=0,
+        live=False,
     )
 
 
@@ -164,6 +183,43 @@ class SeparationSettings(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
+class EffortSettings(Settings):
+    """Torque control, with the effort output."""
+
+    law: Literal["inverse_dynamics", "pid", "velocity_osc", "acceleration_osc", "impedance"] = setting(
+        "inverse_dynamics", "inverse_dynamics, pid, velocity_osc, acceleration_osc or impedance", live=False
+    )
+    gravity: bool = setting(True, "False for a drive that bears the arm's weight by itself", live=False)
+    bandwidth: float = setting(
+        25.0, "Of the feedback; at most an eighth of controller.rate", "rad/s", least=1, live=False
+    )
+    stiffness: float = setting(600.0, "Of the tool's position, for impedance", "N/m", above=0)
+    turn_stiffness: float = setting(30.0, "Of its orientation", "Nm/rad", above=0)
+    damping_ratio: float = setting(0.9, "Of both", least=0.1, most=2)
+    give: float = setting(
+        0.5,
+        "In place of safety.following_error, for all laws but inverse_dynamics",
+        "rad",
+        above=0,
+        live=False,
+    )
+    projector: Literal["plain", "weighted", "prioritised"] = setting(
+        "weighted", "On to the null space: plain, weighted (by inertia) or prioritised"
+    )
+    obstacle_gain: float = setting(
+        2.0, "Null-space push from an obstacle at the margin", "m/s^2", least=0, most=100
+    )
+    limit_gain: float = setting(5.0, "Null-space push at a joint limit", "rad/s^2", least=0, most=100)
+    null_damping: float = setting(1.0, "Damping ratio in the null space", least=0.1, most=2)
+    singular_below: float = setting(
+        0.02,
+        "The inverse is damped more as the Jacobian's least singular value falls below this",
+        above=0,
+        most=1,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
 class RobotSettings(Settings):
     """The top level of robot.yaml."""
 
@@ -182,6 +238,7 @@ class RobotSettings(Settings):
     controller: ControllerSettings = setting(ControllerSettings(), "Goals and the control loop")
     safety: SafetySettings = setting(SafetySettings(), "The stage that every command passes through")
     separation: SeparationSettings = setting(SeparationSettings(), "Speed and separation monitoring")
+    effort: EffortSettings = setting(EffortSettings(), "Torque control")
     law: Any = setting("task_priority", "The avoidance law")
     tasks: tuple[Any, ...] = setting(
         ("joint_limits", "self_collision", "obstacles", "tool_pose", "posture", "damping"),

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from leeway_model import paths, poses
+from leeway_model.environments import ENVIRONMENTS, generate
 from leeway_model.errors import InputError, unknown
 from leeway_model.files import read_versioned
 from leeway_model.goal import FreeAxes, Goal
@@ -57,11 +58,20 @@ class Person(Settings):
 class SceneToolpath(Settings):
     """A path that the demo optimises and follows, after its goals."""
 
-    file: str = setting(REQUIRED, "A toolpath file that needs no options, relative to the scene")
+    file: str = setting("", "A toolpath file that needs no options, relative to the scene")
+    poses: tuple[tuple[float, float, float, float, float, float], ...] = setting(
+        (), "In place of a file: each a position and the tool's z axis", "m"
+    )
     xyz: Vector = setting(ZERO, "Where the path's frame is", "m")
     standoff: float = setting(0.0, "How far the tip is ahead of the robot's tool frame", "m", least=0)
     tool_speed: float = setting(0.1, "Of the tip along the path", "m/s", above=0, most=10)
     scale: float = setting(1.0, "Of the file's positions", above=0)
+
+    def check(self) -> None:
+        if bool(self.file) == bool(self.poses):
+            raise InputError("a toolpath takes either a file or poses")
+        if not all(any(pose[3:]) for pose in self.poses):
+            raise InputError("poses: an axis is zero")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,7 +152,13 @@ class Scene:
 
 
 def load_scene(name_or_path: str | Path, robot: Robot) -> Scene:
-    """A shipped scene by name, or a scene file."""
+    """A shipped scene by name, a generated one as NAME or NAME:SEED, or a scene file."""
+    name, colon, seed = str(name_or_path).partition(":")
+    if isinstance(name_or_path, str) and name in ENVIRONMENTS:
+        if colon and not (seed.isdecimal() and len(seed) < 10):
+            raise InputError(f"scene {name}: the seed must be a whole number of up to 9 digits, got {seed!r}")
+        start = robot.world_from_tool(robot.configuration("home"))[:3, 3]
+        return fit_scene(build(SceneSettings, generate(name, int(seed or 0), start)), robot)
     file = paths.scene_file(name_or_path)
     data = read_versioned(file, FORMAT_VERSION)
     with within(file):
@@ -182,8 +198,9 @@ def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> S
             recording, file=_found("recording", folder, recording.file), xyz=scaled(recording.xyz)
         )
     if toolpath:
-        toolpath = SceneToolpath(
-            file=_found("toolpath", folder, toolpath.file),
+        toolpath = replace(
+            toolpath,
+            file=toolpath.file and _found("toolpath", folder, toolpath.file),
             xyz=scaled(toolpath.xyz),
             standoff=scale * toolpath.standoff,
             tool_speed=math.sqrt(scale) * toolpath.tool_speed,

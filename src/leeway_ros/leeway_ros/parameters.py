@@ -1,13 +1,17 @@
 """ROS parameters, including those that override a block of robot.yaml."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
 from leeway_model.errors import InputError, unknown
+from leeway_model.robot import Robot
+from leeway_model.scene import load_scene
 from leeway_model.settings import Settings, within
+from leeway_model.solids import Obstacle, Region
 
 S = TypeVar("S", bound=Settings)
 V = TypeVar("V", str, bool, int, float)
@@ -60,3 +64,10 @@ def overridden(node: Node, block: str, settings: S) -> S:
             raise unknown("parameter", name, (f"{block}.{key}" for key in values))
     with within(f"parameter {block}"):
         return dataclasses.replace(settings, **values)
+
+
+def scene(node: Node, robot: Robot) -> tuple[Sequence[Obstacle], Sequence[Region]]:
+    """Declare `scene`, and return its known obstacles and its regions."""
+    name = parameter(node, "scene", "", "A scene whose known obstacles and regions count")
+    loaded = load_scene(name, robot) if name else None
+    return (loaded.known, loaded.regions) if loaded else ((), ())

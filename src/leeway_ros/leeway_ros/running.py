@@ -6,6 +6,7 @@ import gc
 import os
 import signal
 import sys
+import threading
 import time
 from collections.abc import Callable
 
@@ -74,6 +75,12 @@ def ask_for_priority() -> None:
     with contextlib.suppress(OSError):
         for thread in os.listdir("/proc/self/task"):
             os.setpriority(os.PRIO_PROCESS, int(thread), NICENESS)
+
+
+def give_up_priority() -> None:
+    """Let the calling thread go after ordinary ones."""
+    with contextlib.suppress(OSError):
+        os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), -NICENESS // 2)
 
 
 def _keep_freed_memory() -> None:

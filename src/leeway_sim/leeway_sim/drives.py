@@ -1,4 +1,4 @@
-"""The joint drives, which take ros2_control's position, velocity and trajectory commands."""
+"""The joint drives, which take ros2_control's position, velocity, trajectory and effort commands."""
 
 import mujoco
 import numpy as np
@@ -23,6 +23,7 @@ class Drives:
         self._torque = np.zeros_like(self._reference)
         model = world.model
         self._efforts = np.where(model.jnt_actfrclimited, model.jnt_actfrcrange[:, 1], np.inf)
+        self._direct: Array | None = None
         self.commanded = False
 
     def command_position(self, q: Array) -> None:
@@ -43,6 +44,10 @@ class Drives:
             np.vstack([self._speed, *map(self._checked, velocities)]),
         )
 
+    def command_effort(self, torques: Array) -> None:
+        """Apply these torques, with no servo, until told otherwise."""
+        self._direct = self._checked(torques)
+
     def step(self) -> None:
         """Advance the physics by one time step."""
         model, data = self._world.model, self._world.data
@@ -52,9 +57,8 @@ class Drives:
             self._reference, self._speed = _sample(*self._knots, data.time + model.opt.timestep)
         wanted = self._frequency * (self._frequency * (self._reference - data.qpos) - 2.0 * data.qvel)
         mujoco.mj_mulM(model, data, self._torque, wanted)
-        np.minimum(
-            np.maximum(self._torque + data.qfrc_bias, -self._efforts), self._efforts, out=data.qfrc_applied
-        )
+        torque = self._torque + data.qfrc_bias if self._direct is None else self._direct
+        np.minimum(np.maximum(torque, -self._efforts), self._efforts, out=data.qfrc_applied)
         # In this order, the poses that sensors read belong to the new joint positions.
         mujoco.mj_step2(model, data)
         mujoco.mj_step1(model, data)
@@ -62,7 +66,7 @@ class Drives:
     def _checked(self, values: Array) -> Array:
         if len(values) != len(self._reference) or not np.isfinite(values).all():
             raise InputError(f"a command needs {len(self._reference)} finite numbers")
-        self.commanded = True
+        self.commanded, self._direct = True, None
         return np.array(values, float)
 
 

@@ -19,6 +19,11 @@ class Motion:
         self._elapsed = 0.0
         self.dragged_to: Array | None = None
 
+    @property
+    def moves(self) -> bool:
+        """Whether `advance` does anything."""
+        return len(self._corners) > 2 or self.dragged_to is not None
+
     def advance(self, position: Array, dt: float) -> None:
         """Move `position` on, in place."""
         if self.dragged_to is not None:

@@ -25,7 +25,7 @@ from leeway_ros import clouds, convert, markers, parameters, trajectories
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 from leeway_sim.description_ros import CAMERA_FRAME, DescriptionPublisher
-from leeway_sim.pace import Pace
+from leeway_sim.pace import LEAD, Pace
 from leeway_sim.simulator import CAMERA_TOPIC, Frame, Simulator
 
 TF_RATE = 25.0
@@ -72,6 +72,13 @@ class SimulatorNode(RobotNode):
             "forward_velocity_controller/commands",
             lambda m: drives.command_velocity(m.data),
         )
+        # Torques close the loop, so physics must not run ahead of them.
+        self._obey(
+            Float64MultiArray,
+            "forward_effort_controller/commands",
+            lambda m: drives.command_effort(m.data),
+            1.5 * simulator.period,
+        )
         self._obey(JointTrajectory, "joint_trajectory_controller/joint_trajectory", self._on_trajectory)
         self._obey(TransformStamped, "sim/move_obstacle", self._on_drag)
         self.draw("sim/markers", self._markers)
@@ -81,12 +88,12 @@ class SimulatorNode(RobotNode):
         self._due = time.monotonic()
         self.every(simulator.period, self._advance)
 
-    def _obey(self, kind: type, topic: str, callback: Callable[[Any], None]) -> None:
+    def _obey(self, kind: type, topic: str, callback: Callable[[Any], None], lead: float = LEAD) -> None:
         def guarded(message: Any) -> None:
             try:
                 callback(message)
                 if kind is not TransformStamped:
-                    self._pace.heard(topic, self._simulator.world.data.time)
+                    self._pace.heard(topic, self._simulator.world.data.time, lead)
             except InputError as error:
                 self.get_logger().warning(f"ignored a message on {topic}: {error}", throttle_duration_sec=2.0)
 

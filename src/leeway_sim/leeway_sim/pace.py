@@ -13,13 +13,13 @@ class Pace:
         self._answers: dict[str, float] = {}
         self._waiting_since: float | None = None
 
-    def heard(self, name: str, stamp: float) -> None:
-        """A node has dealt with everything up to that simulated time."""
-        self._answers[name] = stamp
+    def heard(self, name: str, stamp: float, lead: float = LEAD) -> None:
+        """A node has dealt with everything up to that simulated time, and may fall `lead` behind."""
+        self._answers[name] = stamp + lead
 
     def may_advance(self, simulated: float, real: float) -> bool:
         """Whether to take the next step now."""
-        behind = [name for name, stamp in self._answers.items() if simulated - stamp > LEAD]
+        behind = [name for name, until in self._answers.items() if simulated > until]
         if behind:
             self._waiting_since = real if self._waiting_since is None else self._waiting_since
             if real - self._waiting_since < PATIENCE:

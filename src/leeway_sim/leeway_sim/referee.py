@@ -47,6 +47,8 @@ class Referee:
         model = world.model
         self._geoms = np.array([g for g in world.links if model.body_weldid[model.geom_bodyid[g]]], int)
         self._bounds = model.geom_rbound[self._geoms]
+        sizes = model.geom_rbound[world.solid_geoms]
+        self._sizes = np.where(sizes > 0, sizes, np.inf)  # A plane has none.
         self._touching: set[str] = set()
         self._tree = None if recorded is None else cKDTree(recorded[np.isfinite(recorded).all(axis=1)])
         primitives = [int(kind) for kind in (GEOM.mjGEOM_SPHERE, GEOM.mjGEOM_CYLINDER, GEOM.mjGEOM_BOX)]
@@ -55,8 +57,12 @@ class Referee:
 
     def judge(self) -> None:
         """Measure the present pose. Only a gap that is a contact or a new least one needs to be exact."""
-        truth = self.truth
+        truth, places, solids = self.truth, self._world.data.geom_xpos, self._world.solid_geoms
+        apart = np.linalg.norm(places[solids, None] - places[self._geoms], axis=2) - self._bounds
+        near = apart.min(axis=1, initial=np.inf) - self._sizes < max(truth.min_clearance, RELEASE)
         for index, solid in enumerate(self._world.solids):
+            if not near[index] and solid.name not in self._touching:
+                continue
             is_floor = index == len(self._world.solids) - 1 and solid.name == FLOOR
             cutoff = RELEASE if is_floor else max(truth.min_clearance, RELEASE)
             self._record(
@@ -65,8 +71,8 @@ class Referee:
         for name, parts in self._world.people.items():
             cutoff, places = max(truth.min_clearance, RELEASE), self._world.data.geom_xpos
             apart = np.linalg.norm(places[parts, None] - places[self._geoms], axis=2) - self._bounds
-            near = parts[apart.min(axis=1) - self._world.model.geom_rbound[parts] < cutoff].tolist()
-            self._record(name, (gap for part in near for gap in self._to_geom(part, cutoff)), counts=True)
+            close = parts[apart.min(axis=1) - self._world.model.geom_rbound[parts] < cutoff].tolist()
+            self._record(name, (gap for part in close for gap in self._to_geom(part, cutoff)), counts=True)
         if self._tree:
             self._record(RECORDING, self._to_recording(max(truth.min_clearance, RELEASE)), counts=True)
 

@@ -86,7 +86,8 @@ class Simulator:
         """Advance by one period."""
         if self.drives.commanded:
             for index, motion in enumerate(self._motions.values()):
-                motion.advance(self.world.position(index), self.period)
+                if motion.moves:
+                    motion.advance(self.world.position(index), self.period)
             self._acted += self.period
             if self.due(REFEREE_RATE):
                 self._place_people()

@@ -24,8 +24,6 @@ SHAPES = {
     "plane": GEOM.mjGEOM_PLANE,
 }
 FLOOR = "the floor"
-#: Rotor inertia as seen at each joint, in kg m^2. URDF has no place for it.
-ARMATURE = 0.1
 
 
 class World:
@@ -54,7 +52,8 @@ class World:
         except ValueError as error:
             raise InputError(f"the simulator cannot load {robot.name}: {error}") from None
         model = self.model
-        model.dof_armature[:], model.dof_damping[:] = ARMATURE, 0.0
+        model.dof_armature[:] = [robot.settings.joints[name].armature for name in robot.joint_names]
+        model.dof_damping[:] = 0.0
         self.data = mujoco.MjData(model)
         #: The link of each of the robot's geoms.
         self.links = {model.geom(f"link {index}").id: name for index, name in enumerate(names)}
@@ -73,6 +72,20 @@ class World:
         self._seen_as = np.where(model.geom_type == GEOM.mjGEOM_MESH, ray_kernels.UNSEEN, model.geom_type)
         self.data.qpos[:] = scene.start
         mujoco.mj_forward(model, self.data)
+
+    def scale_masses(self, factor: float) -> None:
+        """Make every link that many times as heavy as its description says."""
+        self.model.body_mass[:] *= factor
+        self.model.body_inertia[:] *= factor
+        mujoco.mj_setConst(self.model, mujoco.MjData(self.model))
+        mujoco.mj_forward(self.model, self.data)
+
+    def push(self, point: Array, wrench: Array) -> None:
+        """From now on, apply a force and a torque (6,), in world axes, to the last body at `point`."""
+        body = self.model.jnt_bodyid[-1]
+        self.data.xfrc_applied[body] = wrench + np.append(
+            np.zeros(3), np.cross(point - self.data.xipos[body], wrench[:3])
+        )
 
     def position(self, solid: int) -> Array:
         """A solid's centre, which may be written to."""

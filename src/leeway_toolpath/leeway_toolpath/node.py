@@ -20,7 +20,6 @@ from leeway_model import poses
 from leeway_model.errors import InputError
 from leeway_model.joint_history import JointHistory
 from leeway_model.poses import Array
-from leeway_model.scene import load_scene
 from leeway_model.settings import within
 from leeway_model.timing import age_fault
 from leeway_ros import clouds, convert, parameters
@@ -60,9 +59,7 @@ class ToolpathNode(RobotNode):
     def __init__(self) -> None:
         super().__init__("toolpath", "distance", "safety")
         self._topics = parameters.names(self, "clouds", "The PointCloud2 topics that avoid_sensed uses")
-        name = parameters.parameter(self, "scene", "", "A scene whose known obstacles and regions count")
-        scene = load_scene(name, self.robot) if name else None
-        self._known, self._regions = (scene.known, scene.regions) if scene else ([], ())
+        self._known, self._regions = parameters.scene(self, self.robot)
         listen_to_held(self, self.robot.hold)
         self._history = JointHistory(self.robot.settings.safety.stale_after)
         self._joints = JointListener(self, self._history.add, polled=True)

@@ -8,6 +8,7 @@ from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.solids import Obstacle, Region
 from leeway_model.trajectory import Trajectory
+from leeway_toolpath import tracking
 from leeway_toolpath.arm import Arm
 from leeway_toolpath.baselines import Baseline
 from leeway_toolpath.layers import Layers, Progress
@@ -43,6 +44,8 @@ class Optimiser:
     def route(self, path: Toolpath, refine: bool = True) -> Route:
         """The joint positions for a path in the world frame, untimed. Raises `NoMotion` if there are none."""
         arm, surroundings, moves, progress = self._arm, self._surroundings, self._moves, self._progress
+        if arm.options.method in tracking.METHODS:
+            return tracking.Tracker(arm, surroundings, moves).run(path, progress)
         layers = Layers(arm, surroundings, path, progress)
         if arm.options.method != "optimal":
             baseline = Baseline(layers, moves, progress)

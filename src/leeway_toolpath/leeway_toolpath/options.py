@@ -12,7 +12,9 @@ from leeway_model.settings import Settings, Vector, setting
 class ToolpathOptions(Settings):
     """For a prismatic joint, read m for rad."""
 
-    method: Literal["optimal", "greedy", "nearest"] = setting("optimal", "optimal, greedy or nearest")
+    method: Literal["optimal", "greedy", "nearest", "pseudo_inverse", "damped", "constrained"] = setting(
+        "optimal", "optimal, greedy, nearest, pseudo_inverse, damped or constrained"
+    )
     roll: tuple[float, float] | None = setting(
         None, "Least and greatest turn about the tool's axis; null leaves it free", "rad", least=-7, most=7
     )

@@ -1,6 +1,9 @@
 """The toolpath of a scene."""
 
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
@@ -14,14 +17,21 @@ from leeway_toolpath.plan import Plan
 
 def load(job: SceneToolpath, robot: Robot) -> Toolpath:
     """In the world frame."""
-    path = read_path(Path(job.file), FileOptions(), robot.reach)
+    rows = np.array(job.poses)
+    path = (
+        read_path(Path(job.file), FileOptions(), robot.reach)
+        if job.file
+        else Toolpath.along(rows[:, :3], rows[:, 3:])
+    )
     path.poses[:, :3, 3] = job.scale * path.points + job.xyz
     return path
 
 
-def plan(scene: Scene, robot: Robot, start: Array) -> Plan:
+def plan(scene: Scene, robot: Robot, start: Array, **more: Any) -> Plan:
     """What the demo asks of the service, for a scene that has a toolpath."""
     job = scene.toolpath
     assert job is not None
-    options = ToolpathOptions(tool_xyz=(0, 0, job.standoff), tool_speed=job.tool_speed, start=tuple(start))
+    options = ToolpathOptions(
+        tool_xyz=(0, 0, job.standoff), tool_speed=job.tool_speed, start=tuple(start), **more
+    )
     return Optimiser(robot, options, scene.known, regions=scene.regions).plan(load(job, robot))

@@ -92,6 +92,12 @@ class Surroundings:
             least = float(self._outer_gaps(self._arm.robot.segments_of_many(part), least)[0].min())
         return least if least < farthest else np.inf
 
+    def spare(self, q: Array, farthest: float) -> Array:
+        """(k, 2): by how much each placing exceeds the margin, up to `farthest`, and its own margins."""
+        segments = self._arm.robot.segments_of_many(q)
+        own = (self._own_gaps(segments) - self._own_margins).min(axis=1, initial=farthest)
+        return np.column_stack([self._outer_gaps(segments, self.margin + farthest)[0] - self.margin, own])
+
     def explain(self, q: Array) -> str:
         """Why one placing (n,) is not allowed, or an empty string."""
         robot, least = self._arm.robot, self._arm.options.singularity_margin

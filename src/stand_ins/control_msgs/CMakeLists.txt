@@ -7,7 +7,7 @@ find_package(std_msgs REQUIRED)
 find_package(trajectory_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
-  action/FollowJointTrajectory.action msg/JointComponentTolerance.msg msg/JointTolerance.msg
+  action/FollowJointTrajectory.action msg/JointComponentTolerance.msg msg/JointJog.msg msg/JointTolerance.msg
   DEPENDENCIES std_msgs trajectory_msgs)
 
 ament_export_dependencies(rosidl_default_runtime)

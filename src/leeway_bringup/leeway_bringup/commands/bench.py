@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from leeway_bench import distance, output, safety, step, toolpath
+from leeway_bench import distance, output, safety, step, study, toolpath
 from leeway_bringup.report import check_writable
 from leeway_bringup.stopping import StopRequest
 
@@ -18,6 +18,8 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
         check_writable(str(file))
     if options.name == "safety":
         findings = safety.run(options.episodes, options.seed, stop.check)
+    elif options.name == "study":
+        findings = study.run(options.seeds, options.seed, stop.check)
     elif options.name == "step":
         python = os.environ.get("LEEWAY_PLACO_PYTHON")
         findings = step.run(Path(python) if python else None)

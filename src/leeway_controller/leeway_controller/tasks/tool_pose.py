@@ -9,6 +9,7 @@ from leeway_controller.hindrance import Hindrance
 from leeway_controller.state import State
 from leeway_controller.task import Rows, Task
 from leeway_model.goal import FreeAxes
+from leeway_model.inverses import damped_inverse
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.settings import Settings, setting
@@ -27,6 +28,12 @@ class ToolPoseSettings(Settings):
     look_ahead: float = setting(
         4.0,
         "Start to steer round an obstacle this many margins before its margin; 0 heads straight on",
+        least=0,
+    )
+    orient_within: float = setting(
+        0.0,
+        "Orientation fades in from three times this distance from a goal to this one; 0 is always",
+        "m",
         least=0,
     )
 
@@ -54,7 +61,7 @@ class ToolPose(Task[ToolPoseSettings]):
         error, distance, angle = row_kernels.pose_error(
             state.world_from_tool, target.world_from_target, int(target.free_axes)
         )
-        if self.settings.look_ahead and target.configuration is None:
+        if self.settings.look_ahead and target.configuration is None and target.twist is None:
             near, margin = state.obstacles, self.robot.settings.safety.margin
             retreat = self._retreat - state.world_from_tool[:3, 3]
             ahead = margin * self.settings.look_ahead
@@ -68,10 +75,32 @@ class ToolPose(Task[ToolPoseSettings]):
             jacobian = np.vstack([jacobian[:3], jacobian[3:] - np.outer(axis, axis @ jacobian[3:])])
         time = self._time_to_go(distance, angle, target.speed_scale)
         active = POSITION_ACTIVE if target.free_axes == FreeAxes.ORIENTATION else ALL_ACTIVE
+        if target.twist is not None:
+            return Rows(jacobian, target.twist + error / time, active)
+        if self.settings.orient_within and target.configuration is None:
+            return self._fading_in(Rows(jacobian, error, active), distance, angle, target.speed_scale)
         return Rows(jacobian, error / time, active, time)
 
     def hindrance(self, state: State, row: int) -> Hindrance | None:
         return None if self._in_the_way < 0 else state.obstacles.hindrance(self._in_the_way)
+
+    def _fading_in(self, whole: Rows, distance: float, angle: float, speed_scale: float) -> Rows:
+        """The turning rows switch on while they ask for what happens anyway, and then ask for more."""
+        (jacobian, error, active, _), within = whole, self.settings.orient_within
+        blend, activation = row_kernels.keep_above(
+            np.array([distance, distance - within]), within, within, 0.0
+        )[1]
+        time = self._time_to_go(distance, 0.0, speed_scale)
+        anyway = (
+            jacobian[3:]
+            @ damped_inverse(jacobian[:3], 0.02, np.diag(1 / self.robot.weights))
+            @ error[:3]
+            / time
+        )
+        turning = (1 - blend) * anyway + blend * error[3:] / self._time_to_go(0.0, angle, speed_scale)
+        return Rows(
+            jacobian, np.append(error[:3] / time, turning), active * np.repeat((1.0, activation), 3), time
+        )
 
     def _joint_rows(self, state: State, configuration: Array) -> Rows:
         error, sizes = configuration - state.q, np.sqrt(self.robot.weights)

@@ -1,0 +1,118 @@
+"""Plans a way round once the arm is stuck, leads it along, and plans again if that way closes."""
+
+from abc import ABC, abstractmethod
+from concurrent.futures import Future
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from leeway_controller.guidance.guide import STALL_TIME, Guide, Progress
+from leeway_controller.guidance.pathfinder import MAX_POINTS, Pathfinder, Route
+from leeway_controller.state import State, Target
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+
+#: In seconds: between two plans, and between two checks of the way ahead.
+PAUSE, CHECK_PERIOD = 1.0, 0.5
+#: A plan is taken up no sooner than this, so that a run in one process does not get it for nothing.
+LEAST_WAIT = 0.1
+
+
+class Detour(Guide, ABC):
+    """The skin forgets, so each plan also counts what the earlier ones saw, if that leaves a way."""
+
+    for_joints: ClassVar[bool]
+
+    def __init__(self, robot: Robot, pathfinder: Pathfinder) -> None:
+        self._robot, self._pathfinder = robot, pathfinder
+        self._planning: Future[Route | None] | None = None
+        self._checking: Future[bool] | None = None
+        self._route: Route | None = None
+        self._arrived: Target | None = None
+        self._seen: Array = np.empty((0, 3))
+        self._plans, self._next, self._progress = 0, 0, Progress()
+        self._since_plan, self._since_check = PAUSE, 0.0
+
+    def steer(self, state: State, goal: Target, stuck: bool, dt: float) -> Target | None:
+        self._since_plan += dt
+        self._since_check += dt
+        if self._planning and self._planning.done() and self._since_plan > LEAST_WAIT:
+            self._take(self._planning.result())
+        target = self._lead(state, goal, self._route, dt) if self._route else None
+        if self._route and (self._progress.stalled > STALL_TIME or self._closed(state, self._route)):
+            self._route, self._since_plan, stuck = None, PAUSE, True
+        if stuck and not (self._route or self._planning) and self._since_plan >= PAUSE:
+            self._plan(state, goal)
+        self.busy = bool(self._route or self._planning)
+        self.way = self._route.way if self._route else Guide.way
+        self.activity = "going round" if self._route else "planning a way round" * self.busy
+        if self._planning and self._next:  # It was under way. The goal would only draw it back.
+            return Target(None, configuration=state.q, comfort=0.0)
+        return target or self._arrived
+
+    def restart(self) -> None:
+        self._route = self._planning = self._arrived = None
+        self._next, self.busy, self.activity, self.excuse, self.way = 0, False, "", "", Guide.way
+
+    def _plan(self, state: State, goal: Target) -> None:
+        if self._plans < self._robot.settings.controller.detours and (
+            self.for_joints or goal.world_from_target is not None
+        ):
+            now, self._plans, self._since_plan = self._pathfinder.points(), self._plans + 1, 0.0
+            clouds = [np.concatenate([now, self._seen[:MAX_POINTS]])] * bool(len(self._seen)) + [now]
+            self._seen, self._arrived = clouds[0], None
+            self._planning = self._pathfinder.plan(state.q, goal, clouds, self._plans, self.for_joints)
+
+    def _take(self, route: Route | None) -> None:
+        self._route, self._planning, self._checking, self._progress = route, None, None, Progress()
+        self._next, self._since_plan, self._since_check = int(bool(route)), 0.0, 0.0
+        self.excuse = "; no way round led there" if route else "; found no way round"
+
+    def _closed(self, state: State, route: Route) -> bool:
+        if self._checking and self._checking.done():
+            free, self._checking = self._checking.result(), None
+            return not free
+        if self.for_joints and not self._checking and self._since_check > CHECK_PERIOD:
+            self._since_check, points = 0.0, self._pathfinder.points()
+            self._checking = self._pathfinder.check(state.q, route.corners[self._next :], points)
+        return False
+
+    def _pass(self, left: float, near: float, route: Route, arrived: Target, dt: float) -> None:
+        """Account for the way `left` to the next corner, in metres, and go on once that is `near`."""
+        self._progress.note(left, 0.5 * self._robot.settings.safety.margin * arrived.speed_scale, dt)
+        if left < near:
+            self._next, self._progress = self._next + 1, Progress()
+            if self._next == len(route.corners):
+                self._route, self._next, self._arrived, self._since_plan = None, 0, arrived, 0.0
+
+    @abstractmethod
+    def _lead(self, state: State, goal: Target, route: Route, dt: float) -> Target:
+        """The target for this tick."""
+
+
+class JointDetour(Detour):
+    """Straight from corner to corner in joint space."""
+
+    for_joints = True
+
+    def _lead(self, state: State, goal: Target, route: Route, dt: float) -> Target:
+        corner, margin = route.corners[self._next], self._robot.settings.safety.margin
+        left = float(np.linalg.norm((corner - state.q) * route.levers))
+        arrived = replace(goal, configuration=route.corners[-1], comfort=route.comfort)
+        self._pass(left, (0.4 + route.comfort) * max(margin, 0.01), route, arrived, dt)
+        return Target(None, configuration=corner, speed_scale=goal.speed_scale, comfort=route.comfort)
+
+
+class ToolDetour(Detour):
+    """The tool heads for a place a little way along, and the tasks look after the rest of the arm."""
+
+    for_joints = False
+
+    def _lead(self, state: State, goal: Target, route: Route, dt: float) -> Target:
+        assert goal.world_from_target is not None
+        pose, lead = goal.world_from_target.copy(), 0.15 * self._robot.settings.controller.tool_speed
+        pose[:3, 3] = route.corners[self._next]
+        left = float(np.linalg.norm(pose[:3, 3] - state.world_from_tool[:3, 3]))
+        self._pass(left, lead, route, replace(goal, comfort=0.0), dt)
+        return replace(goal, world_from_target=pose, comfort=0.0, twist=np.zeros(6))

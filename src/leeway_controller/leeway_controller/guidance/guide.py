@@ -1,0 +1,46 @@
+"""What a guide is."""
+
+import math
+
+import numpy as np
+
+from leeway_controller.state import State, Target
+from leeway_model.poses import Array
+
+#: An arm is stuck after this long without progress, in seconds.
+STALL_TIME = 1.0
+
+
+class Guide:
+    """Leads one goal. This one lets the arm head straight on."""
+
+    #: What it is doing, in words. Empty if nothing.
+    activity = ""
+    #: Whether it is planning or on its way, so that the goal's patience should not run out.
+    busy = False
+    #: What to add to the message of a goal that gives up.
+    excuse = ""
+    #: (k, 3): where it means to take the tool.
+    way: Array = np.empty((0, 3))
+
+    def steer(self, state: State, goal: Target, stuck: bool, dt: float) -> Target | None:
+        """Where to head instead of `goal`, if anywhere. Called once a tick."""
+        return None
+
+    def restart(self) -> None:
+        """Drop the way in hand, because the goal has moved on to its next stage."""
+
+
+class Progress:
+    """Notices when the way left stops shrinking."""
+
+    def __init__(self) -> None:
+        self._best = math.inf
+        #: For how long it has not, in seconds.
+        self.stalled = 0.0
+
+    def note(self, left: float, step: float, dt: float) -> None:
+        """It must shrink by `step`, or by a tenth, to count."""
+        self.stalled += dt
+        if left < self._best - min(0.1 * left, step):
+            self._best, self.stalled = left, 0.0

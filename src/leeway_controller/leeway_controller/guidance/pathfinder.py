@@ -1,0 +1,166 @@
+"""Plans ways round among what is known and sensed."""
+
+import copy
+import itertools
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from leeway_controller.guidance import cartesian_rrt, space_kernels, tree_kernels
+from leeway_controller.guidance.space import Space, make_space
+from leeway_controller.hierarchy import named_tasks
+from leeway_controller.state import Target
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.solids import Obstacle, Region
+
+#: A plan has this many rounds, each with fresh goals. Their checks of a pose bound its time.
+#: Every so many shapes or blocks of points make a check cost as much again as one in empty space.
+ROUNDS, CHECKS, SHAPES_PER_CHECK, BLOCKS_PER_CHECK = 4, 60_000, 16, 100
+#: The first round starts with this many checks for a way that keeps the distance that the arm likes.
+ROOMY_CHECKS = 12_000
+SHORTENING_CHECKS = 8000
+GOAL_TRIES, MOST_GOALS = 80, 5
+#: The least gap of a way, over the margin.
+TIGHT = 1.1
+#: A way is given up once it comes nearer than this share of the margin to something.
+WORN = 0.8
+MAX_POINTS = 100_000
+
+
+class Route(NamedTuple):
+    """Corners (k, n) in joint space, or (k, 3) for the tool. `comfort` is as in `Target`."""
+
+    corners: Array
+    comfort: float
+    #: (p, 3): the tool's way.
+    way: Array
+    levers: Array
+
+
+def _at_once(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+    future: Future[Any] = Future()
+    future.set_result(function(*arguments))
+    return future
+
+
+class Pathfinder:
+    """`submit` runs a job, as an executor's does. Jobs work on copies, so the control thread may go on."""
+
+    def __init__(
+        self,
+        robot: Robot,
+        known: Sequence[Obstacle] = (),
+        regions: Sequence[Region] = (),
+        submit: Callable[..., Future[Any]] = _at_once,
+    ) -> None:
+        self._robot, self._known, self._regions, self._submit = robot, known, regions, submit
+        #: (n, 3) each: the thinned cloud, and the points of the latest clearances.
+        self.sensed: Array = np.empty((0, 3))
+        self.nearest: Array = np.empty((0, 3))
+        #: How long the latest plans took, in seconds of the processor.
+        self.durations: deque[float] = deque(maxlen=100)
+
+    def compile(self) -> None:
+        """Run every kernel once."""
+        home = self._robot.configuration("home")
+        space = self._space(self._robot, home, self.points())
+        tree_kernels.find_goals(space, self._robot.world_from_tool(home), 0, 1.0, 1, 1, 0)
+        tree_kernels.connect(space, home[None], np.ones(1, np.int64), 0)
+        tree_kernels.shorten(space, np.array([home, home]), np.ones(1, np.int64))
+        self._robot.chain.tips(home[None], self._robot.chain.body_from_tool)
+        self.check(home, np.array([home]), self.points()).result()
+
+    def points(self) -> Array:
+        """What is sensed now."""
+        return np.concatenate([self.nearest, self.sensed[:MAX_POINTS]], dtype=float)
+
+    def plan(
+        self, start: Array, goal: Target, clouds: Sequence[Array], seed: int, joints: bool
+    ) -> Future[Route | None]:
+        """A way for the joints or else the tool, among the first of `clouds` that leaves one."""
+        return self._submit(self._plan, copy.copy(self._robot), start, goal, clouds, seed, joints)
+
+    def check(self, start: Array, corners: Array, points: Array) -> Future[bool]:
+        """Whether the way through those joint positions is still free."""
+        return self._submit(self._check, copy.copy(self._robot), start, corners, points)
+
+    def _space(self, robot: Robot, start: Array, points: Array) -> Space:
+        space = make_space(robot, start, self._known, self._regions, points[np.abs(points).max(axis=1) < 1e4])
+        gap = space_kernels.measure(space, start, start, robot.settings.distance.range)[0]
+        return space._replace(start_gap=gap - 1e-6)
+
+    def _check(self, robot: Robot, start: Array, corners: Array, points: Array) -> bool:
+        space, checks = self._space(robot, start, points), np.zeros(1, np.int64)
+        space = space._replace(need=WORN * space.need, own_margins=space.own_margins - 1.0)
+        return all(
+            space_kernels.advance(space, a, b, checks) == 1 for a, b in itertools.pairwise([start, *corners])
+        )
+
+    def _plan(
+        self, robot: Robot, start: Array, goal: Target, clouds: Sequence[Array], seed: int, joints: bool
+    ) -> Route | None:
+        began, tasks, margin = time.thread_time(), named_tasks(robot), robot.settings.safety.margin
+        liked = max(tasks["obstacles"].settings.keep if "obstacles" in tasks else 0.0, 1.01 * TIGHT * margin)
+        lowest = tasks["tool_altitude"].settings.keep if "tool_altitude" in tasks else -np.inf
+        lowest, route = min(lowest, robot.world_from_tool(start)[2, 3]) - 1e-3, None
+        for points in clouds:
+            space = self._space(robot, start, points)._replace(need=TIGHT * margin, lowest_tool=float(lowest))
+            if joints:
+                corners, need = _for_joints(space, goal, liked, seed)
+                legs = [np.linspace(a, b, 12) for a, b in itertools.pairwise(corners)] or [corners]
+                way = robot.chain.tips(np.concatenate(legs), robot.chain.body_from_tool)[0][:, :3, 3]
+            else:
+                assert goal.world_from_target is not None
+                ends = robot.world_from_tool(start)[:3, 3], goal.world_from_target[:3, 3]
+                way, need = cartesian_rrt.plan(robot, space, *ends, seed), margin
+                corners = way
+            if len(corners):
+                route = Route(
+                    corners, max(0.8 * (need - TIGHT * margin) / (liked - margin), 0.0), way, space.levers
+                )
+                break
+        self.durations.append(time.thread_time() - began)
+        return route
+
+
+def _for_joints(space: Space, goal: Target, liked: float, seed: int) -> tuple[Array, float]:
+    """The corners, if any, and the gap that they keep."""
+    found = np.empty((0, len(space.start)))
+    cost = 1 + len(space.shapes[0]) // SHAPES_PER_CHECK + len(space.centres) // BLOCKS_PER_CHECK
+    for turn in range(ROUNDS):
+        if goal.world_from_target is not None:
+            goals, gaps = tree_kernels.find_goals(
+                space,
+                goal.world_from_target,
+                int(goal.free_axes),
+                liked,
+                GOAL_TRIES,
+                MOST_GOALS,
+                ROUNDS * seed + turn,
+            )
+        else:
+            goals = np.array([goal.configuration])
+            gap, spare, _ = space_kernels.measure(space, goals[0], goals[0], liked)
+            lower, upper = np.minimum(space.lower, goals[0]), np.maximum(space.upper, goals[0])
+            if gap < space.need / TIGHT:
+                break
+            space, gaps = space._replace(lower=lower, upper=upper, need=min(space.need, gap)), np.array([gap])
+            space = space._replace(own_margins=space.own_margins + min(spare, 0.0) - 1e-6)
+        if not len(goals):
+            continue
+        order = np.argsort(np.linalg.norm((goals - space.start) * space.levers, axis=1))
+        goals, gaps, roomy = goals[order], gaps[order], 0.9 * float(gaps.max())
+        passes = [(roomy, ROOMY_CHECKS)] * (turn == 0 and roomy > 1.1 * space.need) + [(space.need, CHECKS)]
+        for need, checks in passes:
+            within = space._replace(need=need)
+            found = tree_kernels.connect(
+                within, goals[gaps >= need], np.array([checks // cost]), ROUNDS * seed + turn
+            )
+            if len(found):
+                return tree_kernels.shorten(within, found, np.array([SHORTENING_CHECKS // cost])), need
+    return found, 0.0

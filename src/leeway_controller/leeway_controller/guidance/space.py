@@ -1,0 +1,102 @@
+"""The arm and its surroundings as the planner's kernels take them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.solids import Obstacle, Region, inside_any, shape_arrays
+
+#: Points are grouped in cubes of this share of the reach, so that most need no look.
+BLOCK = 0.12
+#: The planner stays this far inside the joint limits, in radians or metres.
+INSET = 0.005
+
+
+class Space(NamedTuple):
+    """Joint positions are free where the arm keeps its gaps. The fields are as in `Chain` and `Body`."""
+
+    parent_from_joint: Array
+    axes: Array
+    prismatic: Array
+    body_from_tool: Array
+    lower: Array
+    upper: Array
+    #: About how far the arm moves per unit of each joint, in metres.
+    levers: Array
+    bodies: Array
+    segments: Array
+    radii: Array
+    #: The radii, but far below zero for the capsules that cannot move.
+    outer_radii: Array
+    at_tool: Array
+    pairs: Array
+    grounded: Array
+    floor: float
+    own_margins: Array
+    lowest_tool: float
+    shapes: tuple[Array, Array, Array]
+    regions: tuple[Array, Array]
+    #: Points by block, whether each lies in a region, where each block starts, and their centres and radius.
+    points: Array
+    approachable: Array
+    starts: Array
+    centres: Array
+    block_radius: float
+    #: The gap to keep from shapes and points. Near `start` it eases to `start_gap`, to let the arm leave.
+    need: float
+    start: Array
+    start_gap: float
+    #: Motions are checked at least this finely, in metres.
+    resolution: float
+
+
+def make_space(
+    robot: Robot, start: Array, known: Sequence[Obstacle], regions: Sequence[Region], points: Array
+) -> Space:
+    """With the controller's own margins. Each revolute joint gets at most a turn of range, about `start`."""
+    chain, body, limits, safety = robot.chain, robot.body, robot.limits, robot.settings.safety
+    span = np.where(chain.prismatic, 1e3, 2 * np.pi)
+    lower = np.maximum(limits.lower + INSET, np.minimum(start - span / 2, limits.upper - INSET - span))
+    upper = np.minimum(limits.upper - INSET, lower + span)
+    world_from_body, segments = chain.forward(start)[0], robot.segments(start)
+    away = np.linalg.norm(segments - world_from_body[1:, None, None, :3, 3], axis=3).max(axis=2) + body.radii
+    levers = (away * (body.bodies > np.arange(len(start))[:, None])).max(axis=1)
+    size = BLOCK * robot.reach
+    cells = np.floor(points / size).astype(np.int64)
+    keys = cells @ np.array([1 << 40, 1 << 20, 1])
+    order = np.argsort(keys, kind="stable")
+    points, starts = points[order], np.flatnonzero(np.diff(keys[order], prepend=-(1 << 62)))
+    approachable = inside_any(regions, points)
+    return Space(
+        chain.parent_from_joint,
+        chain.axes,
+        chain.prismatic,
+        chain.body_from_tool,
+        lower,
+        upper,
+        np.where(chain.prismatic, 1.0, np.maximum(levers, 0.1 * robot.reach)),
+        body.bodies,
+        body.segments,
+        body.radii,
+        np.where(body.bodies > 0, body.radii, -1e6),
+        body.at_tool,
+        body.pairs,
+        body.grounded,
+        float(robot.settings.floor or 0.0),
+        np.minimum(1.2 * safety.self_margin, body.own_gaps(segments[None])[0] - 1e-6),
+        -np.inf,
+        shape_arrays(known),
+        shape_arrays([region.box for region in regions])[1:],
+        points,
+        np.zeros(len(points), bool) if approachable is None else approachable,
+        np.append(starts, len(points)),
+        (cells[order][starts] + 0.5) * size,
+        size * 3**0.5 / 2,
+        float(safety.margin),
+        start,
+        np.inf,
+        max(safety.margin / 2, 0.01),
+    )

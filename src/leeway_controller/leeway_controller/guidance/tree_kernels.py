@@ -1,0 +1,203 @@
+"""Compiled RRT-Connect in joint space. Work is counted in checks, not time, so a seed fixes the result."""
+
+import numpy as np
+
+from leeway_controller.guidance import space_kernels
+from leeway_controller.guidance.space import Space
+from leeway_controller.guidance.space_kernels import (
+    advance,
+    between,
+    distance,
+    measure,
+    move_tool_to,
+    tool_at,
+)
+from leeway_model.compiled import background
+from leeway_model.poses import Array
+
+kernel = background(space_kernels, *space_kernels.CALLS)
+MOST_NODES = 4000
+#: In resolutions: the longest step towards a random pose, and the longest move of the tool.
+RANGE, TOOL_RANGE = 30.0, 10.0
+#: The share of the steps that move the tool rather than the joints. These lead out of shelves and pipes.
+TOOL_STEPS = 0.5
+#: A goal that is nearly free is shaken this many times.
+SHAKES = 12
+SHORTCUTS = 60
+
+
+@kernel
+def _put(table: Array, row: int, q: Array) -> None:
+    for j in range(len(q)):
+        table[row, j] = q[j]
+
+
+@kernel
+def _near(space: Space, q: Array, spread: float) -> Array:
+    """Random joint positions within the limits, and within `spread` of their range from `q`."""
+    found = np.empty(len(q))
+    for j in range(len(q)):
+        reach = spread * (space.upper[j] - space.lower[j])
+        low, high = max(q[j] - reach, space.lower[j]), min(q[j] + reach, space.upper[j])
+        found[j] = low + np.random.random() * (high - low)
+    return found
+
+
+@kernel
+def find_goals(
+    space: Space, target: Array, free_axes: int, liked: float, tries: int, most: int, seed: int
+) -> tuple[Array, Array]:
+    """Up to `most` free joint positions with the tool at `target`, and their gaps up to `liked`.
+
+    The search begins at the start and widens, so the first found need the least change of posture.
+    """
+    np.random.seed(seed)
+    goals, gaps, count = np.empty((most, len(space.start))), np.empty(most), 0
+    for attempt in range(tries):
+        q, best, best_gap = _near(space, space.start, min(attempt / 16, 1.0)), -np.inf, 0.0
+        for shake in range(SHAKES + 1):
+            trial = _near(space, q, 0.08 * (shake > 0))
+            if move_tool_to(space, trial, target, free_axes, 15 if shake else 50):
+                gap, spare, _ = measure(space, trial, trial, liked)
+                if (score := gap - space.need if spare >= 0 else min(gap - space.need, spare)) > best:
+                    q, best, best_gap = trial, score, gap
+            if best < -4 * space.need - 0.05 or best >= liked - space.need:
+                break
+        if best >= 0:
+            _put(goals, count, q)
+            gaps[count], count = best_gap, count + 1
+            if count == most:
+                break
+    return goals[:count], gaps[:count]
+
+
+@kernel
+def _nearest(levers: Array, nodes: Array, count: int, q: Array) -> int:
+    best, least = 0, np.inf
+    for k in range(count):
+        total = 0.0
+        for j in range(len(q)):
+            total += (levers[j] * (nodes[k, j] - q[j])) ** 2
+        if total < least:
+            best, least = k, total
+    return best
+
+
+@kernel
+def _tool_step(space: Space, q: Array) -> Array:
+    """`q` with the tool moved back along its axis, towards the base, or anywhere, and the rest shaken."""
+    pose, kind = tool_at(space, q)[0], np.random.random()
+    way, length = np.empty(3), 1e-12
+    for i in range(3):
+        way[i] = -pose[i, 2] if kind < 0.35 else space.parent_from_joint[0, i, 3] - pose[i, 3]
+        way[i] = way[i] * (kind < 0.7) + 0.3 * (np.random.random() - 0.5)
+        length += way[i] ** 2
+    scale = TOOL_RANGE * space.resolution * np.random.random() / np.sqrt(length)
+    for i in range(3):
+        pose[i, 3] += scale * way[i]
+    moved = _near(space, q, 0.04 * np.random.random())
+    move_tool_to(space, moved, pose, 2 * (np.random.random() < 0.5), 4)
+    return moved
+
+
+@kernel
+def _explore(space: Space, nodes: Array, count: int) -> tuple[int, Array]:
+    """A node of a tree, and where to go from it."""
+    if np.random.random() < TOOL_STEPS:
+        recent = int(count * np.random.random() ** 0.3)
+        return recent, _tool_step(space, nodes[recent])
+    aim = _near(space, space.start, 1.0)
+    near = _nearest(space.levers, nodes, count, aim)
+    return near, between(
+        nodes[near], aim, min(RANGE * space.resolution / distance(space.levers, nodes[near], aim), 1.0)
+    )
+
+
+@kernel
+def _grow(
+    space: Space, nodes: Array, parents: Array, counts: Array, side: int, near: int, aim: Array, checks: Array
+) -> float:
+    """Add a node as far from `near` towards `aim` as is free, and return that fraction."""
+    free = advance(space, nodes[side, near], aim, checks)
+    if free > 0.0:
+        _put(nodes[side], counts[side], between(nodes[side, near], aim, free))
+        parents[side, counts[side]] = near
+        counts[side] += 1
+    return free
+
+
+@kernel
+def connect(space: Space, goals: Array, checks: Array, seed: int) -> Array:
+    """Joint positions (k, n) from the start to any of `goals`. There are none if the checks run out."""
+    np.random.seed(seed)
+    n = len(space.start)
+    nodes, parents = np.empty((2, MOST_NODES, n)), np.full((2, MOST_NODES), -1)
+    counts, ends = np.ones(2, np.int64), np.zeros(2, np.int64)
+    _put(nodes[0], counts[0] - 1, space.start)
+    for g in range(len(goals)):
+        _put(nodes[1], g, goals[g])
+    counts[1] = len(goals)
+    for turn in range(2 * MOST_NODES):
+        if checks[0] <= 0 or max(counts[0], counts[1]) >= MOST_NODES - 1:
+            break
+        side = int(1 if turn < len(goals) else turn % 2)
+        ends[side] = turn if turn < len(goals) else counts[side]  # First each goal is tried directly.
+        if turn >= len(goals):
+            near, aim = _explore(space, nodes[side], counts[side])
+            if _grow(space, nodes, parents, counts, side, near, aim, checks) == 0.0:
+                continue
+        end = nodes[side, ends[side]]
+        ends[1 - side] = _nearest(space.levers, nodes[1 - side], counts[1 - side], end)
+        if _grow(space, nodes, parents, counts, 1 - side, ends[1 - side], end, checks) == 1.0:
+            return _joined(nodes, parents, ends[0], ends[1])
+    return np.empty((0, n))
+
+
+@kernel
+def _joined(nodes: Array, parents: Array, first: int, second: int) -> Array:
+    route, low, high = np.empty((2 * MOST_NODES, nodes.shape[2])), MOST_NODES, MOST_NODES
+    while first >= 0:
+        _put(route, low - 1, nodes[0, first])
+        first, low = parents[0, first], low - 1
+    while second >= 0:
+        _put(route, high, nodes[1, second])
+        second, high = parents[1, second], high + 1
+    return route[low:high].copy()
+
+
+@kernel
+def _without_needless(space: Space, route: Array, count: int, checks: Array) -> int:
+    """Skip the corners that can be skipped, in place, and return how many are left."""
+    kept = 1
+    for k in range(1, count):
+        if k == count - 1 or advance(space, route[kept - 1], route[k + 1], checks) < 1.0:
+            _put(route, kept, route[k])
+            kept += 1
+    return kept
+
+
+@kernel
+def shorten(space: Space, route: Array, checks: Array) -> Array:
+    """Drop needless corners, and draw the others towards the line between their neighbours."""
+    count = _without_needless(space, route, len(route), checks)
+    for _ in range(SHORTCUTS * (count - 2)):
+        if checks[0] <= 0:
+            break
+        k = 1 + int(np.random.random() * (count - 2))
+        before, after = (
+            distance(space.levers, route[k - 1], route[k]),
+            distance(space.levers, route[k], route[k + 1]),
+        )
+        on_line = between(route[k - 1], route[k + 1], before / (before + after + 1e-12))
+        corner = between(route[k], on_line, np.random.random())
+        if np.random.random() < 0.6:
+            for j in range(len(corner)):
+                corner[j] = corner[j] if np.random.random() < 0.3 else route[k, j]
+        length = distance(space.levers, route[k - 1], corner) + distance(space.levers, corner, route[k + 1])
+        if (
+            length < before + after - 0.2 * space.resolution
+            and advance(space, route[k - 1], corner, checks) == 1.0
+            and advance(space, corner, route[k + 1], checks) == 1.0
+        ):
+            _put(route, k, corner)
+    return route[: _without_needless(space, route, count, checks)]

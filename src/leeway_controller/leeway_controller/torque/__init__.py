@@ -1,0 +1,1 @@
+"""Torque control: laws that follow the safe command, within the safety stage and the torque limits."""
