@@ -125,9 +125,7 @@ class ControllerNode(RobotNode):
             return False
         self._controller.veto = self._guard.fault(now)
         if in_charge := self._guard.in_charge(now):
-            self._controller.reset(
-                self._controller.veto or "the watchdog has taken over from a late controller"
-            )
+            self._controller.reset(self._controller.veto or "the watchdog has the arm")
         return in_charge
 
     def _tick(self, due: Callable[[float], bool], now: float) -> None:

@@ -56,7 +56,9 @@ class Pid:
         mobility = np.linalg.inv(plant.mass)
         roots = mobility.diagonal() ** -0.5
         inertias = 2 * roots**2 / np.linalg.eigvalsh(roots[:, None] * mobility * roots)[-1]
-        pace = SLOWER * rate * inertias / plant.mass.diagonal()  # Faster would undo a heavy joint's damping.
+        pace = rate * np.minimum(
+            inertias / plant.mass.diagonal(), SLOWER / 2
+        )  # Faster would undo a heavy joint's damping.
         self._sum = np.clip(self._sum + integrate * pace * rate**2 * inertias * error * self._dt, -most, most)
         torque = inertias * inverse_dynamics(plant, wanted._replace(a=0 * error), rate) + self._sum
         return np.linalg.solve(
