@@ -3,7 +3,7 @@
 import functools
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -40,7 +40,10 @@ class Trial:
 
 @functools.cache
 def _robot(name: str, law: str) -> Robot:
-    return robot_named(name).with_settings(law=DEFAULT if law == BASELINE else law)
+    robot = robot_named(name)
+    if law == BASELINE:
+        return robot.with_settings(controller=replace(robot.settings.controller, guidance="none"))
+    return robot.with_settings(law=law)
 
 
 def run_trial(law: str, seed: int) -> Trial:

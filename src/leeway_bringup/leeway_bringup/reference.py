@@ -45,7 +45,8 @@ def _table(kind: type[Settings]) -> str:
             default = "required"
         else:
             default = "" if isinstance(field.default, Settings) else f"`{json.dumps(field.default)}`"
-        rows.append(f"| `{field.name}` | {default} | {field.metadata['unit']} | {field.metadata['doc']} |")
+        meaning = field.metadata["doc"] + " (at start only)" * (not field.metadata["live"])
+        rows.append(f"| `{field.name}` | {default} | {field.metadata['unit']} | {meaning} |")
     return "\n".join(rows) if len(rows) > 2 else "No settings."
 
 

@@ -11,7 +11,7 @@ from leeway_controller import row_kernels
 from leeway_controller.drive import Drive
 from leeway_controller.guidance.guide import STALL_TIME, Guide, Progress
 from leeway_controller.hindrance import Hindrance, name_all
-from leeway_controller.mission import COMFORT_TIME, Mission
+from leeway_controller.mission import COMFORT_TIME, Mission, in_the_clear
 from leeway_controller.state import State, Target
 from leeway_model.errors import InputError
 from leeway_model.goal import Outcome
@@ -27,8 +27,6 @@ PACE_SHARE = 0.9
 SPEED_WINDOW = 0.02
 #: The arm has stopped once no joint is commanded faster than this, in rad/s.
 STILL = 0.01
-#: Comfort returns once everything is this many margins away.
-CLEAR_MARGINS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,9 +114,7 @@ class Following(Mission):
         self._paused = self._paused + dt if started and astray > 0.75 else 0.0
         here, ahead = self.plan.at(self.clock)[0], self.plan.at(self.clock + self.pace * dt)[0]
         stalled = self._paused > COMFORT_TIME / 2 or self._settling > COMFORT_TIME / 2
-        clear = (
-            state.obstacles.gaps.min(initial=math.inf) > CLEAR_MARGINS * self._robot.settings.safety.margin
-        )
+        clear = in_the_clear(self._robot, state)
         comfort = min(max(self._target.comfort + (int(clear) - int(stalled)) * dt / COMFORT_TIME, 0.0), 1.0)
         self._target = Target(None, configuration=here, velocity=(ahead - here) / dt, comfort=comfort)
         if self.clock:

@@ -10,9 +10,16 @@ from leeway_controller.hindrance import Hindrance
 from leeway_controller.state import State, Target
 from leeway_model.goal import Outcome, Result
 from leeway_model.poses import Array
+from leeway_model.robot import Robot
 
 #: A stalled arm gives up the distance that it likes to keep beyond the margin over this many seconds.
 COMFORT_TIME = 1.0
+CLEAR_MARGINS = 4
+
+
+def in_the_clear(robot: Robot, state: State) -> bool:
+    """Whether everything is so far away that the arm can have its comfort back."""
+    return bool(state.obstacles.gaps.min(initial=math.inf) > CLEAR_MARGINS * robot.settings.safety.margin)
 
 
 class Mission(ABC):

@@ -10,7 +10,7 @@ from leeway_controller import row_kernels
 from leeway_controller.drive import Drive
 from leeway_controller.guidance.guide import STALL_TIME, Guide
 from leeway_controller.hindrance import Hindrance, name_all
-from leeway_controller.mission import COMFORT_TIME, Mission
+from leeway_controller.mission import COMFORT_TIME, Mission, in_the_clear
 from leeway_controller.state import State, Target
 from leeway_model.goal import Goal, Outcome
 from leeway_model.poses import Array
@@ -32,6 +32,7 @@ class Reaching(Mission):
     def __init__(self, robot: Robot, goal: Goal, guide: Guide) -> None:
         super().__init__(goal.world_from_target, guide)
         self._detour: Target | None = None
+        self._in_the_clear = False
         self.goal, self._robot, self._settings = goal, robot, robot.settings.controller
         self._speed_scale = goal.speed_scale or 1.0
         self._stages = [Target(goal.world_from_target, goal.free_axes, None, self._speed_scale)]
@@ -52,7 +53,7 @@ class Reaching(Mission):
         return f"{doing}, {self.guide.activity}" if self.guide.activity else doing
 
     def hold(self, rest: Array) -> Target:
-        comfort = min(self.target.comfort, self._stages[0].comfort)
+        comfort = 1.0 if self._in_the_clear else min(self.target.comfort, self._stages[0].comfort)
         return replace(self._stages[0], configuration=rest, speed_scale=1.0, comfort=comfort)
 
     def measure(self, q: Array) -> None:
@@ -83,6 +84,7 @@ class Reaching(Mission):
                 speeds = np.linalg.norm((state.tool_jacobian @ drive.v).reshape(2, 3), axis=1)
                 if (speeds < ARRIVAL_SPEEDS).all():
                     self.end(Outcome.REACHED, "reached")
+                    self._in_the_clear = in_the_clear(self._robot, state)
 
         if self.guide.busy:
             self._best, self._improved_at, self._changed_at = math.inf, self._elapsed, self._elapsed
@@ -91,7 +93,7 @@ class Reaching(Mission):
         easing = self.position_error < NEAR_MARGINS * margin and stage.comfort > 0
         if stalled > COMFORT_TIME / 2 and easing:
             self._stages[0] = replace(stage, comfort=max(stage.comfort - dt / COMFORT_TIME, 0.0))
-        stuck = stalled > STALL_TIME and not easing and not self._commanded_there(state)
+        stuck = stalled > STALL_TIME and not easing and drive.pace > 0.5 and not self._commanded_there(state)
         self._detour = self.guide.steer(state, self._stages[0], stuck, dt)
         if patience_left < 0.5:  # Noise makes a hindrance come and go, so listen for a while.
             self._hindrances = hindrances() or self._hindrances
@@ -117,7 +119,9 @@ class Reaching(Mission):
 
     def _patience_left(self, remaining: float) -> float:
         """`remaining` is the way left, in seconds at full speed."""
-        step = min(0.1 * remaining, 0.05 * self._speed_scale)
+        now, then = self._robot.settings.controller, self._settings  # The speeds may have been turned down.
+        pace = min(now.tool_speed / then.tool_speed, now.tool_turn_speed / then.tool_turn_speed, 1.0)
+        step = min(0.1 * remaining, 0.05 * self._speed_scale * pace)
         if abs(remaining - self._last) > step:
             self._last, self._changed_at, self._hindrances = remaining, self._elapsed, []
         if remaining < self._best - step:

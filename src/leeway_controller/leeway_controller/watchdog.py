@@ -14,7 +14,7 @@ from leeway_model.robot import Robot
 class Watchdog:
     """Brakes within the limits and then holds, until the arm is at rest and the controller is heard again.
 
-    With the effort output it also holds the arm up before the controller has first been heard.
+    It does so too before the controller has first been heard.
     """
 
     def __init__(self, robot: Robot, output: str) -> None:
@@ -53,10 +53,11 @@ class Watchdog:
             self.active = False
             return None
         if not self.active:
-            if drive.stamp is None if self._torque else self._heard is None:
+            if drive.stamp is None and (self._torque or self._heard is None):
                 return None
             self.active = True
-            drive.restart(drive.speed if self._torque and now - (drive.stamp or 0.0) < self._timeout else v)
+            fresh = now - (drive.stamp or 0.0) < self._timeout
+            drive.restart(drive.speed if fresh and (self._torque or self._heard is None) else v)
         if self._torque:
             drive.fault(now)
         before = drive.command

@@ -1,6 +1,7 @@
 """Where the shipped robots, scenes and descriptions are."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 from leeway_model.errors import InputError, unknown
@@ -23,15 +24,17 @@ def robot_file(name_or_path: str | Path) -> Path:
     return _choose("robot", name_or_path, shipped, path / "robot.yaml" if os.path.isdir(path) else path)
 
 
-def scene_file(name_or_path: str | Path) -> Path:
-    """The file of a shipped scene, or the user's own."""
+def scene_file(name_or_path: str | Path, others: Iterable[str] = ()) -> Path:
+    """The file of a shipped scene, or the user's own. An error also lists the `others`."""
     shipped = {file.stem: file for file in sorted(share_dir().glob("config/scenes/*.yaml"))}
-    return _choose("scene", name_or_path, shipped, Path(name_or_path).expanduser())
+    return _choose("scene", name_or_path, shipped, Path(name_or_path).expanduser(), others)
 
 
-def _choose(kind: str, asked: str | Path, shipped: dict[str, Path], own: Path) -> Path:
+def _choose(
+    kind: str, asked: str | Path, shipped: dict[str, Path], own: Path, others: Iterable[str] = ()
+) -> Path:
     if isinstance(asked, str) and asked in shipped:
         return shipped[asked]
     if os.path.isfile(own):
         return own.absolute()
-    raise InputError(f"{unknown(kind, str(asked), shipped)}, or a path (there is no file {own})")
+    raise InputError(f"{unknown(kind, str(asked), [*shipped, *others])}, or a path (there is no file {own})")

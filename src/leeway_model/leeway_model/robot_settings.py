@@ -193,8 +193,8 @@ class EffortSettings(Settings):
     bandwidth: float = setting(
         25.0, "Of the feedback; at most an eighth of controller.rate", "rad/s", least=1, live=False
     )
-    stiffness: float = setting(600.0, "Of the tool's position, for impedance", "N/m", above=0)
-    turn_stiffness: float = setting(30.0, "Of its orientation", "Nm/rad", above=0)
+    stiffness: float = setting(600.0, "Of the tool's position, for impedance", "N/m", above=0, most=5000)
+    turn_stiffness: float = setting(30.0, "Of its orientation", "Nm/rad", above=0, most=300)
     damping_ratio: float = setting(0.9, "Of both", least=0.1, most=2)
     give: float = setting(
         0.5,

@@ -159,7 +159,7 @@ def load_scene(name_or_path: str | Path, robot: Robot) -> Scene:
             raise InputError(f"scene {name}: the seed must be a whole number of up to 9 digits, got {seed!r}")
         start = robot.world_from_tool(robot.configuration("home"))[:3, 3]
         return fit_scene(build(SceneSettings, generate(name, int(seed or 0), start)), robot)
-    file = paths.scene_file(name_or_path)
+    file = paths.scene_file(name_or_path, ENVIRONMENTS)
     data = read_versioned(file, FORMAT_VERSION)
     with within(file):
         return fit_scene(build(SceneSettings, data), robot, file.parent)

@@ -80,7 +80,7 @@ class Detour(Guide, ABC):
 
     def _pass(self, left: float, near: float, route: Route, arrived: Target, dt: float) -> None:
         """Account for the way `left` to the next corner, in metres, and go on once that is `near`."""
-        self._progress.note(left, 0.5 * self._robot.settings.safety.margin * arrived.speed_scale, dt)
+        self._progress.note(left, 0.05 * self._robot.settings.controller.tool_speed * arrived.speed_scale, dt)
         if left < near:
             self._next, self._progress = self._next + 1, Progress()
             if self._next == len(route.corners):
