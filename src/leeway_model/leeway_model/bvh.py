@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from leeway_model import skeleton
 from leeway_model.errors import InputError
-from leeway_model.files import decode, read_bytes
+from leeway_model.files import decode_any, read_bytes
 from leeway_model.poses import Array
 from leeway_model.settings import within
 
@@ -48,11 +48,7 @@ class _Joint(NamedTuple):
 
 def read_bvh(path: Path, scale: float | None = None) -> Motion:
     """With no `scale` in metres a unit, the person gets an adult's legs. A T-pose put first is left out."""
-    data = read_bytes(path, MAX_BYTES)
-    try:
-        text = decode(data, path)
-    except InputError:
-        text = data.decode("cp1252", "replace")
+    text = decode_any(read_bytes(path, MAX_BYTES), path)
     with within(path):
         parts = re.split(r"(?i)\bMOTION\s+Frames\s*:\s*(\d+)\s+Frame\s+Time\s*:\s*(\S+)", text, maxsplit=1)
         if len(parts) != 4:

@@ -17,14 +17,14 @@ from xacro import substitution_args
 
 from leeway_model import geometry
 from leeway_model.errors import InputError
-from leeway_model.files import read_bytes
+from leeway_model.files import decode_xml, read_bytes
 
 MAX_DESCRIPTION_BYTES = 20 << 20
 
 
 def expand(path: Path, packages: Mapping[str, Path] | None = None, /, **arguments: str) -> ET.Element:
     """The <robot> element of a URDF or xacro file. `packages` helps $(find NAME)."""
-    data = read_bytes(path, MAX_DESCRIPTION_BYTES)
+    text = _read(path)
 
     def find(name: str) -> str:
         if (folder := geometry.find_package(name, path.parent, packages or {})) is None:
@@ -32,9 +32,7 @@ def expand(path: Path, packages: Mapping[str, Path] | None = None, /, **argument
         return str(folder)
 
     try:
-        document = minidom.parseString(
-            data.lstrip(b" \t\r\n")
-        )  # From bytes, so that the file's own encoding counts.
+        document = minidom.parseString(text)
         with contextlib.redirect_stderr(io.StringIO()), _finding(find):
             xacro.init_stacks(str(path))
             xacro.process_doc(document, mappings=arguments)
@@ -46,14 +44,20 @@ def expand(path: Path, packages: Mapping[str, Path] | None = None, /, **argument
     return robot
 
 
+def _read(path: str | Path) -> str:
+    return decode_xml(read_bytes(Path(path), MAX_DESCRIPTION_BYTES), Path(path))
+
+
 @contextlib.contextmanager
 def _finding(find: Callable[[str], str]) -> Iterator[None]:
-    """xacro has no way to be told where a package is, but to replace its look-up."""
-    original, substitution_args._eval_find = substitution_args._eval_find, find
+    """xacro has no way to be told where a package is, or how to read an include, but to replace its own."""
+    original, parse_file = substitution_args._eval_find, xacro.parse
+    substitution_args._eval_find = find
+    xacro.parse = lambda _, filename: parse_file(_read(os.path.join(xacro.root_dir, filename)))
     try:
         yield
     finally:
-        substitution_args._eval_find = original
+        substitution_args._eval_find, xacro.parse = original, parse_file
 
 
 def refuse_mimics(urdf: str) -> None:

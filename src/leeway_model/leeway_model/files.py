@@ -43,6 +43,24 @@ def decode(data: bytes, path: Path) -> str:
         raise InputError(f"{path}, line {line}: not UTF-8 text; save the file as UTF-8") from None
 
 
+def decode_any(data: bytes, path: Path) -> str:
+    """For files of numbers: those are the same in every code page, so only names can come out wrong."""
+    try:
+        return decode(data, path)
+    except InputError:
+        return data.decode("cp1252", "replace")
+
+
+def decode_xml(data: bytes, path: Path) -> str:
+    """XML without its declaration. A byte-order mark overrules that, since editors leave it as it was."""
+    stated = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"'](?!utf)([\w.-]+)", data, re.IGNORECASE)
+    try:
+        text = data.decode(stated[1].decode()) if stated else decode(data, path)
+    except (LookupError, UnicodeError) as error:
+        raise InputError(f"{path}: not in the encoding that it declares: {error}") from None
+    return re.sub(r"\A(\s*)<\?xml\s[^>]*>", r"\1", text)
+
+
 class _Loader(yaml.SafeLoader):
     """Refuses a repeated key, which YAML would drop silently."""
 

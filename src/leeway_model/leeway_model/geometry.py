@@ -14,7 +14,7 @@ import numpy as np
 
 from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.files import read_bytes
+from leeway_model.files import decode_any, decode_xml, read_bytes
 from leeway_model.poses import Array
 
 MESH_KINDS = ("stl", "dae", "obj")
@@ -107,6 +107,10 @@ def load_mesh(path: Path) -> tuple[Any, ...]:
     if kind not in MESH_KINDS:
         raise InputError(f"{path}: meshes must be STL, DAE or OBJ")
     data = read_bytes(path, MAX_MESH_BYTES)
+    if kind == "dae":
+        data = decode_xml(data, path).encode()
+    elif kind == "obj" or len(data) != 84 + 50 * int.from_bytes(data[80:84], "little"):  # No binary STL.
+        data = decode_any(data, path).replace("\r\n", "\n").replace("\r", "\n").encode()
     try:
         scene: Any = trimesh.load_scene(io.BytesIO(data), kind, process=False)
         parts = [part for part in scene.dump() if isinstance(part, trimesh.Trimesh) and len(part.faces)]

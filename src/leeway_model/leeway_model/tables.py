@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from leeway_model.errors import InputError, unknown
-from leeway_model.files import decode, read_bytes
+from leeway_model.files import decode_any, read_bytes
 
 MAX_BYTES = 128 << 20
 MAX_COLUMNS = 200
@@ -107,10 +107,7 @@ def _text(data: bytes, path: Path, most: int) -> Iterator[tuple[int, list[str]]]
     head = data[:200]
     if head.count(0) > len(head) // 4 and not head.startswith((b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff")):
         data = (b"\xfe\xff" if head[0] == 0 else b"\xff\xfe") + data  # UTF-16 that lacks its mark.
-    try:
-        text = decode(data, path)
-    except InputError:  # Digits and signs are the same in every code page, so only names can come out wrong.
-        text = data.decode("cp1252", "replace")
+    text = decode_any(data, path)
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{path}: not a CSV, TSV or xlsx file")
     lines = io.StringIO(text.rstrip("\0\x1a"), newline=None).readlines()

@@ -9,7 +9,7 @@ import coal
 import numpy as np
 
 from leeway_model.errors import InputError
-from leeway_model.files import read_bytes
+from leeway_model.files import decode_xml, read_bytes
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 
@@ -26,11 +26,9 @@ Pair = tuple[str, str]
 def read_srdf(file: Path, links: list[str]) -> tuple[list[Pair], list[str]]:
     """Its disabled pairs, and the names in them that fit no link. A name may lack the links' prefix."""
     try:
-        root = ET.fromstring(read_bytes(file, MAX_SRDF_BYTES))
-    except (ET.ParseError, ValueError) as error:
-        raise InputError(
-            error if isinstance(error, InputError) else f"{file}: not a valid SRDF: {error}"
-        ) from None
+        root = ET.fromstring(decode_xml(read_bytes(file, MAX_SRDF_BYTES), file))
+    except ET.ParseError as error:
+        raise InputError(f"{file}: not a valid SRDF: {error}") from None
     if root.tag != "robot" or root.find("link") is not None:
         raise InputError(f"{file}: not an SRDF")
 

@@ -1,5 +1,6 @@
 """Places a camera in the world from marker points that are known in both frames."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -35,21 +36,37 @@ def register(seen: Array, known: Array) -> tuple[Array, Array]:
 
 
 def read_markers(file: Path) -> tuple[Array, Array]:
-    """From a table whose rows end in x, y, z as the camera sees a marker, and then x, y, z in the world."""
+    """The markers as the camera sees them and in the world: from the columns so named, or the last six."""
     rows = tables.read_table(file, MAX_MARKERS)
     first = next((n for n, row in enumerate(rows) if sum(map(tables.is_number, row.cells)) >= 3), len(rows))
-    if first and "world" in " ".join(rows[first - 1].cells[-6:-3]).lower():
-        raise InputError(f"{file}: the camera's three columns must come before the world's")
+    header, rows, values = rows[first - 1].cells if first else [], rows[first:], []
     with within(file):
-        mark, values = tables.decimal_mark(cell for row in rows[first:] for cell in row.cells), []
-        for line, cells in rows[first:]:
+        mark = tables.decimal_mark(cell for row in rows for cell in row.cells)
+        named = _named_columns(header)
+        for line, cells in rows:
             with within(f"line {line}"):
-                if len(cells) not in (6, 7) or len(cells) != len(rows[first].cells):
+                if named and not max(named) < len(cells) <= len(header):
+                    raise InputError(f"expected {len(header)} columns, as in the header; found {len(cells)}")
+                if not named and (len(cells) not in (6, 7) or len(cells) != len(rows[0].cells)):
                     raise InputError(
                         f"expected six numbers, after a name or none; found {len(cells)} columns"
                     )
-                values.append([tables.number(cell, mark) for cell in cells[-6:]])
+                if cells[0].lower().rstrip(":") in ("total", "sum", "mean", "average"):
+                    raise InputError(f"{cells[0]!r} is no marker; remove the row")
+                values.append([tables.number(cells[column], mark) for column in named or range(-6, 0)])
                 if not np.abs(values[-1]).max() < 100:
-                    raise InputError("expected metres, and no more than 100")
+                    raise InputError("expected finite numbers in metres, and no more than 100")
     table = np.array(values).reshape(-1, 6)
     return table[:, :3], table[:, 3:]
+
+
+def _named_columns(header: list[str]) -> list[int]:
+    """Where the camera's x, y, z and the world's are. Empty if the header leaves that to their order."""
+    words = [set(re.findall(r"cam|world|[a-z]+", cell.lower().replace("camera", "cam"))) for cell in header]
+    wanted = [{frame, axis} for frame in ("cam", "world") for axis in "xyz"]
+    found = [[column for column, own in enumerate(words) if each <= own] for each in wanted]
+    if all(len(columns) == 1 for columns in found):
+        return [column for (column,) in found]
+    if any("world" in own for own in words[-6:-3]) or any("cam" in own for own in words[-3:]):
+        raise InputError("expected the columns camera x, camera y, camera z, world x, world y and world z")
+    return []
