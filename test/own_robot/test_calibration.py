@@ -42,7 +42,8 @@ def test_the_skin_is_found_and_the_arm_dodges_with_it(panda, logs, tmp_path):
         "position along (0.0, 0.0, " in reason and "unobservable" in reason
         for reason in found.unplaced.values()
     )
-    assert 0.1 < np.median(errors[:, 0] / [unit.position_sigma for unit in found.units]) < 5
+    ratios = errors / [(unit.position_sigma, unit.angle_sigma) for unit in found.units]
+    assert np.median(ratios, axis=0) == pytest.approx([1.1, 1.1], abs=0.4) and ratios.max() < 4.5
 
     (tmp_path / "skin.yaml").write_text(to_yaml({"version": 1, **rounded(dataclasses.asdict(found), 6)}, []))
     text = panda.file.read_text().replace("../../..", str(panda.file.parents[3]))

@@ -1,8 +1,8 @@
 """Finds each skin unit's link and pose from its IMU (after Aranburu 2020, section 3.2.1).
 
 In a body's frame, a point r feels the specific force f + alpha x r + omega x (omega x r), where f is that
-of the body's origin, gravity included. A unit reads that and omega in its own axes, a little late, with a
-bias and a gain error on each axis.
+of the body's origin, gravity included. A unit reads that and omega in its own axes, a little late and
+smoothed by its own filter, with a bias and a gain error on each axis.
 """
 
 from collections.abc import Callable, Mapping
@@ -28,8 +28,8 @@ PERIOD, BLUR = 0.004, 0.03
 SKIP = 27
 #: The greatest time offset, the longest gap in a recording, and the shortest and longest recording (s).
 MOST_OFFSET, LONGEST_GAP, SHORTEST, LONGEST = 0.2, 0.06, 5.0, 1800.0
-#: What is known beforehand: standard deviations of the turn, position, biases, offset and gain errors.
-PRIOR = np.repeat([3.0, 1.0, 1.0, 0.1, 0.03], [3, 3, 6, 1, 6])
+#: What is known beforehand: standard deviations of the entries of `_Fit.x`.
+PRIOR = np.repeat([3.0, 1.0, 1.0, 0.1, 0.03, 1e-4, 0.015], [3, 3, 6, 1, 6, 1, 1])
 #: A unit is left unplaced if its position (m) or orientation (rad) is less certain than this.
 UNPLACED = (0.02, 0.1)
 #: Or if its accelerometer (m/s^2) or gyroscope (rad/s) is off the best fit by more than this, once blurred.
@@ -84,40 +84,42 @@ def _resampled(log: Log) -> tuple[Array, Array, Array]:
     return times, values, gaussian_filter1d(gaps.astype(float), (MOST_OFFSET + BLUR) / 3 / PERIOD) == 0
 
 
-def _blurred(values: Array, order: int = 0, width: float = BLUR) -> Array:
-    values = gaussian_filter1d(values, width / PERIOD, axis=0, mode="nearest")
-    for _ in range(order):
-        values = np.gradient(values, PERIOD, axis=0)
-    return values
+def _blurred(values: Array, width: float = BLUR) -> Array:
+    return gaussian_filter1d(values, width / PERIOD, axis=0, mode="nearest")
 
 
 class _Motion:
-    """For each body and time: omega, f, and the matrix that takes r to the rest of the specific force."""
+    """For each body and time: omega, f, the way up, and the matrix that takes r to the rest of the force."""
 
     def __init__(self, robot: Robot, times: Array, q: Array, good: Array) -> None:
         model = description.parse(robot.urdf)
         data = model.createData()
         q = np.where(robot.chain.endless, np.unwrap(q, axis=0), q)
-        # A third of the blur goes before the kinematics, and the rest after.
-        q, v, a = (_blurred(q, order, BLUR / 3) for order in range(3))
-        terms = np.empty((len(times), model.njoints, 9))
+        # A blur does not commute with the kinematics, so this one gets back what it takes from slow motion.
+        smooth = _blurred(q, BLUR / 3)
+        path = CubicSpline(times, smooth + _blurred(q - smooth, BLUR / 3))
+        q, v, a = (path(times, order) for order in range(3))
+        terms = np.empty((len(times), model.njoints, 12))
         for k in range(len(times)):
             pin.forwardKinematics(model, data, pin.integrate(model, pin.neutral(model), q[k]), v[k], a[k])
             for body, (pose, twist, rate) in enumerate(zip(data.oMi, data.v, data.a, strict=True)):
-                terms[k, body] = *twist.angular, *rate.angular, *(rate.linear + G * pose.rotation[2])
-                terms[k, body, 6:] += pin.skew(twist.angular) @ twist.linear
+                terms[k, body] = *twist.angular, *rate.angular, *rate.linear, *pose.rotation[2]
+                terms[k, body, 6:9] += G * pose.rotation[2] + pin.skew(twist.angular) @ twist.linear
         omega, alpha = (np.cross(np.eye(3), terms[..., None, part]) for part in (slice(0, 3), slice(3, 6)))
         levers = (alpha + omega @ omega).reshape(len(times), -1, 9)
-        blurred = _blurred(
-            np.concatenate([terms[..., :3], terms[..., 6:], levers], axis=2), 0, BLUR * (8 / 9) ** 0.5
-        )
+        blurred = _blurred(np.concatenate([terms[..., :3], terms[..., 6:], levers], axis=2))
         self.times, self.terms = times[good][::SKIP], blurred[good][::SKIP].transpose(1, 0, 2)
+
+
+def _parts(terms: Array) -> tuple[Array, Array, Array, Array]:
+    return terms[:, :3], terms[:, 3:6], terms[:, 6:9], terms[:, 9:].reshape(-1, 3, 3)
 
 
 class _Fit(NamedTuple):
     body: int
     turn: Array
-    #: A further turn, the position, the two biases, the time offset and the gain errors.
+    #: A further turn, the position, the two biases, the time offset, the gain errors, half the variance of
+    #: the unit's filter (s^2), and the local gravity less `G`.
     x: Array
     misses: Array
 
@@ -132,14 +134,15 @@ def _locate(robot: Robot, motion: _Motion, name: str, log: Log) -> Unit:
     shifted = readings(at + offsets[:, None])
     fits = [_first_guess(body, each, shifted, offsets) for body, each in enumerate(terms)]
     body, turn, x, misses = min(fits, key=lambda fit: ((fit.misses / MISFIT) ** 2).sum())
-    omega, force, levers = terms[body, :, :3], terms[body, :, 3:6], terms[body, :, 6:].reshape(-1, 3, 3)
+    omega, force, up, levers = _parts(terms[body])
 
     def errors(x: Array) -> Array:
         rotation = turn @ pin.exp3(x[:3])
         return (
-            np.hstack([(force + levers @ x[3:6]) @ rotation, omega @ rotation]) * (1 + x[13:])
+            np.hstack([(force + x[20] * up + levers @ x[3:6]) @ rotation, omega @ rotation]) * (1 + x[13:19])
             + x[6:12]
             - readings(at + x[12])
+            + x[19] * readings(at + x[12], 2)
         )
 
     for _ in range(2):  # The second round weighs the two sensors by what the first left unexplained.
@@ -161,7 +164,7 @@ def _locate(robot: Robot, motion: _Motion, name: str, log: Log) -> Unit:
             f"it fits no link: on {link}, it is off by {misses[0]:.2g} m/s^2 and {misses[1]:.2g} rad/s. "
             "Check its units, its axes and its mounting"
         )
-    if np.abs(x[13:]).max() > MOST_GAIN_ERROR:
+    if np.abs(x[13:19]).max() > MOST_GAIN_ERROR:
         raise InputError("it fits no link at a gain near 1. Its readings must be in m/s^2 and rad/s")
     if body == 0:
         raise InputError("it did not move, so it is on the base or on a link that stood still")
@@ -188,7 +191,7 @@ def _locate(robot: Robot, motion: _Motion, name: str, log: Log) -> Unit:
 
 def _first_guess(body: int, terms: Array, shifted: Array, offsets: Array) -> _Fit:
     """The offset and turn that best match the two angular velocities, then the position by least squares."""
-    omega, force, levers = terms[:, :3], terms[:, 3:6], terms[:, 6:].reshape(-1, 3, 3)
+    omega, force, _, levers = _parts(terms)
     products = (omega - omega.mean(axis=0)).T @ shifted[..., 3:]
     best = (
         int(np.linalg.svd(products, compute_uv=False).sum(axis=1).argmax())
@@ -207,5 +210,5 @@ def _first_guess(body: int, terms: Array, shifted: Array, offsets: Array) -> _Fi
     drift = spun - omega @ turn
     misses = np.array([(design @ solved - wanted).std(), (drift - drift.mean(axis=0)).std()])
     return _Fit(
-        body, turn, np.array([0, 0, 0, *solved, *drift.mean(axis=0), offsets[best], *[0] * 6]), misses
+        body, turn, np.array([0, 0, 0, *solved, *drift.mean(axis=0), offsets[best], *[0] * 8]), misses
     )

@@ -15,7 +15,7 @@ G = 9.80665
 NOISE = np.repeat([400e-6 * G, math.radians(0.005)], 3)
 BIAS = np.array([0.05 * G, 0.05 * G, 0.08 * G, *[math.radians(20)] * 3])
 GAIN_ERROR = 0.03
-#: Each unit's readings are late by up to this many periods of the simulator.
+#: Each unit's readings are late by a period of the simulator, its filter's lag, and up to this many more.
 MOST_DELAY = 5
 
 
@@ -30,11 +30,20 @@ class Imus:
         weights = np.bartlett(2 * math.ceil(1 / (RATE * period)) + 1)[1:-1]
         self._weights = weights / weights.sum()
         self._recent: deque[Array] = deque(maxlen=MOST_DELAY + len(self._weights))
+        self._period, self._data = period, mujoco.MjData(world.model)
+        self._positions = deque([world.data.qpos.copy()] * 3, maxlen=3)
 
     def sample(self) -> None:
-        """Call once a period."""
-        model, data = self._world.model, self._world.data
-        mujoco.mj_forward(model, data)
+        """Call once a period. It samples the period before.
+
+        The integrator's own velocity is half a step older than its position, and its acceleration a whole
+        one. No real body moves so; central differences put all three at one instant.
+        """
+        self._positions.append(self._world.data.qpos.copy())
+        (before, q, after), data = self._positions, self._data
+        data.qpos[:], data.qvel[:] = q, (after - before) / (2 * self._period)
+        data.qacc[:] = (after - 2 * q + before) / self._period**2
+        mujoco.mj_inverse(self._world.model, data)
         self._recent.appendleft(data.sensordata.reshape(-1, 6).copy())
 
     def read(self) -> Array:
