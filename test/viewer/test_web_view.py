@@ -76,6 +76,14 @@ def simulated(browser, tmp_path_factory):
         yield both
 
 
+def camera(robot):
+    """The view that the pixel counts below are for."""
+    x, y, _ = robot.world_from_tool(robot.configuration("home"))[:3, 3]
+    middle = np.array([0.8 * x, 0.8 * y, 0.48 * robot.reach])
+    eye = middle + robot.reach * np.array([1.15, -0.95, 0.42])
+    return "initialCameraPosition={},{},{}&initialCameraLookAt={},{},{}".format(*eye, *middle)
+
+
 @contextlib.contextmanager
 def watching(browser, robot, peer, url):
     """A page that shows the robot at home. It may raise no error, and ask nothing of any other server."""
@@ -88,7 +96,7 @@ def watching(browser, robot, peer, url):
         page.on("request", lambda request: requests.append(request.url))
         page.on("websocket", lambda connection: requests.append(connection.url))
         page.on("pageerror", lambda error: errors.append(error))
-        page.goto(f"{url}?fixedDpr=1")
+        page.goto(f"{url}?fixedDpr=1&{camera(robot)}")
         page.get_by_text("Leeway: panda").wait_for()
         page.get_by_role("alert").get_by_role("button").click()  # viser's notice of software rendering.
         page.get_by_text("Waiting for every joint").wait_for(state="hidden")

@@ -131,12 +131,13 @@ class View:
             position=(0, 0, self.robot.settings.floor or 0.0),
         )
 
-        # The frame holds the base, the tool at home, and the status text one reach above the base.
+        # The frame holds the base, the tool at home, the status text one reach above the base, and a
+        # person who stands in front. It looks from the side, so that they do not hide the arm.
         tool = self.robot.world_from_tool(self.robot.configuration("home"))[:3, 3]
-        middle = np.array([0.8 * tool[0], 0.8 * tool[1], 0.48 * reach])
+        middle = np.array([1.7 * tool[0], 1.7 * tool[1], 0.45 * reach])
         camera = self.server.initial_camera
         camera.look_at = middle
-        camera.position = middle + reach * np.array([1.15, -0.95, 0.42])
+        camera.position = middle + reach * np.array([0.1, -1.95, 0.45])
         camera.fov = 0.72
 
     def _add_robot(self) -> list[viser.FrameHandle]:
