@@ -9,6 +9,7 @@ from leeway_bringup import arguments
 from leeway_bringup.commands import toolpath
 from leeway_bringup.errors import JobError
 from leeway_model.errors import InputError
+from leeway_toolpath import spirals
 from toolpath.paths import tips
 
 
@@ -51,3 +52,10 @@ def test_a_failure_leaves_the_old_output(run, tmp_path):
 def test_a_spiral_moves_to_where_the_arm_can_follow_it(run, capsys):
     assert run("--spiral conical --robot ur10e --limit shoulder_lift_joint=-2.4,-1.2") == 0
     assert "of its size" in capsys.readouterr().err
+
+
+def test_a_spiral_tilts_if_it_must_and_is_given_up_if_nothing_works():
+    robot = shipped("ur10e")
+    place, _ = spirals.find_place("planar", 5, robot, lambda path: path.poses[0, 2, 2] > -0.9)
+    assert place[2, 2] < 0.9 and np.linalg.det(place) == pytest.approx(1)
+    assert spirals.find_place("planar", 5, robot, lambda _: False) is None

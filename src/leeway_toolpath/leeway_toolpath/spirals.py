@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -22,6 +22,10 @@ DRAWN_FOR_REACH = 2.5486
 PLACES = {"conical": (1.3, 0.0, 1.2), "spherical": (1.1, 0.0, 0.9), "planar": (1.2, 0.0, 0.7)}
 #: A place is tried with at most this many poses.
 TRIAL_POSES = 200
+#: How many tilted places are tried at each size, and how far from home their joints are (rad).
+TILTED, SPREAD = 12, 0.5
+#: How many more are tried about the middle of the joints' ranges.
+CENTRAL = 40
 
 
 def spiral(kind: str, count: int, robot: Robot, size: float = 1.0) -> Toolpath:
@@ -47,19 +51,30 @@ def usual_place(kind: str, robot: Robot) -> Array:
     return poses.from_xyz_rpy(np.array(PLACES[kind]) * robot.reach / DRAWN_FOR_REACH)
 
 
-def find_place(kind: str, count: int, robot: Robot, works: Callable[[Toolpath], bool]) -> tuple[Array, float]:
-    """`world_from_work` and the size: the usual ones, or else the first near the tool's home that `works`."""
-    foot, tool = robot.chain.parent_from_joint[0, :3, 3], robot.world_from_tool(robot.configuration("home"))
-    way = tool[:3, 3] - foot
-    trials = [(usual_place(kind, robot), 1.0)] + [
-        (poses.from_xyz_rpy(foot + way * (out, out, up), (0, 0, math.atan2(way[1], way[0]))), size)
-        for size, out, up in itertools.product((1.0, 0.5, 0.25), (1.0, 1.3), (1.0, 0.3))
-    ]
-    return next(
-        (
-            trial
-            for trial in trials
-            if works(spiral(kind, min(count, TRIAL_POSES), robot, trial[1]).placed(trial[0]))
-        ),
-        trials[0],
-    )
+def find_place(
+    kind: str, count: int, robot: Robot, works: Callable[[Toolpath], bool]
+) -> tuple[Array, float] | None:
+    """`world_from_work` and the size: the usual ones, or else the first others that `works`. Or None."""
+    for place, size in itertools.chain([(usual_place(kind, robot), 1.0)], _other_places(robot)):
+        path = spiral(kind, min(count, TRIAL_POSES), robot, size).placed(place)
+        # Most places fail somewhere on the last turn, and one pose shows that far sooner than all.
+        outer = np.rint((len(path.poses) - 1) * (1 - np.array([0, 2, 1, 3]) / (4 * TURNS[kind]))).astype(int)
+        if all(works(Toolpath(path.poses[[index]])) for index in outer) and works(path):
+            return place, size
+    return None
+
+
+def _other_places(robot: Robot) -> Iterator[tuple[Array, float]]:
+    """Upright ones, and then ones that face the tool in postures near home and near mid-range."""
+    home, limits, random = robot.configuration("home"), robot.limits, np.random.default_rng(0)
+    foot = robot.chain.parent_from_joint[0, :3, 3]
+    way = robot.world_from_tool(home)[:3, 3] - foot
+    for size, out, up in itertools.product((1.0, 0.5, 0.25), (1.0, 1.3), (1.0, 0.3)):
+        yield poses.from_xyz_rpy(foot + way * (out, out, up), (0, 0, math.atan2(way[1], way[0]))), size
+    if len(home) < 6:  # So few joints meet few directions, wherever they are asked for.
+        return
+    middle = (limits.lower.clip(home - math.tau) + limits.upper.clip(None, home + math.tau)) / 2
+    middle = np.where(limits.upper - limits.lower < 1.1 * math.tau, middle, home)
+    for centre, count, size in ((home, TILTED, 0.5), (home, TILTED, 0.25), (middle, CENTRAL, 0.25)):
+        for q in random.normal(centre, SPREAD, (count, len(home))):
+            yield robot.world_from_tool(q.clip(limits.lower, limits.upper)) * (1, -1, -1, 1), size

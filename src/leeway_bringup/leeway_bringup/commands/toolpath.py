@@ -113,7 +113,11 @@ def _path(given: dict[str, Any], robot: Robot, works: Callable[[Toolpath], bool]
     if "work_xyz" not in given:
         place = spirals.usual_place(kind, robot)
         if "work_rpy" not in given:
-            place, size = spirals.find_place(kind, given["poses"], robot, works)
+            if (found := spirals.find_place(kind, given["poses"], robot, works)) is None:
+                say("found no place where the arm can follow this spiral; try --tilt, or --work-xyz")
+            place, size = found or (place, size)
         x, y, z = place[:3, 3]
-        say(f"the spiral's top is at {x:.3f} {y:.3f} {z:.3f}" + f", at {size:.0%} of its size" * (size < 1))
+        turn = ", turned by rpy {:.3f} {:.3f} {:.3f}".format(*poses.rpy_of(place)) * bool(place[2, 2] < 1)
+        smaller = f", at {size:.0%} of its size" * (size < 1)
+        say(f"the spiral's top is at {x:.3f} {y:.3f} {z:.3f}{turn}{smaller}")
     return spirals.spiral(kind, given["poses"], robot, size).placed(place @ world_from_work)
