@@ -15,7 +15,7 @@ import pinocchio as pin
 import xacro
 from xacro import substitution_args
 
-from leeway_model import geometry
+from leeway_model import geometry, poses
 from leeway_model.errors import InputError
 from leeway_model.files import read_bytes
 
@@ -54,6 +54,15 @@ def _finding(find: Callable[[str], str]) -> Iterator[None]:
         yield
     finally:
         substitution_args._eval_find = original
+
+
+def weld(urdf: ET.Element, parent: str, child: str, parent_from_child: poses.Array) -> None:
+    """Add a fixed joint between two links."""
+    joint = ET.SubElement(urdf, "joint", name=f"{child}_weld", type="fixed")
+    ET.SubElement(joint, "parent", link=parent)
+    ET.SubElement(joint, "child", link=child)
+    xyz, rpy = parent_from_child[:3, 3].tolist(), poses.rpy_of(parent_from_child)
+    ET.SubElement(joint, "origin", xyz=" ".join(map(str, xyz)), rpy=" ".join(map(str, rpy)))
 
 
 def refuse_mimics(urdf: str) -> None:

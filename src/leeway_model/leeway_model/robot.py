@@ -51,7 +51,7 @@ class Robot:
         description.refuse_mimics(urdf)
         self.world_frame = self.chain.root
         self.joint_names = self.chain.joint_names
-        self._units = units
+        self.units = units
         #: The body and pose of each calibrated unit. The description keeps a ring's sensor as drawn.
         self.calibrated = {
             unit.name: (
@@ -105,7 +105,7 @@ class Robot:
     def with_settings(self, **changes: object) -> "Robot":
         """The same description with some top-level settings replaced."""
         settings = dataclasses.replace(self.settings, **changes)  # type: ignore[arg-type]
-        return Robot(self.file, self.urdf, settings, self._units)
+        return Robot(self.file, self.urdf, settings, self.units)
 
     def _limits(self) -> Limits:
         given = self.settings.joints

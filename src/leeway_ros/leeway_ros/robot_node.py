@@ -13,10 +13,13 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from visualization_msgs.msg import Marker, MarkerArray
 
+from leeway_model.adoption import adopt
 from leeway_model.errors import InputError
-from leeway_model.robot import load_robot
+from leeway_model.placement import place
+from leeway_model.robot import Robot, load_robot
 from leeway_model.timing import FUTURE_TOLERANCE
 from leeway_ros import convert, parameters
+from leeway_ros.driver import await_description
 
 MARKER_RATE = 15.0
 DIAGNOSTICS_PERIOD = 0.5
@@ -28,7 +31,7 @@ class RobotNode(Node):
     def __init__(self, name: str, *blocks: str) -> None:
         self._polled: list[Subscription] = []
         super().__init__(name)
-        robot = load_robot(parameters.parameter(self, "robot", "panda", "A shipped robot, or a robot folder"))
+        robot = self._load_robot()
         changes = {
             block: parameters.overridden(self, block, getattr(robot.settings, block)) for block in blocks
         }
@@ -37,6 +40,16 @@ class RobotNode(Node):
         self._jumps: list[JumpHandle] = []
         self._diagnostics: Any = None
         self._reported = (DiagnosticStatus.OK, "", 0.0)
+
+    def _load_robot(self) -> Robot:
+        robot = place(
+            load_robot(parameters.parameter(self, "robot", "panda", "A shipped robot, or a robot folder")),
+            parameters.parameter(self, "prefix", "", "Goes before the names of its links and joints"),
+            parameters.parameter(self, "origin", "", "Its base in the world: X Y Z [ROLL PITCH YAW]"),
+        )
+        if parameters.parameter(self, "from_driver", False, "Take the kinematics from robot_description"):
+            return adopt(robot, await_description(self))
+        return robot
 
     def now(self) -> float:
         """ROS time, in seconds."""

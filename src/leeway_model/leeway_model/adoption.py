@@ -1,0 +1,113 @@
+"""A robot on the description that its running driver publishes, which has that arm's own calibration."""
+
+import xml.etree.ElementTree as ET
+
+import numpy as np
+
+from leeway_model import description, poses
+from leeway_model.chain import Chain
+from leeway_model.errors import InputError
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.settings import within
+
+#: A calibration moves a joint or a link by less than this, in metres and in radians.
+MOST_SHIFT, MOST_TURN = 0.01, 0.03
+
+
+def adopt(robot: Robot, text: str) -> Robot:
+    """The driver's links, joints and limits, with the frames that only `robot` has, and its settings.
+
+    Joints that are not the arm's are fixed at zero. Raises `InputError` for another robot's description.
+    """
+    with within(f"the driver's robot_description does not fit {robot.name}"):
+        urdf = _read(text)
+        children = _keep_moving(urdf, robot)
+        theirs = Chain(description.parse(ET.tostring(urdf, encoding="unicode")), children[-1])
+        if theirs.joint_names != robot.joint_names:
+            raise InputError(f"its joints are in the order {', '.join(theirs.joint_names)}")
+        _compare(robot, theirs)
+        _graft(urdf, robot.chain, theirs, [theirs.root, *children])
+        return Robot(robot.file, ET.tostring(urdf, encoding="unicode"), robot.settings, robot.units)
+
+
+def _read(text: str) -> ET.Element:
+    if len(text) > description.MAX_DESCRIPTION_BYTES:
+        raise InputError(f"it is over the limit of {description.MAX_DESCRIPTION_BYTES} bytes")
+    try:
+        urdf = ET.fromstring(text.lstrip())
+    except ET.ParseError as error:
+        raise InputError(f"not a valid URDF: {error}") from None
+    urdf[:] = [element for element in urdf if element.tag in ("link", "joint", "material")]
+    description.parse(ET.tostring(urdf, encoding="unicode"))  # It is a tree, from here on.
+    return urdf
+
+
+def _keep_moving(urdf: ET.Element, robot: Robot) -> list[str]:
+    """Fix every joint but the arm's, and return the links that the arm's carry."""
+    moving = {joint.attrib["name"]: joint for joint in urdf.iterfind("joint") if joint.get("type") != "fixed"}
+    if missing := [name for name in robot.joint_names if name not in moving]:
+        raise InputError(
+            f"it has no moving joint {missing[0]}, but {', '.join(moving) or 'none'}; "
+            "check the robot and the prefix"
+        )
+    children = [_end(moving[name], "child") for name in robot.joint_names]
+    above = {_end(joint, "child"): joint for joint in urdf.iterfind("joint")}
+    aside = {name: joint for name, joint in moving.items() if name not in robot.joint_names}
+    for link in (children[-1], robot.settings.tool):
+        while link in above:
+            if (name := above[link].attrib["name"]) in aside:
+                raise InputError(f"its joint {name} also moves the tool")
+            link = _end(above[link], "parent")
+    for joint in aside.values():
+        joint.set("type", "fixed")
+        joint[:] = [part for part in joint if part.tag in ("parent", "child", "origin")]
+    return children
+
+
+def _end(joint: ET.Element, side: str) -> str:
+    return joint.findall(side)[0].attrib["link"]
+
+
+def _compare(robot: Robot, theirs: Chain) -> None:
+    """The capsules were fitted to our links, so theirs must be in the same places."""
+    ours = robot.chain
+    for j, name in enumerate(ours.joint_names):
+        if ours.prismatic[j] != theirs.prismatic[j] or np.abs(ours.axes[j] - theirs.axes[j]).max() > MOST_TURN:
+            raise InputError(f"its joint {name} has another type or axis")
+        if j:  # The first one stands wherever the driver has put the base.
+            _check_near(f"joint {name}", ours.parent_from_joint[j], theirs.parent_from_joint[j])
+    for name in dict.fromkeys(capsule.link for capsule in robot.settings.capsules):
+        if name in theirs.links:
+            if ours.links[name][0] != theirs.links[name][0]:
+                raise InputError(f"its link {name} follows another joint")
+            _check_near(f"link {name}", _on_arm(ours, name), _on_arm(theirs, name))
+
+
+def _on_arm(chain: Chain, link: str) -> Array:
+    """A link's pose on its body or, on the base, as seen from the first joint."""
+    body, pose = chain.links[link]
+    return pose if body else poses.inverse(chain.parent_from_joint[0]) @ pose
+
+
+def _check_near(what: str, ours: Array, theirs: Array) -> None:
+    between = poses.inverse(ours) @ theirs
+    shift, turn = np.linalg.norm(between[:3, 3]), np.linalg.norm(poses.rotation_vector(between[:3, :3]))
+    if shift > MOST_SHIFT or turn > MOST_TURN:
+        raise InputError(
+            f"its {what} is {1000 * shift:.0f} mm and {turn:.2f} rad from where it should be, "
+            "which is more than a calibration; is it another model?"
+        )
+
+
+def _graft(urdf: ET.Element, ours: Chain, theirs: Chain, carriers: list[str]) -> None:
+    """Add each link that they lack to the link that carries its body."""
+    there, here = theirs.parent_from_joint[0], ours.parent_from_joint[0]
+    for name, (body, pose) in ours.links.items():  # A calibration moves the first joint, and not the base.
+        if not body and name != ours.root and name in theirs.links:
+            there, here = theirs.links[name][1], pose
+            break
+    for name, (body, pose) in ours.links.items():
+        if name not in theirs.links:
+            ET.SubElement(urdf, "link", name=name)
+            description.weld(urdf, carriers[body], name, pose if body else there @ poses.inverse(here) @ pose)
