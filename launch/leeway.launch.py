@@ -1,4 +1,4 @@
-"""Leeway's nodes, on the simulator or on external hardware. `--show-args` lists the arguments."""
+"""Leeway's nodes, on a simulator, ros2_control or a running driver. `--show-args` lists the arguments."""
 
 from launch import LaunchDescription
 

@@ -5,7 +5,9 @@ find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 
 ament_python_install_package(${PROJECT_NAME})
-install(PROGRAMS scripts/leeway scripts/send_goals DESTINATION lib/${PROJECT_NAME})
+foreach(script leeway send_goals clock_echo clock_watch gazebo_skin)
+  install(PROGRAMS scripts/${script} DESTINATION lib/${PROJECT_NAME})
+endforeach()
 
 # These folders sit at the top of the repository, where people look for them.
 get_filename_component(repository "${CMAKE_CURRENT_SOURCE_DIR}/../.." ABSOLUTE)

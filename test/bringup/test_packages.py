@@ -48,6 +48,9 @@ STARTED_NOT_IMPORTED = {
         "leeway_viewer",
         "ros2launch",
         "rviz2",
+        *("controller_manager", "forward_command_controller", "joint_state_broadcaster"),
+        *("joint_trajectory_controller", "robot_state_publisher", "tf2_ros"),
+        *("gz_ros2_control", "ros_gz_bridge", "ros_gz_sim"),
     },
 }
 

@@ -10,6 +10,7 @@ from leeway_bringup.argument_types import finite, whole
 DEFAULT_ROBOT = "panda"
 DEFAULT_PORT = 8080
 DEMO_SCENE = "person"
+PARTS = ("all", "sensing", "control")
 
 # Everything after these commands belongs to another program.
 _PASS_THROUGH = ("run", "test")
@@ -55,12 +56,20 @@ def _parser() -> argparse.ArgumentParser:
         default="sim",
         help="external: another program publishes joint_states and takes the commands (default: sim)",
     )
-    up.add_argument("--output", default="position", help="the commands: position (default) or trajectory")
+    up.add_argument("--output", default="position", help="position (default), trajectory, velocity or effort")
+    up.add_argument(
+        "--controller",
+        action="append",
+        default=[],
+        metavar="NAME[=JOINT,...]",
+        help="a ros2_control controller that takes the commands, and its joints in order; may repeat",
+    )
     for flag, kind in (
         ("--cloud", "PointCloud2"),
         ("--depth", "depth Image"),
         ("--range", "skin's Range"),
         ("--scan", "LaserScan"),
+        ("--joint-states", "JointState"),
     ):
         up.add_argument(
             flag, action="append", default=[], metavar="TOPIC", help=f"a {kind} topic; may repeat"
@@ -68,6 +77,21 @@ def _parser() -> argparse.ArgumentParser:
     up.add_argument("--people", action="store_true", help="do not move until a tracker is heard on people")
     up.add_argument("--no-skin", action="store_true", help="leave the proximity skin out")
     _add_namespace(up)
+    up.add_argument("--prefix", default="", help="goes before the names of the robot's links and joints")
+    up.add_argument(
+        "--origin",
+        type=finite,
+        nargs="+",
+        default=[],
+        metavar="N",
+        help="of the base: X Y Z [ROLL PITCH YAW]",
+    )
+    up.add_argument("--from-driver", action="store_true", help="take the kinematics from robot_description")
+    up.add_argument("--use-sim-time", action="store_true", help="follow an external simulator's /clock")
+    up.add_argument("--params", default="", metavar="FILE", help="a ROS parameter file for the nodes")
+    up.add_argument(
+        "--part", choices=PARTS, default="all", help="the nodes for this one of two hosts (default: all)"
+    )
 
     reach = command("reach", "send one goal to a running controller")
     for axis in "xyz":

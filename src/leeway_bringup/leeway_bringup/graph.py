@@ -4,76 +4,35 @@ import json
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from leeway_bringup.arguments import DEFAULT_PORT, DEFAULT_ROBOT
-from leeway_bringup.names import absolute_namespace, check_name
+from leeway_bringup.names import absolute_namespace
+from leeway_bringup.options import GraphOptions
+from leeway_bringup.parameter_file import Parameter, ParameterFile
 from leeway_controller.controller import Controller
+from leeway_controller.wiring import OUTPUTS, WATCHED, Wire, parse_controllers
 from leeway_distance.distance import SKIN_TOPIC
 from leeway_model.depth import info_topic
-from leeway_model.errors import InputError, unknown
+from leeway_model.errors import InputError
 from leeway_model.files import check_new_folder
+from leeway_model.placement import place
 from leeway_model.robot import Robot, load_robot
 from leeway_model.scene import Scene, load_scene
 
-HARDWARE = ("sim", "external")
-OUTPUTS = ("position", "trajectory")
+CAMERA_TOPIC = "camera/points"
 _EMPTY_SCENE = "empty"
-_CAMERA_TOPIC = "camera/points"
 _RECORDED = (
     *("joint_states", "/tf", "/tf_static", "robot_description", "skin/ranges", "skin/imu", "people", "held"),
     *("skin/points", "clearances", "/diagnostics", "sim/truth"),
-    *("forward_position_controller/commands", "joint_trajectory_controller/joint_trajectory"),
+    *map("/".join, OUTPUTS.values()),
 )
-
-Parameter = str | bool | int | float | tuple[str, ...]
-
-
-@dataclass(frozen=True, kw_only=True)
-class GraphOptions:
-    """What the user chooses. An empty `scene` is none on external hardware, and the floor in simulation."""
-
-    robot: str = DEFAULT_ROBOT
-    scene: str = ""
-    hardware: str = "sim"
-    output: str = "position"
-    law: str = ""
-    clouds: tuple[str, ...] = ()
-    depth_images: tuple[str, ...] = ()
-    #: Whether it is a fault if no tracker of people is ever heard.
-    people: bool = False
-    range_topics: tuple[str, ...] = ()
-    scan_topics: tuple[str, ...] = ()
-    skin: bool = True
-    avoidance: bool = True
-    #: Whether to offer optimize_toolpath even if the scene has no toolpath.
-    toolpath: bool = False
-    #: A new folder to record the run to.
-    record: str = ""
-    viewer: bool = False
-    port: int = DEFAULT_PORT
-    namespace: str = ""
-
-    def __post_init__(self) -> None:
-        if self.hardware not in HARDWARE:
-            raise unknown("hardware", self.hardware, HARDWARE)
-        if self.output in ("velocity", "effort"):
-            raise InputError(
-                f"the {self.output} output is not supported; valid choices: {', '.join(OUTPUTS)}"
-            )
-        if self.output not in OUTPUTS:
-            raise unknown("output", self.output, OUTPUTS)
-        if not self.avoidance and not self.simulated:
-            raise InputError("avoidance can be switched off only in simulation")
-        if not self.skin and (self.range_topics or self.scan_topics):
-            raise InputError("range and scan topics are read by the skin, which is switched off")
-        if not 1 <= self.port <= 65535:
-            raise InputError(f"the port must be from 1 to 65535; got {self.port}")
-        for topic in (*self.clouds, *self.depth_images, *self.range_topics, *self.scan_topics):
-            check_name("topic", topic)
-        object.__setattr__(self, "namespace", absolute_namespace(self.namespace))
-
-    @property
-    def simulated(self) -> bool:
-        return self.hardware == "sim"
+#: The nodes that each part leaves to the other host.
+_ELSEWHERE = {
+    "all": ("clock_watch", "clock_echo"),
+    "sensing": ("simulator", "gazebo_skin", "controller", "watchdog", "clock_watch"),
+    "control": ("skin", "distance", "toolpath", "clock_echo"),
+}
+#: The watchdog brakes and holds the arm by the controller's own settings.
+_SHARED_BLOCKS = ("controller.", "safety.", "effort.")
+_PLACING = {"prefix", "origin", "from_driver"}
 
 
 @dataclass(frozen=True)
@@ -95,80 +54,124 @@ class NodeSpec:
 
 @dataclass(frozen=True)
 class Graph:
-    """The nodes to start, with the robot and scene that were checked for them."""
+    """The nodes to start, with the robot, the scene and the controllers that were checked for them."""
 
     options: GraphOptions
     robot: Robot
     scene: Scene | None
     nodes: tuple[NodeSpec, ...]
+    wires: tuple[Wire, ...]
 
 
 def plan(options: GraphOptions) -> Graph:
     """List the nodes. Raises InputError for a bad robot or scene, so that nothing starts with one."""
-    robot = load_robot(options.robot)
+    robot = place(load_robot(options.robot), options.prefix, options.origin)
     if options.law:
         robot = robot.with_settings(law=options.law)
     Controller(robot)  # Checks the tasks, the law and the safety settings.
-    scene_name = options.scene or (_EMPTY_SCENE if options.simulated else "")
-    scene = load_scene(scene_name, robot) if scene_name else None
+    options = replace(options, scene=options.scene or (_EMPTY_SCENE if options.has_world else ""))
+    scene = load_scene(options.scene, robot) if options.scene else None
     if not robot.sensors and (options.range_topics or options.scan_topics):
         raise InputError(f"range and scan topics need a skin, and robot {options.robot!r} has no sensors")
+    wires = parse_controllers(options.controllers, options.output, robot.joint_names)
+    if options.managed and (nested := [wire.name for wire in wires if "/" in wire.name]):
+        raise InputError(
+            f"controllers: {nested[0]} is under another controller manager; use external hardware"
+        )
+    nodes = [
+        node for node in _nodes(options, robot, scene, wires) if node.name not in _ELSEWHERE[options.part]
+    ]
+    if options.params:
+        file = ParameterFile(Path(options.params))
+        nodes = [_with_users(node, file, options.namespace) for node in nodes]
+    return Graph(options, robot, scene, tuple(nodes), tuple(wires))
 
-    skin = options.skin and bool(robot.sensors)
-    clouds = options.clouds
-    if options.simulated and scene is not None and (scene.camera is not None or scene.recording is not None):
-        clouds += (_CAMERA_TOPIC,)
 
-    def node(name: str, package: str, **parameters: Parameter) -> NodeSpec:
-        follows_clock = options.simulated and name != "simulator"
-        return NodeSpec(name, package, {"robot": options.robot, "use_sim_time": follows_clock, **parameters})
-
+def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list[Wire]) -> list[NodeSpec]:
+    own_skin = options.hardware != "mock" or options.range_topics or options.scan_topics
+    skin, clouds, people = bool(options.skin and robot.sensors and own_skin), options.clouds, options.people
+    if scene and options.has_world and (scene.camera or (options.simulated and scene.recording)):
+        clouds += (CAMERA_TOPIC,)
+    if scene and options.simulated:
+        people |= any(person.tracked for person in scene.people)
+    joint_topics = options.joint_states or _joint_topics(wires)
+    chosen: dict[str, Parameter] = {
+        "prefix": options.prefix,
+        "origin": options.origin,
+        "from_driver": options.from_driver,
+        "joint_state_topics": joint_topics,
+    }
+    common = {"robot": options.robot} | {name: value for name, value in chosen.items() if value}
     nodes = []
-    if options.simulated:
-        nodes.append(node("simulator", "leeway_sim", scene=scene_name))
-    if skin:
-        nodes.append(
-            node("skin", "leeway_skin", range_topics=options.range_topics, scan_topics=options.scan_topics)
-        )
-    people = options.people or (
-        options.simulated and scene is not None and any(p.tracked for p in scene.people)
-    )
-    nodes.append(
-        node(
-            "distance",
-            "leeway_distance",
-            scene=scene_name,
-            clouds=tuple(dict.fromkeys(clouds)),
-            depth_images=options.depth_images,
-            people=people,
-            skin=skin,
-        )
-    )
-    nodes.append(
-        node(
-            "controller",
-            "leeway_controller",
-            output=options.output,
-            law=options.law,
-            avoidance=options.avoidance,
-        )
-    )
-    if options.toolpath or (scene is not None and scene.toolpath):
-        sensed = tuple(dict.fromkeys((SKIN_TOPIC,) * skin + clouds))
-        nodes.append(node("toolpath", "leeway_toolpath", scene=scene_name, clouds=sensed))
+
+    def add(name: str, package: str, module: str = "node", **parameters: Parameter) -> None:
+        clock = {"use_sim_time": options.sim_time and name != "simulator"}
+        nodes.append(NodeSpec(name, f"leeway_{package}", common | clock | parameters, module))
+
     if options.record:
         check_new_folder(options.record)
         images = (*options.depth_images, *map(info_topic, options.depth_images))
-        topics = (*_RECORDED, *clouds, *images, *options.range_topics, *options.scan_topics)
-        nodes.insert(
-            0,
-            replace(
-                node("recorder", "leeway_bringup", folder=options.record, topics=topics), module="recorder"
-            ),
-        )
+        sensors = (*clouds, *images, *options.range_topics, *options.scan_topics)
+        topics = dict.fromkeys((*_RECORDED, *sensors, *joint_topics, *(wire.topic for wire in wires)))
+        add("recorder", "bringup", "recorder", folder=options.record, topics=tuple(topics))
+    if options.simulated:
+        add("simulator", "sim", scene=options.scene)
+    if skin and options.hardware == "gazebo":
+        add("gazebo_skin", "bringup", "gazebo.skin_node")
+    if skin:
+        add("skin", "skin", range_topics=options.range_topics, scan_topics=options.scan_topics)
+    add(
+        "distance",
+        "distance",
+        scene=options.scene,
+        clouds=tuple(dict.fromkeys(clouds)),
+        depth_images=options.depth_images,
+        people=people,
+        skin=skin,
+    )
+    add(
+        "controller",
+        "controller",
+        output=options.output,
+        controllers=options.controllers,
+        scene=options.scene,
+        law=options.law,
+        avoidance=options.avoidance,
+    )
+    if options.output in WATCHED:
+        add("watchdog", "controller", "watchdog_ros", output=options.output, controllers=options.controllers)
+    if options.toolpath or (scene is not None and scene.toolpath):
+        sensed = tuple(dict.fromkeys((SKIN_TOPIC,) * skin + clouds))
+        add("toolpath", "toolpath", scene=options.scene, clouds=sensed)
     if options.viewer:
-        nodes.append(node("viewer", "leeway_viewer", simulated=options.simulated, port=options.port))
-    return Graph(options, robot, scene, tuple(nodes))
+        add("viewer", "viewer", simulated=options.simulated, port=options.port)
+    for name in ("clock_watch", "clock_echo"):  # These compare the computers' own clocks.
+        nodes.append(NodeSpec(name, "leeway_bringup", {"robot": options.robot, "use_sim_time": False}, name))
+    return nodes
+
+
+def _joint_topics(wires: list[Wire]) -> tuple[str, ...]:
+    """The joint_states beside each controller. Empty if that is only the usual one."""
+    topics = tuple(dict.fromkeys("".join(wire.name.rpartition("/")[:2]) + "joint_states" for wire in wires))
+    return () if topics == ("joint_states",) else topics
+
+
+def _with_users(node: NodeSpec, file: ParameterFile, namespace: str) -> NodeSpec:
+    def given_to(name: str) -> dict[str, Parameter]:
+        return file.of(absolute_namespace(f"{namespace}/{name}"))
+
+    given = given_to(node.name)
+    if node.name == "watchdog":
+        shared = {
+            key: value for key, value in given_to("controller").items() if key.startswith(_SHARED_BLOCKS)
+        }
+        given = shared | given
+    if node.name in ("simulator", *_ELSEWHERE["all"]):
+        given.pop("use_sim_time", None)
+    for name, value in given.items():  # The nodes must agree on these, so a file may not change them for one.
+        if node.parameters.get(name, value) != value or name in _PLACING - node.parameters.keys():
+            raise InputError(f"{file.path}: {name} of {node.name} is set by an option or a launch argument")
+    return replace(node, parameters=node.parameters | given)
 
 
 def demo_scene(graph: Graph) -> Scene:

@@ -8,11 +8,14 @@ from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, RegisterEventHandler, SetEnvironmentVariable
 from launch.event_handlers import OnShutdown
 from launch.substitutions import LaunchConfiguration
-from launch_ros.actions import Node
 
-from leeway_bringup.arguments import DEFAULT_PORT, DEFAULT_ROBOT, DEMO_SCENE
-from leeway_bringup.graph import HARDWARE, OUTPUTS, GraphOptions, demo_scene, plan
+from leeway_bringup.arguments import DEFAULT_PORT, DEFAULT_ROBOT, DEMO_SCENE, PARTS
+from leeway_bringup.graph import demo_scene, plan
+from leeway_bringup.launch_hardware import start_hardware
+from leeway_bringup.launch_processes import Processes
 from leeway_bringup.launcher.variables import tuning_variables
+from leeway_bringup.options import HARDWARE, GraphOptions
+from leeway_controller.wiring import OUTPUTS
 from leeway_model.errors import InputError
 from leeway_model.paths import share_dir
 
@@ -24,10 +27,21 @@ _ARGUMENTS: dict[str, tuple[str, str, tuple[str, ...] | None]] = {
     "scene": ("", "A shipped scene's name, or a scene file.", None),
     "hardware": (
         "sim",
-        "With external, another program publishes joint_states and takes the commands.",
+        "mock, gazebo and plugin start ros2_control. With external, a driver is running already.",
         HARDWARE,
     ),
-    "output": ("position", "The kind of ros2_control controller that takes the commands.", OUTPUTS),
+    "output": ("position", "The kind of ros2_control controller that takes the commands.", tuple(OUTPUTS)),
+    "controllers": ("", "Each NAME or NAME=JOINT,JOINT..., divided by spaces.", None),
+    "plugin": ("", "With hardware:=plugin, the ros2_control system, such as vendor/Arm.", None),
+    "plugin_parameters": ("", "Its parameters, each NAME=VALUE, divided and quoted as in a shell.", None),
+    "joint_states": ("", "JointState topics in place of joint_states, divided by commas.", None),
+    "from_driver": ("false", "Take the kinematics from a running driver's robot_description.", _SWITCH),
+    "use_sim_time": ("false", "Follow /clock. Always so with sim and gazebo.", _SWITCH),
+    "prefix": ("", "Goes before the names of the robot's links and joints.", None),
+    "origin": ("", "The base in the world: X Y Z, or X Y Z ROLL PITCH YAW.", None),
+    "params": ("", "A ROS parameter file for the nodes and the controllers.", None),
+    "part": ("all", "The nodes for this one of two hosts.", PARTS),
+    "gazebo_gui": ("true", "Show Gazebo's window.", _SWITCH),
     "law": ("", "An avoidance law in place of the robot's own.", None),
     "clouds": ("", "PointCloud2 topics to keep clear of, divided by commas.", None),
     "depth_images": ("", "Depth Image topics, each beside its camera_info, divided by commas.", None),
@@ -42,14 +56,14 @@ _ARGUMENTS: dict[str, tuple[str, str, tuple[str, ...] | None]] = {
     "viewer": ("false", "Start the web view.", _SWITCH),
     "port": (str(DEFAULT_PORT), "The web view's port, on loopback.", None),
 }
-_NOT_FOR_DEMO = ("hardware", "clouds", "depth_images", "people", "ranges", "scans", "skin", "toolpath")
+_FOR_DEMO = ("robot", "scene", "output", "law", "avoidance", "namespace", "params", "rviz", "viewer", "port")
 
 
 def describe_launch(demo: bool) -> LaunchDescription:
     """The arguments and the nodes. A `demo` always simulates, and sends its scene's goals."""
     defaults = {name: default for name, (default, _, _) in _ARGUMENTS.items()}
     defaults |= {"scene": DEMO_SCENE, "toolpath": "false"} if demo else {}
-    offered = [name for name in _ARGUMENTS if not (demo and name in _NOT_FOR_DEMO)]
+    offered = [name for name in _ARGUMENTS if name in _FOR_DEMO or not demo]
 
     def declare(name: str) -> Action:
         _, description, choices = _ARGUMENTS[name]
@@ -88,34 +102,38 @@ def _options(values: dict[str, str]) -> GraphOptions:
         viewer=values["viewer"] == "true",
         port=int(values["port"]),
         namespace=values["namespace"],
+        controllers=tuple(values["controllers"].split()),
+        plugin=values["plugin"],
+        plugin_parameters=values["plugin_parameters"],
+        joint_states=topics("joint_states"),
+        from_driver=values["from_driver"] == "true",
+        use_sim_time=values["use_sim_time"] == "true",
+        prefix=values["prefix"],
+        origin=values["origin"],
+        params=values["params"],
+        part=values["part"],
     )
 
 
 def _actions(values: dict[str, str], demo: bool) -> list[Action]:
-    options = _options(values)
-    graph = plan(options)
-    folder = tempfile.TemporaryDirectory(prefix="leeway-")
-
-    def node(package: str, executable: str, **more: object) -> Action:
-        return Node(
-            package=package, executable=executable, namespace=options.namespace, output="screen", **more
-        )
-
+    graph = plan(_options(values))
+    options, folder = graph.options, tempfile.TemporaryDirectory(prefix="leeway-")
+    processes = Processes(options.namespace, Path(folder.name))
     actions = [RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: folder.cleanup()))]
     for name, value in tuning_variables(share_dir()).items():
         actions.append(SetEnvironmentVariable(name, os.environ.get(name, value)))
-    if options.simulated:  # Its commands must not reach a real arm on the network.
+    if options.virtual:  # Its commands must not reach a real arm on the network.
         reach = os.environ.get("LEEWAY_DISCOVERY_RANGE") or "LOCALHOST"
         actions.append(SetEnvironmentVariable("ROS_AUTOMATIC_DISCOVERY_RANGE", reach))
+    if options.managed and options.part != "sensing":
+        start_hardware(processes, graph, gui=values["gazebo_gui"] == "true")
     for spec in graph.nodes:
-        actions.append(node(spec.package, spec.name, parameters=[spec.write_parameters(Path(folder.name))]))
+        processes.add_spec(spec)
     if demo:
         demo_scene(graph)
         choices = [f"--robot={options.robot}", f"--scene={options.scene}"]
-        actions.append(node("leeway_bringup", "send_goals", arguments=choices))
+        processes.add("leeway_bringup", "send_goals", arguments=choices)
     if values["rviz"] == "true":
         layout = ["-d", str(share_dir() / "rviz" / "leeway.rviz"), "-f", graph.robot.world_frame]
-        actions.append(
-            node("rviz2", "rviz2", arguments=layout, parameters=[{"use_sim_time": options.simulated}])
-        )
-    return actions
+        processes.add("rviz2", "rviz2", arguments=layout, parameters=[{"use_sim_time": options.sim_time}])
+    return actions + processes.actions

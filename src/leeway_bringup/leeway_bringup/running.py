@@ -17,15 +17,18 @@ def refuse_if_occupied(connection: Connection, options: GraphOptions) -> None:
 
     A simulation needs the whole ROS domain: it owns /clock and /tf, and its commands must reach no real arm.
     External hardware only needs there to be no other controller in its namespace.
+    The sensing part only needs there to be no other distance node there.
     """
     node = connection.node
     found: list[str] = []
+    rival = "distance" if options.part == "sensing" else "controller"
+    whole_domain = options.simulated and options.part != "sensing"
 
     def occupied() -> bool:
         for name, namespace in node.get_node_names_and_namespaces():
-            if name == "controller" and (options.simulated or namespace == options.namespace):
+            if name == rival and (whole_domain or namespace == options.namespace):
                 found.append(f"the node {PurePosixPath(namespace, name)} is running")
-        if options.simulated:
+        if whole_domain:
             for topic, _ in node.get_topic_names_and_types():
                 if topic.endswith("/joint_states") and node.count_publishers(topic):
                     found.append(f"something publishes {topic}")
@@ -44,7 +47,8 @@ def start_nodes(supervisor: Supervisor, graph: Graph) -> None:
         parameters = node.write_parameters(supervisor.folder)
         ros_arguments = ["--params-file", str(parameters), "-r", f"__ns:={graph.options.namespace}"]
         module = f"{node.package}.{node.module}"
-        supervisor.start(node.name, [sys.executable, "-P", "-m", module, "--ros-args", *ros_arguments])
+        command = [sys.executable, "-P", "-m", module, "--ros-args", *ros_arguments]
+        supervisor.start(node.name, command, last=node.name == "watchdog")
 
 
 def viewer_url(port: int) -> str:

@@ -26,6 +26,7 @@ class Supervisor:
     def __init__(self, grace: float = 5.0) -> None:
         self._grace = grace
         self._children: dict[str, subprocess.Popen[bytes]] = {}
+        self._last: list[subprocess.Popen[bytes]] = []
         self._reported: set[str] = set()
 
     def __enter__(self) -> Self:
@@ -40,23 +41,30 @@ class Supervisor:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for child in self._children.values():
-            child.terminate()
-        deadline = time.monotonic() + self._grace
-        for child in self._children.values():
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                child.wait(max(0.0, deadline - time.monotonic()))
+        self._end([child for child in self._children.values() if child not in self._last])
+        self._end(self._last)
         shutil.rmtree(self.folder, ignore_errors=True)
         os.killpg(self._guard.pid, signal.SIGKILL)
         self._guard.communicate()
         for child in self._children.values():
             child.wait()
 
-    def start(self, name: str, command: Sequence[str | Path]) -> None:
-        """Start a child, which shares this process's output."""
+    def _end(self, children: list[subprocess.Popen[bytes]]) -> None:
+        for child in children:
+            child.terminate()
+        deadline = time.monotonic() + self._grace
+        for child in children:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                child.wait(max(0.0, deadline - time.monotonic()))
+            child.kill()
+
+    def start(self, name: str, command: Sequence[str | Path], last: bool = False) -> None:
+        """Start a child, which shares this process's output. A `last` one ends after the others have."""
         self._children[name] = subprocess.Popen(
             command, stdin=subprocess.DEVNULL, process_group=self._guard.pid
         )
+        if last:
+            self._last.append(self._children[name])
 
     @property
     def process_ids(self) -> dict[str, int]:

@@ -73,7 +73,10 @@ def _compare(robot: Robot, theirs: Chain) -> None:
     """The capsules were fitted to our links, so theirs must be in the same places."""
     ours = robot.chain
     for j, name in enumerate(ours.joint_names):
-        if ours.prismatic[j] != theirs.prismatic[j] or np.abs(ours.axes[j] - theirs.axes[j]).max() > MOST_TURN:
+        if (
+            ours.prismatic[j] != theirs.prismatic[j]
+            or np.abs(ours.axes[j] - theirs.axes[j]).max() > MOST_TURN
+        ):
             raise InputError(f"its joint {name} has another type or axis")
         if j:  # The first one stands wherever the driver has put the base.
             _check_near(f"joint {name}", ours.parent_from_joint[j], theirs.parent_from_joint[j])

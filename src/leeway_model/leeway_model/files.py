@@ -66,16 +66,21 @@ _Loader.add_constructor(
 )
 
 
-def read_versioned(path: Path, version: int) -> dict[str, Any]:
-    """A YAML mapping whose `version` is the one given, without that key."""
+def read_yaml(path: Path) -> Any:
+    """Whatever a YAML file holds."""
     text = decode(read_bytes(path, MAX_YAML_BYTES), path)
     try:
-        data = yaml.load(text, _Loader)
+        return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(f"{path}{line}: not valid YAML: {error.problem}") from None
     except (yaml.YAMLError, RecursionError, ValueError) as error:
         raise InputError(f"{path}: not valid YAML: {str(error).splitlines()[0]}") from None
+
+
+def read_versioned(path: Path, version: int) -> dict[str, Any]:
+    """A YAML mapping whose `version` is the one given, without that key."""
+    data = read_yaml(path)
     if not isinstance(data, dict) or "version" not in data:
         raise InputError(f"{path}: expected YAML settings with the line 'version: {version}'")
     found = data.pop("version")

@@ -31,6 +31,14 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
             viewer=not options.headless,
             port=options.port if options.headless else running.free_port(options.port),
             namespace=options.namespace,
+            controllers=tuple(options.controller),
+            joint_states=tuple(options.joint_states),
+            prefix=options.prefix,
+            origin=" ".join(map(str, options.origin)),
+            from_driver=options.from_driver,
+            use_sim_time=options.use_sim_time,
+            params=options.params,
+            part=options.part,
         )
     )
     with connect(graph.options.namespace, stop.check) as connection:

@@ -1,0 +1,1 @@
+"""Gazebo Harmonic in place of the robot and its sensors."""
