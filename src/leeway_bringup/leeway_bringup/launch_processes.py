@@ -37,7 +37,7 @@ class Processes:
     def add(self, package: str, executable: str, **more: Any) -> None:
         """A node in the robot's namespace. `more` is for launch_ros's Node."""
         if executable in ENDING_ORDER[1:]:
-            more["prefix"] = "env --block-signal=INT"
+            more |= {"prefix": "env --block-signal=INT", "exec_name": executable}
         node = Node(
             package=package, executable=executable, namespace=self._namespace, output="screen", **more
         )

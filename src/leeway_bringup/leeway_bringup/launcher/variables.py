@@ -65,7 +65,10 @@ def command_variables(workspace: Workspace, base: Mapping[str, str], built: Iter
     _prepend(variables, "LD_LIBRARY_PATH", [path / "lib" for path in prefixes if any(path.glob("lib/lib*"))])
     sources = {path.name: path for path in workspace.packages() if (path / path.name).is_dir()}
     generated = [workspace.site_packages(path) for path in prefixes if path.name not in sources]
-    _prepend(variables, "PYTHONPATH", [*sources.values(), *generated])
+    # The executables that `ros2 launch` starts look their entry points up in the build's metadata.
+    builds = [workspace.install.with_name("build") / name for name in sources]
+    metadata = [path for path in builds if (path / f"{path.name}.egg-info").is_dir()]
+    _prepend(variables, "PYTHONPATH", [*sources.values(), *generated, *metadata])
     return variables
 
 
