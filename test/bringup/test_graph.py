@@ -1,6 +1,7 @@
 import pytest
 import yaml
 
+from arms import DATA
 from leeway_bringup.graph import GraphOptions, NodeSpec, plan
 from leeway_model.errors import InputError
 from leeway_model.paths import robot_file
@@ -51,12 +52,66 @@ def test_a_robot_without_sensors_gets_no_skin_node(tmp_path):
     assert nodes["distance"]["skin"] is False
 
 
+def test_two_drivers_each_give_joints_and_take_commands(tmp_path):
+    controllers = ("a/fast=panda_joint[1-3]", "/b/fast=panda_joint[4-7]")
+    nodes = parameters(hardware="external", output="velocity", controllers=controllers, record=str(tmp_path))
+    assert {values["joint_state_topics"] for values in nodes.values()} == {
+        ("a/joint_states", "/b/joint_states")
+    }
+    assert nodes["watchdog"]["controllers"] == nodes["controller"]["controllers"] == controllers
+    assert {"a/fast/commands", "/b/joint_states"} < set(nodes["recorder"]["topics"])
+
+
+def test_the_two_parts_make_the_whole():
+    whole, sensing, control = (
+        parameters(output="velocity", toolpath=True, part=part) for part in ("all", "sensing", "control")
+    )
+    assert list(sensing) == ["skin", "distance", "toolpath", "clock_echo"]
+    assert list(control) == ["simulator", "controller", "watchdog", "clock_watch"]
+    assert whole.items() <= (sensing | control).items()
+
+
+def test_a_parameter_file_reaches_its_nodes_and_the_watchdog_follows_the_controller(tmp_path):
+    (file := tmp_path / "mine.yaml").write_text(
+        "/**: {ros__parameters: {safety.margin: 1e-1, use_sim_time: true}}\n"
+        "left: {controller: {ros__parameters: {effort: {gravity: false}}}}\n"
+        "/*/skin: {ros__parameters: {array_topics: [a, b]}}\n"
+        "controller: {ros__parameters: {safety.margin: 0.3}}\n"
+    )
+    nodes = parameters(output="effort", namespace="left", params=str(file))
+    assert {values["safety.margin"] for values in nodes.values()} == {0.1}
+    assert [name for name in nodes if "effort.gravity" in nodes[name]] == ["controller", "watchdog"]
+    assert nodes["skin"]["array_topics"] == ("a", "b") and not nodes["simulator"]["use_sim_time"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("safety.margin: 0.1", "expected NODE: ros__parameters"),
+        ("", "expected NODE: ros__parameters"),
+        ("/**: {ros__parameters: {a: [1, b]}}", "a must be text, a number"),
+        ("controller: {ros__parameters: {prefix: a_}}", "prefix of controller is set by an option"),
+        ("a: &a {b: *a}", "nested too deeply"),
+    ],
+)
+def test_a_bad_parameter_file_is_named(tmp_path, text, message):
+    (tmp_path / "mine.yaml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        parameters(robot=str(DATA / "gantry"), params=str(tmp_path / "mine.yaml"))
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         ({"robot": "pandas"}, "unknown robot 'pandas'.*panda"),
         ({"scene": "moon"}, "unknown scene 'moon'.*moving"),
-        ({"output": "velocity"}, "velocity output is not supported.*position, trajectory"),
+        ({"hardware": "mock", "output": "effort"}, "no dynamics"),
+        ({"hardware": "plugin"}, "needs the plugin's name"),
+        ({"plugin": "acme/Arm"}, "need hardware:=plugin"),
+        ({"from_driver": True}, "only external hardware"),
+        ({"hardware": "external", "from_driver": True, "origin": "1 0 0"}, "give the origin to the driver"),
+        ({"hardware": "mock", "controllers": ("a/b",)}, "another controller manager"),
+        ({"controllers": ("mine",)}, "only the usual controllers"),
         ({"output": "torque"}, "unknown output 'torque'.*position, trajectory"),
         ({"hardware": "external", "avoidance": False}, "only in simulation"),
         ({"clouds": ("my cloud",)}, "'my cloud' is not a valid topic"),

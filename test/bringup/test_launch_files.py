@@ -45,6 +45,22 @@ def test_arguments_choose_the_nodes():
     assert executables("leeway.launch.py", **arguments) == ["distance", "controller", "toolpath", "viewer"]
 
 
+def test_mock_hardware_gets_ros2_control_and_no_skin():
+    assert executables("leeway.launch.py", hardware="mock", output="velocity", toolpath="false") == [
+        *("ros2_control_node", "robot_state_publisher", "spawner"),
+        *("distance", "controller", "watchdog", "rviz2"),
+    ]
+
+
+def test_gazebo_holds_the_controller_manager_itself():
+    assert executables(
+        "leeway.launch.py", hardware="gazebo", scene="moving", part="control", rviz="false"
+    ) == [
+        *("create", "parameter_bridge", "robot_state_publisher", "spawner"),
+        *("gazebo_skin", "controller", "clock_watch"),
+    ]
+
+
 def test_a_bad_robot_stops_the_launch():
     with pytest.raises(InputError, match="unknown robot 'pandas'"):
         executables("leeway.launch.py", robot="pandas")

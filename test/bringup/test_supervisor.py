@@ -75,3 +75,12 @@ def test_children_get_to_wind_down_even_after_an_error(tmp_path):
         assert eventually((tmp_path / "ready").exists)
         raise RuntimeError
     assert (tmp_path / "wound_down").exists()
+
+
+def test_a_last_child_is_ended_after_the_others(tmp_path):
+    script = 'trap "sleep $1; echo $0 >> $2; exit" TERM; touch "$2.$0"; while :; do sleep 0.02; done'
+    with Supervisor(grace=PATIENCE) as supervisor:
+        for name, delay in (("watchdog", "0"), ("controller", "0.2")):
+            supervisor.start(name, ["sh", "-c", script, name, delay, tmp_path / "ends"], last=delay == "0")
+            assert eventually((tmp_path / f"ends.{name}").exists)
+    assert (tmp_path / "ends").read_text().split() == ["controller", "watchdog"]

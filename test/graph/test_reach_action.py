@@ -2,6 +2,7 @@
 
 import re
 from contextlib import closing
+from functools import partial
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ from visualization_msgs.msg import MarkerArray
 from bringup.support import ROOT
 from graph.probe import Cell, goal_message
 from leeway_model import poses
+from leeway_model.paths import share_dir
 from leeway_ros import convert
 from leeway_ros.frames import listen_to_frames
 from tf2_msgs.msg import TFMessage
@@ -27,7 +29,9 @@ LEFT, INSIDE = (0.4, 0.35, 0.4), (0.3, 0.1, 0.55)
 
 @pytest.fixture(scope="module")
 def running(tmp_path_factory):
-    with closing(Cell(tmp_path_factory.mktemp("cell"), scene="wall", output="trajectory")) as cell:
+    with closing(
+        Cell(tmp_path_factory.mktemp("cell"), scene="wall", output="trajectory", toolpath=True)
+    ) as cell:
         yield cell
 
 
@@ -161,3 +165,16 @@ def test_every_topic_in_the_rviz_file_is_published(cell):
         "status",
         "wall",
     }
+
+
+def test_each_topic_in_the_rviz_file_is_published(cell):
+    kinds = {"RobotModel": "String", "PointCloud2": "PointCloud2", "MarkerArray": "MarkerArray"}
+    layout = yaml.safe_load((share_dir() / "rviz" / "leeway.rviz").read_text())
+    displays = [each for each in layout["Visualization Manager"]["Displays"] if "Grid" not in each["Class"]]
+    assert displays
+    for display in displays:
+        topic = display.get("Topic") or display["Description Topic"]
+        (publisher,) = cell.until(partial(cell.node.get_publishers_info_by_topic, topic["Value"]))
+        assert publisher.topic_type.endswith("/" + kinds[display["Class"].partition("/")[2]])
+        if topic["Durability Policy"] == "Transient Local":
+            assert publisher.qos_profile.durability.name == "TRANSIENT_LOCAL"
