@@ -28,7 +28,7 @@ def line_with(text, process):
         (["demo", "moon"], "unknown scene 'moon'"),
         (["demo", "bare.yaml"], "has no goals"),
         (["demo", "--report", "missing/report.json"], "cannot write missing/report.json"),
-        (["up", "--output", "effort"], "effort output is not supported"),
+        (["up", "--output", "torque"], "unknown output"),
     ],
 )
 def test_bad_input_gets_one_line_and_starts_nothing(tmp_path, words, message):

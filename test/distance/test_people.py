@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 from arms import outside, shipped
 from leeway_distance.distance import Distance
-from leeway_distance.people import People
 from leeway_model import skeleton
 from leeway_model.bvh import read_bvh
 from leeway_model.errors import InputError
+from leeway_model.people import People
 from leeway_model.robot_settings import PeopleSettings
 from leeway_model.scene import Person
 from leeway_model.skeleton import JOINTS, Sighting, sighting

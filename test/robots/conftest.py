@@ -11,7 +11,7 @@ from leeway_model.paths import share_dir
 from leeway_model.robot import Robot
 
 SHIPPED = sorted(file.parent.name for file in share_dir().glob("config/robots/*/robot.yaml"))
-MACHINES = [name for name in SHIPPED if not name.startswith("study")]
+MACHINES = [name for name in SHIPPED if not name.startswith(("study", "mir"))]
 
 
 @dataclass(frozen=True)

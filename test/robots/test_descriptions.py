@@ -84,7 +84,7 @@ def test_mujoco_reads_the_same_robot(shipped):
     data = mujoco.MjData(model)
     data.qpos[:] = home = shipped.robot.configuration("home")
     mujoco.mj_forward(model, data)
-    assert shipped.robot.world_frame == "world"
+    assert shipped.robot.fixed_frame == ("odom" if shipped.robot.settings.mobile else "world")
     assert model.ngeom == shipped.collisions.ngeoms
     place = pin.integrate(shipped.model, pin.neutral(shipped.model), home)
     gravity = pin.computeGeneralizedGravity(shipped.model, shipped.model.createData(), place)
@@ -95,4 +95,4 @@ def test_mujoco_reads_the_same_robot(shipped):
 def test_check_urdf_accepts_it(shipped, tmp_path):
     (file := tmp_path / "robot.urdf").write_text(shipped.robot.urdf)
     result = subprocess.run(["check_urdf", file], capture_output=True, text=True, check=True)
-    assert "root Link: world" in result.stdout
+    assert f"root Link: {shipped.robot.world_frame}" in result.stdout

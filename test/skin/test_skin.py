@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from arms import random_q, tuned
+from arms import random_q, shipped, tuned
 from leeway_model.errors import InputError
 from leeway_model.scene import SceneSettings, fit_scene
 from leeway_sim.simulator import Simulator
@@ -17,7 +17,7 @@ def readings(frames, ranges, stamps, fov=0.47, angles=0.0):
 
 
 class Bench:
-    """The Panda at home. The tool frame's x axis points away from the robot, and serves as a sensor."""
+    """An arm at home. The tool frame's x axis points away from the robot, and serves as a sensor."""
 
     def __init__(self, robot):
         self.skin, self.q = Skin(robot, ["ranges"]), robot.configuration("home")
@@ -38,8 +38,8 @@ class Bench:
     [(0.3, 0.3, True), (-INF, 0.02, True), (0.01, 0.02, True), (INF, None, True), (1.5, None, True)]
     + [(bad, None, False) for bad in (NAN, 0.0, -1.0)],
 )
-def test_readings_follow_rep_117(panda, value, hit_at, valid):
-    bench = Bench(panda)
+def test_readings_follow_rep_117(value, hit_at, valid):
+    bench = Bench(shipped("ur10e"))  # No other link's capsule covers its flange.
     points = bench.read(1.0, value)
     assert points == pytest.approx(np.empty((0, 3)) if hit_at is None else bench.at(hit_at)[None])
     assert bench.skin.faults(1.0) == (

@@ -1,7 +1,9 @@
 """The whole pipeline in one process, without ROS, in lockstep and so deterministic."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
@@ -10,13 +12,14 @@ from leeway_controller.drive import Command
 from leeway_controller.guidance.pathfinder import Pathfinder
 from leeway_controller.mission import Mission
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
-from leeway_model.clearances import SENSED_PERIOD
+from leeway_model.clearances import SENSED_PERIOD, Clearances
 from leeway_model.cloud import Cloud
 from leeway_model.goal import Goal, Result
 from leeway_model.held import Held
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
 from leeway_model.skeleton import Sighting
+from leeway_sim.platform import MakePlant
 from leeway_sim.referee import Truth
 from leeway_sim.simulator import CAMERA_TOPIC, Frame, Simulator
 from leeway_skin.beams import Readings
@@ -26,11 +29,14 @@ from leeway_skin.skin import RANGES_TOPIC, Skin
 class Lockstep:
     """The simulator, skin, distance and controller, wired as their nodes are."""
 
+    #: For a mobile robot.
+    make_plant: ClassVar[MakePlant | None] = None
+
     def __init__(
         self, robot: Robot, scene: Scene, *, avoidance: bool = True, output: str = "position"
     ) -> None:
         self.robot, self._output = robot, output
-        self.simulator = Simulator(robot, scene)
+        self.simulator = Simulator(robot, scene, type(self).make_plant)
         self.skin = Skin(robot, [RANGES_TOPIC])
         topics = [SKIN_TOPIC] * bool(robot.sensors) + [CAMERA_TOPIC] * bool(self.simulator.camera)
         self.distance = Distance(
@@ -39,6 +45,7 @@ class Lockstep:
         pathfinder = Pathfinder(robot, scene.known, scene.regions)
         self.controller = Controller(robot, avoidance=avoidance, output=output, pathfinder=pathfinder)
         self.time = self._measured_at = 0.0
+        self.clearances: Clearances | None = None
 
     def step(self) -> Command | None:
         """Advance by one control period."""
@@ -78,11 +85,12 @@ class Lockstep:
             self.distance.observe(CAMERA_TOPIC, frame.time, Cloud.of(frame.points), pose)
         if frame.people is not None:
             sightings = [Sighting(joints, np.ones(len(joints))) for joints in frame.people]
-            self.distance.observe_people(self.robot.world_frame, frame.time, sightings)
+            self.distance.observe_people(self.robot.fixed_frame, frame.time, sightings)
         sensed = frame.points is not None or frame.ranges is not None or frame.people is not None
         if sensed or self.time - self._measured_at > HEARTBEAT:
             self._measured_at = self.time
-            self.controller.observe_clearances(self.distance.clearances(self.time))
+            self.clearances = self.distance.clearances(self.time)
+            self.controller.observe_clearances(self.clearances)
         if self.simulator.due(1 / SENSED_PERIOD):
             self.controller.pathfinder.sensed = self.distance.sensed(self.time)
 
@@ -108,6 +116,10 @@ class Lockstep:
         self.wait_until_ready()
         return self.finish(self.controller.start(goal))
 
+    def errands(self, scene: Scene) -> list[Callable[[], Result]]:
+        """A call for each of the scene's goals."""
+        return [partial(self.reach, goal) for goal in scene.goals]
+
     def finish(self, mission: Mission) -> Result:
         """Step until the mission has ended."""
         while mission.result is None:
@@ -124,13 +136,13 @@ class Run:
     truth: Truth
 
 
-def run_scene(robot: Robot, scene: Scene, avoidance: bool = True) -> Run:
-    """Send the scene's goals in turn, and then follow its toolpath."""
-    pipeline = Lockstep(robot, scene, avoidance=avoidance)
+def run_scene(robot: Robot, scene: Scene, avoidance: bool = True, kind: type[Lockstep] = Lockstep) -> Run:
+    """Drive to the scene's stations, send its goals in turn, and then follow its toolpath."""
+    pipeline = kind(robot, scene, avoidance=avoidance)
     results, durations = [], []
-    for goal in scene.goals:
+    for errand in pipeline.errands(scene):
         start = pipeline.time
-        results.append(pipeline.reach(goal))
+        results.append(errand())
         durations.append(pipeline.time - start)
     if scene.toolpath:
         from leeway_toolpath import scene_path  # Its libraries are an extra.

@@ -9,7 +9,7 @@ from leeway_bringup.console import run_command
 from leeway_bringup.errors import JobError
 from leeway_bringup.stopping import StopRequest
 
-_NEED_ROS = ("up", "reach", "replay")
+_NEED_ROS = ("up", "reach", "drive", "replay")
 
 
 def main() -> int:

@@ -25,7 +25,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         options = parser.parse_args(argv)
         options.words = list(argv[2:])
         return options
-    if argv and argv[0] in ("reach", "toolpath"):
+    if argv and argv[0] in ("reach", "drive", "toolpath"):
         # argparse takes -1e-3 for an option. With a leading space it is a value, and float() does not mind.
         argv = [" " + word if _NEGATIVE_NUMBER.match(word) else word for word in argv]
     return parser.parse_args(argv)
@@ -106,17 +106,26 @@ def _parser() -> argparse.ArgumentParser:
     reach.add_argument("--frame", default="", help="the tf frame of the goal (default: the world)")
     _add_namespace(reach)
 
+    drive = command("drive", "send a running mobile base to a station")
+    for name, unit in (("x", "metres"), ("y", "metres"), ("yaw", "radians")):
+        drive.add_argument(name, type=finite, metavar=name.upper(), help=unit)
+    drive.add_argument(
+        "--reach", type=finite, nargs=3, metavar=("X", "Y", "Z"), help="then move the tool there"
+    )
+    drive.add_argument("--frame", default="", help="the tf frame of both (default: the fixed one)")
+    _add_namespace(drive)
+
     toolpath = command("toolpath", "find the least joint travel through a path of tool poses")
     toolpath_arguments.add_to(toolpath, DEFAULT_ROBOT)
 
     setup_arguments.add_commands(command, DEFAULT_ROBOT)
 
     bench = command("bench", "run a benchmark: print a table, draw a plot, and write JSON")
-    bench.add_argument("name", choices=("safety", "step", "distance", "loop", "toolpath", "study"))
+    bench.add_argument("name", choices=("safety", "step", "distance", "loop", "toolpath", "study", "base"))
     bench.add_argument("--json", metavar="FILE", help="write the figures")
     bench.add_argument("--plot", metavar="FILE", help="a PNG (default: beside the JSON, or bench-NAME.png)")
     bench.add_argument(
-        "--episodes", type=whole(1, 100_000), default=1000, help="for safety (default: %(default)s)"
+        "--episodes", type=whole(1, 100_000), help="for safety and base (default: 1000 and 200)"
     )
     bench.add_argument(
         "--seed", type=whole(0, 10**9), default=0, help="of the first episode (default: %(default)s)"

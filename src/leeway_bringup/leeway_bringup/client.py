@@ -8,14 +8,15 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import rclpy
-from leeway_msgs.action import Reach
+from leeway_msgs.action import Drive, Reach
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
 from leeway_bringup.errors import JobError
-from leeway_model.goal import Goal, Outcome, Result
+from leeway_model.goal import Goal, Journey, Outcome, Result
+from leeway_model.odometry import pose_of
 from leeway_ros.convert import pose_to_msg
 
 _POLL_PERIOD = 0.05  # s
@@ -72,7 +73,7 @@ class GoalClient:
     """Sends one goal at a time to an action of the controller in the connection's namespace."""
 
     def __init__(self, connection: Connection, kind: type, name: str) -> None:
-        self._connection = connection
+        self._connection, self.name = connection, name
         self._action = ActionClient(connection.node, kind, name)
 
     def is_ready(self) -> bool:
@@ -121,14 +122,30 @@ class ReachClient(GoalClient):
         return _result_from_msg(self.run(_goal_to_msg(goal, frame), on_feedback))
 
 
+class DriveClient(GoalClient):
+    """The drive action."""
+
+    def __init__(self, connection: Connection) -> None:
+        super().__init__(connection, Drive, "drive")
+
+    def send(self, journey: Journey, frame: str, on_feedback: Callable[[Any], None] | None = None) -> Result:
+        """`run` for a journey whose station and target are in `frame`."""
+        message = Drive.Goal(**_options(journey))
+        message.station.header.frame_id, message.station.pose = frame, pose_to_msg(pose_of(journey.station))
+        if journey.reach:
+            reach = _goal_to_msg(journey.reach, frame)
+            message.then_reach, message.target, message.free_axes = True, reach.target, reach.free_axes
+        return _result_from_msg(self.run(message, on_feedback))
+
+
+def _options(goal: Goal | Journey) -> dict[str, float]:
+    names = ("position_tolerance", "orientation_tolerance", "speed_scale", "timeout")
+    return {name: float(getattr(goal, name)) for name in names}
+
+
 def _goal_to_msg(goal: Goal, frame: str) -> Reach.Goal:
     message = Reach.Goal(
-        start_configuration=goal.start_configuration,
-        free_axes=int(goal.free_axes),
-        position_tolerance=float(goal.position_tolerance),
-        orientation_tolerance=float(goal.orientation_tolerance),
-        speed_scale=float(goal.speed_scale),
-        timeout=float(goal.timeout),
+        start_configuration=goal.start_configuration, free_axes=int(goal.free_axes), **_options(goal)
     )
     message.target.header.frame_id = frame
     message.target.pose = pose_to_msg(goal.world_from_target)

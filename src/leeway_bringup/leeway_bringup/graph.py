@@ -21,13 +21,13 @@ CAMERA_TOPIC = "camera/points"
 _EMPTY_SCENE = "empty"
 _RECORDED = (
     *("joint_states", "/tf", "/tf_static", "robot_description", "skin/ranges", "skin/imu", "people", "held"),
-    *("skin/points", "clearances", "/diagnostics", "sim/truth"),
+    *("skin/points", "clearances", "/diagnostics", "sim/truth", "odom", "cmd_vel"),
     *map("/".join, OUTPUTS.values()),
 )
 #: The nodes that each part leaves to the other host.
 _ELSEWHERE = {
     "all": ("clock_watch", "clock_echo"),
-    "sensing": ("simulator", "gazebo_skin", "controller", "watchdog", "clock_watch"),
+    "sensing": ("simulator", "gazebo_skin", "controller", "watchdog", "base", "clock_watch"),
     "control": ("skin", "distance", "toolpath", "clock_echo"),
 }
 #: The watchdog brakes and holds the arm by the controller's own settings.
@@ -73,6 +73,8 @@ def plan(options: GraphOptions) -> Graph:
     scene = load_scene(options.scene, robot) if options.scene else None
     if not robot.sensors and (options.range_topics or options.scan_topics):
         raise InputError(f"range and scan topics need a skin, and robot {options.robot!r} has no sensors")
+    if robot.settings.mobile:
+        _check_base(options, robot)
     wires = parse_controllers(options.controllers, options.output, robot.joint_names)
     if options.managed and (nested := [wire.name for wire in wires if "/" in wire.name]):
         raise InputError(
@@ -85,6 +87,15 @@ def plan(options: GraphOptions) -> Graph:
         file = ParameterFile(Path(options.params))
         nodes = [_with_users(node, file, options.namespace) for node in nodes]
     return Graph(options, robot, scene, tuple(nodes), tuple(wires))
+
+
+def _check_base(options: GraphOptions, robot: Robot) -> None:
+    from leeway_base.navigator import Navigator  # A fixed arm loads none of this.
+    from leeway_base.settings import load_base
+
+    if options.managed:
+        raise InputError("a mobile robot needs the hardware sim or external: start its drivers yourself")
+    Navigator(robot, load_base(robot))
 
 
 def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list[Wire]) -> list[NodeSpec]:
@@ -114,7 +125,9 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
         sensors = (*clouds, *images, *options.range_topics, *options.scan_topics)
         topics = dict.fromkeys((*_RECORDED, *sensors, *joint_topics, *(wire.topic for wire in wires)))
         add("recorder", "bringup", "recorder", folder=options.record, topics=tuple(topics))
-    if options.simulated:
+    if options.simulated and robot.settings.mobile:
+        add("simulator", "bringup", "mobile_simulator", scene=options.scene)
+    elif options.simulated:
         add("simulator", "sim", scene=options.scene)
     if skin and options.hardware == "gazebo":
         add("gazebo_skin", "bringup", "gazebo.skin_node")
@@ -138,6 +151,8 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
         law=options.law,
         avoidance=options.avoidance,
     )
+    if robot.settings.mobile:
+        add("base", "base", scene=options.scene)
     if options.output in WATCHED:
         add("watchdog", "controller", "watchdog_ros", output=options.output, controllers=options.controllers)
     if options.toolpath or (scene is not None and scene.toolpath):
@@ -176,7 +191,7 @@ def _with_users(node: NodeSpec, file: ParameterFile, namespace: str) -> NodeSpec
 
 def demo_scene(graph: Graph) -> Scene:
     """The graph's scene, which must have goals or a toolpath."""
-    if graph.scene is None or not (graph.scene.goals or graph.scene.toolpath):
+    if graph.scene is None or not (graph.scene.goals or graph.scene.toolpath or graph.scene.journeys):
         raise InputError(
             f"scene {graph.options.scene!r} has no goals to send; `leeway up --scene` can show it"
         )

@@ -134,6 +134,6 @@ def _actions(values: dict[str, str], demo: bool) -> list[Action]:
         choices = [f"--robot={options.robot}", f"--scene={options.scene}"]
         processes.add("leeway_bringup", "send_goals", arguments=choices)
     if values["rviz"] == "true":
-        layout = ["-d", str(share_dir() / "rviz" / "leeway.rviz"), "-f", graph.robot.world_frame]
+        layout = ["-d", str(share_dir() / "rviz" / "leeway.rviz"), "-f", graph.robot.fixed_frame]
         processes.add("rviz2", "rviz2", arguments=layout, parameters=[{"use_sim_time": options.sim_time}])
     return actions + processes.actions

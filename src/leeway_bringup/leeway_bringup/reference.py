@@ -3,6 +3,7 @@
 import dataclasses
 import json
 
+from leeway_base import settings as base
 from leeway_controller import catalogue, laws, tasks
 from leeway_model import robot_settings, scene, skin_file, solids
 from leeway_model.settings import REQUIRED, Settings
@@ -23,12 +24,20 @@ ROBOT = {
     "`safety`": robot_settings.SafetySettings,
     "`separation`": robot_settings.SeparationSettings,
     "`effort`": robot_settings.EffortSettings,
+    "`mobile`": robot_settings.MobileSettings,
+}
+BASE = {
+    "Top level": base.BaseSettings,
+    "`driving`": base.DrivingSettings,
+    "`passing`": base.PassingSettings,
+    "`dynamics`": base.DynamicsSettings,
 }
 SCENE = {
     "Top level": scene.SceneSettings,
     "`obstacles`, each": solids.Obstacle,
     "`people`, each": scene.Person,
     "`regions`, each": solids.Region,
+    "`stations`, each": scene.Station,
     "`goals`, each": scene.SceneGoal,
     "`toolpath`": scene.SceneToolpath,
     "`camera`": scene.Camera,
@@ -58,6 +67,7 @@ def page() -> str:
         "Laws": {f"`{name}`": each.settings_type for name, each in catalogue.classes(laws, "law").items()},
         "Scenes": SCENE,
         "Skin files": {"Top level": skin_file.SkinFile, "`units`, each": skin_file.Unit},
+        "Base files": BASE,
         "Toolpaths": {"Options": ToolpathOptions},
     }
     parts = [INTRODUCTION]

@@ -44,6 +44,15 @@ def add_commands(command: Callable[[str, str], argparse.ArgumentParser], default
         "file", metavar="FILE", help="rows of x, y, z in the camera's frame and then in the world"
     )
 
+    identify = command("identify", "find a mobile base's friction and motor parameters from a log")
+    identify.add_argument("log", metavar="LOG", help="a table of time, speed, turn_speed, x, y and yaw")
+    identify.add_argument("--robot", default="mir250_ur5e", help="a name or a folder (default: %(default)s)")
+    identify.add_argument("--out", metavar="FILE", help="write the base's file with what was found")
+    identify.add_argument(
+        "--check", action="append", default=[], metavar="LOG", help="another log to predict; may repeat"
+    )
+    identify.add_argument("--sheet", default="", help="of a workbook")
+
     replay = command("replay", "run a rosbag2 recording through the skin and distance stages")
     replay.add_argument("bag", metavar="BAG")
     replay.add_argument("--out", metavar="OUT.csv", help="write the least clearance over time")

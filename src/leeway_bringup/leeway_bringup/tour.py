@@ -11,7 +11,7 @@ from leeway_msgs.srv import OptimizeToolpath
 from rclpy.utilities import remove_ros_args
 
 from control_msgs.action import FollowJointTrajectory
-from leeway_bringup.client import Connection, GoalClient, ReachClient, connect
+from leeway_bringup.client import Connection, DriveClient, GoalClient, ReachClient, connect
 from leeway_bringup.console import run_command, say
 from leeway_bringup.errors import JobError
 from leeway_bringup.graph import Graph, GraphOptions, demo_scene, plan
@@ -33,21 +33,25 @@ class Tour:
     def __init__(self, connection: Connection, report: Report) -> None:
         self._connection, self._report = connection, report
         self._client = ReachClient(connection)
-        self._controller: DiagnosticStatus | None = None
+        self._statuses: dict[str, DiagnosticStatus] = {}
+        self._servers: dict[str, GoalClient] = {"controller": self._client}
         self._truth: SimTruth | None = None
         connection.node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 20)
         connection.node.create_subscription(SimTruth, "sim/truth", self._on_truth, 1)
 
     def run(self, graph: Graph) -> None:
         """Wait for the nodes, then send each goal in turn, whatever became of the one before."""
+        scene, errands = demo_scene(graph), []
+        if scene.journeys:
+            self._servers["base"] = base = DriveClient(self._connection)
+            errands += [partial(base.send, journey, "") for journey in scene.journeys]
         self._wait_until_ready()
         if self._connection.node.count_publishers("joint_states") > 1:
             raise JobError(
                 "something besides the simulator publishes joint_states; set another ROS_DOMAIN_ID"
             )
         started = self._next_truth_time()
-        scene = demo_scene(graph)
-        errands = [partial(self._client.send, goal, graph.robot.world_frame) for goal in scene.goals]
+        errands += [partial(self._client.send, goal, graph.robot.world_frame) for goal in scene.goals]
         if scene.toolpath:
             errands.append(partial(self._follow, scene.toolpath, graph.robot))
         for errand in errands:
@@ -82,9 +86,13 @@ class Tour:
         """What must still happen before goals can be sent."""
         if self._truth is None:
             return "the simulator"
-        if self._controller is not None and self._controller.level == DiagnosticStatus.ERROR:
-            return f"the controller ({self._controller.message})"
-        return None if self._controller is not None and self._client.is_ready() else "the controller"
+        for name, server in self._servers.items():
+            status = self._statuses.get(name)
+            if status is not None and status.level == DiagnosticStatus.ERROR:
+                return f"the {name} ({status.message})"
+            if status is None or not server.is_ready():
+                return f"the {name}"
+        return None
 
     def _wait_until_ready(self) -> None:
         started = time.monotonic()
@@ -92,7 +100,7 @@ class Tour:
             waited = time.monotonic() - started
             if waited > _START_TIMEOUT:
                 raise JobError(f"gave up waiting for {self._awaited()}")
-            hint = "; a first start compiles its kernels" if self._controller is None else ""
+            hint = "; a first start compiles its kernels" if "controller" not in self._statuses else ""
             say(f"waiting for {self._awaited()}, {waited:.0f} s so far{hint}")
 
     def _next_truth_time(self) -> float:
@@ -108,9 +116,7 @@ class Tour:
         self._truth_time = seconds(message.header.stamp)
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
-        for status in message.status:
-            if status.name.endswith("controller"):
-                self._controller = status
+        self._statuses |= {status.name.rpartition("/")[2]: status for status in message.status}
 
 
 def main() -> int:

@@ -6,7 +6,6 @@ import numpy as np
 
 from control_msgs.action import FollowJointTrajectory
 from control_msgs.msg import JointTolerance
-from leeway_controller.action_ros import MissionServer
 from leeway_controller.controller import Controller
 from leeway_controller.following import Following, Tolerances
 from leeway_model.errors import InputError, unknown
@@ -14,6 +13,7 @@ from leeway_model.goal import Outcome, Result
 from leeway_model.poses import Array
 from leeway_model.settings import within
 from leeway_ros import convert, trajectories
+from leeway_ros.actions import MissionServer
 from leeway_ros.robot_node import RobotNode
 
 Answer = FollowJointTrajectory.Result
@@ -35,7 +35,7 @@ class _Refusal(InputError):
         self.code = code
 
 
-class FollowServer(MissionServer[Following]):
+class FollowServer(MissionServer[Following, Controller]):
     """Takes the goals that ros2_control's trajectory controller takes, for all of the robot's joints."""
 
     def __init__(self, node: RobotNode, controller: Controller) -> None:

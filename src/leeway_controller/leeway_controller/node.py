@@ -13,7 +13,6 @@ from sensor_msgs.msg import PointCloud2
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import Marker
 
-from leeway_controller.action_ros import MissionServer
 from leeway_controller.controller import Controller
 from leeway_controller.follow_ros import FollowServer
 from leeway_controller.guidance.pathfinder import Pathfinder
@@ -23,14 +22,16 @@ from leeway_controller.reach_ros import ReachServer
 from leeway_controller.streams_ros import StreamListener
 from leeway_controller.tuning_ros import BLOCKS, Tuner
 from leeway_controller.wiring import OUTPUTS, WATCHED
-from leeway_model.clearances import SENSED_TOPIC, Clearances
+from leeway_model.clearances import SENSED_TOPIC
 from leeway_model.errors import InputError
 from leeway_model.poses import Array
 from leeway_model.timing import Pacer
 from leeway_ros import clouds, convert, markers, parameters
-from leeway_ros.clearances import clearances_from_msg
+from leeway_ros.actions import MissionServer
+from leeway_ros.clearances import clearances_in
 from leeway_ros.frames import listen_to_frames
 from leeway_ros.joints import JointListener
+from leeway_ros.odometry import HALT_TOPIC, listen_to_odometry
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import give_up_priority, run_node
 from tf2_msgs.msg import TFMessage
@@ -74,6 +75,10 @@ class ControllerNode(RobotNode):
         self._joints = JointListener(self, self._on_joints)
         self.listen(ClearanceArray, "clearances", self._on_clearances)
         self.listen(PointCloud2, SENSED_TOPIC, self._on_sensed)
+        listen_to_odometry(self, pathfinder.odometry)
+        self._to_base = (
+            self.create_publisher(DiagnosticStatus, HALT_TOPIC, 1) if pathfinder.odometry else None
+        )
         self._streams = StreamListener(self, self._controller, self._frames)
         self._offer("stop", self._controller.stop)
         self._offer("resume", self._controller.resume)
@@ -93,6 +98,7 @@ class ControllerNode(RobotNode):
     def _offer(self, name: str, action: Callable[[], None]) -> None:
         def serve(_: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
             action()
+            self._report()
             response.success, response.message = True, self._controller.status()
             return response
 
@@ -110,11 +116,7 @@ class ControllerNode(RobotNode):
             self._tick(self._pacer.on_data, max(stamp, now))
 
     def _on_clearances(self, message: ClearanceArray) -> None:
-        clearances, frame = clearances_from_msg(message), message.header.frame_id
-        if frame != self.robot.world_frame:
-            fault = f"clearances: expected the frame {self.robot.world_frame}, got {frame!r}"
-            clearances = Clearances(clearances.stamp, faults=(fault,))
-        self._controller.observe_clearances(clearances)
+        self._controller.observe_clearances(clearances_in(self.robot.world_frame, message))
 
     def _on_sensed(self, message: PointCloud2) -> None:
         with contextlib.suppress(InputError):  # The planner can do with the clearances alone.
@@ -162,11 +164,13 @@ class ControllerNode(RobotNode):
             self._tf.publish(TFMessage(transforms=[goal]))
 
         level, status = DiagnosticStatus.OK, controller.status()
-        if controller.stopped == SHUTTING_DOWN:
-            return
         if controller.fault or controller.stopped:
             level = DiagnosticStatus.ERROR if controller.fault else DiagnosticStatus.WARN
-        elif warning := self._streams.complaint() or controller.slowness():
+        if self._to_base:
+            self._to_base.publish(DiagnosticStatus(level=level, message=status))
+        if controller.stopped == SHUTTING_DOWN:
+            return
+        if level == DiagnosticStatus.OK and (warning := self._streams.complaint() or controller.slowness()):
             level, status = DiagnosticStatus.WARN, f"{status}; {warning}"
         if 0 < len(missing := self._joints.missing()) < len(self.robot.joint_names):
             status = f"joint_states: no position for {', '.join(missing)}"

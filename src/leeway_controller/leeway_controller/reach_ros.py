@@ -2,7 +2,6 @@
 
 from leeway_msgs.action import Reach
 
-from leeway_controller.action_ros import MissionServer
 from leeway_controller.controller import Controller
 from leeway_controller.reaching import Reaching
 from leeway_model.errors import InputError
@@ -10,11 +9,12 @@ from leeway_model.goal import Goal, Result
 from leeway_model.poses import Array
 from leeway_model.settings import within
 from leeway_ros import convert
+from leeway_ros.actions import MissionServer
 from leeway_ros.frames import Frames, world_from_frame
 from leeway_ros.robot_node import RobotNode
 
 
-class ReachServer(MissionServer[Reaching]):
+class ReachServer(MissionServer[Reaching, Controller]):
     """The target's frame is looked up once, when the goal arrives."""
 
     def __init__(self, node: RobotNode, controller: Controller, frames: Frames) -> None:

@@ -4,15 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from leeway_distance import people
 from leeway_distance.motion import Trail
-from leeway_distance.people import People
 from leeway_distance.thinning import thin
-from leeway_model import shape_kernels, skeleton
+from leeway_model import people, poses, shape_kernels, skeleton
 from leeway_model.clearances import Clearances, nearest_rows
 from leeway_model.cloud import Cloud
 from leeway_model.errors import InputError
 from leeway_model.joint_history import JointHistory
+from leeway_model.people import People
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.solids import Obstacle, Region, inside_any, shape_arrays
@@ -28,6 +27,7 @@ class Distance:
     """Give it joint states through `joints` and clouds through `observe`; then ask for `clearances`.
 
     With `expect_people`, it is a fault until a tracker is heard. One that falls silent is a fault either way.
+    On a mobile base it needs `odometry` too. It then holds everything in the fixed frame.
     """
 
     def __init__(
@@ -41,6 +41,7 @@ class Distance:
         self._robot, self._topics = robot, list(dict.fromkeys(topics))
         self._stale_after = robot.settings.safety.stale_after
         self.joints = JointHistory(self._stale_after)
+        self.odometry, self.fixed_frame = robot.new_odometry(), robot.fixed_frame
         self._names = [*self._topics, *(obstacle.name for obstacle in known)]
         self._shapes = shape_arrays(known)
         self._regions, self._expects_people = regions, expect_people
@@ -64,6 +65,8 @@ class Distance:
         )
         for stamp in (0.0, 0.1, 0.2):
             trial.joints.add(stamp, home)
+            if trial.odometry:
+                trial.odometry.add(stamp, np.zeros(3), np.zeros(3))
             trial.observe(SKIN_TOPIC, stamp, Cloud.of(near), np.eye(4))
         trial.observe_people("", stamp, [skeleton.sighting(["head"], near[:1], [])])
         trial.clearances(stamp)
@@ -77,15 +80,19 @@ class Distance:
             raise InputError("there is no joint state at its stamp; check the clocks and use_sim_time")
         return q
 
+    def to_fixed(self, stamp: float | None, points: Array) -> Array:
+        """Points (..., 3) of the arm's world frame at that time, in the fixed frame."""
+        return poses.apply(self.odometry.fixed_from_root(stamp), points) if self.odometry else points
+
     def observe(self, topic: str, stamp: float, cloud: Cloud, world_from_cloud: Array) -> None:
         """Replace a topic's points. The robot is removed as it stood at `stamp`."""
         q = self.positions_at(stamp, stamp)
         points = thin(cloud, world_from_cloud, self._robot, q, filtered=topic == SKIN_TOPIC)
-        self._trails[topic].add(stamp, points)
+        self._trails[topic].add(stamp, self.to_fixed(stamp, points))
         self._problems.pop(topic, None)
 
     def observe_people(self, tracker: str, stamp: float, sightings: Sequence[skeleton.Sighting]) -> None:
-        """Take in everyone whom a tracker sees, in the world frame."""
+        """Take in everyone whom a tracker sees, in the fixed frame."""
         self.people.observe(tracker, stamp, sightings)
         self._bad_trackers.pop(tracker, None)
         self._bad_trackers.pop("", None)
@@ -101,6 +108,7 @@ class Distance:
         """Why the clearances cannot be trusted."""
         newest = self.joints.newest()
         problems = [age_fault("joint_states", newest and newest[0], now, self._stale_after)]
+        problems.append(self.odometry.fault(now) if self.odometry else "")
         problems += [
             self._problems.get(topic) or age_fault(topic, trail.stamp, now, self._stale_after)
             for topic, trail in self._trails.items()
@@ -117,17 +125,30 @@ class Distance:
         parts, along = self.people.parts(now), np.linspace(0, 1, 5)[:, None, None, None]
         axes = parts.segments[:, None, 0] * (1 - along) + parts.segments[:, None, 1] * along
         on_people = axes + parts.radii[:, None, None] * np.vstack([np.eye(3), -np.eye(3)])
-        return np.concatenate([*(trail.points for trail in self._trails.values()), on_people.reshape(-1, 3)])
+        points = np.concatenate(
+            [*(trail.points for trail in self._trails.values()), on_people.reshape(-1, 3)]
+        )
+        if self.odometry is None:
+            return points
+        if self.odometry.fault(now):
+            return np.empty((0, 3))
+        return poses.apply(poses.inverse(self.odometry.fixed_from_root(now)), points)
 
     def clearances(self, now: float) -> Clearances:
         """Measure the robot, at its newest joint state, against everything held."""
         newest, faults = self.joints.newest(), self.faults(now)
         if newest is None or age_fault("joint_states", newest[0], now, self._stale_after):
             return Clearances(now, faults=faults)
+        try:
+            found = self._measure(
+                newest[0], self.to_fixed(newest[0], self._robot.segments(newest[1])), faults
+            )
+            return self.odometry.as_seen_from_root(found) if self.odometry else found
+        except InputError as error:
+            return Clearances(now, faults=faults or (f"joint_states: {error}",))
 
-        stamp, q = newest
+    def _measure(self, stamp: float, segments: Array, faults: tuple[str, ...]) -> Clearances:
         body, settings = self._robot.body, self._robot.settings.distance
-        segments = self._robot.segments(q)
         on_shapes, shapes = shape_kernels.facing_points(segments, body.radii, *self._shapes, settings.range)
         clouds = [trail.points for trail in self._trails.values()]
         points = np.concatenate([*clouds, on_shapes])

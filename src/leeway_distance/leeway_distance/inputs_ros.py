@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from leeway_distance.distance import Distance
-from leeway_model import poses, skeleton
+from leeway_model import poses
 from leeway_model.depth import Lens, info_topic
 from leeway_model.errors import InputError
 from leeway_model.poses import Array
@@ -36,12 +36,13 @@ class Inputs:
                 raise InputError("the message has no frame_id")
             q = self._distance.positions_at(stamp, now)
             ready = False
-            world_from_frame = self._locate(frame, stamp, q)
+            world_from_frame = self._world_from(frame, stamp, q)
             if hasattr(message, "encoding") and topic not in self._infos:
                 raise InputError(f"nothing received on {info_topic(topic)}")
             ready = True
             if hasattr(message, "skeletons"):
-                sightings = [_sighting(each, world_from_frame) for each in message.skeletons]
+                fixed_from_frame = self._fixed_from_world(stamp) @ world_from_frame
+                sightings = [convert.sighting(each, fixed_from_frame) for each in message.skeletons]
                 self._distance.observe_people(message.tracker or frame, stamp, sightings)
             elif hasattr(message, "encoding"):
                 image = (message.data, message.width, message.height, message.step, message.encoding)
@@ -55,15 +56,15 @@ class Inputs:
             self._distance.refuse(topic, str(error), getattr(message, "tracker", "") or frame)
         return True
 
+    def _fixed_from_world(self, stamp: float) -> Array:
+        return self._distance.odometry.fixed_from_root(stamp) if self._distance.odometry else np.eye(4)
+
+    def _world_from(self, frame: str, stamp: float, q: Array) -> Array:
+        if frame == self._distance.fixed_frame:
+            return poses.inverse(self._fixed_from_world(stamp))
+        return self._locate(frame, stamp, q)
+
     def _lens(self, topic: str) -> Lens:
         if self._lenses.get(topic, (None,))[0] != (info := self._infos[topic]):
             self._lenses[topic] = (info, Lens(*info))
         return self._lenses[topic][1]
-
-
-def _sighting(message: Any, world_from_frame: Array) -> skeleton.Sighting:
-    positions = np.array([convert.xyz(point) for point in message.positions]).reshape(-1, 3)
-    with np.errstate(invalid="ignore"):
-        return skeleton.sighting(
-            message.joint_names, poses.apply(world_from_frame, positions), list(message.confidences)
-        )

@@ -12,16 +12,17 @@ from visualization_msgs.msg import Marker
 
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
 from leeway_distance.inputs_ros import Inputs
-from leeway_distance.people import MAX_TRACKERS
 from leeway_model import skeleton
 from leeway_model.clearances import SENSED_PERIOD, SENSED_TOPIC, Clearances
 from leeway_model.depth import info_topic
+from leeway_model.people import MAX_TRACKERS
 from leeway_model.timing import FUTURE_TOLERANCE
 from leeway_ros import clouds, convert, markers, parameters
 from leeway_ros.clearances import clearances_to_msg
 from leeway_ros.frames import listen_to_frames, world_from_frame
 from leeway_ros.held import listen_to_held
 from leeway_ros.joints import JointListener
+from leeway_ros.odometry import listen_to_odometry
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 
@@ -71,6 +72,7 @@ class DistanceNode(RobotNode):
         self._fetch_skeletons = self.poll(
             self.listen(SkeletonArray, skeleton.TOPIC, lambda m: skeletons.append(m), 2 * MAX_TRACKERS)
         )
+        listen_to_odometry(self, self._distance.odometry)
         listen_to_held(self, self.robot.hold)
         self.on_time_reset(self._reset)
         self.every(HEARTBEAT / 3, self._on_timer)
@@ -142,16 +144,18 @@ class DistanceNode(RobotNode):
         steps = latest.distances[rows] / self.robot.settings.safety.margin
         colours = np.column_stack([np.interp(steps, COLOUR_STEPS, channel) for channel in COLOURS.T])
         bones = self._distance.people.parts(latest.stamp).segments
-        return [
+        still = [
             markers.lines("people", bones[:, 0], bones[:, 1], 0.008 * reach, PEOPLE_COLOUR),
             *(
                 markers.solid(each.box, each.box.world_from_obstacle, REGION_COLOUR, 0.0)
                 for each in self._regions
             ),
-            markers.lines(
-                "clearances", latest.robot_points[rows], latest.obstacle_points[rows], 0.005 * reach, colours
-            ),
             *(markers.solid(each, each.world_from_obstacle, KNOWN_COLOUR, 2 * reach) for each in self._known),
+        ]
+        ends = latest.robot_points[rows], latest.obstacle_points[rows]
+        return [
+            *markers.in_frame(self.robot.fixed_frame, still),
+            markers.lines("clearances", *ends, 0.005 * reach, colours),
         ]
 
 

@@ -53,13 +53,39 @@ class Goal:
         if self.free_axes not in list(FreeAxes):
             choices = ", ".join(f"{axes.value} (FREE_{axes.name})" for axes in FreeAxes)
             raise InputError(f"unknown free_axes {self.free_axes}; valid choices: {choices}")
-        for name in ("position_tolerance", "orientation_tolerance", "timeout"):
-            if not 0.0 <= getattr(self, name) < math.inf:
-                raise InputError(f"{name} must be positive, or 0 for the default; got {getattr(self, name)}")
-        if not 0.0 <= self.speed_scale <= 1.0:
-            raise InputError(f"speed_scale must be up to 1, or 0 for the default; got {self.speed_scale}")
+        _check_options(self)
         object.__setattr__(self, "world_from_target", pose)
         object.__setattr__(self, "free_axes", FreeAxes(self.free_axes))
+
+
+@dataclass(frozen=True, eq=False)
+class Journey:
+    """Where a mobile base should go, as (x, y, yaw), and what the arm should `reach` there, in one frame.
+
+    It mirrors leeway_msgs/action/Drive. Zero means the base's default. Units: m, rad, s.
+    """
+
+    station: Array
+    reach: Goal | None = None
+    position_tolerance: float = 0.0
+    orientation_tolerance: float = 0.0
+    speed_scale: float = 0.0
+    timeout: float = 0.0
+
+    def __post_init__(self) -> None:
+        station = np.array(self.station, float)
+        if station.shape != (3,) or not np.abs(station).max() < 1e6:
+            raise InputError("the station must be a finite x, y and yaw, within 1000 km")
+        _check_options(self)
+        object.__setattr__(self, "station", station)
+
+
+def _check_options(goal: Goal | Journey) -> None:
+    for name in ("position_tolerance", "orientation_tolerance", "timeout"):
+        if not 0.0 <= getattr(goal, name) < math.inf:
+            raise InputError(f"{name} must be positive, or 0 for the default; got {getattr(goal, name)}")
+    if not 0.0 <= goal.speed_scale <= 1.0:
+        raise InputError(f"speed_scale must be up to 1, or 0 for the default; got {goal.speed_scale}")
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,8 @@ def place(robot: Robot, prefix: str = "", origin: str = "") -> Robot:
     """
     if not prefix and not origin:
         return robot
+    if robot.settings.mobile:
+        raise InputError("a mobile robot takes no prefix or origin: its odometry says where it is")
     if not _PREFIX.fullmatch(prefix) or prefix.startswith(SENSOR_PREFIX):
         raise InputError(
             f"{prefix!r} is not a valid prefix: use letters, digits and _, "

@@ -220,6 +220,14 @@ class EffortSettings(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
+class MobileSettings(Settings):
+    """The arm rides on a base. Its root link lies on the floor, midway between the driven wheels."""
+
+    base: str = setting(REQUIRED, "The base's file, relative to this one")
+    frame: str = setting("odom", "The frame that stands still, in which odom gives the root link's pose")
+
+
+@dataclass(frozen=True, kw_only=True)
 class RobotSettings(Settings):
     """The top level of robot.yaml."""
 
@@ -239,6 +247,7 @@ class RobotSettings(Settings):
     safety: SafetySettings = setting(SafetySettings(), "The stage that every command passes through")
     separation: SeparationSettings = setting(SeparationSettings(), "Speed and separation monitoring")
     effort: EffortSettings = setting(EffortSettings(), "Torque control")
+    mobile: MobileSettings | None = setting(None, "For an arm on a mobile base")
     law: Any = setting("task_priority", "The avoidance law")
     tasks: tuple[Any, ...] = setting(
         ("joint_limits", "self_collision", "obstacles", "tool_pose", "posture", "damping"),

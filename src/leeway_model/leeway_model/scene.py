@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
+
 from leeway_model import paths, poses
 from leeway_model.environments import ENVIRONMENTS, generate
 from leeway_model.errors import InputError, unknown
 from leeway_model.files import read_versioned
-from leeway_model.goal import FreeAxes, Goal
+from leeway_model.goal import FreeAxes, Goal, Journey
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.settings import REQUIRED, ZERO, Settings, Vector, build, setting, within
@@ -34,8 +36,17 @@ class SceneGoal(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Station(Settings):
+    """A place that the demo drives a mobile base to. It is never scaled."""
+
+    xy: tuple[float, float] = setting(REQUIRED, "Where the base stops", "m")
+    yaw: float = setting(0.0, "Its heading there", "rad")
+    reach_to: Vector | None = setting(None, "Where the tool then goes, turned on the base as at home", "m")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Person(Settings):
-    """A simulated adult, never scaled. Without a recording, they walk up, reach in, leave, and repeat."""
+    """A simulated adult, never scaled. By default they walk up, reach in, leave, and repeat."""
 
     name: str = setting("person", "Shown in results")
     tracked: bool = setting(True, "Whether a tracker sends their skeleton. The other sensors see them anyway")
@@ -48,9 +59,10 @@ class Person(Settings):
     reach_time: float = setting(1.5, "How long reaching in takes", "s", least=0.2)
     hold: float = setting(1.5, "How long the hand stays", "s", least=0.01)
     repeat: bool = setting(True, "Whether they start again once they are back")
+    walk_to: Vector | None = setting(None, "Walk straight from xyz to here instead, and stay", "m")
     bvh: str = setting("", "A BVH recording to play instead, relative to the scene")
     bvh_scale: float | None = setting(None, "The recording's unit; null gives an adult's legs", "m", above=0)
-    xyz: Vector = setting(ZERO, "Where the recording starts, at the feet", "m")
+    xyz: Vector = setting(ZERO, "Where that walk or the recording starts, at the feet", "m")
     yaw: float = setting(0.0, "Turns the recording, or the way from which they come", "rad")
 
 
@@ -102,7 +114,7 @@ class Recording(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class SceneSettings(Settings):
-    """The top level of a scene file. Places are in the robot's world frame."""
+    """The top level of a scene file. Places are in the robot's fixed frame."""
 
     drawn_for_reach: float | None = setting(
         None, "Scale lengths by the robot's reach over this, and speeds by the root of that", "m", least=0.01
@@ -112,12 +124,16 @@ class SceneSettings(Settings):
     people: tuple[Person, ...] = setting((), "The people")
     regions: tuple[Region, ...] = setting((), "Where the tool may approach things")
     imus: tuple[str, ...] = setting((), "The skin sensors that have a simulated IMU, on skin/imu")
+    stations: tuple[Station, ...] = setting((), "Where the demo first drives a mobile base, in order")
     goals: tuple[SceneGoal, ...] = setting((), "What the demo sends, in order")
     toolpath: SceneToolpath | None = setting(None, "What the demo follows after its goals")
     camera: Camera | None = setting(None, "A depth camera on camera/points")
     recording: Recording | None = setting(None, "A recorded cloud on camera/points")
     noise: float = setting(0.002, "Standard deviation of each range and depth", "m", least=0, most=0.1)
     drive_lag: float = setting(0.02, "How far the simulated drives run behind", "s", least=0.016, most=1)
+    odometry_error: Vector = setting(
+        ZERO, "The x, y and yaw that a mobile base reports at the start", "m, rad"
+    )
     seed: int = setting(0, "Seed of the noise", least=0)
 
     def check(self) -> None:
@@ -144,6 +160,8 @@ class Scene:
     people: tuple[Person, ...] = ()
     regions: tuple[Region, ...] = ()
     imus: tuple[str, ...] = ()
+    journeys: tuple[Journey, ...] = ()
+    odometry_error: Vector = ZERO
 
     @property
     def known(self) -> list[Obstacle]:
@@ -212,18 +230,37 @@ def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> S
             person.reach_to and scaled(person.reach_to),
             person.bvh and _found("bvh", folder, person.bvh),
         )
-        if reach_to is None and not bvh:
+        if reach_to is None and not bvh and person.walk_to is None:
             if len(goals) < 2:
                 raise InputError(
-                    f"people: {person.name} needs reach_to or bvh, since there are not two goals"
+                    f"people: {person.name} needs reach_to, walk_to or bvh, since there are not two goals"
                 )
             reach_to = tuple((goals[0].world_from_target[:3, 3] + goals[1].world_from_target[:3, 3]) / 2)
-        people.append(replace(person, reach_to=reach_to, bvh=bvh, xyz=scaled(person.xyz)))
+        people.append(
+            replace(
+                person,
+                reach_to=reach_to,
+                bvh=bvh,
+                xyz=scaled(person.xyz),
+                walk_to=person.walk_to and scaled(person.walk_to),
+            )
+        )
     if strangers := [name for name in settings.imus if name not in robot.sensors]:
         raise InputError(f"imus: {unknown('sensor', strangers[0], robot.sensors)}")
     regions = tuple(replace(each, xyz=scaled(each.xyz), size=scaled(each.size)) for each in settings.regions)
     sensing = (camera, recording, settings.noise, settings.drive_lag, settings.seed)
-    return Scene(start, obstacles, goals, *sensing, toolpath, tuple(people), regions, settings.imus)
+    if settings.stations and not robot.settings.mobile:
+        raise InputError(f"stations: {robot.name} has no mobile base; try the robot mir250_ur5e")
+    driving = (tuple(_journey(station, robot) for station in settings.stations), settings.odometry_error)
+    return Scene(start, obstacles, goals, *sensing, toolpath, tuple(people), regions, settings.imus, *driving)
+
+
+def _journey(station: Station, robot: Robot) -> Journey:
+    target = poses.from_xyz_rpy(ZERO, (0, 0, station.yaw)) @ robot.world_from_tool(
+        robot.configuration("home")
+    )
+    target[:3, 3] = station.reach_to or ZERO
+    return Journey(np.array([*station.xy, station.yaw]), Goal(target) if station.reach_to else None)
 
 
 def _found(key: str, folder: Path, name: str) -> str:

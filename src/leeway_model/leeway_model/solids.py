@@ -2,8 +2,8 @@
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -82,3 +82,15 @@ def inside_any(regions: Sequence[Region], points: Array) -> Array | None:
         (poses.apply(poses.inverse(r.box.world_from_obstacle), points), r.box.half_extents) for r in regions
     ]
     return np.any([(np.abs(at) <= half).all(axis=1) for at, half in local], axis=0) if regions else None
+
+
+Placed = TypeVar("Placed", Obstacle, Region)
+
+
+def moved(solids: Sequence[Placed], new_from_old: Array) -> list[Placed]:
+    """The same ones in another frame."""
+    places = [new_from_old @ poses.from_xyz_rpy(each.xyz, each.rpy) for each in solids]
+    return [
+        replace(each, xyz=tuple(pose[:3, 3].tolist()), rpy=poses.rpy_of(pose))
+        for each, pose in zip(solids, places, strict=True)
+    ]

@@ -58,6 +58,13 @@ def read_table(path: Path, max_rows: int, sheet: str = "") -> list[Row]:
     return rows
 
 
+def heading(cell: str) -> tuple[str, str]:
+    """A column's name without case or punctuation, and the unit that it gives in brackets, if any."""
+    unit = re.search(r"[(\[]([^()\[\]]*)[)\]]\s*$", cell[:200])
+    name = cell[: unit.start()] if unit else cell
+    return re.sub(r"[\W_]", "", name.casefold()), unit[1].strip().casefold() if unit else ""
+
+
 def is_number(cell: str) -> bool:
     """Whether a cell is a number with either decimal mark."""
     return _NUMBER.fullmatch(cell) is not None

@@ -58,3 +58,11 @@ def clearances_from_msg(message: ClearanceArray) -> Clearances:
         tuple(message.faults),
         np.array(approachable) if any(approachable) else None,
     )
+
+
+def clearances_in(frame: str, message: ClearanceArray) -> Clearances:
+    """The message's rows, or a fault if they are in another frame."""
+    if (found := message.header.frame_id) == frame:
+        return clearances_from_msg(message)
+    fault = f"clearances: expected the frame {frame}, got {found!r}"
+    return Clearances(convert.seconds(message.header.stamp), faults=(fault,))

@@ -1,10 +1,13 @@
 """Between messages and plain values."""
 
+from typing import Any
+
+import numpy as np
 from builtin_interfaces.msg import Duration, Time
 from geometry_msgs.msg import Point, Pose, Quaternion, Transform, TransformStamped, Vector3
 from std_msgs.msg import Header
 
-from leeway_model import poses
+from leeway_model import poses, skeleton
 from leeway_model.poses import Array
 
 
@@ -65,3 +68,12 @@ def transform_to_msg(parent_from_child: Array, time: float, parent: str, child: 
     translation = Vector3(x=pose.position.x, y=pose.position.y, z=pose.position.z)
     transform = Transform(translation=translation, rotation=pose.orientation)
     return TransformStamped(header=header(time, parent), child_frame_id=child, transform=transform)
+
+
+def sighting(message: Any, wanted_from_frame: Array) -> skeleton.Sighting:
+    """A Skeleton in another frame. Raises `InputError` if it is malformed."""
+    positions = np.array([xyz(point) for point in message.positions]).reshape(-1, 3)
+    with np.errstate(invalid="ignore"):
+        return skeleton.sighting(
+            message.joint_names, poses.apply(wanted_from_frame, positions), list(message.confidences)
+        )

@@ -67,3 +67,10 @@ def capsules(name: str, segments: Array, radii: Array, rgba: Colour) -> list[Mar
         add(Marker.SPHERE, a, width, width)
         add(Marker.SPHERE, b, width, width)
     return drawn
+
+
+def in_frame(frame: str, drawn: list[Marker]) -> list[Marker]:
+    """Give them that frame."""
+    for marker in drawn:
+        marker.header.frame_id = frame
+    return drawn

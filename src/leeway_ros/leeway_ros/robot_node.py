@@ -123,14 +123,14 @@ class RobotNode(Node):
         return offers == {ReliabilityPolicy.RELIABLE} if offers else None
 
     def draw(self, topic: str, markers: Callable[[], list[Marker]], rate: float = MARKER_RATE) -> None:
-        """Publish markers in the world frame at a steady rate, while anyone listens."""
+        """Publish markers at a steady rate, while anyone listens. Their frame is by default the world."""
         publisher = self.create_publisher(MarkerArray, topic, 1)
 
         def publish() -> None:
             if publisher.get_subscription_count():
                 drawn = markers()
                 for marker in drawn:
-                    marker.header.frame_id = self.robot.world_frame
+                    marker.header.frame_id = marker.header.frame_id or self.robot.world_frame
                 publisher.publish(MarkerArray(markers=drawn))
 
         self.every(1.0 / rate, publish)

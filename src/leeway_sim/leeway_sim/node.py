@@ -17,7 +17,7 @@ from std_msgs.msg import Float64MultiArray, Header
 from trajectory_msgs.msg import JointTrajectory
 from visualization_msgs.msg import Marker
 
-from leeway_model import skeleton
+from leeway_model import poses, skeleton
 from leeway_model.errors import InputError
 from leeway_model.scene import load_scene
 from leeway_model.skin_file import IMU_TOPIC
@@ -26,6 +26,8 @@ from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 from leeway_sim.description_ros import CAMERA_FRAME, DescriptionPublisher
 from leeway_sim.pace import LEAD, Pace
+from leeway_sim.platform import MakePlant
+from leeway_sim.platform_ros import PlatformTopics
 from leeway_sim.simulator import CAMERA_TOPIC, Frame, Simulator
 
 TF_RATE = 25.0
@@ -38,11 +40,11 @@ OBSTACLE_COLOUR = (0.93, 0.55, 0.2, 1.0)
 class SimulatorNode(RobotNode):
     """Runs in real time when it can, and slower when it cannot."""
 
-    def __init__(self) -> None:
+    def __init__(self, make_plant: MakePlant | None = None) -> None:
         super().__init__("simulator")
         name = parameters.parameter(self, "scene", "empty", "A shipped scene, or a scene file")
         self._scene = load_scene(name, self.robot)
-        self._simulator = simulator = Simulator(self.robot, self._scene)
+        self._simulator = simulator = Simulator(self.robot, self._scene, make_plant)
         camera = simulator.camera
         self._description = DescriptionPublisher(self, camera.world_from_camera if camera else None)
         self._clock_out = self.create_publisher(Clock, "/clock", 1)
@@ -83,6 +85,7 @@ class SimulatorNode(RobotNode):
         self._obey(TransformStamped, "sim/move_obstacle", self._on_drag)
         self.draw("sim/markers", self._markers)
         self._pace = Pace()
+        self._platform = simulator.platform and PlatformTopics(self, simulator.platform, self._pace)
         self._keep_pace_with(PointCloud2, "skin/points")
         self._keep_pace_with(ClearanceArray, "clearances")
         self._due = time.monotonic()
@@ -124,6 +127,8 @@ class SimulatorNode(RobotNode):
     def _publish(self, frame: Frame) -> None:
         simulator, stamp = self._simulator, convert.stamp(frame.time)
         self._clock_out.publish(Clock(clock=stamp))
+        if frame.odometry is not None and self._platform:
+            self._platform.publish(frame.time, frame.odometry)
         state = self._joint_state
         state.header.stamp = stamp
         state.position = array.array("d", frame.q.tobytes())
@@ -140,7 +145,7 @@ class SimulatorNode(RobotNode):
                 Skeleton(joint_names=skeleton.JOINTS, positions=convert.points(each)) for each in frame.people
             ]
             self._people.publish(
-                SkeletonArray(header=convert.header(frame.time, self.robot.world_frame), skeletons=seen)
+                SkeletonArray(header=convert.header(frame.time, self.robot.fixed_frame), skeletons=seen)
             )
         if frame.imus is not None and self._imus:
             for name, (a, b, c, x, y, z) in zip(self._scene.imus, frame.imus.tolist(), strict=True):
@@ -156,15 +161,17 @@ class SimulatorNode(RobotNode):
             self._truth.publish(SimTruth(header=header, **asdict(simulator.referee.truth)))
 
     def _markers(self) -> list[Marker]:
-        world = self._simulator.world
-        return [
-            markers.solid(obstacle, world.pose(index), OBSTACLE_COLOUR, 2 * self.robot.reach)
+        world, fixed_from_scene = self._simulator.world, self._simulator.fixed_from_scene
+        drawn = [
+            markers.solid(
+                obstacle, fixed_from_scene @ world.pose(index), OBSTACLE_COLOUR, 2 * self.robot.reach
+            )
             for index, obstacle in enumerate(self._scene.obstacles)
-        ] + [
-            marker
-            for name, joints in self._simulator.people.items()
-            for marker in markers.capsules(name, skeleton.segments(joints), skeleton.RADII, OBSTACLE_COLOUR)
         ]
+        for name, joints in self._simulator.people.items():
+            axes = skeleton.segments(poses.apply(fixed_from_scene, joints))
+            drawn += markers.capsules(name, axes, skeleton.RADII, OBSTACLE_COLOUR)
+        return markers.in_frame(self.robot.fixed_frame, drawn)
 
 
 def main() -> None:

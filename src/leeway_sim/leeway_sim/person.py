@@ -1,4 +1,4 @@
-"""How a simulated person moves: by a BVH recording, or walking up, reaching in and leaving."""
+"""How a simulated person moves: by a BVH recording, walking past, or walking up and reaching in."""
 
 import math
 from pathlib import Path
@@ -40,6 +40,21 @@ class Played:
         )
         before, after = self._frames[max(math.floor(place), 0)], self._frames[math.ceil(place)]
         return before + place % 1 * (after - before)
+
+
+class Walker:
+    """Walks straight from the person's `xyz` to `walk_to`, and stays."""
+
+    def __init__(self, person: Person) -> None:
+        way = np.subtract(person.walk_to or person.xyz, person.xyz)
+        self._person, self._length = person, math.hypot(*way[:2])
+        self._world_from_start = poses.from_xyz_rpy(person.xyz, (0, 0, math.atan2(way[1], way[0])))
+
+    def joints(self, time: float) -> Array:
+        """(15, 3), in the world."""
+        walked = min(max(time - self._person.wait, 0.0) * self._person.speed, self._length)
+        swing = 0.4 * math.sin(math.tau * walked / STRIDE) * min((self._length - walked) / 0.2, 1.0)
+        return poses.apply(self._world_from_start, _body(walked, swing, 0.0))
 
 
 class Generated:
@@ -114,3 +129,10 @@ def _bend(shoulder: Array, tips: Array) -> Array:
     aside = np.cross((0, 1.0, 0), along)
     out = (length**2 + UPPER_ARM**2 - LOWER_ARM**2) / (2 * length)
     return shoulder + out * along + math.sqrt(max(UPPER_ARM**2 - out**2, 0.0)) * aside / np.linalg.norm(aside)
+
+
+def actor(person: Person, base: Array, floor: float) -> Played | Walker | Generated:
+    """Whichever the person's settings ask for."""
+    if person.bvh:
+        return Played(person)
+    return Walker(person) if person.walk_to else Generated(person, base, floor)

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from leeway_model.errors import InputError
+from leeway_model.odometry import carried
 from leeway_model.poses import Array
 from leeway_sim.world import FLOOR, World
 
@@ -45,7 +46,9 @@ class Referee:
     def __init__(self, world: World, recorded: Array | None) -> None:
         self._world, self.truth = world, Truth()
         model = world.model
-        self._geoms = np.array([g for g in world.links if model.body_weldid[model.geom_bodyid[g]]], int)
+        self._geoms = np.array(
+            [g for g in world.links if world.mobile or model.body_weldid[model.geom_bodyid[g]]], int
+        )
         self._bounds = model.geom_rbound[self._geoms]
         sizes = model.geom_rbound[world.solid_geoms]
         self._sizes = np.where(sizes > 0, sizes, np.inf)  # A plane has none.
@@ -91,7 +94,8 @@ class Referee:
         model, data = self._world.model, self._world.data
         jacobian = np.empty((3, model.nv))
         mujoco.mj_jac(model, data, jacobian, None, gap.robot_point, model.geom_bodyid[gap.geom])
-        return float(gap.towards @ jacobian @ data.qvel / max(np.linalg.norm(gap.towards), 1e-15))
+        velocity = jacobian @ data.qvel + carried(self._world.base_twist, gap.robot_point[None])[0]
+        return float(gap.towards @ velocity / max(np.linalg.norm(gap.towards), 1e-15))
 
     def _to_geom(self, other: int, cutoff: float) -> Iterator[_Gap]:
         model, data = self._world.model, self._world.data

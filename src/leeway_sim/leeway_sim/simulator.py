@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_model import poses
-from leeway_model.errors import unknown
+from leeway_model.errors import InputError, unknown
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
@@ -14,7 +14,8 @@ from leeway_sim import imus
 from leeway_sim.drives import Drives
 from leeway_sim.imus import Imus
 from leeway_sim.motion import Motion
-from leeway_sim.person import Generated, Played
+from leeway_sim.person import actor
+from leeway_sim.platform import ODOMETRY_RATE, MakePlant, Platform
 from leeway_sim.referee import Referee
 from leeway_sim.sensors import DepthCamera, Replay, SkinSensors
 from leeway_sim.world import World
@@ -33,20 +34,32 @@ class Frame(NamedTuple):
     q: Array
     ranges: Array | None
     points: Array | None
-    #: The joints (people, 15, 3) of everyone who is tracked.
+    #: The joints (people, 15, 3) of everyone who is tracked, in the fixed frame.
     people: Array | None = None
     #: (units, 6): each IMU's acceleration and angular velocity.
     imus: Array | None = None
+    #: (6,): a mobile base's place and twist.
+    odometry: Array | None = None
 
 
 class Simulator:
-    """Obstacles start to move with the first command, so that a slow start changes nothing."""
+    """Obstacles start to move with the first command, so that a slow start changes nothing.
 
-    def __init__(self, robot: Robot, scene: Scene) -> None:
+    In a scene with stations, that is the base's first command. A mobile robot needs `make_plant`.
+    """
+
+    def __init__(self, robot: Robot, scene: Scene, make_plant: MakePlant | None = None) -> None:
         self.period = 1.0 / robot.settings.controller.rate
         self._substeps = math.ceil(self.period / LONGEST_TIMESTEP - 1e-9)
         self.world = World(robot, scene, self.period / self._substeps)
         self.drives = Drives(self.world, scene.drive_lag)
+        self.platform = None
+        if robot.settings.mobile:
+            if make_plant is None:
+                raise InputError(f"{robot.name} is mobile, and this simulator has no model of its base")
+            self.platform = Platform(self.world, make_plant(robot), scene.odometry_error)
+        self.fixed_from_scene = self.platform.fixed_from_scene if self.platform else np.eye(4)
+        self._starter = self.platform if self.platform and scene.journeys else self.drives
         self._motions = {obstacle.name: Motion(obstacle) for obstacle in scene.obstacles}
         random = np.random.default_rng(scene.seed)
         self._skin = (
@@ -64,9 +77,7 @@ class Simulator:
         self._periods, self._acted = 0, 0.0
         self._random, self._noise = random, scene.noise
         base, floor = robot.chain.parent_from_joint[0, :3, 3], robot.settings.floor or 0.0
-        self._actors = {
-            each.name: Played(each) if each.bvh else Generated(each, base, floor) for each in scene.people
-        }
+        self._actors = {each.name: actor(each, base, floor) for each in scene.people}
         self._tracked = [each.name for each in scene.people if each.tracked]
         #: Each person's joints (15, 3).
         self.people: dict[str, Array] = {}
@@ -77,14 +88,14 @@ class Simulator:
         )  # Compiles the kernel before the clock starts.
 
     def drag(self, name: str, position: Array) -> None:
-        """End an obstacle's own motion, and glide it to `position`."""
+        """End an obstacle's own motion, and glide it to `position` in the fixed frame."""
         if name not in self._motions:
             raise unknown("obstacle", name, self._motions)
-        self._motions[name].dragged_to = position
+        self._motions[name].dragged_to = poses.apply(poses.inverse(self.fixed_from_scene), position)
 
     def step(self) -> Frame:
         """Advance by one period."""
-        if self.drives.commanded:
+        if self._starter.commanded:
             for index, motion in enumerate(self._motions.values()):
                 if motion.moves:
                     motion.advance(self.world.position(index), self.period)
@@ -93,6 +104,8 @@ class Simulator:
                 self._place_people()
         for _ in range(self._substeps):
             self.drives.step()
+        if self.platform:
+            self.platform.step(self.period)
         self._periods += 1
         if self.due(REFEREE_RATE):
             self.referee.judge()
@@ -105,15 +118,19 @@ class Simulator:
             self.camera.read() if self.camera and self.due(self.camera.rate) else None,
             self._track() if self._tracked and self.due(TRACKER_RATE) else None,
             self.imus.read() if self.imus and self.due(imus.RATE) else None,
+            self.platform.report()
+            if self.platform and (self.due(ODOMETRY_RATE) or self._periods == 1)
+            else None,
         )
 
     def _place_people(self) -> None:
-        for name, actor in self._actors.items():
-            self.people[name] = actor.joints(self._acted)
+        for name, person in self._actors.items():
+            self.people[name] = person.joints(self._acted)
             self.world.place_person(name, self.people[name])
 
     def _track(self) -> Array:
-        return self._random.normal([self.people[name] for name in self._tracked], TRACKER_NOISE * self._noise)
+        joints = poses.apply(self.fixed_from_scene, np.array([self.people[name] for name in self._tracked]))
+        return self._random.normal(joints, TRACKER_NOISE * self._noise)
 
     def due(self, rate: float) -> bool:
         """Whether something that happens `rate` times a second falls in the period just stepped."""

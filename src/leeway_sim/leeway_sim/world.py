@@ -1,6 +1,7 @@
 """The MuJoCo model of a robot's URDF in a scene."""
 
 import dataclasses
+import math
 import xml.etree.ElementTree as ET
 
 import mujoco
@@ -27,7 +28,11 @@ FLOOR = "the floor"
 
 
 class World:
-    """The model and its state. Obstacles are sensed and measured, but push nothing."""
+    """The model and its state. Obstacles are sensed and measured, but push nothing.
+
+    The model is in the arm's world frame. Solids and people are given in the scene's, which is the same
+    until a mobile base moves.
+    """
 
     def __init__(self, robot: Robot, scene: Scene, timestep: float) -> None:
         try:
@@ -67,7 +72,12 @@ class World:
                 strict=True,
             )
         )
-        self.imus = scene.imus
+        self.imus, self.mobile = scene.imus, bool(robot.settings.mobile)
+        self.root_from_scene, self.base_twist = np.eye(4), np.zeros(3)
+        #: The position and the quaternion of each solid and each part of a person, in the scene.
+        self._places, self._turns = self.data.mocap_pos, self.data.mocap_quat
+        if self.mobile:
+            self._places, self._turns = self._places.copy(), self._turns.copy()
         self.sensor_sites = np.array([model.site(sensor).id for sensor in robot.sensors], int)
         self._seen_as = np.where(model.geom_type == GEOM.mjGEOM_MESH, ray_kernels.UNSEEN, model.geom_type)
         self.data.qpos[:] = scene.start
@@ -87,23 +97,36 @@ class World:
             np.zeros(3), np.cross(point - self.data.xipos[body], wrench[:3])
         )
 
+    def stand_at(self, scene_from_root: Array, twist: Array) -> None:
+        """Put a mobile base there, moving with that twist."""
+        self.root_from_scene, self.base_twist = poses.inverse(scene_from_root), twist
+        self._arrange()
+
+    def _arrange(self) -> None:
+        if self.mobile:
+            half = math.atan2(self.root_from_scene[1, 0], self.root_from_scene[0, 0]) / 2
+            self.data.mocap_pos[:] = poses.apply(self.root_from_scene, self._places)
+            crossed = self._turns[:, ::-1] * (-1, -1, 1, 1)
+            self.data.mocap_quat[:] = math.cos(half) * self._turns + math.sin(half) * crossed
+        mujoco.mj_kinematics(self.model, self.data)
+
     def position(self, solid: int) -> Array:
         """A solid's centre, which may be written to."""
-        return self.data.mocap_pos[solid]
+        return self._places[solid]
 
     def place_person(self, name: str, joints: Array) -> None:
         """Lay a person's parts between their joints (15, 3)."""
-        model, data, geoms, axes = self.model, self.data, self.people[name], skeleton.segments(joints)
+        model, geoms, axes = self.model, self.people[name], skeleton.segments(joints)
         spans, slots = axes[:, 1] - axes[:, 0], model.body_mocapid[model.geom_bodyid[geoms]]
         lengths = np.linalg.norm(spans, axis=1) + 1e-9
-        data.mocap_pos[slots] = axes.mean(axis=1)
-        data.mocap_quat[slots] = np.roll(poses.turning_z_onto(spans), 1, axis=1)
+        self._places[slots] = axes.mean(axis=1)
+        self._turns[slots] = np.roll(poses.turning_z_onto(spans), 1, axis=1)
         model.geom_size[geoms, 1], model.geom_rbound[geoms] = lengths / 2, lengths / 2 + skeleton.RADII
         model.geom_aabb[geoms, 5] = model.geom_rbound[geoms]
-        mujoco.mj_kinematics(model, data)
+        self._arrange()
 
     def pose(self, solid: int) -> Array:
-        """`world_from_solid`."""
+        """`scene_from_solid`."""
         return poses.from_xyz_rpy(self.position(solid), self.solids[solid].rpy)
 
     def cast(self, origins: Array, rays: Array, cutoff: float) -> Array:

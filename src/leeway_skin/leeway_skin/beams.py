@@ -1,10 +1,10 @@
 """Range readings, and where their beams lie in the world."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from leeway_model import capsule_kernels
+from leeway_model import capsule_kernels, poses
 from leeway_model.errors import InputError, unknown
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
@@ -69,6 +69,11 @@ class Beams:
     def ends(self) -> Array:
         """(n, 3): where each beam's axis ends."""
         return self.origins + self.lengths[:, None] * self.directions
+
+    def moved(self, new_from_old: Array) -> "Beams":
+        """The same in another frame."""
+        turned = self.directions @ new_from_old[:3, :3].T
+        return replace(self, origins=poses.apply(new_from_old, self.origins), directions=turned)
 
 
 class Mounts:

@@ -14,6 +14,7 @@ from leeway_model.timing import Pacer
 from leeway_ros import clouds, markers, parameters
 from leeway_ros.held import listen_to_held
 from leeway_ros.joints import JointListener
+from leeway_ros.odometry import listen_to_odometry
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 from leeway_skin.beams import Readings
@@ -52,6 +53,7 @@ class SkinNode(RobotNode):
         for kind, read, topics in kinds:
             for topic in topics:
                 self._listen(kind, topic, read)
+        listen_to_odometry(self, self._skin.odometry)
         listen_to_held(self, self._skin.hold)
         self.on_time_reset(self._skin.reset)
         self.every(self._pacer.period / 2, lambda: self._update(self._pacer.on_timer))

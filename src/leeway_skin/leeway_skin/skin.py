@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from leeway_model import poses
 from leeway_model.errors import InputError
 from leeway_model.held import Held
 from leeway_model.joint_history import JointHistory
@@ -28,17 +29,23 @@ class _Input:
     #: When each sensor last gave a valid reading.
     valid_at: Array = field(default_factory=lambda: np.empty(0))
     stamp: float | None = None
+    #: Where a mobile base was then.
+    fixed_from_root: Array | None = None
     beams: list[Beams] = field(default_factory=list)
     problem: str = ""
 
 
 class Skin:
-    """Give it joint states through `joints` and readings through `observe`; ask `faults`, then `cloud`."""
+    """Give it joint states through `joints` and readings through `observe`; ask `faults`, then `cloud`.
+
+    On a mobile base it needs `odometry` too, so that remembered hits stay where they were.
+    """
 
     def __init__(self, robot: Robot, topics: Sequence[str]) -> None:
         self._robot, self._topics = robot, topics
         self._stale_after = robot.settings.safety.stale_after
         self.joints = JointHistory(self._stale_after)
+        self.odometry = robot.new_odometry()
         self.reset()
 
     def reset(self) -> None:
@@ -64,9 +71,12 @@ class Skin:
         robot.hold(shapes)
         for source in self._inputs.values():
             source.mounts = source.mounts and Mounts(robot, source.mounts.frames)
-        if newest := self.joints.newest():
+        if (newest := self.joints.newest()) and not (self.odometry and self.odometry.fault(newest[0])):
             radii = robot.body.radii[first:] + robot.settings.safety.margin  # Echoes are placed only roughly.
-            self._memory.forget_inside(robot.segments(newest[1])[first:], radii)
+            segments = robot.segments(newest[1])[first:]
+            if self.odometry:
+                segments = poses.apply(self.odometry.fixed_from_root(None), segments)
+            self._memory.forget_inside(segments, radii)
 
     def refuse(self, topic: str, problem: str) -> None:
         """Record that a topic sent something unusable. That is a fault until it sends good readings."""
@@ -107,8 +117,11 @@ class Skin:
 
     def cloud(self) -> tuple[float, Array, Array]:
         """The stamp up to which every topic is included, the points (n, 3), and their strength (n,)."""
-        stamp = min(source.stamp or 0.0 for source in self._inputs.values())
-        return stamp, *self._memory.recall(stamp)
+        oldest = min(self._inputs.values(), key=lambda source: source.stamp or 0.0)
+        points, strength = self._memory.recall(stamp := oldest.stamp or 0.0)
+        if oldest.fixed_from_root is not None:
+            points = poses.apply(poses.inverse(oldest.fixed_from_root), points)
+        return stamp, points, strength
 
     def beams(self) -> list[Beams]:
         """The newest beams of every topic."""
@@ -134,6 +147,9 @@ class Skin:
             if q is None:
                 raise InputError("there is no joint state at the readings' stamp")
             placed.append(source.mounts.place(readings, chosen, q))
-            self._memory.add(placed[-1], stamp)
+            self._memory.add(
+                placed[-1].moved(self.odometry.fixed_from_root(stamp)) if self.odometry else placed[-1], stamp
+            )
             source.valid_at[chosen[np.isfinite(placed[-1].lengths)]] = stamp
+        source.fixed_from_root = self.odometry.fixed_from_root(first) if self.odometry else None
         source.stamp, source.beams, source.problem = first, placed, ""

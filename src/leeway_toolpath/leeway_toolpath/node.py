@@ -4,6 +4,7 @@ import copy
 import os
 import time
 from collections import deque
+from collections.abc import Sequence
 from concurrent import futures
 from dataclasses import dataclass, field
 from functools import partial
@@ -21,11 +22,13 @@ from leeway_model.errors import InputError
 from leeway_model.joint_history import JointHistory
 from leeway_model.poses import Array
 from leeway_model.settings import within
+from leeway_model.solids import Obstacle, Region, moved
 from leeway_model.timing import age_fault
 from leeway_ros import clouds, convert, parameters
 from leeway_ros.frames import listen_to_frames, world_from_frame
 from leeway_ros.held import listen_to_held
 from leeway_ros.joints import JointListener
+from leeway_ros.odometry import listen_to_odometry
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 from leeway_toolpath import messages_ros
@@ -60,6 +63,8 @@ class ToolpathNode(RobotNode):
         super().__init__("toolpath", "distance", "safety")
         self._topics = parameters.names(self, "clouds", "The PointCloud2 topics that avoid_sensed uses")
         self._known, self._regions = parameters.scene(self, self.robot)
+        self._odometry = self.robot.new_odometry()
+        listen_to_odometry(self, self._odometry)
         listen_to_held(self, self.robot.hold)
         self._history = JointHistory(self.robot.settings.safety.stale_after)
         self._joints = JointListener(self, self._history.add, polled=True)
@@ -122,13 +127,21 @@ class ToolpathNode(RobotNode):
             sensed = [
                 self._points(topic, job.clouds.get(topic)) for topic in self._topics * request.avoid_sensed
             ]
+            solids = self._solids()
         except InputError:
             if time.monotonic() < job.began + INPUT_WAIT:
                 return None
             raise
         self._stop_listening(job)
         start = q if request.start_from_current else None
-        return self._worker.submit(self._optimise, request, world_from_work, start, sensed)
+        return self._worker.submit(self._optimise, request, world_from_work, start, sensed, *solids)
+
+    def _solids(self) -> tuple[Sequence[Obstacle], Sequence[Region]]:
+        """The known obstacles and the regions, as they lie round the arm now."""
+        if self._odometry is None:
+            return self._known, self._regions
+        root_from_fixed = poses.inverse(self._odometry.fixed_from_root(self.now()))
+        return moved(self._known, root_from_fixed), moved(self._regions, root_from_fixed)
 
     def _current(self) -> Array:
         newest = self._history.newest()
@@ -167,15 +180,15 @@ class ToolpathNode(RobotNode):
         world_from_work: Array,
         start: Array | None,
         sensed: list[Array],
+        known: Sequence[Obstacle],
+        regions: Sequence[Region],
     ) -> OptimizeToolpath.Response:
         path = messages_ros.path_from_msg(request).placed(world_from_work)
         options, cloud = messages_ros.options_from_msg(request, start), np.vstack(sensed) if sensed else None
         self._show(path)
         try:
             robot = copy.copy(self.robot)  # What it holds may change meanwhile.
-            plan = Optimiser(robot, options, self._known, cloud, self._check_leaving, self._regions).plan(
-                path
-            )
+            plan = Optimiser(robot, options, known, cloud, self._check_leaving, regions).plan(path)
         except NoMotion as failure:
             self._show(path, failure.poses)
             return OptimizeToolpath.Response(message=str(failure), failed_poses=failure.poses)

@@ -82,7 +82,10 @@ class Handles:
         held = self._holder in self._view.server.get_clients()
         if now.q is not None and not held and time - self._goals.last_time > SETTLING_TIME:
             marker = now.drawings.get(GOAL)
-            painting.place(self._gizmo, marker.pose if marker else self._view.robot.world_from_tool(now.q))
+            painting.place(
+                self._gizmo,
+                marker.pose if marker else now.fixed_from_root @ self._view.robot.world_from_tool(now.q),
+            )
             self._gizmo.visible = True
 
     # viser keeps the order of events only for coroutines.

@@ -57,12 +57,12 @@ class ViewerNode(RobotNode):
                 "The goal was not sent: nothing serves reach", throttle_duration_sec=5.0
             )
             return
-        header = convert.header(0.0, self.robot.world_frame)
+        header = convert.header(0.0, self.robot.fixed_frame)
         target = PoseStamped(header=header, pose=convert.pose_to_msg(world_from_goal))
         self._reach.send_goal_async(Reach.Goal(target=target))
 
     def _move_obstacle(self, name: str, world_from_obstacle: Array) -> None:
-        frame = self.robot.world_frame
+        frame = self.robot.fixed_frame
         self._moves.publish(convert.transform_to_msg(world_from_obstacle, self.now(), frame, name))
 
 

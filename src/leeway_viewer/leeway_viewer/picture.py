@@ -1,4 +1,4 @@
-"""What there is to show at one moment, as plain values. Places are in the world frame, in metres."""
+"""What there is to show at one moment, as plain values. Places are in the robot's fixed frame, in metres."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -17,6 +17,7 @@ SKIN_MARKERS = "skin/markers"
 DISTANCE_MARKERS = "distance/markers"
 CONTROLLER_MARKERS = "controller/markers"
 TOOLPATH_MARKERS = "toolpath/markers"
+BASE_MARKERS = "base/markers"
 SIM_MARKERS = "sim/markers"
 
 MAX_POINTS_SHOWN = 15_000
@@ -100,6 +101,8 @@ class Picture:
     q: Array | None = None
     drawings: Mapping[Key, Drawing] = field(default_factory=dict)
     statuses: tuple[Status, ...] = ()
+    #: Where a mobile base has taken the robot.
+    fixed_from_root: Array = field(default_factory=lambda: np.eye(4))
 
 
 def thin(points: Array) -> Array:

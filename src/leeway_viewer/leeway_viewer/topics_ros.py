@@ -1,5 +1,6 @@
 """Listens to the topics that RViz would, and keeps the latest of each."""
 
+import contextlib
 import math
 import time
 from collections.abc import Callable
@@ -14,9 +15,10 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from leeway_model.errors import InputError
 from leeway_model.poses import Array
-from leeway_ros import parameters
+from leeway_ros import convert, parameters
 from leeway_ros.frames import Frames, listen_to_frames, world_from_frame
 from leeway_ros.joints import JointListener
+from leeway_ros.odometry import listen_to_odometry
 from leeway_ros.robot_node import RobotNode
 from leeway_viewer import drawings_ros, panel, picture
 from leeway_viewer.picture import Drawing, Key, Picture, Status
@@ -26,9 +28,10 @@ MARKER_TOPICS = (
     picture.DISTANCE_MARKERS,
     picture.CONTROLLER_MARKERS,
     picture.TOOLPATH_MARKERS,
+    picture.BASE_MARKERS,
     picture.SIM_MARKERS,
 )
-REPORTERS = ("controller", "distance", "skin")
+REPORTERS = ("controller", "base", "distance", "skin")
 JOINTS, TRUTH = "joint_states", "simulator"
 #: After this many seconds without a message, a topic's drawings go and its status says so.
 SILENCE = 3.0
@@ -44,6 +47,7 @@ class Topics:
         self._cloud_topics = list(dict.fromkeys([picture.SKIN_POINTS, picture.CAMERA_POINTS, *extra]))
         self._frames: Frames | None = None
         self._subscriptions: list[Any] = []
+        self._odometry = node.robot.new_odometry()
         self._forget()
         #: The stamp of the latest joint positions, in seconds.
         self.stamp = -math.inf
@@ -54,6 +58,7 @@ class Topics:
             return
         node, others = self._node, list(self._node.subscriptions)
         JointListener(node, self._on_joints)
+        listen_to_odometry(node, self._odometry)
         for topic in self._cloud_topics:
             node.listen(PointCloud2, topic, partial(self._on_cloud, topic))
         for topic in MARKER_TOPICS:
@@ -94,7 +99,7 @@ class Topics:
             problems.insert(0, f"Waiting for every joint of {self._node.robot.name} on {JOINTS}")
         if problems:
             statuses.append(Status("viewer", panel.WARNING, "; ".join(problems)))
-        return Picture(self._q, dict(self._drawings), tuple(statuses))
+        return Picture(self._q, dict(self._drawings), tuple(statuses), self._fixed_from_root(0.0))
 
     def _alive(self, source: str) -> bool:
         return time.monotonic() - self._heard.get(source, -math.inf) < SILENCE
@@ -123,10 +128,22 @@ class Topics:
     def _draw(self, key: Key, read: Callable[[Any, Array], Drawing | None], message: Any) -> None:
         self._drawings.pop(key, None)
         try:
-            if drawing := read(message, self._world_from(message.header.frame_id)):
+            if drawing := read(message, self._fixed_from(message.header)):
                 self._drawings[key] = drawing
         except InputError as error:
             self._problems[key.topic] = str(error)
+
+    def _fixed_from_root(self, stamp: float) -> Array:
+        if self._odometry:
+            for when in (stamp or None, None):
+                with contextlib.suppress(InputError):
+                    return self._odometry.fixed_from_root(when)
+        return np.eye(4)
+
+    def _fixed_from(self, header: Any) -> Array:
+        if header.frame_id == self._node.robot.fixed_frame:
+            return np.eye(4)
+        return self._fixed_from_root(convert.seconds(header.stamp)) @ self._world_from(header.frame_id)
 
     def _world_from(self, frame: str) -> Array:
         robot = self._node.robot

@@ -19,6 +19,8 @@ from leeway_viewer.robot_shapes import robot_solids
 HOST = "127.0.0.1"
 #: viser tries up to 1000 ports from the one asked for.
 HIGHEST_PORT = 64_535
+#: A mobile robot's floor is this many times as wide.
+MOBILE_STAGE = 5.0
 #: The switches of the panel, by topic. Any other cloud goes with the camera's.
 LAYERS = {
     picture.SKIN_MARKERS: "Beams",
@@ -27,6 +29,7 @@ LAYERS = {
     picture.DISTANCE_MARKERS: "Clearances",
     picture.CONTROLLER_MARKERS: "Goal",
     picture.TOOLPATH_MARKERS: "Toolpath",
+    picture.BASE_MARKERS: "Field",
     picture.SIM_MARKERS: "Obstacles",
 }
 
@@ -62,7 +65,11 @@ class View:
         )
         self._panel = gui.add_html("")
         with gui.add_folder("Show", expand_by_default=False):
-            self._switches = {topic: gui.add_checkbox(label, True) for topic, label in LAYERS.items()}
+            self._switches = {
+                topic: gui.add_checkbox(label, True)
+                for topic, label in LAYERS.items()
+                if topic != picture.BASE_MARKERS or robot.settings.mobile
+            }
         self.show(Picture())
 
     @property
@@ -82,7 +89,7 @@ class View:
                 body.visible = now.q is not None
             if now.q is not None:
                 for body, pose in zip(self._bodies, self.robot.chain.forward(now.q)[0], strict=True):
-                    painting.place(body, pose)
+                    painting.place(body, now.fixed_from_root @ pose)
             for key, (old, _) in list(self._shown.items()):
                 if key not in drawings or not painting.fits(old, drawings[key]):
                     self._shown.pop(key)[1].remove()
@@ -116,6 +123,7 @@ class View:
         scene.add_light_ambient("/lights/fill", intensity=0.9)
         scene.add_light_directional("/lights/key", intensity=2.0, position=(2.0, -1.0, 3.0))
         scene.add_light_directional("/lights/rim", color=(170, 200, 255), intensity=0.8, position=(-2, 2, 1))
+        reach *= MOBILE_STAGE if self.robot.settings.mobile else 1.0
         cell = 0.1 if reach < 2 else 0.5
         scene.add_grid(
             "/floor",
@@ -139,6 +147,8 @@ class View:
         camera.look_at = middle
         camera.position = middle + reach * np.array([0.1, -1.95, 0.45])
         camera.fov = 0.72
+        if self.robot.settings.mobile:  # From above, with room ahead of it.
+            camera.look_at, camera.position = (4.6, 0.0, 0.3), (3.8, -7.5, 5.5)
 
     def _add_robot(self) -> list[viser.FrameHandle]:
         scene, robot = self.server.scene, self.robot

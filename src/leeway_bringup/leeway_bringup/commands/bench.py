@@ -17,9 +17,13 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
     for file in filter(None, (json_file, plot_file)):
         check_writable(str(file))
     if options.name == "safety":
-        findings = safety.run(options.episodes, options.seed, stop.check)
+        findings = safety.run(options.episodes or 1000, options.seed, stop.check)
     elif options.name == "study":
         findings = study.run(options.seeds, options.seed, stop.check)
+    elif options.name == "base":
+        from leeway_bench import base  # A fixed arm loads none of it.
+
+        findings = base.run(options.episodes or 200, options.seed, stop.check)
     elif options.name == "step":
         python = os.environ.get("LEEWAY_PLACO_PYTHON")
         findings = step.run(Path(python) if python else None)

@@ -3,7 +3,7 @@
 import argparse
 import os
 
-from leeway_bench.lockstep import run_scene
+from leeway_bench.lockstep import Lockstep, run_scene
 from leeway_bringup import stopping
 from leeway_bringup.commands.demo_common import conclude, prepare
 from leeway_bringup.console import say
@@ -15,7 +15,12 @@ def run(options: argparse.Namespace, stop: stopping.StopRequest) -> int:
     say("there is no ROS 2 Jazzy here, so the demo runs in one process and has no web view")
     stopping.raise_on_signal()
     stop.check()
-    outcome = run_scene(graph.robot, demo_scene(graph), avoidance=graph.options.avoidance)
+    kind = Lockstep
+    if graph.robot.settings.mobile:
+        from leeway_bench.mobile import MobileLockstep  # A fixed arm loads none of it.
+
+        kind = MobileLockstep
+    outcome = run_scene(graph.robot, demo_scene(graph), graph.options.avoidance, kind)
     report.goals_sent = len(outcome.results)
     report.truth = outcome.truth
     report.nodes = {"lockstep": os.getpid()}

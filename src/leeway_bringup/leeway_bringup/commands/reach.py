@@ -3,17 +3,18 @@
 import argparse
 import math
 import time
+from typing import Any
 
 from leeway_msgs.action import Reach
 
-from leeway_bringup.client import Connection, ReachClient, connect
+from leeway_bringup.client import Connection, GoalClient, ReachClient, connect
 from leeway_bringup.console import say
 from leeway_bringup.errors import JobError
 from leeway_bringup.names import absolute_namespace
 from leeway_bringup.report import describe
 from leeway_bringup.stopping import StopRequest
 from leeway_model.errors import InputError
-from leeway_model.goal import FreeAxes, Goal, Outcome
+from leeway_model.goal import FreeAxes, Goal, Journey, Outcome
 from leeway_model.poses import from_xyz_rpy
 
 _SEARCH_TIME = 10.0  # s
@@ -24,9 +25,14 @@ _FEEDBACK_PERIOD = 1.0  # s
 def run(options: argparse.Namespace, stop: StopRequest) -> int:
     frame_from_target = from_xyz_rpy((options.x, options.y, options.z), options.rpy or (0.0, 0.0, 0.0))
     goal = Goal(frame_from_target, free_axes=FreeAxes.NONE if options.rpy else FreeAxes.ORIENTATION)
+    return send(options, stop, "controller", ReachClient, goal)
+
+
+def send(options: argparse.Namespace, stop: StopRequest, server: str, kind: Any, goal: Goal | Journey) -> int:
+    """Through a client of that kind to the node `server`, with its progress shown."""
     with connect(absolute_namespace(options.namespace), stop.check) as connection:
-        client = ReachClient(connection)
-        _wait_for_server(connection, client)
+        client = kind(connection)
+        _wait_for_server(connection, client, server)
         try:
             result = client.send(goal, options.frame, _FeedbackPrinter())
         except KeyboardInterrupt:
@@ -37,18 +43,18 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
     return 0 if result.outcome == Outcome.REACHED else 1
 
 
-def _wait_for_server(connection: Connection, client: ReachClient) -> None:
+def _wait_for_server(connection: Connection, client: GoalClient, server: str) -> None:
     node = connection.node
 
-    def controller_exists() -> bool:
-        return ("controller", node.get_namespace()) in node.get_node_names_and_namespaces()
+    def server_exists() -> bool:
+        return (server, node.get_namespace()) in node.get_node_names_and_namespaces()
 
-    if not connection.wait(client.is_ready, _SEARCH_TIME) and controller_exists():
-        say("waiting for the controller, which is still starting")
-        connection.wait(lambda: client.is_ready() or not controller_exists(), _START_TIMEOUT)
+    if not connection.wait(client.is_ready, _SEARCH_TIME) and server_exists():
+        say(f"waiting for the {server}, which is still starting")
+        connection.wait(lambda: client.is_ready() or not server_exists(), _START_TIMEOUT)
     if not client.is_ready():
         raise JobError(
-            f"nothing offers the action {node.resolve_topic_name('reach')} on ROS domain "
+            f"nothing offers the action {node.resolve_topic_name(client.name)} on ROS domain "
             f"{node.context.get_domain_id()}. Start `leeway up` with the same ROS_DOMAIN_ID and namespace"
         )
 

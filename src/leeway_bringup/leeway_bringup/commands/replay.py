@@ -26,6 +26,7 @@ from leeway_model.scene import Scene, load_scene
 from leeway_model.tables import as_text
 from leeway_ros import convert, held
 from leeway_ros.frames import MessageFrames, world_from_frame
+from leeway_ros.odometry import take_odometry
 from leeway_skin import readings_ros
 from leeway_skin.skin import Skin
 
@@ -56,7 +57,8 @@ class Replay:
         self._inputs = Inputs(self._distance, lambda *where: world_from_frame(self._frames, robot, *where))
         self._waiting: deque[tuple[str, Any]] = deque(maxlen=MAX_WAITING)
         self._positions, self._measured_at = dict.fromkeys(robot.joint_names, np.nan), -np.inf
-        others = [topic for kind in ("JointState", "HeldShapeArray") for topic in bag.topics(kind, namespace)]
+        kinds = ("JointState", "HeldShapeArray", *["Odometry"] * bool(robot.settings.mobile))
+        others = [topic for kind in kinds for topic in bag.topics(kind, namespace)]
         self.topics = {*self._ranges, *clouds, *images, *self._infos, *people, *others, "/tf", "/tf_static"}
         self.results: list[Clearances] = []
 
@@ -68,6 +70,9 @@ class Replay:
                 n: p for n, p in zip(message.name, message.position, strict=False) if n in self._positions
             }
             self._advance(convert.seconds(message.header.stamp))
+        elif kind == "Odometry":
+            for history in filter(None, (self._skin.odometry, self._distance.odometry)):
+                take_odometry(history, self._robot, message)
         elif kind == "TFMessage":
             self._frames.take(message, static=topic == "/tf_static")
         elif kind == "HeldShapeArray":

@@ -74,7 +74,7 @@ def _extras(workspace: Workspace, options: argparse.Namespace) -> list[str]:
     command = options.command
     wanted = {
         "test": workspace.is_clone and command in ("run", "test"),
-        "toolpath": command not in ("reach", "demo")
+        "toolpath": command not in ("reach", "drive", "demo")
         or getattr(options, "scene", "") not in ("", arguments.DEMO_SCENE),
         "plots": command in ("bench", "toolpath", "add-robot"),
         "bags": command in ("run", "test", "calibrate", "replay") or bool(getattr(options, "record", None)),

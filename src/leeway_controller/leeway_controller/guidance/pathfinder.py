@@ -1,5 +1,6 @@
 """Plans ways round among what is known and sensed."""
 
+import contextlib
 import copy
 import itertools
 import time
@@ -14,9 +15,11 @@ from leeway_controller.guidance import cartesian_rrt, space_kernels, tree_kernel
 from leeway_controller.guidance.space import Space, make_space
 from leeway_controller.hierarchy import named_tasks
 from leeway_controller.state import Target
+from leeway_model import poses
+from leeway_model.errors import InputError
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.solids import Obstacle, Region
+from leeway_model.solids import Obstacle, Region, moved
 
 #: A plan has this many rounds, each with fresh goals. Their checks of a pose bound its time.
 #: Every so many shapes or blocks of points make a check cost as much again as one in empty space.
@@ -42,6 +45,18 @@ class Route(NamedTuple):
     levers: Array
 
 
+class _Snapshot(NamedTuple):
+    robot: Robot
+    known: Sequence[Obstacle]
+    regions: Sequence[Region]
+
+
+def _space(then: _Snapshot, start: Array, points: Array) -> Space:
+    space = make_space(then.robot, start, then.known, then.regions, points[np.abs(points).max(axis=1) < 1e4])
+    gap = space_kernels.measure(space, start, start, then.robot.settings.distance.range)[0]
+    return space._replace(start_gap=gap - 1e-6)
+
+
 def _at_once(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
     future: Future[Any] = Future()
     future.set_result(function(*arguments))
@@ -59,6 +74,8 @@ class Pathfinder:
         submit: Callable[..., Future[Any]] = _at_once,
     ) -> None:
         self._robot, self._known, self._regions, self._submit = robot, known, regions, submit
+        #: Where a mobile base is among the known obstacles and the regions.
+        self.odometry = robot.new_odometry()
         #: (n, 3) each: the thinned cloud, and the points of the latest clearances.
         self.sensed: Array = np.empty((0, 3))
         self.nearest: Array = np.empty((0, 3))
@@ -68,7 +85,7 @@ class Pathfinder:
     def compile(self) -> None:
         """Run every kernel once."""
         home = self._robot.configuration("home")
-        space = self._space(self._robot, home, self.points())
+        space = _space(self._snapshot(), home, self.points())
         tree_kernels.find_goals(space, self._robot.world_from_tool(home), 0, 1.0, 1, 1, 0)
         tree_kernels.connect(space, home[None], np.ones(1, np.int64), 0)
         tree_kernels.shorten(space, np.array([home, home]), np.ones(1, np.int64))
@@ -83,33 +100,37 @@ class Pathfinder:
         self, start: Array, goal: Target, clouds: Sequence[Array], seed: int, joints: bool
     ) -> Future[Route | None]:
         """A way for the joints or else the tool, among the first of `clouds` that leaves one."""
-        return self._submit(self._plan, copy.copy(self._robot), start, goal, clouds, seed, joints)
+        return self._submit(self._plan, self._snapshot(), start, goal, clouds, seed, joints)
 
     def check(self, start: Array, corners: Array, points: Array) -> Future[bool]:
         """Whether the way through those joint positions is still free."""
-        return self._submit(self._check, copy.copy(self._robot), start, corners, points)
+        return self._submit(self._check, self._snapshot(), start, corners, points)
 
-    def _space(self, robot: Robot, start: Array, points: Array) -> Space:
-        space = make_space(robot, start, self._known, self._regions, points[np.abs(points).max(axis=1) < 1e4])
-        gap = space_kernels.measure(space, start, start, robot.settings.distance.range)[0]
-        return space._replace(start_gap=gap - 1e-6)
+    def _snapshot(self) -> _Snapshot:
+        known, regions = self._known, self._regions
+        if self.odometry:
+            with contextlib.suppress(InputError):  # Without odometry there is a fault, and so no goal.
+                root_from_fixed = poses.inverse(self.odometry.fixed_from_root(None))
+                known, regions = moved(known, root_from_fixed), moved(regions, root_from_fixed)
+        return _Snapshot(copy.copy(self._robot), known, regions)
 
-    def _check(self, robot: Robot, start: Array, corners: Array, points: Array) -> bool:
-        space, checks = self._space(robot, start, points), np.zeros(1, np.int64)
+    def _check(self, then: _Snapshot, start: Array, corners: Array, points: Array) -> bool:
+        space, checks = _space(then, start, points), np.zeros(1, np.int64)
         space = space._replace(need=WORN * space.need, own_margins=space.own_margins - 1.0)
         return all(
             space_kernels.advance(space, a, b, checks) == 1 for a, b in itertools.pairwise([start, *corners])
         )
 
     def _plan(
-        self, robot: Robot, start: Array, goal: Target, clouds: Sequence[Array], seed: int, joints: bool
+        self, then: _Snapshot, start: Array, goal: Target, clouds: Sequence[Array], seed: int, joints: bool
     ) -> Route | None:
+        robot = then.robot
         began, tasks, margin = time.thread_time(), named_tasks(robot), robot.settings.safety.margin
         liked = max(tasks["obstacles"].settings.keep if "obstacles" in tasks else 0.0, 1.01 * TIGHT * margin)
         lowest = tasks["tool_altitude"].settings.keep if "tool_altitude" in tasks else -np.inf
         lowest, route = min(lowest, robot.world_from_tool(start)[2, 3]) - 1e-3, None
         for points in clouds:
-            space = self._space(robot, start, points)._replace(need=TIGHT * margin, lowest_tool=float(lowest))
+            space = _space(then, start, points)._replace(need=TIGHT * margin, lowest_tool=float(lowest))
             if joints:
                 corners, need = _for_joints(space, goal, liked, seed)
                 legs = [np.linspace(a, b, 12) for a, b in itertools.pairwise(corners)] or [corners]

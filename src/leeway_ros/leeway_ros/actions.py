@@ -1,14 +1,12 @@
-"""What the controller's actions share. All runs on the node's one thread, so a goal ends exactly once."""
+"""What the robot's actions share. All runs on the node's one thread, so a goal ends exactly once."""
 
 from abc import ABC, abstractmethod
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.task import Future
 
-from leeway_controller.controller import Controller
-from leeway_controller.mission import Mission
 from leeway_model.errors import InputError
 from leeway_model.goal import Outcome, Result
 from leeway_ros.robot_node import RobotNode
@@ -16,13 +14,30 @@ from leeway_ros.robot_node import RobotNode
 #: How long a result can still be fetched, in seconds. Every kept goal lengthens the status topic.
 RESULT_LIFETIME = 10
 
+
+class Mission(Protocol):
+    """A goal in progress."""
+
+    #: None until it has ended.
+    result: Result | None
+
+
+class Owner(Protocol):
+    """Whatever carries out one mission at a time."""
+
+    @property
+    def mission(self) -> object: ...
+    def cancel(self) -> None: ...
+
+
 M = TypeVar("M", bound=Mission)
+C = TypeVar("C", bound=Owner)
 
 
-class MissionServer(ABC, Generic[M]):
+class MissionServer(ABC, Generic[M, C]):
     """A bad goal is accepted and then aborted, because a rejection cannot say why."""
 
-    def __init__(self, node: RobotNode, controller: Controller, kind: type, name: str) -> None:
+    def __init__(self, node: RobotNode, controller: C, kind: type, name: str) -> None:
         self.node, self.controller = node, controller
         self._open: dict[bytes, tuple[ServerGoalHandle, M, Future]] = {}
         self._server = ActionServer(

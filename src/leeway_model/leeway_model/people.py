@@ -22,6 +22,7 @@ SMOOTHING, LOOK_AHEAD = 0.06, 0.15
 #: A joint that seems faster than this, in m/s, has been mistaken for another.
 FASTEST = 5.0
 _COUNT = len(skeleton.JOINTS)
+_TRUNK = np.array([name.endswith(("head", "neck", "pelvis", "shoulder", "hip")) for name in skeleton.JOINTS])
 
 
 class Parts(NamedTuple):
@@ -106,6 +107,17 @@ class People:
             found.append(Parts(axes[known], velocities[ends[known]], radii[known], names))
         segments, velocities, radii = (np.concatenate([each[i] for each in found]) for i in range(3))
         return Parts(segments, velocities, radii, [name for each in found for name in each.names])
+
+    def centres(self, time: float) -> dict[int, tuple[Array, Array]]:
+        """By each person's number: the middle of their trunk, or else of what is seen, and its velocity."""
+        found = {}
+        for number, track in self._tracks.items():
+            positions, velocities, _ = self._fuse(track, time)
+            known = np.isfinite(positions[:, 0])
+            used = known & _TRUNK if (known & _TRUNK).any() else known
+            if used.any():
+                found[number] = (positions[used].mean(axis=0), velocities[used].mean(axis=0))
+        return found
 
     def _fuse(self, track: dict[str, _View], time: float) -> tuple[Array, Array, Array]:
         """Each joint's position (NaN if unknown), velocity, and how far off it may be."""

@@ -1,0 +1,1 @@
+"""Drives a differential base past people on a side that they can predict."""

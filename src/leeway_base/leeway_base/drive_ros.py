@@ -1,0 +1,150 @@
+"""The drive action: to a station, and then through the arm's own action to a target."""
+
+import contextlib
+from dataclasses import dataclass, replace
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped
+from leeway_msgs.action import Drive, Reach
+from rclpy.action import ActionClient
+from rclpy.task import Future
+
+from leeway_base.driving import Driving
+from leeway_base.navigator import Navigator
+from leeway_model import poses
+from leeway_model.errors import InputError
+from leeway_model.goal import Goal, Journey, Outcome, Result
+from leeway_model.odometry import place_of
+from leeway_model.poses import Array
+from leeway_model.settings import within
+from leeway_ros import convert
+from leeway_ros.actions import MissionServer
+from leeway_ros.frames import Frames, world_from_frame
+from leeway_ros.robot_node import RobotNode
+
+#: REP 105's frame without drift.
+MAP = "map"
+
+
+@dataclass
+class Errand:
+    """`sent` and `answered` are the futures of the arm's goal."""
+
+    request: Drive.Goal
+    driving: Driving
+    result: Result | None = None
+    sent: Future | None = None
+    answered: Future | None = None
+
+
+class Errands:
+    """Carries out one errand at a time."""
+
+    def __init__(self, node: RobotNode, navigator: Navigator, frames: Frames) -> None:
+        self._robot, self.navigator, self._frames = node.robot, navigator, frames
+        self._arm = ActionClient(node, Reach, "reach")
+        self.mission: Errand | None = None
+
+    def fixed_from(self, frame: str, stamp: float | None = None) -> Array:
+        """Any frame's pose. Raises `InputError` if it is not known."""
+        robot, frame = self._robot, frame.lstrip("/")
+        if frame in ("", robot.fixed_frame):
+            return np.eye(4)
+        if robot.chain.links.get(frame, (1,))[0] == 0:
+            return self.navigator.odometry.fixed_from_root(stamp) @ robot.chain.links[frame][1]
+        try:
+            return self._frames.lookup(robot.fixed_frame, frame, stamp)
+        except InputError:
+            if frame in robot.chain.links:
+                raise
+            root_from_frame = world_from_frame(self._frames, robot, frame, None, robot.configuration("home"))
+            return self.navigator.odometry.fixed_from_root(stamp) @ root_from_frame
+
+    def begin(self, request: Drive.Goal) -> Errand:
+        """Raises `InputError` for a bad goal, and then leaves the one in progress alone."""
+        with within("target"):
+            reach = Goal(convert.pose_from_msg(request.target.pose), "", request.free_axes)
+        tolerances = request.position_tolerance, request.orientation_tolerance
+        journey = Journey(self._station(request), reach, *tolerances, request.speed_scale, request.timeout)
+        errand = Errand(request, self.navigator.start(journey))
+        errand.result = errand.driving.result
+        if errand.result is None:
+            self._end(Outcome.REPLACED, "replaced by a newer goal")
+            self.mission = errand
+        return errand
+
+    def cancel(self) -> None:
+        """End the errand. The base and the arm brake."""
+        self.navigator.cancel()
+        self._end(Outcome.CANCELED, "canceled")
+
+    def advance(self) -> None:
+        """Call this after each of the navigator's ticks."""
+        if (errand := self.mission) is None:
+            return
+        driven, fault = errand.driving.result, self.navigator.fault
+        if driven is None:
+            if errand.request.station.header.frame_id.lstrip("/") == MAP:
+                with contextlib.suppress(InputError):  # Odometry carries it over a gap.
+                    errand.driving.station = self._station(errand.request)
+        elif driven.outcome != Outcome.REACHED or not errand.request.then_reach:
+            errand.result, self.mission = driven, None
+        elif errand.answered and errand.answered.done():
+            answer = errand.answered.result().result
+            errors = answer.position_error, answer.orientation_error
+            least = min(answer.min_clearance, driven.min_clearance)
+            errand.result, self.mission = (
+                Result(Outcome(answer.outcome), answer.message, *errors, least),
+                None,
+            )
+        elif fault or not self._arm.server_is_ready():
+            self._end(Outcome.FAULT, fault or "nothing serves reach")
+        elif errand.sent is None:
+            errand.sent = self._arm.send_goal_async(self._arm_goal(errand.request))
+        elif errand.answered is None and errand.sent.done():
+            errand.answered = errand.sent.result().get_result_async()
+
+    def _station(self, request: Drive.Goal) -> Array:
+        with within("station"):
+            pose = request.station
+            return place_of(self.fixed_from(pose.header.frame_id) @ convert.pose_from_msg(pose.pose))
+
+    def _arm_goal(self, request: Drive.Goal) -> Reach.Goal:
+        frame, pose = request.target.header.frame_id, convert.pose_from_msg(request.target.pose)
+        if frame.lstrip("/") in ("", self._robot.fixed_frame):
+            frame, pose = "", poses.inverse(self.navigator.odometry.fixed_from_root(None)) @ pose
+        target = PoseStamped(header=convert.header(0.0, frame), pose=convert.pose_to_msg(pose))
+        return Reach.Goal(target=target, free_axes=request.free_axes, speed_scale=request.speed_scale)
+
+    def _end(self, outcome: Outcome, message: str) -> None:
+        if errand := self.mission:
+            errand.driving.end(outcome, message)
+            assert errand.driving.result is not None
+            errand.result, self.mission = (
+                replace(errand.driving.result, outcome=outcome, message=message),
+                None,
+            )
+            if errand.sent:
+                errand.sent.add_done_callback(lambda sent: sent.result().cancel_goal_async())
+
+
+class DriveServer(MissionServer[Errand, Errands]):
+    """The action itself."""
+
+    def __init__(self, node: RobotNode, errands: Errands) -> None:
+        super().__init__(node, errands, Drive, "drive")
+
+    def begin(self, request: Drive.Goal) -> Errand:
+        return self.controller.begin(request)
+
+    def feedback(self, mission: Errand) -> Drive.Feedback:
+        navigator = self.controller.navigator
+        return Drive.Feedback(
+            status="reaching" if mission.sent else navigator.status(),
+            position_error=mission.driving.position_error,
+            orientation_error=mission.driving.orientation_error,
+            clearance=navigator.clearance,
+        )
+
+    def answer(self, result: Result, refusal: InputError | None) -> Drive.Result:
+        return Drive.Result(**vars(result) | {"outcome": int(result.outcome)})

@@ -1,0 +1,47 @@
+"""The field at one moment, and the way that it points."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from leeway_base.potentials import Bowl, Gaussian, Table
+from leeway_model.poses import Array
+
+LEFT = np.array([[0.0, -1.0], [1.0, 0.0]])
+#: The thesis's slow-down: alpha_T, and rho_T in radians. An error of half rho_T halves the speed.
+STEEPNESS, SPAN = 3.0, math.pi / 4
+
+
+class Field(NamedTuple):
+    """`people` holds their obstacles and attractors, and `things` what stands still.
+
+    `sense` is +1 while the way round those things is anticlockwise, -1 while it is clockwise, and else 0.
+    """
+
+    bowl: Bowl
+    people: Sequence[Gaussian] = ()
+    things: Sequence[Gaussian | Table] = ()
+    sense: float = 0.0
+
+    def value(self, x: Array) -> Array:
+        """U at points (..., 2)."""
+        return sum((term.value(x) for term in (*self.people, *self.things)), self.bowl.value(x))
+
+    def gradient(self, x: Array) -> Array:
+        """Its gradient there."""
+        return sum((term.gradient(x) for term in (*self.people, *self.things)), self.bowl.gradient(x))
+
+    def repulsion(self, x: Array) -> Array:
+        """The things' part of the negative gradient."""
+        return -sum((term.gradient(x) for term in self.things), np.zeros(np.shape(x)))
+
+    def way(self, x: Array) -> Array:
+        """The negative gradient, and the repulsion turned a quarter, which leads out of a minimum (5.24)."""
+        return -self.gradient(x) + (self.sense * self.repulsion(x) @ LEFT.T if self.sense else 0.0)
+
+
+def slow_down(error: float) -> float:
+    """The share of the speed to keep with that error in the heading, in radians (5.28, corrected)."""
+    return 1 / (1 + math.exp((2 * abs(error) / SPAN - 1) * STEEPNESS))

@@ -1,0 +1,151 @@
+"""The base's whole controller without ROS: inputs and goals in, one command a tick out."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from leeway_base.driving import Driving
+from leeway_base.passing import Walkers
+from leeway_base.safety import BRAKING_SHARE, SafetyStage
+from leeway_base.settings import BaseSettings
+from leeway_base.surroundings import Surroundings
+from leeway_model import poses
+from leeway_model.clearances import Clearances
+from leeway_model.errors import InputError
+from leeway_model.goal import Journey, Outcome
+from leeway_model.odometry import Odometry
+from leeway_model.people import People
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.solids import Obstacle
+from leeway_model.timing import age_fault
+
+#: Points this near to a tracked person are taken for them, or for the skin's memory of them, in metres.
+ON_PERSON = 1.0
+#: The base drives over what is lower than this, in metres.
+SILL = 0.02
+#: The base does not follow its command if it is this far off (m/s, rad/s) for this many seconds.
+ASTRAY, ASTRAY_TIME = (0.2, 0.5), 0.5
+#: Once it has stopped it goes on sending zero for this many seconds, and then leaves cmd_vel to others.
+SETTLING = 0.5
+
+
+class Navigator:
+    """Call `tick` every `dt` seconds. Give it `odometry`, `people`, `observe_cloud` and `clearances`."""
+
+    def __init__(self, robot: Robot, settings: BaseSettings, known: Sequence[Obstacle] = ()) -> None:
+        self._robot, self._settings, self._stale_after = robot, settings, robot.settings.safety.stale_after
+        driving, self.dt = settings.driving, 1.0 / settings.driving.rate
+        needed = driving.speed * (driving.delay + driving.speed / driving.acceleration / BRAKING_SHARE / 2)
+        if needed + driving.margin > robot.settings.distance.range:
+            raise InputError(
+                f"the base needs {needed + driving.margin:.2f} m to stop, but distance.range is "
+                f"{robot.settings.distance.range:g} m; raise it, or lower driving.speed"
+            )
+        floor, body = robot.settings.floor or 0.0, robot.body
+        top = float((robot.segments(robot.configuration("home"))[:, :, 2].T + body.radii).max())
+        self._surroundings = Surroundings(settings, known, floor + SILL, top + driving.margin)
+        self._safety = SafetyStage(driving, self.dt)
+        self.odometry = Odometry(self._stale_after)
+        self.people = People(robot.settings.people)
+        self.clearances: Clearances | None = None
+        self.mission: Driving | None = None
+        #: Why the robot was told to stay still, and a fault that only the caller can see.
+        self.stopped = self.veto = ""
+        #: Why the base is braking or will not move. Empty when all is well.
+        self.fault = self.odometry.fault(0.0)
+        self.command = np.zeros(2)
+        self._astray, self._rested = 0.0, SETTLING
+
+    @property
+    def clearance(self) -> float:
+        """The least gap between the robot and anything sensed or known, in metres."""
+        return float(self.clearances.distances.min(initial=math.inf)) if self.clearances else math.inf
+
+    def observe_cloud(self, stamp: float, points: Array) -> None:
+        """Take in what is sensed, in the root link's frame. It only shapes the field."""
+        fixed_from_root = self.odometry.fixed_from_root(stamp)
+        points = poses.apply(fixed_from_root, points[np.isfinite(points).all(axis=1)])
+        for centre, _ in self._walkers(stamp).values():
+            points = points[np.linalg.norm(points[:, :2] - centre, axis=1) > ON_PERSON]
+        self._surroundings.observe(points, fixed_from_root[:2, 3])
+
+    def start(self, journey: Journey) -> Driving:
+        """Begin a goal, in place of any other. One that cannot begin ends at once."""
+        mission = Driving(self._settings, journey, self._surroundings)
+        if self.stopped or self.fault:
+            mission.end(Outcome.STOPPED if self.stopped else Outcome.FAULT, self.stopped or self.fault)
+        else:
+            self._end(Outcome.REPLACED, "replaced by a newer goal")
+            self.mission, self._surroundings.sense = mission, 0.0
+        return mission
+
+    def cancel(self) -> None:
+        """End the goal in progress. The base brakes."""
+        self._end(Outcome.CANCELED, "canceled")
+
+    def reset(self, fault: str) -> None:
+        """End the goal and forget the people, as when the clock jumps back."""
+        self._end(Outcome.FAULT, fault)
+        self.fault = fault
+        self.people, self.clearances = People(self._robot.settings.people), None
+
+    def tick(self, now: float) -> Array | None:
+        """The next speed and turning speed, or None while it stands with no goal."""
+        self.fault = self._fault(now)
+        if self.stopped or self.fault:
+            self._end(Outcome.STOPPED if self.stopped else Outcome.FAULT, self.stopped or self.fault)
+        command = self._steer(self.mission, now) if self.mission else None
+        self.command = self._safety.brake(self.command) if command is None else command
+        self._rested = 0.0 if self.mission or self.command.any() else self._rested + self.dt
+        return self.command if self._rested < SETTLING else None
+
+    def status(self) -> str:
+        """What the base is doing, in words."""
+        if self.stopped or self.fault or self.mission is None:
+            return self.fault or self.stopped or "standing"
+        held = self._safety.hindrance
+        return f"{self.mission.activity}, slowing for {held}" if held else self.mission.activity
+
+    def _steer(self, mission: Driving, now: float) -> Array | None:
+        assert self.clearances is not None
+        wanted = mission.steer(*self.odometry.at(now), self._walkers(now))
+        twist = self.odometry.at(self.clearances.stamp)[1]
+        command = self._safety.limit(self.command, wanted, self.clearances, twist, now)
+        mission.min_clearance = min(mission.min_clearance, self.clearance)
+        mission.account(self.dt, self._safety.hindrance)
+        self.mission = None if mission.result else mission
+        return None if mission.result else command
+
+    def _walkers(self, now: float) -> Walkers:
+        return {number: (at[:2], velocity[:2]) for number, (at, velocity) in self.people.centres(now).items()}
+
+    def _fault(self, now: float) -> str:
+        near = self.clearances
+        stale = age_fault("clearances", near.stamp if near else None, now, self._stale_after)
+        if (fault := self.odometry.fault(now) or stale) or near is None:
+            return fault
+        if near.faults or self.veto:
+            return "; ".join(near.faults) or self.veto
+        parts = (near.robot_points, near.obstacle_points, near.obstacle_velocities, near.distances, near.ages)
+        if not math.isfinite(sum(part.sum() for part in parts)):
+            return "clearances: a number in them is not finite"
+        try:
+            twist = self.odometry.at(now)[1][::2]
+            self.odometry.at(near.stamp)
+        except InputError as error:
+            return f"clearances: {error}"
+        astray = self.mission and (np.abs(twist - self.command) > ASTRAY).any()
+        self._astray = self._astray + self.dt if astray else 0.0
+        if self._astray > ASTRAY_TIME + self._settings.driving.delay:
+            return (
+                f"the base does not follow cmd_vel: it moves at {twist[0]:.2f} m/s and {twist[1]:.2f} rad/s; "
+                "check the topic and whether it is stamped"
+            )
+        return ""
+
+    def _end(self, outcome: Outcome, message: str) -> None:
+        if self.mission:
+            self.mission.end(outcome, message)
+            self.mission = None

@@ -1,0 +1,154 @@
+"""The base's node: odometry, people, the cloud and clearances in, cmd_vel out."""
+
+import contextlib
+import time
+from dataclasses import replace
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import Twist, TwistStamped
+from leeway_msgs.msg import ClearanceArray, SkeletonArray
+from sensor_msgs.msg import PointCloud2
+from visualization_msgs.msg import Marker
+
+from leeway_base import markers_ros
+from leeway_base.drive_ros import DriveServer, Errands
+from leeway_base.navigator import Navigator
+from leeway_base.settings import load_base
+from leeway_model import skeleton
+from leeway_model.clearances import SENSED_TOPIC
+from leeway_model.errors import InputError
+from leeway_model.people import MAX_TRACKERS
+from leeway_model.timing import Pacer
+from leeway_ros import clouds, convert, markers, parameters
+from leeway_ros.clearances import clearances_in
+from leeway_ros.frames import listen_to_frames
+from leeway_ros.odometry import HALT_TOPIC, listen_to_odometry
+from leeway_ros.robot_node import RobotNode
+from leeway_ros.running import run_node
+
+REPORT_PERIOD, MARKER_RATE = 0.1, 8.0
+#: The action appears once the inputs are there, or after this many seconds, to answer with what is missing.
+STARTUP_WAIT = 10.0
+#: The arm's controller may be silent for this long, and ROS time may stand still for this long, in seconds.
+ARM_PATIENCE, CLOCK_PATIENCE = 0.5, 2.0
+SHUTTING_DOWN = "the base is shutting down"
+
+
+class BaseNode(RobotNode):
+    """Ticks when odometry arrives, and from a timer when none does. The arm's stop and faults are its own."""
+
+    def __init__(self) -> None:
+        super().__init__("base", "distance", "people", "safety")
+        settings = load_base(self.robot)
+        settings = replace(
+            settings,
+            driving=parameters.overridden(self, "driving", settings.driving),
+            passing=parameters.overridden(self, "passing", settings.passing),
+        )
+        self._navigator = navigator = Navigator(self.robot, settings, parameters.scene(self, self.robot)[0])
+        self._stamped = parameters.parameter(
+            self, "stamped", True, "Whether cmd_vel is a TwistStamped, or a Twist"
+        )
+        self._out = self.create_publisher(TwistStamped if self._stamped else Twist, "cmd_vel", 1)
+        self._frames = listen_to_frames(self)
+        self._errands, self._pacer = Errands(self, navigator, self._frames), Pacer(settings.driving.rate)
+        self._server: DriveServer | None = None
+        self._arm: tuple[float, DiagnosticStatus] | None = None
+        self._started = self._ticked = time.monotonic()
+        self._leaving = False
+        listen_to_odometry(self, navigator.odometry, lambda: self._tick(self._pacer.on_data(self.now())))
+        self.listen(ClearanceArray, "clearances", self._on_clearances)
+        self.listen(PointCloud2, SENSED_TOPIC, self._on_cloud)
+        self.listen(SkeletonArray, skeleton.TOPIC, self._on_people, MAX_TRACKERS)
+        self.listen(DiagnosticStatus, HALT_TOPIC, self._on_arm)
+        self.on_time_reset(self._on_time_reset)
+        self.every(navigator.dt / 2, lambda: self._tick(self._pacer.on_timer(self.now())))
+        self.every(REPORT_PERIOD, self._report)
+        self.draw("base/markers", self._markers, MARKER_RATE)
+
+    def wind_down(self) -> bool:
+        """Brake to rest, and answer the goal in progress."""
+        self._leaving = True
+        if time.monotonic() - self._ticked > 2 * REPORT_PERIOD:  # The simulator has gone.
+            self._tick(True)
+            return self._server is None or self._server.idle
+        return not self._navigator.command.any() and (self._server is None or self._server.idle)
+
+    def _on_time_reset(self) -> None:
+        self._frames.clear()
+        self._navigator.reset("the clock jumped back")
+
+    def _on_arm(self, status: DiagnosticStatus) -> None:
+        self._arm = (self.now(), status)
+
+    def _on_clearances(self, message: ClearanceArray) -> None:
+        self._navigator.clearances = clearances_in(self.robot.world_frame, message)
+
+    # These two only shape the field. If one is unusable, `distance` finds that too, and makes it a fault.
+    def _on_cloud(self, message: PointCloud2) -> None:
+        with contextlib.suppress(InputError):
+            self._navigator.observe_cloud(
+                convert.seconds(message.header.stamp), clouds.read_cloud(message).points
+            )
+
+    def _on_people(self, message: SkeletonArray) -> None:
+        stamp, frame = convert.seconds(message.header.stamp), message.header.frame_id
+        with contextlib.suppress(InputError):
+            fixed_from_frame = self._errands.fixed_from(frame, stamp)
+            sightings = [convert.sighting(each, fixed_from_frame) for each in message.skeletons]
+            self._navigator.people.observe(message.tracker or frame, stamp, sightings)
+
+    def _tick(self, due: bool) -> None:
+        if not due:
+            return
+        navigator, now, self._ticked = self._navigator, self.now(), time.monotonic()
+        navigator.stopped, navigator.veto = SHUTTING_DOWN * self._leaving, ""
+        if self._arm is None or abs(now - self._arm[0]) > ARM_PATIENCE:
+            navigator.veto = (
+                f"the arm's controller: {'it has gone silent' if self._arm else 'nothing received yet'}"
+            )
+        elif self._arm[1].level == DiagnosticStatus.WARN:
+            navigator.stopped = self._arm[1].message
+        elif self._arm[1].level != DiagnosticStatus.OK:
+            navigator.veto = self._arm[1].message
+        if (command := navigator.tick(now)) is not None:
+            twist = Twist()
+            twist.linear.x, twist.angular.z = command.tolist()
+            header = convert.header(now, self.robot.world_frame)
+            self._out.publish(TwistStamped(header=header, twist=twist) if self._stamped else twist)
+        self._errands.advance()
+        if self._server:
+            self._server.finish_ended()
+
+    def _report(self) -> None:
+        navigator = self._navigator
+        if time.monotonic() - self._ticked > CLOCK_PATIENCE:
+            navigator.reset("/clock: time is standing still")
+            self._errands.advance()
+        if self._server is None and (not navigator.fault or time.monotonic() - self._started > STARTUP_WAIT):
+            self._server = DriveServer(self, self._errands)
+        if self._server:
+            self._server.finish_ended()
+            self._server.give_feedback()
+        if not self._leaving:
+            level = DiagnosticStatus.WARN if navigator.stopped else DiagnosticStatus.OK
+            values = {"speed (m/s)": f"{navigator.command[0]:.2f}"}
+            self.report(
+                DiagnosticStatus.ERROR if navigator.fault else level, navigator.status(), lambda: values
+            )
+
+    def _markers(self) -> list[Marker]:
+        navigator = self._navigator
+        if navigator.fault:
+            return []
+        x, floor = navigator.odometry.at(None)[0][:2], self.robot.settings.floor or 0.0
+        return markers.in_frame(self.robot.fixed_frame, markers_ros.draw(navigator.mission, x, floor))
+
+
+def main() -> None:
+    """Run the node."""
+    run_node(BaseNode, urgent=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,73 @@
+"""The pipeline in lockstep, with a mobile base."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from leeway_base.navigator import Navigator
+from leeway_base.plant import Plant
+from leeway_base.settings import BaseSettings, load_base
+from leeway_bench.lockstep import Lockstep
+from leeway_controller.drive import Command
+from leeway_model import poses
+from leeway_model.clearances import SENSED_PERIOD
+from leeway_model.goal import Journey, Outcome, Result
+from leeway_model.robot import Robot
+from leeway_model.scene import Scene
+from leeway_model.skeleton import Sighting
+from leeway_sim.simulator import Frame
+
+
+class MobileLockstep(Lockstep):
+    """`base` replaces the settings of the base's controller."""
+
+    make_plant = Plant
+
+    def __init__(
+        self, robot: Robot, scene: Scene, *, avoidance: bool = True, base: BaseSettings | None = None
+    ) -> None:
+        super().__init__(robot, scene, avoidance=avoidance)
+        self.navigator = Navigator(robot, base or load_base(robot), scene.known)
+        assert self.simulator.platform is not None
+        self.platform = self.simulator.platform
+
+    def sense(self, frame: Frame) -> None:
+        navigator = self.navigator
+        if frame.odometry is not None:
+            for user in (self.skin, self.distance, self.controller.pathfinder, navigator):
+                assert user.odometry is not None
+                user.odometry.add(frame.time, frame.odometry[:3], frame.odometry[3:])
+        super().sense(frame)
+        navigator.clearances = self.clearances
+        if frame.people is not None:
+            navigator.people.observe("", frame.time, [Sighting(at, np.ones(len(at))) for at in frame.people])
+        if self.simulator.due(1 / SENSED_PERIOD) and not navigator.odometry.fault(frame.time):
+            navigator.observe_cloud(frame.time, self.controller.pathfinder.sensed)
+
+    def step(self) -> Command | None:
+        command, navigator = super().step(), self.navigator
+        if self.simulator.due(1 / navigator.dt):
+            navigator.stopped, navigator.veto = self.controller.stopped, self.controller.fault
+            if (speeds := navigator.tick(self.time)) is not None:
+                self.platform.command(*speeds)
+        return command
+
+    def drive(self, journey: Journey, watch: Callable[[], None] | None = None) -> Result:
+        """Step until the base has arrived and the arm has reached. `watch` is called after each step."""
+        while self.navigator.fault and self.time < 1.1:
+            self.step()
+        mission = self.navigator.start(journey)
+        while mission.result is None:
+            self.step()
+            if watch:
+                watch()
+        if journey.reach is None or mission.result.outcome != Outcome.REACHED:
+            return mission.result
+        root_from_fixed = poses.inverse(self.navigator.odometry.fixed_from_root(self.time))
+        target = root_from_fixed @ journey.reach.world_from_target
+        return self.reach(replace(journey.reach, world_from_target=target))
+
+    def errands(self, scene: Scene) -> list[Callable[[], Result]]:
+        return [*(partial(self.drive, journey) for journey in scene.journeys), *super().errands(scene)]
