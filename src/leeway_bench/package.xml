@@ -9,6 +9,7 @@
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>leeway_base</exec_depend>
+  <exec_depend>leeway_cell</exec_depend>
   <exec_depend>leeway_controller</exec_depend>
   <exec_depend>leeway_distance</exec_depend>
   <exec_depend>leeway_model</exec_depend>

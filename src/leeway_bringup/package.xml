@@ -22,6 +22,7 @@
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>leeway_base</exec_depend>
   <exec_depend>leeway_bench</exec_depend>
+  <exec_depend>leeway_cell</exec_depend>
   <exec_depend>leeway_controller</exec_depend>
   <exec_depend>leeway_distance</exec_depend>
   <exec_depend>leeway_model</exec_depend>
@@ -45,6 +46,7 @@
   <exec_depend>rviz2</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>tf2_ros</exec_depend>
 
   <export>

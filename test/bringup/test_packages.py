@@ -20,6 +20,7 @@ PYTHON_PACKAGES = [path for path in PACKAGES if (path / path.name).is_dir()]
 ROSDEP_KEYS = {
     "PIL": "python3-pil",
     "coal": "coal",
+    "cv2": "python3-opencv",
     "matplotlib": "python3-matplotlib",
     "mujoco": "python3-mujoco-pip",
     "numba": "python3-numba",
@@ -37,7 +38,7 @@ ROSDEP_KEYS = {
 ROS_PACKAGES = {"ament_index_python", "builtin_interfaces", "launch", "launch_ros", "rcl_interfaces", "rclpy"}
 ROS_PACKAGES |= {"std_srvs", "tf2_py", "tf2_ros"}
 # rosdep has no key for these, so docs/install.md has users install them with pip.
-PIP_ONLY = {"daqp": "daqp", "eaik": "eaik", "lzf": "python-neo-lzf", "viser": "viser"}
+PIP_ONLY = {"daqp": "daqp", "eaik": "eaik", "lzf": "python-neo-lzf", "ortools": "ortools", "viser": "viser"}
 OPTIONAL = {"grimp", "importlinter", "mink", "pink", "placo"}  # Lint tools, and the step benchmark's peers.
 STARTED_NOT_IMPORTED = {
     "leeway_model": {"python3-collada"},  # trimesh reads DAE files with it.

@@ -55,7 +55,7 @@ class BaseNode(RobotNode):
         self._server: DriveServer | None = None
         self._arm: tuple[float, DiagnosticStatus] | None = None
         self._started = self._ticked = time.monotonic()
-        self._leaving = False
+        self._leaving, self._clock_seen = False, (0.0, self._started)
         listen_to_odometry(self, navigator.odometry, lambda: self._tick(self._pacer.on_data(self.now())))
         self.listen(ClearanceArray, "clearances", self._on_clearances)
         self.listen(PointCloud2, SENSED_TOPIC, self._on_cloud)
@@ -122,7 +122,9 @@ class BaseNode(RobotNode):
 
     def _report(self) -> None:
         navigator = self._navigator
-        if time.monotonic() - self._ticked > CLOCK_PATIENCE:
+        if self.now() != self._clock_seen[0]:
+            self._clock_seen = (self.now(), time.monotonic())
+        elif time.monotonic() - self._clock_seen[1] > CLOCK_PATIENCE:
             navigator.reset("/clock: time is standing still")
             self._errands.advance()
         if self._server is None and (not navigator.fault or time.monotonic() - self._started > STARTUP_WAIT):

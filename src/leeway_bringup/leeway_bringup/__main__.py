@@ -20,7 +20,7 @@ def main() -> int:
             raise JobError("`run` belongs to the launcher; this already is the environment")
         name = options.command.replace("-", "_")
         if importlib.util.find_spec("rclpy") is None:
-            wants_ros = any(getattr(options, option, "") for option in ("record", "live", "bag"))
+            wants_ros = any(getattr(options, option, "") for option in ("record", "live", "bag", "image"))
             if name in _NEED_ROS or wants_ros or (name == "bench" and options.name == "loop"):
                 raise JobError(
                     f"`{name}` needs ROS 2 Jazzy, and this machine has neither it nor wheels for it"

@@ -4,10 +4,11 @@ import argparse
 import re
 from collections.abc import Sequence
 
-from leeway_bringup import setup_arguments, toolpath_arguments
+from leeway_bringup import cell_arguments, setup_arguments, toolpath_arguments
 from leeway_bringup.argument_types import finite, whole
 
 DEFAULT_ROBOT = "panda"
+MOBILE_ROBOT, MOBILE_SCENES = "mir250_ur5e", ("passing", "disassembly")
 DEFAULT_PORT = 8080
 DEMO_SCENE = "person"
 PARTS = ("all", "sensing", "control")
@@ -28,7 +29,15 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     if argv and argv[0] in ("reach", "drive", "toolpath"):
         # argparse takes -1e-3 for an option. With a leading space it is a value, and float() does not mind.
         argv = [" " + word if _NEGATIVE_NUMBER.match(word) else word for word in argv]
-    return parser.parse_args(argv)
+    options = parser.parse_args(argv)
+    if options.command in ("demo", "up") and options.robot is None:
+        options.robot = robot_for(options.scene)
+    return options
+
+
+def robot_for(scene: str) -> str:
+    """The robot to use if the user names none."""
+    return MOBILE_ROBOT if scene in MOBILE_SCENES else DEFAULT_ROBOT
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -76,6 +85,7 @@ def _parser() -> argparse.ArgumentParser:
         )
     up.add_argument("--people", action="store_true", help="do not move until a tracker is heard on people")
     up.add_argument("--no-skin", action="store_true", help="leave the proximity skin out")
+    cell_arguments.add_nodes(up)
     _add_namespace(up)
     up.add_argument("--prefix", default="", help="goes before the names of the robot's links and joints")
     up.add_argument(
@@ -119,9 +129,12 @@ def _parser() -> argparse.ArgumentParser:
     toolpath_arguments.add_to(toolpath, DEFAULT_ROBOT)
 
     setup_arguments.add_commands(command, DEFAULT_ROBOT)
+    cell_arguments.add_commands(command, DEFAULT_ROBOT)
 
     bench = command("bench", "run a benchmark: print a table, draw a plot, and write JSON")
-    bench.add_argument("name", choices=("safety", "step", "distance", "loop", "toolpath", "study", "base"))
+    bench.add_argument(
+        "name", choices=("safety", "step", "distance", "loop", "toolpath", "study", "base", "cell")
+    )
     bench.add_argument("--json", metavar="FILE", help="write the figures")
     bench.add_argument("--plot", metavar="FILE", help="a PNG (default: beside the JSON, or bench-NAME.png)")
     bench.add_argument(
@@ -147,7 +160,9 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_graph_options(parser: argparse.ArgumentParser, headless: str) -> None:
-    parser.add_argument("--robot", default=DEFAULT_ROBOT, help="a name or a folder (default: %(default)s)")
+    parser.add_argument(
+        "--robot", help=f"a name or a folder (default: {DEFAULT_ROBOT}, or {MOBILE_ROBOT} to drive)"
+    )
     parser.add_argument("--headless", action="store_true", help=headless)
     parser.add_argument(
         "--port",

@@ -11,6 +11,7 @@ import rclpy
 from leeway_msgs.action import Drive, Reach
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
@@ -21,6 +22,8 @@ from leeway_ros.convert import pose_to_msg
 
 _POLL_PERIOD = 0.05  # s
 _ANSWER_TIMEOUT = 30.0  # s
+#: For a subscription that wants only the latest message, from a publisher of either reliability.
+NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class Connection:

@@ -17,7 +17,8 @@ from leeway_model.placement import place
 from leeway_model.robot import Robot, load_robot
 from leeway_model.scene import Scene, load_scene
 
-CAMERA_TOPIC = "camera/points"
+CAMERA_TOPIC, IMAGE_TOPIC = "camera/points", "camera/image"
+_LIVE = "live:"
 _EMPTY_SCENE = "empty"
 _RECORDED = (
     *("joint_states", "/tf", "/tf_static", "robot_description", "skin/ranges", "skin/imu", "people", "held"),
@@ -27,8 +28,8 @@ _RECORDED = (
 #: The nodes that each part leaves to the other host.
 _ELSEWHERE = {
     "all": ("clock_watch", "clock_echo"),
-    "sensing": ("simulator", "gazebo_skin", "controller", "watchdog", "base", "clock_watch"),
-    "control": ("skin", "distance", "toolpath", "clock_echo"),
+    "sensing": ("simulator", "gazebo_skin", "controller", "watchdog", "base", "gaze", "clock_watch"),
+    "control": ("skin", "distance", "toolpath", "markers", "clock_echo"),
 }
 #: The watchdog brakes and holds the arm by the controller's own settings.
 _SHARED_BLOCKS = ("controller.", "safety.", "effort.")
@@ -75,6 +76,7 @@ def plan(options: GraphOptions) -> Graph:
         raise InputError(f"range and scan topics need a skin, and robot {options.robot!r} has no sensors")
     if robot.settings.mobile:
         _check_base(options, robot)
+    options = _with_cell(options, robot, scene)
     wires = parse_controllers(options.controllers, options.output, robot.joint_names)
     if options.managed and (nested := [wire.name for wire in wires if "/" in wire.name]):
         raise InputError(
@@ -96,6 +98,24 @@ def _check_base(options: GraphOptions, robot: Robot) -> None:
     if options.managed:
         raise InputError("a mobile robot needs the hardware sim or external: start its drivers yourself")
     Navigator(robot, load_base(robot))
+
+
+def _with_cell(options: GraphOptions, robot: Robot, scene: Scene | None) -> GraphOptions:
+    """Check the cell's files. A simulated scene's tasks bring their own markers."""
+    if options.simulated and scene and scene.cell:
+        from leeway_cell.scene import Cell  # These are loaded only if they are used.
+
+        if (cell := Cell(scene, robot)).problem:
+            options = replace(options, markers=options.markers or str(cell.layout_file))
+    if options.markers:
+        from leeway_cell.markers import images, layout
+
+        images.dictionary_of(layout.load_layout(Path(options.markers)))
+    if options.gaze not in ("", "topic") and not options.gaze.startswith(_LIVE):
+        from leeway_cell.gaze.openface import read_recording
+
+        read_recording(Path(options.gaze))
+    return options
 
 
 def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list[Wire]) -> list[NodeSpec]:
@@ -125,8 +145,8 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
         sensors = (*clouds, *images, *options.range_topics, *options.scan_topics)
         topics = dict.fromkeys((*_RECORDED, *sensors, *joint_topics, *(wire.topic for wire in wires)))
         add("recorder", "bringup", "recorder", folder=options.record, topics=tuple(topics))
-    if options.simulated and robot.settings.mobile:
-        add("simulator", "bringup", "mobile_simulator", scene=options.scene)
+    if options.simulated and (robot.settings.mobile or (scene and scene.cell)):
+        add("simulator", "bringup", "simulator", scene=options.scene)
     elif options.simulated:
         add("simulator", "sim", scene=options.scene)
     if skin and options.hardware == "gazebo":
@@ -158,6 +178,11 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
     if options.toolpath or (scene is not None and scene.toolpath):
         sensed = tuple(dict.fromkeys((SKIN_TOPIC,) * skin + clouds))
         add("toolpath", "toolpath", scene=options.scene, clouds=sensed)
+    if options.markers:
+        add("markers", "cell", "markers_ros", layout=options.markers, image=options.image or IMAGE_TOPIC)
+    if options.gaze:
+        file = "" if options.gaze == "topic" else options.gaze.removeprefix(_LIVE)
+        add("gaze", "cell", "gaze_ros", openface=file, live=options.gaze.startswith(_LIVE))
     if options.viewer:
         add("viewer", "viewer", simulated=options.simulated, port=options.port)
     for name in ("clock_watch", "clock_echo"):  # These compare the computers' own clocks.
@@ -191,7 +216,9 @@ def _with_users(node: NodeSpec, file: ParameterFile, namespace: str) -> NodeSpec
 
 def demo_scene(graph: Graph) -> Scene:
     """The graph's scene, which must have goals or a toolpath."""
-    if graph.scene is None or not (graph.scene.goals or graph.scene.toolpath or graph.scene.journeys):
+    if graph.scene is None or not (
+        graph.scene.goals or graph.scene.toolpath or graph.scene.journeys or graph.options.markers
+    ):
         raise InputError(
             f"scene {graph.options.scene!r} has no goals to send; `leeway up --scene` can show it"
         )

@@ -41,6 +41,9 @@ _ARGUMENTS: dict[str, tuple[str, str, tuple[str, ...] | None]] = {
     "origin": ("", "The base in the world: X Y Z, or X Y Z ROLL PITCH YAW.", None),
     "params": ("", "A ROS parameter file for the nodes and the controllers.", None),
     "part": ("all", "The nodes for this one of two hosts.", PARTS),
+    "markers": ("", "A marker layout whose frame to publish.", None),
+    "image": ("", "Their Image topic, in place of camera/image.", None),
+    "gaze": ("", "Follow a gaze: topic, or OpenFace's FILE or live:FILE.", None),
     "gazebo_gui": ("true", "Show Gazebo's window.", _SWITCH),
     "law": ("", "An avoidance law in place of the robot's own.", None),
     "clouds": ("", "PointCloud2 topics to keep clear of, divided by commas.", None),
@@ -112,6 +115,9 @@ def _options(values: dict[str, str]) -> GraphOptions:
         origin=values["origin"],
         params=values["params"],
         part=values["part"],
+        markers=values["markers"],
+        image=values["image"],
+        gaze=values["gaze"],
     )
 
 

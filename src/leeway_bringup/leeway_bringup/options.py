@@ -40,6 +40,11 @@ class GraphOptions:
     avoidance: bool = True
     #: Whether to offer optimize_toolpath even if the scene has no toolpath.
     toolpath: bool = False
+    #: A layout file for the markers node, and its Image topic.
+    markers: str = ""
+    image: str = ""
+    #: For the gaze node: "topic", OpenFace's file, or that after "live:".
+    gaze: str = ""
     #: A new folder to record the run to.
     record: str = ""
     viewer: bool = False
@@ -67,6 +72,7 @@ class GraphOptions:
             *self.range_topics,
             *self.scan_topics,
             *self.joint_states,
+            *filter(None, [self.image]),
         ):
             check_name("topic", topic)
         object.__setattr__(self, "namespace", absolute_namespace(self.namespace))

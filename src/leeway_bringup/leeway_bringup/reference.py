@@ -4,6 +4,10 @@ import dataclasses
 import json
 
 from leeway_base import settings as base
+from leeway_cell import scene as cell
+from leeway_cell.gaze.follower import GazeSettings
+from leeway_cell.markers import layout, rendering
+from leeway_cell.schedule.problem import Rules
 from leeway_controller import catalogue, laws, tasks
 from leeway_model import robot_settings, scene, skin_file, solids
 from leeway_model.settings import REQUIRED, Settings
@@ -42,6 +46,8 @@ SCENE = {
     "`toolpath`": scene.SceneToolpath,
     "`camera`": scene.Camera,
     "`recording`": scene.Recording,
+    "`cell`": cell.CellSettings,
+    "`cell.camera`": rendering.CameraSettings,
 }
 
 
@@ -68,6 +74,8 @@ def page() -> str:
         "Scenes": SCENE,
         "Skin files": {"Top level": skin_file.SkinFile, "`units`, each": skin_file.Unit},
         "Base files": BASE,
+        "Layout files": {"Top level": layout.Layout, "`markers`, each": layout.Marker},
+        "The cell": {"Gaze": GazeSettings, "Rules of a schedule": Rules},
         "Toolpaths": {"Options": ToolpathOptions},
     }
     parts = [INTRODUCTION]

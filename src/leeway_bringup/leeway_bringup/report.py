@@ -5,7 +5,7 @@ import math
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from leeway_model.errors import InputError
 from leeway_model.files import write_whole
@@ -35,6 +35,8 @@ class Report:
     truth: Truth | None = None
     nodes: dict[str, int] = field(default_factory=dict)
     error: str | None = None
+    #: A scene's tasks, with their planned and actual times.
+    tasks: list[dict[str, Any]] = field(default_factory=list)
 
     @property
     def goals_reached(self) -> int:
@@ -85,6 +87,7 @@ class Report:
             "min_clearance": None if truth is None else _finite(truth.min_clearance),
             "nodes": self.nodes,
             "goals": goals,
+            "tasks": self.tasks,
             "error": self.error,
         }
         write_whole(path, json.dumps(data, indent=2, allow_nan=False) + "\n")

@@ -11,6 +11,7 @@ from leeway_msgs.srv import OptimizeToolpath
 from rclpy.utilities import remove_ros_args
 
 from control_msgs.action import FollowJointTrajectory
+from leeway_bringup.cell_hands import RosHands
 from leeway_bringup.client import Connection, DriveClient, GoalClient, ReachClient, connect
 from leeway_bringup.console import run_command, say
 from leeway_bringup.errors import JobError
@@ -41,15 +42,22 @@ class Tour:
 
     def run(self, graph: Graph) -> None:
         """Wait for the nodes, then send each goal in turn, whatever became of the one before."""
-        scene, errands = demo_scene(graph), []
+        scene, errands, base, work = demo_scene(graph), [], None, None
         if scene.journeys:
             self._servers["base"] = base = DriveClient(self._connection)
+        if graph.options.markers:
+            from leeway_bringup import cell_demo  # Its libraries are an extra.
+
+            work = cell_demo.prepare(graph.robot, scene, self._report)
+        elif base:
             errands += [partial(base.send, journey, "") for journey in scene.journeys]
         self._wait_until_ready()
         if self._connection.node.count_publishers("joint_states") > 1:
             raise JobError(
                 "something besides the simulator publishes joint_states; set another ROS_DOMAIN_ID"
             )
+        if work:
+            work(RosHands(self._connection, graph.robot, self._client, base))
         started = self._next_truth_time()
         errands += [partial(self._client.send, goal, graph.robot.world_frame) for goal in scene.goals]
         if scene.toolpath:

@@ -38,13 +38,14 @@ class Lens:
             radial = (1 + r * (k1 + r * (k2 + r * k3))) / (1 + r * (k4 + r * (k5 + r * k6)))
             shifts = (2 * p1 * x * y + p2 * (r + 2 * x * x), 2 * p2 * x * y + p1 * (r + 2 * y * y))
             x, y = (seen[0] - shifts[0]) / radial, (seen[1] - shifts[1]) / radial
-        self._rays = np.stack([x, y, np.ones_like(x)], axis=-1).astype(np.float32)
+        #: (height, width, 3), each with a z of 1.
+        self.rays = np.stack([x, y, np.ones_like(x)], axis=-1).astype(np.float32)
 
     def cloud(self, data: Any, width: int, height: int, step: int, encoding: str, big_endian: bool) -> Cloud:
         """An image's points in the optical frame. Zero, NaN and +Inf give none."""
         if encoding not in ENCODINGS:
             raise unknown("depth encoding", encoding, ENCODINGS)
-        if (height, width) != self._rays.shape[:2]:
+        if (height, width) != self.rays.shape[:2]:
             raise InputError(f"the image is {width} x {height}, and its camera_info is for another size")
         name, unit = ENCODINGS[encoding]
         kind = np.dtype((">" if big_endian else "<") + name)
@@ -55,4 +56,4 @@ class Lens:
         depths = np.ndarray((height, width), kind, data, 0, (step, kind.itemsize)) * np.float32(unit)
         depths[np.isneginf(depths)] = TOO_CLOSE
         depths[~((depths > 0) & (depths < np.inf))] = np.nan
-        return Cloud((self._rays * depths[:, :, None]).astype(np.float32, copy=False).reshape(-1, 3))
+        return Cloud((self.rays * depths[:, :, None]).astype(np.float32, copy=False).reshape(-1, 3))

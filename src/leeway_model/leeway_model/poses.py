@@ -80,3 +80,10 @@ def turning_z_onto(ways: Array) -> Array:
     x, y, z = (ways * np.where(ways[:, 2:] < 0, -1, 1)).T
     turns = np.column_stack([-y, x, 0 * z, np.linalg.norm(ways, axis=1) + 1e-9 + z])
     return turns / np.linalg.norm(turns, axis=1, keepdims=True)
+
+
+def looking_at(eye: ArrayLike, point: ArrayLike) -> Array:
+    """The pose of a level camera's optical frame: z towards the point, and y down."""
+    x, y, z = np.subtract(point, eye)
+    world_from_body = from_xyz_rpy(eye, (0, -math.atan2(z, math.hypot(x, y)), math.atan2(y, x)))
+    return world_from_body @ from_xyz_rpy((0, 0, 0), (-math.pi / 2, 0, -math.pi / 2))

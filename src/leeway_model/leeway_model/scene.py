@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -129,6 +129,7 @@ class SceneSettings(Settings):
     toolpath: SceneToolpath | None = setting(None, "What the demo follows after its goals")
     camera: Camera | None = setting(None, "A depth camera on camera/points")
     recording: Recording | None = setting(None, "A recorded cloud on camera/points")
+    cell: Any = setting(None, "A workpiece with markers, a camera that sees it, and the demo's tasks on it")
     noise: float = setting(0.002, "Standard deviation of each range and depth", "m", least=0, most=0.1)
     drive_lag: float = setting(0.02, "How far the simulated drives run behind", "s", least=0.016, most=1)
     odometry_error: Vector = setting(
@@ -162,6 +163,9 @@ class Scene:
     imus: tuple[str, ...] = ()
     journeys: tuple[Journey, ...] = ()
     odometry_error: Vector = ZERO
+    #: Not checked yet: leeway_cell does that, and finds its files from `folder`.
+    cell: Any = None
+    folder: Path = Path()
 
     @property
     def known(self) -> list[Obstacle]:
@@ -252,7 +256,19 @@ def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> S
     if settings.stations and not robot.settings.mobile:
         raise InputError(f"stations: {robot.name} has no mobile base; try the robot mir250_ur5e")
     driving = (tuple(_journey(station, robot) for station in settings.stations), settings.odometry_error)
-    return Scene(start, obstacles, goals, *sensing, toolpath, tuple(people), regions, settings.imus, *driving)
+    return Scene(
+        start,
+        obstacles,
+        goals,
+        *sensing,
+        toolpath,
+        tuple(people),
+        regions,
+        settings.imus,
+        *driving,
+        settings.cell,
+        folder,
+    )
 
 
 def _journey(station: Station, robot: Robot) -> Journey:

@@ -6,7 +6,7 @@ import itertools
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -34,14 +34,21 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def read_table(path: Path, max_rows: int, sheet: str = "") -> list[Row]:
-    """The rows of a text file, or of a workbook's only sheet or the one named."""
+def read_table(path: Path, max_rows: int, sheet: str = "", names: Collection[str] = ()) -> list[Row]:
+    """The rows of a text file, or of a workbook's only sheet or the one named.
+
+    The delimiter is the one that gives the most numbers, or the most of a heading's likely `names`.
+    """
     data = read_bytes(path, MAX_BYTES)
     too_many = InputError(f"{path}: more than the limit of {max_rows:,} rows")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: an old or encrypted Excel file; save it as xlsx or CSV")
     most = max_rows + SPARE_ROWS
-    raw = _workbook(data, path, sheet, most) if data.startswith(b"PK\x03\x04") else _text(data, path, most)
+    raw = (
+        _workbook(data, path, sheet, most)
+        if data.startswith(b"PK\x03\x04")
+        else _text(data, path, most, names)
+    )
     if raw is None:
         raise too_many
     rows = []
@@ -110,7 +117,9 @@ def _clean(cell: str) -> str:
     return plain if is_number(plain) else cell
 
 
-def _text(data: bytes, path: Path, most: int) -> Iterator[tuple[int, list[str]]] | None:
+def _text(
+    data: bytes, path: Path, most: int, names: Collection[str]
+) -> Iterator[tuple[int, list[str]]] | None:
     head = data[:200]
     if head.count(0) > len(head) // 4 and not head.startswith((b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff")):
         data = (b"\xfe\xff" if head[0] == 0 else b"\xff\xfe") + data  # UTF-16 that lacks its mark.
@@ -126,7 +135,9 @@ def _text(data: bytes, path: Path, most: int) -> Iterator[tuple[int, list[str]]]
     def score(delimiter: str | None) -> float:
         rows = [[_clean(cell) for cell in cells] for _, cells in _split(sample, delimiter, path)]
         numbers = [sum(map(is_number, cells)) / len(cells) for cells in rows if len(cells) > 1]
-        return round(sum(numbers), 6) + 1e-3 * len(numbers)
+        tops = _split(filled[: SPARE_ROWS * bool(names and delimiter)], delimiter, path)
+        named = max((sum(heading(cell)[0] in names for cell in cells) for _, cells in tops), default=0)
+        return 1e3 * named * (named > 1) + round(sum(numbers), 6) + 1e-3 * len(numbers)
 
     return _split(lines, max(DELIMITERS, key=score), path)
 

@@ -43,8 +43,8 @@ class SimulatorNode(RobotNode):
     def __init__(self, make_plant: MakePlant | None = None) -> None:
         super().__init__("simulator")
         name = parameters.parameter(self, "scene", "empty", "A shipped scene, or a scene file")
-        self._scene = load_scene(name, self.robot)
-        self._simulator = simulator = Simulator(self.robot, self._scene, make_plant)
+        self.scene = load_scene(name, self.robot)
+        self.simulator = simulator = Simulator(self.robot, self.scene, make_plant)
         camera = simulator.camera
         self._description = DescriptionPublisher(self, camera.world_from_camera if camera else None)
         self._clock_out = self.create_publisher(Clock, "/clock", 1)
@@ -52,8 +52,8 @@ class SimulatorNode(RobotNode):
         self._ranges = self.create_publisher(RangeArray, "skin/ranges", 2)
         self._points = self.create_publisher(PointCloud2, CAMERA_TOPIC, 1) if camera else None
         self._truth = self.create_publisher(SimTruth, "sim/truth", 1)
-        self._people = self.create_publisher(SkeletonArray, skeleton.TOPIC, 2) if self._scene.people else None
-        self._imus = self.create_publisher(Imu, IMU_TOPIC, 1000) if self._scene.imus else None
+        self._people = self.create_publisher(SkeletonArray, skeleton.TOPIC, 2) if self.scene.people else None
+        self._imus = self.create_publisher(Imu, IMU_TOPIC, 1000) if self.scene.imus else None
         self._joint_state = JointState(name=self.robot.joint_names)
         skin = self.robot.settings.skin
         self._sweep = RangeArray(
@@ -96,7 +96,7 @@ class SimulatorNode(RobotNode):
             try:
                 callback(message)
                 if kind is not TransformStamped:
-                    self._pace.heard(topic, self._simulator.world.data.time, lead)
+                    self._pace.heard(topic, self.simulator.world.data.time, lead)
             except InputError as error:
                 self.get_logger().warning(f"ignored a message on {topic}: {error}", throttle_duration_sec=2.0)
 
@@ -111,21 +111,22 @@ class SimulatorNode(RobotNode):
     def _on_trajectory(self, message: JointTrajectory) -> None:
         order = trajectories.joint_order(message.joint_names, self.robot.joint_names)
         plan, start = trajectories.trajectory_from_msg(message, order), convert.seconds(message.header.stamp)
-        wait = start - self._simulator.world.data.time if start else 0.0
-        self._simulator.drives.command_trajectory(plan.times + wait, plan.q, plan.v)
+        wait = start - self.simulator.world.data.time if start else 0.0
+        self.simulator.drives.command_trajectory(plan.times + wait, plan.q, plan.v)
 
     def _on_drag(self, message: TransformStamped) -> None:
-        self._simulator.drag(message.child_frame_id, convert.pose_from_msg(message.transform)[:3, 3])
+        self.simulator.drag(message.child_frame_id, convert.pose_from_msg(message.transform)[:3, 3])
 
     def _advance(self) -> None:
-        now, period = time.monotonic(), self._simulator.period
+        now, period = time.monotonic(), self.simulator.period
         self._due = max(self._due, now - (CATCH_UP - 0.5) * period)
-        while self._due < now + period / 2 and self._pace.may_advance(self._simulator.world.data.time, now):
+        while self._due < now + period / 2 and self._pace.may_advance(self.simulator.world.data.time, now):
             self._due += period
-            self._publish(self._simulator.step())
+            self.publish(self.simulator.step())
 
-    def _publish(self, frame: Frame) -> None:
-        simulator, stamp = self._simulator, convert.stamp(frame.time)
+    def publish(self, frame: Frame) -> None:
+        """What the sensors gave."""
+        simulator, stamp = self.simulator, convert.stamp(frame.time)
         self._clock_out.publish(Clock(clock=stamp))
         if frame.odometry is not None and self._platform:
             self._platform.publish(frame.time, frame.odometry)
@@ -148,7 +149,7 @@ class SimulatorNode(RobotNode):
                 SkeletonArray(header=convert.header(frame.time, self.robot.fixed_frame), skeletons=seen)
             )
         if frame.imus is not None and self._imus:
-            for name, (a, b, c, x, y, z) in zip(self._scene.imus, frame.imus.tolist(), strict=True):
+            for name, (a, b, c, x, y, z) in zip(self.scene.imus, frame.imus.tolist(), strict=True):
                 felt = {
                     "linear_acceleration": Vector3(x=a, y=b, z=c),
                     "angular_velocity": Vector3(x=x, y=y, z=z),
@@ -161,14 +162,14 @@ class SimulatorNode(RobotNode):
             self._truth.publish(SimTruth(header=header, **asdict(simulator.referee.truth)))
 
     def _markers(self) -> list[Marker]:
-        world, fixed_from_scene = self._simulator.world, self._simulator.fixed_from_scene
+        world, fixed_from_scene = self.simulator.world, self.simulator.fixed_from_scene
         drawn = [
             markers.solid(
                 obstacle, fixed_from_scene @ world.pose(index), OBSTACLE_COLOUR, 2 * self.robot.reach
             )
-            for index, obstacle in enumerate(self._scene.obstacles)
+            for index, obstacle in enumerate(self.scene.obstacles)
         ]
-        for name, joints in self._simulator.people.items():
+        for name, joints in self.simulator.people.items():
             axes = skeleton.segments(poses.apply(fixed_from_scene, joints))
             drawn += markers.capsules(name, axes, skeleton.RADII, OBSTACLE_COLOUR)
         return markers.in_frame(self.robot.fixed_frame, drawn)

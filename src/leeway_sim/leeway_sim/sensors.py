@@ -51,10 +51,7 @@ class DepthCamera:
 
     def __init__(self, world: World, settings: Camera, noise: float, random: np.random.Generator) -> None:
         self._world, self._noise, self._random, self.rate = world, noise, random, settings.rate
-        forward = np.subtract(settings.look_at, settings.xyz)
-        yaw, pitch = np.arctan2(forward[1], forward[0]), -np.arctan2(forward[2], np.hypot(*forward[:2]))
-        body_from_optical = poses.from_xyz_rpy((0, 0, 0), (-np.pi / 2, 0, -np.pi / 2))
-        self.world_from_camera = poses.from_xyz_rpy(settings.xyz, (0, pitch, yaw)) @ body_from_optical
+        self.world_from_camera = poses.looking_at(settings.xyz, settings.look_at)
         pixel = 2 * np.tan(settings.field_of_view / 2) / settings.width
         x, y = np.meshgrid(*((np.arange(n) - (n - 1) / 2) * pixel for n in (settings.width, settings.height)))
         rays = np.stack([x, y, np.ones_like(x)], axis=-1)

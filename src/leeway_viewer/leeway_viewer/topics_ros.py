@@ -31,7 +31,7 @@ MARKER_TOPICS = (
     picture.BASE_MARKERS,
     picture.SIM_MARKERS,
 )
-REPORTERS = ("controller", "base", "distance", "skin")
+REPORTERS = ("controller", "base", "distance", "skin", "markers", "gaze")
 JOINTS, TRUTH = "joint_states", "simulator"
 #: After this many seconds without a message, a topic's drawings go and its status says so.
 SILENCE = 3.0

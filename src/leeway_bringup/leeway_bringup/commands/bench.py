@@ -24,6 +24,10 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
         from leeway_bench import base  # A fixed arm loads none of it.
 
         findings = base.run(options.episodes or 200, options.seed, stop.check)
+    elif options.name == "cell":
+        from leeway_bench import cell  # Its libraries are an extra.
+
+        findings = cell.run(options.seed, stop.check)
     elif options.name == "step":
         python = os.environ.get("LEEWAY_PLACO_PYTHON")
         findings = step.run(Path(python) if python else None)

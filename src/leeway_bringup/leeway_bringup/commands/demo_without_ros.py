@@ -20,10 +20,17 @@ def run(options: argparse.Namespace, stop: stopping.StopRequest) -> int:
         from leeway_bench.mobile import MobileLockstep  # A fixed arm loads none of it.
 
         kind = MobileLockstep
-    outcome = run_scene(graph.robot, demo_scene(graph), graph.options.avoidance, kind)
-    report.goals_sent = len(outcome.results)
-    report.truth = outcome.truth
-    report.nodes = {"lockstep": os.getpid()}
+    scene, report.nodes = demo_scene(graph), {"lockstep": os.getpid()}
+    if graph.options.markers:
+        from leeway_bench.cell_run import LockstepHands  # Their libraries are an extra.
+        from leeway_bringup import cell_demo
+
+        pipeline = kind(graph.robot, scene, avoidance=graph.options.avoidance)
+        cell_demo.prepare(graph.robot, scene, report)(LockstepHands(pipeline, scene))
+        report.truth = pipeline.simulator.referee.truth
+        return conclude(options, report)
+    outcome = run_scene(graph.robot, scene, graph.options.avoidance, kind)
+    report.goals_sent, report.truth = len(outcome.results), outcome.truth
     for result, duration in zip(outcome.results, outcome.durations, strict=True):
         print(report.add(result, duration))
     return conclude(options, report)

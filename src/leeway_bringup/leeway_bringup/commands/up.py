@@ -39,6 +39,9 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
             use_sim_time=options.use_sim_time,
             params=options.params,
             part=options.part,
+            markers=options.markers,
+            image=options.image,
+            gaze=options.gaze,
         )
     )
     with connect(graph.options.namespace, stop.check) as connection:

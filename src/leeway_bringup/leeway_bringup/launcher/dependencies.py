@@ -23,6 +23,7 @@ _EXTRAS = {
     "toolpath": "the toolpath optimiser's libraries",
     "plots": "Matplotlib",
     "bags": "rosbags",
+    "cell": "OpenCV and OR-Tools",
     "peers": "Pink and mink",
 }
 _UV_VARIABLE_OF_PIP_SETTING = {

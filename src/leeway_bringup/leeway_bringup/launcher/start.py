@@ -72,11 +72,27 @@ def _prepare(workspace: Workspace, base: dict[str, str], options: argparse.Names
 def _extras(workspace: Workspace, options: argparse.Namespace) -> list[str]:
     """The dependency groups that a command needs beyond the core."""
     command = options.command
+    developing = workspace.is_clone and command in ("run", "test")
     wanted = {
-        "test": workspace.is_clone and command in ("run", "test"),
+        "test": developing,
         "toolpath": command not in ("reach", "drive", "demo")
         or getattr(options, "scene", "") not in ("", arguments.DEMO_SCENE),
-        "plots": command in ("bench", "toolpath", "add-robot"),
+        "plots": command in ("bench", "toolpath", "add-robot", "schedule") or developing,
+        "cell": command in ("schedule", "hand-eye") or developing or _uses_cell(options),
         "bags": command in ("run", "test", "calibrate", "replay") or bool(getattr(options, "record", None)),
     }
     return [name for name, needed in wanted.items() if needed]
+
+
+def _uses_cell(options: argparse.Namespace) -> bool:
+    """Whether there are markers to find. A scene is only glanced at, as there is no YAML reader yet."""
+    scene = getattr(options, "scene", "") if options.command in ("demo", "up") else ""
+    if getattr(options, "markers", "") or getattr(options, "name", "") == "cell" or scene == "disassembly":
+        return True
+    try:
+        if not Path(scene).expanduser().is_file():
+            return False
+        with Path(scene).expanduser().open("rb") as file:
+            return b"cell:" in file.read(1 << 20).replace(b"\0", b"")
+    except (OSError, ValueError):
+        return False

@@ -1,0 +1,26 @@
+"""Finds a layout's markers in a camera's messages."""
+
+from typing import Any
+
+from leeway_cell.markers.fusion import Located, locate
+from leeway_cell.markers.images import Detector, Optics, grey
+from leeway_cell.markers.layout import Layout
+from leeway_model.errors import InputError
+
+
+class Finder:
+    """Give it `info` as that comes."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout, self._detector = layout, Detector(layout)
+        self.info: Any = None
+
+    def find(self, image: Any) -> Located:
+        """Raises `InputError` with the reason if the Image gives no pose that can be trusted."""
+        if (info := self.info) is None:
+            raise InputError("camera_info: nothing received yet")
+        optics = Optics(info.width, info.height, list(info.k), info.distortion_model, list(info.d))
+        pixels = grey(
+            image.data, image.width, image.height, image.step, image.encoding, bool(image.is_bigendian)
+        )
+        return locate(self._layout, self._detector.detect(pixels, optics), optics.focal_length)

@@ -1,0 +1,137 @@
+"""Carries out the robot's part of a plan. The person is taken to keep their planned durations."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from leeway_cell.scene import Cell
+from leeway_cell.schedule.problem import AGENTS, PERSON, TICK, Plan, Step
+from leeway_model import poses
+from leeway_model.goal import FreeAxes, Goal, Journey, Outcome, Result
+from leeway_model.poses import Array
+
+#: Work goes on while the tool is this near to where it arrived, in metres. It is looked at this often (s).
+ON_THE_SPOT, PERIOD = 0.003, 0.1
+#: A task is given up after this many seconds of being held back, and the markers after this many unseen.
+PATIENCE, SEARCH_TIME = 90.0, 15.0
+#: These may pass, as when a person is in the way.
+PASSING = (Outcome.BLOCKED, Outcome.TIMED_OUT, Outcome.FAULT)
+
+
+class Hands(Protocol):
+    """The robot's public actions and topics. Times are its clock's."""
+
+    def now(self) -> float: ...
+    def wait(self, seconds: float) -> None: ...
+    def drive(self, journey: Journey) -> Result: ...
+    def reach(self, goal: Goal, frame: str) -> Result: ...
+    def tool(self) -> Array:
+        """The tool's position in the arm's world frame."""
+
+    def located_at(self) -> float:
+        """The stamp of the last image that gave the workpiece's pose."""
+
+
+class Done(NamedTuple):
+    """Starts and ends are seconds from the beginning. `yields` counts the times that the work was left."""
+
+    task: str
+    who: str
+    planned: tuple[float, float]
+    actual: tuple[float, float]
+    yields: int = 0
+    result: Result | None = None
+
+
+class Execution:
+    """A task's position is a screw on the workpiece's z = 0. The tool works above it for its duration."""
+
+    def __init__(self, cell: Cell, plan: Plan, journeys: Sequence[Journey], hands: Hands) -> None:
+        assert cell.problem is not None
+        self._cell, self._problem, self._plan = cell, cell.problem, plan
+        self._journeys, self._hands, self._began = journeys, hands, hands.now()
+
+    def run(self, tell: Callable[[Done], None]) -> None:
+        """Tell of each task as it is done, until one fails."""
+        problem, ends, last = self._problem, dict[int, float](), None
+        if not self._cell.settings.arrival and (result := self._arrive()).outcome != Outcome.REACHED:
+            tell(Done("arrival", AGENTS[1], (0.0, 0.0), (0.0, self._time()), 0, result))
+            return
+        for step in self._plan.steps:
+            ready = max((ends[task] for task in problem.before[step.task]), default=0.0)
+            if step.agent == PERSON:
+                if last is not None:
+                    ready = max(ready, ends[last] + TICK * float(problem.setups[PERSON, last, step.task]))
+                done, last = self._record(step, ready, ready + TICK * (step.end - step.start)), step.task
+            else:
+                done = self._do(step, ready)
+            ends[step.task] = done.actual[1]
+            tell(done)
+            if done.result and done.result.outcome != Outcome.REACHED:
+                return
+
+    def _time(self) -> float:
+        return self._hands.now() - self._began
+
+    def _record(
+        self, step: Step, start: float, end: float, yields: int = 0, result: Result | None = None
+    ) -> Done:
+        name, planned = self._problem.tasks[step.task].name, (TICK * step.start, TICK * step.end)
+        return Done(name, AGENTS[step.agent], planned, (start, end), yields, result)
+
+    def _arrive(self) -> Result:
+        result = Result(Outcome.REACHED, "reached")
+        for journey in self._journeys:
+            if (result := self._hands.drive(journey)).outcome != Outcome.REACHED:
+                return result
+        parked = self._hands.now()
+        while self._hands.located_at() < parked:
+            if self._hands.now() > parked + SEARCH_TIME:
+                return Result(Outcome.FAULT, "the markers gave no pose")
+            self._hands.wait(PERIOD)
+        self._hands.wait(PERIOD)  # So that tf has it too.
+        return result
+
+    def _do(self, step: Step, ready: float) -> Done:
+        hands, task = self._hands, self._problem.tasks[step.task]
+        hands.wait(max(ready - self._time(), 0.0))
+        began = self._time()
+        if task.name == self._cell.settings.arrival:
+            result = self._arrive()
+            return self._record(step, began, self._time(), 0, result)
+        above = poses.from_xyz_rpy((*task.position, self._cell.settings.standoff), (math.pi, 0, 0))
+        left, visits, start = task.durations[step.agent] or 0.0, 0, math.nan
+        deadline = began + left + PATIENCE
+        while left > 0:
+            result = hands.reach(Goal(above, free_axes=FreeAxes.ROLL), self._cell.layout.frame)
+            if result.outcome == Outcome.REACHED:
+                start, visits = start if visits else self._time(), visits + 1
+                left -= self._work(left)
+            elif result.outcome in PASSING:
+                hands.wait(PERIOD)
+            else:
+                break
+            if left > 0 and self._time() > deadline:
+                result = Result(Outcome.BLOCKED, f"held back for {PATIENCE:g} s; last: {result.message}")
+                break
+        return self._record(step, start if visits else began, self._time(), max(visits - 1, 0), result)
+
+    def _work(self, seconds: float) -> float:
+        """Stay for that long, or until the arm gives way. Returns the time worked."""
+        spot, start, worked = self._hands.tool(), self._time(), 0.0
+        while worked < seconds:
+            self._hands.wait(PERIOD)
+            if np.linalg.norm(self._hands.tool() - spot) > ON_THE_SPOT:
+                break
+            worked = self._time() - start
+        return worked
+
+
+def describe(done: Done) -> str:
+    """One line."""
+    times = "planned {:.1f} to {:.1f} s".format(*done.planned)
+    times += f", {'actual' if done.result else 'assumed'} " + "{:.1f} to {:.1f} s".format(*done.actual)
+    failure = f": {done.result.message}" if done.result and done.result.outcome != Outcome.REACHED else ""
+    return f"{done.task} ({done.who}): {times}{f', yields: {done.yields}' * bool(done.yields)}{failure}"

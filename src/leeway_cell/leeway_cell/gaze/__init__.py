@@ -1,0 +1,1 @@
+"""Taking the tool to where a person looks."""

@@ -1,0 +1,1 @@
+"""Finding a workpiece by its ArUco markers."""

@@ -1,0 +1,1 @@
+"""The shortest plan for one person and one robot."""
