@@ -11,12 +11,25 @@ import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
 from leeway_msgs.action import Reach
 
-from bringup.support import COMMAND, PATIENCE
 from graph.probe import WORKING, Cell, goal_message
+from leeway_bringup import running
+from leeway_bringup.graph import GraphOptions, plan
+from leeway_bringup.supervisor import Supervisor
 
 #: The sensing host's clock is this far behind, in seconds: too little to make any input stale.
 BEHIND = 0.04
 OWN_MEMORY = "mount -t tmpfs none /dev/shm && ip link set lo up"  # Or DDS could go round the link.
+
+
+class Elsewhere(Supervisor):
+    """Starts its children behind some words. It keeps the true clock, since libfaketime breaks its sleep."""
+
+    def __init__(self, *before):
+        super().__init__()
+        self._before = before
+
+    def start(self, name, command, last=False):
+        super().start(name, [*self._before, *command], last)
 
 
 def shell(script, *before):
@@ -66,11 +79,11 @@ def main(faketime):
         there = make_sensing_host(stack)
         os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SUBNET"  # Which is only the link made here.
         slow = ["env", f"LD_PRELOAD={faketime}", f"FAKETIME=-{BEHIND}", "FAKETIME_DONT_FAKE_MONOTONIC=1"]
-        sensing = subprocess.Popen([*there, *slow, *COMMAND, "up", "--part", "sensing", "--headless"])
-        stack.callback(sensing.wait, PATIENCE)
-        stack.callback(sensing.terminate)
+        sensing = stack.enter_context(Elsewhere(*there, *slow))
+        running.start_nodes(sensing, plan(GraphOptions(part="sensing")))
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         check(stack.enter_context(closing(Cell(folder, part="control"))), there)
+        assert not sensing.new_deaths()
 
 
 if __name__ == "__main__":
