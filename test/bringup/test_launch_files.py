@@ -34,6 +34,12 @@ def test_the_demo_sends_goals_and_shows_rviz():
     ]
 
 
+def test_the_demo_runs_in_gazebo_and_never_on_real_hardware():
+    assert {"create", "spawner", "send_goals"} <= set(executables("demo.launch.py", hardware="gazebo"))
+    with pytest.raises(RuntimeError, match="not valid"):
+        executables("demo.launch.py", hardware="external")
+
+
 def test_arguments_choose_the_nodes():
     arguments = {
         "hardware": "external",

@@ -26,6 +26,11 @@ def test_success_needs_every_goal_no_contact_and_no_error():
     assert not Report("panda", "wall").succeeded
 
 
+def test_where_contacts_cannot_be_counted_the_summary_says_so():
+    unmeasured = Report("panda", "wall", 1, [REACHED], measured=False)
+    assert unmeasured.succeeded and unmeasured.summary() == "1 of 1 goals reached; contacts were not counted"
+
+
 def test_the_file_is_strict_json_with_null_for_what_is_not_finite(tmp_path):
     report(REACHED, BLOCKED).write(tmp_path / "report.json")
     data = json.loads((tmp_path / "report.json").read_text(), parse_constant=pytest.fail)

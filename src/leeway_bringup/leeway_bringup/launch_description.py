@@ -14,7 +14,7 @@ from leeway_bringup.graph import demo_scene, plan
 from leeway_bringup.launch_hardware import start_hardware
 from leeway_bringup.launch_processes import Processes
 from leeway_bringup.launcher.variables import tuning_variables
-from leeway_bringup.options import HARDWARE, GraphOptions
+from leeway_bringup.options import HARDWARE, VIRTUAL, GraphOptions
 from leeway_controller.wiring import OUTPUTS
 from leeway_model.errors import InputError
 from leeway_model.paths import share_dir
@@ -56,7 +56,10 @@ _ARGUMENTS: dict[str, tuple[str, str, tuple[str, ...] | None]] = {
     "viewer": ("false", "Start the web view.", _SWITCH),
     "port": (str(DEFAULT_PORT), "The web view's port, on loopback.", None),
 }
-_FOR_DEMO = ("robot", "scene", "output", "law", "avoidance", "namespace", "params", "rviz", "viewer", "port")
+_FOR_DEMO = (
+    *("robot", "scene", "hardware", "gazebo_gui", "output", "law", "avoidance"),
+    *("namespace", "params", "rviz", "viewer", "port"),
+)
 
 
 def describe_launch(demo: bool) -> LaunchDescription:
@@ -67,6 +70,8 @@ def describe_launch(demo: bool) -> LaunchDescription:
 
     def declare(name: str) -> Action:
         _, description, choices = _ARGUMENTS[name]
+        if demo and name == "hardware":
+            description, choices = "Leeway's simulator, Gazebo, or ros2_control's mock hardware.", VIRTUAL
         return DeclareLaunchArgument(
             name, default_value=defaults[name], description=description, choices=choices
         )
@@ -131,7 +136,7 @@ def _actions(values: dict[str, str], demo: bool) -> list[Action]:
         processes.add_spec(spec)
     if demo:
         demo_scene(graph)
-        choices = [f"--robot={options.robot}", f"--scene={options.scene}"]
+        choices = [f"--robot={options.robot}", f"--scene={options.scene}", f"--hardware={options.hardware}"]
         processes.add("leeway_bringup", "send_goals", arguments=choices)
     if values["rviz"] == "true":
         layout = ["-d", str(share_dir() / "rviz" / "leeway.rviz"), "-f", graph.robot.world_frame]

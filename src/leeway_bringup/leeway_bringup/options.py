@@ -10,6 +10,7 @@ from leeway_model.errors import InputError, unknown
 #: For these, a launch starts ros2_control.
 MANAGED = ("mock", "gazebo", "plugin")
 HARDWARE = ("sim", "external", *MANAGED)
+VIRTUAL = ("sim", "gazebo", "mock")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,7 +103,7 @@ class GraphOptions:
     @property
     def virtual(self) -> bool:
         """Whether it is certain that no real arm moves."""
-        return self.has_world or self.hardware == "mock"
+        return self.hardware in VIRTUAL
 
     @property
     def managed(self) -> bool:

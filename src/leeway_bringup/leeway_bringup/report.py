@@ -35,6 +35,8 @@ class Report:
     truth: Truth | None = None
     nodes: dict[str, int] = field(default_factory=dict)
     error: str | None = None
+    #: Whether contacts are counted. Only Leeway's own simulator does so.
+    measured: bool = True
 
     @property
     def goals_reached(self) -> int:
@@ -43,7 +45,7 @@ class Report:
     @property
     def succeeded(self) -> bool:
         """Whether the demo ran to its end, reached every goal and touched nothing."""
-        untouched = self.truth is not None and self.truth.contacts == 0
+        untouched = not self.measured or (self.truth is not None and self.truth.contacts == 0)
         return self.error is None and untouched and self.goals_reached == self.goals_sent
 
     def add(self, result: Result, duration: float) -> str:
@@ -55,7 +57,9 @@ class Report:
     def summary(self) -> str:
         """One line for the user."""
         text = f"{self.goals_reached} of {self.goals_sent} goals reached"
-        if self.truth is not None:
+        if not self.measured:
+            text += "; contacts were not counted"
+        elif self.truth is not None:
             text += f", contacts: {self.truth.contacts} ({self.truth.at_fault_contacts} at fault)"
             if math.isfinite(self.truth.min_clearance):
                 text += f", least clearance: {1000 * self.truth.min_clearance:.0f} mm"

@@ -15,6 +15,7 @@ from leeway_bringup.client import Connection, GoalClient, ReachClient, connect
 from leeway_bringup.console import run_command, say
 from leeway_bringup.errors import JobError
 from leeway_bringup.graph import Graph, GraphOptions, demo_scene, plan
+from leeway_bringup.options import VIRTUAL
 from leeway_bringup.report import Report
 from leeway_bringup.stopping import StopRequest
 from leeway_model.goal import Outcome, Result
@@ -40,6 +41,7 @@ class Tour:
 
     def run(self, graph: Graph) -> None:
         """Wait for the nodes, then send each goal in turn, whatever became of the one before."""
+        self._report.measured = graph.options.simulated
         self._wait_until_ready()
         if self._connection.node.count_publishers("joint_states") > 1:
             raise JobError(
@@ -80,7 +82,7 @@ class Tour:
 
     def _awaited(self) -> str | None:
         """What must still happen before goals can be sent."""
-        if self._truth is None:
+        if self._truth is None and self._report.measured:
             return "the simulator"
         if self._controller is not None and self._controller.level == DiagnosticStatus.ERROR:
             return f"the controller ({self._controller.message})"
@@ -97,6 +99,8 @@ class Tour:
 
     def _next_truth_time(self) -> float:
         """Wait for a measure from after this moment, so that no contact goes uncounted. Returns its time."""
+        if not self._report.measured:
+            return time.monotonic()
         for _ in range(2):  # The first may have been on its way already.
             self._truth = None
             if not self._connection.wait(lambda: self._truth is not None, _TRUTH_TIMEOUT):
@@ -118,10 +122,11 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="send_goals", description=__doc__)
     parser.add_argument("--robot", required=True, help="a name or a folder")
     parser.add_argument("--scene", required=True, help="a name or a file")
+    parser.add_argument("--hardware", choices=VIRTUAL, default="sim", help="only sim counts contacts")
     options = parser.parse_args(remove_ros_args(sys.argv)[1:])
 
     def send_goals(stop: StopRequest) -> int:
-        graph = plan(GraphOptions(robot=options.robot, scene=options.scene))
+        graph = plan(GraphOptions(robot=options.robot, scene=options.scene, hardware=options.hardware))
         report = Report(options.robot, options.scene)
         with connect("/", stop.check, sys.argv) as connection:
             Tour(connection, report).run(graph)
