@@ -82,6 +82,16 @@ def test_the_sensors_are_where_the_skin_takes_them_to_be(graph, urdf):
         np.testing.assert_allclose(found[name][1], pose, atol=1e-6)
 
 
+def test_no_moving_joint_hangs_from_a_frame_without_mass():
+    graph = plan(GraphOptions(hardware="gazebo", robot="ur5e"))
+    urdf = ros2_control.describe(graph)
+    assert urdf.find("link[@name='base_turned']/inertial") is None
+    model.equip(urdf, graph, [])
+    parents = [parent.get("link") for parent in urdf.iterfind("joint[@type='revolute']/parent")]
+    masses = [float(urdf.find(f"link[@name='{name}']/inertial/mass").get("value")) for name in parents]
+    assert parents[0] == "base_turned" and masses[0] == model.TOKEN_MASS and min(masses[1:]) > 1
+
+
 def test_a_robot_without_masses_is_refused():
     graph = plan(GraphOptions(hardware="gazebo", robot=str(DATA / "gantry")))
     urdf = ros2_control.describe(graph)

@@ -1,12 +1,13 @@
 """Starts ros2_control, by itself or inside Gazebo. Needs upstream's launch and launch_ros."""
 
+import os
 import shlex
 import xml.etree.ElementTree as ET
 from pathlib import Path
 from typing import Any
 
 from launch import Action, LaunchContext
-from launch.actions import IncludeLaunchDescription, LogInfo, Shutdown
+from launch.actions import IncludeLaunchDescription, LogInfo, SetEnvironmentVariable, Shutdown
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import PathJoinSubstitution
 from launch_ros.substitutions import FindPackageShare
@@ -54,6 +55,8 @@ def _vital(when: str) -> Any:
 def _start_gazebo(processes: Processes, graph: Graph, gui: bool) -> None:
     robot, scene = graph.robot, graph.scene
     assert scene is not None
+    # Gazebo has a transport of its own, which would otherwise announce itself to the whole network.
+    processes.actions.append(SetEnvironmentVariable("GZ_IP", os.environ.get("GZ_IP", "127.0.0.1")))
     for missing in world.left_out(scene):
         processes.actions.append(LogInfo(msg=f"Gazebo's world is without the scene's {missing}"))
     file = processes.write("world.sdf", ET.tostring(world.describe(robot, scene), encoding="unicode"))

@@ -22,6 +22,8 @@ IMU_RATE = 125.0
 NEAR = 0.01
 #: The share of a position error that gz_ros2_control closes in a cycle. Its own 0.1 lags by ten.
 POSITION_GAIN = 0.5
+#: Of a frame that has no mass of its own, in kg and kg m^2.
+TOKEN_MASS, TOKEN_INERTIA = 1e-3, 1e-9
 
 
 def has_skin(graph: Graph) -> bool:
@@ -37,6 +39,7 @@ def equip(urdf: ET.Element, graph: Graph, parameter_files: Sequence[Path]) -> No
     if robot.world_frame != WORLD:  # Gazebo holds a robot still only by a link of that name.
         ET.SubElement(urdf, "link", name=WORLD)
         description.weld(urdf, WORLD, robot.world_frame, np.eye(4))
+    _weigh_frames(urdf)
     plugin = sdf.add(
         sdf.add(urdf, "gazebo"),
         "plugin",
@@ -69,14 +72,30 @@ def _carriers(urdf: ET.Element, robot: Robot) -> list[str | None]:
     """For each body, a link with a mass. Gazebo drops a moving body that has none, and all beyond it."""
     carriers: list[str | None] = [None] * (len(robot.joint_names) + 1)
     for link in urdf.iterfind("link"):
-        name, mass = link.attrib["name"], link.find("inertial/mass")
-        if mass is not None and float(mass.get("value", 0)) > 0 and name != WORLD:
+        if _has_mass(link) and (name := link.attrib["name"]) != WORLD:
             body = robot.chain.links[name][0]
             carriers[body] = carriers[body] or name
     for joint, carrier in zip(robot.joint_names, carriers[1:], strict=True):
         if carrier is None:
             raise InputError(f"Gazebo needs an <inertial> with a mass on the link that {joint} moves")
     return carriers
+
+
+def _has_mass(link: ET.Element) -> bool:
+    return any(float(mass.get("value", 0)) > 0 for mass in link.iterfind("inertial/mass"))
+
+
+def _weigh_frames(urdf: ET.Element) -> None:
+    """Some releases of sdformat silently drop a moving joint, and all beyond it, if its parent has no mass."""
+    moving = (joint for joint in urdf.iterfind("joint") if joint.get("type") != "fixed")
+    parents = {parent.get("link") for joint in moving for parent in joint.iterfind("parent")} - {WORLD}
+    for link in urdf.iterfind("link"):
+        if link.get("name") in parents and not _has_mass(link):
+            link[:] = [part for part in link if part.tag != "inertial"]
+            inertial = sdf.add(link, "inertial")
+            sdf.add(inertial, "mass", value=str(TOKEN_MASS))
+            moments = dict.fromkeys(("ixx", "iyy", "izz"), str(TOKEN_INERTIA))
+            sdf.add(inertial, "inertia", ixy="0", ixz="0", iyz="0", **moments)
 
 
 def _rays(far: float, noise: float) -> dict[str, object]:
