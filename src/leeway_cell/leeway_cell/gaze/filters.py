@@ -27,32 +27,36 @@ class FixationMean:
     The noise is measured from the median step between samples, which jumps hardly change.
     """
 
-    #: In standard deviations. The shortest run has two samples, so that one wild one is no jump.
-    SURPRISE, LEAST_RUN = 4.2, 2
+    #: In standard deviations. A single such sample counts only if the next one bears it out.
+    SURPRISE = 4.2
     #: The median length of a step in the plane, over the noise along one axis.
     _MEDIAN_STEP = 2 * math.sqrt(math.log(2))
 
     def __init__(self, window: int) -> None:
         self._points: deque[Array] = deque(maxlen=window)
         self._steps: deque[float] = deque(maxlen=90)
+        self._suspect = False
 
     def add(self, point: Array) -> Array:
         """Take a sample, and return the estimate."""
-        if self._points:
-            self._steps.append(math.dist(point, self._points[-1]))
-        self._points.append(point)
-        newest_first, count = np.array(self._points)[::-1], len(self._points)
-        if count > self.LEAST_RUN:
+        points = self._points
+        if points:
+            self._steps.append(math.dist(point, points[-1]))
+        if self._suspect and math.dist(point, points[-2]) < math.dist(point, points[-1]):
+            points.pop()
+        points.append(point)
+        newest_first, count, self._suspect = np.array(points)[::-1], len(points), False
+        if count > 2:
             runs, sums = np.arange(1, count), np.cumsum(newest_first, axis=0)
             apart = sums[:-1] / runs[:, None] - (sums[-1] - sums[:-1]) / (count - runs)[:, None]
             surprise = np.linalg.norm(apart, axis=1) * np.sqrt(runs * (count - runs) / count)
-            noise, best = float(np.median(self._steps)) / self._MEDIAN_STEP, int(surprise.argmax())
-            if surprise[best] > self.SURPRISE * noise:
-                if runs[best] < self.LEAST_RUN:
+            if surprise.max() > self.SURPRISE * np.median(self._steps) / self._MEDIAN_STEP:
+                if (run := runs[surprise.argmax()]) == 1:
+                    self._suspect = True
                     return newest_first[1:].mean(axis=0)
-                while len(self._points) > runs[best]:
-                    self._points.popleft()
-        return np.mean(self._points, axis=0)
+                while len(points) > run:
+                    points.popleft()
+        return np.mean(points, axis=0)
 
 
 FILTERS = {"fixation": FixationMean, "mean": MovingMean}

@@ -84,8 +84,8 @@ def calibrate(world_from_tool: Array, camera_from_marker: Array) -> HandEye:
     errors = np.linalg.norm(gaps(x), axis=2)
     if ((typical := np.median(errors, axis=0)) > HOPELESS).any():
         raise InputError(
-            f"the poses disagree by {1000 * typical[0]:.0f} mm and {typical[1]:.2f} rad; check the marker's size, "
-            "that it is held fast, and that the poses are the tool's in the world and its in the camera"
+            f"the poses disagree by {1000 * typical[0]:.0f} mm and {typical[1]:.2f} rad; check the marker's "
+            "size, that it is held fast, and the order and the frames of the two poses"
         )
     variances = np.diag(np.linalg.pinv(slopes.T @ slopes))
     return HandEye(

@@ -64,8 +64,9 @@ class Optics:
         """(n, 2): x / z and y / z of the rays through those pixels."""
         points, rounds = np.ascontiguousarray(pixels, float)[:, None], (cv2.TERM_CRITERIA_COUNT, 20, 0.0)
         if self._fisheye:
-            return cv2.fisheye.undistortPoints(points, self._k, self._d[:4])[:, 0]
-        return cv2.undistortPointsIter(points, self._k, self._d, np.eye(3), np.eye(3), rounds)[:, 0]
+            return cv2.fisheye.undistortPoints(points, self._k, self._d[:4]).reshape(-1, 2)
+        undistort: Any = getattr(cv2, "undistortPointsIter", cv2.undistortPoints)  # OpenCV 5 merged the two.
+        return undistort(points, self._k, self._d, R=np.eye(3), P=np.eye(3), criteria=rounds).reshape(-1, 2)
 
 
 def dictionary_of(layout: Layout) -> Any:
@@ -93,7 +94,9 @@ class Detector:
             raise InputError(f"the image is {image.shape[1]} x {image.shape[0]}, and its camera_info is not")
         corners, ids, _ = self._detector.detectMarkers(image)
         found = zip(() if ids is None else ids.ravel().tolist(), corners, strict=True)
-        return [(id_, self._refine(image, quad[0], optics)) for id_, quad in found if id_ in self._ids]
+        return [
+            (id_, self._refine(image, quad.reshape(4, 2), optics)) for id_, quad in found if id_ in self._ids
+        ]
 
     def _refine(self, image: Array, quad: Array, optics: Optics) -> Array:
         lines, shares = [], np.linspace(-1, 1, 17)
