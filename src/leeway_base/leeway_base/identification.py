@@ -127,7 +127,7 @@ def identify(
 
     # Errors that last over many poses, as the model's own do, count as fewer measurements.
     errors = (comparison.errors(values(x), x[-1]) / (noise := noise_at(x))).T.ravel()
-    lasting = min(max(errors[1:] @ errors[:-1] / max(errors @ errors, 1e-12), 0.0), 0.999)
+    lasting = min(max(float(errors[1:] @ errors[:-1] / (errors @ errors + 1e-12)), 0.0), 0.999)
     jacobian = slopes(x, noise * math.sqrt((1 + lasting) / (1 - lasting)))
     deviations = np.sqrt(np.diag(np.linalg.inv(jacobian.T @ jacobian + 1e-6 * np.eye(len(x)))))[:-1]
     misfit = comparison.misfit(values(x), x[-1])

@@ -55,7 +55,7 @@ class Surroundings:
         flat = points[(points[:, 2] > self._heights[0]) & (points[:, 2] < self._heights[1]), :2]
         for table in self._tables:
             flat = flat[table.gap(flat) > ON_TABLE]
-        kept = []
+        kept: list[Array] = []
         while len(flat) and len(kept) < MOST_POINTS:
             kept.append(flat[np.linalg.norm(flat - x, axis=1).argmin()])
             flat = flat[np.linalg.norm(flat - kept[-1], axis=1) > SPACING]

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar
 
 import numpy as np
 
@@ -29,14 +28,17 @@ from leeway_skin.skin import RANGES_TOPIC, Skin
 class Lockstep:
     """The simulator, skin, distance and controller, wired as their nodes are."""
 
-    #: For a mobile robot.
-    make_plant: ClassVar[MakePlant | None] = None
-
     def __init__(
-        self, robot: Robot, scene: Scene, *, avoidance: bool = True, output: str = "position"
+        self,
+        robot: Robot,
+        scene: Scene,
+        *,
+        avoidance: bool = True,
+        output: str = "position",
+        make_plant: MakePlant | None = None,
     ) -> None:
         self.robot, self._output = robot, output
-        self.simulator = Simulator(robot, scene, type(self).make_plant)
+        self.simulator = Simulator(robot, scene, make_plant)
         self.skin = Skin(robot, [RANGES_TOPIC])
         topics = [SKIN_TOPIC] * bool(robot.sensors) + [CAMERA_TOPIC] * bool(self.simulator.camera)
         self.distance = Distance(
@@ -136,9 +138,18 @@ class Run:
     truth: Truth
 
 
-def run_scene(robot: Robot, scene: Scene, avoidance: bool = True, kind: type[Lockstep] = Lockstep) -> Run:
+def pipeline_for(robot: Robot, scene: Scene, avoidance: bool = True) -> Lockstep:
+    """With a base, if the robot has one."""
+    if robot.settings.mobile:
+        from leeway_bench.mobile import MobileLockstep  # A fixed arm loads none of it.
+
+        return MobileLockstep(robot, scene, avoidance=avoidance)
+    return Lockstep(robot, scene, avoidance=avoidance)
+
+
+def run_scene(robot: Robot, scene: Scene, avoidance: bool = True) -> Run:
     """Drive to the scene's stations, send its goals in turn, and then follow its toolpath."""
-    pipeline = kind(robot, scene, avoidance=avoidance)
+    pipeline = pipeline_for(robot, scene, avoidance)
     results, durations = [], []
     for errand in pipeline.errands(scene):
         start = pipeline.time

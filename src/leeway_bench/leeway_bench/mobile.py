@@ -23,12 +23,10 @@ from leeway_sim.simulator import Frame
 class MobileLockstep(Lockstep):
     """`base` replaces the settings of the base's controller."""
 
-    make_plant = Plant
-
     def __init__(
         self, robot: Robot, scene: Scene, *, avoidance: bool = True, base: BaseSettings | None = None
     ) -> None:
-        super().__init__(robot, scene, avoidance=avoidance)
+        super().__init__(robot, scene, avoidance=avoidance, make_plant=Plant)
         self.navigator = Navigator(robot, base or load_base(robot), scene.known)
         assert self.simulator.platform is not None
         self.platform = self.simulator.platform

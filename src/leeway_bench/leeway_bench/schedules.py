@@ -19,7 +19,9 @@ def problem_of(count: int, seed: int) -> Problem:
         robot = round(person * random.uniform(0.7, 2.0), 1) if random.random() > 1 / 3 else None
         recent = tasks[-max(count // 4, 4) :]
         before = (
-            random.choice(len(recent), min(random.integers(3), len(recent)), replace=False) if recent else []
+            random.choice(len(recent), min(int(random.integers(3)), len(recent)), replace=False)
+            if recent
+            else []
         )
         x, y = random.uniform(0, (2.0, 1.2)).round(2).tolist()
         names = tuple(recent[k].name for k in before)

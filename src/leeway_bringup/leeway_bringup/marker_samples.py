@@ -77,5 +77,5 @@ def collect(
             except InputError as error:
                 say(f"pose {number} of {options.poses} is of no use: {error}")
         go(start)
-    both = np.reshape(samples, (-1, 2, 4, 4))
+    both: Array = np.reshape(samples, (-1, 2, 4, 4))
     return (robot.world_frame, frame), (both[:, 0], both[:, 1])

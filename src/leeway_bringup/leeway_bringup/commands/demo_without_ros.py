@@ -3,7 +3,7 @@
 import argparse
 import os
 
-from leeway_bench.lockstep import Lockstep, run_scene
+from leeway_bench.lockstep import pipeline_for, run_scene
 from leeway_bringup import stopping
 from leeway_bringup.commands.demo_common import conclude, prepare
 from leeway_bringup.console import say
@@ -15,21 +15,16 @@ def run(options: argparse.Namespace, stop: stopping.StopRequest) -> int:
     say("there is no ROS 2 Jazzy here, so the demo runs in one process and has no web view")
     stopping.raise_on_signal()
     stop.check()
-    kind = Lockstep
-    if graph.robot.settings.mobile:
-        from leeway_bench.mobile import MobileLockstep  # A fixed arm loads none of it.
-
-        kind = MobileLockstep
     scene, report.nodes = demo_scene(graph), {"lockstep": os.getpid()}
     if graph.options.markers:
         from leeway_bench.cell_run import LockstepHands  # Their libraries are an extra.
         from leeway_bringup import cell_demo
 
-        pipeline = kind(graph.robot, scene, avoidance=graph.options.avoidance)
+        pipeline = pipeline_for(graph.robot, scene, graph.options.avoidance)
         cell_demo.prepare(graph.robot, scene, report)(LockstepHands(pipeline, scene))
         report.truth = pipeline.simulator.referee.truth
         return conclude(options, report)
-    outcome = run_scene(graph.robot, scene, graph.options.avoidance, kind)
+    outcome = run_scene(graph.robot, scene, graph.options.avoidance)
     report.goals_sent, report.truth = len(outcome.results), outcome.truth
     for result, duration in zip(outcome.results, outcome.durations, strict=True):
         print(report.add(result, duration))

@@ -59,4 +59,4 @@ class FixationMean:
         return np.mean(points, axis=0)
 
 
-FILTERS = {"fixation": FixationMean, "mean": MovingMean}
+FILTERS: dict[str, type[FixationMean | MovingMean]] = {"fixation": FixationMean, "mean": MovingMean}

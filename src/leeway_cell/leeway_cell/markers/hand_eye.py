@@ -55,7 +55,7 @@ def read_samples(path: Path) -> tuple[Array, Array]:
                 if np.abs(numbers[:, :3]).max() > 50:
                     raise InputError("a position is beyond 50; the unit must be the metre")
                 samples.append([poses.from_xyz_quaternion(pose[:3], pose[3:]) for pose in numbers])
-    both = np.reshape(samples, (-1, 2, 4, 4))
+    both: Array = np.reshape(samples, (-1, 2, 4, 4))
     return both[:, 0], both[:, 1]
 
 

@@ -61,7 +61,8 @@ class MarkerCamera:
 
     def render(self, world_from_work: Array, cast: Cast | None = None) -> Array:
         """(height, width) bytes. Each marker has a white rim of one cell. `cast` lets things hide them."""
-        settings, image = self._settings, np.full(self._rays.shape[:2], BACKGROUND, np.float32)
+        settings = self._settings
+        image: Array = np.full(self._rays.shape[:2], BACKGROUND, np.float32)
         for marker, pattern in zip(self._layout.markers, self._patterns, strict=True):
             pose = poses.inverse(self.world_from_camera) @ world_from_work @ marker.work_from_marker
             self._paint(image, pose, marker.size * len(pattern) / (len(pattern) - 2), pattern, cast)
