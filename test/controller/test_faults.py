@@ -1,14 +1,20 @@
 """Faults met by users of similar systems. The rig checks every tick against every joint limit."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from arms import Rig, gantry, seen, shifted, shipped, tuned
+from leeway_bench.lockstep import Lockstep
 from leeway_controller.controller import Controller
 from leeway_model.errors import InputError
 from leeway_model.goal import FreeAxes, Goal, Outcome
+from leeway_model.robot import Robot
+from leeway_model.scene import load_scene
+from leeway_model.solids import Obstacle
 from truth import least_gap
 
 LAWS = ["task_priority", "sigmoid", "flacco", "qp"]
@@ -270,3 +276,24 @@ def test_missed_ticks_are_reported_until_the_rate_is_back(panda):
     assert rig.controller.slowness().startswith("running at 125 of 250 Hz")
     rig.wait(3.0)
     assert rig.controller.slowness() == ""
+
+
+def test_a_tool_that_slides_along_a_bench_and_presses_on_it_keeps_the_margin(panda, monkeypatch):
+    start = panda.world_from_tool(panda.configuration("right"))[:3, 3]
+    bench = Obstacle(
+        name="bench", shape="box", size=(0.5, 2, 0.02), xyz=(0.55, 0, start[2] - 0.1), known=True
+    )
+    bare = Robot(panda.file, panda.urdf.replace('"skin_', '"bare_'), panda.settings)
+    pipeline = Lockstep(
+        bare, replace(load_scene("empty", bare), start=panda.configuration("right"), obstacles=(bench,))
+    )
+    pipeline.wait_until_ready()
+    pressing = np.array([0, 0.6, -0.5, 0, 0, 0])
+    monkeypatch.setattr(
+        pipeline.controller.law, "solve", lambda state: np.linalg.pinv(state.tool_jacobian) @ pressing
+    )
+    gaps = [pipeline.step() and pipeline.clearances.distances.min() for _ in range(300)]
+    assert (
+        0.048 < min(gaps) < 0.06
+        and bare.world_from_tool(pipeline.controller.drive.measured)[1, 3] > start[1] + 0.4
+    )

@@ -50,5 +50,12 @@ def test_a_near_wall_does_not_hide_what_is_on_the_other_side():
     wall = np.array([(0.2, y, z) for y in np.linspace(-1, 1, 41) for z in np.linspace(-1, 2, 61)])
     points = np.vstack([wall, [-0.8, 0, 0.5]])
     _, indices, gaps, _, _ = capsule_kernels.nearest_points(segments, np.array([0.1]), points, 1.0, 4)
-    assert gaps == pytest.approx([0.1, 0.1, 0.7])
+    assert gaps == pytest.approx([0.1, 0.1, 0.7, 0.1])
     assert np.ptp(points[indices[:2], 2]) > 0.5
+
+
+def test_a_slim_capsule_that_rests_on_a_rim_also_meets_what_is_by_its_tip():
+    segments = np.array([[[0, 0, 0], [0, 0, 0.15]]])
+    points = np.array([[0.04, 0, 0.08], [0.05, 0, 0.15], [0.2, 0, 0.01]])
+    _, indices, _, _, _ = capsule_kernels.nearest_points(segments, np.array([0.015]), points, 1.0, 4)
+    assert indices.tolist() == [0, 1]

@@ -17,6 +17,7 @@ from leeway_controller.law import build_law
 from leeway_controller.mission import Mission
 from leeway_controller.reaching import Reaching
 from leeway_controller.safety import SafetyStage
+from leeway_controller.sliding import Sliding
 from leeway_controller.state import Observer, State, Target
 from leeway_controller.streaming import Stream
 from leeway_controller.torque.control import COMMAND_SHARE, TorqueControl
@@ -24,6 +25,7 @@ from leeway_model.clearances import Clearances
 from leeway_model.errors import InputError
 from leeway_model.goal import Goal, Outcome
 from leeway_model.held import Held
+from leeway_model.joint_history import JointHistory
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.robot_settings import RobotSettings
@@ -63,6 +65,8 @@ class Controller:
         #: A fault that only the caller can see, for as long as it lasts.
         self.veto = ""
         self._clearances: Clearances | None = None
+        self._history = JointHistory(robot.settings.safety.stale_after)
+        self._sliding: Sliding | None = None
         self._hold: Target | None = None
         self._ticked, self._interval = math.inf, self.dt
         self.mission: Mission | None = None
@@ -93,6 +97,7 @@ class Controller:
     def observe_joints(self, stamp: float, q: Array) -> None:
         """Take in measured joint positions, in chain order."""
         self.drive.observe(stamp, q)
+        self._history.add(stamp, q)
 
     def observe_clearances(self, clearances: Clearances) -> None:
         """Take in the latest obstacle points."""
@@ -102,7 +107,10 @@ class Controller:
             clearances = Clearances(
                 clearances.stamp, faults=("clearances: a point or velocity is not finite",)
             )
-        self._clearances = clearances
+        self._clearances, then = clearances, self._history.at(clearances.stamp)
+        self._sliding = (
+            Sliding(self._robot, clearances, then) if self._avoidance and then is not None else None
+        )
         self.pathfinder.nearest = clearances.obstacle_points
 
     def start(self, goal: Goal) -> Reaching:
@@ -242,7 +250,8 @@ class Controller:
         return make_guide(self._robot, self.pathfinder) if self._avoidance else Guide()
 
     def _observe(self, q: Array, target: Target, now: float) -> State:
-        return self._observer.state(q, (self._avoidance and self._clearances) or NOTHING_NEAR, target, now)
+        near = (self._avoidance and self._clearances) or NOTHING_NEAR
+        return self._observer.state(q, near, target, now, self._clearances and self._sliding)
 
     def _begin(self, mission: Mission) -> None:
         if self.stopped or self.fault:

@@ -71,6 +71,27 @@ def bring_up_to_date(
 
 
 @kernel
+def slide(points: Array, facing: Array, bodies: Array, then: Array, now: Array) -> Array:
+    """Move each point as its body has moved the one `facing` it, but only across the line between the two."""
+    moved, local, shift = points.copy(), np.empty(3), np.empty(3)
+    for r in range(len(bodies)):
+        old, new, along, square = then[bodies[r]], now[bodies[r]], 0.0, 0.0
+        for k in range(3):
+            local[k] = 0.0
+            for i in range(3):
+                local[k] += old[i, k] * (facing[r, i] - old[i, 3])
+        for i in range(3):
+            shift[i] = new[i, 3] - facing[r, i]
+            for k in range(3):
+                shift[i] += new[i, k] * local[k]
+            along += shift[i] * (facing[r, i] - points[r, i])
+            square += (facing[r, i] - points[r, i]) ** 2
+        for i in range(3 if 1e-12 < square < np.inf else 0):
+            moved[r, i] += shift[i] - along / square * (facing[r, i] - points[r, i])
+    return moved
+
+
+@kernel
 def keep_above(values: Array, keep: float, band: float, gain: float) -> tuple[Array, Array]:
     """The least rates that keep values above `keep`, and their activations (Lombardi 2025, equation 3.4).
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from leeway_controller import row_kernels
 from leeway_controller.hindrance import Hindrance
+from leeway_controller.sliding import Sliding
 from leeway_model import capsule_kernels, chain_kernels
 from leeway_model.clearances import Clearances, nearest_rows
 from leeway_model.goal import FreeAxes, Outcome
@@ -34,7 +35,7 @@ class Target:
     twist: Array | None = None
 
     def keep(self, liked: float, margin: float) -> float:
-        """The distance to keep from obstacles now."""
+        """The distance to keep now."""
         return liked - (1.0 - self.comfort) * max(liked - margin, 0.0)
 
 
@@ -91,28 +92,33 @@ class Observer:
         self._own_names = body.own_names()
         self._still = np.zeros(len(self._own_names))
 
-    def state(self, q: Array, clearances: Clearances, target: Target, now: float) -> State:
+    def state(
+        self, q: Array, clearances: Clearances, target: Target, now: float, sliding: Sliding | None = None
+    ) -> State:
         """The state at `q`. An obstacle that was closing is taken to have come on since it was sensed."""
         chain = self._robot.chain
         world_from_body, twists = chain.forward(q)
         segments = self._robot.body.place(world_from_body)
+        sensed = sliding.points(world_from_body) if sliding else clearances.obstacle_points
         return State(
             q,
             twists,
             *chain_kernels.tip(world_from_body, twists, chain.body_from_tool),
-            self._obstacles(twists, segments, clearances, now),
+            self._obstacles(twists, segments, clearances, sensed, now),
             self._own(twists, segments),
             target,
         )
 
-    def _obstacles(self, twists: Array, segments: Array, clearances: Clearances, now: float) -> Gaps:
+    def _obstacles(
+        self, twists: Array, segments: Array, clearances: Clearances, at: Array, now: float
+    ) -> Gaps:
         # Every capsule meets every point, whichever link it was reported for.
         settings = self._robot.settings.distance
         capsules, indices, gaps, points, normals = nearest_rows(
             segments.take(self._moving, 0),
             self._radii,
             self._at_tool,
-            clearances.obstacle_points,
+            at,
             clearances.approachable,
             settings.range,
             settings.directions,
@@ -131,10 +137,7 @@ class Observer:
             normals,
             lambda row: (self._links[capsules[row]], clearances.sources[indices[row]]),
             lambda moved: (
-                capsule_kernels.row_gaps(
-                    moved, radii, self._moving[capsules], clearances.obstacle_points, indices
-                )
-                - sensed
+                capsule_kernels.row_gaps(moved, radii, self._moving[capsules], at, indices) - sensed
             ),
             None if clearances.approachable is None else clearances.approachable[indices],
         )

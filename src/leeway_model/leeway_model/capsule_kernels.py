@@ -11,6 +11,8 @@ from leeway_model.poses import Array
 
 Triple = tuple[float, float, float]
 TINY = 1e-12
+#: The small turn of `nearest_points`, in radians.
+PIVOT = 0.7
 
 
 @inlined
@@ -83,6 +85,8 @@ def nearest_points(
 
     After each choice, the points behind the chosen one's tangent plane are dropped, unless they lie by
     another half of a long capsule. So a wall takes one or two places and leaves room for the other side.
+    Places that are left go to the points nearest the capsule's ends, if a small turn would make those the
+    nearest. A slim capsule could otherwise pivot about its nearest point, and swing an end in unseen.
 
     Returns, with a row per pair: capsule, point index, gap, the capsule's surface point, and the normal.
     """
@@ -90,14 +94,19 @@ def nearest_points(
     capsules, indices = np.empty(size, np.int64), np.empty(size, np.int64)
     gaps, surface, normals = np.empty(size), np.empty((size, 3)), np.empty((size, 3))
     left, squares, fractions = np.empty(len(points), np.int64), np.empty(len(points)), np.empty(len(points))
-    found = 0
+    found, taken = 0, np.empty(size)
     for c in range(len(radii)):
         start, along, scale = _axis(segments, c)
         same_part = max(0.5, radii[c] * np.sqrt(scale))
-        count = 0
+        count, first, by_ends, to_ends = 0, found, (0, 0), (np.inf, np.inf)
         for i in range(len(points)):
             offset = _plus(_triple(points[i]), -1.0, start)
-            fraction = _clip(_dot(offset, along) * scale)
+            square, ahead = _dot(offset, offset), _dot(offset, along)
+            if square < to_ends[0]:
+                by_ends, to_ends = (i, by_ends[1]), (square, to_ends[1])
+            if square - 2.0 * ahead < to_ends[1]:  # Less a constant, the square from the far end.
+                by_ends, to_ends = (by_ends[0], i), (to_ends[0], square - 2.0 * ahead)
+            fraction = _clip(ahead * scale)
             offset = _plus(offset, -fraction, along)
             left[count], squares[count], fractions[count] = i, _dot(offset, offset), fraction
             count += squares[count] <= (radii[c] + limit) ** 2
@@ -116,13 +125,28 @@ def nearest_points(
                 surface[found, i], normals[found, i] = on_axis[i] - radii[c] * normal[i], normal[i]
             # The allowance keeps a rough or noisy surface in one piece.
             plane = _dot(point, normal) + 0.005 + 0.3 * max(gaps[found], 0.0)
-            found += 1
+            taken[found], found = fraction, found + 1
             kept = 0
             for k in range(count):
                 if abs(fractions[k] - fraction) > same_part or _dot(_triple(points[left[k]]), normal) > plane:
                     left[kept], squares[kept], fractions[kept] = left[k], squares[k], fractions[k]
                     kept += 1
             count = kept
+        for chosen in by_ends:
+            if not first < found < first + most:
+                break
+            point = _triple(points[chosen])
+            fraction = _clip(_dot(_plus(point, -1.0, start), along) * scale)
+            on_axis = _plus(start, fraction, along)
+            normal, length = _unit(_plus(on_axis, -1.0, point))
+            apart = np.inf
+            for k in range(first, found):
+                apart = min(apart, abs(taken[k] - fraction) / np.sqrt(scale))
+            if apart > radii[c] and length - radii[c] < min(gaps[first] + PIVOT * apart, limit):
+                capsules[found], indices[found], gaps[found] = c, chosen, length - radii[c]
+                for i in range(3):
+                    surface[found, i], normals[found, i] = on_axis[i] - radii[c] * normal[i], normal[i]
+                taken[found], found = fraction, found + 1
     return capsules[:found], indices[:found], gaps[:found], surface[:found], normals[:found]
 
 

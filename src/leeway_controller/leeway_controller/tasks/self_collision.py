@@ -21,7 +21,9 @@ class SelfCollision(Task[SelfCollisionSettings]):
     one_sided = True
 
     def rows(self, state: State) -> Rows:
-        return self.settings.rows(state.own.gaps, state.own.jacobian)
+        keep = self.settings.keep
+        yielded = keep - state.target.keep(keep, self.robot.settings.safety.self_margin)
+        return self.settings.rows(state.own.gaps + yielded if yielded else state.own.gaps, state.own.jacobian)
 
     def hindrance(self, state: State, row: int) -> Hindrance:
         return state.own.hindrance(row)
