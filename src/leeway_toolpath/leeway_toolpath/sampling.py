@@ -1,7 +1,8 @@
 """Sampled numerical inverse kinematics, for arms with spare joints or no closed form.
 
 A population of solutions follows the path by least steps, once forwards and once backwards. One that meets
-a limit or an obstacle is shaken so that it may go round, and the lost are replaced by random ones.
+a limit or an obstacle is shaken so that it may go round, and the lost are replaced by the others' offspring,
+or else by random ones.
 """
 
 from collections.abc import Callable
@@ -34,7 +35,7 @@ class Sampler:
         found, q = [], np.empty((0, len(self._arm.lower)))
         failures = 0
         for i, target in enumerate(targets):
-            q = self._carry(q, target)
+            q = self._carry(q, target, size)
             if not len(q) or (len(q) < size // 2 and i % REFILL_PERIOD == 0):
                 fresh = self.anywhere(target, size)
                 q = np.vstack([q, fresh[np.isfinite(self._surroundings.judge(fresh))]])[:size]
@@ -43,7 +44,7 @@ class Sampler:
             if (failures := failures + (not len(q))) == MOST_FAILURES:
                 return found
         for i in reversed(range(len(targets) - 1)):
-            q = self._carry(q, targets[i])
+            q = self._carry(q, targets[i], size)
             found[i] = np.vstack([found[i], q])
             q = q if len(q) >= size // 2 else found[i][-size:]
             advance(2 * len(targets) - 1 - i)
@@ -58,12 +59,23 @@ class Sampler:
         q, arrived = arm.project(seeds, target, arm.roomy | unlimited, iterations=50)
         return q[arrived]
 
-    def _carry(self, last: Array, target: Array) -> Array:
-        arm, kept = self._arm, [last[:0]]
+    def _carry(self, last: Array, target: Array, size: int) -> Array:
+        arm, kept, lost = self._arm, [last[:0]], last
         for shake in (0.0, *SHAKES):
-            if len(last):
-                q, good = arm.project(last + self._random.normal(0, shake, last.shape), target, arm.roomy, 12)
-                good[good] = np.isfinite(self._surroundings.judge(q[good]))
+            if len(lost):
+                q, good = self._step(lost, target, shake)
                 kept.append(q[good])
-                last = last[~good]
+                lost = lost[~good]
+        if len(last) and (missing := size - sum(map(len, kept))) > 0:
+            parents = last[self._random.integers(len(last), size=2 * missing)]
+            q, good = self._step(parents, target, SHAKES[0] * np.where(arm.revolute, 2.0, 0.2))
+            kept.append(q[good][:missing])
         return np.vstack(kept)
+
+    def _step(self, last: Array, target: Array, shake: Array | float) -> tuple[Array, Array]:
+        """Solutions near those, and which of them are allowed, and half-way to them too."""
+        arm = self._arm
+        q, good = arm.project(last + self._random.normal(0, shake, last.shape), target, arm.roomy, 12)
+        for share in (1.0, 0.5):
+            good[good] = np.isfinite(self._surroundings.judge(last[good] + share * (q - last)[good]))
+        return q, good
