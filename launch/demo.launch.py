@@ -2,7 +2,7 @@
 
 from launch import LaunchDescription
 
-from leeway_bringup.launch_description import describe_launch
+from leeway_bringup.ros_launch.description import describe_launch
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -3,14 +3,15 @@ import re
 import pytest
 
 from bringup.support import ROOT
-from leeway_bringup import reference
+from leeway_bringup.manual.__main__ import PAGES as GENERATED
 from leeway_model.scene import load_scene
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
-def test_the_settings_page_is_what_the_code_says():
-    assert (ROOT / "docs" / "settings.md").read_text() == reference.page() + "\n"
+@pytest.mark.parametrize("name", GENERATED)
+def test_a_generated_page_is_what_the_code_says(name):
+    assert (ROOT / "docs" / name).read_text() == GENERATED[name]() + "\n"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

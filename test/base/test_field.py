@@ -70,11 +70,10 @@ def test_the_gradient_is_the_slope(x, angle):
     assert field.gradient(np.array([x, x]))[1] == pytest.approx(slope, abs=1e-6)
 
 
-def test_radii_are_where_the_gradient_has_fallen_so_far():
+def test_an_obstacles_push_at_its_radius_is_three_tenths_of_its_steepest():
     term = potentials.obstacle(np.zeros(2), 0.8, push=2.0)
     assert term.gradient(np.array([0.8, 0]))[0] == pytest.approx(-2.0)
     assert term.gradient(np.array([term.gamma**-0.5, 0]))[0] == pytest.approx(-2.0 / 0.3)
-    assert term.gradient(np.array([term.active_radius(0.01), 0]))[0] == pytest.approx(-0.01)
 
 
 def test_the_slow_down_halves_the_speed_at_an_eighth_of_pi():

@@ -1,6 +1,6 @@
 import pytest
 
-from leeway_bringup.arguments import parse
+from leeway_bringup.cli.arguments import parse
 
 
 def test_negative_numbers_are_values():

@@ -55,9 +55,7 @@ def test_a_robot_without_sensors_gets_no_skin_node(tmp_path):
 def test_two_drivers_each_give_joints_and_take_commands(tmp_path):
     controllers = ("a/fast=panda_joint[1-3]", "/b/fast=panda_joint[4-7]")
     nodes = parameters(hardware="external", output="velocity", controllers=controllers, record=str(tmp_path))
-    assert {values["joint_state_topics"] for values in nodes.values()} == {
-        ("a/joint_states", "/b/joint_states")
-    }
+    assert {values["joint_states"] for values in nodes.values()} == {("a/joint_states", "/b/joint_states")}
     assert nodes["watchdog"]["controllers"] == nodes["controller"]["controllers"] == controllers
     assert {"a/fast/commands", "/b/joint_states"} < set(nodes["recorder"]["topics"])
 
@@ -75,13 +73,13 @@ def test_a_parameter_file_reaches_its_nodes_and_the_watchdog_follows_the_control
     (file := tmp_path / "mine.yaml").write_text(
         "/**: {ros__parameters: {safety.margin: 1e-1, use_sim_time: true}}\n"
         "left: {controller: {ros__parameters: {effort: {gravity: false}}}}\n"
-        "/*/skin: {ros__parameters: {array_topics: [a, b]}}\n"
+        "/*/skin: {ros__parameters: {range_arrays: [a, b]}}\n"
         "controller: {ros__parameters: {safety.margin: 0.3}}\n"
     )
     nodes = parameters(output="effort", namespace="left", params=str(file))
     assert {values["safety.margin"] for values in nodes.values()} == {0.1}
     assert [name for name in nodes if "effort.gravity" in nodes[name]] == ["controller", "watchdog"]
-    assert nodes["skin"]["array_topics"] == ("a", "b") and not nodes["simulator"]["use_sim_time"]
+    assert nodes["skin"]["range_arrays"] == ("a", "b") and not nodes["simulator"]["use_sim_time"]
 
 
 @pytest.mark.parametrize(
@@ -116,7 +114,7 @@ def test_a_bad_parameter_file_is_named(tmp_path, text, message):
         ({"hardware": "external", "avoidance": False}, "only in simulation"),
         ({"clouds": ("my cloud",)}, "'my cloud' is not a valid topic"),
         ({"namespace": "2nd"}, "'2nd' is not a valid namespace"),
-        ({"skin": False, "scan_topics": ("scan",)}, "switched off"),
+        ({"skin": False, "scans": ("scan",)}, "switched off"),
     ],
 )
 def test_bad_choices_are_named(options, message):
@@ -126,7 +124,7 @@ def test_bad_choices_are_named(options, message):
 
 def test_ros_reads_users_text_back_as_text(tmp_path):
     pytest.importorskip("rclpy")
-    from leeway_bringup.client import connect
+    from leeway_bringup.clients.connection import connect
 
     texts = ["12", "1e3", "true", "", "null", "[a, b]", 'it\'s "é": #1 \\ 🦾']
     given = {f"text{i}": text for i, text in enumerate(texts)} | {

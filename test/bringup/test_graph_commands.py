@@ -14,7 +14,7 @@ pytest.importorskip("rclpy")
 from sensor_msgs.msg import JointState
 
 from bringup.support import COMMAND, PATIENCE, is_alive, run
-from leeway_bringup.client import connect
+from leeway_bringup.clients.connection import connect
 from leeway_bringup.running import free_port
 
 

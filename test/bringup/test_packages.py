@@ -147,7 +147,7 @@ def test_control_msgs_have_upstreams_type_hashes(name, digest):
 
 def test_tf_message_has_upstreams_type_hash():
     pytest.importorskip("rclpy")
-    from leeway_bringup.client import connect
+    from leeway_bringup.clients.connection import connect
     from tf2_msgs.msg import TFMessage
 
     with connect("/", check=lambda: None) as connection:

@@ -10,7 +10,7 @@ pytest.importorskip("cv2")
 
 from bringup.support import NeverStop
 from leeway_bench.cell import park_and_reach
-from leeway_bringup import arguments
+from leeway_bringup.cli import arguments
 from leeway_bringup.commands import hand_eye as command
 from leeway_cell.markers import hand_eye
 from leeway_cell.markers.fusion import locate

@@ -13,7 +13,7 @@ import openpyxl
 
 from bringup.support import NeverStop
 from leeway_bench.schedules import problem_of
-from leeway_bringup import arguments
+from leeway_bringup.cli import arguments
 from leeway_bringup.commands import schedule
 from leeway_cell.schedule.dispatch import greedy, random_search
 from leeway_cell.schedule.problem import Plan, Problem, Rules, Step, Task

@@ -5,8 +5,8 @@ import xml.etree.ElementTree as ET
 import pytest
 
 from arms import DATA
-from leeway_bringup import ros2_control
 from leeway_bringup.graph import GraphOptions, plan
+from leeway_bringup.ros_launch import ros2_control
 from leeway_model.errors import InputError
 
 

@@ -29,7 +29,7 @@ def cell(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cell")
     (folder / "held.yaml").write_text("{version: 1, frame: tile, markers: [{id: 3, size: 0.08}]}")
     (folder / "scene.yaml").write_text(SCENE)
-    options = {"scene": str(folder / "scene.yaml"), "markers": str(folder / "held.yaml"), "gaze": "topic"}
+    options = {"scene": str(folder / "scene.yaml"), "layout": str(folder / "held.yaml"), "gaze": "topic"}
     with closing(Cell(folder, robot="ur5e", skin=False, **options)) as running:
         yield running.ready()
 

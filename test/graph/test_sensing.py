@@ -84,8 +84,8 @@ class Hardware:
 def hardware(tmp_path_factory):
     topics = {
         "clouds": ("front", "side"),
-        "range_topics": ("one",),
-        "scan_topics": ("fan",),
+        "ranges": ("one",),
+        "scans": ("fan",),
         "depth_images": ("top/depth",),
     }
     with closing(Cell(tmp_path_factory.mktemp("cell"), hardware="external", **topics)) as cell:

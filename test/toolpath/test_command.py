@@ -5,7 +5,7 @@ import pytest
 
 from arms import shipped
 from bringup.support import NeverStop
-from leeway_bringup import arguments
+from leeway_bringup.cli import arguments
 from leeway_bringup.commands import toolpath
 from leeway_bringup.errors import JobError
 from leeway_model.errors import InputError

@@ -38,11 +38,6 @@ class Gaussian(NamedTuple):
     def gradient(self, x: Array) -> Array:
         return -self.gamma * (x - self.centre) * np.asarray(self.value(x))[..., None]
 
-    def active_radius(self, threshold: float) -> float:
-        """Beyond this the gradient is below `threshold`. Zero if it is so everywhere."""
-        argument = threshold**2 / (self.height**2 * self.gamma)
-        return math.sqrt(-lambertw(-argument, -1).real / self.gamma) if argument < 1 / math.e else 0.0
-
 
 class Table(NamedTuple):
     """U = height times a sigmoid for each side of a rectangle, whose `axes` are the rows of (2, 2)."""

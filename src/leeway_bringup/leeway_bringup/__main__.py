@@ -4,7 +4,7 @@ import importlib
 import importlib.util
 import sys
 
-from leeway_bringup import arguments
+from leeway_bringup.cli import arguments
 from leeway_bringup.console import run_command
 from leeway_bringup.errors import JobError
 from leeway_bringup.stopping import StopRequest

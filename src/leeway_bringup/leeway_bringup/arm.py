@@ -13,7 +13,7 @@ from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
 
 from control_msgs.msg import JointJog
-from leeway_bringup.client import Connection, ReachClient, connect
+from leeway_bringup.clients.connection import Connection, ReachClient, connect
 from leeway_bringup.errors import JobError
 from leeway_bringup.names import absolute_namespace
 from leeway_model import poses

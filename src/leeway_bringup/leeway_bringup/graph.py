@@ -18,7 +18,6 @@ from leeway_model.robot import Robot, load_robot
 from leeway_model.scene import Scene, load_scene
 
 CAMERA_TOPIC, IMAGE_TOPIC = "camera/points", "camera/image"
-_LIVE = "live:"
 _EMPTY_SCENE = "empty"
 _RECORDED = (
     *("joint_states", "/tf", "/tf_static", "robot_description", "skin/ranges", "skin/imu", "people", "held"),
@@ -72,7 +71,7 @@ def plan(options: GraphOptions) -> Graph:
     Controller(robot)  # Checks the tasks, the law and the safety settings.
     options = replace(options, scene=options.scene or (_EMPTY_SCENE if options.has_world else ""))
     scene = load_scene(options.scene, robot) if options.scene else None
-    if not robot.sensors and (options.range_topics or options.scan_topics):
+    if not robot.sensors and (options.ranges or options.scans):
         raise InputError(f"range and scan topics need a skin, and robot {options.robot!r} has no sensors")
     if robot.settings.mobile:
         _check_base(options, robot)
@@ -106,20 +105,20 @@ def _with_cell(options: GraphOptions, robot: Robot, scene: Scene | None) -> Grap
         from leeway_cell.scene import Cell  # These are loaded only if they are used.
 
         if (cell := Cell(scene, robot)).problem:
-            options = replace(options, markers=options.markers or str(cell.layout_file))
-    if options.markers:
+            options = replace(options, layout=options.layout or str(cell.layout_file))
+    if options.layout:
         from leeway_cell.markers import images, layout
 
-        images.dictionary_of(layout.load_layout(Path(options.markers)))
-    if options.gaze not in ("", "topic") and not options.gaze.startswith(_LIVE):
-        from leeway_cell.gaze.openface import read_recording
+        images.dictionary_of(layout.load_layout(Path(options.layout)))
+    if options.gaze:
+        from leeway_cell.gaze.openface import open_source
 
-        read_recording(Path(options.gaze))
+        open_source(options.gaze)
     return options
 
 
 def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list[Wire]) -> list[NodeSpec]:
-    own_skin = options.hardware != "mock" or options.range_topics or options.scan_topics
+    own_skin = options.hardware != "mock" or options.ranges or options.scans
     skin, clouds, people = bool(options.skin and robot.sensors and own_skin), options.clouds, options.people
     if scene and options.has_world and (scene.camera or (options.simulated and scene.recording)):
         clouds += (CAMERA_TOPIC,)
@@ -130,7 +129,7 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
         "prefix": options.prefix,
         "origin": options.origin,
         "from_driver": options.from_driver,
-        "joint_state_topics": joint_topics,
+        "joint_states": joint_topics,
     }
     common = {"robot": options.robot} | {name: value for name, value in chosen.items() if value}
     nodes = []
@@ -142,17 +141,17 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
     if options.record:
         check_new_folder(options.record)
         images = (*options.depth_images, *map(info_topic, options.depth_images))
-        sensors = (*clouds, *images, *options.range_topics, *options.scan_topics)
+        sensors = (*clouds, *images, *options.ranges, *options.scans)
         topics = dict.fromkeys((*_RECORDED, *sensors, *joint_topics, *(wire.topic for wire in wires)))
-        add("recorder", "bringup", "recorder", folder=options.record, topics=tuple(topics))
+        add("recorder", "bringup", "nodes.recorder", folder=options.record, topics=tuple(topics))
     if options.simulated and (robot.settings.mobile or (scene and scene.cell)):
-        add("simulator", "bringup", "simulator", scene=options.scene)
+        add("simulator", "bringup", "nodes.simulator", scene=options.scene)
     elif options.simulated:
         add("simulator", "sim", scene=options.scene)
     if skin and options.hardware == "gazebo":
         add("gazebo_skin", "bringup", "gazebo.skin_node")
     if skin:
-        add("skin", "skin", range_topics=options.range_topics, scan_topics=options.scan_topics)
+        add("skin", "skin", ranges=options.ranges, scans=options.scans)
     add(
         "distance",
         "distance",
@@ -178,15 +177,16 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
     if options.toolpath or (scene is not None and scene.toolpath):
         sensed = tuple(dict.fromkeys((SKIN_TOPIC,) * skin + clouds))
         add("toolpath", "toolpath", scene=options.scene, clouds=sensed)
-    if options.markers:
-        add("markers", "cell", "markers_ros", layout=options.markers, image=options.image or IMAGE_TOPIC)
+    if options.layout:
+        add("markers", "cell", "markers_ros", layout=options.layout, image=options.image or IMAGE_TOPIC)
     if options.gaze:
-        file = "" if options.gaze == "topic" else options.gaze.removeprefix(_LIVE)
-        add("gaze", "cell", "gaze_ros", openface=file, live=options.gaze.startswith(_LIVE))
+        add("gaze", "cell", "gaze_ros", source=options.gaze)
     if options.viewer:
         add("viewer", "viewer", simulated=options.simulated, port=options.port)
     for name in ("clock_watch", "clock_echo"):  # These compare the computers' own clocks.
-        nodes.append(NodeSpec(name, "leeway_bringup", {"robot": options.robot, "use_sim_time": False}, name))
+        nodes.append(
+            NodeSpec(name, "leeway_bringup", {"robot": options.robot, "use_sim_time": False}, f"nodes.{name}")
+        )
     return nodes
 
 
@@ -217,7 +217,7 @@ def _with_users(node: NodeSpec, file: ParameterFile, namespace: str) -> NodeSpec
 def demo_scene(graph: Graph) -> Scene:
     """The graph's scene, which must have goals or a toolpath."""
     if graph.scene is None or not (
-        graph.scene.goals or graph.scene.toolpath or graph.scene.journeys or graph.options.markers
+        graph.scene.goals or graph.scene.toolpath or graph.scene.journeys or graph.options.layout
     ):
         raise InputError(
             f"scene {graph.options.scene!r} has no goals to send; `leeway up --scene` can show it"

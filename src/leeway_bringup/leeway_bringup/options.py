@@ -1,8 +1,10 @@
 """What the user chooses for the node graph, from the command line or from launch arguments."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Self
 
-from leeway_bringup.arguments import DEFAULT_PORT, DEFAULT_ROBOT, PARTS
+from leeway_bringup.cli.arguments import DEFAULT_PORT, DEFAULT_ROBOT, PARTS
 from leeway_bringup.names import absolute_namespace, check_name
 from leeway_controller.wiring import OUTPUTS
 from leeway_model.errors import InputError, unknown
@@ -35,14 +37,14 @@ class GraphOptions:
     depth_images: tuple[str, ...] = ()
     #: Whether it is a fault if no tracker of people is ever heard.
     people: bool = False
-    range_topics: tuple[str, ...] = ()
-    scan_topics: tuple[str, ...] = ()
+    ranges: tuple[str, ...] = ()
+    scans: tuple[str, ...] = ()
     skin: bool = True
     avoidance: bool = True
     #: Whether to offer optimize_toolpath even if the scene has no toolpath.
     toolpath: bool = False
     #: A layout file for the markers node, and its Image topic.
-    markers: str = ""
+    layout: str = ""
     image: str = ""
     #: For the gaze node: "topic", OpenFace's file, or that after "live:".
     gaze: str = ""
@@ -58,20 +60,26 @@ class GraphOptions:
     params: str = ""
     part: str = "all"
 
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        """From those of a command's or a launch's values that have a field's name."""
+        given = {field.name: values[field.name] for field in fields(cls) if field.name in values}
+        return cls(**{name: tuple(each) if isinstance(each, list) else each for name, each in given.items()})
+
     def __post_init__(self) -> None:
         for kind, choices in (("hardware", HARDWARE), ("output", tuple(OUTPUTS)), ("part", PARTS)):
             if getattr(self, kind) not in choices:
                 raise unknown(kind, getattr(self, kind), choices)
         self._check_hardware()
-        if not self.skin and (self.range_topics or self.scan_topics):
+        if not self.skin and (self.ranges or self.scans):
             raise InputError("range and scan topics are read by the skin, which is switched off")
         if not 1 <= self.port <= 65535:
             raise InputError(f"the port must be from 1 to 65535; got {self.port}")
         for topic in (
             *self.clouds,
             *self.depth_images,
-            *self.range_topics,
-            *self.scan_topics,
+            *self.ranges,
+            *self.scans,
             *self.joint_states,
             *filter(None, [self.image]),
         ):

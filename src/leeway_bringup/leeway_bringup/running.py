@@ -4,7 +4,7 @@ import socket
 import sys
 from pathlib import PurePosixPath
 
-from leeway_bringup.client import Connection
+from leeway_bringup.clients.connection import Connection
 from leeway_bringup.errors import JobError
 from leeway_bringup.graph import Graph, GraphOptions
 from leeway_bringup.supervisor import Supervisor

@@ -2,7 +2,6 @@
 
 import math
 from collections import deque
-from pathlib import Path
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -10,7 +9,7 @@ from geometry_msgs.msg import PoseStamped
 from leeway_msgs.msg import GazeRay
 
 from leeway_cell.gaze.follower import Follower, GazeSettings, Ray
-from leeway_cell.gaze.openface import Tail, read_recording
+from leeway_cell.gaze.openface import TOPIC, Tail, open_source
 from leeway_model.errors import InputError
 from leeway_model.joint_history import JointHistory
 from leeway_model.poses import Array
@@ -32,11 +31,12 @@ class GazeNode(RobotNode):
     def __init__(self) -> None:
         super().__init__("gaze")
         self._settings = parameters.overridden(self, "gaze", GazeSettings())
-        file = parameters.parameter(self, "openface", "", "OpenFace's CSV, in place of the topic gaze")
-        live = parameters.parameter(self, "live", False, "Whether OpenFace is still writing it")
+        source = open_source(
+            parameters.parameter(self, "source", TOPIC, "topic, or OpenFace's FILE or live:FILE")
+        )
         self._frame = parameters.parameter(self, "frame", "camera_optical_frame", "That of OpenFace's camera")
-        self._tail = Tail(Path(file)) if file and live else None
-        self._recording = deque(read_recording(Path(file)) if file and not live else ())
+        self._tail = source if isinstance(source, Tail) else None
+        self._recording = deque(source if isinstance(source, list) else ())
         self._follower, self._history = (
             Follower(self.robot, self._settings),
             JointHistory(self._settings.timeout),
@@ -48,7 +48,7 @@ class GazeNode(RobotNode):
             JointListener(self, self._history.add, polled=True),
         )
         self._out = self.create_publisher(PoseStamped, "target_pose", 1)
-        if not file:
+        if source is None:
             self.listen(GazeRay, "gaze", self._on_ray, 4)
         self.on_time_reset(self._frames.clear)
         self.every(PERIOD, self._tick)

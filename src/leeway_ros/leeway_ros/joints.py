@@ -61,7 +61,7 @@ class JointListener:
         self._indices = {name: index for index, name in enumerate(self._names)}
         self._positions = np.zeros(len(self._names))
         self._stamps = np.full(len(self._names), -np.inf)
-        topics = parameters.names(node, "joint_state_topics", "In place of joint_states, for several drivers")
+        topics = parameters.names(node, "joint_states", "In place of joint_states, for several drivers")
         subscriptions = [
             node.listen(JointState, topic, self._on_message, DEPTH, raw=True)
             for topic in topics or ["joint_states"]

@@ -37,11 +37,11 @@ class SkinNode(RobotNode):
                 RangeArray,
                 from_array,
                 parameters.names(
-                    self, "array_topics", f"RangeArray topics. With no topic of any kind, {RANGES_TOPIC}"
+                    self, "range_arrays", f"RangeArray topics. With no topic of any kind, {RANGES_TOPIC}"
                 ),
             ),
-            (Range, from_range, parameters.names(self, "range_topics", "Range topics")),
-            (LaserScan, from_scan, parameters.names(self, "scan_topics", "LaserScan topics")),
+            (Range, from_range, parameters.names(self, "ranges", "Range topics")),
+            (LaserScan, from_scan, parameters.names(self, "scans", "LaserScan topics")),
         ]
         if not any(topics for _, _, topics in kinds):
             kinds = [(RangeArray, from_array, [RANGES_TOPIC])]

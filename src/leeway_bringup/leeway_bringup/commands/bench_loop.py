@@ -10,7 +10,7 @@ from leeway_bench.distance import full_frame
 from leeway_bench.hardware_ros import Hardware, Log
 from leeway_bench.output import Findings
 from leeway_bringup import running
-from leeway_bringup.client import connect
+from leeway_bringup.clients.connection import connect
 from leeway_bringup.errors import JobError
 from leeway_bringup.graph import GraphOptions, NodeSpec, plan
 from leeway_bringup.stopping import StopRequest

@@ -39,7 +39,7 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
             {name: Log(imu_times, readings[:, i]) for i, name in enumerate(robot.sensors)},
         )
     else:
-        from leeway_bringup import imu_logs  # It needs ROS.
+        from leeway_bringup.clients import imu_logs  # It needs ROS.
 
         if options.bag:
             joints, imus = imu_logs.from_bag(Path(options.bag), robot, options.namespace, stop.check)

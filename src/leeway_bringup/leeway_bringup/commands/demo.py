@@ -5,13 +5,13 @@ import contextlib
 import time
 
 from leeway_bringup import running
-from leeway_bringup.client import connect
+from leeway_bringup.clients.connection import connect
+from leeway_bringup.clients.tour import Tour
 from leeway_bringup.commands.demo_common import conclude, prepare
 from leeway_bringup.console import say
 from leeway_bringup.errors import JobError
 from leeway_bringup.stopping import StopRequest
 from leeway_bringup.supervisor import Supervisor
-from leeway_bringup.tour import Tour
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:

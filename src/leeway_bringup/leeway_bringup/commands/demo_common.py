@@ -11,17 +11,8 @@ def prepare(options: argparse.Namespace, viewer_port: int | None) -> tuple[Graph
     """Check all the input, and return the graph with an empty report."""
     if options.report is not None:
         check_writable(options.report)
-    graph = plan(
-        GraphOptions(
-            robot=options.robot,
-            scene=options.scene,
-            law=options.law,
-            record=options.record,
-            avoidance=not options.no_avoidance,
-            viewer=viewer_port is not None,
-            port=viewer_port or options.port,
-        )
-    )
+    viewing = {"viewer": viewer_port is not None, "port": viewer_port or options.port}
+    graph = plan(GraphOptions.of(vars(options) | viewing))
     demo_scene(graph)
     return graph, Report(options.robot, options.scene)
 

@@ -16,9 +16,9 @@ def run(options: argparse.Namespace, stop: stopping.StopRequest) -> int:
     stopping.raise_on_signal()
     stop.check()
     scene, report.nodes = demo_scene(graph), {"lockstep": os.getpid()}
-    if graph.options.markers:
+    if graph.options.layout:
         from leeway_bench.cell_run import LockstepHands  # Their libraries are an extra.
-        from leeway_bringup import cell_demo
+        from leeway_bringup.clients import cell_demo
 
         pipeline = pipeline_for(graph.robot, scene, graph.options.avoidance)
         cell_demo.prepare(graph.robot, scene, report)(LockstepHands(pipeline, scene))

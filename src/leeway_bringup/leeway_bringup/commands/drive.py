@@ -4,7 +4,7 @@ import argparse
 
 import numpy as np
 
-from leeway_bringup.client import DriveClient
+from leeway_bringup.clients.connection import DriveClient
 from leeway_bringup.commands.reach import send
 from leeway_bringup.stopping import StopRequest
 from leeway_model.goal import FreeAxes, Goal, Journey

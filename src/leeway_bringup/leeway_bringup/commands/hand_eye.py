@@ -16,7 +16,7 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
     if options.file:
         frames, samples = ("world", "camera"), read_samples(Path(options.file))
     else:
-        from leeway_bringup.marker_samples import collect  # It needs ROS.
+        from leeway_bringup.clients.marker_samples import collect  # It needs ROS.
 
         frames, samples = collect(options, stop.check)
     found = calibrate(*samples)

@@ -7,7 +7,7 @@ from typing import Any
 
 from leeway_msgs.action import Reach
 
-from leeway_bringup.client import Connection, GoalClient, ReachClient, connect
+from leeway_bringup.clients.connection import Connection, GoalClient, ReachClient, connect
 from leeway_bringup.console import say
 from leeway_bringup.errors import JobError
 from leeway_bringup.names import absolute_namespace

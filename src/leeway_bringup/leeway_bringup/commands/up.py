@@ -4,7 +4,7 @@ import argparse
 import time
 
 from leeway_bringup import running
-from leeway_bringup.client import connect
+from leeway_bringup.clients.connection import connect
 from leeway_bringup.console import say
 from leeway_bringup.graph import GraphOptions, plan
 from leeway_bringup.stopping import StopRequest
@@ -12,38 +12,9 @@ from leeway_bringup.supervisor import Supervisor
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:
-    graph = plan(
-        GraphOptions(
-            robot=options.robot,
-            scene=options.scene,
-            hardware=options.hardware,
-            output=options.output,
-            law=options.law,
-            record=options.record,
-            clouds=tuple(options.cloud),
-            depth_images=tuple(options.depth),
-            people=options.people,
-            range_topics=tuple(options.range),
-            scan_topics=tuple(options.scan),
-            skin=not options.no_skin,
-            avoidance=not options.no_avoidance,
-            toolpath=True,
-            viewer=not options.headless,
-            port=options.port if options.headless else running.free_port(options.port),
-            namespace=options.namespace,
-            controllers=tuple(options.controller),
-            joint_states=tuple(options.joint_states),
-            prefix=options.prefix,
-            origin=" ".join(map(str, options.origin)),
-            from_driver=options.from_driver,
-            use_sim_time=options.use_sim_time,
-            params=options.params,
-            part=options.part,
-            markers=options.markers,
-            image=options.image,
-            gaze=options.gaze,
-        )
-    )
+    port = options.port if options.headless else running.free_port(options.port)
+    chosen = {"toolpath": True, "viewer": not options.headless, "port": port}
+    graph = plan(GraphOptions.of(vars(options) | chosen | {"origin": " ".join(map(str, options.origin))}))
     with connect(graph.options.namespace, stop.check) as connection:
         running.refuse_if_occupied(connection, graph.options)
     with Supervisor() as supervisor:

@@ -6,7 +6,8 @@ import signal
 from collections.abc import Sequence
 from pathlib import Path
 
-from leeway_bringup import arguments, stopping
+from leeway_bringup import stopping
+from leeway_bringup.cli import arguments
 from leeway_bringup.console import say
 from leeway_bringup.launcher import build, dependencies
 from leeway_bringup.launcher.steps import SetupError, locked
@@ -87,7 +88,7 @@ def _extras(workspace: Workspace, options: argparse.Namespace) -> list[str]:
 def _uses_cell(options: argparse.Namespace) -> bool:
     """Whether there are markers to find. A scene is only glanced at, as there is no YAML reader yet."""
     scene = getattr(options, "scene", "") if options.command in ("demo", "up") else ""
-    if getattr(options, "markers", "") or getattr(options, "name", "") == "cell" or scene == "disassembly":
+    if getattr(options, "layout", "") or getattr(options, "name", "") == "cell" or scene == "disassembly":
         return True
     try:
         if not Path(scene).expanduser().is_file():

@@ -16,6 +16,7 @@ from leeway_model.settings import within
 
 MAX_BYTES, MAX_LINE = 512 << 20, 1 << 17
 MILLIMETRE = 0.001
+TOPIC, LIVE = "topic", "live:"
 
 
 class Columns:
@@ -139,3 +140,10 @@ class Tail:
         except OSError as error:
             raise InputError(f"{self._path}: {error.strerror}") from None
         return next((each[1] for each in reversed(found) if each), None)
+
+
+def open_source(source: str) -> Tail | list[tuple[float, Ray]] | None:
+    """For live:FILE, a FILE, or the word topic."""
+    if source.startswith(LIVE):
+        return Tail(Path(source.removeprefix(LIVE)).expanduser())
+    return None if source == TOPIC else read_recording(Path(source).expanduser())

@@ -2,7 +2,7 @@
 
 import argparse
 
-from leeway_bringup.argument_types import finite, listed, named, whole
+from leeway_bringup.cli.argument_types import finite, listed, named, whole
 
 
 def add_to(parser: argparse.ArgumentParser, default_robot: str) -> None:
@@ -28,7 +28,7 @@ def add_to(parser: argparse.ArgumentParser, default_robot: str) -> None:
     file.add_argument("--units", choices=("m", "cm", "mm", "in"), help="of its positions")
     file.add_argument("--angle-units", choices=("rad", "deg"), help="of its roll, pitch and yaw")
     file.add_argument("--columns", type=listed, metavar="LIST", help="such as _,x,y,z,i,j,k; _ skips one")
-    file.add_argument("--quaternion-order", choices=("xyzw", "wxyz"))
+    file.add_argument("--quaternion-order", choices=("xyzw", "wxyz"), help="of its quaternions")
     file.add_argument("--flip-normals", action="store_true", help="point the tool against the directions")
     file.add_argument("--sheet", metavar="NAME", help="of a workbook with several")
 
@@ -48,7 +48,12 @@ def add_to(parser: argparse.ArgumentParser, default_robot: str) -> None:
     cell.add_argument(
         "--clearance-range", type=finite, metavar="M", help="over which that fades (default: 0.2)"
     )
-    cell.add_argument("--ignore-self-collision", action="store_false", dest="self_collision")
+    cell.add_argument(
+        "--ignore-self-collision",
+        action="store_false",
+        dest="self_collision",
+        help="let links pass through each other",
+    )
 
     motion = group("the motion, in metres and radians")
     motion.add_argument(
@@ -78,6 +83,8 @@ def add_to(parser: argparse.ArgumentParser, default_robot: str) -> None:
     )
     motion.add_argument("--split", action="store_true", help="cut the path where the arm has to reconfigure")
     motion.add_argument(
-        "--method", choices=("optimal", "greedy", "nearest", "pseudo_inverse", "damped", "constrained")
+        "--method",
+        choices=("optimal", "greedy", "nearest", "pseudo_inverse", "damped", "constrained"),
+        help="(default: optimal)",
     )
-    motion.add_argument("--seed", type=whole(0, 2**32))
+    motion.add_argument("--seed", type=whole(0, 2**32), help="of whatever is sampled")

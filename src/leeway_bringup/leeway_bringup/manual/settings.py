@@ -1,4 +1,4 @@
-"""Writes docs/settings.md from the definitions of the settings: `python -m leeway_bringup.reference`."""
+"""docs/settings.md, from the definitions of the settings."""
 
 import dataclasses
 import json
@@ -15,7 +15,7 @@ from leeway_toolpath.options import ToolpathOptions
 
 INTRODUCTION = """# Settings
 
-Made from the code by `./leeway run python -m leeway_bringup.reference > docs/settings.md`."""
+Every key of every file. `./leeway run python -m leeway_bringup.manual docs` makes this page from the code."""
 ROBOT = {
     "Top level": robot_settings.RobotSettings,
     "`joints`, each": robot_settings.JointSettings,
@@ -65,9 +65,9 @@ def _table(kind: type[Settings]) -> str:
     return "\n".join(rows) if len(rows) > 2 else "No settings."
 
 
-def page() -> str:
-    """The whole page."""
-    sections = {
+def sections() -> dict[str, dict[str, type[Settings]]]:
+    """Each kind of settings, under its title."""
+    return {
         "robot.yaml": ROBOT,
         "Tasks": {f"`{name}`": each.settings_type for name, each in catalogue.classes(tasks, "task").items()},
         "Laws": {f"`{name}`": each.settings_type for name, each in catalogue.classes(laws, "law").items()},
@@ -78,11 +78,11 @@ def page() -> str:
         "The cell": {"Gaze": GazeSettings, "Rules of a schedule": Rules},
         "Toolpaths": {"Options": ToolpathOptions},
     }
+
+
+def page() -> str:
+    """The whole page."""
     parts = [INTRODUCTION]
-    for title, kinds in sections.items():
+    for title, kinds in sections().items():
         parts += [f"## {title}", *(f"### {name}\n\n{_table(kind)}" for name, kind in kinds.items())]
     return "\n\n".join(parts)
-
-
-if __name__ == "__main__":
-    print(page())

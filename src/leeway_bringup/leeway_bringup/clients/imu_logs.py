@@ -12,7 +12,7 @@ from sensor_msgs.msg import Imu, JointState
 
 from control_msgs.action import FollowJointTrajectory
 from leeway_bringup.bags import Bag
-from leeway_bringup.client import GoalClient, connect
+from leeway_bringup.clients.connection import GoalClient, connect
 from leeway_bringup.console import say
 from leeway_bringup.errors import JobError
 from leeway_bringup.names import absolute_namespace

@@ -8,7 +8,7 @@ import numpy as np
 from sensor_msgs.msg import CameraInfo, Image
 
 from leeway_bringup.arm import Arm
-from leeway_bringup.client import NEWEST, connect
+from leeway_bringup.clients.connection import NEWEST, connect
 from leeway_bringup.console import say
 from leeway_bringup.errors import JobError
 from leeway_bringup.names import absolute_namespace, check_name

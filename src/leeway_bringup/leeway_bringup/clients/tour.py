@@ -11,8 +11,8 @@ from leeway_msgs.srv import OptimizeToolpath
 from rclpy.utilities import remove_ros_args
 
 from control_msgs.action import FollowJointTrajectory
-from leeway_bringup.cell_hands import RosHands
-from leeway_bringup.client import Connection, DriveClient, GoalClient, ReachClient, connect
+from leeway_bringup.clients.cell_hands import RosHands
+from leeway_bringup.clients.connection import Connection, DriveClient, GoalClient, ReachClient, connect
 from leeway_bringup.console import run_command, say
 from leeway_bringup.errors import JobError
 from leeway_bringup.graph import Graph, GraphOptions, demo_scene, plan
@@ -46,8 +46,8 @@ class Tour:
         scene, errands, base, work = demo_scene(graph), [], None, None
         if scene.journeys:
             self._servers["base"] = base = DriveClient(self._connection)
-        if graph.options.markers:
-            from leeway_bringup import cell_demo  # Its libraries are an extra.
+        if graph.options.layout:
+            from leeway_bringup.clients import cell_demo  # Its libraries are an extra.
 
             work = cell_demo.prepare(graph.robot, scene, self._report)
         elif base:

@@ -3,13 +3,13 @@
 import argparse
 from collections.abc import Callable
 
-from leeway_bringup.argument_types import assignment, positive, whole
+from leeway_bringup.cli.argument_types import assignment, positive, whole
 
 
 def add_commands(command: Callable[[str, str], argparse.ArgumentParser], default_robot: str) -> None:
     """`command` makes a parser from a name and a summary."""
     add = command("add-robot", "make a robot folder from a vendor's URDF or xacro")
-    add.add_argument("urdf", metavar="URDF")
+    add.add_argument("urdf", metavar="URDF", help="a URDF or xacro file")
     add.add_argument("--tool", required=True, metavar="LINK", help="the link that goals are for")
     add.add_argument("--out", required=True, metavar="DIR", help="a new folder")
     for flag, form, what in (
@@ -28,7 +28,9 @@ def add_commands(command: Callable[[str, str], argparse.ArgumentParser], default
     )
 
     calibrate = command("calibrate", "find each skin unit's link and pose from its IMU")
-    calibrate.add_argument("--out", default="skin.yaml", metavar="FILE", help="(default: %(default)s)")
+    calibrate.add_argument(
+        "--out", default="skin.yaml", metavar="FILE", help="the skin file (default: %(default)s)"
+    )
     source = calibrate.add_mutually_exclusive_group()
     source.add_argument(
         "--live", action="store_true", help="move the running robot (default: a simulated one)"
@@ -54,7 +56,7 @@ def add_commands(command: Callable[[str, str], argparse.ArgumentParser], default
     identify.add_argument("--sheet", default="", help="of a workbook")
 
     replay = command("replay", "run a rosbag2 recording through the skin and distance stages")
-    replay.add_argument("bag", metavar="BAG")
+    replay.add_argument("bag", metavar="BAG", help="a rosbag2 folder or file")
     replay.add_argument("--out", metavar="OUT.csv", help="write the least clearance over time")
     replay.add_argument("--scene", default="empty", help="count its known obstacles and regions")
     for parser in (calibrate, replay):

@@ -1,11 +1,11 @@
-"""The command line's grammar. Standard library only, so that help and typos need no set-up."""
+"""Every command, and the options of those that start the graph."""
 
 import argparse
 import re
 from collections.abc import Sequence
 
-from leeway_bringup import cell_arguments, setup_arguments, toolpath_arguments
-from leeway_bringup.argument_types import finite, whole
+from leeway_bringup.cli import cell_arguments, setup_arguments, toolpath_arguments
+from leeway_bringup.cli.argument_types import finite, whole
 
 DEFAULT_ROBOT = "panda"
 MOBILE_ROBOT, MOBILE_SCENES = "mir250_ur5e", ("passing", "disassembly")
@@ -20,7 +20,7 @@ _NEGATIVE_NUMBER = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     """Read a command line. Exits with status 0 after help, and 2 after a mistake."""
-    parser = _parser()
+    parser = make_parser()
     if len(argv) > 1 and argv[0] in _PASS_THROUGH and argv[1] not in ("-h", "--help"):
         argv = [argv[0], "--", *argv[2:]] if argv[1] == "--" else [argv[0], "--", *argv[1:]]
         options = parser.parse_args(argv)
@@ -40,19 +40,27 @@ def robot_for(scene: str) -> str:
     return MOBILE_ROBOT if scene in MOBILE_SCENES else DEFAULT_ROBOT
 
 
-def _parser() -> argparse.ArgumentParser:
+def make_parser() -> argparse.ArgumentParser:
+    """No option may be abbreviated, since a later one could make that ambiguous."""
     parser = argparse.ArgumentParser(
         prog="leeway",
+        allow_abbrev=False,
         description="Keeps a whole robot arm clear of what it senses. Each command sets up what it needs.",
         epilog="Exit status: 0 done, 1 the job failed, 2 bad input.",
     )
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=summary, description=summary)
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
 
     demo = command("demo", "send a simulated robot to a scene's goals, and show it")
-    demo.add_argument("scene", nargs="?", default=DEMO_SCENE, help="a name or a file (default: %(default)s)")
+    demo.add_argument(
+        "scene",
+        nargs="?",
+        metavar="SCENE",
+        default=DEMO_SCENE,
+        help="a name or a file (default: %(default)s)",
+    )
     _add_graph_options(demo, headless="no web view; end after the last goal")
     demo.add_argument("--report", metavar="FILE", help="write the outcome as JSON")
 
@@ -68,23 +76,24 @@ def _parser() -> argparse.ArgumentParser:
     up.add_argument("--output", default="position", help="position (default), trajectory, velocity or effort")
     up.add_argument(
         "--controller",
+        dest="controllers",
         action="append",
         default=[],
         metavar="NAME[=JOINT,...]",
         help="a ros2_control controller that takes the commands, and its joints in order; may repeat",
     )
-    for flag, kind in (
-        ("--cloud", "PointCloud2"),
-        ("--depth", "depth Image"),
-        ("--range", "skin's Range"),
-        ("--scan", "LaserScan"),
-        ("--joint-states", "JointState"),
+    for flag, name, what in (
+        ("--cloud", "clouds", "a PointCloud2 topic to keep clear of"),
+        ("--depth-image", "depth_images", "a depth Image topic, beside its camera_info"),
+        ("--range", "ranges", "a Range topic of the skin"),
+        ("--scan", "scans", "a LaserScan topic of the skin"),
+        ("--joint-states", "joint_states", "in place of the joint_states beside each controller"),
     ):
         up.add_argument(
-            flag, action="append", default=[], metavar="TOPIC", help=f"a {kind} topic; may repeat"
+            flag, dest=name, action="append", default=[], metavar="TOPIC", help=f"{what}; may repeat"
         )
     up.add_argument("--people", action="store_true", help="do not move until a tracker is heard on people")
-    up.add_argument("--no-skin", action="store_true", help="leave the proximity skin out")
+    up.add_argument("--no-skin", dest="skin", action="store_false", help="leave the proximity skin out")
     cell_arguments.add_nodes(up)
     _add_namespace(up)
     up.add_argument("--prefix", default="", help="goes before the names of the robot's links and joints")
@@ -153,9 +162,9 @@ def _parser() -> argparse.ArgumentParser:
     bench.add_argument("--seconds", type=whole(2, 3600), default=20, help="for loop (default: %(default)s)")
 
     run = command("run", "run any command inside the environment, in the current folder")
-    run.add_argument("words", nargs="+", metavar="COMMAND")
+    run.add_argument("words", nargs="+", metavar="COMMAND", help="a program and its arguments")
     test = command("test", "check lint, types and import rules, and run the tests")
-    test.add_argument("words", nargs="*", metavar="PYTEST_ARGUMENT")
+    test.add_argument("words", nargs="*", metavar="PYTEST_ARGUMENT", help="passed on to pytest")
     return parser
 
 
@@ -174,7 +183,9 @@ def _add_graph_options(parser: argparse.ArgumentParser, headless: str) -> None:
         "--record", default="", metavar="DIR", help="record the run to a new rosbag2 folder, as MCAP"
     )
     parser.add_argument("--law", default="", help="an avoidance law in place of the robot's own")
-    parser.add_argument("--no-avoidance", action="store_true", help="ignore obstacles; simulation only")
+    parser.add_argument(
+        "--no-avoidance", dest="avoidance", action="store_false", help="ignore obstacles; simulation only"
+    )
 
 
 def _add_namespace(parser: argparse.ArgumentParser) -> None:

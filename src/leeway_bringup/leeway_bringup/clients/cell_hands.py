@@ -6,7 +6,7 @@ import numpy as np
 from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import JointState
 
-from leeway_bringup.client import NEWEST, Connection, DriveClient, ReachClient
+from leeway_bringup.clients.connection import NEWEST, Connection, DriveClient, ReachClient
 from leeway_bringup.errors import JobError
 from leeway_model.goal import Goal, Journey, Result
 from leeway_model.poses import Array

@@ -6,7 +6,7 @@ import time
 from diagnostic_msgs.msg import DiagnosticStatus
 from sensor_msgs.msg import TimeReference
 
-from leeway_bringup.clock_echo import ANSWER_TOPIC, QUESTION_TOPIC
+from leeway_bringup.nodes.clock_echo import ANSWER_TOPIC, QUESTION_TOPIC
 from leeway_model.clock_offset import OffsetMeter
 from leeway_ros import convert
 from leeway_ros.robot_node import RobotNode

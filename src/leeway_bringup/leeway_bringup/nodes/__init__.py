@@ -1,0 +1,1 @@
+"""Nodes that join several packages, or serve the graph as a whole."""

@@ -1,0 +1,1 @@
+"""The node graph as `ros2 launch` starts it, with ros2_control."""
