@@ -1,9 +1,15 @@
 import re
 
+import numpy as np
 import pytest
+import yaml
 
 from bringup.support import ROOT
+from leeway_bench.lockstep import Lockstep
 from leeway_bringup.manual.__main__ import PAGES as GENERATED
+from leeway_controller import catalogue, tasks
+from leeway_model import poses
+from leeway_model.goal import FreeAxes, Goal, Outcome
 from leeway_model.scene import load_scene
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -32,3 +38,19 @@ def test_the_example_scene_loads(tmp_path, panda):
         False,
         True,
     ]
+
+
+def test_the_example_task_keeps_the_tool_upright(tmp_path, monkeypatch, request, panda):
+    page = (ROOT / "docs" / "architecture.md").read_text()
+    (tmp_path / "upright.py").write_text(re.search(r"(?s)```python\n(.*?)```", page)[1])
+    listed = yaml.safe_load(re.search(r"(?s)```yaml\n(.*?)```", page)[1])["tasks"]
+    monkeypatch.setattr(tasks, "__path__", [*tasks.__path__, str(tmp_path)])
+    catalogue.classes.cache_clear()
+    request.addfinalizer(catalogue.classes.cache_clear)
+    leans = []
+    for robot in (panda, panda.with_settings(tasks=listed)):
+        pipeline = Lockstep(robot, load_scene("empty", robot))
+        goal = Goal(poses.from_xyz_rpy((0.65, 0.1, 0.45)), free_axes=FreeAxes.ORIENTATION)
+        assert pipeline.reach(goal).outcome == Outcome.REACHED
+        leans.append(np.arccos(-robot.world_from_tool(pipeline.controller.drive.measured)[2, 2]))
+    assert leans[0] > 0.1 and leans[1] < 0.01

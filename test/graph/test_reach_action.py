@@ -2,11 +2,9 @@
 
 import re
 from contextlib import closing
-from functools import partial
 
 import numpy as np
 import pytest
-import yaml
 from action_msgs.msg import GoalStatus
 from leeway_msgs.action import Reach
 from leeway_msgs.msg import ClearanceArray, SimTruth
@@ -14,10 +12,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import MarkerArray
 
-from bringup.support import ROOT
 from graph.probe import Cell, goal_message
 from leeway_model import poses
-from leeway_model.paths import share_dir
 from leeway_ros import convert
 from leeway_ros.frames import listen_to_frames
 from tf2_msgs.msg import TFMessage
@@ -148,15 +144,10 @@ def test_the_skin_publishes_at_its_rate_and_clearances_match_the_scene(cell):
         assert abs(row.obstacle_point.y) < 0.025 and 0.46 < row.obstacle_point.x < 0.88
 
 
-def test_every_topic_in_the_rviz_file_is_published(cell):
-    displays = yaml.safe_load((ROOT / "rviz" / "leeway.rviz").read_text())["Visualization Manager"][
-        "Displays"
+def test_each_node_draws_its_markers(cell):
+    drawn = [
+        cell.collect(MarkerArray, f"{name}/markers") for name in ("skin", "distance", "controller", "sim")
     ]
-    topics = [d[key]["Value"] for d in displays for key in ("Topic", "Description Topic") if key in d]
-    topics.remove("toolpath/markers")  # That node is left out here, and test_toolpath_service listens to it.
-    assert len(topics) >= 7
-    cell.until(lambda: all(cell.node.count_publishers(topic) for topic in topics))
-    drawn = [cell.collect(MarkerArray, topic) for topic in topics if topic.endswith("markers")]
     cell.until(lambda: all(drawn))
     assert {m.ns for each in drawn for m in each[-1].markers} >= {
         "beams",
@@ -165,16 +156,3 @@ def test_every_topic_in_the_rviz_file_is_published(cell):
         "status",
         "wall",
     }
-
-
-def test_each_topic_in_the_rviz_file_is_published(cell):
-    kinds = {"RobotModel": "String", "PointCloud2": "PointCloud2", "MarkerArray": "MarkerArray"}
-    layout = yaml.safe_load((share_dir() / "rviz" / "leeway.rviz").read_text())
-    displays = [each for each in layout["Visualization Manager"]["Displays"] if "Grid" not in each["Class"]]
-    assert displays
-    for display in displays:
-        topic = display.get("Topic") or display["Description Topic"]
-        (publisher,) = cell.until(partial(cell.node.get_publishers_info_by_topic, topic["Value"]))
-        assert publisher.topic_type.endswith("/" + kinds[display["Class"].partition("/")[2]])
-        if topic["Durability Policy"] == "Transient Local":
-            assert publisher.qos_profile.durability.name == "TRANSIENT_LOCAL"

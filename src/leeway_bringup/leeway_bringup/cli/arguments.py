@@ -142,7 +142,10 @@ def make_parser() -> argparse.ArgumentParser:
 
     bench = command("bench", "run a benchmark: print a table, draw a plot, and write JSON")
     bench.add_argument(
-        "name", choices=("safety", "step", "distance", "loop", "toolpath", "study", "base", "cell")
+        "name",
+        metavar="NAME",
+        help="%(choices)s",
+        choices=("safety", "step", "distance", "loop", "toolpath", "study", "base", "cell"),
     )
     bench.add_argument("--json", metavar="FILE", help="write the figures")
     bench.add_argument("--plot", metavar="FILE", help="a PNG (default: beside the JSON, or bench-NAME.png)")

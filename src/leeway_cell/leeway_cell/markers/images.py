@@ -95,7 +95,9 @@ class Detector:
         corners, ids, _ = self._detector.detectMarkers(image)
         found = zip(() if ids is None else ids.ravel().tolist(), corners, strict=True)
         return [
-            (id_, self._refine(image, quad.reshape(4, 2), optics)) for id_, quad in found if id_ in self._ids
+            (int(id_), self._refine(image, quad.reshape(4, 2), optics))
+            for id_, quad in found
+            if id_ in self._ids
         ]
 
     def _refine(self, image: Array, quad: Array, optics: Optics) -> Array:
