@@ -116,7 +116,7 @@ EXPECTED = [
         '3,robot,-,30,nut runner,1,0.1,"Lift lid, gently;2"',
         "Battery;;;\r\n\r\nStep;Notes;Human time (min);Robot time [s];Tool;X (mm);Y (mm);Depends on\r\n"
         "Lift lid, gently;a, b, c;1,5;;;500;1200;\r\n2;;0,5;45;nut runner;250;0;Lift lid, gently\r\n"
-        "3;;n/a;0,5 min;nut runner;1000;100;Lift lid, gently | 2\r\n",
+        "3;;n/a;0,5 min;nut runner;1000;100;Lift lid, gently | 2\r\nTotal;;2\r\n",
         "Task\tWho can do it\tDuration\tRobot\tTool\tPosition\tPredecessors\n"
         "Lift lid, gently\tH\t1:30\t\t\t0.5, 1.2\n"
         "2\thuman or robot\t30 s\t00:00:45\tnut runner\t(0.25; 0)\tLift lid, gently\n"
@@ -157,6 +157,7 @@ def test_the_ten_scores_decide_where_nobody_is_named(tmp_path):
         ("a,,5,\na,,5,", "line 3: a is on line 2 too"),
         ("a,cat,5,", "line 2: unknown who 'cat'"),
         ("a,robot,,", "has no duration"),
+        ('a,,"1,300",', "may be thousands or a fraction"),
         ("a,,0,", "a duration above 0"),
         ("a,,soon,", "line 2: duration: 'soon' is not a number"),
         ("a,,5 days,", "unknown unit 'days'"),

@@ -59,8 +59,9 @@ def overridden(node: Node, block: str, settings: S) -> S:
                 tunable and field.metadata["live"],
             )
     # rclpy ignores a value for an undeclared name, and a misspelt margin must not pass unseen.
-    for name in node._parameter_overrides:
-        if name.startswith(f"{block}.") and not node.has_parameter(name):
+    for name, given in node._parameter_overrides.items():
+        garbled = name == block and isinstance(given.value, str)
+        if garbled or (name.startswith(f"{block}.") and not node.has_parameter(name)):
             raise unknown("parameter", name, (f"{block}.{key}" for key in values))
     with within(f"parameter {block}"):
         return dataclasses.replace(settings, **values)

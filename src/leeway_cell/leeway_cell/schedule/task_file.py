@@ -32,6 +32,8 @@ SECONDS = {"": 1, "s": 1, "sec": 1, "seconds": 1, "min": 60, "minutes": 60, "h":
 METRES = {"": 1, "m": 1, "cm": 0.01, "mm": 0.001}
 WHO = dict.fromkeys((*_PERSON, "h", "p"), (True, False)) | dict.fromkeys(("robot", "r"), (False, True))
 WHO |= dict.fromkeys(("either", "both", "any"), (True, True))
+#: A last row that begins so is no task.
+TOTALS = ("total", "totals", "sum")
 NOTHING = ("", "-", "\u2013", "\u2014", "n/a", "none")
 #: Table 2.1 of Salamina 2024 scores each criterion from -2 to 2, and weights it by this.
 WEIGHT = 10
@@ -46,13 +48,14 @@ def read_tasks(path: Path, sheet: str = "") -> list[Task]:
             (row.line, {key: row.cells[c] if c < len(row.cells) else "" for key, c in columns.items()})
             for row in rows[start:]
         ]
+        if body and any(tables.heading(cell)[0] in TOTALS for cell in rows[-1].cells[:1]):
+            body.pop()
         lines: dict[str, int] = {}
         for line, cells in body:
             if not cells["task"] or lines.setdefault(cells["task"], line) != line:
                 twice = f"{cells['task']} is on line {lines[cells['task']]} too" if cells["task"] else ""
                 raise InputError(f"line {line}: {twice or 'the task has no name'}")
-        numeric = (*AGENTS, "duration", "x", "y")
-        mark = tables.decimal_mark(_UNIT.sub("", cells.get(key, "")) for _, cells in body for key in numeric)
+        mark = _decimal_mark([cells for _, cells in body])
         tasks = []
         for line, cells in body:
             with within(f"line {line}"):
@@ -61,6 +64,17 @@ def read_tasks(path: Path, sheet: str = "") -> list[Task]:
 
 
 _UNIT = re.compile(r"\s*([a-zA-Z]+)$")
+
+
+def _decimal_mark(rows: list[dict[str, str]]) -> str:
+    times, places = (
+        [_UNIT.sub("", cells.get(key, "")) for cells in rows for key in keys]
+        for keys in ((*AGENTS, "duration"), "xy")
+    )
+    marked = [cell for cell in times + places if tables.is_number(cell) and not cell.lstrip("+-").isdecimal()]
+    if marked and all(cell in times and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell) for cell in marked):
+        raise InputError(f"{marked[0]} may be thousands or a fraction; save it without a thousands separator")
+    return tables.decimal_mark(marked)
 
 
 def _heading(rows: list[tables.Row]) -> tuple[int, dict[str, int], dict[str, str]]:
