@@ -18,7 +18,7 @@ def problem_of(count: int, seed: int) -> Problem:
         person = round(random.uniform(10, 90), 1)
         robot = round(person * random.uniform(0.7, 2.0), 1) if random.random() > 1 / 3 else None
         recent = tasks[-max(count // 4, 4) :]
-        before = (
+        before: Any = (
             random.choice(len(recent), min(int(random.integers(3)), len(recent)), replace=False)
             if recent
             else []

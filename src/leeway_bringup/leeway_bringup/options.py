@@ -64,7 +64,7 @@ class GraphOptions:
     def of(cls, values: Mapping[str, Any]) -> Self:
         """From those of a command's or a launch's values that have a field's name."""
         given = {field.name: values[field.name] for field in fields(cls) if field.name in values}
-        return cls(**{name: tuple(each) if isinstance(each, list) else each for name, each in given.items()})
+        return cls(**given | {name: tuple(each) for name, each in given.items() if isinstance(each, list)})
 
     def __post_init__(self) -> None:
         for kind, choices in (("hardware", HARDWARE), ("output", tuple(OUTPUTS)), ("part", PARTS)):

@@ -251,7 +251,7 @@ class Controller:
 
     def _observe(self, q: Array, target: Target, now: float) -> State:
         near = (self._avoidance and self._clearances) or NOTHING_NEAR
-        return self._observer.state(q, near, target, now, self._clearances and self._sliding)
+        return self._observer.state(q, near, target, now, self._sliding if self._clearances else None)
 
     def _begin(self, mission: Mission) -> None:
         if self.stopped or self.fault:

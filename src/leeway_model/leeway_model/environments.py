@@ -173,3 +173,5 @@ ENVIRONMENTS: dict[str, Callable[[Random, Array], Entry]] = {
     "inspection": _inspection,
     "welding": _welding,
 }
+#: Without a seed it is 0, or else the first that the 8-joint arm can solve.
+USUAL_SEEDS = {"inspection": 3}

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from leeway_model import paths, poses
-from leeway_model.environments import ENVIRONMENTS, generate
+from leeway_model.environments import ENVIRONMENTS, USUAL_SEEDS, generate
 from leeway_model.errors import InputError, unknown
 from leeway_model.files import read_versioned
 from leeway_model.goal import FreeAxes, Goal, Journey
@@ -180,7 +180,9 @@ def load_scene(name_or_path: str | Path, robot: Robot) -> Scene:
         if colon and not (seed.isdecimal() and len(seed) < 10):
             raise InputError(f"scene {name}: the seed must be a whole number of up to 9 digits, got {seed!r}")
         start = robot.world_from_tool(robot.configuration("home"))[:3, 3]
-        return fit_scene(build(SceneSettings, generate(name, int(seed or 0), start)), robot)
+        return fit_scene(
+            build(SceneSettings, generate(name, int(seed or USUAL_SEEDS.get(name, 0)), start)), robot
+        )
     file = paths.scene_file(name_or_path, ENVIRONMENTS)
     data = read_versioned(file, FORMAT_VERSION)
     with within(file):

@@ -8,7 +8,10 @@ from leeway_bringup.cli import cell_arguments, setup_arguments, toolpath_argumen
 from leeway_bringup.cli.argument_types import finite, whole
 
 DEFAULT_ROBOT = "panda"
-MOBILE_ROBOT, MOBILE_SCENES = "mir250_ur5e", ("passing", "disassembly")
+MOBILE_ROBOT = "mir250_ur5e"
+#: The scenes that are drawn for another robot.
+SCENE_ROBOTS = dict.fromkeys(("passing", "disassembly"), MOBILE_ROBOT)
+SCENE_ROBOTS |= dict.fromkeys(("simple", "warehouse", "agriculture", "inspection", "welding"), "study8")
 DEFAULT_PORT = 8080
 DEMO_SCENE = "person"
 PARTS = ("all", "sensing", "control")
@@ -37,7 +40,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
 
 def robot_for(scene: str) -> str:
     """The robot to use if the user names none."""
-    return MOBILE_ROBOT if scene in MOBILE_SCENES else DEFAULT_ROBOT
+    return SCENE_ROBOTS.get(scene.partition(":")[0], DEFAULT_ROBOT)
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -137,7 +140,7 @@ def make_parser() -> argparse.ArgumentParser:
     toolpath = command("toolpath", "find the least joint travel through a path of tool poses")
     toolpath_arguments.add_to(toolpath, DEFAULT_ROBOT)
 
-    setup_arguments.add_commands(command, DEFAULT_ROBOT)
+    setup_arguments.add_commands(command, DEFAULT_ROBOT, MOBILE_ROBOT)
     cell_arguments.add_commands(command, DEFAULT_ROBOT)
 
     bench = command("bench", "run a benchmark: print a table, draw a plot, and write JSON")
@@ -172,9 +175,7 @@ def make_parser() -> argparse.ArgumentParser:
 
 
 def _add_graph_options(parser: argparse.ArgumentParser, headless: str) -> None:
-    parser.add_argument(
-        "--robot", help=f"a name or a folder (default: {DEFAULT_ROBOT}, or {MOBILE_ROBOT} to drive)"
-    )
+    parser.add_argument("--robot", help=f"a name or a folder (default: {DEFAULT_ROBOT}, or the scene's own)")
     parser.add_argument("--headless", action="store_true", help=headless)
     parser.add_argument(
         "--port",

@@ -6,7 +6,9 @@ from collections.abc import Callable
 from leeway_bringup.cli.argument_types import assignment, positive, whole
 
 
-def add_commands(command: Callable[[str, str], argparse.ArgumentParser], default_robot: str) -> None:
+def add_commands(
+    command: Callable[[str, str], argparse.ArgumentParser], default_robot: str, mobile_robot: str
+) -> None:
     """`command` makes a parser from a name and a summary."""
     add = command("add-robot", "make a robot folder from a vendor's URDF or xacro")
     add.add_argument("urdf", metavar="URDF", help="a URDF or xacro file")
@@ -48,7 +50,7 @@ def add_commands(command: Callable[[str, str], argparse.ArgumentParser], default
 
     identify = command("identify", "find a mobile base's friction and motor parameters from a log")
     identify.add_argument("log", metavar="LOG", help="a table of time, speed, turn_speed, x, y and yaw")
-    identify.add_argument("--robot", default="mir250_ur5e", help="a name or a folder (default: %(default)s)")
+    identify.add_argument("--robot", default=mobile_robot, help="a name or a folder (default: %(default)s)")
     identify.add_argument("--out", metavar="FILE", help="write the base's file with what was found")
     identify.add_argument(
         "--check", action="append", default=[], metavar="LOG", help="another log to predict; may repeat"

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from leeway_bringup.cli.arguments import DEFAULT_PORT, DEFAULT_ROBOT, MOBILE_ROBOT, PARTS, robot_for
+from leeway_bringup.cli.arguments import DEFAULT_PORT, DEFAULT_ROBOT, PARTS, robot_for
 from leeway_bringup.options import HARDWARE, GraphOptions
 from leeway_controller.wiring import OUTPUTS
 from leeway_model.errors import InputError
@@ -15,7 +15,7 @@ _SWITCH = ("true", "false")
 ARGUMENTS: dict[str, tuple[str, str, tuple[str, ...] | None]] = {
     "robot": (
         "",
-        f"A shipped robot's name, or a robot folder. By default {DEFAULT_ROBOT}, or {MOBILE_ROBOT} to drive.",
+        f"A shipped robot's name, or a robot folder. By default {DEFAULT_ROBOT}, or the scene's own.",
         None,
     ),
     "scene": ("", "A shipped scene's name, or a scene file.", None),

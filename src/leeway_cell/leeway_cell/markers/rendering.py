@@ -67,7 +67,7 @@ class MarkerCamera:
             pose = poses.inverse(self.world_from_camera) @ world_from_work @ marker.work_from_marker
             self._paint(image, pose, marker.size * len(pattern) / (len(pattern) - 2), pattern, cast)
         image = cv2.GaussianBlur(image, (0, 0), settings.blur)
-        image += settings.noise * self._random.standard_normal(image.shape, np.float32)
+        image = image + settings.noise * self._random.standard_normal(image.shape, np.float32)
         return image.round().clip(0, 255).astype(np.uint8)
 
     def _paint(
