@@ -114,7 +114,7 @@ def test_the_command_recovers_known_parameters_and_names_the_rest(tmp_path, caps
         {"grip": 0.62, "sliding": 0.41, "rotor_mass": 1.7, "current_integral": 3},
     )
     first, other = (
-        write_log(tmp_path / f"{seed}.csv", simulate_log(robot, truth, seed, 16.0)) for seed in (1, 2)
+        write_log(tmp_path / f"{seed}.csv", simulate_log(robot, truth, seed, 12.0)) for seed in (1, 2)
     )
     options = arguments.parse(["identify", first, "--check", other, "--out", str(tmp_path / "base.yaml")])
     assert command.run(options, NeverStop()) == 0

@@ -3,14 +3,18 @@
 The model is run through the whole log. Its path is compared with the log's in windows, each laid over its
 counterpart, so that drift does not add up. All parameters are fitted together, under a weak pull towards
 their given values. Each one's uncertainty therefore includes whatever the others can mimic.
+
+Whether a wheel just grips or just skids makes the path jump, and a jump would trap the search and pass for
+evidence. So slopes count only where both sides agree, and a window that fits badly counts for little.
+A search that leaves more error than the poses' noise is made again from elsewhere. If none does better, the
+uncertainty includes how far they disagree.
 """
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from leeway_base import plant_kernels
 from leeway_base.logs import Log
@@ -26,8 +30,12 @@ DOUBT, BOUND = 0.7, math.log(2.5)
 DETERMINED = 0.02
 #: The windows' length, and the longest delay from a command's time to its effect, in seconds.
 WINDOW, MOST_DELAY = 2.0, 0.3
-#: The search starts once from the given values, and once from each of these factors on the friction.
-RESTARTS = (1.5,)
+#: The search's steps for the slopes, as logarithms, from its first rounds to its last.
+SPANS = (0.15, 0.1, 0.06, 0.04, 0.03, 0.02, 0.02, 0.01, 0.01, 0.01, 0.01, 0.01)
+#: It searches up to this many times, until the error is within this factor of the noise.
+SEARCHES, AT_NOISE = 3, 1.15
+#: No pose is trusted beyond this, in metres, or twice this in radians.
+LEAST_NOISE = 1e-4
 #: A model that misses the path by more than this (m, rad) explains nothing.
 HOPELESS = (0.1, 0.3)
 
@@ -83,53 +91,74 @@ class Comparison:
         squares = (self.errors(values, delay) ** 2).mean(axis=0)
         return math.sqrt(squares[:2].sum()), math.sqrt(squares[2])
 
+    def by_window(self, values: Array) -> Array:
+        """For each pose, the mean over its window."""
+        return (np.bincount(self._windows, values) / self._counts)[self._windows]
+
     def _centred(self, values: Array) -> Array:
-        return values - (np.bincount(self._windows, values) / self._counts)[self._windows]
+        return values - self.by_window(values)
 
 
 def identify(
     robot: Robot, settings: DynamicsSettings, log: Log, check: Callable[[], None] = lambda: None
 ) -> Identified:
     """`check` is called often, and raises to end the search."""
-    comparison, names = Comparison(robot, settings, log), [name for name in FITTED if getattr(settings, name)]
+    comparison, random = Comparison(robot, settings, log), np.random.default_rng(0)
+    given, found = {name: value for name in FITTED if (value := getattr(settings, name))}, []
+    for attempt in range(SEARCHES):
+        found.append(
+            last := _search(comparison, given, random.normal(0, 0.2 * bool(attempt), len(given)), check)
+        )
+        errors = comparison.errors(last.values, last.delay)[:, :2]
+        noise = math.sqrt((np.diff(errors, 2, axis=0) ** 2).mean() / 3)
+        if last.misfit[0] < AT_NOISE * max(noise, LEAST_NOISE):
+            return last
+    best, second = sorted(found, key=lambda each: each.misfit[0])[:2]
+    apart = {name: math.log(best.values[name] / second.values[name]) for name in given}
+    return replace(best, deviations={name: math.hypot(best.deviations[name], apart[name]) for name in given})
+
+
+def _search(
+    comparison: Comparison, given: Mapping[str, float], start: Array, check: Callable[[], None]
+) -> Identified:
+    """`start` holds the logarithms of factors on the given values."""
+    names = list(given)
 
     def values(x: Array) -> dict[str, float]:
-        return {name: getattr(settings, name) * math.exp(x[k]) for k, name in enumerate(names)}
+        return {name: given[name] * math.exp(x[k]) for k, name in enumerate(names)}
 
-    def residuals(x: Array, noise: Array) -> Array:
+    def errors(x: Array) -> Array:
         check()
-        return np.concatenate([(comparison.errors(values(x), x[-1]) / noise).T.ravel(), x[:-1] / DOUBT])
+        return comparison.errors(values(x), x[-1]) / noise
 
-    def slopes(x: Array, noise: Array) -> Array:
-        """The steps are wide, since the friction's corners and the time step roughen the path."""
-        here, steps = residuals(x, noise), np.diag([0.01] * len(names) + [0.001])
-        return np.array([(residuals(x + step, noise) - here) / step.sum() for step in steps]).T
+    def cost(x: Array, found: Array) -> float:
+        squares = comparison.by_window((found**2).mean(axis=1))
+        return float(3 * np.log(squares + 1).sum() + (x[:-1] / DOUBT) @ (x[:-1] / DOUBT))
 
-    def fit(start: Array, noise: Array, steps: int) -> Array:
-        bounds = np.array([[-BOUND, BOUND]] * len(names) + [[0.0, MOST_DELAY]]).T
-        scale = [1.0] * len(names) + [0.1]
-        return least_squares(
-            residuals, start, slopes, bounds, x_scale=scale, ftol=1e-4, max_nfev=steps, args=(noise,)
-        ).x
-
-    def noise_at(x: Array) -> Array:
-        position, yaw = comparison.misfit(values(x), x[-1])
-        return np.maximum([position / math.sqrt(2), position / math.sqrt(2), yaw], 1e-4)
-
-    friction = np.isin([*names, ""], ("grip", "sliding"))
-    starts = [
-        np.append(np.zeros(len(names)), 0.02) + math.log(factor) * friction for factor in (1, *RESTARTS)
-    ]
-    x = min(
-        (fit(start, np.array([0.01, 0.01, 0.02]), 12) for start in starts), key=lambda x: noise_at(x).prod()
-    )
-    x = fit(x, noise_at(x), 20)
+    x, noise = np.append(start, 0.02), np.array([1.0, 1.0, 2.0]) * LEAST_NOISE
+    lower, upper = np.array([[-BOUND, BOUND]] * len(names) + [[0.0, MOST_DELAY]]).T
+    pull, here = np.diag(np.append(np.full(len(names), DOUBT**-2), 1.0)), errors(x)
+    for span in SPANS:
+        # Each window is weighted by its own misfit, which makes this a Gauss-Newton step on `cost`.
+        weights = (comparison.by_window((here**2).mean(axis=1)) + 1) ** -0.5
+        sides = [
+            [sign * (errors(x + sign * step) - here) / step.sum() for sign in (1, -1)]
+            for step in span * np.diag([1.0] * len(names) + [0.1])
+        ]
+        slopes = np.array([np.median([*pair, 0 * here], axis=0) * weights[:, None] for pair in sides])
+        slopes, weighted = slopes.reshape(len(x), -1).T, here * weights[:, None]
+        curvature = slopes.T @ slopes + pull
+        step = -np.linalg.solve(curvature, slopes.T @ weighted.ravel() + pull @ x)
+        tried = [(x + share * step).clip(lower, upper) for share in (1.0, 0.5, 0.15)]
+        x, here = min([(x, here), *((each, errors(each)) for each in tried)], key=lambda pair: cost(*pair))
 
     # Errors that last over many poses, as the model's own do, count as fewer measurements.
-    errors = (comparison.errors(values(x), x[-1]) / (noise := noise_at(x))).T.ravel()
-    lasting = min(max(float(errors[1:] @ errors[:-1] / (errors @ errors + 1e-12)), 0.0), 0.999)
-    jacobian = slopes(x, noise * math.sqrt((1 + lasting) / (1 - lasting)))
-    deviations = np.sqrt(np.diag(np.linalg.inv(jacobian.T @ jacobian + 1e-6 * np.eye(len(x)))))[:-1]
+    lasting = min(
+        max(float((weighted[1:] * weighted[:-1]).sum() / ((weighted**2).sum() + 1e-12)), 0.0), 0.995
+    )
+    evidence = (curvature - pull) * (1 - lasting) / (1 + lasting)
+    # A search that would still like to go on has not settled either.
+    deviations = np.hypot(np.sqrt(np.diag(np.linalg.inv(evidence + pull))), step)[:-1]
     misfit = comparison.misfit(values(x), x[-1])
     deviations[(np.abs(x[:-1]) > 0.99 * BOUND) | (np.array(misfit) > HOPELESS).any()] = math.inf
     return Identified(values(x), dict(zip(names, deviations.tolist(), strict=True)), float(x[-1]), misfit)

@@ -14,7 +14,7 @@ from leeway_model import poses
 from leeway_model.clearances import Clearances
 from leeway_model.errors import InputError
 from leeway_model.goal import Journey, Outcome
-from leeway_model.odometry import Odometry
+from leeway_model.odometry import Odometry, pose_of
 from leeway_model.people import People
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
@@ -110,9 +110,14 @@ class Navigator:
 
     def _steer(self, mission: Driving, now: float) -> Array | None:
         assert self.clearances is not None
-        wanted = mission.steer(*self.odometry.at(now), self._walkers(now))
-        twist = self.odometry.at(self.clearances.stamp)[1]
-        command = self._safety.limit(self.command, wanted, self.clearances, twist, now)
+        near, people = self.clearances, self._walkers(now)
+        wanted = mission.steer(*self.odometry.at(now), people)
+        place, twist = self.odometry.at(near.stamp)
+        fixed_from_root, walking = pose_of(place), np.zeros_like(near.obstacle_points)
+        points = poses.apply(fixed_from_root, near.obstacle_points)[:, :2]
+        for centre, velocity in sorted(people.values(), key=lambda each: math.hypot(*each[1])):
+            walking[np.linalg.norm(points - centre, axis=1) < ON_PERSON] = velocity @ fixed_from_root[:2, :3]
+        command = self._safety.limit(self.command, wanted, near, twist, walking, now)
         mission.min_clearance = min(mission.min_clearance, self.clearance)
         mission.account(self.dt, self._safety.hindrance)
         self.mission = None if mission.result else mission

@@ -3,6 +3,9 @@
 Braking takes t. A point that the base moves towards something at speed s then covers s (delay + t / 2),
 while the obstacle covers c (delay + t). Each gap must leave room for both, beyond the margin; where it does
 not, the base may not bring that point nearer at all. If it is doing so, it brakes.
+
+A walker's foot stands, and then swings at twice their speed. So every point on a walker is taken to come on
+at least as fast as their body, and to be a step nearer than it is.
 """
 
 import numpy as np
@@ -18,6 +21,8 @@ BRAKING_SHARE = 0.8
 STEPS = np.stack(np.meshgrid(*[np.linspace(-1, 1, 7)] * 2), axis=-1).reshape(-1, 2)
 #: An approach below this is taken for none, in m/s.
 CREEP = 0.002
+#: The time of that step, in seconds.
+STEP_TIME = 0.3
 
 
 class SafetyStage:
@@ -34,8 +39,13 @@ class SafetyStage:
         """The next command on the way to rest, along the same arc."""
         return last * (1 - self._dt / max(float(np.abs(last / self._accelerations).max()), self._dt))
 
-    def limit(self, last: Array, wanted: Array, clearances: Clearances, twist: Array, now: float) -> Array:
-        """The allowed command nearest `wanted`. The base had `twist` at the clearances' stamp."""
+    def limit(
+        self, last: Array, wanted: Array, clearances: Clearances, twist: Array, walking: Array, now: float
+    ) -> Array:
+        """The allowed command nearest `wanted`. The base had `twist` at the clearances' stamp.
+
+        `walking` (n, 3) is the velocity of the person whom each row's point is on, or zero.
+        """
         settings, change, near = self._settings, self._accelerations * self._dt, clearances
         first = np.clip(wanted, last - change, last + change)
         tried = np.vstack([first, self.brake(last), last + STEPS * change]).clip(
@@ -49,7 +59,8 @@ class SafetyStage:
         closing = np.maximum(-(near.obstacle_velocities * towards).sum(axis=1), 0.0)
         gaps = near.distances - closing * np.maximum(now - near.stamp + near.ages, 0.0) - settings.margin
         own = near.obstacle_velocities + carried(twist, near.obstacle_points)
-        coming = np.maximum(-(own * towards).sum(axis=1), 0.0)
+        body = np.maximum(-(walking * towards).sum(axis=1), 0.0)
+        coming, gaps = np.maximum(-(own * towards).sum(axis=1), body), gaps - STEP_TIME * body
 
         times = np.abs(tried / self._accelerations).max(axis=1, keepdims=True) / BRAKING_SHARE + self._dt
         room = np.maximum(gaps - coming * (settings.delay + times), 0.0)

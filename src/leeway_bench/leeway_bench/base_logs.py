@@ -34,7 +34,7 @@ def simulate_log(
     return Log(times, commands, times, random.normal(places, NOISE))
 
 
-def run_identification(seed: int, seconds: float = 40.0) -> dict[str, Any]:
+def run_identification(seed: int, seconds: float = 30.0) -> dict[str, Any]:
     """Identify from one log, and then predict another. `errors` are relative, of what was determined."""
     robot, random = mobile_robot(), np.random.default_rng([10, seed])
     given = load_base(robot).dynamics
