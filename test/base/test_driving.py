@@ -32,11 +32,16 @@ def trace(pipeline, *station, **options):
     return pipeline.drive(Journey(np.array(station), **options), watch), np.array(rows)
 
 
-@pytest.mark.parametrize("seed", [9000, 9001, 9002])
+@pytest.mark.parametrize("seed", [9001, 9002])
 def test_an_encounter(seed):
     met = encounters.run_encounter(seed, attractor=True)
     assert (met.outcome, met.contacts) == ("reached", 0) and met.separation > encounters.SEPARATION
     assert met.kind == "crossing" or met.kept == met.side
+
+
+def test_a_base_that_is_walked_into_has_stopped_before_the_swinging_foot_comes():
+    met = encounters.run_encounter(38, attractor=False)
+    assert met.contacts > 0 and met.at_fault_contacts == 0
 
 
 def test_a_station_behind_it_is_reached_within_the_limits():

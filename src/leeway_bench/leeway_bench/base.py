@@ -72,7 +72,7 @@ def run(count: int, first_seed: int, check: Callable[[], None]) -> Findings:
     ours, head_on = summarise([run for run in runs if run.attractor]), next(iter(groups.values()))
     targets = {
         "the chosen side in every head-on encounter": head_on["chosen_side"] == head_on["encounters"],
-        "no at-fault contact": ours["at_fault_contacts"] == 0,
+        "no at-fault contact, even without the attractor": not any(run.at_fault_contacts for run in runs),
         "every goal reached": ours["goals_reached"] == count,
         "grip and sliding determined, and all that is determined within 5%": all(
             {"grip", "sliding"} <= fit["errors"].keys() and max(map(abs, fit["errors"].values())) < 0.05
