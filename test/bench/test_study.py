@@ -12,7 +12,7 @@ from leeway_toolpath import scene_path
 from leeway_toolpath.tracking import METHODS
 
 
-@pytest.mark.parametrize(("environment", "arm"), zip(ENVIRONMENTS, study_runs.ARMS * 2, strict=False))
+@pytest.mark.parametrize(("environment", "arm"), [*zip(ENVIRONMENTS, study_runs.ARMS * 2, strict=False)])
 def test_the_default_solves_a_scene_of_each_environment(environment, arm):
     (run,) = study_runs.run_scene(environment, arm, 900, ("default",))
     assert run.success and run.collisions == 0 and run.position_error < 0.005, run.message

@@ -63,8 +63,9 @@ class GraphOptions:
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
         """From those of a command's or a launch's values that have a field's name."""
-        given = {field.name: values[field.name] for field in fields(cls) if field.name in values}
-        return cls(**given | {name: tuple(each) for name, each in given.items() if isinstance(each, list)})
+        given: dict[str, Any] = {f.name: values[f.name] for f in fields(cls) if f.name in values}
+        given |= {name: tuple(each) for name, each in given.items() if isinstance(each, list)}
+        return cls(**given)
 
     def __post_init__(self) -> None:
         for kind, choices in (("hardware", HARDWARE), ("output", tuple(OUTPUTS)), ("part", PARTS)):
