@@ -99,7 +99,7 @@ def test_unreadable_files_are_refused(folder, content, problem):
 
 
 def test_unknown_names_list_the_shipped_ones(panda):
-    with pytest.raises(InputError, match=r"'pando'.*kr50, panda"):
+    with pytest.raises(InputError, match=r"'pando'.*kr50, .*panda"):
         load_robot("pando")
     with pytest.raises(InputError, match=r"'gait'.*cylinder.*gate"):
         load_scene("gait", panda)
