@@ -122,6 +122,22 @@ def test_it_brakes_and_says_why(spoil, outcome, words):
     assert np.diff(speeds).min() > -1 / 50 - 1e-9 and abs(pipeline.platform.plant.twist[0]) < 0.001
 
 
+@pytest.mark.parametrize("pause", [0.3, 1.5])
+def test_after_a_freeze_it_brakes_from_the_speed_that_the_base_has(pause):
+    pipeline = mobile()
+    pipeline.wait(0.1)
+    mission = pipeline.navigator.start(Journey(np.array([9.0, 0, 0])))
+    pipeline.wait(0.8)
+    pipeline.navigator.tick = lambda _: None
+    pipeline.wait(pause)
+    del pipeline.navigator.tick
+    speed = pipeline.platform.plant.twist[0]
+    assert (speed > 0.6) == (pause < 0.5)
+    pipeline.wait(0.02)
+    assert pipeline.navigator.command[0] == pytest.approx(speed, abs=0.03)
+    assert mission.result.outcome == Outcome.FAULT and "held up" in mission.result.message
+
+
 def test_bad_goals_and_robots_are_refused(panda):
     with pytest.raises(InputError, match="finite x, y and yaw"):
         Journey(np.array([0, np.nan, 0]))

@@ -56,7 +56,7 @@ class Navigator:
         #: Why the base is braking or will not move. Empty when all is well.
         self.fault = self.odometry.fault(0.0)
         self.command = np.zeros(2)
-        self._astray, self._rested = 0.0, SETTLING
+        self._astray, self._rested, self._ticked = 0.0, SETTLING, math.inf
 
     @property
     def clearance(self) -> float:
@@ -93,7 +93,7 @@ class Navigator:
 
     def tick(self, now: float) -> Array | None:
         """The next speed and turning speed, or None while it stands with no goal."""
-        self.fault = self._fault(now)
+        self.fault = self._held_up(now) or self._fault(now)
         if self.stopped or self.fault:
             self._end(Outcome.STOPPED if self.stopped else Outcome.FAULT, self.stopped or self.fault)
         command = self._steer(self.mission, now) if self.mission else None
@@ -125,6 +125,15 @@ class Navigator:
 
     def _walkers(self, now: float) -> Walkers:
         return {number: (at[:2], velocity[:2]) for number, (at, velocity) in self.people.centres(now).items()}
+
+    def _held_up(self, now: float) -> str:
+        """After a silence the drive may have stopped by itself, and braking must not set it going again."""
+        silence, self._ticked = now - self._ticked, now
+        if not (silence > self._stale_after and self.command.any()):
+            return ""
+        measured = np.zeros(2) if self.odometry.fault(now) else self.odometry.at(None)[1][::2]
+        self.command = measured.clip(np.minimum(self.command, 0), np.maximum(self.command, 0))
+        return f"the base's node was held up for {silence:.2f} s"
 
     def _fault(self, now: float) -> str:
         near = self.clearances
