@@ -16,7 +16,7 @@ from leeway_bringup.stopping import StopRequest
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
 from leeway_distance.inputs_ros import Inputs
 from leeway_model import skeleton
-from leeway_model.clearances import Clearances
+from leeway_model.clearances import SENSED_TOPIC, Clearances
 from leeway_model.cloud import Cloud
 from leeway_model.depth import info_topic
 from leeway_model.errors import InputError
@@ -44,7 +44,8 @@ class Replay:
     def __init__(self, bag: Bag, robot: Robot, scene: Scene, namespace: str) -> None:
         self._robot, self._types, self._frames = robot, bag.types, MessageFrames()
         self._ranges = [topic for kind in RANGE_READERS for topic in bag.topics(kind, namespace)]
-        clouds = [t for t in bag.topics("PointCloud2", namespace) if not t.endswith(f"/{SKIN_TOPIC}")]
+        own = (f"/{SKIN_TOPIC}", f"/{SENSED_TOPIC}")
+        clouds = [t for t in bag.topics("PointCloud2", namespace) if not t.endswith(own)]
         images = [t for t in bag.topics("Image", namespace) if "depth" in t]
         self._infos = {info_topic(topic): topic for topic in images}
         people = bag.topics("SkeletonArray", namespace)
