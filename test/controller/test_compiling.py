@@ -20,8 +20,7 @@ def versions():
 robot = load_robot("panda")
 scene = load_scene("wall", robot)
 pipeline = Lockstep(robot, scene)
-for part in (pipeline.skin, pipeline.distance, pipeline.controller):
-    part.compile()
+pipeline.compile()
 before = versions()
 for goal, free in zip(scene.goals, FreeAxes):
     pipeline.reach(replace(goal, free_axes=free, start_configuration="home" * (free == 2)))

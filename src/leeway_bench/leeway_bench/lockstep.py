@@ -49,6 +49,11 @@ class Lockstep:
         self.time = self._measured_at = 0.0
         self.clearances: Clearances | None = None
 
+    def compile(self) -> None:
+        """Run every kernel once, as the nodes do when they start."""
+        for part in (self.skin, self.distance, self.controller):
+            part.compile()
+
     def step(self) -> Command | None:
         """Advance by one control period."""
         frame = self.simulator.step()

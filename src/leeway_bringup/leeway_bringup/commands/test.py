@@ -11,6 +11,14 @@ from leeway_bringup.errors import JobError
 from leeway_bringup.stopping import StopRequest
 
 _ROOT = Path(__file__).resolve().parents[4]
+_COMPILE = """
+from leeway_bench.lockstep import Lockstep
+from leeway_model.robot import load_robot
+from leeway_model.scene import load_scene
+
+robot = load_robot("panda")
+Lockstep(robot, load_scene("empty", robot)).compile()
+"""
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:
@@ -25,23 +33,34 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
         "ruff format": ["ruff", "format", "--check", "."],
         "mypy": ["mypy", "leeway", *sources],
         "import-linter": ["lint-imports", "--no-logo"],
-        "pytest": [sys.executable, "-P", "-m", "pytest", "-n", "2", "--dist", "loadgroup", *options.words],
     }
+    tests = [sys.executable, "-P", "-m", "pytest", "-n", "2", "--dist", "loadgroup", *options.words]
     # Whatever the user has opted into, tests never leave this machine.
     variables = dict(os.environ, ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", LEEWAY_DISCOVERY_RANGE="")
     failed = []
-    for name, command in checks.items():
+
+    def check(name: str, command: list[str]) -> None:
         say(name)
-        if _run(command, variables, stop) != 0:
+        if _wait(subprocess.Popen(command, cwd=_ROOT, env=variables), stop) != 0:
             failed.append(name)
+
+    # The other core compiles the kernels meanwhile, or each of the tests' processes would do so for itself.
+    with subprocess.Popen([sys.executable, "-P", "-c", _COMPILE], stderr=subprocess.DEVNULL) as compiling:
+        try:
+            for name, command in checks.items():
+                check(name, command)
+            _wait(compiling, stop)
+        finally:
+            compiling.terminate()
+    check("pytest", tests)
     if failed:
         raise JobError(f"failed: {', '.join(failed)}")
     say("all checks passed")
     return 0
 
 
-def _run(command: list[str], variables: dict[str, str], stop: StopRequest) -> int:
-    with subprocess.Popen(command, cwd=_ROOT, env=variables) as process:
+def _wait(process: subprocess.Popen[bytes], stop: StopRequest) -> int:
+    with process:
         while not stop.made:
             try:
                 return process.wait(timeout=0.1)

@@ -67,6 +67,8 @@ def build(workspace: Workspace, variables: Mapping[str, str]) -> list[str]:
             "-DBUILD_TESTING=OFF",
             f"-DPython3_EXECUTABLE={workspace.python}",
         ]
+        if workspace.ros is Ros.WHEELS:  # Tried only with their generators.
+            command += [f"-DCMAKE_PROJECT_INCLUDE={Path(__file__).with_name('together.cmake')}"]
         title = ", ".join(stale) if len(stale) <= 3 else f"{len(stale)} packages"
         run_step(f"building {title}", command, variables, workspace.home)
         for name in stale:
