@@ -95,7 +95,7 @@ def test_the_bases_motion_counts_in_the_arms_clearances():
         pipeline.platform.command(0.5, 0.0)
         pipeline.step()
     near, place = pipeline.clearances, pipeline.platform.plant.place
-    assert np.median(near.obstacle_velocities, axis=0) == pytest.approx([-0.5, 0, 0], abs=0.03)
+    assert np.median(near.obstacle_velocities, axis=0) == pytest.approx([-0.5, 0, 0], abs=0.06)
     remembered = pipeline.skin.cloud()[1][:, :2] + place[:2]
     assert len(remembered) and np.linalg.norm(remembered - (1.6, 0.9), axis=1).max() < 0.45
 

@@ -134,6 +134,15 @@ def test_the_closing_speed_is_measured(panda, speed):
     assert found.obstacle_velocities[0] == pytest.approx(speed * normal, abs=0.05 * abs(speed))
 
 
+def test_a_speed_outlasts_a_moment_out_of_sight_and_then_fades(panda):
+    distance, q, speeds = Distance(panda, ["cloud"]), panda.configuration("home"), []
+    for frame in range(20):  # It comes on at 0.6 m/s, is lost for two frames, and then stands.
+        points = ball((0.9 - 0.02 * min(frame, 9), 0, 0.7)) + 9 * (frame in (7, 8))
+        found = show(distance, 1 + frame / 30, q, points)
+        speeds.append(np.linalg.norm(found.obstacle_velocities[:1]))
+    assert speeds[9] == pytest.approx(0.6 * (1 - 0.1 / 0.3), abs=0.05) and speeds[-1] == 0
+
+
 def test_neither_the_robots_motion_nor_a_sudden_sighting_counts_as_speed(panda):
     distance, q, random = Distance(panda, ["cloud"]), panda.configuration("home"), np.random.default_rng(0)
     for frame in range(20):

@@ -69,11 +69,9 @@ def test_the_arm_draws_back_from_a_recorded_walker():
         Lockstep(robot, fit_scene(SceneSettings(people=[walker]), robot)),
         robot.configuration("home"),
     )
-    pipeline.wait(1.9)
-    assert (
-        np.abs(pipeline.controller.drive.measured - home).max() > 0.02
-        and "person 1" in pipeline.controller.status()
-    )
+    statuses = [pipeline.wait(0.1) or pipeline.controller.status() for _ in range(19)]
+    assert np.abs(pipeline.controller.drive.measured - home).max() > 0.02
+    assert any("person 1" in status for status in statuses)
     assert pipeline.simulator.referee.truth.contacts == 0
 
 

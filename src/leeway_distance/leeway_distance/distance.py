@@ -172,9 +172,8 @@ class Distance:
         speeds, ages = np.zeros(len(gaps)), np.zeros(len(gaps))
         for owner, trail in enumerate(self._trails.values()):
             if (own := owners == owner).any():
-                speeds[own] = trail.closing_speeds(
-                    segments, body.radii, capsules[own], points[own], gaps[own]
-                )
+                measured = trail.closing_speeds(segments, body.radii, capsules[own], points[own], gaps[own])
+                speeds[own] = trail.with_held(points[own], normals[own], measured)
                 ages[own] = stamp - (trail.stamp or 0.0)
         return Clearances(
             stamp,

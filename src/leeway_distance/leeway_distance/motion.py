@@ -4,6 +4,9 @@ A cloud has no identities to track, and a sparse skin sees another part of a thi
 robot is held at its present pose and measured against two earlier clouds too: how fast the gap shrank is
 the obstacle's own speed along the normal. A newly seen part of a still thing shrinks the gap once, and
 motion shrinks it twice, so the lesser of the two rates counts.
+
+That rate drops to zero whenever a moving thing passes from one beam to the next. So a measured speed is also
+held for a moment, fading, for the points near where that part of the thing should now be.
 """
 
 from collections import deque
@@ -21,6 +24,8 @@ FASTEST = 3.0
 STILL = 0.04
 #: The same surface may be seen this far aside in the next cloud, in metres.
 SPREAD = 0.1
+#: A closing speed above this (m/s) is held for this long (s), for the points this near (m).
+WORTH_HOLDING, HOLD_TIME, HOLD_RADIUS = 0.1, 0.3, 0.15
 
 
 class Trail:
@@ -28,6 +33,7 @@ class Trail:
 
     def __init__(self) -> None:
         self._clouds: deque[tuple[float, Array]] = deque(maxlen=64)
+        self._held: Array = np.empty((0, 7))
 
     @property
     def stamp(self) -> float | None:
@@ -65,6 +71,15 @@ class Trail:
         return motion_kernels.agreed_speeds(
             gaps, before, oldest, now - middle, middle - first, STILL, FASTEST
         )
+
+    def with_held(self, points: Array, normals: Array, speeds: Array) -> Array:
+        """`closing_speeds`, raised to what is left of earlier ones. `normals` point at the robot."""
+        now = self._clouds[-1][0]
+        held = self._held[(self._held[:, 0] > now - HOLD_TIME) & (self._held[:, 0] < now)]
+        fast = speeds > WORTH_HOLDING
+        fresh = np.column_stack([np.full(len(speeds), now), points, speeds[:, None] * normals])[fast]
+        self._held = np.concatenate([held, fresh])
+        return motion_kernels.held_speeds(points, normals, speeds, held, now, HOLD_TIME, HOLD_RADIUS)
 
     def _spaced(self) -> list[tuple[float, Array]]:
         """The newest cloud, and up to two more, each at least an interval before the last."""

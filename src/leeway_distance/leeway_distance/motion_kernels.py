@@ -48,3 +48,24 @@ def agreed_speeds(
             speed = min(abs(late), abs(early))
             speeds[r] = np.copysign(min(max(2 * (speed - still), 0.0), speed, fastest), late)
     return speeds
+
+
+@kernel
+def held_speeds(
+    points: Array, normals: Array, speeds: Array, held: Array, now: float, time: float, radius: float
+) -> Array:
+    """Each speed, or a greater one along its normal from `held`: rows of a stamp, a point and a velocity.
+
+    A held point has moved on at its velocity, and counts within `radius`. It fades to nothing over `time`.
+    """
+    raised = speeds.copy()
+    for h in range(len(held)):
+        age = now - held[h, 0]
+        for r in range(len(points)):
+            square, along = 0.0, 0.0
+            for i in range(3):
+                square += (points[r, i] - held[h, 1 + i] - age * held[h, 4 + i]) ** 2
+                along += normals[r, i] * held[h, 4 + i]
+            if square < radius * radius and along > 0.0:
+                raised[r] = max(raised[r], along * (1.0 - age / time))
+    return raised
