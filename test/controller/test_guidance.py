@@ -51,7 +51,8 @@ def test_a_screen_that_stops_the_reactive_arm_is_planned_round(panda, known):
 
 
 def test_the_way_to_a_plans_first_point_is_planned_too(panda):
-    pipeline, _ = across(panda, SCREEN | {"known": True})
+    """Without skin: the first point is so near the screen that a beam's hit can fall inside the margin."""
+    pipeline, _ = across(tuned(panda, skin={"max_range": 0.021}), SCREEN | {"known": True})
     q = np.array([panda.configuration("right"), panda.configuration("right") - 0.05])
     statuses = watch(pipeline, mission := pipeline.controller.follow(Trajectory.through(np.arange(2.0), q)))
     assert mission.result.outcome == Outcome.REACHED and "going round" in statuses
@@ -95,8 +96,8 @@ def test_the_control_loop_does_not_wait_for_the_planner(panda):
 @pytest.mark.parametrize("guidance", ["potential_field", "cartesian_rrt"])
 def test_the_thesiss_guides_get_the_tool_past_a_ball(panda, guidance):
     tasks = ["joint_limits", "self_collision", "obstacles", {"tool_pose": {"look_ahead": 0}}, "posture"]
-    middle = (panda.world_from_tool(panda.configuration("left"))[0, 3], 0.0, 0.3)
-    ball = {"name": "ball", "shape": "sphere", "xyz": middle, "radius": 0.08, "known": True}
+    x, _, z = panda.world_from_tool(panda.configuration("left"))[:3, 3]
+    ball = {"name": "ball", "shape": "sphere", "xyz": (x, 0.0, z), "radius": 0.08, "known": True}
     pipeline, goal = across(tuned(panda, controller={"guidance": guidance}, tasks=tasks), ball)
     statuses = watch(pipeline, mission := pipeline.controller.start(goal))
     assert mission.result.outcome == Outcome.REACHED, mission.result.message

@@ -1,5 +1,7 @@
 """Every Jacobian and gradient against finite differences."""
 
+from dataclasses import replace
+
 import numpy as np
 import pinocchio as pin
 import pytest
@@ -9,9 +11,11 @@ from hypothesis import strategies as st
 from arms import gantry, random_q, seen, shipped
 from leeway_controller import row_kernels
 from leeway_controller.drive import Command
+from leeway_controller.sliding import Sliding
 from leeway_controller.state import Observer, Target
 from leeway_controller.stopping import stopping_piece
 from leeway_model import poses
+from truth import least_gap
 
 seeds = st.integers(0, 10**6)
 
@@ -34,6 +38,18 @@ def test_rows_are_derivatives(name, quantity):
         slopes = [(measure(q + step)[0] - measure(q - step)[0]) / 2e-6 for step in 1e-6 * np.eye(len(q))]
         assert np.size(slopes)
         assert measure(q)[1] == pytest.approx(np.array(slopes).T, abs=1e-5)
+
+
+def test_a_point_follows_its_link_for_the_safety_stage_and_not_for_the_tasks(panda):
+    home, tip = panda.configuration("home"), panda.segments(panda.configuration("home"))[-1, 0]
+    point = tip - (0, 0, 0.2)
+    near = replace(seen([point]), links=panda.body.links[-1:], robot_points=tip[None])
+    state = Observer(panda).state(
+        home + 0.5 * np.eye(7)[0], near, Target(None), 0.0, Sliding(panda, near, home)
+    )
+    assert state.guarded.gaps.min() == pytest.approx(least_gap(panda, home, point))
+    assert state.obstacles.gaps.min() == pytest.approx(least_gap(panda, state.q, point))
+    assert state.obstacles.gaps.min() > state.guarded.gaps.min() + 0.02
 
 
 @given(seeds, st.sampled_from([0.0, 1e-9, 0.5, 3.0, np.pi - 1e-6, np.pi]))

@@ -19,7 +19,8 @@ AT_CONTACT = 0.001
 def _blind(state: State) -> State:
     near = state.obstacles
     empty = {name: column[:0] for name, column in near._asdict().items() if isinstance(column, np.ndarray)}
-    return state._replace(obstacles=near._replace(**empty, widening=lambda _: np.empty(0)))  # type: ignore[arg-type]
+    none = near._replace(**empty, widening=lambda _: np.empty(0))  # type: ignore[arg-type]
+    return state._replace(obstacles=none, guarded=none)
 
 
 class SlowDown(CorrectingLaw[Settings]):

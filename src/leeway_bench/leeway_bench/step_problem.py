@@ -1,7 +1,7 @@
 """The step benchmark's problem: the 12-joint robot reaching through 24 active capsule-and-point pairs."""
 
 import xml.etree.ElementTree as ET
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,8 @@ from leeway_model.robot import Robot
 PAIRS = 24
 #: A run starts at rest and lasts this many ticks, short enough for the pairs to stay active.
 TICKS = 50
+#: The one measurement is stamped in the middle of the run, so that it never goes stale.
+MEASURED_AT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,12 +63,23 @@ class Ours:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._controller = problem, Controller(problem.robot)
         self._q, self._time = problem.start, 0.0
+        body, segments = problem.robot.body, problem.robot.segments(problem.start)
+        rows = [
+            capsule_kernels.nearest_points(segments, body.radii, point[None], np.inf, 1)
+            for point in problem.points
+        ]
+        self._clearances = replace(
+            Clearances.of_still_points(MEASURED_AT, problem.points),
+            links=tuple(body.links[capsules[gaps.argmin()]] for capsules, _, gaps, _, _ in rows),
+            robot_points=np.array([surface[gaps.argmin()] for _, _, gaps, surface, _ in rows]),
+        )
 
     def reset(self) -> None:
-        points, controller = self._problem.points, self._controller
+        controller = self._controller
         controller.reset("")
         self._q, self._time = self._problem.start, 0.0
-        controller.observe_clearances(Clearances.of_still_points(0.1, points))
+        controller.observe_joints(MEASURED_AT, self._q)
+        controller.observe_clearances(self._clearances)
         self.tick()
         controller.start(Goal(self._problem.target))
 

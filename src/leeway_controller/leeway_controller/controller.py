@@ -280,7 +280,7 @@ class Controller:
         if v is None:
             self.fault = "the solve failed"
             return None
-        self.clearance = min(state.obstacles.gaps.tolist(), default=math.inf)
+        self.clearance = min(state.guarded.gaps.tolist(), default=math.inf)
         if mission:
             mission.min_clearance = min(mission.min_clearance, self.clearance)
             mission.update(state, drive, self.dt, self._hindrances)

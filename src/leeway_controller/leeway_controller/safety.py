@@ -74,7 +74,7 @@ class SafetyStage:
         """
         if not math.isfinite(sum(wanted.tolist())):
             return None
-        near, own = state.obstacles, state.own
+        near, own = state.guarded, state.own
         low, high, braked, time = safety_kernels.joint_box(state.q, v, self._limits, self._dt)
         way = v * (self._delay + time / safety_kernels.BRAKING_SHARE / 2)
         stopped = self._robot.segments(state.q + way)
@@ -113,7 +113,7 @@ class SafetyStage:
         if self._last is None:
             return []
         state, command, indices, rows, bounds = self._last
-        near, own = state.obstacles, state.own
+        near, own = state.guarded, state.own
         binding = indices[(rows @ command < bounds + 1e-5)[: len(indices)]]
         outer = {
             *binding[binding < len(near.gaps)],

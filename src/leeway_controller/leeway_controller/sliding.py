@@ -2,6 +2,7 @@
 
 The command runs ahead of the measurement. Against a point that is left behind, a link that slides along a
 surface would seem to be moving away, and could sink into it. So the point slides on its tangent plane.
+Only the safety stage sees that. A task could never step aside from a point that followed its link.
 """
 
 import numpy as np

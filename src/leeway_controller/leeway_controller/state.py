@@ -74,6 +74,8 @@ class State(NamedTuple):
     #: (6, n): the tool's linear then angular velocity.
     tool_jacobian: Array
     obstacles: Gaps
+    #: The same for the safety stage, with the points as `Sliding` places them.
+    guarded: Gaps
     #: Between the robot's own links, and to the floor.
     own: Gaps
     target: Target
@@ -99,12 +101,15 @@ class Observer:
         chain = self._robot.chain
         world_from_body, twists = chain.forward(q)
         segments = self._robot.body.place(world_from_body)
-        sensed = sliding.points(world_from_body) if sliding else clearances.obstacle_points
+        guarded = obstacles = self._obstacles(twists, segments, clearances, clearances.obstacle_points, now)
+        if sliding and len(obstacles.gaps):
+            guarded = self._obstacles(twists, segments, clearances, sliding.points(world_from_body), now)
         return State(
             q,
             twists,
             *chain_kernels.tip(world_from_body, twists, chain.body_from_tool),
-            self._obstacles(twists, segments, clearances, sensed, now),
+            obstacles,
+            guarded,
             self._own(twists, segments),
             target,
         )
