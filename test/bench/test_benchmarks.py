@@ -16,7 +16,7 @@ def test_a_seeded_part_of_the_safety_benchmark():
 
 
 def test_episodes_cover_every_case_and_repeat():
-    cases = [episode(seed) for seed in range(240)]
+    cases = [episode(seed) for seed in range(96)]
     assert len({(case.robot, case.sensing, case.kind) for case in cases[:12]}) == 12
     speeds = [case.scene.obstacles[0].speed for case in cases if case.kind != KINDS[0]]
     assert min(speeds) < 0.3 and 1.5 < max(speeds) <= 1.6

@@ -37,7 +37,12 @@ def cell(tmp_path_factory):
 def test_a_goal_can_be_given_in_the_markers_frame(cell):
     cell.status("markers", "located by the markers [3]", WORKING)
     before = cell.robot.world_from_tool(cell.q())
-    assert cell.reach(goal_message((0, 0, 0), "tile", free_axes=2)).outcome == Reach.Result.REACHED
+
+    def answer_once_the_frame_has_arrived():
+        result = cell.reach(goal_message((0, 0, 0), "tile", free_axes=2))
+        return "unknown frame" not in result.message and result
+
+    assert cell.until(answer_once_the_frame_has_arrived).outcome == Reach.Result.REACHED
     assert math.dist(cell.tool(), (before @ (0, -0.1, 0.03, 1))[:3]) < 0.003
     assert cell.reach(goal_message((0, 0, 0), "tool0", (0, 0, 0, 1), start_configuration="home")).outcome == 1
 

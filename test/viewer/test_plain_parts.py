@@ -68,10 +68,10 @@ def test_a_link_with_a_missing_mesh_is_drawn_as_its_capsule(robot):
 
 
 def test_an_animation_shrinks_to_fit_or_says_that_it_cannot():
-    noise = np.random.default_rng(0).integers(0, 256, (3, 200, 320, 3), np.uint8)
+    noise = np.random.default_rng(0).integers(0, 256, (3, 60, 320, 3), np.uint8)
     frames = [Image.fromarray(each) for each in noise]
-    gif = animation.pack(frames, max_bytes=100_000)
-    assert len(gif) <= 100_000
+    gif = animation.pack(frames, max_bytes=30_000)
+    assert len(gif) <= 30_000
     with Image.open(io.BytesIO(gif)) as read:
         assert read.n_frames == 3
         assert animation.MIN_WIDTH <= read.width < 320

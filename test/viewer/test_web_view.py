@@ -178,7 +178,7 @@ def test_a_cloud_with_holes_waits_for_its_frame(page, peer):
     assert seen(page, magenta, 1500).mean(axis=0) == pytest.approx(cloud, abs=15)
 
 
-def test_the_panel_shows_text_as_text(page, peer):
+def test_the_panel_shows_text_as_text_and_names_a_bad_marker(page, peer):
     message = '<i id="markup">blocked</i> by **wall**'
     peer.show_status("simulated/controller", message, DiagnosticStatus.WARN, clearance="<b>0.05</b> m")
     peer.messages["sim/truth"] = SimTruth(contacts=3, min_clearance=0.0421, link="elbow", obstacle="wall")
@@ -191,8 +191,6 @@ def test_the_panel_shows_text_as_text(page, peer):
     peer.show_status("other/controller", "another robot's")
     page.get_by_text("No report").wait_for()
 
-
-def test_a_bad_marker_is_named_and_the_rest_are_drawn(page, peer):
     bad = ball_marker(poses.from_xyz_rpy([np.nan, 0, 0]))
     bad.ns = "lost"
     peer.show_markers("sim/markers", bad, ball_marker())
@@ -201,6 +199,8 @@ def test_a_bad_marker_is_named_and_the_rest_are_drawn(page, peer):
 
 
 def test_dragging_the_goal_sends_it(page, peer):
+    seen(page, red)
+    assert commanding_ends(peer) == (1, 1)
     start = poses.from_xyz_rpy([0.2, -0.55, 0.3])
     peer.show_markers("controller/markers", goal_marker(start))
 
@@ -240,11 +240,6 @@ def commanding_ends(peer):
     eventually(lambda: ("viewer", namespace) in node.get_node_names_and_namespaces())
     clients = get_action_client_names_and_types_by_node(node, "viewer", namespace)
     return len(clients), node.count_publishers(node.resolve_topic_name("sim/move_obstacle"))
-
-
-def test_a_simulation_has_handles(page, peer):
-    seen(page, red)
-    assert commanding_ends(peer) == (1, 1)
 
 
 def test_a_real_robot_has_none_and_a_taken_port_is_passed_over(browser, robot, tmp_path):
