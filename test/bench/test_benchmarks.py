@@ -1,10 +1,12 @@
+import xml.etree.ElementTree as ET
+
 import numpy as np
 import pytest
 
 from arms import shipped
 from leeway_bench import distance, loop, safety
 from leeway_bench.episodes import KINDS, episode
-from leeway_bench.step_problem import PAIRS, TICKS, Ours, active_pairs, make_problem
+from leeway_bench.step_problem import PAIRS, TICKS, Ours, active_pairs, for_peers, make_problem
 
 
 def test_a_seeded_part_of_the_safety_benchmark():
@@ -48,6 +50,8 @@ def test_the_step_problem_keeps_its_pairs_active():
         len(active_pairs(problem.robot, ours.tick(), problem.points, problem.extent)) for _ in range(TICKS)
     ]
     assert counts[0] == len(problem.pairs) == PAIRS and PAIRS - 1 <= np.mean(counts) <= PAIRS + 3
+    shapes = ET.fromstring(for_peers(problem)["urdf"]).iter("cylinder")
+    assert min(float(shape.get("length")) for shape in shapes) > 0
 
 
 def test_the_distance_benchmark_checks_its_answer(panda):

@@ -108,6 +108,7 @@ def for_peers(problem: Problem) -> dict[str, Any]:
     for c in sorted({capsule for capsule, _ in problem.pairs}):
         capsule = robot.settings.capsules[c]
         axis = np.subtract(capsule.b, capsule.a)
+        axis = axis if axis.any() else np.array([0.0, 0.0, 1e-6])  # MuJoCo takes no capsule without length.
         rpy = pin.rpy.matrixToRpy(pin.Quaternion.FromTwoVectors(np.array([0.0, 0.0, 1.0]), axis).matrix())
         shape = f'<cylinder radius="{capsule.radius}" length="{np.linalg.norm(axis)}"/>'
         urdf.extend(_shape(f"capsule{c}", capsule.link, capsule.a + axis / 2, rpy, shape))

@@ -129,4 +129,4 @@ def _draw(methods: dict[str, dict[str, Any]], figure: Any) -> None:
             range(len(methods)), values, color=[OURS if n == DEFAULT else OTHERS for n in methods]
         )
         axes.bar_label(drawn, fmt="%.2f", padding=2)
-        axes.set(title=title, xlim=(0, 1.3 * np.nanmax(values)))
+        axes.set(title=title, xlim=(0, 1.45 * np.nanmax(values)))
