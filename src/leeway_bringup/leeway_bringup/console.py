@@ -1,6 +1,7 @@
 """How commands talk to the user and end. Standard library only, until a command has started."""
 
 import contextlib
+import os
 import sys
 from collections.abc import Callable
 
@@ -28,4 +29,6 @@ def run_command(command: Callable[[StopRequest], int]) -> int:
         say(str(error))
     except KeyboardInterrupt:
         say("interrupted")
+    except BrokenPipeError:  # As with `| head`. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 1
