@@ -20,6 +20,7 @@ from leeway_controller.safety import SafetyStage
 from leeway_controller.sliding import Sliding
 from leeway_controller.state import Observer, State, Target
 from leeway_controller.streaming import Stream
+from leeway_controller.task import KeepAbove
 from leeway_controller.torque.control import COMMAND_SHARE, TorqueControl
 from leeway_model.clearances import Clearances
 from leeway_model.errors import InputError
@@ -91,6 +92,7 @@ class Controller:
         trial.drive.v = robot.limits.velocity  # Too fast for points so near, which is a conflict.
         trial.tick(0.0)
         trial.pathfinder.compile()
+        KeepAbove().rows(home, home)  # At home its tasks may all be idle.
         trial.stop()
         trial.tick(0.0)
 

@@ -42,15 +42,14 @@ class JointRobotTP:
         self.tasks = list(named_tasks(robot).values() if levels is None else levels)
         self._limits = robot.limits
         self._scales = 1.0 / np.sqrt(robot.weights)
-        self._last: tuple[State, list[Task[Any]], list[int], Array] | None = None
+        self._last: tuple[State, Sequence[Task[Any]], list[int], Array] | None = None
 
     def solve(self, state: State) -> Array:
         """The joint velocities that serve the tasks in order, within the joints' speed limits."""
-        asked = [(task, rows) for task in self.tasks if (rows := task.rows(state)) is not None]
+        asked = [(task, *rows) for task in self.tasks if (rows := task.rows(state)) is not None]
         if not asked:
             return np.zeros(len(state.q))
-        active = [task for task, _ in asked]
-        jacobians, rates, activations, times = zip(*(rows for _, rows in asked), strict=True)
+        active, jacobians, rates, activations, times = zip(*asked, strict=True)
         starts = [0, *itertools.accumulate(map(len, rates))]
         velocity, pressure = solver_kernels.solve(
             np.concatenate(jacobians),

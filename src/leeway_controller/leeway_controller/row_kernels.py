@@ -57,17 +57,28 @@ def own_rows(
 
 
 @kernel
-def bring_up_to_date(
-    gaps: Array, normals: Array, indices: Array, velocities: Array, ages: Array, elapsed: float
-) -> tuple[Array, Array]:
-    """Each row's closing speed and age. Takes off `gaps`, in place, what closed since it was sensed."""
-    closing, row_ages = np.zeros(len(gaps)), np.empty(len(gaps))
-    for r in range(len(gaps)):
+def obstacle_rows(
+    twists: Array,
+    capsule_bodies: Array,
+    capsules: Array,
+    indices: Array,
+    sensed: Array,
+    points: Array,
+    normals: Array,
+    velocities: Array,
+    ages: Array,
+    elapsed: float,
+) -> tuple[Array, Array, Array, Array, Array]:
+    """Each row's gap less what has closed since it was `sensed`, and its row, closing speed, age and body."""
+    count = len(sensed)
+    gaps, closing, row_ages = np.empty(count), np.zeros(count), np.empty(count)
+    bodies = np.empty(count, np.int64)
+    for r in range(count):
         for i in range(3):
             closing[r] += velocities[indices[r], i] * normals[r, i]
-        row_ages[r] = max(ages[indices[r]] + elapsed, 0.0)
-        gaps[r] -= max(closing[r], 0.0) * row_ages[r]
-    return closing, row_ages
+        row_ages[r], bodies[r] = max(ages[indices[r]] + elapsed, 0.0), capsule_bodies[capsules[r]]
+        gaps[r] = sensed[r] - max(closing[r], 0.0) * row_ages[r]
+    return gaps, point_rows(twists, bodies, points, normals), closing, row_ages, bodies
 
 
 @kernel

@@ -78,11 +78,12 @@ def gap_limits(
         measured, worst, size, bend = 0.0, 0.0, 0.0, widening[r]
         for j in range(len(lag)):
             bend -= jacobian[r, j] * way[j]
-        for j in range(len(lag)):
-            rows[count, j] = jacobian[r, j] + min(bend, 0.0) * way[j] / length
             measured += jacobian[r, j] * lag[j]
-            worst += min(rows[count, j] * low[j], rows[count, j] * high[j])
             size += abs(jacobian[r, j])
+        loss = min(bend, 0.0) / length
+        for j in range(len(lag)):
+            rows[count, j] = slope = jacobian[r, j] + loss * way[j]
+            worst += min(slope * low[j], slope * high[j])
         room = gaps[r] + min(measured, 0.0) - margins[r] - max(closing[r], 0.0) * (delay + braking)
         bound = -max(room, 0.0) / (delay + braking / 2) if np.isfinite(room) else 0.0
         if worst < bound and size > 1e-6:

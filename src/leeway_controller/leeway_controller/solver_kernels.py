@@ -53,7 +53,7 @@ def _pull(x: Array, activation: Array, error: Array) -> Array:
 @kernel
 def regularised_inverse(matrix: Array) -> Array:
     """(M + V'PV)^-1 of a positive semi-definite M, as (R + R^2 + ... + R^8) / lambda."""
-    n = len(matrix)
+    n, row = len(matrix), np.empty(len(matrix))
     power, total, spare = np.empty((n, n)), np.empty((n, n)), np.empty((n, n))
     for i in range(n):
         for j in range(n):
@@ -61,12 +61,12 @@ def regularised_inverse(matrix: Array) -> Array:
     for k in range(n):  # Gauss-Jordan in place. The matrix is positive definite, so it needs no pivoting.
         pivot, power[k, k] = 1.0 / power[k, k], 1.0
         for j in range(n):
-            power[k, j] *= pivot
+            power[k, j] = row[j] = power[k, j] * pivot
         for i in range(n):
             if i != k:
                 factor, power[i, k] = power[i, k], 0.0
                 for j in range(n):
-                    power[i, j] -= factor * power[k, j]
+                    power[i, j] -= factor * row[j]
     for i in range(n):
         for j in range(n):
             total[i, j] = power[i, j] / LAMBDA
@@ -91,15 +91,20 @@ def descend(free: Array, jacobian: Array, activation: Array, error: Array, dampi
     gram, taken, squares = _gram(x, activation), np.empty((n, n)), np.empty(len(activation))
     for r in range(len(activation)):
         squares[r] = activation[r] ** 2
+    first = True
     for i in range(n):
         for j in range(n):
             taken[i, j] = (i == j) - free[i, j]
-    penalised = _gram(taken, np.full(n, ETA))
-    for i in range(n):
-        for j in range(n):
-            penalised[i, j] += gram[i, j]
-    weighted = _times(x, _times(regularised_inverse(penalised), _pull(x, activation, error)))  # W error
-    inverse, pull = np.dot(free, regularised_inverse(gram), penalised), _pull(x, activation, weighted)
+            first &= taken[i, j] == 0.0
+    plain = penalised_inverse = regularised_inverse(gram)
+    if not first:  # At the first level nothing has been taken, so there is no penalty.
+        penalised = _gram(taken, np.full(n, ETA))
+        for i in range(n):
+            for j in range(n):
+                penalised[i, j] += gram[i, j]
+        penalised_inverse = regularised_inverse(penalised)
+    weighted = _times(x, _times(penalised_inverse, _pull(x, activation, error)))  # W error
+    inverse, pull = plain if first else np.dot(free, plain), _pull(x, activation, weighted)
     if damping > 0.0:
         for i in range(n):
             gram[i, i] += damping

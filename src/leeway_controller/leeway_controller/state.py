@@ -101,9 +101,10 @@ class Observer:
         chain = self._robot.chain
         world_from_body, twists = chain.forward(q)
         segments = self._robot.body.place(world_from_body)
-        guarded = obstacles = self._obstacles(twists, segments, clearances, clearances.obstacle_points, now)
+        moving = segments.take(self._moving, 0)
+        guarded = obstacles = self._obstacles(twists, moving, clearances, clearances.obstacle_points, now)
         if sliding and len(obstacles.gaps):
-            guarded = self._obstacles(twists, segments, clearances, sliding.points(world_from_body), now)
+            guarded = self._obstacles(twists, moving, clearances, sliding.points(world_from_body), now)
         return State(
             q,
             twists,
@@ -114,13 +115,11 @@ class Observer:
             target,
         )
 
-    def _obstacles(
-        self, twists: Array, segments: Array, clearances: Clearances, at: Array, now: float
-    ) -> Gaps:
+    def _obstacles(self, twists: Array, moving: Array, clearances: Clearances, at: Array, now: float) -> Gaps:
         # Every capsule meets every point, whichever link it was reported for.
         settings = self._robot.settings.distance
-        capsules, indices, gaps, points, normals = nearest_rows(
-            segments.take(self._moving, 0),
+        found = capsules, indices, sensed, points, normals = nearest_rows(
+            moving,
             self._radii,
             self._at_tool,
             at,
@@ -128,21 +127,15 @@ class Observer:
             settings.range,
             settings.directions,
         )
-        bodies, sensed, radii = self._bodies[capsules], gaps.copy(), self._robot.body.radii
-        closing, ages = row_kernels.bring_up_to_date(
-            gaps, normals, indices, clearances.obstacle_velocities, clearances.ages, now - clearances.stamp
-        )
+        moves = (clearances.obstacle_velocities, clearances.ages, now - clearances.stamp)
         return Gaps(
-            gaps,
-            row_kernels.point_rows(twists, bodies, points, normals),
-            closing,
-            ages,
-            bodies,
+            *row_kernels.obstacle_rows(twists, self._bodies, *found, *moves),
             points,
             normals,
             lambda row: (self._links[capsules[row]], clearances.sources[indices[row]]),
             lambda moved: (
-                capsule_kernels.row_gaps(moved, radii, self._moving[capsules], at, indices) - sensed
+                capsule_kernels.row_gaps(moved, self._robot.body.radii, self._moving[capsules], at, indices)
+                - sensed
             ),
             None if clearances.approachable is None else clearances.approachable[indices],
         )

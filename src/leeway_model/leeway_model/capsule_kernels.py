@@ -16,8 +16,8 @@ PIVOT = 0.7
 
 
 @inlined
-def _triple(row: Array) -> Triple:
-    return (row[0], row[1], row[2])
+def _triple(rows: Array, i: int) -> Triple:
+    return (rows[i, 0], rows[i, 1], rows[i, 2])
 
 
 @inlined
@@ -38,8 +38,8 @@ def _clip(fraction: float) -> float:
 @inlined
 def _axis(segments: Array, c: int) -> tuple[Triple, Triple, float]:
     """Start, start to end, and 1 / length^2."""
-    start = _triple(segments[c, 0])
-    along = _plus(_triple(segments[c, 1]), -1.0, start)
+    start = (segments[c, 0, 0], segments[c, 0, 1], segments[c, 0, 2])
+    along = _plus((segments[c, 1, 0], segments[c, 1, 1], segments[c, 1, 2]), -1.0, start)
     return start, along, 1.0 / max(_dot(along, along), TINY)
 
 
@@ -59,7 +59,7 @@ def point_gaps(segments: Array, radii: Array, points: Array) -> Array:
     for c in range(len(radii)):
         start, along, scale = _axis(segments, c)
         for i in range(len(points)):
-            offset = _plus(_triple(points[i]), -1.0, start)
+            offset = _plus(_triple(points, i), -1.0, start)
             offset = _plus(offset, -_clip(_dot(offset, along) * scale), along)
             gaps[c, i] = np.sqrt(_dot(offset, offset)) - radii[c]
     return gaps
@@ -71,7 +71,7 @@ def row_gaps(segments: Array, radii: Array, capsules: Array, points: Array, indi
     gaps = np.empty(len(capsules))
     for r in range(len(capsules)):
         start, along, scale = _axis(segments, capsules[r])
-        offset = _plus(_triple(points[indices[r]]), -1.0, start)
+        offset = _plus(_triple(points, indices[r]), -1.0, start)
         offset = _plus(offset, -_clip(_dot(offset, along) * scale), along)
         gaps[r] = np.sqrt(_dot(offset, offset)) - radii[capsules[r]]
     return gaps
@@ -100,7 +100,7 @@ def nearest_points(
         same_part = max(0.5, radii[c] * np.sqrt(scale))
         count, first, by_ends, to_ends = 0, found, (0, 0), (np.inf, np.inf)
         for i in range(len(points)):
-            offset = _plus(_triple(points[i]), -1.0, start)
+            offset = _plus(_triple(points, i), -1.0, start)
             square, ahead = _dot(offset, offset), _dot(offset, along)
             if square < to_ends[0]:
                 by_ends, to_ends = (i, by_ends[1]), (square, to_ends[1])
@@ -118,7 +118,7 @@ def nearest_points(
                 if squares[k] < squares[best]:
                     best = k
             chosen, fraction = left[best], fractions[best]
-            point, on_axis = _triple(points[chosen]), _plus(start, fraction, along)
+            point, on_axis = _triple(points, chosen), _plus(start, fraction, along)
             normal, length = _unit(_plus(on_axis, -1.0, point))
             capsules[found], indices[found], gaps[found] = c, chosen, length - radii[c]
             for i in range(3):
@@ -128,14 +128,14 @@ def nearest_points(
             taken[found], found = fraction, found + 1
             kept = 0
             for k in range(count):
-                if abs(fractions[k] - fraction) > same_part or _dot(_triple(points[left[k]]), normal) > plane:
+                if abs(fractions[k] - fraction) > same_part or _dot(_triple(points, left[k]), normal) > plane:
                     left[kept], squares[kept], fractions[kept] = left[k], squares[k], fractions[k]
                     kept += 1
             count = kept
         for chosen in by_ends:
             if not first < found < first + most:
                 break
-            point = _triple(points[chosen])
+            point = _triple(points, chosen)
             fraction = _clip(_dot(_plus(point, -1.0, start), along) * scale)
             on_axis = _plus(start, fraction, along)
             normal, length = _unit(_plus(on_axis, -1.0, point))
@@ -150,24 +150,30 @@ def nearest_points(
     return capsules[:found], indices[:found], gaps[:found], surface[:found], normals[:found]
 
 
+@inlined
+def _between(segments: Array, first: int, second: int) -> tuple[Triple, Triple]:
+    """The first axis's point that is nearest to the second, and the vector to it from the second."""
+    a, u, u_scale = _axis(segments, first)
+    b, v, v_scale = _axis(segments, second)
+    w = _plus(a, -1.0, b)
+    uv, uw, vw = _dot(u, v), _dot(u, w), _dot(v, w)
+    sine_squared = 1.0 - uv * uv * u_scale * v_scale
+    s = _clip((uv * vw * v_scale - uw) * u_scale / sine_squared) if sine_squared > TINY else 0.5
+    t = _clip((uv * s + vw) * v_scale)
+    point = _plus(a, _clip((uv * t - uw) * u_scale), u)
+    return point, _plus(point, -1.0, _plus(b, t, v))
+
+
 @kernel
 def pair_gaps(segments: Array, radii: Array, pairs: Array) -> tuple[Array, Array, Array]:
     """For each pair of capsules: the gap, the first one's nearest axis point, and the normal."""
     gaps, on_first, normals = np.empty(len(pairs)), np.empty((len(pairs), 3)), np.empty((len(pairs), 3))
     for p in range(len(pairs)):
-        a, u, u_scale = _axis(segments, pairs[p, 0])
-        b, v, v_scale = _axis(segments, pairs[p, 1])
-        w = _plus(a, -1.0, b)
-        uv, uw, vw = _dot(u, v), _dot(u, w), _dot(v, w)
-        sine_squared = 1.0 - uv * uv * u_scale * v_scale
-        s = _clip((uv * vw * v_scale - uw) * u_scale / sine_squared) if sine_squared > TINY else 0.5
-        t = _clip((uv * s + vw) * v_scale)
-        s = _clip((uv * t - uw) * u_scale)
-        point = _plus(a, s, u)
-        normal, length = _unit(_plus(point, -1.0, _plus(b, t, v)))
+        point, apart = _between(segments, pairs[p, 0], pairs[p, 1])
+        normal, length = _unit(apart)
         gaps[p] = length - radii[pairs[p, 0]] - radii[pairs[p, 1]]
-        for i in range(3):
-            on_first[p, i], normals[p, i] = point[i], normal[i]
+        on_first[p, 0], on_first[p, 1], on_first[p, 2] = point
+        normals[p, 0], normals[p, 1], normals[p, 2] = normal
     return gaps, on_first, normals
 
 
@@ -176,11 +182,12 @@ def own_gaps(segments: Array, radii: Array, pairs: Array, grounded: Array, floor
     """(k, p + g): in each placing (k, m, 2, 3), each pair's gap, and each `grounded` end's to the floor."""
     gaps = np.empty((len(segments), len(pairs) + len(grounded)))
     for k in range(len(segments)):
-        placed = pair_gaps(segments[k], radii, pairs)[0]
+        placed = segments[k]
         for p in range(len(pairs)):
-            gaps[k, p] = placed[p]
+            apart = _between(placed, pairs[p, 0], pairs[p, 1])[1]
+            gaps[k, p] = np.sqrt(_dot(apart, apart)) - radii[pairs[p, 0]] - radii[pairs[p, 1]]
         for g in range(len(grounded)):
             gaps[k, len(pairs) + g] = (
-                segments[k, grounded[g, 0], grounded[g, 1], 2] - radii[grounded[g, 0]] - floor
+                placed[grounded[g, 0], grounded[g, 1], 2] - radii[grounded[g, 0]] - floor
             )
     return gaps

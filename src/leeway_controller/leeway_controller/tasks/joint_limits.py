@@ -32,10 +32,11 @@ class JointLimits(Task[JointLimitsSettings]):
         self._sizes = np.tile(np.sqrt(robot.weights), 2)
         self._jacobian = self._sizes[:, None] * self._signs
 
-    def rows(self, state: State) -> Rows:
-        jacobian, rates, activation, _ = self.settings.rows(
-            self._signs @ state.q - self._bounds, self._jacobian
-        )
+    def rows(self, state: State) -> Rows | None:
+        room = self._signs.dot(state.q) - self._bounds
+        if self.settings.is_idle(min(room.tolist())):
+            return None
+        jacobian, rates, activation, _ = self.settings.rows(room, self._jacobian)
         return Rows(jacobian, self._sizes * rates, activation)
 
     def hindrance(self, state: State, row: int) -> Hindrance:

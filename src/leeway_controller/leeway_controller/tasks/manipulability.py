@@ -1,5 +1,6 @@
 """Keeps the arm away from singular poses while it reaches."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,8 +37,9 @@ class Manipulability(Task[ManipulabilitySettings]):
         if state.target.configuration is not None:  # An idle arm stays as it was left.
             return None
         value, gradient = row_kernels.log_manipulability(state.tool_jacobian)
-        share = np.exp([value - self._at_home])
-        return self.settings.rows(share, share * gradient[None])
+        if self.settings.is_idle(share := math.exp(value - self._at_home)):
+            return None
+        return self.settings.rows(np.array([share]), share * gradient[None])
 
 
 TASK = Manipulability

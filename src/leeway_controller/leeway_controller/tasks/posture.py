@@ -34,7 +34,7 @@ class Pull:
         rest = state.target.configuration
         error = self._stiffness * (self._centre - state.q) if rest is None else rest - state.q
         speed = self._settings.speed * state.target.speed_scale
-        time = max(np.abs(error).max() / speed, 1.0 / self._settings.gain)
+        time = max(max(map(abs, error.tolist())) / speed, 1.0 / self._settings.gain)
         return Rows(self._jacobian, self._sizes * error / time, self._active, time)
 
 

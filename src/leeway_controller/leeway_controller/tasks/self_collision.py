@@ -20,10 +20,12 @@ class SelfCollision(Task[SelfCollisionSettings]):
     settings_type = SelfCollisionSettings
     one_sided = True
 
-    def rows(self, state: State) -> Rows:
+    def rows(self, state: State) -> Rows | None:
+        if not len(gaps := state.own.gaps) or self.settings.is_idle(gaps[gaps.argmin()]):
+            return None
         keep = self.settings.keep
         yielded = keep - state.target.keep(keep, self.robot.settings.safety.self_margin)
-        return self.settings.rows(state.own.gaps + yielded if yielded else state.own.gaps, state.own.jacobian)
+        return self.settings.rows(gaps + yielded if yielded else gaps, state.own.jacobian)
 
     def hindrance(self, state: State, row: int) -> Hindrance:
         return state.own.hindrance(row)

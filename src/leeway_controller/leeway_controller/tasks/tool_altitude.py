@@ -21,7 +21,9 @@ class ToolAltitude(Task[ToolAltitudeSettings]):
     settings_type = ToolAltitudeSettings
     one_sided = True
 
-    def rows(self, state: State) -> Rows:
+    def rows(self, state: State) -> Rows | None:
+        if self.settings.is_idle(state.world_from_tool[2, 3]):
+            return None
         return self.settings.rows(state.world_from_tool[2, 3:], state.tool_jacobian[2:3])
 
     def hindrance(self, state: State, row: int) -> Hindrance:
