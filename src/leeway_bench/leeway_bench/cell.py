@@ -90,10 +90,11 @@ def _draw(
         place = (1000 * each["jitter"], each["lag"])
         gaze.plot(*place, "o", color=OURS if name == gazes.OURS else OTHERS)
         gaze.annotate(name, place, (5, 3), textcoords="offset points")
+    gaze.margins(0.2)
     gaze.set(title="Gaze filters", xlabel="jitter (mm)", ylabel="lag (s)", xlim=(0, None))
     for key, colour, label in (("baseline", OTHERS, "best of 80"), ("length", OURS, "plan")):
         schedule.plot(
             [p["tasks"] for p in plans], [p[key] / p["bound"] for p in plans], "o", color=colour, label=label
         )
     schedule.set(title="Length over the proven bound", xlabel="tasks", xscale="log")
-    schedule.legend()
+    schedule.legend(loc="lower right")
