@@ -2,7 +2,7 @@
 
 import shutil
 import sysconfig
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from leeway_bringup.launcher.steps import SetupError, Stamp, run_step
@@ -10,6 +10,7 @@ from leeway_bringup.launcher.workspace import Ros, Workspace
 
 _BUILD_INPUTS = ("package.xml", "setup.py", "setup.cfg", "CMakeLists.txt", "msg/*", "srv/*", "action/*")
 _INDEX = "share/ament_index/resource_index/packages"
+_ERRORS_SHOWN = 5
 
 
 def check_toolchain(workspace: Workspace, variables: Mapping[str, str]) -> None:
@@ -48,6 +49,17 @@ def package_stamp(workspace: Workspace, package: Path) -> Stamp:
     )
 
 
+def _compiler_errors(workspace: Workspace, names: Sequence[str]) -> Iterator[str]:
+    """The first errors in each package's log. Ninja prints them on standard output, which colcon hides."""
+    for name in names:
+        log = workspace.home / "log" / "latest_build" / name / "stdout.log"
+        lines = log.read_text(errors="replace").splitlines() if log.is_file() else []
+        errors = [line for line in lines if "error: " in line]
+        if errors:
+            yield f"From {log}:"
+            yield from errors[:_ERRORS_SHOWN]
+
+
 def build(workspace: Workspace, variables: Mapping[str, str]) -> list[str]:
     """Bring the install space up to date, and return the names of its packages."""
     packages = packages_to_build(workspace, variables)
@@ -67,10 +79,11 @@ def build(workspace: Workspace, variables: Mapping[str, str]) -> list[str]:
             "-DBUILD_TESTING=OFF",
             f"-DPython3_EXECUTABLE={workspace.python}",
         ]
-        if workspace.ros is Ros.WHEELS:  # Tried only with their generators.
-            command += [f"-DCMAKE_PROJECT_INCLUDE={Path(__file__).with_name('together.cmake')}"]
         title = ", ".join(stale) if len(stale) <= 3 else f"{len(stale)} packages"
-        run_step(f"building {title}", command, variables, workspace.home)
+        try:
+            run_step(f"building {title}", command, variables, workspace.home)
+        except SetupError as error:
+            raise SetupError("\n".join([str(error), *_compiler_errors(workspace, stale)])) from None
         for name in stale:
             stamps[name].write()
     return list(stamps)
