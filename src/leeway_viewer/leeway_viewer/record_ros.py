@@ -17,6 +17,7 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import remove_ros_args
 
 from leeway_model.errors import InputError
+from leeway_model.files import write_whole
 from leeway_ros.robot_node import RobotNode
 from leeway_viewer import animation
 from leeway_viewer.browser import find_chromium
@@ -65,8 +66,9 @@ def record(out: Path, seconds: float, width: int) -> None:
     finally:
         rclpy.shutdown()
     print(f"Rendering {len(pictures)} frames; the robot is no longer needed", flush=True)
-    size = out.write_bytes(animation.pack(list(animation.render(node.robot, pictures, width))))
-    print(f"Wrote {out} ({size / 1e6:.2f} MB)")
+    gif = animation.pack(list(animation.render(node.robot, pictures, width)))
+    write_whole(out, gif)
+    print(f"Wrote {out} ({len(gif) / 1e6:.2f} MB)")
 
 
 def main() -> int:
