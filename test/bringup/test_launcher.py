@@ -141,6 +141,26 @@ def test_a_failed_step_shows_the_end_of_its_output(tmp_path):
         run_step("trying", ["sh", "-c", "echo the reason; exit 3"], os.environ, tmp_path)
 
 
+def test_a_failed_build_shows_the_compilers_error(workspace):
+    pytest.importorskip("colcon_cmake")
+    shutil.rmtree(workspace.root / "src")
+    package = workspace.root / "src" / "broken"
+    package.mkdir(parents=True)
+    (package / "package.xml").write_text(
+        "<package format='3'><name>broken</name><version>1.0.0</version><description>-</description>"
+        "<maintainer email='a@example.org'>-</maintainer><license>-</license>"
+        "<export><build_type>cmake</build_type></export></package>"
+    )
+    (package / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.20)\nproject(broken C)\nadd_library(broken broken.c)\n"
+    )
+    (package / "broken.c").write_text("#error the reason\n")
+    workspace.home.mkdir()
+    workspace.venv.symlink_to(sys.prefix)
+    with pytest.raises(SetupError, match=r"(?s)building broken failed.*broken\.c.*error: .*the reason"):
+        build.build(workspace, os.environ)
+
+
 def test_a_second_setup_waits_for_the_first(tmp_path):
     script = (
         "import pathlib, leeway_bringup.launcher.steps as s\nwith s.locked(pathlib.Path()): open('done', 'w')"
