@@ -118,7 +118,7 @@ class Observer:
     def _obstacles(self, twists: Array, moving: Array, clearances: Clearances, at: Array, now: float) -> Gaps:
         # Every capsule meets every point, whichever link it was reported for.
         settings = self._robot.settings.distance
-        found = capsules, indices, sensed, points, normals = nearest_rows(
+        capsules, indices, sensed, points, normals = nearest_rows(
             moving,
             self._radii,
             self._at_tool,
@@ -127,6 +127,7 @@ class Observer:
             settings.range,
             settings.directions,
         )
+        found = (capsules, indices, sensed, points, normals)
         moves = (clearances.obstacle_velocities, clearances.ages, now - clearances.stamp)
         return Gaps(
             *row_kernels.obstacle_rows(twists, self._bodies, *found, *moves),
