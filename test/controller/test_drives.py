@@ -68,10 +68,10 @@ def test_the_watchdog_brakes_within_the_limits_holds_and_hands_back(panda, outpu
     pipeline.wait_until_ready()
     pipeline.controller.start(shifted(panda, (0.1, 0.5, 0)))
     for _ in range(120):
-        watchdog.hear(pipeline.time, pipeline.step().v)
+        watchdog.hear(pipeline.time, pipeline.time, pipeline.step().v)
         watchdog.drive.observe(pipeline.time, data.qpos.copy())
         assert watchdog.tick(pipeline.time) is None
-    speeds, commands, moving_at = [data.qvel.copy()], [], data.qpos.copy()
+    speeds, commands, moving_at, frozen_at = [data.qvel.copy()], [], data.qpos.copy(), pipeline.time
     for _ in range(500):
         frame = pipeline.simulator.step()
         watchdog.drive.observe(frame.time, frame.q)
@@ -85,7 +85,9 @@ def test_the_watchdog_brakes_within_the_limits_holds_and_hands_back(panda, outpu
     assert (np.abs(np.diff(speeds, axis=0)) / DT < 1.15 * panda.limits.acceleration).all()
     assert np.abs(data.qpos - moving_at).max() < 0.2
     assert output == "velocity" or abs(commands[-1].effort[3]) > 10
-    watchdog.hear(frame.time, np.zeros(7))
+    watchdog.hear(frame.time, frozen_at, speeds[0])  # The end of the tick that it froze in.
+    assert not watchdog.tick(frame.time).v.any()
+    watchdog.hear(frame.time, frame.time, np.zeros(7))
     assert watchdog.tick(frame.time) is None
 
 

@@ -135,10 +135,13 @@ class ControllerNode(RobotNode):
             return
         self._ticked, fault = time.monotonic(), self._controller.fault
         while not self._watchdog_in_charge(now):
-            if command := self._controller.tick(now):
+            command, safety = self._controller.tick(now), self.robot.settings.safety
+            if self.now() - now > (safety.watchdog if self._guard else safety.stale_after):
+                break  # Held up within the tick: the arm has begun to stop, and the command is too old.
+            if command:
                 self._send(command)
                 if self._guard:
-                    self._guard.beat(command)
+                    self._guard.beat(now, command)
             if not self._pacer.on_timer(now):
                 break
         if self._controller.fault != fault:

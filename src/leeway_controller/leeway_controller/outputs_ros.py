@@ -58,8 +58,9 @@ class Guard:
         self._braking, self._ticked, self._resumed = False, -math.inf, -math.inf
         node.listen(JointState, WATCHDOG_TOPIC, self._on_state)
 
-    def beat(self, command: Command) -> None:
+    def beat(self, now: float, command: Command) -> None:
         """Tell the watchdog of a command."""
+        self._beat.header.stamp = convert.stamp(now)
         self._beat.velocity = array.array("d", command.v.tobytes())
         self._out.publish(self._beat)
 

@@ -25,6 +25,7 @@ class Watchdog:
         )
         self._torque = TorqueControl(robot, dt) if output == "effort" else None
         self._heard: tuple[float, Array] | None = None
+        self._stamp = -math.inf
         #: Whether it is the one that commands the arm.
         self.active = False
 
@@ -41,10 +42,12 @@ class Watchdog:
         """Whether it has taken over, and the arm is not yet at rest."""
         return self.active and self.drive.moving
 
-    def hear(self, now: float, v: Array) -> None:
-        """The controller has just commanded these velocities."""
+    def hear(self, now: float, stamp: float, v: Array) -> None:
+        """The controller has just commanded these velocities, in its tick of `stamp`."""
+        if self.active and abs(stamp - self._stamp) <= self._timeout:
+            return  # It is finishing the tick in which it was held up, and does not know of that yet.
         if len(v) == len(self.drive.q) and np.isfinite(v).all():
-            self._heard = (now, v)
+            self._heard, self._stamp = (now, v), stamp
 
     def tick(self, now: float) -> Command | None:
         """Its own next command, or None to leave the arm to the controller."""

@@ -42,7 +42,7 @@ class WatchdogNode(RobotNode):
         return not self.count_publishers(HEARTBEAT_TOPIC) and not self._watchdog.braking
 
     def _on_heartbeat(self, message: JointState) -> None:
-        self._watchdog.hear(self.now(), np.array(message.velocity))
+        self._watchdog.hear(self.now(), convert.seconds(message.header.stamp), np.array(message.velocity))
 
     def _on_joints(self, stamp: float, q: Array) -> None:
         self._watchdog.drive.observe(stamp, q)
