@@ -59,6 +59,17 @@ def test_the_distance_benchmark_checks_its_answer(panda):
     assert distance.measure(panda, points)["lost"] < 1e-5
 
 
+def test_stolen_time_is_the_mean_over_the_cores(tmp_path):
+    lines = [
+        "cpu  9 0 9 9 9 0 9 400 0 0",
+        "cpu0 4 0 4 4 4 0 4 100 0 0",
+        "cpu1 5 0 5 5 5 0 5 300 0 0",
+        "intr 7",
+    ]
+    (tmp_path / "stat").write_text("\n".join(lines))
+    assert loop.stolen_seconds(tmp_path / "stat") == 2.0
+
+
 def test_loop_times_pair_each_event_with_the_next_answer():
     assert loop.answer_times([0.0, 1.0, 2.0], [0.25, 1.5]) == pytest.approx([0.25, 0.5])
     times = np.arange(100) / loop.RATE

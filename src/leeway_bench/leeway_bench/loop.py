@@ -22,6 +22,12 @@ def cpu_seconds(pid: int) -> float:
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
+def stolen_seconds(stat: Path = Path("/proc/stat")) -> float:
+    """How long a virtual machine's host has kept its average core waiting so far."""
+    cores = [line.split() for line in stat.read_text().splitlines()[1:] if line.startswith("cpu")]
+    return sum(int(fields[8]) for fields in cores) / len(cores) / os.sysconf("SC_CLK_TCK")
+
+
 def memory_megabytes(pid: int) -> float:
     """Resident memory of a process."""
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
@@ -41,9 +47,14 @@ def reaction_times(hands: Sequence[float], received: Sequence[float], commands: 
 
 
 def findings(
-    graph: Any, echo: Any, seconds: float, cpu: dict[str, float], memory: dict[str, list[float]]
+    graph: Any,
+    echo: Any,
+    seconds: float,
+    stolen: float,
+    cpu: dict[str, float],
+    memory: dict[str, list[float]],
 ) -> Findings:
-    """From the hardware's two logs, each node's share of a core, and its memory once a second."""
+    """From the hardware's two logs, the seconds run and stolen, and each node's share of a core and memory."""
     times = {
         "Leeway": answer_times(graph.sent, graph.received),
         "echo": answer_times(echo.sent, echo.received),
@@ -62,6 +73,7 @@ def findings(
         "memory_growth_mb": growth,
         "faults": graph.faults,
         "seconds": seconds,
+        "stolen": stolen / seconds,
     }
     table = [
         ["", "measured"],
@@ -78,6 +90,8 @@ def findings(
             [f"{name}: share of a core, memory growth (MB)", f"{cpu[name]:.0%}, {growth[name]:.1f}"]
             for name in cpu
         ),
+        ["faults", str(len(graph.faults))],
+        ["time taken by a virtual machine's host", f"{data['stolen']:.1%}"],
     ]
     targets = {
         f"holds {RATE:g} Hz, within 1%, with no fault": data["rate"] >= 0.99 * RATE and not graph.faults,

@@ -53,25 +53,22 @@ def run(seconds: int, cloud: Path | None, stop: StopRequest) -> Findings:
         )
         ask_for_priority()  # As ros2_control's loop has it. Processes started from now on would inherit it.
         _settle(hardware, supervisor, stop, needs_health=True)
-        before, started, log = (
-            {name: loop.cpu_seconds(pid) for name, pid in pids.items()},
-            time.monotonic(),
-            Log(),
-        )
+        before = {name: loop.cpu_seconds(pid) for name, pid in pids.items()}
+        started, stolen_before, log = time.monotonic(), loop.stolen_seconds(), Log()
         memory: dict[str, list[float]] = {name: [] for name in pids}
         for _ in range(seconds):
             hardware.run(1.0, log)
             _check(supervisor, stop)
             for name, pid in pids.items():
                 memory[name].append(loop.memory_megabytes(pid))
-        elapsed = time.monotonic() - started
+        elapsed, stolen = time.monotonic() - started, loop.stolen_seconds() - stolen_before
         cpu = {name: (loop.cpu_seconds(pid) - before[name]) / elapsed for name, pid in pids.items()}
 
     with Supervisor() as supervisor, Hardware(graph.robot, "commands") as hardware:
         supervisor.start("echo", [sys.executable, "-P", "-m", "leeway_bench.echo_ros"])
         _settle(hardware, supervisor, stop, needs_health=False)
         echo = hardware.run(_ECHO_TIME)
-    return loop.findings(log, echo, elapsed, cpu, memory)
+    return loop.findings(log, echo, elapsed, stolen, cpu, memory)
 
 
 def _check(supervisor: Supervisor, stop: StopRequest) -> None:
