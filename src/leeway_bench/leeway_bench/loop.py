@@ -54,7 +54,7 @@ def findings(
     cpu: dict[str, float],
     memory: dict[str, list[float]],
 ) -> Findings:
-    """From the hardware's two logs, the seconds run and stolen, and each node's share of a core and memory."""
+    """From the hardware's two logs, and each node's share of a core and its memory once a second."""
     times = {
         "Leeway": answer_times(graph.sent, graph.received),
         "echo": answer_times(echo.sent, echo.received),
