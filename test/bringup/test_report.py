@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from leeway_bringup.report import Report
+from leeway_bringup.report import Report, describe
 from leeway_model.goal import Outcome, Result
 
 REACHED = Result(Outcome.REACHED, "reached", 0.001, 0.002, 0.05)
@@ -16,6 +16,11 @@ def report(*results, contacts=0, error=None):
     return Report(
         "panda", "wall", len(results), list(results), [2.0] * len(results), truth, {"skin": 7}, error
     )
+
+
+def test_an_outcome_is_named_once():
+    assert describe(BLOCKED) == "blocked: the wall is in the way"
+    assert describe(Result(Outcome.BLOCKED, "blocked by the wall")) == "blocked by the wall"
 
 
 def test_success_needs_every_goal_no_contact_and_no_error():

@@ -274,7 +274,9 @@ def test_missed_ticks_are_reported_until_the_rate_is_back(panda):
         rig.time += rig.controller.dt
         rig.step()
     assert rig.controller.slowness().startswith("running at 125 of 250 Hz")
-    rig.wait(3.0)
+    rig.wait(2.5)
+    assert rig.controller.slowness().startswith("running at 231 of")  # It does not flicker about 90%.
+    rig.wait(1.0)
     assert rig.controller.slowness() == ""
 
 

@@ -109,7 +109,9 @@ def check_writable(path: str) -> None:
 def describe(result: Result) -> str:
     """How a goal ended, in one line."""
     text = result.outcome.name.lower().replace("_", " ")
-    if result.message and result.message.lower() != text:
+    if result.message.startswith(text):
+        text = result.message
+    elif result.message:
         text += f": {result.message}"
     if math.isfinite(result.position_error):
         text += f" (off by {1000 * result.position_error:.1f} mm and {result.orientation_error:.3f} rad)"

@@ -36,8 +36,10 @@ from leeway_model.trajectory import Trajectory
 
 NOTHING_NEAR = Clearances(0.0)
 STOPPED = "stopped; call resume to go on"
-#: The rate is averaged over about this many seconds, and below this share of its setting it is reported.
-RATE_MEMORY, LEAST_PACE = 1.0, 0.9
+#: The rate is averaged over about this many seconds.
+RATE_MEMORY = 1.0
+#: It is reported from when it falls below the first share of its setting until it is above the second.
+LEAST_PACE, RECOVERED_PACE = 0.9, 0.95
 
 
 class Controller:
@@ -69,7 +71,7 @@ class Controller:
         self._history = JointHistory(robot.settings.safety.stale_after)
         self._sliding: Sliding | None = None
         self._hold: Target | None = None
-        self._ticked, self._interval = math.inf, self.dt
+        self._ticked, self._interval, self._slow = math.inf, self.dt, False
         self.mission: Mission | None = None
         #: Why the arm was told to stay still. Empty if it was not.
         self.stopped = ""
@@ -193,6 +195,7 @@ class Controller:
             self.reset(f"the controller was held up for {held_up:.2f} s")  # The arm has stopped by itself.
         if 0.0 <= held_up <= self._robot.settings.safety.stale_after:
             self._interval += (held_up - self._interval) * self.dt / RATE_MEMORY
+            self._slow = self.dt < self._interval * (RECOVERED_PACE if self._slow else LEAST_PACE)
         drive = self.drive
         self.fault = drive.fault(now) or self.veto or self._sensing_fault(now)
         v = None if self.fault or self.stopped else self._steer(now)
@@ -221,7 +224,7 @@ class Controller:
 
     def slowness(self) -> str:
         """A warning if ticks are being missed, or an empty string."""
-        if self.rate * self.dt > LEAST_PACE:
+        if not self._slow:
             return ""
         return (
             f"running at {self.rate:.0f} of {1 / self.dt:g} Hz, so the arm moves and brakes slower than "
