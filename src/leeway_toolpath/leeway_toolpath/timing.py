@@ -6,16 +6,21 @@ by cubics, so that curve is checked exactly, and slowed wherever it would break 
 
 import itertools
 import logging
+import warnings
 
 import numpy as np
-import toppra
-from toppra import constraint
 
 from leeway_model.poses import Array
 from leeway_model.robot import Limits
 from leeway_model.trajectory import Trajectory
 from leeway_toolpath.arm import Arm
 from leeway_toolpath.moves import Moves
+
+# Python 3.12 warns of backslashes in toppra's docstrings when it compiles them.
+with warnings.catch_warnings():
+    warnings.simplefilter("ignore", SyntaxWarning)
+    import toppra
+    from toppra import constraint
 
 #: The share of each limit that is planned with. The rest is left to the controller, and to the cubics.
 SPEED_SHARE, ACCELERATION_SHARE = 0.95, 0.8
