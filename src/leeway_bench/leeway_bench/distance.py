@@ -20,6 +20,7 @@ from leeway_model.pcd import read_pcd
 from leeway_model.poses import Array
 from leeway_model.robot import Robot, load_robot
 from leeway_model.scene import SceneSettings, fit_scene
+from leeway_sim.sensors import DepthCamera
 from leeway_sim.simulator import Simulator
 
 #: The recorded person leans over the table, their face 10 cm from the Panda's hand.
@@ -42,7 +43,7 @@ def full_frame(file: Path | None, robot: Robot) -> tuple[str, Array]:
     ]
     view = {"xyz": [0.1, -0.5, 0.5], "look_at": [0.65, 0, 0.35], "width": 640, "height": 480}
     camera = Simulator(robot, fit_scene(SceneSettings(obstacles=solids, camera=view), robot)).camera  # type: ignore[arg-type]
-    assert camera is not None
+    assert isinstance(camera, DepthCamera)
     camera_from_rendering = poses.inverse(WORLD_FROM_CAMERA) @ camera.world_from_camera
     return "a rendered frame", poses.apply(camera_from_rendering, camera.read().reshape(-1, 3))
 
@@ -84,7 +85,8 @@ def measure(robot: Robot, points: Array) -> dict[str, Any]:
     """Both contenders on one cloud, in turns."""
     q, data = robot.configuration("home"), padded(points).tobytes()
     layout = Layout(len(points), 1, 16, len(data), {"x": (0, 7), "y": (4, 7), "z": (8, 7)})
-    distance, stamps = Distance(robot, ["cloud"]), iter(np.arange(10_000) / 30)
+    plain = robot.with_settings(sources={"cloud": {"viewpoint": False}})
+    distance, stamps = Distance(plain, ["cloud"]), iter(np.arange(10_000) / 30)
 
     def ours() -> Clearances:
         stamp = float(next(stamps))

@@ -48,7 +48,7 @@ def episode(seed: int) -> Episode:
         duration = float(distance / robot.settings.controller.tool_speed)
         obstacle = _obstacle(robot, random, kind, start, finish, duration)
         clear = [start, finish] if kind == "still" else [start]
-        if min(_clearance(robot, q, obstacle) for q in clear) > 3 * robot.settings.safety.margin:
+        if min(clearance(robot, q, obstacle) for q in clear) > 3 * robot.settings.safety.margin:
             break
     camera = None
     if sensing != "skin":
@@ -109,7 +109,8 @@ def _obstacle(
     )
 
 
-def _clearance(robot: Robot, q: Array, obstacle: Obstacle) -> float:
+def clearance(robot: Robot, q: Array, obstacle: Obstacle) -> float:
+    """The least gap between the arm at `q` and the obstacle at its start."""
     distance = Distance(robot, [], [replace(obstacle, path=())])
     distance.joints.add(0.0, q)
     return float(distance.clearances(0.0).distances.min(initial=np.inf))

@@ -11,16 +11,20 @@ from leeway_controller.drive import Command
 from leeway_controller.guidance.pathfinder import Pathfinder
 from leeway_controller.mission import Mission
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
+from leeway_distance.intake import Intake, Reading
+from leeway_model import skeleton
 from leeway_model.clearances import SENSED_PERIOD, Clearances
 from leeway_model.cloud import Cloud
 from leeway_model.goal import Goal, Result
 from leeway_model.held import Held
+from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
 from leeway_model.skeleton import Sighting
 from leeway_sim.platform import MakePlant
 from leeway_sim.referee import Truth
-from leeway_sim.simulator import CAMERA_TOPIC, Frame, Simulator
+from leeway_sim.simulator import CAMERA_FRAME, CAMERA_TOPIC, DEPTH_TOPIC, Frame, Simulator
+from leeway_sim.stereo.camera import StereoCamera
 from leeway_skin.beams import Readings
 from leeway_skin.skin import RANGES_TOPIC, Skin
 
@@ -40,10 +44,15 @@ class Lockstep:
         self.robot, self._output = robot, output
         self.simulator = Simulator(robot, scene, make_plant)
         self.skin = Skin(robot, [RANGES_TOPIC])
-        topics = [SKIN_TOPIC] * bool(robot.sensors) + [CAMERA_TOPIC] * bool(self.simulator.camera)
+        camera, topics = self.simulator.camera, [SKIN_TOPIC] if robot.sensors and scene.skin else []
+        if camera:
+            topics.append(DEPTH_TOPIC if isinstance(camera, StereoCamera) else CAMERA_TOPIC)
         self.distance = Distance(
             robot, topics, scene.known, scene.regions, any(each.tracked for each in scene.people)
         )
+        self.intake = Intake(self.distance, self._locate_camera)
+        if isinstance(camera, StereoCamera):
+            self.intake.lenses.describe(DEPTH_TOPIC, camera.calibration)
         pathfinder = Pathfinder(robot, scene.known, scene.regions)
         self.controller = Controller(robot, avoidance=avoidance, output=output, pathfinder=pathfinder)
         self.time = self._measured_at = 0.0
@@ -86,20 +95,27 @@ class Lockstep:
             self.skin.update(self.time)
             if not self.skin.faults(self.time):
                 stamp, points, _ = self.skin.cloud()
-                self.distance.observe(SKIN_TOPIC, stamp, Cloud.of(points), np.eye(4))
-        if frame.points is not None and self.simulator.camera:
-            pose = self.simulator.camera.world_from_camera
-            self.distance.observe(CAMERA_TOPIC, frame.time, Cloud.of(frame.points), pose)
+                self.intake.offer(SKIN_TOPIC, Reading(stamp, self.robot.world_frame, Cloud.of(points)))
+        if frame.points is not None:
+            self.intake.offer(CAMERA_TOPIC, Reading(frame.time, CAMERA_FRAME, Cloud.of(frame.points)))
+        if frame.shot:
+            self.intake.offer(DEPTH_TOPIC, Reading(frame.shot.stamp, CAMERA_FRAME, frame.shot.image))
         if frame.people is not None:
             sightings = [Sighting(joints, np.ones(len(joints))) for joints in frame.people]
-            self.distance.observe_people(self.robot.fixed_frame, frame.time, sightings)
-        sensed = frame.points is not None or frame.ranges is not None or frame.people is not None
-        if sensed or self.time - self._measured_at > HEARTBEAT:
+            self.intake.offer(skeleton.TOPIC, Reading(frame.time, self.robot.fixed_frame, sightings))
+        taken = self.intake.advance(self.time)
+        if taken or frame.ranges is not None or self.time - self._measured_at > HEARTBEAT:
             self._measured_at = self.time
             self.clearances = self.distance.clearances(self.time)
             self.controller.observe_clearances(self.clearances)
         if self.simulator.due(1 / SENSED_PERIOD):
             self.controller.pathfinder.sensed = self.distance.sensed(self.time)
+            self.controller.pathfinder.lookout.remember(self.time, self.distance.out_of_sight(self.time))
+
+    def _locate_camera(self, frame: str, stamp: float, q: Array) -> Array:
+        camera = self.simulator.camera
+        assert camera is not None
+        return self.robot.chain.world_from_link(q, camera.parent) @ camera.parent_from_camera
 
     def hold(self, shapes: Sequence[Held]) -> None:
         """As the attach and detach services. This changes `robot`."""

@@ -17,7 +17,7 @@ from leeway_model.placement import place
 from leeway_model.robot import Robot, load_robot
 from leeway_model.scene import Scene, load_scene
 
-CAMERA_TOPIC, IMAGE_TOPIC = "camera/points", "camera/image"
+CAMERA_TOPIC, DEPTH_TOPIC, IMAGE_TOPIC = "camera/points", "camera/depth/image_rect_raw", "camera/image"
 _EMPTY_SCENE = "empty"
 _RECORDED = (
     *("joint_states", "/tf", "/tf_static", "robot_description", "skin/ranges", "skin/imu", "people", "held"),
@@ -75,6 +75,8 @@ def plan(options: GraphOptions) -> Graph:
         raise InputError(f"range and scan topics need a skin, and robot {options.robot!r} has no sensors")
     if robot.settings.mobile:
         _check_base(options, robot)
+    if options.hardware == "gazebo" and scene and scene.camera and scene.camera.link:
+        raise InputError("camera: in Gazebo it must stand still, so leave out link")
     options = _with_cell(options, robot, scene)
     wires = parse_controllers(options.controllers, options.output, robot.joint_names)
     if options.managed and (nested := [wire.name for wire in wires if "/" in wire.name]):
@@ -120,8 +122,13 @@ def _with_cell(options: GraphOptions, robot: Robot, scene: Scene | None) -> Grap
 def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list[Wire]) -> list[NodeSpec]:
     own_skin = options.hardware != "mock" or options.ranges or options.scans
     skin, clouds, people = bool(options.skin and robot.sensors and own_skin), options.clouds, options.people
-    if scene and options.has_world and (scene.camera or (options.simulated and scene.recording)):
-        clouds += (CAMERA_TOPIC,)
+    depth_images = options.depth_images
+    if scene and options.has_world:
+        skin &= scene.skin
+        if options.simulated and scene.camera and scene.camera.kind == "realistic":
+            depth_images = tuple(dict.fromkeys((*depth_images, DEPTH_TOPIC)))
+        elif scene.camera or (options.simulated and scene.recording):
+            clouds += (CAMERA_TOPIC,)
     if scene and options.simulated:
         people |= any(person.tracked for person in scene.people)
     joint_topics = options.joint_states or _joint_topics(wires)
@@ -140,7 +147,7 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
 
     if options.record:
         check_new_folder(options.record)
-        images = (*options.depth_images, *map(info_topic, options.depth_images))
+        images = (*depth_images, *map(info_topic, depth_images))
         sensors = (*clouds, *images, *options.ranges, *options.scans)
         topics = dict.fromkeys((*_RECORDED, *sensors, *joint_topics, *(wire.topic for wire in wires)))
         add("recorder", "bringup", "nodes.recorder", folder=options.record, topics=tuple(topics))
@@ -157,7 +164,7 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
         "distance",
         scene=options.scene,
         clouds=tuple(dict.fromkeys(clouds)),
-        depth_images=options.depth_images,
+        depth_images=depth_images,
         people=people,
         skin=skin,
     )
@@ -176,7 +183,7 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
         add("watchdog", "controller", "watchdog_ros", output=options.output, controllers=options.controllers)
     if options.toolpath or (scene is not None and scene.toolpath):
         sensed = tuple(dict.fromkeys((SKIN_TOPIC,) * skin + clouds))
-        add("toolpath", "toolpath", scene=options.scene, clouds=sensed)
+        add("toolpath", "toolpath", scene=options.scene, clouds=sensed, depth_images=depth_images)
     if options.layout:
         add("markers", "cell", "markers_ros", layout=options.layout, image=options.image or IMAGE_TOPIC)
     if options.gaze:

@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from leeway_controller.drive import Command, Drive
 from leeway_controller.following import Following, Tolerances
 from leeway_controller.guidance.choice import make_guide
 from leeway_controller.guidance.guide import Guide
+from leeway_controller.guidance.lookout import SecondLook
 from leeway_controller.guidance.pathfinder import Pathfinder
 from leeway_controller.hindrance import Hindrance, name_all
 from leeway_controller.law import build_law
@@ -94,6 +96,7 @@ class Controller:
         trial.drive.v = robot.limits.velocity  # Too fast for points so near, which is a conflict.
         trial.tick(0.0)
         trial.pathfinder.compile()
+        _ = self.pathfinder.foot.tables
         KeepAbove().rows(home, home)  # At home its tasks may all be idle.
         trial.stop()
         trial.tick(0.0)
@@ -111,15 +114,22 @@ class Controller:
             clearances = Clearances(
                 clearances.stamp, faults=("clearances: a point or velocity is not finite",)
             )
+        if (excused := self.pathfinder.foot.excused(clearances.obstacle_points)) is not None:
+            shapes = {obstacle.name for obstacle in self.pathfinder.known}  # One point stands for the whole.
+            sensed = np.array([source not in shapes for source in clearances.sources])
+            still = ~clearances.obstacle_velocities.any(axis=1)
+            clearances = replace(clearances, excused=excused * (still & sensed))
         self._clearances, then = clearances, self._history.at(clearances.stamp)
         self._sliding = (
             Sliding(self._robot, clearances, then) if self._avoidance and then is not None else None
         )
         self.pathfinder.nearest = clearances.obstacle_points
+        if then is not None:
+            self.pathfinder.lookout.note(clearances.stamp, then)
 
     def start(self, goal: Goal) -> Reaching:
         """Begin a goal, in place of any other. One that cannot begin ends at once and replaces nothing."""
-        mission = Reaching(self._robot, goal, self._guide())
+        mission = Reaching(self._robot, goal, SecondLook(self.pathfinder.lookout, self._guide))
         if self.drive.engaged:
             mission.measure(self.drive.measured)
         away = math.dist(goal.world_from_target[:3, 3], self._robot.chain.parent_from_joint[0, :3, 3])

@@ -22,7 +22,7 @@ from leeway_controller.reach_ros import ReachServer
 from leeway_controller.streams_ros import StreamListener
 from leeway_controller.tuning_ros import BLOCKS, Tuner
 from leeway_controller.wiring import OUTPUTS, WATCHED
-from leeway_model.clearances import SENSED_TOPIC
+from leeway_model.clearances import MEMORY_TOPIC, SENSED_TOPIC
 from leeway_model.errors import InputError
 from leeway_model.poses import Array
 from leeway_model.timing import Pacer
@@ -75,6 +75,7 @@ class ControllerNode(RobotNode):
         self._joints = JointListener(self, self._on_joints)
         self.listen(ClearanceArray, "clearances", self._on_clearances)
         self.listen(PointCloud2, SENSED_TOPIC, self._on_sensed)
+        self.listen(PointCloud2, MEMORY_TOPIC, self._on_memory)
         listen_to_odometry(self, pathfinder.odometry)
         self._to_base = (
             self.create_publisher(DiagnosticStatus, HALT_TOPIC, 1) if pathfinder.odometry else None
@@ -121,6 +122,11 @@ class ControllerNode(RobotNode):
     def _on_sensed(self, message: PointCloud2) -> None:
         with contextlib.suppress(InputError):  # The planner can do with the clearances alone.
             self._controller.pathfinder.sensed = clouds.read_cloud(message).points
+
+    def _on_memory(self, message: PointCloud2) -> None:
+        with contextlib.suppress(InputError):
+            stamp = convert.seconds(message.header.stamp)
+            self._controller.pathfinder.lookout.remember(stamp, clouds.read_memory(message))
 
     def _watchdog_in_charge(self, now: float) -> bool:
         if self._guard is None:

@@ -10,7 +10,7 @@ from leeway_controller import row_kernels
 from leeway_controller.hindrance import Hindrance
 from leeway_controller.sliding import Sliding
 from leeway_model import capsule_kernels, chain_kernels
-from leeway_model.clearances import Clearances, nearest_rows
+from leeway_model.clearances import Capsules, Clearances, nearest_rows
 from leeway_model.goal import FreeAxes, Outcome
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
@@ -117,15 +117,9 @@ class Observer:
 
     def _obstacles(self, twists: Array, moving: Array, clearances: Clearances, at: Array, now: float) -> Gaps:
         # Every capsule meets every point, whichever link it was reported for.
-        settings = self._robot.settings.distance
+        placed = Capsules(moving, self._radii, self._bodies, self._at_tool)
         capsules, indices, sensed, points, normals = nearest_rows(
-            moving,
-            self._radii,
-            self._at_tool,
-            at,
-            clearances.approachable,
-            settings.range,
-            settings.directions,
+            placed, at, clearances.approachable, clearances.excused, self._robot.settings.distance
         )
         found = (capsules, indices, sensed, points, normals)
         moves = (clearances.obstacle_velocities, clearances.ages, now - clearances.stamp)

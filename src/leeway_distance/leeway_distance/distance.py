@@ -1,30 +1,32 @@
-"""Each link's clearance from any number of clouds, people and known shapes."""
+"""Each link's clearance from any number of sources."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from leeway_distance.motion import Trail
-from leeway_distance.thinning import thin
-from leeway_model import people, poses, shape_kernels, skeleton
-from leeway_model.clearances import Clearances, nearest_rows
+from leeway_distance.camera.camera import Exposure
+from leeway_distance.sources.sensor import SKIN_TOPIC, Sensor
+from leeway_distance.sources.shapes import KnownShapes
+from leeway_distance.sources.source import Pairs, Source
+from leeway_distance.sources.trackers import Trackers
+from leeway_model import capsule_kernels, poses, skeleton
+from leeway_model.clearances import Capsules, Clearances, nearest_rows
 from leeway_model.cloud import Cloud
+from leeway_model.depth import DepthImage, Lens
 from leeway_model.errors import InputError
+from leeway_model.foot import Foot
 from leeway_model.joint_history import JointHistory
-from leeway_model.people import People
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.solids import Obstacle, Region, inside_any, shape_arrays
+from leeway_model.solids import Obstacle, Region, inside_any
 from leeway_model.timing import FUTURE, FUTURE_TOLERANCE, age_fault
 
-#: The skin has removed the robot from this cloud, and keeps touches, which lie inside the capsules.
-SKIN_TOPIC = "skin/points"
 #: Clearances are measured with every cloud, and after this many seconds without one.
 HEARTBEAT = 0.025
 
 
 class Distance:
-    """Give it joint states through `joints` and clouds through `observe`; then ask for `clearances`.
+    """Give it joint states through `joints` and frames through `observe`; then ask for `clearances`.
 
     With `expect_people`, it is a fault until a tracker is heard. One that falls silent is a fault either way.
     On a mobile base it needs `odometry` too. It then holds everything in the fixed frame.
@@ -38,41 +40,47 @@ class Distance:
         regions: Sequence[Region] = (),
         expect_people: bool = False,
     ) -> None:
-        self._robot, self._topics = robot, list(dict.fromkeys(topics))
+        self.robot, self._topics = robot, list(dict.fromkeys(topics))
         self._stale_after = robot.settings.safety.stale_after
         self.joints = JointHistory(self._stale_after)
-        self.odometry, self.fixed_frame = robot.new_odometry(), robot.fixed_frame
-        self._names = [*self._topics, *(obstacle.name for obstacle in known)]
-        self._shapes = shape_arrays(known)
+        self.odometry = robot.new_odometry()
+        self._shapes, self._foot = KnownShapes(robot, known), Foot(robot)
         self._regions, self._expects_people = regions, expect_people
         self.reset()
 
     def reset(self) -> None:
-        """Forget all clouds, as when the clock jumps back."""
-        self._trails = {topic: Trail() for topic in self._topics}
-        self.people = People(self._robot.settings.people)
-        self._bad_trackers: dict[str, str] = {}
-        self._problems: dict[str, str] = {}
+        """Forget all that was sensed, as when the clock jumps back."""
+        self._sensors = {topic: Sensor(self.robot, topic) for topic in self._topics}
+        self._trackers = Trackers(self.robot, self._expects_people)
+        self._sources: list[Source] = [*self._sensors.values(), self._shapes, self._trackers]
+        self.people = self._trackers.people
 
     def compile(self) -> None:
-        """Run every kernel once, so that the first cloud does not wait for the compiler."""
-        trial = Distance(self._robot, [SKIN_TOPIC])
-        home = self._robot.configuration("home")
-        near = (
-            self._robot.segments(home)[-1, 0]
-            + self._robot.body.radii[-1] * np.eye(3)
-            + self._robot.settings.safety.margin
-        )
-        for stamp in (0.0, 0.1, 0.2):
+        """Run every kernel once, so that the first frame does not wait for the compiler."""
+        robot = self.robot.with_settings(sources={}, floor=None)
+        trial, home = Distance(robot, [SKIN_TOPIC, "camera"]), robot.configuration("home")
+        near = robot.segments(home)[-1, 0] + robot.body.radii[-1] * np.eye(3) + robot.settings.safety.margin
+        lens = Lens(8, 8, (99, 0, 4, 0, 99, 4, 0, 0, 1), "", ())
+        images = [DepthImage(np.full((8, 8), 100, kind), 0.001, lens) for kind in ("u2", "f4")]
+        above = poses.from_xyz_rpy(near[0] + (0, 0, 0.5), (np.pi, 0, 0))
+        frames: list[Cloud | DepthImage] = [*images, images[0].cloud()]
+        for stamp, frame in zip((0.0, 0.1, 0.2), frames, strict=True):
             trial.joints.add(stamp, home)
             if trial.odometry:
                 trial.odometry.add(stamp, np.zeros(3), np.zeros(3))
             trial.observe(SKIN_TOPIC, stamp, Cloud.of(near), np.eye(4))
+            if set(self._topics) - {SKIN_TOPIC}:
+                trial.observe("camera", stamp, frame, above)
         trial.observe_people("", stamp, [skeleton.sighting(["head"], near[:1], [])])
         trial.clearances(stamp)
+        _ = self._foot.tables
+
+    def time_limit(self, topic: str) -> float:
+        """How old a topic's data may be, in seconds."""
+        return self._trackers.limit if topic == skeleton.TOPIC else self._sensors[topic].freshness.limit
 
     def positions_at(self, stamp: float, now: float) -> Array:
-        """The joints at a cloud's stamp. Raises `InputError` if that stamp cannot be used."""
+        """The joints at a frame's stamp. Raises `InputError` if that stamp cannot be used."""
         if stamp - now > FUTURE_TOLERANCE:
             raise InputError(FUTURE)
         q = self.joints.at(stamp)
@@ -80,110 +88,137 @@ class Distance:
             raise InputError("there is no joint state at its stamp; check the clocks and use_sim_time")
         return q
 
-    def to_fixed(self, stamp: float | None, points: Array) -> Array:
-        """Points (..., 3) of the arm's world frame at that time, in the fixed frame."""
-        return poses.apply(self.odometry.fixed_from_root(stamp), points) if self.odometry else points
+    def fixed_from_world(self, stamp: float) -> Array:
+        """Where a mobile base was at that time. The identity for a fixed arm."""
+        return self.odometry.fixed_from_root(stamp) if self.odometry else np.eye(4)
 
-    def observe(self, topic: str, stamp: float, cloud: Cloud, world_from_cloud: Array) -> None:
-        """Replace a topic's points. The robot is removed as it stood at `stamp`."""
-        q = self.positions_at(stamp, stamp)
-        points = thin(cloud, world_from_cloud, self._robot, q, filtered=topic == SKIN_TOPIC)
-        self._trails[topic].add(stamp, self.to_fixed(stamp, points))
-        self._problems.pop(topic, None)
+    def observe(self, topic: str, stamp: float, frame: Cloud | DepthImage, world_from_frame: Array) -> None:
+        """Take in a topic's frame. The robot is removed as it stood at `stamp`."""
+        exposure = Exposure(
+            stamp, self.positions_at(stamp, stamp), world_from_frame, self.fixed_from_world(stamp)
+        )
+        sensor = self._sensors[topic]
+        if sensor.observe(frame, exposure, self._clock(stamp)) and sensor.camera.glimpse:
+            for other in self._sensors.values():
+                if other is not sensor:
+                    other.camera.memory.look_through(sensor.camera.glimpse)
 
     def observe_people(self, tracker: str, stamp: float, sightings: Sequence[skeleton.Sighting]) -> None:
         """Take in everyone whom a tracker sees, in the fixed frame."""
-        self.people.observe(tracker, stamp, sightings)
-        self._bad_trackers.pop(tracker, None)
-        self._bad_trackers.pop("", None)
+        self._trackers.observe(tracker, stamp, sightings, self._clock(stamp))
 
     def refuse(self, topic: str, problem: str, tracker: str = "") -> None:
         """Record that a topic or tracker sent something unusable. That is a fault until it sends better."""
         if topic == skeleton.TOPIC:
-            self._bad_trackers[tracker if tracker in self.people.stamps else ""] = f"{topic}: {problem}"
+            self._trackers.refuse(problem, tracker)
         else:
-            self._problems[topic] = f"{topic}: {problem}"
+            self._sensors[topic].refuse(problem)
+
+    def clear_memory(self) -> int:
+        """Forget what the cameras remember and no longer see, and return how many points that was."""
+        return sum(sensor.forget_unseen() for sensor in self._sensors.values())
 
     def faults(self, now: float) -> tuple[str, ...]:
         """Why the clearances cannot be trusted."""
         newest = self.joints.newest()
-        problems = [age_fault("joint_states", newest and newest[0], now, self._stale_after)]
-        problems.append(self.odometry.fault(now) if self.odometry else "")
-        problems += [
-            self._problems.get(topic) or age_fault(topic, trail.stamp, now, self._stale_after)
-            for topic, trail in self._trails.items()
-        ]
-        trackers = {f"{skeleton.TOPIC} from {name}": stamp for name, stamp in self.people.stamps.items()}
-        problems += self._bad_trackers.values()
-        problems += [age_fault(name, stamp, now, self._stale_after) for name, stamp in trackers.items()]
-        if self._expects_people and not trackers and not self._bad_trackers:
-            problems.append(age_fault(skeleton.TOPIC, None, now, self._stale_after))
-        return tuple(filter(None, problems))
+        faults = [age_fault("joint_states", newest and newest[0], now, self._stale_after)]
+        faults.append(self.odometry.fault(now) if self.odometry else "")
+        faults += [fault for source in self._sources for fault in source.health(now).faults]
+        return tuple(filter(None, faults))
+
+    def warnings(self, now: float) -> tuple[str, ...]:
+        """What is amiss with the sensors, short of a fault."""
+        return tuple(warning for source in self._sources for warning in source.health(now).warnings)
 
     def sensed(self, now: float) -> Array:
-        """(n, 3): the thinned clouds, and points on the people, in the world frame."""
-        parts, along = self.people.parts(now), np.linspace(0, 1, 5)[:, None, None, None]
-        axes = parts.segments[:, None, 0] * (1 - along) + parts.segments[:, None, 1] * along
-        on_people = axes + parts.radii[:, None, None] * np.vstack([np.eye(3), -np.eye(3)])
-        points = np.concatenate(
-            [*(trail.points for trail in self._trails.values()), on_people.reshape(-1, 3)]
-        )
-        if self.odometry is None:
-            return points
-        if self.odometry.fault(now):
-            return np.empty((0, 3))
-        return poses.apply(poses.inverse(self.odometry.fixed_from_root(now)), points)
+        """(n, 3): all that is seen or remembered, and points on the people, in the world frame."""
+        return self._in_world(now, (source.cloud(now) for source in self._sources), 3)
+
+    def out_of_sight(self, now: float) -> Array:
+        """(n, 4): the part of `sensed` that is only remembered, with the seconds since it was seen."""
+        return self._in_world(now, (sensor.out_of_sight(now) for sensor in self._sensors.values()), 4)
+
+    def removed(self, now: float) -> Array:
+        """(n, 3): what the cameras' newest frames showed of the robot."""
+        return self._in_world(now, (sensor.camera.removed() for sensor in self._sensors.values()), 3)
 
     def clearances(self, now: float) -> Clearances:
         """Measure the robot, at its newest joint state, against everything held."""
         newest, faults = self.joints.newest(), self.faults(now)
         if newest is None or age_fault("joint_states", newest[0], now, self._stale_after):
             return Clearances(now, faults=faults)
+        stamp, segments = newest[0], self.robot.segments(newest[1])
+        if self.odometry is None:
+            return self._measure(stamp, segments, faults)
         try:
-            found = self._measure(
-                newest[0], self.to_fixed(newest[0], self._robot.segments(newest[1])), faults
-            )
-            return self.odometry.as_seen_from_root(found) if self.odometry else found
+            found = self._measure(stamp, poses.apply(self.fixed_from_world(stamp), segments), faults)
+            return self.odometry.as_seen_from_root(found)
         except InputError as error:
             return Clearances(now, faults=faults or (f"joint_states: {error}",))
 
+    def _clock(self, stamp: float) -> float:
+        """When data with that stamp has arrived, going by the joint states."""
+        newest = self.joints.newest()
+        return max(newest[0], stamp) if newest else stamp
+
+    def _in_world(self, now: float, parts: Iterable[Array], columns: int) -> Array:
+        if self.odometry and self.odometry.fault(now):
+            return np.empty((0, columns))
+        rows = np.concatenate([np.empty((0, columns)), *parts])
+        if self.odometry:
+            rows[:, :3] = poses.apply(poses.inverse(self.fixed_from_world(now)), rows[:, :3])
+        return rows
+
     def _measure(self, stamp: float, segments: Array, faults: tuple[str, ...]) -> Clearances:
-        body, settings = self._robot.body, self._robot.settings.distance
-        on_shapes, shapes = shape_kernels.facing_points(segments, body.radii, *self._shapes, settings.range)
-        clouds = [trail.points for trail in self._trails.values()]
-        points = np.concatenate([*clouds, on_shapes])
-        owners = np.concatenate(
-            [np.repeat(np.arange(len(clouds)), list(map(len, clouds))), shapes + len(clouds)]
-        )
-        approachable, names = inside_any(self._regions, points), self._names
-        velocities = np.zeros(points.shape)
-        if self.people.stamps:
-            parts = self.people.parts(stamp)
-            on_people, moving, which = people.facing_points(segments, body.radii, parts, settings.range)
-            points, velocities = np.concatenate([points, on_people]), np.concatenate([velocities, moving])
-            owners, names = np.concatenate([owners, which + len(names)]), names + parts.names
-            approachable = None if approachable is None else np.pad(approachable, (0, len(which)))
-        rows = nearest_rows(
-            segments, body.radii, body.at_tool, points, approachable, settings.range, settings.directions
-        )
+        body, settings = self.robot.body, self.robot.settings.distance
+        offers = [source.nearby(segments, stamp) for source in self._sources]
+        sizes = [len(offer.points) for offer in offers]
+        points, ends = np.concatenate([offer.points for offer in offers]), np.cumsum(sizes)
+        approachable = inside_any(self._regions, points)
+        if approachable is not None:
+            approachable &= np.repeat([source.approachable for source in self._sources], sizes)
+        placed = Capsules(segments, body.radii, body.bodies, body.at_tool)
+        excused = self._foot.excused(points) if self._sensors else None
+        rows = nearest_rows(placed, points, approachable, excused, settings)
+        if excused is not None:  # What lies at the foot is reported too, but must not hide what matters more.
+            rows = tuple(
+                map(
+                    np.concatenate,
+                    zip(rows, _rows_at_foot(placed, points, excused, settings.range), strict=True),
+                )
+            )
         order = np.argsort(rows[2], kind="stable")
         capsules, indices, gaps, surface, normals = (column[order] for column in rows)
-        points, owners = points[indices], owners[indices]
-        speeds, ages = np.zeros(len(gaps)), np.zeros(len(gaps))
-        for owner, trail in enumerate(self._trails.values()):
-            if (own := owners == owner).any():
-                measured = trail.closing_speeds(segments, body.radii, capsules[own], points[own], gaps[own])
-                speeds[own] = trail.with_held(points[own], normals[own], measured)
-                ages[own] = stamp - (trail.stamp or 0.0)
+        velocities, ages, names = np.zeros((len(gaps), 3)), np.zeros(len(gaps)), np.empty(len(gaps), object)
+        owners = np.searchsorted(ends, indices, side="right")
+        for number in set(owners.tolist()):
+            own, offer = owners == number, offers[number]
+            pairs = Pairs(
+                indices[own] - (ends[number] - sizes[number]), capsules[own], gaps[own], normals[own]
+            )
+            velocities[own], ages[own] = self._sources[number].velocities(segments, pairs), offer.age
+            names[own] = [offer.names[owner] for owner in offer.owners[pairs.indices].tolist()]
         return Clearances(
             stamp,
             tuple(body.links[capsule] for capsule in capsules.tolist()),
             gaps,
             surface,
-            points,
-            velocities[indices] + speeds[:, None] * normals,
+            points[indices],
+            velocities,
             ages,
-            tuple(names[owner] for owner in owners.tolist()),
+            tuple(names),
             faults,
             None if approachable is None else approachable[indices],
         )
+
+
+def _rows_at_foot(capsules: Capsules, points: Array, excused: Array, limit: float) -> tuple[Array, ...]:
+    """As `nearest_rows`: the nearest of the points that each of the first bodies passes over."""
+    found = []
+    for body in (1, 2):
+        own, low = np.flatnonzero(capsules.bodies == body), np.flatnonzero(excused >= body)
+        chosen, indices, *others = capsule_kernels.nearest_points(
+            capsules.segments[own], capsules.radii[own], points[low], limit, 1
+        )
+        found.append((own[chosen], low[indices], *others))
+    return tuple(map(np.concatenate, zip(*found, strict=True)))

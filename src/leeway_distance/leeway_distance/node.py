@@ -1,23 +1,22 @@
 """The distance node: clouds, depth images, people and known obstacles in, clearances out."""
 
 import functools
-from collections import deque
 from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
 from leeway_msgs.msg import ClearanceArray, SkeletonArray
 from sensor_msgs.msg import CameraInfo, Image, PointCloud2
+from std_srvs.srv import Trigger
 from visualization_msgs.msg import Marker
 
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
 from leeway_distance.inputs_ros import Inputs
 from leeway_model import skeleton
-from leeway_model.clearances import SENSED_PERIOD, SENSED_TOPIC, Clearances
+from leeway_model.clearances import MEMORY_TOPIC, REMOVED_TOPIC, SENSED_PERIOD, SENSED_TOPIC, Clearances
 from leeway_model.depth import info_topic
 from leeway_model.people import MAX_TRACKERS
-from leeway_model.timing import FUTURE_TOLERANCE
-from leeway_ros import clouds, convert, markers, parameters
+from leeway_ros import clouds, markers, parameters
 from leeway_ros.clearances import clearances_to_msg
 from leeway_ros.frames import listen_to_frames, world_from_frame
 from leeway_ros.held import listen_to_held
@@ -26,7 +25,6 @@ from leeway_ros.odometry import listen_to_odometry
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 
-MAX_WAITING = 8
 KNOWN_COLOUR = (0.5, 0.55, 0.65, 0.6)
 REGION_COLOUR, PEOPLE_COLOUR = (0.2, 0.8, 0.5, 0.2), (0.3, 0.8, 0.95, 1.0)
 #: Line colours from red to green, at these multiples of the margin.
@@ -35,7 +33,7 @@ COLOURS = np.array([(0.9, 0.1, 0.1, 1.0), (0.95, 0.75, 0.1, 1.0), (0.15, 0.7, 0.
 
 
 class DistanceNode(RobotNode):
-    """A message waits a moment for the joint state and the transform at its stamp."""
+    """Publishes clearances with every frame, and what they were measured from."""
 
     def __init__(self) -> None:
         super().__init__("distance", "distance", "people", "safety")
@@ -48,19 +46,17 @@ class DistanceNode(RobotNode):
         )
         self._known, self._regions = parameters.scene(self, self.robot)
         self._sensing = bool(topics or images or people or self._known)
+        self.robot = parameters.with_sources(self, self.robot, [*topics, *images, skeleton.TOPIC])
         self._distance = Distance(self.robot, topics + images, self._known, self._regions, people)
         self._distance.compile()
-        self._inputs = Inputs(
-            self._distance, lambda *where: world_from_frame(self._frames, self.robot, *where)
-        )
-        self._waiting: dict[str, deque[Any]] = {
-            topic: deque(maxlen=MAX_WAITING) for topic in (*topics, *images)
-        }
-        skeletons = self._waiting[skeleton.TOPIC] = deque(maxlen=2 * MAX_TRACKERS)
+        self._frames = listen_to_frames(self)
+        self._inputs = Inputs(self._distance, functools.partial(world_from_frame, self._frames, self.robot))
         self._latest, self._published_at = Clearances(0.0), -np.inf
         self._out = self.create_publisher(ClearanceArray, "clearances", 1)
-        self._sensed = self.create_publisher(PointCloud2, SENSED_TOPIC, 1)
-        self._frames = listen_to_frames(self)
+        self._sensed, self._memory, self._removed = (
+            self.create_publisher(PointCloud2, topic, 1)
+            for topic in (SENSED_TOPIC, MEMORY_TOPIC, REMOVED_TOPIC)
+        )
         self._joints = JointListener(self, self._distance.joints.add, polled=True)
         for topic in topics:
             listen = self.listen if topic == SKIN_TOPIC else self.listen_to_large
@@ -69,9 +65,11 @@ class DistanceNode(RobotNode):
             self.listen_to_large(Image, topic, functools.partial(self._on_message, topic))
             self.listen(CameraInfo, info_topic(topic), functools.partial(self._inputs.describe, topic))
         # Taken one a turn, skeletons would queue up behind the clouds on a busy computer, and go stale.
+        receive = functools.partial(self._inputs.receive, skeleton.TOPIC)
         self._fetch_skeletons = self.poll(
-            self.listen(SkeletonArray, skeleton.TOPIC, lambda m: skeletons.append(m), 2 * MAX_TRACKERS)
+            self.listen(SkeletonArray, skeleton.TOPIC, receive, 2 * MAX_TRACKERS)
         )
+        self.create_service(Trigger, "clear_memory", self._clear_memory)
         listen_to_odometry(self, self._distance.odometry)
         listen_to_held(self, self.robot.hold)
         self.on_time_reset(self._reset)
@@ -80,13 +78,19 @@ class DistanceNode(RobotNode):
         self.draw("distance/markers", self._markers)
 
     def _reset(self) -> None:
-        self._distance.reset()
+        self._inputs.reset()
         self._frames.clear()
-        for waiting in self._waiting.values():
-            waiting.clear()
+
+    def _clear_memory(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success = True
+        response.message = f"forgot {self._distance.clear_memory()} points that are not in view"
+        self.get_logger().info(response.message)
+        self._publish()
+        self._publish_sensed()
+        return response
 
     def _on_message(self, topic: str, message: Any) -> None:
-        self._waiting[topic].append(message)
+        self._inputs.receive(topic, message)
         self._take_waiting()
 
     def _on_timer(self) -> None:
@@ -98,21 +102,8 @@ class DistanceNode(RobotNode):
     def _take_waiting(self) -> None:
         self._fetch_skeletons()
         self._joints.catch_up()
-        taken = False
-        for topic, waiting in self._waiting.items():
-            while waiting and self._take(topic, waiting[0], may_wait=len(waiting) != waiting.maxlen):
-                waiting.popleft()
-                taken = True
-        if taken:
+        if self._inputs.advance(self.now()):
             self._publish()
-
-    def _take(self, topic: str, message: Any, *, may_wait: bool) -> bool:
-        """Use or refuse the message, and say whether that is done."""
-        stamp, now, joints = convert.seconds(message.header.stamp), self.now(), self._distance.joints
-        age, limit, newest = now - stamp, self.robot.settings.safety.stale_after, joints.newest()
-        if -FUTURE_TOLERANCE < age < limit and (newest is None or newest[0] < stamp - 1e-6):
-            return False
-        return self._inputs.take(topic, message, now, may_wait and age < limit / 2)
 
     def _publish(self) -> None:
         self._joints.catch_up()
@@ -121,6 +112,8 @@ class DistanceNode(RobotNode):
         self._out.publish(clearances_to_msg(latest, self.robot.world_frame))
         if latest.faults:
             self.report(DiagnosticStatus.ERROR, "; ".join(latest.faults))
+        elif warnings := self._distance.warnings(self._published_at):
+            self.report(DiagnosticStatus.WARN, "; ".join(warnings))
         elif not self._sensing and not self._distance.people.stamps:
             self.report(
                 DiagnosticStatus.WARN,
@@ -135,8 +128,11 @@ class DistanceNode(RobotNode):
             self.report(DiagnosticStatus.OK, "nothing in range")
 
     def _publish_sensed(self) -> None:
-        now = self.now()
-        self._sensed.publish(clouds.make_cloud(self._distance.sensed(now), now, self.robot.world_frame))
+        now, frame, distance = self.now(), self.robot.world_frame, self._distance
+        self._sensed.publish(clouds.make_cloud(distance.sensed(now), now, frame))
+        self._memory.publish(clouds.make_cloud(distance.out_of_sight(now), now, frame, "age"))
+        if self._removed.get_subscription_count():
+            self._removed.publish(clouds.make_cloud(distance.removed(now), now, frame))
 
     def _markers(self) -> list[Marker]:
         latest, reach = self._latest, self.robot.reach

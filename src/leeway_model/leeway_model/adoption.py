@@ -18,17 +18,19 @@ MOST_SHIFT, MOST_TURN = 0.01, 0.03
 def adopt(robot: Robot, text: str) -> Robot:
     """The driver's links, joints and limits, with the frames that only `robot` has, and its settings.
 
-    Joints that are not the arm's are fixed at zero. Raises `InputError` for another robot's description.
+    Joints that are not the arm's are fixed at zero, and the links that they move are left to tf. Raises
+    `InputError` for another robot's description.
     """
     with within(f"the driver's robot_description does not fit {robot.name}"):
         urdf = _read(text)
+        unplaced = _moved_by_others(urdf, robot)
         children = _keep_moving(urdf, robot)
         theirs = Chain(description.parse(ET.tostring(urdf, encoding="unicode")), children[-1])
         if theirs.joint_names != robot.joint_names:
             raise InputError(f"its joints are in the order {', '.join(theirs.joint_names)}")
         _compare(robot, theirs)
         _graft(urdf, robot.chain, theirs, [theirs.root, *children])
-        return Robot(robot.file, ET.tostring(urdf, encoding="unicode"), robot.settings, robot.units)
+        return Robot(robot.file, ET.tostring(urdf, encoding="unicode"), robot.settings, robot.units, unplaced)
 
 
 def _read(text: str) -> ET.Element:
@@ -41,6 +43,17 @@ def _read(text: str) -> ET.Element:
     urdf[:] = [element for element in urdf if element.tag in ("link", "joint", "material")]
     description.parse(ET.tostring(urdf, encoding="unicode"))  # It is a tree, from here on.
     return urdf
+
+
+def _moved_by_others(urdf: ET.Element, robot: Robot) -> frozenset[str]:
+    """The links that hang from a moving joint that is not the arm's."""
+    parents = description.parent_links(urdf)
+    moved = {
+        _end(joint, "child")
+        for joint in urdf.iterfind("joint")
+        if joint.get("type") != "fixed" and joint.get("name") not in robot.joint_names
+    }
+    return frozenset(link for link in parents if moved.intersection(description.ancestry(parents, link)))
 
 
 def _keep_moving(urdf: ET.Element, robot: Robot) -> list[str]:

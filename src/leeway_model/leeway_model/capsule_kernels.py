@@ -66,6 +66,19 @@ def point_gaps(segments: Array, radii: Array, points: Array) -> Array:
 
 
 @kernel
+def least_point_gaps(segments: Array, radii: Array, points: Array) -> Array:
+    """(n,): the gap from the nearest capsule to each point."""
+    gaps = np.full(len(points), np.inf)
+    for c in range(len(radii)):
+        start, along, scale = _axis(segments, c)
+        for i in range(len(points)):
+            offset = _plus(_triple(points, i), -1.0, start)
+            offset = _plus(offset, -_clip(_dot(offset, along) * scale), along)
+            gaps[i] = min(gaps[i], np.sqrt(_dot(offset, offset)) - radii[c])
+    return gaps
+
+
+@kernel
 def row_gaps(segments: Array, radii: Array, capsules: Array, points: Array, indices: Array) -> Array:
     """The gap of each row's capsule to that row's point."""
     gaps = np.empty(len(capsules))

@@ -1,14 +1,18 @@
 """What `distance` tells the controller. This mirrors leeway_msgs/ClearanceArray."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from leeway_model import capsule_kernels
 from leeway_model.poses import Array
+from leeway_model.robot_settings import DistanceSettings
 
 #: Everything that is sensed within range, thinned, for planning. It is sent this often, in seconds.
 SENSED_TOPIC, SENSED_PERIOD = "distance/points", 0.2
+#: Sent as often: the part of that which is out of sight, with its age, and what was removed as the robot.
+MEMORY_TOPIC, REMOVED_TOPIC = "distance/memory", "distance/removed"
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,9 @@ class Clearances:
     faults: tuple[str, ...] = ()
     #: Which obstacle points lie in a region that the tool may approach. None if none does.
     approachable: Array | None = None
+    #: For each obstacle point, as `Foot.excused` gives it. The controller fills this in, and it is never
+    #: sent.
+    excused: Array | None = None
 
     @staticmethod
     def of_still_points(stamp: float, points: Array) -> "Clearances":
@@ -42,22 +49,42 @@ class Clearances:
         )
 
 
+class Capsules(NamedTuple):
+    """Placed capsules: their axes (m, 2, 3), radii, bodies, and whether each is at the tool."""
+
+    segments: Array
+    radii: Array
+    bodies: Array
+    at_tool: Array
+
+
 def nearest_rows(
-    segments: Array,
-    radii: Array,
-    at_tool: Array,
+    capsules: Capsules,
     points: Array,
     approachable: Array | None,
-    limit: float,
-    most: int,
+    excused: Array | None,
+    settings: DistanceSettings,
 ) -> tuple[Array, ...]:
-    """`capsule_kernels.nearest_points`, but the capsules `at_tool` pass over the `approachable` points."""
-    if approachable is None:
-        return capsule_kernels.nearest_points(segments, radii, points, limit, most)
+    """`capsule_kernels.nearest_points`, with two exceptions.
+
+    The capsules at the tool pass over the `approachable` points, and each point's first `excused` bodies over
+    it.
+    """
+    segments, radii, bodies, at_tool = capsules
+    if approachable is None and excused is None:
+        return capsule_kernels.nearest_points(segments, radii, points, settings.range, settings.directions)
+    groups, everything = [], np.ones(len(points), bool)
+    rest = np.ones(len(radii), bool)
+    if approachable is not None:
+        groups.append((at_tool, ~approachable))
+        rest = ~at_tool
+    if excused is not None:
+        groups += [(rest & (bodies == body), excused < body) for body in (1, 2)]
+        rest = rest & (bodies != 1) & (bodies != 2)
     found = []
-    for own, seen in ((~at_tool, np.ones_like(approachable)), (at_tool, ~approachable)):
-        capsules, indices, *rest = capsule_kernels.nearest_points(
-            segments[own], radii[own], points[seen], limit, most
+    for own, seen in ((rest, everything), *groups):
+        chosen, indices, *others = capsule_kernels.nearest_points(
+            segments[own], radii[own], points[seen], settings.range, settings.directions
         )
-        found.append((np.flatnonzero(own)[capsules], np.flatnonzero(seen)[indices], *rest))
+        found.append((np.flatnonzero(own)[chosen], np.flatnonzero(seen)[indices], *others))
     return tuple(map(np.concatenate, zip(*found, strict=True)))

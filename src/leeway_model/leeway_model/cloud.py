@@ -19,12 +19,15 @@ class Cloud:
 
     rows: Array
     columns: tuple[int, int, int] = (0, 1, 2)
+    #: Above 1 for an organised cloud, which has a point for every pixel.
+    height: int = 1
 
     @staticmethod
     def of(points: Array) -> "Cloud":
-        """From (n, 3) points."""
+        """From (n, 3) or (height, width, 3) points."""
         with np.errstate(over="ignore", invalid="ignore"):
-            return Cloud(np.ascontiguousarray(points, np.float32).reshape(-1, 3))
+            rows = np.ascontiguousarray(points, np.float32).reshape(-1, 3)
+        return Cloud(rows, height=len(points) if np.ndim(points) == 3 else 1)
 
     @property
     def points(self) -> Array:
@@ -66,7 +69,7 @@ def unpack(data: Any, layout: Layout) -> Cloud:
     aligned = all(value % 4 == 0 for value in (*offsets, step))
     if aligned and row_step == packed_row and all(kind == np.float32 for kind in kinds):
         rows = np.frombuffer(data, np.float32, needed // 4).reshape(count, -1)
-        return Cloud(rows, (offsets[0] // 4, offsets[1] // 4, offsets[2] // 4))
+        return Cloud(rows, (offsets[0] // 4, offsets[1] // 4, offsets[2] // 4), layout.height)
     shape, strides = (layout.height, layout.width), (row_step, step)
     axes = [
         np.ndarray(shape, kind, data, offset, strides) for kind, offset in zip(kinds, offsets, strict=True)

@@ -100,3 +100,17 @@ def _captured_stderr() -> Iterator[IO[str]]:
         finally:
             os.dup2(saved, 2)
             os.close(saved)
+
+
+def parent_links(urdf: ET.Element) -> dict[str, str]:
+    """Each link's parent, in a description that has been checked."""
+    ends = ({end.tag: end.get("link", "") for end in joint} for joint in urdf.iterfind("joint"))
+    return {each["child"]: each["parent"] for each in ends}
+
+
+def ancestry(parents: dict[str, str], link: str) -> list[str]:
+    """The link and those above it, up to the root."""
+    links = [link]
+    while links[-1] in parents:
+        links.append(parents[links[-1]])
+    return links

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 import tempfile
 import xml.etree.ElementTree as ET
 from collections.abc import Sequence
@@ -45,8 +46,17 @@ class Limits:
 class Robot:
     """A serial arm. `file` is its robot.yaml, and `urdf` its description with the skin's frames."""
 
-    def __init__(self, file: Path, urdf: str, settings: RobotSettings, units: Sequence[Unit] = ()) -> None:
+    def __init__(
+        self,
+        file: Path,
+        urdf: str,
+        settings: RobotSettings,
+        units: Sequence[Unit] = (),
+        unplaced_links: frozenset[str] = frozenset(),
+    ) -> None:
         self.file, self.urdf, self.settings = file, urdf, settings
+        #: Links that a joint beside the arm moves. The description has that fixed, so only tf can place them.
+        self.unplaced_links = unplaced_links
         self.name = file.parent.name
         self.chain = Chain(description.parse(urdf), settings.tool)
         description.refuse_mimics(urdf)
@@ -77,6 +87,16 @@ class Robot:
 
         #: The tool is never farther than this from the first joint, in metres.
         self.reach = self.chain.span(self.limits.lower, self.limits.upper)
+
+    @functools.cached_property
+    def branch_roots(self) -> dict[str, str]:
+        """For each link that is not on the way from the root to the tool: the link where it leaves that."""
+        parents = description.parent_links(ET.fromstring(self.urdf))
+        arm = set(description.ancestry(parents, self.settings.tool))
+        return {
+            link: next(above for above in description.ancestry(parents, link) if above in arm)
+            for link in parents.keys() - arm - set(self.sensors)
+        }
 
     def configuration(self, name: str) -> Array:
         """Joint positions by name."""
@@ -112,7 +132,7 @@ class Robot:
     def with_settings(self, **changes: object) -> "Robot":
         """The same description with some top-level settings replaced."""
         settings = dataclasses.replace(self.settings, **changes)  # type: ignore[arg-type]
-        return Robot(self.file, self.urdf, settings, self.units)
+        return Robot(self.file, self.urdf, settings, self.units, self.unplaced_links)
 
     def _limits(self) -> Limits:
         given = self.settings.joints

@@ -96,6 +96,42 @@ class DistanceSettings(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
+class SourceSettings(Settings):
+    """One sensor's topic. The defaults suit a stereo depth camera. Skin and trackers use only the first."""
+
+    stale_after: float | None = setting(
+        None,
+        "Its time limit; null is safety.stale_after, or up to 0.5 s for a sensor that is steadily slower",
+        "s",
+        least=0.01,
+        most=5,
+    )
+    max_range: float = setting(10.0, "What is farther from the sensor is left out", "m", above=0, most=200)
+    min_range: float = setting(
+        0.55, "The sensor is blind no farther out than this; a shorter limit is learned", "m", least=0, most=5
+    )
+    noise: float = setting(
+        0.006, "Standard deviation of a depth of 1 m; it grows with the square", "m", least=0, most=0.1
+    )
+    spread: float = setting(
+        0.02,
+        "How far aside a point may lie, by calibration error and widened edges",
+        "rad",
+        least=0,
+        most=0.2,
+    )
+    stamp_error: float = setting(0.04, "How far a stamp may be from the exposure", "s", least=0, most=0.5)
+    max_invalid: float = setting(0.3, "A larger share of invalid pixels is a warning", least=0, most=1)
+    rectified: bool | None = setting(
+        None, "Whether a depth image is rectified; null is yes if its topic ends in a name with rect"
+    )
+    viewpoint: bool = setting(True, "False for a cloud that was not seen from the origin of its frame")
+    forget_after: float | None = setting(
+        None, "Forget what has been out of sight for this long; null is never", "s", least=0
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
 class PeopleSettings(Settings):
     """How skeletons become capsules."""
 
@@ -242,6 +278,7 @@ class RobotSettings(Settings):
     ignored_pairs: tuple[tuple[str, str], ...] = setting((), "Pairs of links not checked against each other")
     skin: SkinSettings = setting(SkinSettings(), "The proximity skin")
     distance: DistanceSettings = setting(DistanceSettings(), "How clouds become clearances")
+    sources: dict[str, SourceSettings] = setting({}, "Settings of single sensors, by topic")
     people: PeopleSettings = setting(PeopleSettings(), "How skeletons become capsules")
     controller: ControllerSettings = setting(ControllerSettings(), "Goals and the control loop")
     safety: SafetySettings = setting(SafetySettings(), "The stage that every command passes through")
@@ -253,6 +290,11 @@ class RobotSettings(Settings):
         ("joint_limits", "self_collision", "obstacles", "tool_pose", "posture", "damping"),
         "The tasks, highest priority first",
     )
+
+    def source(self, topic: str) -> SourceSettings:
+        """A topic's block of `sources`, or the defaults. A leading slash makes no difference."""
+        named = {name.lstrip("/"): block for name, block in self.sources.items()}
+        return named.get(topic.lstrip("/")) or SourceSettings()
 
     def check(self) -> None:
         if "home" not in self.configurations:

@@ -88,8 +88,13 @@ class SceneToolpath(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class Camera(Settings):
-    """A simulated depth camera that stands still."""
+    """A simulated depth camera."""
 
+    kind: Literal["ideal", "realistic"] = setting(
+        "ideal",
+        "ideal sends clouds with the scene's noise; realistic sends depth images with a real one's faults",
+    )
+    link: str = setting("", "The link that carries it. xyz and look_at are then in its frame, and not scaled")
     xyz: Vector = setting(REQUIRED, "Where it is", "m")
     look_at: Vector = setting(REQUIRED, "The point in the middle of its image", "m")
     field_of_view: float = setting(1.2, "Horizontal opening angle", "rad", above=0, most=3)
@@ -123,11 +128,12 @@ class SceneSettings(Settings):
     obstacles: tuple[Obstacle, ...] = setting((), "The solids")
     people: tuple[Person, ...] = setting((), "The people")
     regions: tuple[Region, ...] = setting((), "Where the tool may approach things")
+    skin: bool = setting(True, "False leaves the robot's skin out of the simulation")
     imus: tuple[str, ...] = setting((), "The skin sensors that have a simulated IMU, on skin/imu")
     stations: tuple[Station, ...] = setting((), "Where the demo first drives a mobile base, in order")
     goals: tuple[SceneGoal, ...] = setting((), "What the demo sends, in order")
     toolpath: SceneToolpath | None = setting(None, "What the demo follows after its goals")
-    camera: Camera | None = setting(None, "A depth camera on camera/points")
+    camera: Camera | None = setting(None, "A depth camera")
     recording: Recording | None = setting(None, "A recorded cloud on camera/points")
     cell: Any = setting(None, "A workpiece with markers, a camera that sees it, and the demo's tasks on it")
     noise: float = setting(0.002, "Standard deviation of each range and depth", "m", least=0, most=0.1)
@@ -166,6 +172,7 @@ class Scene:
     #: Not checked yet: leeway_cell does that, and finds its files from `folder`.
     cell: Any = None
     folder: Path = Path()
+    skin: bool = True
 
     @property
     def known(self) -> list[Obstacle]:
@@ -215,7 +222,10 @@ def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> S
     with within("start"):
         start = robot.configuration(settings.start)
     camera, recording, toolpath = settings.camera, settings.recording, settings.toolpath
-    if camera:
+    if camera and camera.link:
+        with within("camera"):
+            robot.chain.link(camera.link)
+    elif camera:
         camera = replace(camera, xyz=scaled(camera.xyz), look_at=scaled(camera.look_at))
     if recording:
         recording = replace(
@@ -270,6 +280,7 @@ def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> S
         *driving,
         settings.cell,
         folder,
+        settings.skin,
     )
 
 

@@ -1,10 +1,14 @@
 """When work is due, and when an input is too old."""
 
 import math
+import statistics
+from collections import deque
 
 #: A stamp may run this far ahead of the clock, in seconds: /clock and data arrive in any order.
 FUTURE_TOLERANCE = 0.1
 FUTURE = "stamped in the future; check the clocks and use_sim_time"
+#: A slower sensor than this allows for needs a time limit in its settings. In seconds.
+LONGEST_LEARNED_LIMIT = 0.5
 
 
 def age_fault(name: str, stamp: float | None, now: float, limit: float) -> str:
@@ -16,6 +20,36 @@ def age_fault(name: str, stamp: float | None, now: float, limit: float) -> str:
     if stamp - now > FUTURE_TOLERANCE:
         return f"{name}: {FUTURE}"
     return ""
+
+
+class Freshness:
+    """Tells whether one sensor's data is recent enough.
+
+    The limit is `own` if that is given. Otherwise it is `usual`, raised for a sensor that is steadily slow
+    or late by enough to lose one frame.
+    """
+
+    def __init__(self, own: float | None, usual: float) -> None:
+        self._own, self._usual = own, usual
+        self._needs: deque[float] = deque(maxlen=15)
+        #: Of the newest data.
+        self.stamp: float | None = None
+        #: In seconds.
+        self.limit = own or usual
+
+    def heard(self, stamp: float, now: float) -> None:
+        """Data with that stamp has come."""
+        last, self.stamp = self.stamp, stamp
+        if self._own or last is None or stamp <= last:
+            return
+        self._needs.append(now - last + 1.5 * (stamp - last))
+        if len(self._needs) >= 3:
+            need = math.ceil(20 * statistics.median_low(self._needs) - 1e-6) / 20
+            self.limit = max(self._usual, min(need, LONGEST_LEARNED_LIMIT))
+
+    def fault(self, name: str, now: float) -> str:
+        """Why the data cannot be trusted, or an empty string."""
+        return age_fault(name, self.stamp, now, self.limit)
 
 
 class Pacer:

@@ -2,10 +2,10 @@
 
 import contextlib
 import importlib.util
+import re
 from typing import Protocol
 
 import numpy as np
-import yaml
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.time import Time
@@ -16,6 +16,8 @@ from leeway_model.poses import Array
 from leeway_model.robot import SENSOR_PREFIX, Robot
 from leeway_ros import convert
 from tf2_msgs.msg import TFMessage
+
+_EDGE = re.compile(r"^Frame (.+) exists with parent (.+)\.$", re.MULTILINE)
 
 
 class Frames(Protocol):
@@ -49,8 +51,8 @@ class Tf2Frames:
             raise InputError(f"tf has no transform from {source} to {target} at that time") from None
 
     def names(self) -> set[str]:
-        children = yaml.load(self._buffer.all_frames_as_yaml(), yaml.BaseLoader) or {}
-        return {*children, *(facts["parent"] for facts in children.values())}
+        edges = _EDGE.findall(self._buffer.all_frames_as_string())  # Its YAML takes 100 ms to parse.
+        return {name for edge in edges for name in edge} - {"NO_PARENT"}
 
     def clear(self) -> None:
         self._buffer.clear()
@@ -90,21 +92,43 @@ def listen_to_frames(node: Node) -> Frames:
 
 
 def world_from_frame(frames: Frames, robot: Robot, frame: str, stamp: float | None, q: Array) -> Array:
-    """Any frame's pose. The robot's own links are placed at joint positions `q`, and need no tf."""
+    """Any frame's pose. The arm's own links are placed at joint positions `q`, and need no tf."""
     frame, links = frame.lstrip("/"), robot.chain.links
     if frame in ("", robot.world_frame):
         return np.eye(4)
     if frame in links:
-        return robot.chain.world_from_link(q, frame)
+        return _link_pose(frames, robot, frame, stamp, q)
     try:
         return frames.lookup(robot.world_frame, frame, stamp)
     except InputError:
-        known = {name for name in frames.names() | {*links} if not name.startswith(SENSOR_PREFIX)}
-        if frame not in known:
-            raise unknown("frame", frame, sorted(known)) from None
-        # A camera may hang from a link whose own pose nobody publishes.
-        for link in sorted(frames.names() & {*links}):
-            with contextlib.suppress(InputError):
-                link_from_frame = frames.lookup(link, frame, stamp)
-                return robot.chain.world_from_link(q, link) @ link_from_frame
+        heard = frames.names()
+        if frame not in heard:
+            known = sorted(name for name in heard | {*links} if not name.startswith(SENSOR_PREFIX))
+            raise unknown("frame", frame, known) from None
+        # A camera may hang from a link whose own pose nobody publishes, or not as often.
+        for link in reversed(links):
+            if link in heard and not link.startswith(SENSOR_PREFIX):
+                with contextlib.suppress(InputError):
+                    link_from_frame = frames.lookup(link, frame, stamp)
+                    return _link_pose(frames, robot, link, stamp, q) @ link_from_frame
         raise
+
+
+def _link_pose(frames: Frames, robot: Robot, link: str, stamp: float | None, q: Array) -> Array:
+    """A link beside the arm may have joints that only tf knows of, as on a pan-tilt unit."""
+    root = robot.branch_roots.get(link)
+    if root is not None:
+        try:
+            return robot.chain.world_from_link(q, root) @ frames.lookup(root, link, stamp)
+        except InputError:
+            if link in robot.unplaced_links or _connected(frames, root, link):
+                raise
+    return robot.chain.world_from_link(q, link)
+
+
+def _connected(frames: Frames, target: str, source: str) -> bool:
+    try:
+        frames.lookup(target, source, None)
+    except InputError:
+        return False
+    return True

@@ -67,6 +67,24 @@ def overridden(node: Node, block: str, settings: S) -> S:
         return dataclasses.replace(settings, **values)
 
 
+def with_sources(node: Node, robot: Robot, topics: Sequence[str], *, all_there_are: bool = True) -> Robot:
+    """Declare each `sources.TOPIC.NAME` that the user gave, and return the robot with those values.
+
+    If the node's `topics` are `all_there_are`, a block for another one is a mistake.
+    """
+    blocks = {name.lstrip("/"): dataclasses.asdict(block) for name, block in robot.settings.sources.items()}
+    read = [topic.lstrip("/") for topic in topics]
+    if all_there_are and (unused := [name for name in blocks if name not in read]):
+        node.get_logger().warning(f"sources: {', '.join(unused)} is not among the topics {', '.join(read)}")
+    for name in [name for name in node._parameter_overrides if name.startswith("sources.")]:
+        topic, _, key = name.removeprefix("sources.").lstrip("/").rpartition(".")
+        if all_there_are and topic not in read:
+            raise InputError(f"parameter {name}: {unknown('source', topic, read)}")
+        blocks.setdefault(topic, {})[key] = _declare(node, name, None, f"A setting of {topic}")
+    with within("parameter"):
+        return robot.with_settings(sources=blocks) if blocks else robot
+
+
 def scene(node: Node, robot: Robot) -> tuple[Sequence[Obstacle], Sequence[Region]]:
     """Declare `scene`, and return its known obstacles and its regions."""
     name = parameter(node, "scene", "", "A scene whose known obstacles and regions count")

@@ -10,15 +10,15 @@ from leeway_model import poses
 from leeway_model.poses import Array
 from leeway_ros import convert
 from leeway_ros.robot_node import RobotNode
+from leeway_sim.simulator import CAMERA_FRAME
 from tf2_msgs.msg import TFMessage
-
-CAMERA_FRAME = "camera_optical_frame"
 
 
 class DescriptionPublisher:
     """robot_description and /tf_static once, and /tf on request."""
 
-    def __init__(self, node: RobotNode, world_from_camera: Array | None) -> None:
+    def __init__(self, node: RobotNode, camera: tuple[str, Array] | None) -> None:
+        """`camera` is the frame that carries it, and its pose in that."""
         self._robot = robot = node.robot
         latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         node.create_publisher(String, "robot_description", latched).publish(String(data=robot.urdf))
@@ -28,10 +28,8 @@ class DescriptionPublisher:
             ends = {end.tag: end.get("link", "") for end in joint}
             (fixed if joint.get("type") == "fixed" else self._moving).append((ends["parent"], ends["child"]))
         transforms = self._transforms(fixed, 0.0, robot.configuration("home"))
-        if world_from_camera is not None:
-            transforms.append(
-                convert.transform_to_msg(world_from_camera, 0.0, robot.world_frame, CAMERA_FRAME)
-            )
+        if camera:
+            transforms.append(convert.transform_to_msg(camera[1], 0.0, camera[0], CAMERA_FRAME))
         node.create_publisher(TFMessage, "/tf_static", latched).publish(TFMessage(transforms=transforms))
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
 

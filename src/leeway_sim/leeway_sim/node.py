@@ -12,23 +12,25 @@ from leeway_msgs.msg import ClearanceArray, RangeArray, SimTruth, Skeleton, Skel
 from rclpy.qos import qos_profile_sensor_data
 from rclpy.serialization import deserialize_message
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import Imu, JointState, PointCloud2
+from sensor_msgs.msg import CameraInfo, Image, Imu, JointState, PointCloud2
 from std_msgs.msg import Float64MultiArray, Header
 from trajectory_msgs.msg import JointTrajectory
 from visualization_msgs.msg import Marker
 
 from leeway_model import poses, skeleton
+from leeway_model.depth import info_topic
 from leeway_model.errors import InputError
 from leeway_model.scene import load_scene
 from leeway_model.skin_file import IMU_TOPIC
 from leeway_ros import clouds, convert, markers, parameters, trajectories
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
-from leeway_sim.description_ros import CAMERA_FRAME, DescriptionPublisher
+from leeway_sim.description_ros import DescriptionPublisher
 from leeway_sim.pace import LEAD, Pace
 from leeway_sim.platform import MakePlant
 from leeway_sim.platform_ros import PlatformTopics
-from leeway_sim.simulator import CAMERA_TOPIC, Frame, Simulator
+from leeway_sim.simulator import CAMERA_FRAME, CAMERA_TOPIC, DEPTH_TOPIC, Frame, Simulator
+from leeway_sim.stereo.camera import StereoCamera
 
 TF_RATE = 25.0
 TRUTH_RATE = 10.0
@@ -46,11 +48,17 @@ class SimulatorNode(RobotNode):
         self.scene = load_scene(name, self.robot)
         self.simulator = simulator = Simulator(self.robot, self.scene, make_plant)
         camera = simulator.camera
-        self._description = DescriptionPublisher(self, camera.world_from_camera if camera else None)
+        self._description = DescriptionPublisher(
+            self, (camera.parent, camera.parent_from_camera) if camera else None
+        )
         self._clock_out = self.create_publisher(Clock, "/clock", 1)
         self._joints = self.create_publisher(JointState, "joint_states", 10)
         self._ranges = self.create_publisher(RangeArray, "skin/ranges", 2)
-        self._points = self.create_publisher(PointCloud2, CAMERA_TOPIC, 1) if camera else None
+        if isinstance(camera, StereoCamera):
+            self._depths = self.create_publisher(Image, DEPTH_TOPIC, 1)
+            self._infos = self.create_publisher(CameraInfo, info_topic(DEPTH_TOPIC), 1)
+        elif camera:
+            self._points = self.create_publisher(PointCloud2, CAMERA_TOPIC, 1)
         self._truth = self.create_publisher(SimTruth, "sim/truth", 1)
         self._people = self.create_publisher(SkeletonArray, skeleton.TOPIC, 2) if self.scene.people else None
         self._imus = self.create_publisher(Imu, IMU_TOPIC, 1000) if self.scene.imus else None
@@ -139,8 +147,14 @@ class SimulatorNode(RobotNode):
             self._sweep.header.stamp = stamp
             self._sweep.ranges = array.array("f", frame.ranges.astype(np.float32).tobytes())
             self._ranges.publish(self._sweep)
-        if frame.points is not None and self._points:
+        if frame.points is not None:
             self._points.publish(clouds.make_cloud(frame.points, frame.time, CAMERA_FRAME))
+        if frame.shot and isinstance(camera := simulator.camera, StereoCamera):
+            image, info = clouds.make_image(
+                frame.shot.image, camera.calibration, frame.shot.stamp, CAMERA_FRAME
+            )
+            self._infos.publish(info)
+            self._depths.publish(image)
         if frame.people is not None and self._people:
             seen = [
                 Skeleton(joint_names=skeleton.JOINTS, positions=convert.points(each)) for each in frame.people

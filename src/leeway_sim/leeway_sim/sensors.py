@@ -7,6 +7,7 @@ import numpy as np
 from leeway_model import poses
 from leeway_model.pcd import read_pcd
 from leeway_model.poses import Array
+from leeway_model.robot import Robot
 from leeway_model.robot_settings import SkinSettings
 from leeway_model.scene import Camera, Recording
 from leeway_sim.world import World
@@ -46,27 +47,52 @@ class SkinSensors:
         return ranges
 
 
-class DepthCamera:
-    """A pinhole camera. Its frame is optical: z forward, y down."""
+class Pinhole:
+    """A camera's place and rays. Its frame is optical: z forward, y down."""
 
-    def __init__(self, world: World, settings: Camera, noise: float, random: np.random.Generator) -> None:
-        self._world, self._noise, self._random, self.rate = world, noise, random, settings.rate
-        self.world_from_camera = poses.looking_at(settings.xyz, settings.look_at)
+    def __init__(self, world: World, robot: Robot, settings: Camera) -> None:
+        self._world, self._robot, self.rate = world, robot, settings.rate
+        #: The frame that it is fixed to, and its pose in that, as tf gives them.
+        self.parent = settings.link or robot.world_frame
+        self.parent_from_camera = poses.looking_at(settings.xyz, settings.look_at)
         pixel = 2 * np.tan(settings.field_of_view / 2) / settings.width
+        #: In pixels.
+        self.focal = float(1 / pixel)
         x, y = np.meshgrid(*((np.arange(n) - (n - 1) / 2) * pixel for n in (settings.width, settings.height)))
         rays = np.stack([x, y, np.ones_like(x)], axis=-1)
-        self._rays = rays / np.linalg.norm(rays, axis=-1, keepdims=True)
+        #: (height, width, 3) unit vectors.
+        self.rays = rays / np.linalg.norm(rays, axis=-1, keepdims=True)
         # Bundles are short runs of a row, so that most geoms lie outside each.
-        run = max(size for size in range(1, 17) if settings.width % size == 0)
-        self._world_rays = self._rays.reshape(-1, run, 3) @ self.world_from_camera[:3, :3].T
-        self._origins = np.tile(self.world_from_camera[:3, 3], (len(self._world_rays), 1))
+        self._run = max(size for size in range(1, 17) if settings.width % size == 0)
+        self._aimed: tuple[Array, ...] = (np.zeros((4, 4)),)
+
+    @property
+    def world_from_camera(self) -> Array:
+        """Its pose now."""
+        return self._robot.chain.world_from_link(self._world.data.qpos, self.parent) @ self.parent_from_camera
+
+    def lengths(self, world_from_camera: Array, seen_as: Array | None = None) -> Array:
+        """(height, width): how far each ray runs from that pose. `seen_as` is as in `World.cast`."""
+        if not np.array_equal(world_from_camera, self._aimed[0]):
+            rays = (self.rays.reshape(-1, 3) @ world_from_camera[:3, :3].T).reshape(-1, self._run, 3)
+            self._aimed = (world_from_camera, np.tile(world_from_camera[:3, 3], (len(rays), 1)), rays)
+        _, origins, rays = self._aimed
+        return self._world.cast(origins, rays, CAMERA_RANGE, seen_as).reshape(self.rays.shape[:2])
+
+
+class DepthCamera(Pinhole):
+    """The ideal camera: a ray for each pixel, with Gaussian noise."""
+
+    def __init__(
+        self, world: World, robot: Robot, settings: Camera, noise: float, random: np.random.Generator
+    ) -> None:
+        super().__init__(world, robot, settings)
+        self._noise, self._random = noise, random
 
     def read(self) -> Array:
         """(height, width, 3) points in the camera's frame, NaN where it sees nothing."""
-        depths = self._world.cast(self._origins, self._world_rays, CAMERA_RANGE).reshape(
-            *self._rays.shape[:2], 1
-        )
-        return self._rays * (
+        depths = self.lengths(self.world_from_camera)[..., None]
+        return self.rays * (
             np.where(np.isinf(depths), np.nan, depths) + self._random.normal(0.0, self._noise, depths.shape)
         )
 
@@ -74,9 +100,9 @@ class DepthCamera:
 class Replay:
     """A recorded cloud, the same at every frame."""
 
-    def __init__(self, settings: Recording) -> None:
-        self.rate = settings.rate
-        self.world_from_camera = poses.from_xyz_rpy(settings.xyz, settings.rpy)
+    def __init__(self, robot: Robot, settings: Recording) -> None:
+        self.rate, self.parent = settings.rate, robot.world_frame
+        self.world_from_camera = self.parent_from_camera = poses.from_xyz_rpy(settings.xyz, settings.rpy)
         self._points = read_pcd(Path(settings.file))
 
     def read(self) -> Array:

@@ -18,13 +18,15 @@ from leeway_sim.person import actor
 from leeway_sim.platform import ODOMETRY_RATE, MakePlant, Platform
 from leeway_sim.referee import Referee
 from leeway_sim.sensors import DepthCamera, Replay, SkinSensors
+from leeway_sim.stereo.camera import Shot, StereoCamera
 from leeway_sim.world import World
 
 LONGEST_TIMESTEP = 0.004
 REFEREE_RATE = 125.0
 #: The tracker's frames a second, and its noise over the scene's.
 TRACKER_RATE, TRACKER_NOISE = 30.0, 2.0
-CAMERA_TOPIC = "camera/points"
+CAMERA_TOPIC, DEPTH_TOPIC = "camera/points", "camera/depth/image_rect_raw"
+CAMERA_FRAME = "camera_optical_frame"
 
 
 class Frame(NamedTuple):
@@ -40,6 +42,8 @@ class Frame(NamedTuple):
     imus: Array | None = None
     #: (6,): a mobile base's place and twist.
     odometry: Array | None = None
+    #: The realistic camera's image, which was taken a while ago.
+    shot: Shot | None = None
 
 
 class Simulator:
@@ -63,15 +67,22 @@ class Simulator:
         self._motions = {obstacle.name: Motion(obstacle) for obstacle in scene.obstacles}
         random = np.random.default_rng(scene.seed)
         self._skin = (
-            SkinSensors(self.world, robot.settings.skin, scene.noise, random) if robot.sensors else None
+            SkinSensors(self.world, robot.settings.skin, scene.noise, random)
+            if robot.sensors and scene.skin
+            else None
         )
         self._skin_rate = robot.settings.skin.rate
-        self.camera: DepthCamera | Replay | None = None
+        self.camera: DepthCamera | StereoCamera | Replay | None = None
         recorded = None
-        if scene.camera:
-            self.camera = DepthCamera(self.world, scene.camera, scene.noise, random)
+        if scene.camera and scene.camera.kind == "realistic":
+            self.camera = StereoCamera(
+                self.world, robot, scene.camera, np.random.default_rng([scene.seed, 2])
+            )
+            self.camera.photograph(0.0)  # Compiles the kernels before the clock starts.
+        elif scene.camera:
+            self.camera = DepthCamera(self.world, robot, scene.camera, scene.noise, random)
         elif scene.recording:
-            self.camera = Replay(scene.recording)
+            self.camera = Replay(robot, scene.recording)
             recorded = poses.apply(self.camera.world_from_camera, self.camera.read())
         self.referee = Referee(self.world, recorded)
         self._periods, self._acted = 0, 0.0
@@ -111,17 +122,29 @@ class Simulator:
             self.referee.judge()
         if self.imus:
             self.imus.sample()
+        time = self._periods * self.period
+        ranges = self._skin.read() if self._skin and self.due(self._skin_rate) else None
+        points, shot = self._film(time)
         return Frame(
-            self._periods * self.period,
+            time,
             self.world.data.qpos.copy(),
-            self._skin.read() if self._skin and self.due(self._skin_rate) else None,
-            self.camera.read() if self.camera and self.due(self.camera.rate) else None,
+            ranges,
+            points,
             self._track() if self._tracked and self.due(TRACKER_RATE) else None,
             self.imus.read() if self.imus and self.due(imus.RATE) else None,
             self.platform.report()
             if self.platform and (self.due(ODOMETRY_RATE) or self._periods == 1)
             else None,
+            shot,
         )
+
+    def _film(self, time: float) -> tuple[Array | None, Shot | None]:
+        camera = self.camera
+        if not isinstance(camera, StereoCamera):
+            return camera.read() if camera and self.due(camera.rate) else None, None
+        if self.due(camera.rate):
+            camera.expose(time)
+        return None, camera.deliver(time)
 
     def _place_people(self) -> None:
         for name, person in self._actors.items():

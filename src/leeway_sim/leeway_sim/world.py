@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import xml.etree.ElementTree as ET
+from collections.abc import Container
 
 import mujoco
 import numpy as np
@@ -36,7 +37,7 @@ class World:
 
     def __init__(self, robot: Robot, scene: Scene, timestep: float) -> None:
         try:
-            spec, names = _robot_spec(robot)
+            spec, names, stand_ins = _robot_spec(robot)
             for sensor in robot.sensors:
                 spec.body(sensor).add_site(name=sensor)
             floor = robot.settings.floor
@@ -62,6 +63,7 @@ class World:
         self.data = mujoco.MjData(model)
         #: The link of each of the robot's geoms.
         self.links = {model.geom(f"link {index}").id: name for index, name in enumerate(names)}
+        self._stand_ins = {model.geom(f"capsule {index}").id: name for index, name in enumerate(stand_ins)}
         self.solid_geoms = [model.geom(f"solid {index}").id for index in range(len(self.solids))]
         parts = [model.geom(f"part {index}").id for index in range(len(scene.people) * len(skeleton.PARTS))]
         #: The geoms of each person's parts.
@@ -80,8 +82,12 @@ class World:
             self._places, self._turns = self._places.copy(), self._turns.copy()
         self.sensor_sites = np.array([model.site(sensor).id for sensor in robot.sensors], int)
         self._seen_as = np.where(model.geom_type == GEOM.mjGEOM_MESH, ray_kernels.UNSEEN, model.geom_type)
-        self.data.qpos[:] = scene.start
-        mujoco.mj_forward(model, self.data)
+        self.pose_arm(scene.start)
+
+    def pose_arm(self, q: Array) -> None:
+        """Put the joints there at once."""
+        self.data.qpos[:] = q
+        mujoco.mj_forward(self.model, self.data)
 
     def scale_masses(self, factor: float) -> None:
         """Make every link that many times as heavy as its description says."""
@@ -129,15 +135,23 @@ class World:
         """`scene_from_solid`."""
         return poses.from_xyz_rpy(self.position(solid), self.solids[solid].rpy)
 
-    def cast(self, origins: Array, rays: Array, cutoff: float) -> Array:
+    def seen_without(self, links: Container[str]) -> Array:
+        """What `cast` needs for rays to pass through those links."""
+        seen_as = self._seen_as.copy()
+        seen_as[[geom for geom, link in (self.links | self._stand_ins).items() if link in links]] = (
+            ray_kernels.UNSEEN
+        )
+        return seen_as
+
+    def cast(self, origins: Array, rays: Array, cutoff: float, seen_as: Array | None = None) -> Array:
         """(b, k): how far each unit ray of (b, k, 3) runs from its bundle's origin; Inf beyond `cutoff`."""
-        model, data = self.model, self.data
-        geoms = (self._seen_as, model.geom_size, model.geom_rbound, data.geom_xpos, data.geom_xmat)
+        model, data, kinds = self.model, self.data, self._seen_as if seen_as is None else seen_as
+        geoms = (kinds, model.geom_size, model.geom_rbound, data.geom_xpos, data.geom_xmat)
         return ray_kernels.cast_bundles(origins, rays, cutoff, *geoms)
 
 
-def _robot_spec(robot: Robot) -> tuple[mujoco.MjSpec, list[str]]:
-    """The robot, and the link of each collision shape.
+def _robot_spec(robot: Robot) -> tuple[mujoco.MjSpec, list[str], list[str]]:
+    """The robot, the link of each collision shape, and the link of each capsule that stands in for some.
 
     A mesh is judged as its convex hull. The sensors see the link's capsules in its place, since a hull may
     reach beyond those, and would then pass for an obstacle.
@@ -165,11 +179,15 @@ def _robot_spec(robot: Robot) -> tuple[mujoco.MjSpec, list[str]]:
                 place = {"pos": pose[:3, 3], "quat": np.roll(poses.quaternion_of(pose), 1)}
                 body.add_geom(name=name, type=SHAPES[shape.kind], size=size, mass=0.0, **place)
             names.append(link)
+    stand_ins = list[str]()
     for link, a, b, radius, _ in map(dataclasses.astuple, robot.settings.capsules):
         if any(shape.kind == "mesh" for shape in shapes[link]) or not shapes[link]:
-            ends = (*a, *np.add(b, (0, 0, 1e-5)))
-            spec.body(link).add_geom(type=GEOM.mjGEOM_CAPSULE, fromto=ends, size=(radius, 0, 0), mass=0.0)
-    return spec, names
+            name, ends = f"capsule {len(stand_ins)}", (*a, *np.add(b, (0, 0, 1e-5)))
+            spec.body(link).add_geom(
+                name=name, type=GEOM.mjGEOM_CAPSULE, fromto=ends, size=(radius, 0, 0), mass=0.0
+            )
+            stand_ins.append(link)
+    return spec, names, stand_ins
 
 
 def _add_solid(spec: mujoco.MjSpec, name: str, solid: Obstacle) -> None:

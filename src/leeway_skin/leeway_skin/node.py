@@ -45,14 +45,16 @@ class SkinNode(RobotNode):
         ]
         if not any(topics for _, _, topics in kinds):
             kinds = [(RangeArray, from_array, [RANGES_TOPIC])]
-        self._skin = Skin(self.robot, [topic for _, _, topics in kinds for topic in topics])
+        read = [topic for _, _, topics in kinds for topic in topics]
+        self.robot = parameters.with_sources(self, self.robot, read, all_there_are=False)
+        self._skin = Skin(self.robot, read, arrays=kinds[0][2])
         self._skin.compile()
         self._pacer = Pacer(self.robot.settings.skin.rate)
         self._points = self.create_publisher(PointCloud2, "skin/points", 2)
         self._joints = JointListener(self, self._skin.joints.add, polled=True)
-        for kind, read, topics in kinds:
+        for kind, reader, topics in kinds:
             for topic in topics:
-                self._listen(kind, topic, read)
+                self._listen(kind, topic, reader)
         listen_to_odometry(self, self._skin.odometry)
         listen_to_held(self, self._skin.hold)
         self.on_time_reset(self._skin.reset)

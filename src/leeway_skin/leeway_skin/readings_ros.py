@@ -47,12 +47,13 @@ def from_range(message: Range) -> Readings:
 
 
 def from_scan(message: LaserScan) -> Readings:
-    """A fan of thin beams."""
-    steps = np.arange(len(message.ranges))
+    """A fan of thin beams. A finite range below `range_min` is no touch: scanners send error codes so."""
+    steps, ranges = np.arange(len(message.ranges)), np.array(message.ranges, float)
+    ranges[np.isfinite(ranges) & ((ranges < message.range_min) | (ranges == 0))] = np.nan
     return Readings(
         (message.header.frame_id,) * len(steps),
         convert.seconds(message.header.stamp) + steps * message.time_increment,
-        np.array(message.ranges, float),
+        ranges,
         0.0,
         message.range_min,
         message.range_max,

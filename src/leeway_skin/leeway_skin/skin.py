@@ -1,6 +1,6 @@
 """Turns the readings of any number of topics into one cloud."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -12,7 +12,7 @@ from leeway_model.held import Held
 from leeway_model.joint_history import JointHistory
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.timing import FUTURE, FUTURE_TOLERANCE, age_fault
+from leeway_model.timing import FUTURE, FUTURE_TOLERANCE, Freshness
 from leeway_skin.beams import Beams, Mounts, Readings
 from leeway_skin.memory import Memory
 
@@ -24,11 +24,13 @@ MAX_WAITING = 16
 
 @dataclass
 class _Input:
+    freshness: Freshness
     waiting: deque[Readings] = field(default_factory=lambda: deque(maxlen=MAX_WAITING))
     mounts: Mounts | None = None
     #: When each sensor last gave a valid reading.
     valid_at: Array = field(default_factory=lambda: np.empty(0))
-    stamp: float | None = None
+    #: The same for each frame that later messages have left out.
+    left_out: dict[str, Array] = field(default_factory=dict)
     #: Where a mobile base was then.
     fixed_from_root: Array | None = None
     beams: list[Beams] = field(default_factory=list)
@@ -38,11 +40,12 @@ class _Input:
 class Skin:
     """Give it joint states through `joints` and readings through `observe`; ask `faults`, then `cloud`.
 
-    On a mobile base it needs `odometry` too, so that remembered hits stay where they were.
+    The topics among `arrays` carry the robot's whole skin. On a mobile base it needs `odometry` too, so that
+    remembered hits stay where they were.
     """
 
-    def __init__(self, robot: Robot, topics: Sequence[str]) -> None:
-        self._robot, self._topics = robot, topics
+    def __init__(self, robot: Robot, topics: Sequence[str], arrays: Sequence[str] = (RANGES_TOPIC,)) -> None:
+        self._robot, self._topics, self._arrays = robot, topics, arrays
         self._stale_after = robot.settings.safety.stale_after
         self.joints = JointHistory(self._stale_after)
         self.odometry = robot.new_odometry()
@@ -50,7 +53,11 @@ class Skin:
 
     def reset(self) -> None:
         """Forget all readings, as when the clock jumps back."""
-        self._inputs = {topic: _Input() for topic in self._topics}
+        source = self._robot.settings.source
+        self._inputs = {
+            topic: _Input(Freshness(source(topic).stale_after, self._stale_after)) for topic in self._topics
+        }
+        self._unheard: list[str] = []
         self._memory = Memory(self._robot.settings.skin.memory)
 
     def compile(self) -> None:
@@ -90,7 +97,7 @@ class Skin:
                 try:
                     if self._should_wait(readings, now):
                         break
-                    self._place(source, readings)
+                    self._place(source, readings, now)
                 except InputError as error:
                     self.refuse(topic, str(error))
                 source.waiting.popleft()
@@ -98,27 +105,29 @@ class Skin:
     def faults(self, now: float) -> list[str]:
         """Why the cloud cannot be trusted."""
         faults = [
-            source.problem or age_fault(topic, source.stamp, now, self._stale_after)
-            for topic, source in self._inputs.items()
+            source.problem or source.freshness.fault(topic, now) for topic, source in self._inputs.items()
         ]
-        blind, total = self.blind(now), sum(len(source.valid_at) for source in self._inputs.values())
+        blind, total = self.blind(now), len(self._unheard)
+        for source in self._inputs.values():
+            total += len(source.valid_at) + sum(map(len, source.left_out.values()))
         if not any(faults) and len(blind) > self._robot.settings.skin.max_blind * total:
             faults.append(f"{len(blind)} of {total} sensors give no valid reading, such as {blind[0]}")
         return list(filter(None, faults))
 
     def blind(self, now: float) -> list[str]:
-        """The frames of the sensors with no recent valid reading."""
-        return [
-            source.mounts.frames[index]
-            for source in self._inputs.values()
-            if source.mounts
-            for index in np.flatnonzero(now - source.valid_at > self._stale_after)
-        ]
+        """The frame of each beam with no recent valid reading, whether or not the messages have it."""
+        blind = []
+        for source in self._inputs.values():
+            oldest, frames = now - source.freshness.limit, source.mounts.frames if source.mounts else ()
+            blind += [frames[index] for index in np.flatnonzero(source.valid_at < oldest)]
+            for frame, valid_at in source.left_out.items():
+                blind += [frame] * np.count_nonzero(valid_at < oldest)
+        return blind + self._unheard
 
     def cloud(self) -> tuple[float, Array, Array]:
         """The stamp up to which every topic is included, the points (n, 3), and their strength (n,)."""
-        oldest = min(self._inputs.values(), key=lambda source: source.stamp or 0.0)
-        points, strength = self._memory.recall(stamp := oldest.stamp or 0.0)
+        oldest = min(self._inputs.values(), key=lambda source: source.freshness.stamp or 0.0)
+        points, strength = self._memory.recall(stamp := oldest.freshness.stamp or 0.0)
         if oldest.fixed_from_root is not None:
             points = poses.apply(poses.inverse(oldest.fixed_from_root), points)
         return stamp, points, strength
@@ -133,10 +142,29 @@ class Skin:
             raise InputError(FUTURE)
         return (newest is None or newest[0] < last - SAME_TIME) and now - last < self._stale_after / 2
 
-    def _place(self, source: _Input, readings: Readings) -> None:
-        if source.mounts is None or source.mounts.frames != readings.frames:
-            source.mounts = Mounts(self._robot, readings.frames)
-            source.valid_at = np.full(len(readings.frames), -np.inf)
+    def _remount(self, source: _Input, frames: tuple[str, ...]) -> Mounts:
+        """A topic's messages now have other frames. Those that have gone are still missed."""
+        mounts, before = Mounts(self._robot, frames), source.mounts.frames if source.mounts else ()
+        known = source.left_out | {
+            frame: source.valid_at[beams] for frame, beams in _by_frame(before).items()
+        }
+        source.mounts, source.valid_at = mounts, np.full(len(frames), -np.inf)
+        for frame, beams in _by_frame(frames).items():
+            source.valid_at[beams] = known.pop(frame, np.array(-np.inf)).max()
+        source.left_out = known
+        heard, zones = set(), 0
+        for topic, each in self._inputs.items():
+            own = Counter(each.mounts.frames if each.mounts else ())
+            heard |= {*own, *each.left_out}
+            if topic in self._arrays:
+                zones = max([zones, *(own[sensor] for sensor in self._robot.sensors)])
+        self._unheard = [sensor for sensor in self._robot.sensors if sensor not in heard] * zones
+        return mounts
+
+    def _place(self, source: _Input, readings: Readings, now: float) -> None:
+        mounts = source.mounts
+        if mounts is None or mounts.frames != readings.frames:
+            mounts = self._remount(source, readings.frames)
         first = float(readings.stamps.min())
         slots = np.floor((readings.stamps - first) / SAME_TIME)
         placed = []
@@ -146,10 +174,18 @@ class Skin:
             q = self.joints.at(stamp)
             if q is None:
                 raise InputError("there is no joint state at the readings' stamp")
-            placed.append(source.mounts.place(readings, chosen, q))
+            placed.append(mounts.place(readings, chosen, q))
             self._memory.add(
                 placed[-1].moved(self.odometry.fixed_from_root(stamp)) if self.odometry else placed[-1], stamp
             )
             source.valid_at[chosen[np.isfinite(placed[-1].lengths)]] = stamp
         source.fixed_from_root = self.odometry.fixed_from_root(first) if self.odometry else None
-        source.stamp, source.beams, source.problem = first, placed, ""
+        source.beams, source.problem = placed, ""
+        source.freshness.heard(first, now)
+
+
+def _by_frame(frames: Sequence[str]) -> dict[str, list[int]]:
+    beams: dict[str, list[int]] = {}
+    for index, frame in enumerate(frames):
+        beams.setdefault(frame, []).append(index)
+    return beams

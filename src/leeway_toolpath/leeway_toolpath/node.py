@@ -6,15 +6,12 @@ import time
 from collections import deque
 from collections.abc import Sequence
 from concurrent import futures
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 from leeway_msgs.srv import OptimizeToolpath
 from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.subscription import Subscription
 from rclpy.task import Future
-from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import Marker
 
 from leeway_model import poses
@@ -24,7 +21,7 @@ from leeway_model.poses import Array
 from leeway_model.settings import within
 from leeway_model.solids import Obstacle, Region, moved
 from leeway_model.timing import age_fault
-from leeway_ros import clouds, convert, parameters
+from leeway_ros import parameters
 from leeway_ros.frames import listen_to_frames, world_from_frame
 from leeway_ros.held import listen_to_held
 from leeway_ros.joints import JointListener
@@ -34,7 +31,7 @@ from leeway_ros.running import run_node
 from leeway_toolpath import messages_ros
 from leeway_toolpath.optimiser import Optimiser
 from leeway_toolpath.path import NoMotion, Toolpath
-from leeway_toolpath.surroundings import without_robot
+from leeway_toolpath.snapshot_ros import Snapshot
 
 PERIOD = 0.05
 #: How long a request waits for the joint states and clouds that it needs, in seconds.
@@ -48,12 +45,8 @@ class _Job:
     request: OptimizeToolpath.Request
     answered: Future
     began: float | None = None
-    clouds: dict[str, PointCloud2] = field(default_factory=dict)
-    subscriptions: list[Subscription] = field(default_factory=list)
+    snapshot: Snapshot | None = None
     work: futures.Future[OptimizeToolpath.Response] | None = None
-
-    def keep(self, topic: str, cloud: PointCloud2) -> None:
-        self.clouds[topic] = cloud
 
 
 class ToolpathNode(RobotNode):
@@ -62,6 +55,8 @@ class ToolpathNode(RobotNode):
     def __init__(self) -> None:
         super().__init__("toolpath", "distance", "safety")
         self._topics = parameters.names(self, "clouds", "The PointCloud2 topics that avoid_sensed uses")
+        self._images = parameters.names(self, "depth_images", "The depth Image topics that it uses")
+        self.robot = parameters.with_sources(self, self.robot, [], all_there_are=False)
         self._known, self._regions = parameters.scene(self, self.robot)
         self._odometry = self.robot.new_odometry()
         listen_to_odometry(self, self._odometry)
@@ -114,19 +109,17 @@ class ToolpathNode(RobotNode):
         request, frame = job.request, job.request.path.header.frame_id
         if job.began is None:
             job.began = time.monotonic()
-            if request.avoid_sensed and not self._topics:
-                raise InputError("avoid_sensed: there is no skin and no cloud topic")
-            for topic in self._topics if request.avoid_sensed else ():
-                job.subscriptions.append(self.listen_as_offered(PointCloud2, topic, partial(job.keep, topic)))
+            if request.avoid_sensed and not (self._topics or self._images):
+                raise InputError("avoid_sensed: there is no skin and no cloud topic or depth image")
+            if request.avoid_sensed:
+                job.snapshot = Snapshot(self, self._topics, self._images)
         try:
             moves = self.robot.chain.links.get(frame.lstrip("/"), (0,))[0] > 0
             q = self._current() if moves or request.start_from_current else None
             place = self.robot.configuration("home") if q is None else q
             with within("path"):
                 world_from_work = world_from_frame(self._frames, self.robot, frame, None, place)
-            sensed = [
-                self._points(topic, job.clouds.get(topic)) for topic in self._topics * request.avoid_sensed
-            ]
+            sensed = job.snapshot.points(self._history, self._frames) if job.snapshot else []
             solids = self._solids()
         except InputError:
             if time.monotonic() < job.began + INPUT_WAIT:
@@ -150,25 +143,9 @@ class ToolpathNode(RobotNode):
             raise InputError(fault)
         return newest[1]
 
-    def _points(self, topic: str, message: PointCloud2 | None) -> Array:
-        stamp = convert.seconds(message.header.stamp) if message else None
-        fault = age_fault(topic, stamp, self.now(), self.robot.settings.safety.stale_after + PERIOD)
-        if fault or message is None or stamp is None:
-            raise InputError(fault)
-        with within(topic):
-            if not message.header.frame_id:
-                raise InputError("the cloud has no frame_id")
-            if (q := self._history.at(stamp)) is None:
-                raise InputError("there is no joint state at the cloud's stamp")
-            world_from_cloud = world_from_frame(self._frames, self.robot, message.header.frame_id, stamp, q)
-            with np.errstate(invalid="ignore"):
-                return without_robot(
-                    poses.apply(world_from_cloud, clouds.read_cloud(message).points), self.robot, q
-                )
-
     def _stop_listening(self, job: _Job) -> None:
-        while job.subscriptions:
-            self.destroy_subscription(job.subscriptions.pop())
+        if job.snapshot:
+            job.snapshot.close()
 
     def _check_leaving(self, *_: object) -> None:
         if self._leaving:

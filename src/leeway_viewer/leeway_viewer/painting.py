@@ -7,11 +7,18 @@ import viser
 
 from leeway_model import poses
 from leeway_model.poses import Array
-from leeway_viewer.picture import SKIN_POINTS, Drawing, Key, Label, Lines, Mesh, Points, Solid
+from leeway_viewer import picture
+from leeway_viewer.picture import Drawing, Key, Label, Lines, Mesh, Points, Solid
 
 BACKGROUND = np.array([0.14, 0.16, 0.2])
-SKIN_COLOUR = np.array([1.0, 0.84, 0.35])
-CLOUD_COLOUR = np.array([0.59, 0.67, 0.92])
+#: Each topic's colour of points, and their size for an arm of 1 m. Any other topic's are a camera's.
+POINT_STYLES = {
+    picture.SKIN_POINTS: (np.array([1.0, 0.84, 0.35]), 0.009),
+    picture.CAMERA_POINTS: (np.array([0.59, 0.67, 0.92]), 0.004),
+    picture.OBSTACLE_POINTS: (np.array([0.95, 0.95, 0.95]), 0.007),
+    picture.MEMORY_POINTS: (np.array([0.8, 0.35, 0.95]), 0.012),
+    picture.REMOVED_POINTS: (np.array([0.3, 0.55, 0.45]), 0.004),
+}
 #: The length that the robot's reach takes in a modest window, in pixels.
 REACH_PIXELS = 450
 MAX_LABEL = 120
@@ -77,7 +84,7 @@ def paint(scene: viser.SceneApi, path: str, key: Key, drawing: Drawing, node: An
     elif isinstance(drawing, Lines):
         node = _lines(scene, path, drawing, node, reach)
     else:
-        node = _points(scene, path, drawing, node, reach, skin=key.topic == SKIN_POINTS)
+        node = _points(scene, path, drawing, node, reach, key.topic)
     place(node, drawing.pose)
     return node
 
@@ -97,13 +104,14 @@ def _lines(scene: viser.SceneApi, path: str, lines: Lines, node: Any, reach: flo
     return node
 
 
-def _points(scene: viser.SceneApi, path: str, points: Points, node: Any, reach: float, *, skin: bool) -> Any:
-    colours = _faded(SKIN_COLOUR if skin else CLOUD_COLOUR, 0.4 + 0.6 * points.strengths[:, None])
+def _points(scene: viser.SceneApi, path: str, points: Points, node: Any, reach: float, topic: str) -> Any:
+    colour, size = POINT_STYLES.get(topic, POINT_STYLES[picture.CAMERA_POINTS])
+    colours = _faded(colour, 0.4 + 0.6 * points.strengths[:, None])
     node = node or scene.add_point_cloud(
         path,
         points.places,
         colours,
-        point_size=(0.009 if skin else 0.004) * reach**0.7,
+        point_size=size * reach**0.7,
         point_shape="circle",
         point_shading="flat",
         precision="float32",

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from leeway_model.clearances import MEMORY_TOPIC, REMOVED_TOPIC, SENSED_TOPIC
 from leeway_model.poses import Array
 
 Colour = tuple[float, float, float, float]
@@ -13,12 +14,15 @@ Shape = Literal["box", "cylinder", "sphere"]
 
 SKIN_POINTS = "skin/points"
 CAMERA_POINTS = "camera/points"
+OBSTACLE_POINTS, MEMORY_POINTS, REMOVED_POINTS = SENSED_TOPIC, MEMORY_TOPIC, REMOVED_TOPIC
 SKIN_MARKERS = "skin/markers"
 DISTANCE_MARKERS = "distance/markers"
 CONTROLLER_MARKERS = "controller/markers"
 TOOLPATH_MARKERS = "toolpath/markers"
 BASE_MARKERS = "base/markers"
 SIM_MARKERS = "sim/markers"
+
+CLOUD_TOPICS = (SKIN_POINTS, CAMERA_POINTS, OBSTACLE_POINTS, MEMORY_POINTS, REMOVED_POINTS)
 
 MAX_POINTS_SHOWN = 15_000
 

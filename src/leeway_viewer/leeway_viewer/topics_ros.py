@@ -44,7 +44,7 @@ class Topics:
     def __init__(self, node: RobotNode) -> None:
         self._node = node
         extra = parameters.names(node, "clouds", "More PointCloud2 topics to show")
-        self._cloud_topics = list(dict.fromkeys([picture.SKIN_POINTS, picture.CAMERA_POINTS, *extra]))
+        self._cloud_topics = list(dict.fromkeys([*picture.CLOUD_TOPICS, *extra]))
         self._frames: Frames | None = None
         self._subscriptions: list[Any] = []
         self._odometry = node.robot.new_odometry()

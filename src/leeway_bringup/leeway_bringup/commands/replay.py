@@ -3,7 +3,7 @@
 import argparse
 import csv
 import io
-from collections import Counter, deque
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from leeway_bringup.stopping import StopRequest
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
 from leeway_distance.inputs_ros import Inputs
 from leeway_model import skeleton
-from leeway_model.clearances import SENSED_TOPIC, Clearances
+from leeway_model.clearances import MEMORY_TOPIC, REMOVED_TOPIC, SENSED_TOPIC, Clearances
 from leeway_model.cloud import Cloud
 from leeway_model.depth import info_topic
 from leeway_model.errors import InputError
@@ -35,7 +35,6 @@ RANGE_READERS = {
     "Range": readings_ros.from_range,
     "LaserScan": readings_ros.from_scan,
 }
-MAX_WAITING = 1000
 
 
 class Replay:
@@ -44,19 +43,18 @@ class Replay:
     def __init__(self, bag: Bag, robot: Robot, scene: Scene, namespace: str) -> None:
         self._robot, self._types, self._frames = robot, bag.types, MessageFrames()
         self._ranges = [topic for kind in RANGE_READERS for topic in bag.topics(kind, namespace)]
-        own = (f"/{SKIN_TOPIC}", f"/{SENSED_TOPIC}")
+        own = tuple(f"/{topic}" for topic in (SKIN_TOPIC, SENSED_TOPIC, MEMORY_TOPIC, REMOVED_TOPIC))
         clouds = [t for t in bag.topics("PointCloud2", namespace) if not t.endswith(own)]
         images = [t for t in bag.topics("Image", namespace) if "depth" in t]
         self._infos = {info_topic(topic): topic for topic in images}
         people = bag.topics("SkeletonArray", namespace)
         if not (self._ranges or clouds or images or people):
             raise InputError(f"the bag has no range, cloud, depth or people topic in {namespace}")
-        self._skin = Skin(robot, self._ranges)
+        self._skin = Skin(robot, self._ranges, bag.topics("RangeArray", namespace))
         self._distance = Distance(
             robot, [SKIN_TOPIC] * bool(self._ranges) + clouds + images, scene.known, scene.regions
         )
         self._inputs = Inputs(self._distance, lambda *where: world_from_frame(self._frames, robot, *where))
-        self._waiting: deque[tuple[str, Any]] = deque(maxlen=MAX_WAITING)
         self._positions, self._measured_at = dict.fromkeys(robot.joint_names, np.nan), -np.inf
         kinds = ("JointState", "HeldShapeArray", *["Odometry"] * bool(robot.settings.mobile))
         others = [topic for kind in kinds for topic in bag.topics(kind, namespace)]
@@ -88,19 +86,18 @@ class Replay:
             except InputError as error:
                 self._skin.refuse(topic, str(error))
         else:
-            self._waiting.append((skeleton.TOPIC if kind == "SkeletonArray" else topic, message))
+            self._inputs.receive(skeleton.TOPIC if kind == "SkeletonArray" else topic, message)
 
     def _advance(self, now: float) -> None:
         q, skin, distance = np.array(list(self._positions.values())), self._skin, self._distance
         if now < self._measured_at - 1.0:  # The clock was set back.
             skin.reset()
-            distance.reset()
-            self._waiting.clear()
+            self._inputs.reset()
         skin.joints.add(now, q)
         distance.joints.add(now, q)
         if abs(now - self._measured_at) < HEARTBEAT or not np.isfinite(q).all():
             return
-        self._measured_at, patience = now, self._robot.settings.safety.stale_after / 2
+        self._measured_at = now
         skin.update(now)
         if self._ranges:
             try:
@@ -110,11 +107,7 @@ class Replay:
                 distance.observe(SKIN_TOPIC, stamp, Cloud.of(points), np.eye(4))
             except InputError as error:
                 distance.refuse(SKIN_TOPIC, str(error))
-        for _ in range(len(self._waiting)):
-            topic, message = self._waiting.popleft()
-            age = now - convert.seconds(message.header.stamp)
-            if -patience < age < 0 or not self._inputs.take(topic, message, now, age < patience):
-                self._waiting.append((topic, message))
+        self._inputs.advance(now)
         found = distance.clearances(now)
         self.results.append(
             Clearances(

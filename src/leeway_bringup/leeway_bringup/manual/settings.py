@@ -23,6 +23,7 @@ ROBOT = {
     "`skin`": robot_settings.SkinSettings,
     "`skin.rings`, each": robot_settings.RingSettings,
     "`distance`": robot_settings.DistanceSettings,
+    "`sources`, each": robot_settings.SourceSettings,
     "`people`": robot_settings.PeopleSettings,
     "`controller`": robot_settings.ControllerSettings,
     "`safety`": robot_settings.SafetySettings,

@@ -23,7 +23,9 @@ def plan(robot: Robot, space: Space, start: Array, goal: Array, seed: int) -> Ar
     at_tool, floor = np.ones(1, bool), robot.settings.floor
 
     def gap(a: Array, b: Array) -> float:
-        return space_kernels.outer_gap(space, np.array([[a, b]]), np.zeros(1), at_tool, 1.0)
+        return space_kernels.outer_gap(
+            space, np.array([[a, b]]), np.zeros(1), space.bodies.max(keepdims=True), at_tool, 1.0
+        )
 
     radius = min(robot.body.radii[-1] + space.need, 0.99 * gap(start, start), 0.99 * gap(goal, goal))
 

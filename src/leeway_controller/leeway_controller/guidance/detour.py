@@ -17,6 +17,8 @@ from leeway_model.robot import Robot
 PAUSE, CHECK_PERIOD = 1.0, 0.5
 #: A plan is taken up no sooner than this, so that a run in one process does not get it for nothing.
 LEAST_WAIT = 0.1
+#: An arm that is still stuck after this many ways round is not being helped by them.
+FRUITLESS_PLANS = 3
 
 
 class Detour(Guide, ABC):
@@ -68,6 +70,7 @@ class Detour(Guide, ABC):
         self._route, self._planning, self._checking, self._progress = route, None, None, Progress()
         self._next, self._since_plan, self._since_check = int(bool(route)), 0.0, 0.0
         self.excuse = "; no way round led there" if route else "; found no way round"
+        self.baffled = route is None or self._plans > FRUITLESS_PLANS
 
     def _closed(self, state: State, route: Route) -> bool:
         if self._checking and self._checking.done():

@@ -18,6 +18,8 @@ class Guide:
     activity = ""
     #: Whether it is planning or on its way, so that the goal's patience should not run out.
     busy = False
+    #: Whether it has found no way, or only ways that led nowhere.
+    baffled = False
     #: What to add to the message of a goal that gives up.
     excuse = ""
     #: (k, 3): where it means to take the tool.

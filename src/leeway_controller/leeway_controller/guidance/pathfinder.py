@@ -12,11 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from leeway_controller.guidance import cartesian_rrt, space_kernels, tree_kernels
+from leeway_controller.guidance.lookout import Lookout
 from leeway_controller.guidance.space import Space, make_space
 from leeway_controller.hierarchy import named_tasks
 from leeway_controller.state import Target
 from leeway_model import poses
 from leeway_model.errors import InputError
+from leeway_model.foot import Foot
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.solids import Obstacle, Region, moved
@@ -49,10 +51,13 @@ class _Snapshot(NamedTuple):
     robot: Robot
     known: Sequence[Obstacle]
     regions: Sequence[Region]
+    foot: Foot
 
 
 def _space(then: _Snapshot, start: Array, points: Array) -> Space:
     space = make_space(then.robot, start, then.known, then.regions, points[np.abs(points).max(axis=1) < 1e4])
+    if (excused := then.foot.excused(space.points)) is not None:
+        space = space._replace(excused=excused)
     gap = space_kernels.measure(space, start, start, then.robot.settings.distance.range)[0]
     return space._replace(start_gap=gap - 1e-6)
 
@@ -73,7 +78,8 @@ class Pathfinder:
         regions: Sequence[Region] = (),
         submit: Callable[..., Future[Any]] = _at_once,
     ) -> None:
-        self._robot, self._known, self._regions, self._submit = robot, known, regions, submit
+        self._robot, self.known, self._regions, self._submit = robot, known, regions, submit
+        self.foot, self.lookout = Foot(robot), Lookout(robot)
         #: Where a mobile base is among the known obstacles and the regions.
         self.odometry = robot.new_odometry()
         #: (n, 3) each: the thinned cloud, and the points of the latest clearances.
@@ -107,12 +113,12 @@ class Pathfinder:
         return self._submit(self._check, self._snapshot(), start, corners, points)
 
     def _snapshot(self) -> _Snapshot:
-        known, regions = self._known, self._regions
+        known, regions = self.known, self._regions
         if self.odometry:
             with contextlib.suppress(InputError):  # Without odometry there is a fault, and so no goal.
                 root_from_fixed = poses.inverse(self.odometry.fixed_from_root(None))
                 known, regions = moved(known, root_from_fixed), moved(regions, root_from_fixed)
-        return _Snapshot(copy.copy(self._robot), known, regions)
+        return _Snapshot(copy.copy(self._robot), known, regions, self.foot)
 
     def _check(self, then: _Snapshot, start: Array, corners: Array, points: Array) -> bool:
         space, checks = _space(then, start, points), np.zeros(1, np.int64)

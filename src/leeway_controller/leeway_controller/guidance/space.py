@@ -42,6 +42,8 @@ class Space(NamedTuple):
     #: Points by block, whether each lies in a region, where each block starts, and their centres and radius.
     points: Array
     approachable: Array
+    #: How many bodies from the first pass over each point, as `Foot.excused` gives it.
+    excused: Array
     starts: Array
     centres: Array
     block_radius: float
@@ -92,6 +94,7 @@ def make_space(
         shape_arrays([region.box for region in regions])[1:],
         points,
         np.zeros(len(points), bool) if approachable is None else approachable,
+        np.zeros(len(points), np.int64),
         np.append(starts, len(points)),
         (cells[order][starts] + 0.5) * size,
         size * 3**0.5 / 2,

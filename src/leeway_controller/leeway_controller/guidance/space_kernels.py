@@ -53,7 +53,9 @@ def _from_axis(segments: Array, c: int, points: Array, p: int) -> float:
 
 
 @kernel
-def outer_gap(space: Space, segments: Array, radii: Array, at_tool: Array, limit: float) -> float:
+def outer_gap(
+    space: Space, segments: Array, radii: Array, bodies: Array, at_tool: Array, limit: float
+) -> float:
     """The least gap, up to `limit`, from capsules (m, 2, 3) to the shapes and points."""
     (kinds, poses, halves), points, centres = space.shapes, space.points, space.centres
     gap = shape_kernels.least_gaps(
@@ -63,7 +65,7 @@ def outer_gap(space: Space, segments: Array, radii: Array, at_tool: Array, limit
         for block in range(len(centres)):
             if _from_axis(segments, c, centres, block) - space.block_radius - radii[c] < gap:
                 for p in range(space.starts[block], space.starts[block + 1]):
-                    if not (at_tool[c] and space.approachable[p]):
+                    if bodies[c] > space.excused[p] and not (at_tool[c] and space.approachable[p]):
                         gap = min(gap, _from_axis(segments, c, points, p) - radii[c])
     return gap
 
@@ -96,7 +98,8 @@ def measure(space: Space, q: Array, step: Array, limit: float) -> tuple[float, f
                     - twists[j, 3 + w] * segments[c, end, u]
                 ) ** 2
             fastest = max(fastest, square)
-    return outer_gap(space, segments, space.outer_radii, space.at_tool, limit), spare, np.sqrt(fastest)
+    gap = outer_gap(space, segments, space.outer_radii, space.bodies, space.at_tool, limit)
+    return gap, spare, np.sqrt(fastest)
 
 
 @kernel

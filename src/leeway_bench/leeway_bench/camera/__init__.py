@@ -1,0 +1,1 @@
+"""`leeway bench camera`: episodes with a realistic camera alone, and real frames."""

@@ -1,0 +1,43 @@
+"""The real frames of an xArm7, and that arm as `leeway add-robot` makes it."""
+
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import yaml
+from PIL import Image
+
+from leeway_model.depth import Calibration
+from leeway_model.paths import share_dir
+from leeway_model.poses import Array
+
+FOLDER = share_dir().parent / "shared" / "data" / "xarm7_realsense"
+URDF, TOOL = "cmeel.prefix/share/example-robot-data/robots/xarm_description/urdf/xarm7.urdf", "link_eef"
+
+
+class Recording(NamedTuple):
+    """Depths (height, width) in millimetres and the joints for each, from a camera that stands still."""
+
+    depths: list[Array]
+    joints: list[Array]
+    calibration: Calibration
+    world_from_camera: Array
+
+
+def read_recording(folder: Path = FOLDER) -> Recording | None:
+    """None if the outside data is not beside the checkout."""
+    if not (folder / "frames.yaml").is_file():
+        return None
+    index = yaml.safe_load((folder / "frames.yaml").read_text())
+    return Recording(
+        [np.array(Image.open(folder / frame["depth"]), np.uint16) for frame in index["frames"]],
+        [np.array(frame["joints"]) for frame in index["frames"]],
+        Calibration(index["width"], index["height"], tuple(index["k"])),
+        np.array(index["world_from_optical"]),
+    )
+
+
+def xarm7_description() -> Path | None:
+    """In PyPI's example-robot-data, if that is installed."""
+    return next(filter(Path.is_file, (Path(folder, URDF) for folder in sys.path)), None)

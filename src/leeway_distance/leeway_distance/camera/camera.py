@@ -1,0 +1,171 @@
+"""Takes one sensor's frames through the self-filter and the evidence into its memory."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from leeway_distance.camera import glimpse_kernels
+from leeway_distance.camera.blindness import Sight
+from leeway_distance.camera.evidence import History
+from leeway_distance.camera.glimpse import Glimpse
+from leeway_distance.camera.memory import Memory
+from leeway_model import poses
+from leeway_model.depth import TOO_CLOSE, DepthImage
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.robot_settings import SourceSettings
+from leeway_model.sensing.filter_kernels import FAR, ROBOT
+from leeway_model.sensing.range_image import SIGMAS, RangeImage, Samples, range_image
+from leeway_model.sensing.self_filter import Scenery, SelfFilter, is_a_view
+
+#: The ranges of a sensor that stands still are averaged over this long, in seconds.
+SMOOTHING = 0.3
+#: It stands still while no entry of its pose has changed by more than this.
+SAME_POSE = 0.002
+#: At most this many pixels that say "too close" are looked at.
+CLOSE_SAMPLES = 200
+
+
+class Exposure(NamedTuple):
+    """When a frame was taken, and where the arm and the sensor were."""
+
+    stamp: float
+    q: Array
+    world_from_sensor: Array
+    #: The identity, but on a mobile base.
+    fixed_from_world: Array
+
+    @property
+    def pose(self) -> Array:
+        """The sensor's, in the fixed frame."""
+        return self.fixed_from_world @ self.world_from_sensor
+
+
+class Camera:
+    """A depth camera or a lidar. Its points are in the fixed frame."""
+
+    def __init__(self, robot: Robot, settings: SourceSettings) -> None:
+        self._robot, self._settings, self._filter = robot, settings, SelfFilter(robot, settings)
+        self.sight = Sight(settings)
+        self._last: tuple[Exposure, Scenery] | None = None
+        self._stance, self._stood_at, self._frames_stood = -1, np.full((4, 4), np.inf), 0
+        self._held = robot.held
+        #: Whether a frame has looked like a view from the sensor.
+        self.has_seen = False
+        self.forget()
+
+    def forget(self) -> None:
+        """Drop all that it has seen. The next frame counts as the first."""
+        self.memory = Memory(self._robot.settings.distance.voxel, self._settings.forget_after)
+        self._history = History()
+        self._shown: tuple[RangeImage, Array, Array] | None = None
+        #: (k, 3): the places that something has just come to or left.
+        self.changes: Array = np.empty((0, 3))
+
+    @property
+    def glimpse(self) -> Glimpse | None:
+        """The newest frame."""
+        return self._history.last
+
+    def removed(self) -> Array:
+        """(n, 3): what the newest frame showed of the robot, and of what that hides."""
+        if self._shown is None:
+            return np.empty((0, 3))
+        image, kinds, pose = self._shown
+        return poses.apply(pose, image.points[kinds == ROBOT])
+
+    def observe(self, samples: Samples, exposure: Exposure) -> Array | None:
+        """Take in a frame, and return the obstacles (n, 3) in view. None if it is no view from the sensor."""
+        last, despeckle = self.glimpse, self._filter.despeckles(samples)
+        image = range_image(samples, self._settings.noise, despeckle, last.lattice if last else None)
+        self.has_seen = self.has_seen or is_a_view(samples, image)
+        if not self.has_seen:
+            return None
+        scenery, pose = self._scenery(exposure), exposure.pose
+        kinds, cells, gaps = self._filter.apply(image, scenery, despeckle)
+        self.sight.learn(image, (kinds >= FAR) & (kinds != ROBOT), pose)
+        self._shown = (image, kinds, pose)
+        smoothed = self._smoothed(image, exposure)
+        now = Glimpse(exposure.stamp, pose, self._stance, image._replace(ranges=smoothed), kinds)
+        now.allow_for(self._settings, scenery, roving=self._stance > 0)
+
+        measured = poses.apply(pose, image.points[cells])
+        voxel = self._robot.settings.distance.voxel
+        leaders, followed = glimpse_kernels.voxel_leaders(measured, gaps, kinds[cells], voxel)
+        owners = np.zeros(len(kinds), np.int64)
+        owners[cells], cells, measured = followed, cells[leaders], measured[leaders]
+        stretch = smoothed.reshape(-1)[cells] / image.ranges.reshape(-1)[cells]
+        points = pose[:3, 3] + stretch[:, None] * (measured - pose[:3, 3])
+        evidence = self._history.weigh(now, points, kinds[cells])
+        points = np.where(evidence.arrived[:, None], measured, points)  # The average trails what moves.
+
+        watching = last is not None and self._stance == 0 and self.sight.as_usual
+        silence = min(now.stamp - last.stamp, SMOOTHING) if last and watching else 0.0
+        self.memory.update(now, points, evidence, owners, silence)
+        self._tidy(exposure)
+        self.changes = evidence.changes
+        return points[evidence.counts]
+
+    def too_close(self, exposure: Exposure) -> bool:
+        """Whether it is blind only because it has come too close to the floor or to what it has seen."""
+        settings = self._robot.settings
+        return self.sight.too_close(
+            exposure.pose, settings.floor, self.memory.points, settings.distance.voxel
+        )
+
+    def intruders(self, image: DepthImage, exposure: Exposure) -> Array:
+        """(n, 3): points just ahead, where pixels say "too close" and nothing known is to blame."""
+        close = (
+            np.flatnonzero(image.depths == -np.inf) if image.depths.dtype.kind == "f" else np.empty(0, int)
+        )
+        if not len(close):
+            return np.empty((0, 3))
+        rays = image.lens.rays.reshape(-1, 3)[close[:: -(-len(close) // CLOSE_SAMPLES)]]
+        settings, scenery = self._robot.settings, Scenery.at_rest(self._robot, *exposure[1:3])
+        known = self.sight.met(
+            rays, exposure.pose, settings.floor, self.memory.points, settings.distance.voxel
+        )
+        known |= self._filter.offsets(np.ascontiguousarray(self.sight.reach * rays.T), scenery, 0.0)[1] < 1
+        if known.mean() > 0.5:
+            return np.empty((0, 3))
+        points = TOO_CLOSE * rays[~known]
+        outside = self._filter.offsets(np.ascontiguousarray(points.T), scenery, 0.0)[1] >= 1
+        return poses.apply(exposure.pose, points[outside])
+
+    def _scenery(self, exposure: Exposure) -> Scenery:
+        """With the speeds since the frame before."""
+        scenery = Scenery.at_rest(self._robot, exposure.q, exposure.world_from_sensor)
+        if self._last and (span := exposure.stamp - self._last[0].stamp) > 0:
+            (then, before), share = self._last, self._settings.stamp_error / span
+            motion = poses.inverse(then.pose) @ exposure.pose
+            cosine = min(max((motion[:3, :3].trace() - 1) / 2, -1.0), 1.0)
+            shift, turn = float(np.linalg.norm(motion[:3, 3])), float(np.arccos(cosine))
+            common = min(len(scenery.segments), len(before.segments))
+            moves = np.linalg.norm(scenery.segments[:common] - before.segments[:common], axis=2).max(axis=1)
+            blurs = np.append(moves, np.full(len(scenery.segments) - common, moves.max()))
+            scenery = scenery._replace(blurs=share * blurs, shift=share * shift, turn=share * turn)
+        self._last = (exposure, scenery)
+        return scenery
+
+    def _smoothed(self, image: RangeImage, exposure: Exposure) -> Array:
+        if np.abs(exposure.pose - self._stood_at).max() > SAME_POSE:
+            self._stance, self._stood_at = self._stance + 1, exposure.pose
+        last = self.glimpse
+        if last is None or last.stance != self._stance or last.lattice != image.lattice:
+            self._frames_stood = 1
+            return image.ranges
+        self._frames_stood += 1
+        weight = max(1 / self._frames_stood, 1 - np.exp((last.stamp - exposure.stamp) / SMOOTHING))
+        shift = (image.corner[0] - last.corner[0], image.corner[1] - last.corner[1])
+        return glimpse_kernels.smooth(image.ranges, last.ranges, shift, weight, SIGMAS * self._settings.noise)
+
+    def _tidy(self, exposure: Exposure) -> None:
+        """Where the arm is, nothing else is. What it has just taken hold of is no obstacle any more."""
+        robot, radii = self._robot, self._robot.body.radii.copy()
+        segments = poses.apply(exposure.fixed_from_world, robot.segments(exposure.q))
+        if robot.held is not self._held:
+            self._held, first = robot.held, len(robot.settings.capsules)
+            ranges = np.linalg.norm(segments[first:] - exposure.pose[:3, 3], axis=2).max(axis=1)
+            radii[first:] += self._filter.tolerances(ranges, 0.0)[1]
+        self.memory.forget_inside(segments, radii)
+        self.memory.bound(segments.mean(axis=(0, 1)))

@@ -1,0 +1,51 @@
+"""One frame, kept so that it can be asked what it saw at a place."""
+
+import math
+
+import numpy as np
+
+from leeway_distance.camera import glimpse_kernels
+from leeway_model import poses
+from leeway_model.poses import Array
+from leeway_model.robot_settings import SourceSettings
+from leeway_model.sensing import range_kernels
+from leeway_model.sensing.filter_kernels import SPECK
+from leeway_model.sensing.range_image import SIGMAS, RangeImage
+from leeway_model.sensing.self_filter import Scenery
+
+#: A range may be off by this much at any distance, in metres.
+SLACK = 0.01
+#: A place is open if rays pass it on all sides within this many of the sensor's `spread`.
+ROUND = 1.5
+#: A moving sensor's shift counts as a turn, as it would for a thing this far away, in metres.
+TYPICAL_RANGE = 0.5
+#: The widest look to each side, in cells.
+WIDEST = 20
+
+
+class Glimpse:
+    """`pose` is the sensor's in the fixed frame. `stance` changes whenever the sensor has moved."""
+
+    def __init__(self, stamp: float, pose: Array, stance: int, image: RangeImage, kinds: Array) -> None:
+        self.stamp, self.pose, self.stance = stamp, pose, stance
+        self.lattice, self.corner, self.ranges = image.lattice, image.corner, image.ranges
+        self._sensor_from_fixed = poses.inverse(pose)
+        self._obstacles = (kinds >= SPECK).reshape(image.ranges.shape)
+        self._images = (image.ranges,) * 3
+        self._tolerance = (SLACK, 0.0)
+        #: (n, 3): the obstacles that counted.
+        self.points: Array = np.empty((0, 3))
+
+    def allow_for(self, settings: SourceSettings, scenery: Scenery, *, roving: bool) -> None:
+        """Set the tolerances. A `roving` sensor's calibration error differs from one frame to the next."""
+        blur = scenery.turn + scenery.shift / TYPICAL_RANGE + (settings.spread if roving else 0.0)
+        radii = (blur, blur + ROUND * settings.spread)
+        close_by, all_round = (min(max(math.ceil(each / self.lattice.cell), 1), WIDEST) for each in radii)
+        least = range_kernels.nearest_around(self.ranges, close_by)
+        self._images = (self.ranges, least, range_kernels.nearest_around(least, all_round - close_by))
+        self._tolerance = (SLACK + scenery.shift, SIGMAS * settings.noise)
+
+    def verdicts(self, points: Array) -> tuple[Array, Array]:
+        """For (n, 3) points of the fixed frame: each one's verdict, as in `glimpse_kernels`, and its cell."""
+        places = range_kernels.project(glimpse_kernels.into(self._sensor_from_fixed, points), *self.lattice)
+        return glimpse_kernels.verdicts(places, self.corner, self._images, self._obstacles, *self._tolerance)

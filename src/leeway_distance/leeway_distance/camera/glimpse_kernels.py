@@ -1,0 +1,103 @@
+"""Compiled work on a frame's cells: smoothing, thinning, and what a frame says about a place."""
+
+import numpy as np
+
+from leeway_model.compiled import kernel
+from leeway_model.poses import Array
+
+#: What a frame says about a place.
+#: HIDDEN: nothing. NO_ECHO: nothing came back from it, and nothing stood in the way.
+#: FREE: rays went through it. OPEN: and through all that is round it.
+#: NEAR: an obstacle is there, on a neighbouring ray. SAME: on its own ray.
+HIDDEN, NO_ECHO, FREE, OPEN, NEAR, SAME = range(6)
+
+
+@kernel
+def smooth(ranges: Array, last: Array, shift: tuple[int, int], weight: float, noise: float) -> Array:
+    """Each range, drawn towards the `last` one of its cell if noise can explain the difference.
+
+    Cell (i, j) was (i, j) + `shift` then. `noise` times the square of a range is its tolerance.
+    """
+    result = ranges.copy()
+    first, end = max(-shift[1], 0), min(ranges.shape[1], last.shape[1] - shift[1])
+    for row in range(max(-shift[0], 0), min(ranges.shape[0], last.shape[0] - shift[0])):
+        now, then = result[row, first:end], last[row + shift[0], first + shift[1] : end + shift[1]]
+        for i in range(len(now)):
+            change = now[i] - then[i]
+            if abs(change) < 0.01 + noise * then[i] * then[i]:
+                now[i] = then[i] + weight * change
+    return result
+
+
+@kernel
+def voxel_leaders(points: Array, costs: Array, classes: Array, size: float) -> tuple[Array, Array]:
+    """The cheapest of (n, 3) points in each voxel and class (0 to 15), and for each point, which that is."""
+    slots = 16
+    while slots < 2 * len(points):
+        slots *= 2
+    keys, numbers = np.full(slots, -1, np.int64), np.empty(slots, np.int64)
+    leaders, followed, count = np.empty(len(points), np.int64), np.empty(len(points), np.int64), 0
+    for i in range(len(points)):
+        key = np.int64(classes[i])
+        for axis in range(3):
+            key = key << 19 | np.int64(np.floor(points[i, axis] / size)) & 0x7FFFF
+        slot = (key * 0x2545F4914F6CDD1D >> 40) & (slots - 1)
+        while keys[slot] != key and keys[slot] >= 0:
+            slot = (slot + 1) & (slots - 1)
+        if keys[slot] < 0:
+            keys[slot], numbers[slot], leaders[count] = key, count, i
+            count += 1
+        elif costs[i] < costs[leaders[numbers[slot]]]:
+            leaders[numbers[slot]] = i
+        followed[i] = numbers[slot]
+    return leaders[:count], followed
+
+
+@kernel
+def into(pose: Array, points: Array) -> Array:
+    """(n, 3) points in another frame, as (3, n) float32."""
+    moved = np.empty((3, len(points)), np.float32)
+    for i in range(len(points)):
+        x, y, z = points[i, 0], points[i, 1], points[i, 2]
+        for axis in range(3):
+            moved[axis, i] = pose[axis, 0] * x + pose[axis, 1] * y + pose[axis, 2] * z + pose[axis, 3]
+    return moved
+
+
+@kernel
+def verdicts(
+    places: tuple[Array, Array, Array],
+    corner: tuple[int, int],
+    images: tuple[Array, Array, Array],
+    obstacles: Array,
+    slack: float,
+    noise: float,
+) -> tuple[Array, Array]:
+    """For places given as rows, columns and ranges: the verdict, and the cell, which is 0 outside the image.
+
+    `images` are the ranges, their least close by, and their least all round. A range's tolerance is `slack`
+    and `noise` times its square.
+    """
+    (rows, columns, wanted), (ranges, close_by, all_round) = places, images
+    found, cells = np.empty(len(wanted), np.uint8), np.zeros(len(wanted), np.int64)
+    height, width = ranges.shape
+    for i in range(len(wanted)):
+        row, column, r = rows[i] - corner[0], columns[i] - corner[1], wanted[i]
+        if not (0 < row < height - 1 and 0 < column < width - 1):
+            found[i] = NO_ECHO
+            continue
+        cells[i], tolerance = row * width + column, slack + noise * r * r
+        echo, verdict = ranges[row, column] < np.inf, HIDDEN
+        if all_round[row, column] > r + 1.5 * tolerance:
+            verdict = OPEN if echo else NO_ECHO if close_by[row, column] == np.inf else HIDDEN
+        elif close_by[row, column] > r + tolerance:
+            verdict = FREE if echo else HIDDEN
+        elif obstacles[row, column] and abs(ranges[row, column] - r) < tolerance:
+            verdict = SAME
+        else:
+            for down in range(row - 1, row + 2):
+                for across in range(column - 1, column + 2):
+                    if obstacles[down, across] and abs(ranges[down, across] - r) < tolerance:
+                        verdict = NEAR
+        found[i] = verdict
+    return found, cells

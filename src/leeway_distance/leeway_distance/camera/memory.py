@@ -1,0 +1,104 @@
+"""What one sensor has seen, whether or not it still does.
+
+What is in view is replaced by each frame. What has settled stays, out of view, until rays go through its
+place. What was moving fades.
+"""
+
+import numpy as np
+
+from leeway_distance.camera import glimpse_kernels
+from leeway_distance.camera.evidence import Evidence
+from leeway_distance.camera.glimpse import Glimpse
+from leeway_distance.camera.glimpse_kernels import FREE, NEAR, NO_ECHO, OPEN, SAME
+from leeway_model import capsule_kernels
+from leeway_model.poses import Array
+
+#: Past this many points, those farthest from the arm go.
+MAX_POINTS = 30_000
+#: What had not settled is kept for this long, in seconds.
+FADE = 0.5
+#: A settled point goes once this many frames in a row have seen through it.
+MISSES = 3
+#: Or once a sensor that has never moved has had a clear line to it, and no echo, for this long, in seconds.
+SILENCE = 10.0
+#: A point is out of sight once it has not been seen for this long, in seconds.
+OUT_OF_SIGHT = 0.3
+
+_ENTRY = np.dtype([("seen_at", "f8"), ("silence", "f4"), ("misses", "u1"), ("settled", "?")], align=True)
+
+
+class Memory:
+    """Points of the fixed frame: one to a `voxel` in view, and one to half of that out of it."""
+
+    def __init__(self, voxel: float, forget_after: float | None) -> None:
+        self._voxel, self._forget_after = voxel, np.inf if forget_after is None else forget_after
+        self.points: Array = np.empty((0, 3))
+        self._entries: Array = np.empty(0, _ENTRY)
+
+    @property
+    def seen_at(self) -> Array:
+        """When each point was last seen."""
+        return self._entries["seen_at"]
+
+    def update(self, now: Glimpse, points: Array, evidence: Evidence, owners: Array, silence: float) -> None:
+        """Take in a frame's obstacles (n, 3). `owners` gives the one that stands for each of its cells.
+
+        `silence` is how many seconds a place that gives no echo is charged with.
+        """
+        old = self._entries
+        verdicts, cells = now.verdicts(self.points)
+        same = np.flatnonzero(verdicts == SAME)
+        heirs, settled = owners[cells[same]], evidence.steady & ~evidence.appeared
+        settled[heirs[old["settled"][same]]] = True  # It has come back into sight, and is nothing new.
+        settled &= ~evidence.arrived & evidence.counts
+
+        through, there = (verdicts == FREE) | (verdicts == OPEN), verdicts >= NEAR
+        old["misses"] = np.where(there, 0, old["misses"] + through)
+        old["silence"] = np.where(there, 0.0, old["silence"] + silence * (verdicts == NO_ECHO))
+        old["seen_at"][there & old["settled"]] = now.stamp
+        unseen = now.stamp - old["seen_at"]
+        stays = (old["misses"] < MISSES) & (old["silence"] < SILENCE) & (unseen <= self._forget_after)
+        stays &= old["settled"] | (~through & ~there & (unseen < FADE))
+        stays[same[settled[heirs]]] = False
+
+        kept = np.flatnonzero(stays)  # Of two in one place, the older stays: it was nearer the arm.
+        kept = kept[
+            glimpse_kernels.voxel_leaders(
+                self.points[kept],
+                np.zeros(len(kept), np.float32),
+                old["settled"][kept].view("u1"),
+                self._voxel / 2,
+            )[0]
+        ]
+        new = np.zeros(np.count_nonzero(evidence.counts), _ENTRY)
+        new["seen_at"], new["settled"] = now.stamp, settled[evidence.counts]
+        self.points = np.concatenate([self.points[kept], points[evidence.counts]])
+        self._entries = np.concatenate([old[kept], new])
+
+    def look_through(self, other: Glimpse) -> None:
+        """Let another sensor's frame clear what is out of this one's sight."""
+        unseen = np.flatnonzero(other.stamp - self.seen_at > OUT_OF_SIGHT)
+        if len(unseen):
+            verdicts, misses = other.verdicts(self.points[unseen])[0], self._entries["misses"]
+            misses[unseen] = np.where(verdicts >= NEAR, 0, misses[unseen] + (verdicts == OPEN))
+            self._keep(misses < MISSES)
+
+    def forget_inside(self, segments: Array, radii: Array) -> None:
+        """Drop the points that lie in those capsules."""
+        self._keep(capsule_kernels.least_point_gaps(segments, radii, self.points) > 0)
+
+    def forget_before(self, stamp: float) -> int:
+        """Drop the points that have not been seen since then, and return how many."""
+        count = len(self.points)
+        self._keep(self.seen_at >= stamp)
+        return count - len(self.points)
+
+    def bound(self, centre: Array) -> None:
+        """Drop the points farthest from `centre`, if there are too many."""
+        if len(self.points) > MAX_POINTS:
+            squares = ((self.points - centre) ** 2).sum(axis=1)
+            self._keep(squares < np.partition(squares, MAX_POINTS)[MAX_POINTS])
+
+    def _keep(self, which: Array) -> None:
+        if not which.all():
+            self.points, self._entries = self.points[which], self._entries[which]

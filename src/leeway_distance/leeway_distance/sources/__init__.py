@@ -1,0 +1,1 @@
+"""Each kind of thing that the arm keeps clear of, behind the one interface of `source`."""

@@ -1,0 +1,135 @@
+"""One topic of clouds or depth images: the skin's, a camera's or a lidar's."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from leeway_distance.camera.camera import Camera, Exposure
+from leeway_distance.camera.memory import OUT_OF_SIGHT
+from leeway_distance.motion import Trail
+from leeway_distance.sources.source import Health, Nearby, Pairs, Source
+from leeway_distance.thinning import thin
+from leeway_model import poses
+from leeway_model.cloud import Cloud
+from leeway_model.depth import DepthImage
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.sensing.range_image import Samples
+from leeway_model.sensing.self_filter import may_be_viewpoint
+from leeway_model.timing import Freshness
+
+#: The skin has removed the robot from this cloud, and keeps touches, which lie inside the capsules.
+SKIN_TOPIC = "skin/points"
+#: A camera's point has a speed only if this many places within this distance (m) have changed.
+FEWEST_CHANGES, CHANGE_RADIUS = 2, 0.2
+NO_POINTS = np.empty((0, 3))
+
+
+class Sensor(Source):
+    """A frame with a viewpoint goes through a `Camera`. One without replaces the last."""
+
+    def __init__(self, robot: Robot, topic: str) -> None:
+        self._robot, self._topic, self._settings = robot, topic, robot.settings.source(topic)
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self.camera = Camera(self._robot, self._settings)
+        self.freshness = Freshness(self._settings.stale_after, self._robot.settings.safety.stale_after)
+        self._trail, self._problem, self._too_close = Trail(), "", False
+        #: The points that are not in the camera's memory, and those of the last `nearby`.
+        self._passing = self._offered = NO_POINTS
+
+    def observe(self, frame: Cloud | DepthImage, exposure: Exposure, now: float) -> bool:
+        """Take in a frame. Returns whether the camera saw with it."""
+        if self.freshness.stamp is not None and exposure.stamp < self.freshness.stamp:
+            if exposure.stamp < self.freshness.stamp - self.freshness.limit:  # The clock was set back.
+                self._start_afresh()
+            elif self.camera.has_seen:
+                return False
+        self._problem, camera, in_view = "", self.camera, None
+        viewpoint = self._has_viewpoint(exposure)
+        if isinstance(frame, Cloud) and not len(frame.rows):
+            camera.forget()
+            camera.sight.excuse()
+        elif viewpoint or isinstance(frame, DepthImage) or frame.height > 1:
+            samples = Samples.of(frame)
+            if samples.organised or camera.has_seen:
+                camera.sight.note(samples)
+            if camera.sight.blind:
+                self._too_close = viewpoint and camera.too_close(exposure)
+                if self._too_close:
+                    self.freshness.heard(exposure.stamp, now)
+                return False
+            in_view = camera.observe(samples, exposure) if viewpoint else None
+        if in_view is None:
+            self._passing = self._thinned(frame, exposure)
+        else:
+            self._passing = camera.intruders(frame, exposure) if isinstance(frame, DepthImage) else NO_POINTS
+        self._trail.add(exposure.stamp, self._passing if in_view is None else in_view)
+        self.freshness.heard(exposure.stamp, now)
+        return in_view is not None
+
+    def refuse(self, problem: str) -> None:
+        """Record that the topic sent something unusable. That is a fault until it sends better."""
+        self._problem = f"{self._topic}: {problem}"
+
+    def nearby(self, segments: Array, stamp: float) -> Nearby:
+        self._offered, newest = self.cloud(stamp), self.freshness.stamp
+        owners = np.zeros(len(self._offered), int)
+        return Nearby(self._offered, owners, [self._topic], 0.0 if newest is None else stamp - newest)
+
+    def velocities(self, segments: Array, pairs: Pairs) -> Array:
+        if self._trail.stamp is None or self.camera.sight.blind:
+            return super().velocities(segments, pairs)
+        points, speeds = self._offered[pairs.indices], np.zeros(len(pairs.gaps))
+        if (moving := self._may_move(points, pairs.indices)).any():
+            speeds[moving] = self._trail.closing_speeds(
+                segments, self._robot.body.radii, pairs.capsules[moving], points[moving], pairs.gaps[moving]
+            )
+        return self._trail.with_held(points, pairs.normals, speeds)[:, None] * pairs.normals
+
+    def cloud(self, now: float) -> Array:
+        remembered = self.camera.memory.points
+        return np.concatenate([remembered, self._passing]) if len(remembered) else self._passing
+
+    def out_of_sight(self, now: float) -> Array:
+        """(n, 4): the points that it remembers and no longer sees, each with the seconds since it did."""
+        memory = self.camera.memory
+        unseen = memory.seen_at < (self.freshness.stamp or 0.0) - OUT_OF_SIGHT
+        return np.column_stack([memory.points[unseen], now - memory.seen_at[unseen]])
+
+    def forget_unseen(self) -> int:
+        """Drop the remembered points that its newest frame did not show, and return how many."""
+        return self.camera.memory.forget_before(self.freshness.stamp or 0.0)
+
+    def health(self, now: float) -> Health:
+        sight, fault = self.camera.sight, self._problem or self.freshness.fault(self._topic, now)
+        warning = sight.warning
+        if sight.blind and self._too_close:
+            warning = "it is too close to see, so the arm relies on what it remembers"
+        elif sight.blind and fault and not self._problem:
+            fault = f"{self._topic}: blind: its pixels are invalid, as when it is covered or dazzled"
+        if fault:
+            return Health(faults=(fault,))
+        return Health(warnings=(f"{self._topic}: {warning}",) if warning else ())
+
+    def _has_viewpoint(self, exposure: Exposure) -> bool:
+        if self._topic == SKIN_TOPIC or np.abs(exposure.pose[:3, 3]).max() < 1e-6:  # The fixed frame itself.
+            return False
+        return may_be_viewpoint(self._robot, self._settings, exposure.world_from_sensor)
+
+    def _thinned(self, frame: Cloud | DepthImage, exposure: Exposure) -> Array:
+        cloud, filtered = frame if isinstance(frame, Cloud) else frame.cloud(), self._topic == SKIN_TOPIC
+        points = thin(cloud, exposure.world_from_sensor, self._robot, exposure.q, filtered=filtered)
+        return poses.apply(exposure.fixed_from_world, points) if self._robot.settings.mobile else points
+
+    def _may_move(self, points: Array, indices: Array) -> Array:
+        """A camera's noise also shrinks gaps. So only what is in view, near a real change, gets a speed."""
+        glimpse, changes, seen_at = self.camera.glimpse, self.camera.changes, self.camera.memory.seen_at
+        if glimpse is None or glimpse.stamp != self._trail.stamp:
+            return indices >= len(seen_at)
+        if len(changes) < FEWEST_CHANGES:
+            return np.zeros(len(points), bool)
+        away = cKDTree(changes).query(points, [FEWEST_CHANGES], distance_upper_bound=CHANGE_RADIUS)[0][:, 0]
+        return np.isfinite(away) & (
+            np.append(seen_at, np.nan)[np.minimum(indices, len(seen_at))] == glimpse.stamp
+        )

@@ -1,0 +1,21 @@
+"""Obstacles that the robot is told of."""
+
+from collections.abc import Sequence
+
+from leeway_distance.sources.source import Nearby, Source
+from leeway_model import shape_kernels
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.solids import Obstacle, shape_arrays
+
+
+class KnownShapes(Source):
+    """Gives each shape's point that faces each capsule."""
+
+    def __init__(self, robot: Robot, known: Sequence[Obstacle]) -> None:
+        self._robot, self._shapes = robot, shape_arrays(known)
+        self._names = [obstacle.name for obstacle in known]
+
+    def nearby(self, segments: Array, stamp: float) -> Nearby:
+        radii, limit = self._robot.body.radii, self._robot.settings.distance.range
+        return Nearby(*shape_kernels.facing_points(segments, radii, *self._shapes, limit), self._names)

@@ -1,0 +1,58 @@
+"""What a source of obstacles is."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from leeway_model.poses import Array
+
+
+class Health(NamedTuple):
+    """Each line names its sensor. A fault brakes the arm, and a warning does not."""
+
+    faults: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+class Nearby(NamedTuple):
+    """Obstacle points (n, 3) in the fixed frame. `owners` (n,) says which of `names` each belongs to."""
+
+    points: Array
+    owners: Array
+    names: Sequence[str]
+    #: How long ago the source last sensed, in seconds.
+    age: float = 0.0
+
+
+class Pairs(NamedTuple):
+    """The points that were chosen: each one's index in `Nearby`, capsule, gap, and direction to the arm."""
+
+    indices: Array
+    capsules: Array
+    gaps: Array
+    normals: Array
+
+
+class Source(ABC):
+    """Skin, a camera, a lidar, the trackers of people, or the known shapes."""
+
+    #: Whether the tool may approach its points in a region.
+    approachable = True
+
+    @abstractmethod
+    def nearby(self, segments: Array, stamp: float) -> Nearby:
+        """What there is round the arm's capsules (m, 2, 3) at that time."""
+
+    def velocities(self, segments: Array, pairs: Pairs) -> Array:
+        """(k, 3): for some points of the last `nearby`."""
+        return np.zeros((len(pairs.indices), 3))
+
+    def cloud(self, now: float) -> Array:
+        """(n, 3): all that it has sensed, for planning."""
+        return np.empty((0, 3))
+
+    def health(self, now: float) -> Health:
+        """Whether it can be trusted."""
+        return Health()

@@ -1,0 +1,80 @@
+"""Which of the first links can never touch a thing at the arm's foot, such as its own cable.
+
+Such a link would otherwise push away from the thing for ever, or be unable to turn past it.
+"""
+
+import functools
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from leeway_model import poses
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+
+#: A link is excused if it passes by more than this in every pose, in metres.
+LEAST_GAP = 0.005
+#: A thing that stays more than this many margins away is in nobody's way, and needs no exception.
+MARGINS = 3.0
+#: The links' sweep is sampled this finely, as a share of the arm's reach.
+STEP = 0.003
+#: The foot is this many steps wide from the first axis, and deep.
+CELLS = (130, 100)
+
+
+class Foot:
+    """The space below the top of the fixed base. An arm on a rail or a mobile base has none."""
+
+    def __init__(self, robot: Robot) -> None:
+        chain, body = robot.chain, robot.body
+        self._joint_from_world, self._axis = poses.inverse(chain.parent_from_joint[0]), chain.axes[0]
+        self._robot, self._step, self._top = robot, STEP * robot.reach, -np.inf
+        base = body.bodies == 0
+        if robot.settings.mobile or chain.prismatic[0] or len(chain.axes) < 3 or not base.any():
+            return
+        heights = self._about_axis(robot.segments(robot.configuration("home")))[..., 1]
+        if heights[~base].mean() < heights[base].mean():  # The axis points into the mount.
+            self._axis, heights = -self._axis, -heights
+        self._top = float((heights[base].max(axis=1) + body.radii[base]).max())
+
+    @functools.cached_property
+    def tables(self) -> Array:
+        """The first two bodies' least gaps, by distance from the first axis and depth below the top."""
+        return np.array([self._table(1), self._table(2)] if np.isfinite(self._top) else [])
+
+    def excused(self, points: Array) -> Array | None:
+        """For each of (n, 3) world points: how many bodies from the first are excused. None if none is."""
+        away, height = self._about_axis(points).T
+        rows, columns = np.rint(away / self._step), np.rint((self._top - height) / self._step)
+        low = np.flatnonzero((height <= self._top) & (rows < CELLS[0]) & (columns < CELLS[1]))
+        if not len(low):
+            return None
+        gaps = self.tables[:, rows[low].astype(int), columns[low].astype(int)]
+        clear = np.logical_and.accumulate(gaps > LEAST_GAP, axis=0)
+        counts, limit = np.zeros(len(points), np.int64), MARGINS * self._robot.settings.safety.margin
+        counts[low] = clear.sum(axis=0) * (clear & (gaps < limit)).any(axis=0)
+        return counts if counts.any() else None
+
+    def _about_axis(self, points: Array) -> Array:
+        """(..., 2): the distance from the first joint's axis, and the height along it."""
+        local = poses.apply(self._joint_from_world, points)
+        height = local @ self._axis
+        return np.stack([np.sqrt(np.maximum((local * local).sum(axis=-1) - height**2, 0)), height], axis=-1)
+
+    def _table(self, number: int) -> Array:
+        """The first joint is taken to turn all the way round, and the second over its whole range."""
+        robot, limits, body = self._robot, self._robot.limits, self._robot.body
+        low, high = (-np.pi, np.pi) if robot.chain.endless[1] else (limits.lower[1], limits.upper[1])
+        q = np.tile(robot.configuration("home"), (1 if number == 1 else 400, 1))
+        q[:, 1] = np.linspace(low, high, len(q))
+        segments = robot.segments_of_many(q)
+        cells = np.indices(CELLS).transpose(1, 2, 0) * self._step
+        places, gaps = cells * (1, -1) + (0, self._top), np.full(cells.shape[:2], np.inf)
+        for capsule in np.flatnonzero(body.bodies == number):
+            start, end = segments[:, capsule, 0], segments[:, capsule, 1]
+            count = int(np.linalg.norm(end[0] - start[0]) / self._step) + 2
+            swept = self._about_axis(np.linspace(start, end, count)).reshape(-1, 2)
+            swept = np.unique(np.rint(2 * swept / self._step) @ (1, 1j)) * self._step / 2
+            tree = cKDTree(np.column_stack([swept.real, swept.imag]))
+            gaps = np.minimum(gaps, tree.query(places)[0] - body.radii[capsule])
+        return gaps - 1.5 * self._step  # What the sampling may have missed.

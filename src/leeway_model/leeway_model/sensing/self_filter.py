@@ -1,0 +1,149 @@
+"""Takes the robot, what it holds and its floor out of a range image.
+
+A camera errs along its rays, and not in a ball round each point. So a cell is the robot if its ray comes near
+a capsule on the way to its point, or a little past it. That takes in the arm's widened outline and all that
+is smeared backwards from it. What really lies there is left to the memory.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from leeway_model import capsule_kernels, poses
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.robot_settings import SourceSettings
+from leeway_model.sensing import filter_kernels
+from leeway_model.sensing.filter_kernels import LARGE, ROBOT, SPECK
+from leeway_model.sensing.range_image import SIGMAS, RangeImage, Samples, range_image
+
+#: An unorganised cloud with fewer points, or with more than this share behind others, is no sensor's view.
+FEWEST_POINTS, MOST_HIDDEN = 200, 0.35
+#: In a frame with more points than this, a few together are speckle.
+MANY = 50_000
+#: With fewer points to a cell, the cells of a surface need not touch. Each then counts as a large thing.
+SPARSE = 1.2
+#: Beyond the tool's reach, things count within this much more, in metres: the tool has a size, and a margin.
+BEYOND_REACH = 0.3
+#: A link this near the sensor, in metres, rides with it. Its outline gets less than the whole padding.
+RIDING = 0.4
+
+
+class Scenery(NamedTuple):
+    """Where things were when a frame was taken. `segments` (m, 2, 3) are in the sensor's frame."""
+
+    world_from_sensor: Array
+    segments: Array
+    #: (m,): how far each capsule moves against the sensor within the stamp's error, in metres.
+    blurs: Array
+    #: How far the sensor moves and turns in that time, in metres and radians.
+    shift: float = 0.0
+    turn: float = 0.0
+
+    @staticmethod
+    def at_rest(robot: Robot, q: Array, world_from_sensor: Array) -> "Scenery":
+        """For an arm that stands at `q`."""
+        segments = poses.apply(poses.inverse(world_from_sensor), robot.segments(q))
+        return Scenery(world_from_sensor, segments, np.zeros(len(segments)))
+
+
+class Filtered(NamedTuple):
+    """What each cell shows, as in `filter_kernels`, and the obstacles' cells with their gaps to the arm."""
+
+    kinds: Array
+    cells: Array
+    gaps: Array
+
+
+def may_be_viewpoint(robot: Robot, settings: SourceSettings, world_from_frame: Array) -> bool:
+    """Whether a sensor could stand at a frame's origin: not at the world's, in the floor, or in the base."""
+    origin, body, floor = world_from_frame[:3, 3], robot.body, robot.settings.floor
+    if not settings.viewpoint or np.abs(origin).max() < 1e-6:
+        return False
+    if floor is not None and origin[2] < floor + robot.settings.distance.padding:
+        return False
+    base = body.bodies == 0
+    gaps = capsule_kernels.point_gaps(body.segments[base], body.radii[base], origin[None].copy())
+    return bool(
+        robot.settings.mobile or (gaps > 0).all()
+    )  # A mobile base has its lidars inside its capsules.
+
+
+def is_a_view(samples: Samples, image: RangeImage) -> bool:
+    """Whether a cloud looks as if it was seen from its origin, and not made up or merged."""
+    return samples.organised or (samples.total >= FEWEST_POINTS and image.hidden < MOST_HIDDEN)
+
+
+class SelfFilter:
+    """For one sensor. Lengths are in metres."""
+
+    def __init__(self, robot: Robot, settings: SourceSettings) -> None:
+        self._robot, self._settings = robot, settings
+        self._noise = SIGMAS * settings.noise
+
+    def despeckles(self, samples: Samples) -> bool:
+        """Whether lone points of that frame are noise."""
+        return samples.total > MANY and self._robot.settings.distance.speckle > 1
+
+    def tolerances(self, ranges: Array, cell: float) -> tuple[Array, Array]:
+        """How far beside and in front of a still link at those ranges a point is taken for it."""
+        spread, padding = self._settings.spread, self._robot.settings.distance.padding
+        if spread:  # A coarse image widens its edges by a cell, whatever its sensor.
+            spread = max(spread, spread / 2 + cell)
+        side = padding + spread * ranges
+        return side, np.maximum(side, padding + self._noise * ranges**2)
+
+    def offsets(self, points: Array, scenery: Scenery, cell: float) -> tuple[Array, Array]:
+        """For (3, n) points in its frame: the gap to the arm, and a number that is below 1 for the arm."""
+        segments, radii = scenery.segments, self._robot.body.radii
+        ranges = np.linalg.norm(segments, axis=2).max(axis=1)
+        side, front = self.tolerances(ranges, cell)
+        to_sensor = capsule_kernels.point_gaps(segments, radii, np.zeros((1, 3)))[:, 0]
+        # Padded in full, a finger just in front of a wrist camera would hide half of the view.
+        by_ray = side - self._robot.settings.distance.padding * np.clip(1 - to_sensor / RIDING, 0, 1)
+        by_ray = np.maximum(by_ray + scenery.blurs, 1e-6)
+        by_ray[to_sensor < filter_kernels.FRINGE * by_ray] = 0.0  # It would hide the whole of it.
+        ball = np.maximum(side + scenery.blurs, 1e-6)
+        table = np.column_stack(
+            [segments[:, 0], segments[:, 1] - segments[:, 0], radii, ball, by_ray, front - side]
+        )
+        return filter_kernels.against_capsules(points, table.astype(np.float32))
+
+    def apply(self, image: RangeImage, scenery: Scenery, despeckle: bool) -> Filtered:
+        """Say what each cell shows. Obstacles are those that the arm could come within range of."""
+        robot, pose, cell = self._robot, scenery.world_from_sensor, image.lattice.cell
+        distance, floor = robot.settings.distance, robot.settings.floor
+        shoulder = poses.apply(poses.inverse(pose), robot.chain.parent_from_joint[0, :3, 3])
+        workspace = robot.reach + BEYOND_REACH
+        extent = np.linalg.norm(scenery.segments - shoulder, axis=2).max() + robot.body.radii.max()
+        height = np.inf if floor is None else pose[2, 3] - floor - distance.padding - scenery.shift
+        kinds = filter_kernels.first_kinds(image.ranges, cell, self._noise)
+        cells, points = filter_kernels.near_cells(
+            image.points,
+            image.ranges.reshape(-1),
+            kinds,
+            np.append(shoulder, max(extent + distance.range, workspace)),
+            np.append(pose[2, :3], height),
+            (self._settings.spread / 2 + scenery.turn, self._noise, self._settings.max_range),
+        )
+        gaps, offsets = self.offsets(points, scenery, cell)
+        within = (gaps <= distance.range) | (((points - shoulder[:, None]) ** 2).sum(axis=0) < workspace**2)
+        kinds[cells[within]] = LARGE
+        kinds[cells[offsets < 1]] = ROBOT
+        fewest = distance.speckle if despeckle else 0
+        if image.fill >= SPARSE:
+            sizes = (cell, self._noise)
+            filter_kernels.sort_blobs(image.ranges, image.counts, kinds, cells, offsets, sizes, fewest)
+        kept = kinds[cells] >= SPECK
+        return Filtered(kinds, cells[kept], gaps[kept])
+
+    def obstacles(self, samples: Samples, q: Array, world_from_sensor: Array) -> Array | None:
+        """(n, 3): what one frame shows round an arm that stands at `q`. None if it has no viewpoint."""
+        if not may_be_viewpoint(self._robot, self._settings, world_from_sensor):
+            return None
+        image = range_image(samples, self._settings.noise, self.despeckles(samples))
+        if not is_a_view(samples, image):
+            return None
+        scenery = Scenery.at_rest(self._robot, q, world_from_sensor)
+        cells = self.apply(image, scenery, self.despeckles(samples)).cells
+        return poses.apply(world_from_sensor, image.points[cells])

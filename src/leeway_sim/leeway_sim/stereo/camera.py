@@ -1,0 +1,73 @@
+"""A depth camera as its driver presents it: faulty, badly placed, late, and wrong about the time."""
+
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from leeway_model import poses
+from leeway_model.depth import Calibration, RawImage
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.scene import Camera
+from leeway_sim.sensors import Pinhole
+from leeway_sim.stereo.faults import Faults
+from leeway_sim.stereo.meshes import Meshes
+from leeway_sim.world import World
+
+#: How far it truly is from where tf says, in metres and radians.
+SHIFT, TURN = 0.005, np.radians(0.5)
+#: From the exposure until the image is sent, in seconds.
+DELAY = 0.08
+#: Its stamps are off by a constant up to the first, and by a jitter with the second as its bound. In seconds.
+STAMP_OFFSET, STAMP_JITTER = 0.02, 0.005
+
+
+class Shot(NamedTuple):
+    """An image, and the time that it claims."""
+
+    stamp: float
+    image: RawImage
+
+
+class StereoCamera(Pinhole):
+    """Its calibration error has the same size for every seed, and a direction of its own."""
+
+    def __init__(self, world: World, robot: Robot, settings: Camera, random: np.random.Generator) -> None:
+        super().__init__(world, robot, settings)
+        self._random, self._meshes = random, Meshes(robot)
+        self._faults = Faults((settings.height, settings.width), self.focal, random)
+        self._seen_as = world.seen_without(self._meshes.links)
+        shift, turn = (way / np.linalg.norm(way) for way in random.normal(size=(2, 3)))
+        self._error = poses.from_xyz_quaternion(SHIFT * shift, Rotation.from_rotvec(TURN * turn).as_quat())
+        self._offset = random.uniform(-STAMP_OFFSET, STAMP_OFFSET)
+        self._underway: deque[tuple[float, Shot]] = deque()
+        width, height, f = settings.width, settings.height, self.focal
+        x, y = (width - 1) / 2, (height - 1) / 2
+        k, p = (f, 0.0, x, 0.0, f, y, 0.0, 0.0, 1.0), (f, 0.0, x, 0.0, 0.0, f, y, 0.0, 0.0, 0.0, 1.0, 0.0)
+        self.calibration = Calibration(width, height, k, "plumb_bob", (0.0,) * 5, p)
+
+    def true_depths(self, world_from_camera: Array) -> Array:
+        """(height, width) float32: the scene and the robot's meshes without a fault. Inf for nothing."""
+        depths = (self.lengths(world_from_camera, self._seen_as) * self.rays[..., 2]).astype(np.float32)
+        self._meshes.draw(depths, self._world.data.qpos, poses.inverse(world_from_camera), self.focal)
+        return depths
+
+    def photograph(self, time: float) -> Array:
+        """(height, width) millimetres, 0 for none."""
+        pose = self.world_from_camera @ self._error
+        on_robot = poses.apply(
+            poses.inverse(pose), self._robot.segments(self._world.data.qpos).reshape(-1, 3)
+        )
+        return self._faults.apply(self.true_depths(pose), time, on_robot)
+
+    def expose(self, time: float) -> None:
+        """Take an image, which `deliver` gives later."""
+        image = RawImage.of_millimetres(self.photograph(time))
+        stamp = time + self._offset + self._random.uniform(-STAMP_JITTER, STAMP_JITTER)
+        self._underway.append((time + DELAY, Shot(stamp, image)))
+
+    def deliver(self, time: float) -> Shot | None:
+        """The image that is due, if any."""
+        return self._underway.popleft()[1] if self._underway and self._underway[0][0] <= time else None
