@@ -7,8 +7,8 @@ import sys
 import tomllib
 from pathlib import Path
 
-#: These replace ROS or its tools, or are the benchmark's peers, which want a Pinocchio of their own.
-LEFT_OUT = ("installer", "build", "ros-wheels", "peers", "placo")
+#: These replace ROS or its tools, or are the benchmarks' peers and data.
+LEFT_OUT = ("installer", "build", "ros-wheels", "peers", "placo", "octomap", "examples")
 FROM_ROS = ("numpy", "pin", "xacro")
 #: Jazzy's messages and its Pinocchio are compiled against Ubuntu 24.04's NumPy.
 NUMPY = "numpy==1.26.4"

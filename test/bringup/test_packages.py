@@ -39,7 +39,14 @@ ROS_PACKAGES = {"ament_index_python", "builtin_interfaces", "launch", "launch_ro
 ROS_PACKAGES |= {"std_srvs", "tf2_py", "tf2_ros"}
 # rosdep has no key for these, so docs/install.md has users install them with pip.
 PIP_ONLY = {"daqp": "daqp", "eaik": "eaik", "lzf": "python-neo-lzf", "ortools": "ortools", "viser": "viser"}
-OPTIONAL = {"grimp", "importlinter", "mink", "pink", "placo"}  # Lint tools, and the step benchmark's peers.
+OPTIONAL = {
+    "grimp",
+    "importlinter",
+    "mink",
+    "pink",
+    "placo",
+    "pyoctomap",
+}  # Lint tools, and benchmarks' peers.
 STARTED_NOT_IMPORTED = {
     "leeway_model": {"python3-collada"},  # trimesh reads DAE files with it.
     "leeway_bringup": {

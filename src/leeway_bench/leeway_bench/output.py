@@ -23,11 +23,12 @@ class Findings:
     table: list[list[str]]
     targets: dict[str, bool]
     draw: Callable[[Any], None]
+    more_tables: tuple[list[list[str]], ...] = ()
 
 
 def publish(findings: Findings, json_file: Path | None, plot_file: Path) -> None:
     """Print the table and the targets, and write the files."""
-    print(format_table(findings.table))
+    print("\n\n".join(map(format_table, (findings.table, *findings.more_tables))))
     for target, met in findings.targets.items():
         print(f"{'met   ' if met else 'MISSED'}  {target}")
     if json_file:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from leeway_controller import safety_kernels
+from leeway_controller.calm import Calm
 from leeway_controller.drive import Command, Drive
 from leeway_controller.following import Following, Tolerances
 from leeway_controller.guidance.choice import make_guide
@@ -251,7 +252,7 @@ class Controller:
 
     def _fit(self) -> None:
         """Renew what depends on the robot's body and settings."""
-        self._observer, self._state = Observer(self._robot), None
+        self._observer, self._state, self._calm = Observer(self._robot), None, Calm(self._robot)
         self.safety = SafetyStage(self._robot, self.dt, COMMAND_SHARE if self._torque else 1.0)
         if self._torque:
             self._torque.safety = self._torque.make_stage()
@@ -291,7 +292,12 @@ class Controller:
         target = mission.target if mission else self._hold
         assert target is not None
         self._state = state = self._observe(drive.q, target, now)
-        v = self.safety.limit(state, drive.v, drive.pace * self.law.solve(state), drive.measured)
+        wanted = drive.pace * self.law.solve(state)
+        if mission:
+            self._calm.wake()
+        elif self._calm.holds(state, self.dt):
+            wanted = 0.0 * wanted
+        v = self.safety.limit(state, drive.v, wanted, drive.measured)
         if v is None:
             self.fault = "the solve failed"
             return None

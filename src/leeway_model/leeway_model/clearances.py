@@ -58,6 +58,24 @@ class Capsules(NamedTuple):
     at_tool: Array
 
 
+def exceptions(
+    bodies: Array, at_tool: Array, approachable: Array | None, excused: Array | None
+) -> list[tuple[Array, Array | slice]]:
+    """Groups of capsules, each with the points that count for it.
+
+    The capsules at the tool pass over the `approachable` points. So do each point's first `excused` bodies.
+    """
+    groups: list[tuple[Array, Array | slice]] = []
+    rest = np.ones(len(bodies), bool)
+    if approachable is not None:
+        groups.append((at_tool, ~approachable))
+        rest = ~at_tool
+    if excused is not None:
+        groups += [(rest & (bodies == body), excused < body) for body in (1, 2)]
+        rest = rest & (bodies != 1) & (bodies != 2)
+    return [(rest, slice(None)), *groups]
+
+
 def nearest_rows(
     capsules: Capsules,
     points: Array,
@@ -65,26 +83,14 @@ def nearest_rows(
     excused: Array | None,
     settings: DistanceSettings,
 ) -> tuple[Array, ...]:
-    """`capsule_kernels.nearest_points`, with two exceptions.
-
-    The capsules at the tool pass over the `approachable` points, and each point's first `excused` bodies over
-    it.
-    """
+    """`capsule_kernels.nearest_points`, with the `exceptions`."""
     segments, radii, bodies, at_tool = capsules
     if approachable is None and excused is None:
         return capsule_kernels.nearest_points(segments, radii, points, settings.range, settings.directions)
-    groups, everything = [], np.ones(len(points), bool)
-    rest = np.ones(len(radii), bool)
-    if approachable is not None:
-        groups.append((at_tool, ~approachable))
-        rest = ~at_tool
-    if excused is not None:
-        groups += [(rest & (bodies == body), excused < body) for body in (1, 2)]
-        rest = rest & (bodies != 1) & (bodies != 2)
     found = []
-    for own, seen in ((rest, everything), *groups):
+    for own, seen in exceptions(bodies, at_tool, approachable, excused):
         chosen, indices, *others = capsule_kernels.nearest_points(
             segments[own], radii[own], points[seen], settings.range, settings.directions
         )
-        found.append((np.flatnonzero(own)[chosen], np.flatnonzero(seen)[indices], *others))
+        found.append((np.flatnonzero(own)[chosen], np.arange(len(points))[seen][indices], *others))
     return tuple(map(np.concatenate, zip(*found, strict=True)))

@@ -6,6 +6,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from leeway_model import capsule_kernels, shape_kernels
+from leeway_model.clearances import exceptions
+from leeway_model.foot import Foot
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.solids import Obstacle, Region, inside_any, shape_arrays
@@ -33,7 +35,8 @@ def without_robot(points: Array, robot: Robot, q: Array | None) -> Array:
 class Surroundings:
     """Judges many placings (k, n) of the arm at once. `cloud` is (n, 3) finite world points.
 
-    As in the controller, the capsules at the tool pass over the points that lie in one of `regions`.
+    As in the controller, the capsules at the tool pass over the points that lie in one of `regions`, and the
+    first links over those at the foot that they cannot touch.
     """
 
     def __init__(
@@ -48,10 +51,9 @@ class Surroundings:
         self._names, self._shapes = [obstacle.name for obstacle in obstacles], shape_arrays(obstacles)
         self._at_tool, self._regions = body.at_tool[self._moving], shape_arrays([r.box for r in regions])[1:]
         cloud = np.empty((0, 3)) if cloud is None else cloud
-        seen = [(np.ones_like(self._at_tool), cloud)]
-        if (approachable := inside_any(regions, cloud)) is not None:
-            seen = [(~self._at_tool, cloud), (self._at_tool, cloud[~approachable])]
-        self._trees = [(own, cKDTree(points)) for own, points in seen if len(points) and own.any()]
+        passed_over = (inside_any(regions, cloud), Foot(robot).excused(cloud))
+        groups = exceptions(body.bodies[self._moving], self._at_tool, *passed_over)
+        self._trees = [(own, cKDTree(cloud[seen])) for own, seen in groups if len(cloud[seen]) and own.any()]
         self.margin = (
             MARGIN_SHARE * robot.settings.safety.margin if options.margin is None else options.margin
         )

@@ -1,6 +1,7 @@
 """The real frames of an xArm7, and that arm as `leeway add-robot` makes it."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +12,10 @@ from PIL import Image
 from leeway_model.depth import Calibration
 from leeway_model.paths import share_dir
 from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.scene import load_scene
+from leeway_sim.simulator import Simulator
+from leeway_sim.stereo.camera import StereoCamera
 
 FOLDER = share_dir().parent / "shared" / "data" / "xarm7_realsense"
 URDF, TOOL = "cmeel.prefix/share/example-robot-data/robots/xarm_description/urdf/xarm7.urdf", "link_eef"
@@ -36,6 +41,15 @@ def read_recording(folder: Path = FOLDER) -> Recording | None:
         Calibration(index["width"], index["height"], tuple(index["k"])),
         np.array(index["world_from_optical"]),
     )
+
+
+def simulate(robot: Robot) -> Recording:
+    """One frame of the same size from the scene `camera`, for when there are no real ones."""
+    scene = load_scene("camera", robot)
+    assert scene.camera is not None
+    camera = Simulator(robot, replace(scene, camera=replace(scene.camera, width=1280, height=720))).camera
+    assert isinstance(camera, StereoCamera)
+    return Recording([camera.photograph(0.0)], [scene.start], camera.calibration, camera.world_from_camera)
 
 
 def xarm7_description() -> Path | None:

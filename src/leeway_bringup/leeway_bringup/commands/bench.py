@@ -24,6 +24,10 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
         from leeway_bench import base  # A fixed arm loads none of it.
 
         findings = base.run(options.episodes or 200, options.seed, stop.check)
+    elif options.name == "camera":
+        from leeway_bringup.commands import bench_camera  # It fits a robot, which the others do not.
+
+        findings = bench_camera.run(options.episodes, options.seed, stop)
     elif options.name == "cell":
         from leeway_bench import cell  # Its libraries are an extra.
 

@@ -25,6 +25,8 @@ _EXTRAS = {
     "bags": "rosbags",
     "cell": "OpenCV and OR-Tools",
     "peers": "Pink and mink",
+    "octomap": "OctoMap",
+    "examples": "the example robots",
 }
 _UV_VARIABLE_OF_PIP_SETTING = {
     "index-url": "UV_DEFAULT_INDEX",

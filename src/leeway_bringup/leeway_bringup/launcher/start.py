@@ -67,6 +67,11 @@ def _prepare(workspace: Workspace, base: dict[str, str], options: argparse.Names
                 base = base | {"LEEWAY_PLACO_PYTHON": str(dependencies.install_placo(workspace, base))}
             except SetupError as error:
                 say(f"going on without some peers: {error}")
+        if options.command == "bench" and options.name == "camera":
+            try:
+                dependencies.install(workspace, base, ["examples", "octomap"])
+            except SetupError as error:
+                say(f"going on without the real arm or OctoMap: {error}")
     return command_variables(workspace, base, built)
 
 
@@ -76,6 +81,7 @@ def _extras(workspace: Workspace, options: argparse.Namespace) -> list[str]:
     developing = workspace.is_clone and command in ("run", "test")
     wanted = {
         "test": developing,
+        "examples": workspace.is_clone and command == "test",
         "toolpath": command not in ("reach", "drive", "demo")
         or getattr(options, "scene", "") not in ("", arguments.DEMO_SCENE),
         "plots": command in ("bench", "toolpath", "add-robot", "schedule") or developing,

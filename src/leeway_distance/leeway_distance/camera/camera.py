@@ -59,8 +59,6 @@ class Camera:
         self.memory = Memory(self._robot.settings.distance.voxel, self._settings.forget_after)
         self._history = History()
         self._shown: tuple[RangeImage, Array, Array] | None = None
-        #: (k, 3): the places that something has just come to or left.
-        self.changes: Array = np.empty((0, 3))
 
     @property
     def glimpse(self) -> Glimpse | None:
@@ -97,13 +95,12 @@ class Camera:
         stretch = smoothed.reshape(-1)[cells] / image.ranges.reshape(-1)[cells]
         points = pose[:3, 3] + stretch[:, None] * (measured - pose[:3, 3])
         evidence = self._history.weigh(now, points, kinds[cells])
-        points = np.where(evidence.arrived[:, None], measured, points)  # The average trails what moves.
+        points = np.where(evidence.moving[:, None], measured, points)  # The average trails what moves.
 
         watching = last is not None and self._stance == 0 and self.sight.as_usual
         silence = min(now.stamp - last.stamp, SMOOTHING) if last and watching else 0.0
         self.memory.update(now, points, evidence, owners, silence)
         self._tidy(exposure)
-        self.changes = evidence.changes
         return points[evidence.counts]
 
     def too_close(self, exposure: Exposure) -> bool:
@@ -125,12 +122,10 @@ class Camera:
         known = self.sight.met(
             rays, exposure.pose, settings.floor, self.memory.points, settings.distance.voxel
         )
-        known |= self._filter.offsets(np.ascontiguousarray(self.sight.reach * rays.T), scenery, 0.0)[1] < 1
+        known |= self._filter.crosses_arm(self.sight.reach * rays, scenery)
         if known.mean() > 0.5:
             return np.empty((0, 3))
-        points = TOO_CLOSE * rays[~known]
-        outside = self._filter.offsets(np.ascontiguousarray(points.T), scenery, 0.0)[1] >= 1
-        return poses.apply(exposure.pose, points[outside])
+        return poses.apply(exposure.pose, TOO_CLOSE * rays[~known])
 
     def _scenery(self, exposure: Exposure) -> Scenery:
         """With the speeds since the frame before."""

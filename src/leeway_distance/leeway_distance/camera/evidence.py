@@ -10,24 +10,28 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from leeway_distance.camera.glimpse import Glimpse
-from leeway_distance.camera.glimpse_kernels import NEAR, NO_ECHO, OPEN
+from leeway_distance.camera.glimpse_kernels import EDGE, HIDDEN, NEAR, NO_ECHO, OPEN
 from leeway_model.poses import Array
 from leeway_model.sensing.filter_kernels import LARGE, SMALL
 
 #: A frame is compared with those that are at least this much older, in seconds. A small thing must be in the
-#: first two. A thing has a speed if it differs from one of the first three, and has settled if from none.
+#: first two. A thing may be moving if it differs from one of the first three, and has settled if from none.
 LAGS = (0.09, 0.19, 0.7, 1.8)
 #: Beyond the second lag, frames are kept this far apart, in seconds.
 SPACING = 0.25
-#: A small thing is followed from frame to frame within this distance (m), and what it covers at this speed
-#: (m/s).
-FOLLOW_DISTANCE, FOLLOW_SPEED = 0.02, 1.5
+#: From frame to frame, a small thing is followed within the first distance and a change within the second, in
+#: metres, and within what they cover at this speed, in m/s.
+SMALL_DISTANCE, CHANGE_DISTANCE, FOLLOW_SPEED = 0.02, 0.05, 1.5
+#: Changes are motion once they have gone on for this long, in seconds. What lies this near, in metres, moves.
+MOTION_TIME, MOTION_RADIUS = 0.12, 0.2
+#: Edges waver by up to this many of a glimpse's "all round", but are allowed no more than this, in metres.
+WAVER, MOST_WAVER = 1.3, 0.06
 
 
 class Evidence(NamedTuple):
-    """An entry for each point, but for `changes`."""
+    """An entry for each point."""
 
-    #: It is no false patch.
+    #: It is no false patch, and no wavering edge.
     counts: Array
     #: It has been there for a moment.
     steady: Array
@@ -35,8 +39,27 @@ class Evidence(NamedTuple):
     arrived: Array
     #: It is where lately no echo came from.
     appeared: Array
-    #: (k, 3): the places that something has just come to or left.
-    changes: Array
+    #: It is by something that keeps changing its place.
+    moving: Array
+
+
+class Follower:
+    """Follows points from frame to frame by nearness alone."""
+
+    def __init__(self, distance: float) -> None:
+        self._distance, self._stamp = distance, -np.inf
+        self._points: Array = np.empty((0, 3))
+        self._since: Array = np.empty(0)
+
+    def ages(self, stamp: float, points: Array) -> Array:
+        """For how long every frame has had one near each of these (n, 3), in seconds."""
+        reach = self._distance + FOLLOW_SPEED * min(stamp - self._stamp, LAGS[0])
+        since = np.full(len(points), stamp)
+        if len(points) and len(self._points):
+            away, nearest = cKDTree(self._points).query(points, distance_upper_bound=reach)
+            since[away < reach] = self._since[nearest[away < reach]]
+        self._points, self._since, self._stamp = points, since, stamp
+        return stamp - since
 
 
 class History:
@@ -44,8 +67,7 @@ class History:
 
     def __init__(self) -> None:
         self._glimpses: list[Glimpse] = []
-        self._small: Array = np.empty((0, 3))
-        self._small_since: Array = np.empty(0)
+        self._small, self._changes = Follower(SMALL_DISTANCE), Follower(CHANGE_DISTANCE)
 
     @property
     def last(self) -> Glimpse | None:
@@ -54,44 +76,33 @@ class History:
 
     def weigh(self, now: Glimpse, points: Array, kinds: Array) -> Evidence:
         """Judge a new frame's obstacles (n, 3), and keep the frame. In the first one, everything counts."""
-        count = len(points)
-        there, arrived, appeared = [], np.zeros(count, bool), np.zeros(count, bool)
-        changes, asked = [np.empty((0, 3))], {}
-        for lag in LAGS if self._glimpses else ():
-            then = self._before(now.stamp - lag)
-            if then not in asked:
-                asked[then] = verdicts = then.verdicts(points)[0]
-                came = (verdicts == NO_ECHO) & (then.stance == now.stance)
-                arrived, appeared = arrived | (verdicts == OPEN), appeared | came
-                if lag != LAGS[-1]:
-                    changes += [points[(came | (verdicts == OPEN)) & (kinds >= SMALL)], _left(then, now)]
-            there.append(asked[then] >= NEAR)
-        large, followed = kinds == LARGE, self._follow(now.stamp, points, kinds == SMALL)
-        if there:
-            lasted = there[0] & there[1]
-            watched = now.stamp - self._glimpses[0].stamp >= LAGS[1]
-            counts, steady = large | lasted | followed, np.where(large, there[0], lasted & watched)
-        else:
-            counts, steady = np.ones(count, bool), large
-        now.points = points[counts]
+        large, small, none = kinds == LARGE, kinds == SMALL, np.zeros(len(points), bool)
+        followed = none.copy()
+        followed[small] = self._small.ages(now.stamp, points[small]) >= LAGS[1]
+        evidence = Evidence(~none, large, none, none, none)
+        if self._glimpses:
+            earlier = [self._before(now.stamp - lag) for lag in LAGS]
+            asked = {then: then.verdicts(points)[0] for then in earlier}
+            verdicts = np.array([asked[then] for then in earlier])
+            unmoved = np.array([[then.stance == now.stance] for then in earlier])
+            there, arrived, appeared = verdicts >= EDGE, verdicts == OPEN, (verdicts == NO_ECHO) & unmoved
+            came = points[(arrived | appeared)[:3].any(axis=0) & (large | small)]
+            left = [_gone(then.steady if n else then.points, then, now) for n, then in enumerate(earlier[:3])]
+            changes = np.concatenate([came, *left])
+            motion = changes[self._changes.ages(now.stamp, changes) >= MOTION_TIME]
+            moving = _within(points, motion, MOTION_RADIUS)
+            wavers = _wavering(now, points, large & ~moving, verdicts[0])
+            lasted, watched = there[0] & there[1], now.stamp - self._glimpses[0].stamp >= LAGS[1]
+            steady = np.where(large, verdicts[0] >= NEAR, lasted & watched)
+            counts = (large & ~wavers) | lasted | followed
+            evidence = Evidence(counts, steady, arrived.any(axis=0), appeared.any(axis=0), moving)
+        now.points, now.steady = points[evidence.counts], points[evidence.steady]
         self._keep(now)
-        return Evidence(counts, steady, arrived, appeared, np.concatenate(changes))
+        return evidence
 
     def _before(self, stamp: float) -> Glimpse:
         """The newest frame up to then, or else the oldest."""
         return next((each for each in reversed(self._glimpses) if each.stamp <= stamp), self._glimpses[0])
-
-    def _follow(self, stamp: float, points: Array, small: Array) -> Array:
-        """Which small things have been seen in every frame for long enough, though they move."""
-        since = np.full(np.count_nonzero(small), stamp)
-        if len(since) and len(self._small) and self.last:
-            reach = FOLLOW_DISTANCE + FOLLOW_SPEED * min(stamp - self.last.stamp, LAGS[0])
-            away, nearest = cKDTree(self._small).query(points[small])
-            since = np.where(away < reach, self._small_since[nearest], since)
-        self._small, self._small_since = points[small], since
-        followed = np.zeros(len(points), bool)
-        followed[small] = stamp - since >= LAGS[1]
-        return followed
 
     def _keep(self, now: Glimpse) -> None:
         kept: list[Glimpse] = []
@@ -105,7 +116,24 @@ class History:
         self._glimpses = kept
 
 
-def _left(then: Glimpse, now: Glimpse) -> Array:
-    """The earlier frame's obstacles that are gone. A thing that moves away from the sensor shows only so."""
-    verdicts = now.verdicts(then.points)[0]
-    return then.points[(verdicts == OPEN) | ((verdicts == NO_ECHO) & (then.stance == now.stance))]
+def _gone(points: Array, then: Glimpse, now: Glimpse) -> Array:
+    """Those of an earlier frame's points that are no longer there. What moves away shows only so."""
+    verdicts = now.verdicts(points)[0]
+    return points[(verdicts == OPEN) | ((verdicts == NO_ECHO) & (then.stance == now.stance))]
+
+
+def _wavering(now: Glimpse, points: Array, still: Array, verdicts: Array) -> Array:
+    """Which `still` points were not there a moment ago, and lie just beside one that was."""
+    new = still & (verdicts > HIDDEN) & (verdicts < EDGE)
+    ranges = np.linalg.norm(points[new] - now.pose[:3, 3], axis=1)
+    new[new] = _within(
+        points[new], points[verdicts >= EDGE], np.minimum(WAVER * now.round * ranges, MOST_WAVER)
+    )
+    return new
+
+
+def _within(points: Array, others: Array, reach: Array | float) -> Array:
+    if not len(points) or not len(others):
+        return np.zeros(len(points), bool)
+    tree = cKDTree(others, balanced_tree=False, compact_nodes=False)
+    return tree.query(points, distance_upper_bound=np.max(reach))[0] < reach

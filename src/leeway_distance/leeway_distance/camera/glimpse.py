@@ -19,6 +19,8 @@ SLACK = 0.01
 ROUND = 1.5
 #: A moving sensor's shift counts as a turn, as it would for a thing this far away, in metres.
 TYPICAL_RANGE = 0.5
+#: A stereo camera's lenses are at most this far apart, in metres.
+BASELINE = 0.15
 #: The widest look to each side, in cells.
 WIDEST = 20
 
@@ -33,8 +35,11 @@ class Glimpse:
         self._obstacles = (kinds >= SPECK).reshape(image.ranges.shape)
         self._images = (image.ranges,) * 3
         self._tolerance = (SLACK, 0.0)
-        #: (n, 3): the obstacles that counted.
+        #: The angle of "all round", in radians.
+        self.round = 0.0
+        #: (n, 3): the obstacles that counted, and those of them that had been there for a moment.
         self.points: Array = np.empty((0, 3))
+        self.steady: Array = np.empty((0, 3))
 
     def allow_for(self, settings: SourceSettings, scenery: Scenery, *, roving: bool) -> None:
         """Set the tolerances. A `roving` sensor's calibration error differs from one frame to the next."""
@@ -43,9 +48,15 @@ class Glimpse:
         close_by, all_round = (min(max(math.ceil(each / self.lattice.cell), 1), WIDEST) for each in radii)
         least = range_kernels.nearest_around(self.ranges, close_by)
         self._images = (self.ranges, least, range_kernels.nearest_around(least, all_round - close_by))
+        self.round = all_round * self.lattice.cell
         self._tolerance = (SLACK + scenery.shift, SIGMAS * settings.noise)
 
     def verdicts(self, points: Array) -> tuple[Array, Array]:
         """For (n, 3) points of the fixed frame: each one's verdict, as in `glimpse_kernels`, and its cell."""
         places = range_kernels.project(glimpse_kernels.into(self._sensor_from_fixed, points), *self.lattice)
         return glimpse_kernels.verdicts(places, self.corner, self._images, self._obstacles, *self._tolerance)
+
+    def shadowed(self, points: Array, cells: Array) -> Array:
+        """Which points, in those cells, something nearer may hide from a stereo camera's second lens."""
+        nearest = range_kernels.nearest_around(self._images[2], WIDEST).reshape(-1)[cells]
+        return BASELINE * (1 / nearest - 1 / np.linalg.norm(points - self.pose[:3, 3], axis=1)) > self.round

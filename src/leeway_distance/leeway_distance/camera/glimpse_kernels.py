@@ -6,10 +6,11 @@ from leeway_model.compiled import kernel
 from leeway_model.poses import Array
 
 #: What a frame says about a place.
-#: HIDDEN: nothing. NO_ECHO: nothing came back from it, and nothing stood in the way.
-#: FREE: rays went through it. OPEN: and through all that is round it.
-#: NEAR: an obstacle is there, on a neighbouring ray. SAME: on its own ray.
-HIDDEN, NO_ECHO, FREE, OPEN, NEAR, SAME = range(6)
+#: HIDDEN: nothing. BESIDE: no echo came from it or close by. NO_ECHO: nor did anything stand all round it.
+#: FREE: rays went through it and close by. OPEN: and through all that is round it.
+#: EDGE: an obstacle is there on a neighbouring ray, but its own shows something else.
+#: NEAR: the same, but its own shows nothing or the robot. SAME: an obstacle is there on its own ray.
+HIDDEN, BESIDE, NO_ECHO, FREE, OPEN, EDGE, NEAR, SAME = range(8)
 
 
 @kernel
@@ -87,17 +88,20 @@ def verdicts(
             found[i] = NO_ECHO
             continue
         cells[i], tolerance = row * width + column, slack + noise * r * r
-        echo, verdict = ranges[row, column] < np.inf, HIDDEN
-        if all_round[row, column] > r + 1.5 * tolerance:
-            verdict = OPEN if echo else NO_ECHO if close_by[row, column] == np.inf else HIDDEN
-        elif close_by[row, column] > r + tolerance:
-            verdict = FREE if echo else HIDDEN
-        elif obstacles[row, column] and abs(ranges[row, column] - r) < tolerance:
+        own, verdict = ranges[row, column], HIDDEN
+        if close_by[row, column] > r + tolerance:
+            clear = all_round[row, column] > r + 1.5 * tolerance
+            if own < np.inf:
+                verdict = OPEN if clear else FREE
+            else:
+                verdict = NO_ECHO if clear and close_by[row, column] == np.inf else BESIDE
+        elif obstacles[row, column] and abs(own - r) < tolerance:
             verdict = SAME
         else:
+            other = obstacles[row, column] or r + tolerance < own < np.inf
             for down in range(row - 1, row + 2):
                 for across in range(column - 1, column + 2):
                     if obstacles[down, across] and abs(ranges[down, across] - r) < tolerance:
-                        verdict = NEAR
+                        verdict = EDGE if other else NEAR
         found[i] = verdict
     return found, cells

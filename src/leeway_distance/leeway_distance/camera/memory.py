@@ -9,7 +9,7 @@ import numpy as np
 from leeway_distance.camera import glimpse_kernels
 from leeway_distance.camera.evidence import Evidence
 from leeway_distance.camera.glimpse import Glimpse
-from leeway_distance.camera.glimpse_kernels import FREE, NEAR, NO_ECHO, OPEN, SAME
+from leeway_distance.camera.glimpse_kernels import EDGE, FREE, NEAR, NO_ECHO, OPEN, SAME
 from leeway_model import capsule_kernels
 from leeway_model.poses import Array
 
@@ -17,14 +17,17 @@ from leeway_model.poses import Array
 MAX_POINTS = 30_000
 #: What had not settled is kept for this long, in seconds.
 FADE = 0.5
-#: A settled point goes once this many frames in a row have seen through it.
-MISSES = 3
+#: A settled point goes after this many misses in a row. A frame that sees through it counts as the second
+#: number of them, and one that has it just off an edge, where a camera wavers, as one.
+MISSES, SEEN_THROUGH = 15, 5
 #: Or once a sensor that has never moved has had a clear line to it, and no echo, for this long, in seconds.
 SILENCE = 10.0
 #: A point is out of sight once it has not been seen for this long, in seconds.
 OUT_OF_SIGHT = 0.3
 
-_ENTRY = np.dtype([("seen_at", "f8"), ("silence", "f4"), ("misses", "u1"), ("settled", "?")], align=True)
+_ENTRY = np.dtype(
+    [("seen_at", "f8"), ("silence", "f4"), ("misses", "u1"), ("settled", "?"), ("moving", "?")], align=True
+)
 
 
 class Memory:
@@ -40,6 +43,11 @@ class Memory:
         """When each point was last seen."""
         return self._entries["seen_at"]
 
+    @property
+    def moving(self) -> Array:
+        """Whether the newest frame showed each point, by something that moves."""
+        return self._entries["moving"]
+
     def update(self, now: Glimpse, points: Array, evidence: Evidence, owners: Array, silence: float) -> None:
         """Take in a frame's obstacles (n, 3). `owners` gives the one that stands for each of its cells.
 
@@ -52,9 +60,12 @@ class Memory:
         settled[heirs[old["settled"][same]]] = True  # It has come back into sight, and is nothing new.
         settled &= ~evidence.arrived & evidence.counts
 
-        through, there = (verdicts == FREE) | (verdicts == OPEN), verdicts >= NEAR
-        old["misses"] = np.where(there, 0, old["misses"] + through)
-        old["silence"] = np.where(there, 0.0, old["silence"] + silence * (verdicts == NO_ECHO))
+        through, there = (verdicts == FREE) | (verdicts == OPEN), verdicts >= EDGE
+        misses = old["misses"] + SEEN_THROUGH * through + (verdicts == EDGE)
+        old["misses"] = np.where(verdicts >= NEAR, 0, misses)
+        old["silence"][there] = 0.0
+        if silence and len(silent := np.flatnonzero((verdicts == NO_ECHO) & old["settled"])):
+            old["silence"][silent] += silence * ~now.shadowed(self.points[silent], cells[silent])
         old["seen_at"][there & old["settled"]] = now.stamp
         unseen = now.stamp - old["seen_at"]
         stays = (old["misses"] < MISSES) & (old["silence"] < SILENCE) & (unseen <= self._forget_after)
@@ -72,6 +83,7 @@ class Memory:
         ]
         new = np.zeros(np.count_nonzero(evidence.counts), _ENTRY)
         new["seen_at"], new["settled"] = now.stamp, settled[evidence.counts]
+        new["moving"], old["moving"] = evidence.moving[evidence.counts], False
         self.points = np.concatenate([self.points[kept], points[evidence.counts]])
         self._entries = np.concatenate([old[kept], new])
 
@@ -80,7 +92,7 @@ class Memory:
         unseen = np.flatnonzero(other.stamp - self.seen_at > OUT_OF_SIGHT)
         if len(unseen):
             verdicts, misses = other.verdicts(self.points[unseen])[0], self._entries["misses"]
-            misses[unseen] = np.where(verdicts >= NEAR, 0, misses[unseen] + (verdicts == OPEN))
+            misses[unseen] = np.where(verdicts >= EDGE, 0, misses[unseen] + SEEN_THROUGH * (verdicts == OPEN))
             self._keep(misses < MISSES)
 
     def forget_inside(self, segments: Array, radii: Array) -> None:

@@ -1,7 +1,6 @@
 """One topic of clouds or depth images: the skin's, a camera's or a lidar's."""
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from leeway_distance.camera.camera import Camera, Exposure
 from leeway_distance.camera.memory import OUT_OF_SIGHT
@@ -19,8 +18,6 @@ from leeway_model.timing import Freshness
 
 #: The skin has removed the robot from this cloud, and keeps touches, which lie inside the capsules.
 SKIN_TOPIC = "skin/points"
-#: A camera's point has a speed only if this many places within this distance (m) have changed.
-FEWEST_CHANGES, CHANGE_RADIUS = 2, 0.2
 NO_POINTS = np.empty((0, 3))
 
 
@@ -81,7 +78,9 @@ class Sensor(Source):
         if self._trail.stamp is None or self.camera.sight.blind:
             return super().velocities(segments, pairs)
         points, speeds = self._offered[pairs.indices], np.zeros(len(pairs.gaps))
-        if (moving := self._may_move(points, pairs.indices)).any():
+        # A camera's noise also shrinks gaps, so its points get a speed only where it has seen motion.
+        moving = np.append(self.camera.memory.moving, np.ones(len(self._passing), bool))[pairs.indices]
+        if moving.any():
             speeds[moving] = self._trail.closing_speeds(
                 segments, self._robot.body.radii, pairs.capsules[moving], points[moving], pairs.gaps[moving]
             )
@@ -121,15 +120,3 @@ class Sensor(Source):
         cloud, filtered = frame if isinstance(frame, Cloud) else frame.cloud(), self._topic == SKIN_TOPIC
         points = thin(cloud, exposure.world_from_sensor, self._robot, exposure.q, filtered=filtered)
         return poses.apply(exposure.fixed_from_world, points) if self._robot.settings.mobile else points
-
-    def _may_move(self, points: Array, indices: Array) -> Array:
-        """A camera's noise also shrinks gaps. So only what is in view, near a real change, gets a speed."""
-        glimpse, changes, seen_at = self.camera.glimpse, self.camera.changes, self.camera.memory.seen_at
-        if glimpse is None or glimpse.stamp != self._trail.stamp:
-            return indices >= len(seen_at)
-        if len(changes) < FEWEST_CHANGES:
-            return np.zeros(len(points), bool)
-        away = cKDTree(changes).query(points, [FEWEST_CHANGES], distance_upper_bound=CHANGE_RADIUS)[0][:, 0]
-        return np.isfinite(away) & (
-            np.append(seen_at, np.nan)[np.minimum(indices, len(seen_at))] == glimpse.stamp
-        )

@@ -12,6 +12,8 @@ f32: Any = np.float32
 INVALID, MIXED, FAR, FLOOR, ROBOT, NOISE, SPECK, SMALL, LARGE = range(9)
 #: A step in range of this many cell widths is an edge, and no surface seen at a slant.
 STEEPEST = 6.0
+#: An outline may lose a cell that is no wider than this, in metres.
+NARROW = 0.015
 #: A fringe begins within the first number of tolerances from the arm, and ends within the second.
 TOUCHING, FRINGE = 1.2, 1.6
 #: A surface that hangs on the outline and ends within this many may be a false patch, whatever its size.
@@ -24,17 +26,21 @@ PATCH = 0.003
 def first_kinds(ranges: Array, cell: float, noise: float) -> Array:
     """INVALID, MIXED or FAR for each cell. `noise` times the square of a range is its tolerance.
 
-    A cell is mixed if it is the first after a step back, or part of a slope that no surface gives.
+    A cell is mixed if it is the first after a step back, or part of a slope that no surface gives. Where
+    cells are narrow, it is also mixed if it is the last before a step back, and has begun to sink.
     """
     width, flat = ranges.shape[1], ranges.reshape(-1)
     kinds, size = np.zeros(len(flat), np.uint8), len(flat) - 4 * width - 4
-    own, marks = flat[2 * width + 2 :], kinds[2 * width + 2 :]
+    own, marks, narrow = flat[2 * width + 2 :], kinds[2 * width + 2 :], f32(NARROW / cell)
     for shift in (-width, -1, 1, width):
         beside, beyond = flat[2 * width + 2 + shift :], flat[2 * width + 2 + 2 * shift :]
+        across = flat[2 * width + 2 - shift :]
         for i in range(size):
             step, least = own[i] - beside[i], f32(0.005) + f32(0.6 * noise) * beside[i] * beside[i]
             sudden = (step > least + f32(cell) * beside[i]) & ~(beside[i] - beyond[i] > f32(0.4) * step)
-            marks[i] |= sudden | (step > least + f32(STEEPEST * cell) * beside[i])
+            sinking = (step > f32(0.4) * least) & (across[i] - own[i] > max(least, step)) & (own[i] < narrow)
+            sinking &= ~(beside[i] - beyond[i] > f32(0.4) * step)
+            marks[i] |= sudden | sinking | (step > least + f32(STEEPEST * cell) * beside[i])
     for i in range(len(flat)):
         kinds[i] = (MIXED if kinds[i] else FAR) if flat[i] < np.inf else INVALID
     return kinds
@@ -83,7 +89,7 @@ def _clip(fraction: float) -> float:
 
 
 @vectorised
-def _against_capsule(points: Array, capsule: Array, gaps: Array, offsets: Array) -> None:
+def _against_capsule(points: Array, capsule: Array, gaps: Array, by_point: Array, by_ray: Array) -> None:
     ax, ay, az, ux, uy, uz = capsule[0], capsule[1], capsule[2], capsule[3], capsule[4], capsule[5]
     radius, ball, side, front = capsule[6], capsule[7], capsule[8], capsule[9]
     uu, au = max(ux * ux + uy * uy + uz * uz, f32(1e-12)), ax * ux + ay * uy + az * uz
@@ -92,7 +98,7 @@ def _against_capsule(points: Array, capsule: Array, gaps: Array, offsets: Array)
         x, y, z = xs[i], ys[i], zs[i]
         t = _clip((x * ux + y * uy + z * uz - au) * per_uu)
         gap = _length(x - ax - t * ux, y - ay - t * uy, z - az - t * uz) - radius
-        gaps[i], offsets[i] = min(gaps[i], gap), min(offsets[i], gap * per_ball)
+        gaps[i], by_point[i] = min(gaps[i], gap), min(by_point[i], gap * per_ball)
     cx, cy, cz = ax + ux / f32(2), ay + uy / f32(2), az + uz / f32(2)
     bound = np.sqrt(uu) / f32(2) + radius + f32(HANGING) * side
     tangent = cx * cx + cy * cy + cz * cz - bound * bound
@@ -109,20 +115,20 @@ def _against_capsule(points: Array, capsule: Array, gaps: Array, offsets: Array)
         s = _clip((pa + t * pu) / pp)
         t = _clip((s * pu - au) * per_uu)
         miss = _length(s * x - ax - t * ux, s * y - ay - t * uy, s * z - az - t * uz)
-        offsets[i] = min(offsets[i], (miss - radius) / side)
+        by_ray[i] = min(by_ray[i], (miss - radius) / side)
 
 
 @kernel
-def against_capsules(points: Array, capsules: Array) -> tuple[Array, Array]:
-    """For points (3, n): the least gap, and how many tolerances each is from the arm and what that hides.
+def against_capsules(points: Array, capsules: Array) -> Array:
+    """Rows for points (3, n): the least gap, and how many tolerances point and ray are from the arm.
 
     A row of `capsules` has a start, an axis, a radius, and the tolerances of a point, of a ray (0 for none)
     and, beyond that, in front.
     """
-    gaps, offsets = np.full(points.shape[1], 1e9, f32), np.full(points.shape[1], 1e9, f32)
+    found = np.full(points.shape, 1e9, f32)
     for c in range(len(capsules)):
-        _against_capsule(points, capsules[c], gaps, offsets)
-    return gaps, offsets
+        _against_capsule(points, capsules[c], found[0], found[1], found[2])
+    return found
 
 
 @kernel

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_model import capsule_kernels, poses
+from leeway_model.depth import TOO_CLOSE
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.robot_settings import SourceSettings
@@ -27,6 +28,10 @@ SPARSE = 1.2
 BEYOND_REACH = 0.3
 #: A link this near the sensor, in metres, rides with it. Its outline gets less than the whole padding.
 RIDING = 0.4
+#: A frame does not show the arm, as in a replay from elsewhere, if rays go through it, this many tolerances
+#: inside
+#: its outline, so many times as often as they end in it, and this many times more.
+WELL_INSIDE, ABSENT, FEWEST_THROUGH = 0.5, 5, 10
 
 
 class Scenery(NamedTuple):
@@ -93,8 +98,8 @@ class SelfFilter:
         side = padding + spread * ranges
         return side, np.maximum(side, padding + self._noise * ranges**2)
 
-    def offsets(self, points: Array, scenery: Scenery, cell: float) -> tuple[Array, Array]:
-        """For (3, n) points in its frame: the gap to the arm, and a number that is below 1 for the arm."""
+    def _against_arm(self, points: Array, scenery: Scenery, cell: float) -> Array:
+        """`filter_kernels.against_capsules`, for (3, n) points of the sensor's frame."""
         segments, radii = scenery.segments, self._robot.body.radii
         ranges = np.linalg.norm(segments, axis=2).max(axis=1)
         side, front = self.tolerances(ranges, cell)
@@ -108,6 +113,13 @@ class SelfFilter:
             [segments[:, 0], segments[:, 1] - segments[:, 0], radii, ball, by_ray, front - side]
         )
         return filter_kernels.against_capsules(points, table.astype(np.float32))
+
+    def crosses_arm(self, ends: Array, scenery: Scenery) -> Array:
+        """Which rays to (n, 3) points of the sensor's frame meet the arm, or have their first bit in it."""
+        far, near = (
+            np.ascontiguousarray(each.T, np.float32) for each in (ends, TOO_CLOSE * ends / ends[:, 2:])
+        )
+        return (self._against_arm(far, scenery, 0.0)[2] < 1) | (self._against_arm(near, scenery, 0.0)[1] < 1)
 
     def apply(self, image: RangeImage, scenery: Scenery, despeckle: bool) -> Filtered:
         """Say what each cell shows. Obstacles are those that the arm could come within range of."""
@@ -126,7 +138,10 @@ class SelfFilter:
             np.append(pose[2, :3], height),
             (self._settings.spread / 2 + scenery.turn, self._noise, self._settings.max_range),
         )
-        gaps, offsets = self.offsets(points, scenery, cell)
+        gaps, offsets, by_ray = self._against_arm(points, scenery, cell)
+        through = np.count_nonzero((by_ray < -WELL_INSIDE) & (offsets > 1))
+        if through <= ABSENT * np.count_nonzero(gaps < 0) + FEWEST_THROUGH:
+            offsets = np.minimum(offsets, by_ray)
         within = (gaps <= distance.range) | (((points - shoulder[:, None]) ** 2).sum(axis=0) < workspace**2)
         kinds[cells[within]] = LARGE
         kinds[cells[offsets < 1]] = ROBOT

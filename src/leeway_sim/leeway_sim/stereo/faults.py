@@ -7,6 +7,7 @@ radians.
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from leeway_model.poses import Array
 from leeway_sim.stereo import fault_kernels
@@ -16,6 +17,8 @@ MIN_RANGE, MAX_RANGE, BASELINE = 0.25, 10.0, 0.09
 NOISE, BLOTCH, GRAIN = 0.007, 0.03, 0.001
 #: By how much of itself the first is greater at a slant of 90 degrees.
 NOISE_AT_SLANT = 0.2
+#: A thinner thing is lost against what is behind it. The real frames have none to measure this on.
+THINNEST = 0.007
 #: An edge's usual widening, the spread of its logarithm, and the most that the real frames show.
 WIDENING, WIDENING_SPREAD, WIDEST = 0.0045, 0.8, 0.05
 #: How far a widened edge usually sinks at a depth of 1 m, in metres, and the spread of its logarithm.
@@ -50,6 +53,8 @@ class Faults:
     def apply(self, depths: Array, time: float, on_robot: Array) -> Array:
         """Whole millimetres from float32 metres. False patches come by the points `on_robot` (k, 3)."""
         focal, random = self._focal, self._random
+        if (window := round(THINNEST * focal)) > 1:
+            depths = ndimage.grey_closing(depths, window)
         slants = np.square(np.square(fault_kernels.slants(depths, focal)))
         holes = HOLE - HOLE_PER_METRE * depths - HOLE_AT_SLANT * slants
         widths = focal * np.minimum(WIDENING * np.exp(WIDENING_SPREAD * self._field()), WIDEST)
