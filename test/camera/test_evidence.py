@@ -22,9 +22,9 @@ def travel(pipeline, seconds):
     return np.ptp(poses, axis=0).max(), fastest(found)
 
 
-def beside_a_box(robot, gap, grainy):
+def beside_a_box(robot, gap, grainy, depth=0.2):
     pipeline = studio(
-        robot, SIDE, slab(robot, (0.16, 0.2, 0.2), (0.3, 0, 0.65), (1, 0, 0), gap), BACKDROP, grainy=grainy
+        robot, SIDE, slab(robot, (0.16, depth, 0.2), (0.3, 0, 0.65), (1, 0, 0), gap), BACKDROP, grainy=grainy
     )
     pipeline.wait(4.0)
     return pipeline
@@ -43,7 +43,7 @@ def test_without_calm_a_wavering_edge_keeps_the_arm_moving(panda, monkeypatch):
 
 
 def test_a_calm_arm_gives_way_to_what_creeps_nearer_and_comes_back_after(panda):
-    pipeline = beside_a_box(panda, 0.11, False)
+    pipeline = beside_a_box(panda, 0.11, False, depth=0.03)  # The camera sees no far side.
     place, before = (
         pipeline.simulator.world.position(0),
         panda.world_from_tool(panda.configuration("home"))[:3, 3],

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.ndimage import minimum_filter
 
+from arms import shipped
 from leeway_distance.camera import glimpse_kernels
 from leeway_distance.distance import Distance
 from leeway_distance.intake import Intake, Reading
@@ -54,8 +56,6 @@ def test_sampling_leaves_no_row_or_column_out(size):
 
 @given(seeds, st.integers(0, 6))
 def test_the_least_round_each_cell_is_as_scipy_has_it(seed, radius):
-    from scipy.ndimage import minimum_filter
-
     random = np.random.default_rng(seed)
     ranges = random.uniform(0.1, 5, random.integers(1, 20, 2)).astype("f4")
     ranges[random.random(ranges.shape) < 0.3] = np.inf
@@ -89,8 +89,6 @@ def test_each_voxel_keeps_its_cheapest_point(seed):
 
 @given(seeds, st.sampled_from([(1, 1), (2, 3), (30, 40)]))
 def test_no_number_in_a_frame_breaks_the_pipeline(seed, size):
-    from arms import shipped
-
     robot, random = shipped("panda"), np.random.default_rng(seed)
     odd = np.array([0, -1, 1e-30, 1e30, np.nan, np.inf, -np.inf, 0.3, 0.8, 1.2], "f4")
     lens, distance = Lens(*size[::-1], (20, 0, 1, 0, 20, 1, 0, 0, 1), "", ()), Distance(robot, ["eye"])

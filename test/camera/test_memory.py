@@ -57,23 +57,27 @@ def test_without_the_memory_that_post_is_hit(panda):
     assert pipeline.simulator.referee.truth.contacts
 
 
-@pytest.mark.parametrize("looks", [True, False])
-def test_the_arm_steps_back_to_look_at_a_ghost(panda, monkeypatch, looks):
-    if not looks:
-        monkeypatch.setattr(Lookout, "vantage", lambda *_: None)
+def test_someone_who_left_while_the_arm_hid_them_does_not_block_it(panda):
     pipeline = leaning_over_a_post(panda)
     whisk_away(pipeline)
-    assert (pipeline.reach(tool_at(panda, (0.45, 0, 0.15), timeout=8)).outcome == Outcome.REACHED) == looks
+    pipeline.wait(1.0)
+    assert held_near(pipeline, TOP, 0.06)
+    assert pipeline.reach(tool_at(panda, (0.45, 0, 0.15))).outcome == Outcome.REACHED
 
 
-def test_a_ghost_that_a_wrist_camera_has_turned_from_is_looked_at_again(panda):
+@pytest.mark.parametrize("looks", [True, False])
+def test_the_arm_steps_back_to_look_at_a_ghost_that_its_wrist_camera_has_turned_from(
+    panda, monkeypatch, looks
+):
+    if not looks:
+        monkeypatch.setattr(Lookout, "vantage", lambda *_: None)
     pipeline = studio(panda, WRIST, post(0.42, 0, 0.25), width=160)
     pipeline.wait(1.0)
     pipeline.reach(tool_at(panda, (0.3, 0.4, 0.15)))
     whisk_away(pipeline)
     pipeline.wait(1.0)
-    assert held_near(pipeline, (0.42, 0, 0.25), 0.06)
-    assert pipeline.reach(tool_at(panda, (0.42, 0, 0.15))).outcome == Outcome.REACHED
+    result = pipeline.reach(tool_at(panda, (0.42, 0, 0.15), timeout=10))
+    assert (result.outcome == Outcome.REACHED) == looks
 
 
 def test_clearing_drops_what_is_hidden_and_keeps_what_is_in_view(panda):
@@ -112,7 +116,11 @@ def test_a_mobile_base_keeps_what_it_has_driven_past_in_its_place():
 def test_the_memory_is_bounded_and_keeps_the_nearest(panda, monkeypatch):
     monkeypatch.setattr(memory, "MAX_POINTS", 60)
     pipeline = studio(
-        panda, TRIPOD, post(0.55, 0, 0.5), ball((0.2, 1.0, 0.3), 0.25), ball((0.9, -0.5, 0.3), 0.25)
+        panda,
+        TRIPOD,
+        post(0.55, 0, 0.5),
+        ball((0.2, 1.0, 0.3), 0.25),
+        ball((0.9, -0.5, 0.3), 0.25, name="other"),
     )
     pipeline.wait(1.0)
     assert 50 < len(pipeline.distance.sensed(pipeline.time)) <= 60 and held_near(

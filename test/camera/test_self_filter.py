@@ -38,16 +38,15 @@ def test_a_padding_alone_leaves_the_arms_outline(panda, grainy):
 
 def test_the_tolerance_grows_with_the_links_speed(panda):
     def phantoms(stamp_error):
-        robot = tuned(
-            panda, controller={"tool_speed": 1.2}, sources={DEPTH_TOPIC: {"stamp_error": stamp_error}}
-        )
-        pipeline = studio(robot, OVERHEAD, grainy=True, avoidance=False, start="left")
-        pipeline.simulator.camera._offset = -0.07
+        robot = tuned(panda, controller={"tool_speed": 1.2})
+        robot = robot.with_settings(sources={DEPTH_TOPIC: {"stamp_error": stamp_error}})
+        pipeline = studio(robot, OVERHEAD, grainy=True, width=320, avoidance=False, start="left")
+        pipeline.simulator.camera._offset = -0.1
         pipeline.wait(0.5)
         pipeline.controller.start(Goal(robot.world_from_tool(robot.configuration("right"))))
         return sum(least(each) < 0.2 for each in watch(pipeline, 1.5))
 
-    assert phantoms(0.07) == 0 < phantoms(0.0)
+    assert phantoms(0.1) == 0 < phantoms(0.0)
 
 
 @both_cameras
@@ -70,7 +69,8 @@ def test_a_rod_of_2_cm_is_seen_at_one_and_a_half_metres(panda, width, grainy):
     pipeline.wait(0.4)
     home = panda.segments(panda.configuration("home"))
     gap = point_gaps(home, panda.body.radii, np.linspace((0.55, 0, 0), (0.55, 0, 0.9), 200)).min() - 0.01
-    assert max(abs(least(each) - gap) for each in watch(pipeline, 0.6)) < 0.04
+    found = [least(each) for each in watch(pipeline, 0.6)]
+    assert max(found) < gap + 0.03 and np.median(found) > gap - 0.04
 
 
 def test_what_the_arm_takes_hold_of_leaves_the_picture_and_the_memory():

@@ -7,10 +7,11 @@ import pytest
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from graph.probe import Probe
+from leeway_model.adoption import adopt
 from leeway_model.errors import InputError
 from leeway_model.poses import from_xyz_rpy
 from leeway_ros.convert import transform_to_msg
-from leeway_ros.frames import Tf2Frames, TopicFrames, world_from_frame
+from leeway_ros.frames import MessageFrames, Tf2Frames, TopicFrames, world_from_frame
 from tf2_msgs.msg import TFMessage
 
 START = 1_790_000_000.0
@@ -72,3 +73,40 @@ def test_clearing_keeps_the_fixed_frames(frames):
     frames.clear()
     assert not world_known(frames)
     assert frames.lookup("world", "table", None) == pytest.approx(LENS)
+
+
+PAN_TILT = """<link name="head"/><link name="eye"/>
+<joint name="pan" type="{kind}"><parent link="panda_link0"/><child link="head"/><origin xyz="-0.5 0 1"/>
+<axis xyz="0 0 1"/></joint>
+<joint name="mount" type="fixed"><parent link="head"/><child link="eye"/><origin xyz="0.1 0 0"/></joint>
+</robot>"""
+
+
+@pytest.mark.parametrize("kind", ["continuous", "fixed"], ids=["from the driver", "fixed by add-robot"])
+def test_tf_places_a_camera_that_other_joints_move(panda, kind):
+    robot = adopt(panda, panda.urdf.replace("</robot>", PAN_TILT.format(kind=kind)))
+    frames, q = MessageFrames(), panda.configuration("home")
+    if kind == "fixed":
+        assert world_from_frame(frames, robot, "eye", 1.0, q)[:3, 3] == pytest.approx((-0.4, 0, 1))
+    else:
+        with pytest.raises(InputError, match="no transform from eye"):
+            world_from_frame(frames, robot, "eye", 1.0, q)
+    frames.add("head", "eye", None, (0.1, 0, 0), (0, 0, 0, 1))
+    frames.add("panda_link0", "head", 1.0, (-0.5, 0, 1), (0, 0, 0.5**0.5, 0.5**0.5))
+    assert world_from_frame(frames, robot, "eye", 1.0, q)[:3, 3] == pytest.approx((-0.5, 0.1, 1))
+    with pytest.raises(InputError, match="at that time"):
+        world_from_frame(frames, robot, "eye", 2.0, q)
+
+
+def test_a_wrist_camera_that_is_ahead_of_tf_costs_few_look_ups(panda, monkeypatch):
+    frames, q, calls = MessageFrames(), panda.configuration("home"), []
+    for link in panda.chain.links:
+        frames.add("world", link, 1.0, (0, 0, 0), (0, 0, 0, 1))
+    frames.add("tool0", "wrist_camera", None, (0, 0, 0.1), (0, 0, 0, 1))
+    for name in ("lookup", "names"):
+        monkeypatch.setattr(
+            frames, name, lambda *a, name=name: calls.append(name) or getattr(MessageFrames, name)(frames, *a)
+        )
+    expected = panda.world_from_tool(q) @ from_xyz_rpy((0, 0, 0.1))
+    assert world_from_frame(frames, panda, "wrist_camera", 1.04, q) == pytest.approx(expected)
+    assert len(panda.chain.links) > 170 and calls.count("names") == 1 and len(calls) < 6

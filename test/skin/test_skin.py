@@ -6,7 +6,7 @@ from leeway_model.errors import InputError
 from leeway_model.scene import SceneSettings, fit_scene
 from leeway_sim.simulator import Simulator
 from leeway_skin.beams import Mounts, Readings
-from leeway_skin.skin import Skin
+from leeway_skin.skin import RANGES_TOPIC, Skin
 
 INF, NAN = np.inf, np.nan
 
@@ -139,3 +139,45 @@ def test_each_zone_of_a_multi_zone_unit_is_a_beam(panda):
     sweep.zones = 3
     with pytest.raises(InputError, match="2 units of 3 x 3 zones"):
         from_array(sweep)
+
+
+def sweeps(robot, messages):
+    """The skin after those lists of frames, one every 20 ms."""
+    skin = Skin(robot, [RANGES_TOPIC])
+    for tick, frames in enumerate(messages):
+        skin.joints.add(now := tick / 50, robot.configuration("home"))
+        skin.observe(RANGES_TOPIC, readings(frames, [INF] * len(frames), now))
+        skin.update(now)
+    return skin.faults(now), skin.blind(now)
+
+
+@pytest.mark.parametrize("whole_at_first", [0, 5])
+def test_units_that_a_driver_leaves_out_are_blind(panda, whole_at_first):
+    units, first = panda.sensors, [panda.sensors] * whole_at_first
+    (fault,), _ = sweeps(panda, first + [units[:3]] * 15)
+    assert fault == f"159 of 162 sensors give no valid reading, such as {units[3]}"
+    assert sweeps(panda, first + [units[1:]] * 15) == ([], [units[0]])
+
+
+def test_a_driver_may_send_its_units_in_turns(panda):
+    assert sweeps(panda, [panda.sensors[:80], panda.sensors[80:]] * 10) == ([], [])
+
+
+def test_a_scanners_error_codes_are_no_touches():
+    messages = pytest.importorskip("sensor_msgs.msg")
+    from leeway_skin.readings_ros import from_scan
+
+    scan = messages.LaserScan(range_min=0.02, range_max=4.0, ranges=[0.004, 0.0, 0.5, -INF, INF])
+    lengths, hits = from_scan(scan).interpret()
+    assert hits.tolist() == [False, False, True, True, False] and np.isnan(lengths[:2]).all()
+
+
+def test_a_slow_scanner_gets_a_longer_time_limit(panda):
+    skin, faults = Skin(panda, ["scan"]), []
+    for tick in range(200):
+        skin.joints.add(now := tick / 100, panda.configuration("home"))
+        if tick % 10 == 0 and tick > 10:
+            skin.observe("scan", readings(["tool0"] * 2, [0.5] * 2, now - np.array([0.12, 0.02])))
+        skin.update(now)
+        faults.append(skin.faults(now))
+    assert not any(faults[70:]) and skin.faults(2.3) == ["scan: no data newer than 0.4 s"]

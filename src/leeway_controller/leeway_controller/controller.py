@@ -27,6 +27,7 @@ from leeway_controller.task import KeepAbove
 from leeway_controller.torque.control import COMMAND_SHARE, TorqueControl
 from leeway_model.clearances import Clearances
 from leeway_model.errors import InputError
+from leeway_model.foot import ELSEWHERE
 from leeway_model.goal import Goal, Outcome
 from leeway_model.held import Held
 from leeway_model.joint_history import JointHistory
@@ -119,7 +120,7 @@ class Controller:
             shapes = {obstacle.name for obstacle in self.pathfinder.known}  # One point stands for the whole.
             sensed = np.array([source not in shapes for source in clearances.sources])
             still = ~clearances.obstacle_velocities.any(axis=1)
-            clearances = replace(clearances, excused=excused * (still & sensed))
+            clearances = replace(clearances, excused=np.where(still & sensed, excused, ELSEWHERE))
         self._clearances, then = clearances, self._history.at(clearances.stamp)
         self._sliding = (
             Sliding(self._robot, clearances, then) if self._avoidance and then is not None else None

@@ -1,7 +1,7 @@
 """What a tick knows: the robot's kinematics, its gaps, and where it should go."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from leeway_controller.hindrance import Hindrance
 from leeway_controller.sliding import Sliding
 from leeway_model import capsule_kernels, chain_kernels
 from leeway_model.clearances import Capsules, Clearances, nearest_rows
+from leeway_model.foot import ELSEWHERE
 from leeway_model.goal import FreeAxes, Outcome
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
@@ -102,9 +103,13 @@ class Observer:
         world_from_body, twists = chain.forward(q)
         segments = self._robot.body.place(world_from_body)
         moving = segments.take(self._moving, 0)
-        guarded = obstacles = self._obstacles(twists, moving, clearances, clearances.obstacle_points, now)
-        if sliding and len(obstacles.gaps):
-            guarded = self._obstacles(twists, moving, clearances, sliding.points(world_from_body), now)
+        points, for_tasks = clearances.obstacle_points, clearances
+        if clearances.excused is not None:  # The shoulder cannot get away from its foot, and need not try.
+            for_tasks = replace(clearances, excused=np.where(clearances.excused == ELSEWHERE, ELSEWHERE, 2))
+        guarded = obstacles = self._obstacles(twists, moving, for_tasks, points, now)
+        if (sliding and len(obstacles.gaps)) or for_tasks is not clearances:
+            slid = sliding.points(world_from_body) if sliding else points
+            guarded = self._obstacles(twists, moving, clearances, slid, now)
         return State(
             q,
             twists,

@@ -1,6 +1,6 @@
 """Which of the first links can never touch a thing at the arm's foot, such as its own cable.
 
-Such a link would otherwise push away from the thing for ever, or be unable to turn past it.
+Such a link would otherwise be unable to turn past the thing.
 """
 
 import functools
@@ -14,16 +14,16 @@ from leeway_model.robot import Robot
 
 #: A link is excused if it passes by more than this in every pose, in metres.
 LEAST_GAP = 0.005
-#: A thing that stays more than this many margins away is in nobody's way, and needs no exception.
-MARGINS = 3.0
+#: What `excused` gives for a point that is not at the foot.
+ELSEWHERE = -1
 #: The links' sweep is sampled this finely, as a share of the arm's reach.
 STEP = 0.003
 #: The foot is this many steps wide from the first axis, and deep.
-CELLS = (130, 100)
+CELLS = (85, 100)
 
 
 class Foot:
-    """The space below the top of the fixed base. An arm on a rail or a mobile base has none."""
+    """The space round the fixed base, up to its top. An arm on a rail or a mobile base has none."""
 
     def __init__(self, robot: Robot) -> None:
         chain, body = robot.chain, robot.body
@@ -43,17 +43,16 @@ class Foot:
         return np.array([self._table(1), self._table(2)] if np.isfinite(self._top) else [])
 
     def excused(self, points: Array) -> Array | None:
-        """For each of (n, 3) world points: how many bodies from the first are excused. None if none is."""
+        """How many bodies from the first miss each of (n, 3) world points. None if all are ELSEWHERE."""
         away, height = self._about_axis(points).T
         rows, columns = np.rint(away / self._step), np.rint((self._top - height) / self._step)
         low = np.flatnonzero((height <= self._top) & (rows < CELLS[0]) & (columns < CELLS[1]))
         if not len(low):
             return None
         gaps = self.tables[:, rows[low].astype(int), columns[low].astype(int)]
-        clear = np.logical_and.accumulate(gaps > LEAST_GAP, axis=0)
-        counts, limit = np.zeros(len(points), np.int64), MARGINS * self._robot.settings.safety.margin
-        counts[low] = clear.sum(axis=0) * (clear & (gaps < limit)).any(axis=0)
-        return counts if counts.any() else None
+        counts = np.full(len(points), ELSEWHERE)
+        counts[low] = np.logical_and.accumulate(gaps > LEAST_GAP, axis=0).sum(axis=0)
+        return counts
 
     def _about_axis(self, points: Array) -> Array:
         """(..., 2): the distance from the first joint's axis, and the height along it."""
