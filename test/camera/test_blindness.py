@@ -67,6 +67,12 @@ def test_what_is_not_blindness(panda):
     assert health(cropped, [image(np.nan).cloud()] * 9, pose) == ((), ())
 
 
+def test_a_fixed_camera_that_loses_a_quarter_of_its_view_is_a_warning(panda):
+    most, pose = image(3.0), poses.looking_at((1, 1, 1), (0, 0, 1))
+    most.depths[:, :10] = 0
+    assert not any(health(panda, [most] * 3, pose)) and health(panda, [image(3.0), most], pose)[1]
+
+
 def test_a_partly_covered_camera_is_a_warning(panda):
     half = image(3.0)
     half.depths[:, :20] = 0

@@ -53,6 +53,8 @@ def test_a_calm_arm_gives_way_to_what_creeps_nearer_and_comes_back_after(panda):
         pipeline.wait(0.1)
     assert pipeline.simulator.referee.truth.min_clearance > panda.settings.safety.margin
     place[0] += 1.0
+    pipeline.wait(0.5)
+    pipeline.distance.clear_memory()  # Of a corner that was in the arm's stereo shadow.
     pipeline.wait(4.0)
     assert panda.world_from_tool(pipeline.simulator.world.data.qpos)[:3, 3] == pytest.approx(
         before, abs=0.002

@@ -152,3 +152,21 @@ def test_a_time_limit_in_the_settings_is_kept_as_it_is(panda):
     assert any(each.faults for each in listen(panda, 0.5, 0.1)[200:300])
     patient = panda.with_settings(sources={"lidar": {"stale_after": 0.7}})
     assert not any(each.faults for each in listen(patient, 0.5, 0.1)[60:300])
+
+
+def test_a_cloud_that_was_thinned_to_voxels_shows_what_moves_near_its_sensor(panda):
+    """Far surfaces then have many points to a cell, and near ones have cells with none."""
+    wall = np.stack(
+        [*np.meshgrid(np.arange(-3, 3, 0.02), np.arange(-2, 0.3, 0.02)), np.full((115, 300), 5)], axis=-1
+    )
+    board = np.stack([*np.meshgrid(*[np.arange(-0.1, 0.1, 0.02)] * 2), np.full((10, 10), 0.9)], axis=-1)
+    distance, pose = Distance(panda, ["eye"]), poses.looking_at((0.8, 0.9, 0.6), (0.8, 0, 0.6))
+    for number in range(12):
+        shift = np.array((0.04 * number - 0.3, 0, 0))
+        seen = wall[np.abs(wall[..., :2] / 5 - shift[:2] / 0.9).max(axis=-1) > 0.12]
+        distance.joints.add(number / 15, panda.configuration("home"))
+        distance.observe("eye", number / 15, Cloud.of(np.vstack([seen, *(board + shift)])), pose)
+        assert (
+            np.linalg.norm(distance.sensed(0) - poses.apply(pose, np.add(shift, (0, 0, 0.9))), axis=1).min()
+            < 0.03
+        )

@@ -191,6 +191,13 @@ def test_one_camera_clears_what_another_can_no_longer_see(panda):
     assert slides.show(1, 0.5) and not slides.show(0.5, 3.0, topic="right")
 
 
+def test_a_frame_that_comes_late_and_out_of_turn_changes_nothing(panda):
+    slides = Slides(panda)
+    slides.show(1.5, 1.0)
+    slides.distance.observe("left", 0.5, DepthImage(np.full((60, 80), 3, "f4"), 1.0, LENS), LEFT)
+    assert slides.holds() and slides.distance.faults(slides.time) == ()
+
+
 def test_the_memory_goes_with_an_empty_cloud_and_when_the_clock_jumps_back(panda):
     slides = Slides(panda)
     slides.show(1, 1.0)

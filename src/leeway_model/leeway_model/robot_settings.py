@@ -121,7 +121,12 @@ class SourceSettings(Settings):
         most=0.2,
     )
     stamp_error: float = setting(0.04, "How far a stamp may be from the exposure", "s", least=0, most=0.5)
-    max_invalid: float = setting(0.3, "A larger share of invalid pixels is a warning", least=0, most=1)
+    max_invalid: float = setting(
+        0.3,
+        "A larger share of invalid pixels is a warning; with 1, no share is one, or a fault",
+        least=0,
+        most=1,
+    )
     rectified: bool | None = setting(
         None, "Whether a depth image is rectified; null is yes if its topic ends in a name with rect"
     )

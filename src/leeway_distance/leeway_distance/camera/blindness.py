@@ -34,13 +34,6 @@ class Sight:
         """Whether nothing seems to cover it."""
         return self.valid >= USUAL * self._best
 
-    @property
-    def warning(self) -> str:
-        """What is amiss with a frame that is not blind."""
-        if 1 - self.valid <= self._settings.max_invalid:
-            return ""
-        return f"{1 - self.valid:.0%} of its pixels are invalid; it may be partly covered"
-
     def note(self, samples: Samples) -> None:
         """Count a frame's valid pixels."""
         self.valid, self.blind = samples.valid_share, samples.blind(self._settings)

@@ -15,8 +15,8 @@ from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.robot_settings import SourceSettings
 from leeway_model.sensing.filter_kernels import FAR, ROBOT
-from leeway_model.sensing.range_image import SIGMAS, RangeImage, Samples, range_image
-from leeway_model.sensing.self_filter import Scenery, SelfFilter, is_a_view
+from leeway_model.sensing.range_image import SIGMAS, Lattice, RangeImage, Samples, range_image
+from leeway_model.sensing.self_filter import Scenery, SelfFilter, is_a_view, may_be_a_view
 
 #: The ranges of a sensor that stands still are averaged over this long, in seconds.
 SMOOTHING = 0.3
@@ -50,6 +50,7 @@ class Camera:
         self._last: tuple[Exposure, Scenery] | None = None
         self._stance, self._stood_at, self._frames_stood = -1, np.full((4, 4), np.inf), 0
         self._held = robot.held
+        self._lattice: Lattice | None = None
         #: Whether a frame has looked like a view from the sensor.
         self.has_seen = False
         self.forget()
@@ -65,6 +66,18 @@ class Camera:
         """The newest frame."""
         return self._history.last
 
+    @property
+    def warning(self) -> str:
+        """What is amiss with a frame that is not blind. A fixed camera should see what it used to."""
+        sight, most = self.sight, self._settings.max_invalid
+        if 1 - sight.valid > most or (most < 1 and not self._roving and not sight.as_usual):
+            return f"{1 - sight.valid:.0%} of its pixels are invalid; it may be partly covered"
+        return ""
+
+    @property
+    def _roving(self) -> bool:
+        return self._stance > 0
+
     def removed(self) -> Array:
         """(n, 3): what the newest frame showed of the robot, and of what that hides."""
         if self._shown is None:
@@ -74,9 +87,11 @@ class Camera:
 
     def observe(self, samples: Samples, exposure: Exposure) -> Array | None:
         """Take in a frame, and return the obstacles (n, 3) in view. None if it is no view from the sensor."""
+        if not (self.has_seen or may_be_a_view(samples)):
+            return None
         last, despeckle = self.glimpse, self._filter.despeckles(samples)
-        image = range_image(samples, self._settings.noise, despeckle, last.lattice if last else None)
-        self.has_seen = self.has_seen or is_a_view(samples, image)
+        image = range_image(samples, self._settings.noise, despeckle, self._lattice)
+        self._lattice, self.has_seen = image.lattice, self.has_seen or is_a_view(samples, image)
         if not self.has_seen:
             return None
         scenery, pose = self._scenery(exposure), exposure.pose
@@ -85,7 +100,7 @@ class Camera:
         self._shown = (image, kinds, pose)
         smoothed = self._smoothed(image, exposure)
         now = Glimpse(exposure.stamp, pose, self._stance, image._replace(ranges=smoothed), kinds)
-        now.allow_for(self._settings, scenery, roving=self._stance > 0)
+        now.allow_for(self._settings, scenery, roving=self._roving)
 
         measured = poses.apply(pose, image.points[cells])
         voxel = self._robot.settings.distance.voxel
@@ -97,7 +112,7 @@ class Camera:
         evidence = self._history.weigh(now, points, kinds[cells])
         points = np.where(evidence.moving[:, None], measured, points)  # The average trails what moves.
 
-        watching = last is not None and self._stance == 0 and self.sight.as_usual
+        watching = not self._roving and self.sight.as_usual
         silence = min(now.stamp - last.stamp, SMOOTHING) if last and watching else 0.0
         self.memory.update(now, points, evidence, owners, silence)
         self._tidy(exposure)

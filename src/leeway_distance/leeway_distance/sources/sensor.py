@@ -14,7 +14,7 @@ from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.sensing.range_image import Samples
 from leeway_model.sensing.self_filter import may_be_viewpoint
-from leeway_model.timing import Freshness
+from leeway_model.timing import FUTURE_TOLERANCE, Freshness
 
 #: The skin has removed the robot from this cloud, and keeps touches, which lie inside the capsules.
 SKIN_TOPIC = "skin/points"
@@ -37,10 +37,10 @@ class Sensor(Source):
 
     def observe(self, frame: Cloud | DepthImage, exposure: Exposure, now: float) -> bool:
         """Take in a frame. Returns whether the camera saw with it."""
-        if self.freshness.stamp is not None and exposure.stamp < self.freshness.stamp:
-            if exposure.stamp < self.freshness.stamp - self.freshness.limit:  # The clock was set back.
+        if (newest := self.freshness.stamp) is not None:
+            if now < newest - FUTURE_TOLERANCE:  # The clock was set back.
                 self._start_afresh()
-            elif self.camera.has_seen:
+            elif exposure.stamp < newest and self.camera.has_seen:
                 return False
         self._problem, camera, in_view = "", self.camera, None
         viewpoint = self._has_viewpoint(exposure)
@@ -54,6 +54,7 @@ class Sensor(Source):
             if camera.sight.blind:
                 self._too_close = viewpoint and camera.too_close(exposure)
                 if self._too_close:
+                    self._passing = NO_POINTS
                     self.freshness.heard(exposure.stamp, now)
                 return False
             in_view = camera.observe(samples, exposure) if viewpoint else None
@@ -102,7 +103,7 @@ class Sensor(Source):
 
     def health(self, now: float) -> Health:
         sight, fault = self.camera.sight, self._problem or self.freshness.fault(self._topic, now)
-        warning = sight.warning
+        warning = self.camera.warning
         if sight.blind and self._too_close:
             warning = "it is too close to see, so the arm relies on what it remembers"
         elif sight.blind and fault and not self._problem:

@@ -140,25 +140,23 @@ def sort_blobs(
     offsets: Array,
     sizes: tuple[float, float],
     fewest: int,
-) -> None:
+) -> Array:
     """Join the LARGE `cells` into surfaces, and give each surface its kind.
 
     One with under `fewest` points is NOISE. A fringe that hangs on the arm's outline is ROBOT. `sizes` are a
-    cell's angle and the tolerance along a ray of 1 m.
+    cell's angle and the tolerance along a ray of 1 m. Returns, for the cells of each lesser surface that has
+    no echo round it, one cell of that surface. The others have 0.
     """
     width, flat, (cell, noise) = ranges.shape[1], ranges.reshape(-1), sizes
-    away, joined, blob = (
-        np.zeros(len(flat), f32),
-        np.zeros(len(flat), np.bool_),
-        np.empty(len(cells), np.int64),
-    )
+    away, joined = np.zeros(len(flat), f32), np.zeros(len(flat), np.bool_)
+    blob, islands = np.empty(len(cells), np.int64), np.zeros(len(flat), np.int32)
     for i in range(len(cells)):
         away[cells[i]] = offsets[i]
     for seed in cells:
         if joined[seed] or kinds[seed] != LARGE:
             continue
         blob[0], joined[seed], size, done, points, on_arm = seed, True, 1, 0, 0, False
-        least, most = np.inf, 0.0
+        least, most, island = np.inf, 0.0, True
         while done < size:
             c, done = blob[done], done + 1
             r = flat[c]
@@ -166,6 +164,7 @@ def sort_blobs(
             step = 0.01 + noise * r * r + 2 * cell * r
             for shift in (-width - 1, -width, 1 - width, -1, 1, width - 1, width, width + 1):
                 n = c + shift
+                island &= flat[n] == np.inf or abs(flat[n] - r) < step
                 if not joined[n] and abs(flat[n] - r) < step:
                     on_arm |= kinds[n] == ROBOT
                     if kinds[n] == LARGE:
@@ -178,4 +177,5 @@ def sort_blobs(
         elif small or size < 3 or (on_arm and most < HANGING):
             kind = SPECK if size < 3 else SMALL
         for i in range(size):
-            kinds[blob[i]] = kind
+            kinds[blob[i]], islands[blob[i]] = kind, seed if island and NOISE <= kind < LARGE else 0
+    return islands

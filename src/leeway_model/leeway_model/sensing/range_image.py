@@ -4,6 +4,7 @@ Depth images, organised clouds and unorganised ones all become this, so that the
 """
 
 import functools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -100,7 +101,7 @@ class RangeImage(NamedTuple):
     counts: Array
     #: The mean number of samples in the cells that have any.
     fill: float
-    #: The share of the samples that lie behind their cell's nearest surface.
+    #: The share of the samples that lie well behind their cell's nearest surface.
     hidden: float
 
 
@@ -114,7 +115,8 @@ def range_image(samples: Samples, noise: float, despeckle: bool, last: Lattice |
             return image
     lattice = Lattice(*_axes(samples.points), FINEST)
     while (image := _on_lattice(samples, lattice, noise, despeckle)).fill < FILL and lattice.cell < COARSEST:
-        lattice = lattice._replace(cell=min(1.1 * lattice.cell, COARSEST))
+        growth = max(math.sqrt(FILL / max(image.fill, 1.0)), 1.05)
+        lattice = lattice._replace(cell=min(growth * lattice.cell, COARSEST))
     return image
 
 
@@ -137,11 +139,11 @@ def _on_lattice(samples: Samples, lattice: Lattice, noise: float, despeckle: boo
     rows *= width
     rows += columns
     rows -= top * width + left
-    pooled, points, counts, totals = range_kernels.pool(
+    pooled, points, counts, totals, behind = range_kernels.pool(
         samples.points, rows, ranges, height * width, SIGMAS * noise, despeckle
     )
     total, step = int(totals.sum()), round(samples.total / max(len(ranges), 1))
-    fill, hidden = total / max(int(np.count_nonzero(totals)), 1), 1 - int(counts.sum()) / max(total, 1)
+    fill, hidden = total / max(int(np.count_nonzero(totals)), 1), behind / max(total, 1)
     return RangeImage(
         lattice, (top, left), pooled.reshape(height, width), points, counts * step, fill, hidden
     )

@@ -94,12 +94,12 @@ def extent(values: Array) -> tuple[int, int]:
 @kernel
 def pool(
     points: Array, cells: Array, ranges: Array, size: int, noise: float, despeckle: bool
-) -> tuple[Array, ...]:
+) -> tuple[Array, Array, Array, Array, int]:
     """Each of `size` cells' nearest surface: its range or Inf, mean point (size, 3) and count of points.
 
     That surface has the points within `noise` times the square of the range, and a centimetre, of the
-    nearest. With `despeckle`, one point alone in front of three or more is passed over. Last comes each
-    cell's total.
+    nearest. With `despeckle`, one point alone in front of three or more is passed over. Last come each
+    cell's total, and how many points lie over twice as far behind.
     """
     nearest, totals = np.full((size, 2), np.inf, f32), np.zeros(size, i32)
     for i in range(len(ranges)):
@@ -113,7 +113,7 @@ def pool(
         if despeckle and totals[c] > 3 and second > first + f32(0.01) + f32(noise) * first * first:
             first = second
         nearest[c, 0], nearest[c, 1] = first, first + f32(0.01) + f32(noise) * first * first
-    sums = np.zeros((size, 4), f32)
+    sums, hidden = np.zeros((size, 4), f32), 0
     for i in range(len(ranges)):
         c = u64(cells[i])
         if nearest[c, 0] <= ranges[i] <= nearest[c, 1]:
@@ -121,13 +121,15 @@ def pool(
             sums[c, 1] += points[1, i]
             sums[c, 2] += points[2, i]
             sums[c, 3] += f32(1)
+        else:
+            hidden += ranges[i] > f32(2) * nearest[c, 1] - nearest[c, 0]
     pooled, means, counts = np.full(size, np.inf, f32), np.zeros((size, 3), f32), np.zeros(size, i32)
     for c in range(size):
         if totals[c]:
             x, y, z = sums[c, 0] / sums[c, 3], sums[c, 1] / sums[c, 3], sums[c, 2] / sums[c, 3]
             means[c, 0], means[c, 1], means[c, 2] = x, y, z
             pooled[c], counts[c] = np.sqrt(x * x + y * y + z * z), sums[c, 3]
-    return pooled, means, counts, totals
+    return pooled, means, counts, totals, hidden
 
 
 @kernel

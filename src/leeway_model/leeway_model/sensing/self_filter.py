@@ -8,6 +8,7 @@ is smeared backwards from it. What really lies there is left to the memory.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from leeway_model import capsule_kernels, poses
 from leeway_model.depth import TOO_CLOSE
@@ -19,11 +20,13 @@ from leeway_model.sensing.filter_kernels import LARGE, ROBOT, SPECK
 from leeway_model.sensing.range_image import SIGMAS, RangeImage, Samples, range_image
 
 #: An unorganised cloud with fewer points, or with more than this share behind others, is no sensor's view.
-FEWEST_POINTS, MOST_HIDDEN = 200, 0.35
+FEWEST_POINTS, MOST_HIDDEN = 200, 0.25
 #: In a frame with more points than this, a few together are speckle.
 MANY = 50_000
 #: With fewer points to a cell, the cells of a surface need not touch. Each then counts as a large thing.
 SPARSE = 1.2
+#: So many separate specks within this many metres are one surface, which the sensor samples thinly.
+CROWD, CROWD_RADIUS = 6, 0.1
 #: Beyond the tool's reach, things count within this much more, in metres: the tool has a size, and a margin.
 BEYOND_REACH = 0.3
 #: A link this near the sensor, in metres, rides with it. Its outline gets less than the whole padding.
@@ -74,9 +77,14 @@ def may_be_viewpoint(robot: Robot, settings: SourceSettings, world_from_frame: A
     )  # A mobile base has its lidars inside its capsules.
 
 
+def may_be_a_view(samples: Samples) -> bool:
+    """Whether a cloud has points enough to be a sensor's view."""
+    return samples.organised or samples.total >= FEWEST_POINTS
+
+
 def is_a_view(samples: Samples, image: RangeImage) -> bool:
-    """Whether a cloud looks as if it was seen from its origin, and not made up or merged."""
-    return samples.organised or (samples.total >= FEWEST_POINTS and image.hidden < MOST_HIDDEN)
+    """Whether such a cloud looks as if it was seen from its origin, and not made up or merged."""
+    return samples.organised or image.hidden < MOST_HIDDEN
 
 
 class SelfFilter:
@@ -148,13 +156,16 @@ class SelfFilter:
         fewest = distance.speckle if despeckle else 0
         if image.fill >= SPARSE:
             sizes = (cell, self._noise)
-            filter_kernels.sort_blobs(image.ranges, image.counts, kinds, cells, offsets, sizes, fewest)
+            islands = filter_kernels.sort_blobs(
+                image.ranges, image.counts, kinds, cells, offsets, sizes, fewest
+            )
+            kinds[_crowded(islands, image.points)] = LARGE
         kept = kinds[cells] >= SPECK
         return Filtered(kinds, cells[kept], gaps[kept])
 
     def obstacles(self, samples: Samples, q: Array, world_from_sensor: Array) -> Array | None:
         """(n, 3): what one frame shows round an arm that stands at `q`. None if it has no viewpoint."""
-        if not may_be_viewpoint(self._robot, self._settings, world_from_sensor):
+        if not (may_be_viewpoint(self._robot, self._settings, world_from_sensor) and may_be_a_view(samples)):
             return None
         image = range_image(samples, self._settings.noise, self.despeckles(samples))
         if not is_a_view(samples, image):
@@ -162,3 +173,13 @@ class SelfFilter:
         scenery = Scenery.at_rest(self._robot, q, world_from_sensor)
         cells = self.apply(image, scenery, self.despeckles(samples)).cells
         return poses.apply(world_from_sensor, image.points[cells])
+
+
+def _crowded(islands: Array, points: Array) -> Array:
+    """The cells of the islands that have many others near, as in a cloud that was thinned to voxels."""
+    cells = np.flatnonzero(islands)
+    seeds = cells[islands[cells] == cells]
+    if len(seeds) < CROWD:
+        return cells[:0]
+    away = cKDTree(points[seeds]).query(points[cells], [CROWD], distance_upper_bound=CROWD_RADIUS)[0]
+    return cells[np.isfinite(away[:, 0])]
