@@ -65,6 +65,14 @@ def test_the_arm_goes_round_a_recorded_person(panda):
     assert_collides_without_avoidance(panda, scene)
 
 
+def test_a_camera_alone_takes_the_arm_round_a_post_and_a_person(panda):
+    scene = load_scene("camera", panda)
+    assert not scene.skin and not scene.known and not scene.people[0].tracked
+    assert_reaches_all_without_contact(panda, scene)
+    assert_collides_without_avoidance(panda, replace(scene, people=()))
+    assert_collides_without_avoidance(panda, replace(scene, obstacles=()))
+
+
 def test_a_known_obstacle_needs_no_sensor(panda):
     scene = load_scene("cylinder", panda)
     blind = panda.with_settings(skin={"max_range": 0.021})

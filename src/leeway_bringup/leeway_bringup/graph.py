@@ -189,7 +189,7 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
     if options.gaze:
         add("gaze", "cell", "gaze_ros", source=options.gaze)
     if options.viewer:
-        add("viewer", "viewer", simulated=options.simulated, port=options.port)
+        add("viewer", "viewer", simulated=options.simulated, port=options.port, skin=skin)
     for name in ("clock_watch", "clock_echo"):  # These compare the computers' own clocks.
         nodes.append(
             NodeSpec(name, "leeway_bringup", {"robot": options.robot, "use_sim_time": False}, f"nodes.{name}")

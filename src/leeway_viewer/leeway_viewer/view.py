@@ -50,10 +50,10 @@ class LocalServer(viser.ViserServer):
 class View:
     """Listens on `port` or the next free one; 0 takes any. `url` says where."""
 
-    def __init__(self, robot: Robot, port: int) -> None:
+    def __init__(self, robot: Robot, port: int, skin: bool = True) -> None:
         if not 0 <= port <= HIGHEST_PORT:
             raise InputError(f"port must be from 0 to {HIGHEST_PORT}, got {port}")
-        self.robot = robot
+        self.robot, self._skin = robot, skin
         with contextlib.redirect_stdout(io.StringIO()):  # viser prints a banner even when told to be quiet.
             self.server = LocalServer(host=HOST, port=port, label=f"Leeway: {robot.name}", verbose=False)
         self.url = f"http://{HOST}:{self.server.get_port()}"
@@ -158,7 +158,7 @@ class View:
         bodies = [scene.add_frame(f"/robot/{n}", show_axes=False) for n in range(len(robot.joint_names) + 1)]
         for number, (body, solid) in enumerate(robot_solids(robot)):
             painting.add_solid(scene, f"/robot/{body}/{number}", solid)
-        mounts = [robot.chain.link(sensor) for sensor in robot.sensors]
+        mounts = [robot.chain.link(sensor) for sensor in robot.sensors if self._skin]
         for body in {body for body, _ in mounts}:
             scene.add_point_cloud(
                 f"/robot/{body}/sensors",
