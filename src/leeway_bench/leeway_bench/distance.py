@@ -81,12 +81,12 @@ def _seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def measure(robot: Robot, points: Array) -> dict[str, Any]:
-    """Both contenders on one cloud, in turns."""
+def measure(robot: Robot, points: Array, *, viewpoint: bool = False) -> dict[str, Any]:
+    """Both contenders on one cloud, in turns. With a `viewpoint` ours does more: it filters and remembers."""
     q, data = robot.configuration("home"), padded(points).tobytes()
     layout = Layout(len(points), 1, 16, len(data), {"x": (0, 7), "y": (4, 7), "z": (8, 7)})
-    plain = robot.with_settings(sources={"cloud": {"viewpoint": False}})
-    distance, stamps = Distance(plain, ["cloud"]), iter(np.arange(10_000) / 30)
+    distance = Distance(robot.with_settings(sources={"cloud": {"viewpoint": viewpoint}}), ["cloud"])
+    stamps = iter(np.arange(10_000) / 30)
 
     def ours() -> Clearances:
         stamp = float(next(stamps))
@@ -136,6 +136,9 @@ def run(file: Path | None) -> Findings:
         ]
         for row in rows
     ]
+    seen = {key: value for key, value in measure(robot, frame, viewpoint=True).items() if key != "lost"}
+    times = (f"{seen['leeway_ms']:.2f}", f"{seen['kdtree_ms']:.2f}", f"{seen['ratio']:.1f}")
+    table.append([f"{name}, along rays", *times, f"{seen['peak_bytes'] / 1e6:.2f}", "-"])
     targets = {
         f"ratio at least {TARGET_RATIO}": bool(headline["ratio"] >= TARGET_RATIO),
         "no nearest point lost, within 0.01 mm": all(row["lost"] < 1e-5 for row in rows),
@@ -143,7 +146,7 @@ def run(file: Path | None) -> Findings:
             bool(largest[key] <= growth * headline[key]) for key in ("leeway_ms", "peak_bytes")
         ),
     }
-    data = {"ratio": headline["ratio"], "cloud": name, "sizes": rows}
+    data = {"ratio": headline["ratio"], "cloud": name, "sizes": rows, "with_viewpoint": seen}
     return Findings(data, table, targets, functools.partial(_draw, rows))
 
 

@@ -27,7 +27,9 @@ class ViewerNode(RobotNode):
         port = parameter(self, "port", 8080, "The port on 127.0.0.1; if it is taken, the next free one")
         self._topics = Topics(self)
         self._topics.open()  # So that a bad topic name is refused now, and not when a page opens.
-        self._view = View(self.robot, port, parameter(self, "skin", True, "Whether to mark the skin's sensors"))
+        self._view = View(
+            self.robot, port, parameter(self, "skin", True, "Whether to mark the skin's sensors")
+        )
         self._handles: Handles | None = None
         if simulated:
             self._reach = ActionClient(self, Reach, "reach")

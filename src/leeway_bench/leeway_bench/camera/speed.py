@@ -24,7 +24,7 @@ RATE = 30.0
 #: Frames before the timing starts, which fill the history. Then so many rounds of one of OctoMap's and so
 #: many
 #: of ours.
-WARM_UP, ROUNDS, OURS_PER_ROUND = 70, 3, 10
+WARM_UP, ROUNDS, OURS_PER_ROUND = 50, 3, 10
 
 
 class Player:

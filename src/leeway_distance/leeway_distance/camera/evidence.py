@@ -15,8 +15,8 @@ from leeway_model.poses import Array
 from leeway_model.sensing.filter_kernels import LARGE, SMALL
 
 #: A frame is compared with those that are at least this much older, in seconds. A small thing must be in the
-#: first two. A thing may be moving if it differs from one of the first three, and has settled if from none.
-LAGS = (0.09, 0.19, 0.7, 1.8)
+#: first two. A thing may be moving if it differs from one of them, and has settled if from none.
+LAGS = (0.09, 0.19, 0.8)
 #: Beyond the second lag, frames are kept this far apart, in seconds.
 SPACING = 0.25
 #: From frame to frame, a small thing is followed within the first distance and a change within the second, in
@@ -86,8 +86,8 @@ class History:
             verdicts = np.array([asked[then] for then in earlier])
             unmoved = np.array([[then.stance == now.stance] for then in earlier])
             there, arrived, appeared = verdicts >= EDGE, verdicts == OPEN, (verdicts == NO_ECHO) & unmoved
-            came = points[(arrived | appeared)[:3].any(axis=0) & (large | small)]
-            left = [_gone(then.steady if n else then.points, then, now) for n, then in enumerate(earlier[:3])]
+            came = points[(arrived | appeared).any(axis=0) & (large | small)]
+            left = [_gone(then.steady if n else then.points, then, now) for n, then in enumerate(earlier)]
             changes = np.concatenate([came, *left])
             motion = changes[self._changes.ages(now.stamp, changes) >= MOTION_TIME]
             moving = _within(points, motion, MOTION_RADIUS)

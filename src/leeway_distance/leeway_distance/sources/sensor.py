@@ -99,7 +99,8 @@ class Sensor(Source):
 
     def forget_unseen(self) -> int:
         """Drop the remembered points that its newest frame did not show, and return how many."""
-        return self.camera.memory.forget_before(self.freshness.stamp or 0.0)
+        newest = np.inf if self.camera.sight.blind else self.freshness.stamp
+        return self.camera.memory.forget_before(newest or 0.0)
 
     def health(self, now: float) -> Health:
         sight, fault = self.camera.sight, self._problem or self.freshness.fault(self._topic, now)
