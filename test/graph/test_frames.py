@@ -110,3 +110,12 @@ def test_a_wrist_camera_that_is_ahead_of_tf_costs_few_look_ups(panda, monkeypatc
     expected = panda.world_from_tool(q) @ from_xyz_rpy((0, 0, 0.1))
     assert world_from_frame(frames, panda, "wrist_camera", 1.04, q) == pytest.approx(expected)
     assert len(panda.chain.links) > 170 and calls.count("names") == 1 and len(calls) < 6
+
+
+def test_a_camera_is_placed_by_the_link_that_it_is_bolted_to(panda):
+    frames = MessageFrames()
+    frames.add("panda_link0", "tool0", 1.0, (9, 9, 9), (0, 0, 0, 1))  # It is not where the joints say.
+    frames.add("panda_link0", "eye", None, (1, 0, 1), (0, 0, 0, 1))
+    assert world_from_frame(frames, panda, "eye", 1.0, panda.configuration("home")) == pytest.approx(
+        from_xyz_rpy((1, 0, 1))
+    )

@@ -47,7 +47,8 @@ class Foot:
         away, height = self._about_axis(points).T
         rows, columns = np.rint(away / self._step), np.rint((self._top - height) / self._step)
         low = np.flatnonzero((height <= self._top) & (rows < CELLS[0]) & (columns < CELLS[1]))
-        if not len(low):
+        body, own = self._robot.body, len(self._robot.settings.capsules)
+        if not len(low) or np.isin(body.bodies[own:], (1, 2)).any():  # The tables know nothing that is held.
             return None
         gaps = self.tables[:, rows[low].astype(int), columns[low].astype(int)]
         counts = np.full(len(points), ELSEWHERE)

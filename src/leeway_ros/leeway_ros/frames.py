@@ -17,6 +17,8 @@ from leeway_model.robot import SENSOR_PREFIX, Robot
 from leeway_ros import convert
 from tf2_msgs.msg import TFMessage
 
+#: Only a fixed transform is known this many seconds ahead. That finds the link that a frame is bolted to.
+MUCH_LATER = 1000.0
 _EDGE = re.compile(r"^Frame (.+) exists with parent (.+)\.$", re.MULTILINE)
 
 
@@ -106,10 +108,11 @@ def world_from_frame(frames: Frames, robot: Robot, frame: str, stamp: float | No
             known = sorted(name for name in heard | {*links} if not name.startswith(SENSOR_PREFIX))
             raise unknown("frame", frame, known) from None
         # A camera may hang from a link whose own pose nobody publishes, or not as often.
-        for link in reversed(links):
-            if link in heard and not link.startswith(SENSOR_PREFIX):
+        carriers = [link for link in reversed(links) if link in heard and not link.startswith(SENSOR_PREFIX)]
+        for when in (stamp,) if stamp is None else (stamp + MUCH_LATER, stamp):
+            for link in carriers:
                 with contextlib.suppress(InputError):
-                    link_from_frame = frames.lookup(link, frame, stamp)
+                    link_from_frame = frames.lookup(link, frame, when)
                     return _link_pose(frames, robot, link, stamp, q) @ link_from_frame
         raise
 

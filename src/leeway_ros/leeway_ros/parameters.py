@@ -75,7 +75,7 @@ def with_sources(node: Node, robot: Robot, topics: Sequence[str], *, all_there_a
     blocks = {name.lstrip("/"): dataclasses.asdict(block) for name, block in robot.settings.sources.items()}
     read = [topic.lstrip("/") for topic in topics]
     if all_there_are and (unused := [name for name in blocks if name not in read]):
-        node.get_logger().warning(f"sources: {', '.join(unused)} is not among the topics {', '.join(read)}")
+        node.get_logger().info(f"sources: this node reads {', '.join(read)}, and not {', '.join(unused)}")
     for name in [name for name in node._parameter_overrides if name.startswith("sources.")]:
         topic, _, key = name.removeprefix("sources.").lstrip("/").rpartition(".")
         if all_there_are and topic not in read:

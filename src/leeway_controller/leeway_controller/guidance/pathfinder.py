@@ -97,6 +97,7 @@ class Pathfinder:
         tree_kernels.shorten(space, np.array([home, home]), np.ones(1, np.int64))
         self._robot.chain.tips(home[None], self._robot.chain.body_from_tool)
         self.check(home, np.array([home]), self.points()).result()
+        self.lookout.vantage(home, Target(None, configuration=home))
 
     def points(self) -> Array:
         """What is sensed now."""
