@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arms import shipped, tuned
-from camera.studio import BACKDROP, OVERHEAD, SIDE, TRIPOD, WRIST, least, post, slab, studio, watch
+from camera.studio import BACKDROP, OVERHEAD, SIDE, TRIPOD, WRIST, held_near, least, post, slab, studio, watch
 from leeway_model.goal import Goal
 from leeway_model.held import Held
 from leeway_model.sensing import filter_kernels
@@ -73,6 +73,14 @@ def test_a_rod_of_2_cm_is_seen_at_one_and_a_half_metres(panda, width, grainy):
     assert max(found) < gap + 0.03 and np.median(found) > gap - 0.04
 
 
+def test_a_thing_far_behind_a_link_is_seen_past_its_edge(panda):
+    behind = post(0, -0.7, 0.3, 0.015)
+    view = {"xyz": (0.25, 1.0, 0.25), "look_at": (0, 0, 0.25)}
+    pipeline = studio(panda, view, behind, BACKDROP, grainy=True, avoidance=False, width=424)
+    pipeline.wait(0.6)
+    assert held_near(pipeline, (0, -0.7, 0.22), 0.1)
+
+
 def test_what_the_arm_takes_hold_of_leaves_the_picture_and_the_memory():
     robot = shipped("panda").with_settings()
     tool = robot.world_from_tool(robot.configuration("home"))[:3, 3]
@@ -90,13 +98,14 @@ def test_points_and_rays_are_measured_against_capsules_as_by_plain_sampling(seed
     random = np.random.default_rng(seed)
     ends, points = random.normal((0, 0, 1.2), 0.2, (2, 3)), random.normal((0, 0, 1.4), 0.25, (40, 3))
     radius, ball, side, front = random.uniform(0.02, 0.1, 4)
-    table = np.array([[*ends[0], *(ends[1] - ends[0]), radius, ball, side, front]], np.float32)
+    table = np.array([[*ends[0], *(ends[1] - ends[0]), radius, ball, side, front, 0.3]], np.float32)
     gaps, by_point, by_ray = filter_kernels.against_capsules(
         np.ascontiguousarray(points.T, np.float32), table
     )
     expected = point_gaps(ends[None], np.array([radius]), points)[0]
     assert gaps == pytest.approx(expected, abs=1e-4) and by_point * ball == pytest.approx(expected, abs=1e-4)
-    rays = np.linspace(0, points * (1 + front / np.linalg.norm(points, axis=1, keepdims=True)), 1500)
+    ways = points / np.linalg.norm(points, axis=1, keepdims=True)
+    rays = np.linspace(points - 0.3 * ways, points + front * ways, 1500)
     misses = point_gaps(ends[None], np.array([radius]), rays.reshape(-1, 3)).reshape(1500, -1).min(axis=0)
     most = filter_kernels.HANGING * side
     assert np.minimum(by_ray * side, most) == pytest.approx(np.minimum(misses, most), abs=2e-3)

@@ -1,5 +1,6 @@
 """Each link's clearance from any number of sources."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -173,7 +174,7 @@ class Distance:
         body, settings = self.robot.body, self.robot.settings.distance
         offers = [source.nearby(segments, stamp) for source in self._sources]
         sizes = [len(offer.points) for offer in offers]
-        points, ends = np.concatenate([offer.points for offer in offers]), np.cumsum(sizes)
+        points, starts = np.concatenate([offer.points for offer in offers]), itertools.accumulate([0, *sizes])
         approachable = inside_any(self._regions, points)
         if approachable is not None:
             approachable &= np.repeat([source.approachable for source in self._sources], sizes)
@@ -190,14 +191,14 @@ class Distance:
         order = np.argsort(rows[2], kind="stable")
         capsules, indices, gaps, surface, normals = (column[order] for column in rows)
         velocities, ages, names = np.zeros((len(gaps), 3)), np.zeros(len(gaps)), np.empty(len(gaps), object)
-        owners = np.searchsorted(ends, indices, side="right")
-        for number in set(owners.tolist()):
-            own, offer = owners == number, offers[number]
-            pairs = Pairs(
-                indices[own] - (ends[number] - sizes[number]), capsules[own], gaps[own], normals[own]
-            )
-            velocities[own], ages[own] = self._sources[number].velocities(segments, pairs), offer.age
-            names[own] = [offer.names[owner] for owner in offer.owners[pairs.indices].tolist()]
+        for source, offer, start in zip(self._sources, offers, starts, strict=False):
+            if not len(offer.points):
+                continue
+            own = np.flatnonzero((indices >= start) & (indices < start + len(offer.points)))
+            if len(own):
+                pairs = Pairs(indices[own] - start, capsules[own], gaps[own], normals[own])
+                velocities[own], ages[own] = source.velocities(segments, pairs), offer.age
+                names[own] = [offer.names[owner] for owner in offer.owners[pairs.indices].tolist()]
         return Clearances(
             stamp,
             tuple(body.links[capsule] for capsule in capsules.tolist()),

@@ -8,7 +8,7 @@ import functools
 import numpy as np
 from scipy.spatial import cKDTree
 
-from leeway_model import poses
+from leeway_model import foot_kernels, poses
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 
@@ -36,6 +36,8 @@ class Foot:
         if heights[~base].mean() < heights[base].mean():  # The axis points into the mount.
             self._axis, heights = -self._axis, -heights
         self._top = float((heights[base].max(axis=1) + body.radii[base]).max())
+        self._down = -chain.parent_from_joint[0, :3, :3] @ self._axis
+        self._top_centre = chain.parent_from_joint[0, :3, 3] - self._top * self._down
 
     @functools.cached_property
     def tables(self) -> Array:
@@ -44,13 +46,16 @@ class Foot:
 
     def excused(self, points: Array) -> Array | None:
         """How many bodies from the first miss each of (n, 3) world points. None if all are ELSEWHERE."""
-        away, height = self._about_axis(points).T
-        rows, columns = np.rint(away / self._step), np.rint((self._top - height) / self._step)
-        low = np.flatnonzero((height <= self._top) & (rows < CELLS[0]) & (columns < CELLS[1]))
-        body, own = self._robot.body, len(self._robot.settings.capsules)
-        if not len(low) or np.isin(body.bodies[own:], (1, 2)).any():  # The tables know nothing that is held.
+        if self._top == -np.inf:
             return None
-        gaps = self.tables[:, rows[low].astype(int), columns[low].astype(int)]
+        found = foot_kernels.cells(
+            np.ascontiguousarray(points, float), self._top_centre, self._down, self._step, CELLS
+        )
+        if not len(found):
+            return None
+        if {1, 2} & {*self._robot.body.bodies[len(self._robot.settings.capsules) :].tolist()}:
+            return None  # The tables know nothing that is held.
+        low, gaps = found[:, 0], self.tables[:, found[:, 1], found[:, 2]]
         counts = np.full(len(points), ELSEWHERE)
         counts[low] = np.logical_and.accumulate(gaps > LEAST_GAP, axis=0).sum(axis=0)
         return counts

@@ -79,9 +79,10 @@ class Sensor(Source):
         if self._trail.stamp is None or self.camera.sight.blind:
             return super().velocities(segments, pairs)
         points, speeds = self._offered[pairs.indices], np.zeros(len(pairs.gaps))
-        # A camera's noise also shrinks gaps, so its points get a speed only where it has seen motion.
-        moving = np.append(self.camera.memory.moving, np.ones(len(self._passing), bool))[pairs.indices]
-        if moving.any():
+        moving: Array | slice = slice(None)
+        if self.camera.has_seen:  # Noise also shrinks gaps, so a speed needs motion that the camera has seen.
+            moving = np.append(self.camera.memory.moving, np.ones(len(self._passing), bool))[pairs.indices]
+        if len(speeds[moving]):
             speeds[moving] = self._trail.closing_speeds(
                 segments, self._robot.body.radii, pairs.capsules[moving], points[moving], pairs.gaps[moving]
             )
@@ -114,9 +115,11 @@ class Sensor(Source):
         return Health(warnings=(f"{self._topic}: {warning}",) if warning else ())
 
     def _has_viewpoint(self, exposure: Exposure) -> bool:
-        if self._topic == SKIN_TOPIC or np.abs(exposure.pose[:3, 3]).max() < 1e-6:  # The fixed frame itself.
-            return False
-        return may_be_viewpoint(self._robot, self._settings, exposure.world_from_sensor)
+        return (
+            self._topic != SKIN_TOPIC
+            and may_be_viewpoint(self._robot, self._settings, exposure.world_from_sensor)
+            and bool(np.abs(exposure.pose[:3, 3]).max() > 1e-6)  # On a mobile base, the fixed frame itself.
+        )
 
     def _thinned(self, frame: Cloud | DepthImage, exposure: Exposure) -> Array:
         cloud, filtered = frame if isinstance(frame, Cloud) else frame.cloud(), self._topic == SKIN_TOPIC

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from leeway_distance.sources.source import Nearby, Source
+from leeway_distance.sources.source import NOTHING, Nearby, Source
 from leeway_model import shape_kernels
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
@@ -17,5 +17,7 @@ class KnownShapes(Source):
         self._names = [obstacle.name for obstacle in known]
 
     def nearby(self, segments: Array, stamp: float) -> Nearby:
+        if not self._names:
+            return NOTHING
         radii, limit = self._robot.body.radii, self._robot.settings.distance.range
         return Nearby(*shape_kernels.facing_points(segments, radii, *self._shapes, limit), self._names)

@@ -26,6 +26,9 @@ class Nearby(NamedTuple):
     age: float = 0.0
 
 
+NOTHING = Nearby(np.empty((0, 3)), np.empty(0, int), ())
+
+
 class Pairs(NamedTuple):
     """The points that were chosen: each one's index in `Nearby`, capsule, gap, and direction to the arm."""
 

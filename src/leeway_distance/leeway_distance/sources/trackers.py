@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from leeway_distance.sources.source import Health, Nearby, Pairs, Source
+from leeway_distance.sources.source import NOTHING, Health, Nearby, Pairs, Source
 from leeway_model import people, skeleton
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
@@ -42,7 +42,7 @@ class Trackers(Source):
 
     def nearby(self, segments: Array, stamp: float) -> Nearby:
         if not self._freshness:
-            return Nearby(np.empty((0, 3)), np.empty(0, int), ())
+            return NOTHING
         parts, limit = self.people.parts(stamp), self._robot.settings.distance.range
         points, self._velocities, owners = people.facing_points(
             segments, self._robot.body.radii, parts, limit

@@ -91,7 +91,7 @@ def _clip(fraction: float) -> float:
 @vectorised
 def _against_capsule(points: Array, capsule: Array, gaps: Array, by_point: Array, by_ray: Array) -> None:
     ax, ay, az, ux, uy, uz = capsule[0], capsule[1], capsule[2], capsule[3], capsule[4], capsule[5]
-    radius, ball, side, front = capsule[6], capsule[7], capsule[8], capsule[9]
+    radius, ball, side, front, behind = capsule[6], capsule[7], capsule[8], capsule[9], capsule[10]
     uu, au = max(ux * ux + uy * uy + uz * uz, f32(1e-12)), ax * ux + ay * uy + az * uz
     per_uu, per_ball, xs, ys, zs = f32(1) / uu, f32(1) / ball, points[0], points[1], points[2]
     for i in range(len(gaps)):
@@ -107,12 +107,12 @@ def _against_capsule(points: Array, capsule: Array, gaps: Array, by_point: Array
         along = x * cx + y * cy + z * cz
         if along * along < tangent * (x * x + y * y + z * z):  # The ray misses a ball round the capsule.
             continue
-        # The nearest approach of the axis to the ray, which runs from the sensor to `front` past the point.
+        # The nearest approach of the axis to the ray, from `behind` before the point to `front` past it.
         stretch = f32(1) + front / _length(x, y, z)
         x, y, z = x * stretch, y * stretch, z * stretch
         pp, pu, pa = x * x + y * y + z * z, x * ux + y * uy + z * uz, x * ax + y * ay + z * az
         t = _clip((pu * pa - pp * au) / max(pp * uu - pu * pu, f32(1e-12)))
-        s = _clip((pa + t * pu) / pp)
+        s = max(_clip((pa + t * pu) / pp), f32(1) - (behind + front) / np.sqrt(pp))
         t = _clip((s * pu - au) * per_uu)
         miss = _length(s * x - ax - t * ux, s * y - ay - t * uy, s * z - az - t * uz)
         by_ray[i] = min(by_ray[i], (miss - radius) / side)
@@ -123,7 +123,7 @@ def against_capsules(points: Array, capsules: Array) -> Array:
     """Rows for points (3, n): the least gap, and how many tolerances point and ray are from the arm.
 
     A row of `capsules` has a start, an axis, a radius, and the tolerances of a point, of a ray (0 for none)
-    and, beyond that, in front.
+    and, beyond that, in front. Last comes how far behind it a point may be smeared.
     """
     found = np.full(points.shape, 1e9, f32)
     for c in range(len(capsules)):

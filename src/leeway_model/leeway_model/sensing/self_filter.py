@@ -1,7 +1,7 @@
 """Takes the robot, what it holds and its floor out of a range image.
 
 A camera errs along its rays, and not in a ball round each point. So a cell is the robot if its ray comes near
-a capsule on the way to its point, or a little past it. That takes in the arm's widened outline and all that
+a capsule shortly before its point, or a little past it. That takes in the arm's widened outline and all that
 is smeared backwards from it. What really lies there is left to the memory.
 """
 
@@ -29,6 +29,9 @@ SPARSE = 1.2
 CROWD, CROWD_RADIUS = 6, 0.1
 #: Beyond the tool's reach, things count within this much more, in metres: the tool has a size, and a margin.
 BEYOND_REACH = 0.3
+#: An outline is smeared at most this far backwards, in metres. Real frames show 0.26. What flies farther is
+#: thin or short-lived, and goes as a mixed pixel or a false patch.
+SMEAR = 0.4
 #: A link this near the sensor, in metres, rides with it. Its outline gets less than the whole padding.
 RIDING = 0.4
 #: A frame does not show the arm, as in a replay from elsewhere, if rays go through it, this many tolerances
@@ -106,7 +109,7 @@ class SelfFilter:
         side = padding + spread * ranges
         return side, np.maximum(side, padding + self._noise * ranges**2)
 
-    def _against_arm(self, points: Array, scenery: Scenery, cell: float) -> Array:
+    def _against_arm(self, points: Array, scenery: Scenery, cell: float, smear: float) -> Array:
         """`filter_kernels.against_capsules`, for (3, n) points of the sensor's frame."""
         segments, radii = scenery.segments, self._robot.body.radii
         ranges = np.linalg.norm(segments, axis=2).max(axis=1)
@@ -118,7 +121,15 @@ class SelfFilter:
         by_ray[to_sensor < filter_kernels.FRINGE * by_ray] = 0.0  # It would hide the whole of it.
         ball = np.maximum(side + scenery.blurs, 1e-6)
         table = np.column_stack(
-            [segments[:, 0], segments[:, 1] - segments[:, 0], radii, ball, by_ray, front - side]
+            [
+                segments[:, 0],
+                segments[:, 1] - segments[:, 0],
+                radii,
+                ball,
+                by_ray,
+                front - side,
+                np.full(len(radii), smear),
+            ]
         )
         return filter_kernels.against_capsules(points, table.astype(np.float32))
 
@@ -127,7 +138,10 @@ class SelfFilter:
         far, near = (
             np.ascontiguousarray(each.T, np.float32) for each in (ends, TOO_CLOSE * ends / ends[:, 2:])
         )
-        return (self._against_arm(far, scenery, 0.0)[2] < 1) | (self._against_arm(near, scenery, 0.0)[1] < 1)
+        along, at_first = (
+            self._against_arm(each, scenery, 0.0, self._settings.max_range) for each in (far, near)
+        )
+        return (along[2] < 1) | (at_first[1] < 1)
 
     def apply(self, image: RangeImage, scenery: Scenery, despeckle: bool) -> Filtered:
         """Say what each cell shows. Obstacles are those that the arm could come within range of."""
@@ -146,7 +160,7 @@ class SelfFilter:
             np.append(pose[2, :3], height),
             (self._settings.spread / 2 + scenery.turn, self._noise, self._settings.max_range),
         )
-        gaps, offsets, by_ray = self._against_arm(points, scenery, cell)
+        gaps, offsets, by_ray = self._against_arm(points, scenery, cell, SMEAR)
         through = np.count_nonzero((by_ray < -WELL_INSIDE) & (offsets > 1))
         if through <= ABSENT * np.count_nonzero(gaps < 0) + FEWEST_THROUGH:
             offsets = np.minimum(offsets, by_ray)
