@@ -17,7 +17,7 @@ from leeway_model.robot import load_robot
 from leeway_model.scene import load_scene
 
 robot = load_robot("panda")
-Lockstep(robot, load_scene("empty", robot)).compile()
+Lockstep(robot, load_scene("camera", robot)).compile()
 """
 
 
