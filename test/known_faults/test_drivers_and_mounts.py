@@ -1,0 +1,82 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from arms import Rig, shipped
+from known_faults.promises import known_fault, promise
+from leeway_bench.lockstep import Lockstep
+from leeway_controller.streaming import TwistStream
+from leeway_model.goal import Goal, Outcome
+from leeway_model.placement import place
+from leeway_model.scene import load_scene
+from leeway_model.trajectory import Trajectory
+
+
+@known_fault("with two publishers of joint states, the first one's joints always read as still")
+def test_each_joints_speed_comes_from_its_own_stamps(panda, monkeypatch):
+    pytest.importorskip("rclpy")
+    from rclpy.serialization import serialize_message
+    from sensor_msgs.msg import JointState
+
+    from leeway_ros import convert, joints
+
+    monkeypatch.setattr(joints.parameters, "names", lambda *_: [])
+    pipeline, inbox = Lockstep(panda, load_scene("empty", panda), output="effort"), []
+    node = SimpleNamespace(robot=panda, listen=lambda kind, topic, take, *_, **__: inbox.append(take))
+    joints.JointListener(node, pipeline.controller.observe_joints)
+
+    def publish_in_two(stamp, q):
+        for part in (slice(0, 4), slice(4, 7)):
+            names, header = panda.joint_names[part], convert.header(stamp, "")
+            inbox[0](serialize_message(JointState(header=header, name=names, position=q[part])))
+
+    pipeline.controller.observe_joints = publish_in_two
+    pipeline.wait_until_ready()
+    pipeline.controller.start(Goal(panda.world_from_tool(panda.configuration("left"))))
+    true, read = [], []
+    for _ in range(250):
+        pipeline.step()
+        true.append(np.abs(pipeline.simulator.world.data.qvel[:4]).max())
+        read.append(np.abs(pipeline.controller.drive.speed[:4]).max())
+    assert max(true) > 0.1
+    promise(max(read) >= 0.01, f"read {max(read):.2f} rad/s of {max(true):.2f}")
+
+
+@known_fault("origin raises the arm, and leaves its floor behind")
+def test_an_arm_on_a_table_does_not_reach_below_its_top():
+    robot = place(shipped("ur5e"), "", "0 0 0.8")
+    target = robot.world_from_tool(robot.configuration("home"))
+    target[:3, 3] = (0.5, 0, 0.65)
+    result = Rig(robot).reach(Goal(target))
+    promise(result.outcome != Outcome.REACHED, result.message)
+
+
+@known_fault("origin lowers the arm, and leaves its floor behind")
+def test_an_arm_below_the_worlds_origin_reaches_its_own_poses():
+    robot = place(shipped("ur5e"), "", "0 0 -0.5")
+    result = Rig(robot).reach(Goal(robot.world_from_tool(robot.configuration("left"))))
+    promise(result.outcome == Outcome.REACHED, result.message)
+
+
+@known_fault("a plan that is too fast only at its start is slowed throughout")
+def test_a_plan_that_starts_slightly_off_keeps_its_pace():
+    robot = shipped("ur5e")
+    home, left = robot.configuration("home"), robot.configuration("left")
+    shares = (1 - np.cos(np.linspace(0, np.pi, 100))) / 2
+    plan = Trajectory.through(np.linspace(0.01, 3, 100), home + np.outer(shares, left - home))
+    rig = Rig(robot, home - 0.005)
+    assert rig.finish(rig.controller.follow(plan)).outcome == Outcome.REACHED
+    promise(rig.time <= 4.5, f"3 s took {rig.time:.1f} s")
+
+
+@known_fault("a twist stalls at a straight wrist, and the status does not say why")
+@pytest.mark.parametrize("wrist", [0.0, 0.01])
+def test_a_twist_at_a_straight_wrist_moves_or_says_why_not(wrist):
+    rig = Rig(shipped("kr50"), [0, -1.57, 1.57, 0, wrist, 0])
+    before = rig.tool[1]
+    for _ in range(75):
+        rig.controller.stream(TwistStream, np.array([0, 0.1, 0, 0, 0, 0]))
+        rig.wait(0.04)
+    moved, status = rig.tool[1] - before, rig.controller.status()
+    promise(moved >= 0.05 or status != "following twist", f"{1000 * moved:.0f} of 300 mm; {status}")
