@@ -5,9 +5,9 @@ import pytest
 import yaml
 
 from bringup.support import ROOT
-from leeway_bench.lockstep import Lockstep
 from leeway_bringup.manual.__main__ import PAGES as GENERATED
 from leeway_controller import catalogue, tasks
+from leeway_lockstep.pipeline import Lockstep
 from leeway_model import poses
 from leeway_model.goal import FreeAxes, Goal, Outcome
 from leeway_model.scene import load_scene

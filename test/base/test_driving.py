@@ -10,7 +10,7 @@ import pytest
 from arms import shipped
 from leeway_base.settings import load_base
 from leeway_bench import encounters
-from leeway_bench.mobile import MobileLockstep
+from leeway_lockstep.mobile import MobileLockstep
 from leeway_model.errors import InputError
 from leeway_model.goal import Journey, Outcome
 from leeway_model.scene import SceneSettings, fit_scene, load_scene
@@ -149,7 +149,7 @@ def test_bad_goals_and_robots_are_refused(panda):
 
 def test_a_fixed_arm_loads_none_of_it():
     program = (
-        "import sys, leeway_bench.lockstep; from leeway_bringup.graph import *; plan(GraphOptions()); "
+        "import sys, leeway_lockstep.pipeline; from leeway_bringup.graph import *; plan(GraphOptions()); "
         "sys.exit(any(name.startswith(('leeway_base', 'leeway_cell')) for name in sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0

@@ -8,10 +8,10 @@ pytest.importorskip("cv2")
 pytest.importorskip("ortools")
 
 from arms import shipped
-from leeway_bench.cell_run import LockstepHands
-from leeway_bench.mobile import MobileLockstep
 from leeway_cell.execution import Execution
 from leeway_cell.schedule.solver import solve
+from leeway_lockstep.cell import LockstepHands
+from leeway_lockstep.mobile import MobileLockstep
 from leeway_model.goal import Outcome
 from leeway_model.scene import load_scene
 

@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from leeway_bench import gazes
-from leeway_bench.lockstep import Lockstep
 from leeway_cell.gaze.filters import FixationMean
 from leeway_cell.gaze.follower import Follower, GazeSettings, Ray
 from leeway_cell.gaze.openface import Tail, read_recording
 from leeway_controller.streaming import PoseStream
+from leeway_lockstep.pipeline import Lockstep
 from leeway_model.errors import InputError
 from leeway_model.scene import load_scene
 

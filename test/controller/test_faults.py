@@ -8,8 +8,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from arms import Rig, gantry, seen, shifted, shipped, tuned
-from leeway_bench.lockstep import Lockstep
 from leeway_controller.controller import Controller
+from leeway_lockstep.pipeline import Lockstep
 from leeway_model.errors import InputError
 from leeway_model.goal import FreeAxes, Goal, Outcome
 from leeway_model.robot import Robot

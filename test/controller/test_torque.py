@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arms import gantry, random_q, shifted, shipped, tuned
-from leeway_bench.lockstep import Lockstep
 from leeway_bench.stiffness import stiffness_error
 from leeway_controller.controller import Controller
 from leeway_controller.torque import null_space
 from leeway_controller.torque.dynamics import Dynamics
+from leeway_lockstep.pipeline import Lockstep
 from leeway_model.errors import InputError
 from leeway_model.goal import Outcome
 from leeway_model.inverses import damped_inverse

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arms import shipped
-from leeway_bench.imu_run import simulate_imus, unit_errors
-from leeway_bench.lockstep import run_scene
+from leeway_lockstep.imus import simulate_imus, unit_errors
+from leeway_lockstep.pipeline import run_scene
 from leeway_model import poses
 from leeway_model.errors import InputError
 from leeway_model.files import rounded, to_yaml

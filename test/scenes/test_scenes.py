@@ -8,7 +8,7 @@ import pinocchio as pin
 import pytest
 
 from arms import outside, shifted, shipped
-from leeway_bench.lockstep import Lockstep, run_scene
+from leeway_lockstep.pipeline import Lockstep, run_scene
 from leeway_model import description
 from leeway_model.goal import Outcome
 from leeway_model.scene import SceneSettings, fit_scene, load_scene

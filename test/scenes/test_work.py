@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from arms import outside, shifted, shipped, tuned
-from leeway_bench.lockstep import Lockstep, run_scene
+from leeway_lockstep.pipeline import Lockstep, run_scene
 from leeway_model.goal import Goal, Outcome
 from leeway_model.held import Held
 from leeway_model.scene import SceneSettings, fit_scene, load_scene

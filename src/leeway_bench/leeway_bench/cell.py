@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from leeway_bench import gazes, schedules, workers
-from leeway_bench.cell_run import LockstepHands
 from leeway_bench.encounters import mobile_robot
-from leeway_bench.mobile import MobileLockstep
 from leeway_bench.output import OTHERS, OURS, Findings
+from leeway_lockstep.cell import LockstepHands
+from leeway_lockstep.mobile import MobileLockstep
 from leeway_model import odometry, poses
 from leeway_model.goal import FreeAxes, Goal, Outcome
 from leeway_model.scene import load_scene

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from leeway_base.settings import load_base
-from leeway_bench.mobile import MobileLockstep
+from leeway_lockstep.mobile import MobileLockstep
 from leeway_model import skeleton
 from leeway_model.robot import Robot, load_robot
 from leeway_model.scene import Person, SceneSettings, Station, fit_scene

@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from leeway_bench.lockstep import Lockstep
+from leeway_lockstep.pipeline import Lockstep
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
 from leeway_sim.simulator import Frame

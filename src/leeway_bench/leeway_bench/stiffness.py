@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from leeway_bench.episodes import robot_named
-from leeway_bench.lockstep import Lockstep
 from leeway_controller.row_kernels import pose_error
+from leeway_lockstep.pipeline import Lockstep
 from leeway_model.scene import load_scene
 
 WRENCH = np.array([8.0, -10.0, 6.0, 0.5, -1.0, 0.8])

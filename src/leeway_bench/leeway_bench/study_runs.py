@@ -9,9 +9,9 @@ import numpy as np
 
 from leeway_bench import witness
 from leeway_bench.episodes import robot_named
-from leeway_bench.lockstep import Lockstep
 from leeway_controller.mission import Mission
 from leeway_controller.row_kernels import pose_error
+from leeway_lockstep.pipeline import Lockstep
 from leeway_model.capsule_kernels import point_gaps
 from leeway_model.goal import FreeAxes, Outcome
 from leeway_model.robot import Robot

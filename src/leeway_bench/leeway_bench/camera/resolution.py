@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from leeway_bench.lockstep import Lockstep
+from leeway_lockstep.pipeline import Lockstep
 from leeway_model.robot import Robot
 from leeway_model.scene import Camera, SceneSettings, fit_scene
 from leeway_model.sensing.range_image import FINEST, SIGMAS

@@ -11,9 +11,9 @@ import numpy as np
 
 from leeway_bench.camera.recording import Recording
 from leeway_bench.episodes import robot_named
-from leeway_bench.lockstep import Lockstep
 from leeway_distance.distance import Distance
 from leeway_distance.intake import Intake, Reading
+from leeway_lockstep.pipeline import Lockstep
 from leeway_model import poses
 from leeway_model.clearances import Clearances
 from leeway_model.depth import RawImage

@@ -3,11 +3,11 @@
 import argparse
 import os
 
-from leeway_bench.lockstep import pipeline_for, run_scene
 from leeway_bringup import stopping
 from leeway_bringup.commands.demo_common import conclude, prepare
 from leeway_bringup.console import say
 from leeway_bringup.graph import demo_scene
+from leeway_lockstep.pipeline import pipeline_for, run_scene
 
 
 def run(options: argparse.Namespace, stop: stopping.StopRequest) -> int:
@@ -17,8 +17,8 @@ def run(options: argparse.Namespace, stop: stopping.StopRequest) -> int:
     stop.check()
     scene, report.nodes = demo_scene(graph), {"lockstep": os.getpid()}
     if graph.options.layout:
-        from leeway_bench.cell_run import LockstepHands  # Their libraries are an extra.
         from leeway_bringup.clients import cell_demo
+        from leeway_lockstep.cell import LockstepHands  # Their libraries are an extra.
 
         pipeline = pipeline_for(graph.robot, scene, graph.options.avoidance)
         cell_demo.prepare(graph.robot, scene, report)(LockstepHands(pipeline, scene))

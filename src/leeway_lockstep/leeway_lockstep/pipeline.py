@@ -162,7 +162,7 @@ class Run:
 def pipeline_for(robot: Robot, scene: Scene, avoidance: bool = True) -> Lockstep:
     """With a base, if the robot has one."""
     if robot.settings.mobile:
-        from leeway_bench.mobile import MobileLockstep  # A fixed arm loads none of it.
+        from leeway_lockstep.mobile import MobileLockstep  # A fixed arm loads none of it.
 
         return MobileLockstep(robot, scene, avoidance=avoidance)
     return Lockstep(robot, scene, avoidance=avoidance)

@@ -9,8 +9,8 @@ import numpy as np
 from leeway_base.navigator import Navigator
 from leeway_base.plant import Plant
 from leeway_base.settings import BaseSettings, load_base
-from leeway_bench.lockstep import Lockstep
 from leeway_controller.drive import Command
+from leeway_lockstep.pipeline import Lockstep
 from leeway_model import poses
 from leeway_model.clearances import SENSED_PERIOD
 from leeway_model.goal import Journey, Outcome, Result

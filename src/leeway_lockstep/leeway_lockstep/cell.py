@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from leeway_bench.lockstep import Lockstep
-from leeway_bench.mobile import MobileLockstep
 from leeway_cell.markers.fusion import locate
 from leeway_cell.markers.images import Detector, Optics
 from leeway_cell.scene import Cell
+from leeway_lockstep.mobile import MobileLockstep
+from leeway_lockstep.pipeline import Lockstep
 from leeway_model import poses
 from leeway_model.errors import InputError
 from leeway_model.goal import Goal, Journey, Result
