@@ -4,7 +4,7 @@ import pytest
 
 from leeway_bench.camera import episodes, recording, resolution, speed
 from leeway_bench.episodes import robot_named
-from leeway_lockstep.pipeline import run_scene
+from leeway_lockstep.scene_run import run_scene
 
 
 def test_episodes_cover_every_case_and_repeat():

@@ -4,7 +4,8 @@ import numpy as np
 from scipy import ndimage
 
 from leeway_bench.episodes import clearance
-from leeway_lockstep.pipeline import Lockstep, pipeline_for
+from leeway_lockstep.pipeline import Lockstep
+from leeway_lockstep.scene_run import pipeline_for
 from leeway_model.depth import RawImage
 from leeway_model.goal import Goal
 from leeway_model.scene import SceneSettings, fit_scene

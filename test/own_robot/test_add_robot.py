@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from trimesh import creation
 
 from arms import DATA, Rig, shipped, tuned
-from leeway_lockstep.pipeline import run_scene
+from leeway_lockstep.scene_run import run_scene
 from leeway_model import description, geometry, poses
 from leeway_model.errors import InputError
 from leeway_model.files import write_folder

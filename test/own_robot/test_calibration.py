@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from arms import shipped
 from leeway_lockstep.imus import simulate_imus, unit_errors
-from leeway_lockstep.pipeline import run_scene
+from leeway_lockstep.scene_run import run_scene
 from leeway_model import poses
 from leeway_model.errors import InputError
 from leeway_model.files import rounded, to_yaml

@@ -8,7 +8,8 @@ import pinocchio as pin
 import pytest
 
 from arms import outside, shifted, shipped
-from leeway_lockstep.pipeline import Lockstep, run_scene
+from leeway_lockstep.pipeline import Lockstep
+from leeway_lockstep.scene_run import run_scene
 from leeway_model import description
 from leeway_model.goal import Outcome
 from leeway_model.scene import SceneSettings, fit_scene, load_scene

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from arms import outside, shifted, shipped, tuned
-from leeway_lockstep.pipeline import Lockstep, run_scene
+from leeway_lockstep.pipeline import Lockstep
+from leeway_lockstep.scene_run import run_scene
 from leeway_model.goal import Goal, Outcome
 from leeway_model.held import Held
 from leeway_model.scene import SceneSettings, fit_scene, load_scene

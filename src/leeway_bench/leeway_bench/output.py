@@ -5,12 +5,13 @@ import json
 import math
 import os
 import platform
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from leeway_model.files import write_whole
+from leeway_model.printing import format_table
 
 OURS, OTHERS = "#1f6fb4", "#9aa3ad"
 
@@ -43,14 +44,6 @@ def publish(findings: Findings, json_file: Path | None, plot_file: Path) -> None
     figure.savefig(image, format="png", dpi=110)
     write_whole(plot_file, image.getvalue())
     print(f"plot: {plot_file}")
-
-
-def format_table(rows: Sequence[Sequence[str]]) -> str:
-    """Columns of text, the first aligned left and the others right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
-    )
 
 
 def _finite(value: Any) -> Any:

@@ -2,12 +2,10 @@
 
 import json
 import math
-import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
-from leeway_model.errors import InputError
 from leeway_model.files import write_whole
 from leeway_model.goal import Outcome, Result
 
@@ -95,15 +93,6 @@ class Report:
             "error": self.error,
         }
         write_whole(path, json.dumps(data, indent=2, allow_nan=False) + "\n")
-
-
-def check_writable(path: str) -> None:
-    """Raise InputError now if the report could not be written once the demo is over."""
-    target = Path(path).resolve()
-    if os.path.exists(target) and not target.is_file():
-        raise InputError(f"cannot write {path}: it is not a regular file")
-    if not os.path.isdir(target.parent) or not os.access(target.parent, os.W_OK):
-        raise InputError(f"cannot write {path}: {target.parent} is not a folder that you can write to")
 
 
 def describe(result: Result) -> str:

@@ -172,3 +172,12 @@ def write_folder(path: str | Path, files: Mapping[str, str | bytes]) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
     finally:
         shutil.rmtree(partial, ignore_errors=True)
+
+
+def check_writable(path: str) -> None:
+    """Raise InputError now if the file could not be written once a long job is over."""
+    target = Path(path).resolve()
+    if os.path.exists(target) and not target.is_file():
+        raise InputError(f"cannot write {path}: it is not a regular file")
+    if not os.path.isdir(target.parent) or not os.access(target.parent, os.W_OK):
+        raise InputError(f"cannot write {path}: {target.parent} is not a folder that you can write to")

@@ -4,11 +4,11 @@ import argparse
 import os
 from pathlib import Path
 
-from leeway_bench.output import format_table
 from leeway_bringup.console import say
 from leeway_bringup.stopping import StopRequest
 from leeway_model.errors import InputError
 from leeway_model.files import check_new_folder, write_folder
+from leeway_model.printing import format_table
 from leeway_setup.add_robot import Request, fit_robot
 
 

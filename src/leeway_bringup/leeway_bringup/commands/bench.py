@@ -5,8 +5,8 @@ import os
 from pathlib import Path
 
 from leeway_bench import distance, output, safety, step, study, toolpath
-from leeway_bringup.report import check_writable
 from leeway_bringup.stopping import StopRequest
+from leeway_model.files import check_writable
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:

@@ -9,12 +9,11 @@ import numpy as np
 
 from leeway_bringup.console import say
 from leeway_bringup.errors import JobError
-from leeway_bringup.report import check_writable
 from leeway_bringup.stopping import StopRequest
 from leeway_lockstep.imus import simulate_imus, unit_errors
 from leeway_model import skin_file
 from leeway_model.errors import InputError
-from leeway_model.files import rounded, to_yaml, write_whole
+from leeway_model.files import check_writable, rounded, to_yaml, write_whole
 from leeway_model.robot import load_robot
 from leeway_model.scene import load_scene
 from leeway_setup.calibration import Log, calibrate

@@ -4,7 +4,8 @@ import argparse
 
 from leeway_bringup.console import say
 from leeway_bringup.graph import Graph, GraphOptions, demo_scene, plan
-from leeway_bringup.report import Report, check_writable
+from leeway_bringup.report import Report
+from leeway_model.files import check_writable
 
 
 def prepare(options: argparse.Namespace, viewer_port: int | None) -> tuple[Graph, Report]:

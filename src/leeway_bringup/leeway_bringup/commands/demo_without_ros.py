@@ -7,7 +7,7 @@ from leeway_bringup import stopping
 from leeway_bringup.commands.demo_common import conclude, prepare
 from leeway_bringup.console import say
 from leeway_bringup.graph import demo_scene
-from leeway_lockstep.pipeline import pipeline_for, run_scene
+from leeway_lockstep.scene_run import pipeline_for, run_scene
 
 
 def run(options: argparse.Namespace, stop: stopping.StopRequest) -> int:

@@ -6,11 +6,10 @@ from pathlib import Path
 from leeway_base.identification import HOPELESS, Comparison, identify
 from leeway_base.logs import read_log
 from leeway_base.settings import FORMAT_VERSION, DynamicsSettings, base_file, load_base
-from leeway_bench.output import format_table
 from leeway_bringup.errors import JobError
-from leeway_bringup.report import check_writable
 from leeway_bringup.stopping import StopRequest
-from leeway_model.files import read_yaml, to_yaml, write_whole
+from leeway_model.files import check_writable, read_yaml, to_yaml, write_whole
+from leeway_model.printing import format_table
 from leeway_model.robot import load_robot
 from leeway_model.settings import build
 

@@ -11,7 +11,6 @@ import numpy as np
 
 from leeway_bringup.bags import Bag
 from leeway_bringup.names import absolute_namespace
-from leeway_bringup.report import check_writable
 from leeway_bringup.stopping import StopRequest
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
 from leeway_distance.inputs_ros import Inputs
@@ -20,7 +19,7 @@ from leeway_model.clearances import MEMORY_TOPIC, REMOVED_TOPIC, SENSED_TOPIC, C
 from leeway_model.cloud import Cloud
 from leeway_model.depth import info_topic
 from leeway_model.errors import InputError
-from leeway_model.files import write_whole
+from leeway_model.files import check_writable, write_whole
 from leeway_model.robot import Robot, load_robot
 from leeway_model.scene import Scene, load_scene
 from leeway_model.tables import as_text

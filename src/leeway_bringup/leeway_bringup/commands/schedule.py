@@ -4,10 +4,8 @@ import argparse
 import dataclasses
 from pathlib import Path
 
-from leeway_bench.output import format_table
 from leeway_bringup.console import say
 from leeway_bringup.errors import JobError
-from leeway_bringup.report import check_writable
 from leeway_bringup.stopping import StopRequest
 from leeway_cell.schedule import results
 from leeway_cell.schedule.problem import TICK, Problem, Rules
@@ -15,8 +13,9 @@ from leeway_cell.schedule.solver import solve
 from leeway_cell.schedule.task_file import read_tasks
 from leeway_cell.schedule.validator import faults
 from leeway_model.errors import InputError, unknown
-from leeway_model.files import write_whole
+from leeway_model.files import check_writable, write_whole
 from leeway_model.paths import share_dir
+from leeway_model.printing import format_table
 from leeway_model.settings import within
 
 CHARTS = ("png", "svg", "pdf")

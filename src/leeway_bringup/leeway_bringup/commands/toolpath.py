@@ -12,11 +12,10 @@ from tqdm import tqdm
 
 from leeway_bringup.console import say
 from leeway_bringup.errors import JobError
-from leeway_bringup.report import check_writable
 from leeway_bringup.stopping import StopRequest
 from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.files import write_whole
+from leeway_model.files import check_writable, write_whole
 from leeway_model.pcd import read_pcd
 from leeway_model.robot import Robot, load_robot
 from leeway_model.scene import load_scene

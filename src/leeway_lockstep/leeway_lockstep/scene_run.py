@@ -1,0 +1,45 @@
+"""Runs a whole scene in lockstep, with the pipeline that its robot needs."""
+
+from dataclasses import dataclass
+
+from leeway_lockstep.pipeline import Lockstep
+from leeway_model.goal import Result
+from leeway_model.robot import Robot
+from leeway_model.scene import Scene
+from leeway_sim.referee import Truth
+
+
+@dataclass(frozen=True)
+class Run:
+    """Each goal's result and duration in simulated seconds, and what the simulator measured."""
+
+    results: list[Result]
+    durations: list[float]
+    truth: Truth
+
+
+def pipeline_for(robot: Robot, scene: Scene, avoidance: bool = True) -> Lockstep:
+    """With a base, if the robot has one."""
+    if robot.settings.mobile:
+        from leeway_lockstep.mobile import MobileLockstep  # A fixed arm loads none of it.
+
+        return MobileLockstep(robot, scene, avoidance=avoidance)
+    return Lockstep(robot, scene, avoidance=avoidance)
+
+
+def run_scene(robot: Robot, scene: Scene, avoidance: bool = True) -> Run:
+    """Drive to the scene's stations, send its goals in turn, and then follow its toolpath."""
+    pipeline = pipeline_for(robot, scene, avoidance)
+    results, durations = [], []
+    for errand in pipeline.errands(scene):
+        start = pipeline.time
+        results.append(errand())
+        durations.append(pipeline.time - start)
+    if scene.toolpath:
+        from leeway_toolpath import scene_path  # Its libraries are an extra.
+
+        pipeline.wait_until_ready()
+        start, plan = pipeline.time, scene_path.plan(scene, robot, pipeline.controller.drive.measured)
+        results.append(pipeline.finish(pipeline.controller.follow(plan.pieces[0])))
+        durations.append(pipeline.time - start)
+    return Run(results, durations, pipeline.simulator.referee.truth)
