@@ -9,7 +9,7 @@ import pytest
 
 from arms import shipped
 from leeway_base.settings import load_base
-from leeway_bench import encounters
+from leeway_bench.base import encounters
 from leeway_lockstep.mobile import MobileLockstep
 from leeway_model.errors import InputError
 from leeway_model.goal import Journey, Outcome

@@ -15,7 +15,7 @@ from leeway_base.identification import identify
 from leeway_base.logs import read_log
 from leeway_base.plant import Plant, arm_at_home, record
 from leeway_base.settings import BaseSettings, DynamicsSettings, load_base
-from leeway_bench.base_logs import simulate_log
+from leeway_bench.base.logs import simulate_log
 from leeway_bringup.cli import arguments
 from leeway_bringup.commands import identify as command
 from leeway_model.errors import InputError

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from arms import shipped
-from leeway_bench import distance, loop, safety
-from leeway_bench.episodes import KINDS, episode
-from leeway_bench.step_problem import PAIRS, TICKS, Ours, active_pairs, for_peers, make_problem
+from leeway_bench import distance
+from leeway_bench.loop import findings as loop
+from leeway_bench.safety import findings as safety
+from leeway_bench.safety.episodes import KINDS, episode
+from leeway_bench.step.problem import PAIRS, TICKS, Ours, active_pairs, for_peers, make_problem
 
 
 def test_a_seeded_part_of_the_safety_benchmark():

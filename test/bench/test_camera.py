@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from leeway_bench.camera import episodes, recording, resolution, speed
-from leeway_bench.episodes import robot_named
+from leeway_bench.safety.episodes import robot_named
 from leeway_lockstep.scene_run import run_scene
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from arms import shipped
-from leeway_bench import study, study_runs, witness
+from leeway_bench.study import findings as study
+from leeway_bench.study import runs, solvability
 from leeway_model.environments import ENVIRONMENTS
 from leeway_model.errors import InputError
 from leeway_model.scene import SceneSettings, fit_scene, load_scene
@@ -12,9 +13,9 @@ from leeway_toolpath import scene_path
 from leeway_toolpath.tracking import METHODS
 
 
-@pytest.mark.parametrize(("environment", "arm"), [*zip(ENVIRONMENTS, study_runs.ARMS * 2, strict=False)])
+@pytest.mark.parametrize(("environment", "arm"), [*zip(ENVIRONMENTS, runs.ARMS * 2, strict=False)])
 def test_the_default_solves_a_scene_of_each_environment(environment, arm):
-    (run,) = study_runs.run_scene(environment, arm, 900, ("default",))
+    (run,) = runs.run_scene(environment, arm, 900, ("default",))
     assert run.success and run.collisions == 0 and run.position_error < 0.005, run.message
     assert study.summarise([run])["success_rate"] == 1
 
@@ -30,7 +31,7 @@ def test_scenes_repeat_by_seed():
 
 
 def test_the_witness_tells_an_open_cage_from_a_shut_one(monkeypatch):
-    monkeypatch.setattr(witness, "ROUNDS", 10)
+    monkeypatch.setattr(solvability, "ROUNDS", 10)
     robot, goal = shipped("study7"), {"xyz": (0, 0.9, 0.5), "rpy": (-np.pi / 2, 0, 0), "free_axes": "roll"}
     for height, solvable in ((0.8, True), (9.0, False)):
         walls = [
@@ -47,7 +48,7 @@ def test_the_witness_tells_an_open_cage_from_a_shut_one(monkeypatch):
             {"name": "lintel", "shape": "box", "xyz": (0, 0.15, 5), "size": (1, 0.02, 9), "known": True}
         ] * (height > 1)
         assert (
-            witness.is_solvable(robot, fit_scene(SceneSettings(obstacles=walls, goals=[goal]), robot))
+            solvability.is_solvable(robot, fit_scene(SceneSettings(obstacles=walls, goals=[goal]), robot))
             == solvable
         )
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from leeway_bench.episodes import clearance
+from leeway_bench.safety.episodes import clearance
 from leeway_lockstep.pipeline import Lockstep
 from leeway_lockstep.scene_run import pipeline_for
 from leeway_model.depth import RawImage

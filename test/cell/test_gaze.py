@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from leeway_bench import gazes
+from leeway_bench.cell import gazes
 from leeway_cell.gaze.filters import FixationMean
 from leeway_cell.gaze.follower import Follower, GazeSettings, Ray
 from leeway_cell.gaze.openface import Tail, read_recording

@@ -9,7 +9,7 @@ import pytest
 pytest.importorskip("cv2")
 
 from bringup.support import NeverStop
-from leeway_bench.cell import park_and_reach
+from leeway_bench.cell.findings import park_and_reach
 from leeway_bringup.cli import arguments
 from leeway_bringup.commands import hand_eye as command
 from leeway_cell.markers import hand_eye

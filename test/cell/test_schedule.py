@@ -12,7 +12,7 @@ pytest.importorskip("ortools")
 import openpyxl
 
 from bringup.support import NeverStop
-from leeway_bench.schedules import problem_of
+from leeway_bench.cell.schedules import problem_of
 from leeway_bringup.cli import arguments
 from leeway_bringup.commands import schedule
 from leeway_cell.schedule.dispatch import greedy, random_search

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arms import gantry, random_q, shifted, shipped, tuned
-from leeway_bench.stiffness import stiffness_error
+from leeway_bench.study.stiffness import stiffness_error
 from leeway_controller.controller import Controller
 from leeway_controller.torque import null_space
 from leeway_controller.torque.dynamics import Dynamics

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from arms import outside, shipped
-from leeway_bench import dense
-from leeway_bench.toolpath import SHEET_AT, placed_spiral
+from leeway_bench.toolpath import dense
+from leeway_bench.toolpath.findings import SHEET_AT, placed_spiral
 from leeway_model import poses
 from leeway_toolpath import graph_kernels
 from leeway_toolpath.arm import Arm

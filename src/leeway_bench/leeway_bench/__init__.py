@@ -1,1 +1,1 @@
-"""The pipeline in one process, and the benchmarks."""
+"""The benchmarks, one folder or module each. Only `leeway bench` imports them."""

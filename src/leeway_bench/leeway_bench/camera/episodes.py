@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from leeway_bench.episodes import clearance, robot_named
+from leeway_bench.safety.episodes import clearance, robot_named
 from leeway_lockstep.scene_run import run_scene
 from leeway_model import capsule_kernels, poses
 from leeway_model.goal import Goal, Outcome

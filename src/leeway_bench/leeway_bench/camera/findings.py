@@ -10,8 +10,8 @@ import numpy as np
 from leeway_bench.camera import episodes, realism, recording, resolution, speed
 from leeway_bench.camera.episodes import KINDS, MOUNTS, ROBOTS, Result
 from leeway_bench.camera.recording import Recording
-from leeway_bench.episodes import robot_named
 from leeway_bench.output import OTHERS, OURS, Findings
+from leeway_bench.safety.episodes import robot_named
 from leeway_bench.workers import run_all
 from leeway_model.robot import Robot
 

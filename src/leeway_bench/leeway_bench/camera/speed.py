@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from leeway_bench.camera.recording import Recording
-from leeway_bench.episodes import robot_named
+from leeway_bench.safety.episodes import robot_named
 from leeway_distance.distance import Distance
 from leeway_distance.intake import Intake, Reading
 from leeway_lockstep.pipeline import Lockstep

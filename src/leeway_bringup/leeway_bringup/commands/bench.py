@@ -4,7 +4,11 @@ import argparse
 import os
 from pathlib import Path
 
-from leeway_bench import distance, output, safety, step, study, toolpath
+from leeway_bench import distance, output
+from leeway_bench.safety import findings as safety
+from leeway_bench.step import findings as step
+from leeway_bench.study import findings as study
+from leeway_bench.toolpath import findings as toolpath
 from leeway_bringup.stopping import StopRequest
 from leeway_model.files import check_writable
 
@@ -21,7 +25,7 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
     elif options.name == "study":
         findings = study.run(options.seeds, options.seed, stop.check)
     elif options.name == "base":
-        from leeway_bench import base  # A fixed arm loads none of it.
+        from leeway_bench.base import findings as base  # A fixed arm loads none of it.
 
         findings = base.run(options.episodes or 200, options.seed, stop.check)
     elif options.name == "camera":
@@ -29,7 +33,7 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
 
         findings = bench_camera.run(options.episodes, options.seed, stop)
     elif options.name == "cell":
-        from leeway_bench import cell  # Its libraries are an extra.
+        from leeway_bench.cell import findings as cell  # Its libraries are an extra.
 
         findings = cell.run(options.seed, stop.check)
     elif options.name == "step":

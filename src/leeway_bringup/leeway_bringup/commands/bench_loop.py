@@ -5,9 +5,9 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from leeway_bench import loop
 from leeway_bench.distance import full_frame
-from leeway_bench.hardware_ros import Hardware, Log
+from leeway_bench.loop import findings as loop
+from leeway_bench.loop.hardware_ros import Hardware, Log
 from leeway_bench.output import Findings
 from leeway_bringup import running
 from leeway_bringup.clients.connection import connect
@@ -45,7 +45,7 @@ def run(seconds: int, cloud: Path | None, stop: StopRequest) -> Findings:
                 sys.executable,
                 "-P",
                 "-m",
-                "leeway_bench.sensors_ros",
+                "leeway_bench.loop.sensors_ros",
                 "--ros-args",
                 "--params-file",
                 parameters,
@@ -65,7 +65,7 @@ def run(seconds: int, cloud: Path | None, stop: StopRequest) -> Findings:
         cpu = {name: (loop.cpu_seconds(pid) - before[name]) / elapsed for name, pid in pids.items()}
 
     with Supervisor() as supervisor, Hardware(graph.robot, "commands") as hardware:
-        supervisor.start("echo", [sys.executable, "-P", "-m", "leeway_bench.echo_ros"])
+        supervisor.start("echo", [sys.executable, "-P", "-m", "leeway_bench.loop.echo_ros"])
         _settle(hardware, supervisor, stop, needs_health=False)
         echo = hardware.run(_ECHO_TIME)
     return loop.findings(log, echo, elapsed, stolen, cpu, memory)

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from leeway_bench import dense
 from leeway_bench.output import OTHERS, OURS, Findings
+from leeway_bench.toolpath import dense
 from leeway_model import poses
 from leeway_model.paths import share_dir
 from leeway_model.robot import Robot, load_robot

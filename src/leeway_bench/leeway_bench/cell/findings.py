@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from leeway_bench import gazes, schedules, workers
-from leeway_bench.encounters import mobile_robot
+from leeway_bench import workers
+from leeway_bench.base.encounters import mobile_robot
+from leeway_bench.cell import gazes, schedules
 from leeway_bench.output import OTHERS, OURS, Findings
 from leeway_lockstep.cell import LockstepHands
 from leeway_lockstep.mobile import MobileLockstep

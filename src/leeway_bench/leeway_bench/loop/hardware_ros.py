@@ -14,7 +14,7 @@ from rclpy.task import Future
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from leeway_bench.loop import RATE
+from leeway_bench.loop.findings import RATE
 from leeway_model.robot import Robot
 from leeway_ros import convert
 from leeway_ros.running import make_executor

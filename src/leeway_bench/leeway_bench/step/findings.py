@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from leeway_bench.output import OTHERS, OURS, Findings
-from leeway_bench.step_problem import PAIRS, TICKS, Ours, active_pairs, for_peers, make_problem
+from leeway_bench.step.problem import PAIRS, TICKS, Ours, active_pairs, for_peers, make_problem
 from leeway_model.robot import load_robot
 
 ROUNDS = 100
@@ -58,7 +58,7 @@ def run(placo_python: Path | None) -> Findings:
     contenders: dict[str, Contender] = {"Leeway": functools.partial(_in_process, Ours(problem))}
     for name in ("Pink", "mink"):
         try:
-            peer = importlib.import_module(f"leeway_bench.peers.{name.lower()}_peer").Peer(plain)
+            peer = importlib.import_module(f"leeway_bench.step.peers.{name.lower()}_peer").Peer(plain)
             contenders[name] = functools.partial(_in_process, peer)
         except ImportError as error:
             print(f"{name} is left out: {error}", file=sys.stderr)

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from leeway_bench import witness
-from leeway_bench.episodes import robot_named
+from leeway_bench.safety.episodes import robot_named
+from leeway_bench.study import solvability
 from leeway_controller.mission import Mission
 from leeway_controller.row_kernels import pose_error
 from leeway_lockstep.pipeline import Lockstep
@@ -73,7 +73,7 @@ class Run:
 def run_scene(environment: str, arm: str, seed: int, methods: tuple[str, ...]) -> list[Run]:
     """Each of `methods` that applies, in the first solvable scene of that seed."""
     robot = robot_named(arm)
-    while not witness.is_solvable(robot, scene := load_scene(f"{environment}:{seed}", robot)):
+    while not solvability.is_solvable(robot, scene := load_scene(f"{environment}:{seed}", robot)):
         seed += RESEED
     plans: dict[str, tuple[Plan | NoMotion, float]] = {}
     runs = []

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from leeway_bench import workers
-from leeway_bench.baseline import make_baseline
-from leeway_bench.episodes import KINDS, ROBOTS, SENSING, episode, robot_named
-from leeway_bench.impaired import Impaired
 from leeway_bench.output import OTHERS, OURS, Findings
+from leeway_bench.safety.baseline import make_baseline
+from leeway_bench.safety.episodes import KINDS, ROBOTS, SENSING, episode, robot_named
+from leeway_bench.safety.impaired import Impaired
 from leeway_controller import catalogue, laws
 from leeway_model.poses import Array
 from leeway_model.robot import Robot

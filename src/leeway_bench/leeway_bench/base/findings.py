@@ -9,8 +9,8 @@ import numpy as np
 
 from leeway_base.identification import FITTED
 from leeway_bench import workers
-from leeway_bench.base_logs import run_identification
-from leeway_bench.encounters import KINDS, SEPARATION, Encounter, run_encounter
+from leeway_bench.base.encounters import KINDS, SEPARATION, Encounter, run_encounter
+from leeway_bench.base.logs import run_identification
 from leeway_bench.output import OTHERS, OURS, Findings
 
 #: There is an identification for every so many encounters.

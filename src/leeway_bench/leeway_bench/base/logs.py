@@ -10,7 +10,7 @@ from leeway_base.identification import FITTED, Comparison, identify
 from leeway_base.logs import Log
 from leeway_base.plant import arm_at_home, record
 from leeway_base.settings import load_base
-from leeway_bench.encounters import mobile_robot
+from leeway_bench.base.encounters import mobile_robot
 from leeway_model.robot import Robot
 
 #: Poses come at this rate with this noise (m, m, rad), and commands act this many poses late.

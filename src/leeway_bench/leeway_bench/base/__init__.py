@@ -1,0 +1,1 @@
+"""`leeway bench base`: the mobile manipulator among walking people."""

@@ -1,0 +1,1 @@
+"""`leeway bench cell`: markers, gaze filters and schedules."""

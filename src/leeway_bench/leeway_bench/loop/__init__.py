@@ -1,0 +1,1 @@
+"""`leeway bench loop`: the latency of the real graph over DDS."""

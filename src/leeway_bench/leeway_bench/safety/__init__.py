@@ -1,0 +1,1 @@
+"""`leeway bench safety`: seeded encounters between an arm and an obstacle."""

@@ -1,0 +1,1 @@
+"""`leeway bench step`: the time of one control tick, beside other libraries."""

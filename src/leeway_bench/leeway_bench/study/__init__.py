@@ -1,0 +1,1 @@
+"""`leeway bench study`: every control method in cluttered scenes."""

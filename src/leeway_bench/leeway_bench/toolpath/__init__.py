@@ -1,0 +1,1 @@
+"""`leeway bench toolpath`: the optimiser beside other searches."""
