@@ -6,15 +6,14 @@ from collections.abc import Sequence
 
 from leeway_bringup.cli import cell_arguments, setup_arguments, toolpath_arguments
 from leeway_bringup.cli.argument_types import finite, whole
-
-DEFAULT_ROBOT = "panda"
-MOBILE_ROBOT = "mir250_ur5e"
-#: The scenes that are drawn for another robot.
-SCENE_ROBOTS = dict.fromkeys(("passing", "disassembly"), MOBILE_ROBOT)
-SCENE_ROBOTS |= dict.fromkeys(("simple", "warehouse", "agriculture", "inspection", "welding"), "study8")
-DEFAULT_PORT = 8080
-DEMO_SCENE = "person"
-PARTS = ("all", "sensing", "control")
+from leeway_bringup.defaults import (
+    DEFAULT_PORT,
+    DEFAULT_ROBOT,
+    DEMO_SCENE,
+    MOBILE_ROBOT,
+    PARTS,
+    robot_for,
+)
 
 # Everything after these commands belongs to another program.
 _PASS_THROUGH = ("run", "test")
@@ -36,11 +35,6 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     if options.command in ("demo", "up") and options.robot is None:
         options.robot = robot_for(options.scene)
     return options
-
-
-def robot_for(scene: str) -> str:
-    """The robot to use if the user names none."""
-    return SCENE_ROBOTS.get(scene.partition(":")[0], DEFAULT_ROBOT)
 
 
 def make_parser() -> argparse.ArgumentParser:

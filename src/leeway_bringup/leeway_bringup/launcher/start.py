@@ -9,6 +9,7 @@ from pathlib import Path
 from leeway_bringup import stopping
 from leeway_bringup.cli import arguments
 from leeway_bringup.console import say
+from leeway_bringup.defaults import DEMO_SCENE
 from leeway_bringup.launcher import build, dependencies
 from leeway_bringup.launcher.steps import SetupError, locked
 from leeway_bringup.launcher.variables import base_variables, command_variables
@@ -83,7 +84,7 @@ def _extras(workspace: Workspace, options: argparse.Namespace) -> list[str]:
         "test": developing,
         "examples": workspace.is_clone and command == "test",
         "toolpath": command not in ("reach", "drive", "demo")
-        or getattr(options, "scene", "") not in ("", arguments.DEMO_SCENE),
+        or getattr(options, "scene", "") not in ("", DEMO_SCENE),
         "plots": command in ("bench", "toolpath", "add-robot", "schedule") or developing,
         "cell": command in ("schedule", "hand-eye") or developing or _uses_cell(options),
         "bags": command in ("run", "test", "calibrate", "replay") or bool(getattr(options, "record", None)),

@@ -1,20 +1,16 @@
 """The environment variables that builds and commands run with."""
 
 import json
-import os
-import shutil
 import subprocess
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from leeway_bringup.launcher.steps import SetupError
 from leeway_bringup.launcher.workspace import Ros, Workspace
+from leeway_bringup.tuning import THREAD_COUNTS, tuning_variables
 
 _DISCOVERY_RANGES = ("LOCALHOST", "SUBNET", "SYSTEM_DEFAULT")
 _HIGHEST_DOMAIN = 232
-# config/fastdds.xml takes 32 MB of shared memory for each process, and a container may have only 64.
-_ROOM_FOR_PROFILE = 512 << 20
-_THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _PREFIX_PATHS = ("AMENT_PREFIX_PATH", "COLCON_PREFIX_PATH")
 _SEARCH_PATHS = (*_PREFIX_PATHS, "CMAKE_PREFIX_PATH", "LD_LIBRARY_PATH", "PYTHONPATH")
 # Each of these would reach other machines whatever the discovery range says.
@@ -39,20 +35,12 @@ def base_variables(workspace: Workspace, inherited: Mapping[str, str]) -> dict[s
     _prepend(variables, "PATH", [workspace.venv / "bin"])
     _confine_discovery(variables)
     variables = tuning_variables(workspace.root) | variables
-    variables.update(dict.fromkeys(_THREAD_COUNTS, "1"))
+    variables.update(dict.fromkeys(THREAD_COUNTS, "1"))
     variables["VIRTUAL_ENV"] = str(workspace.venv)
     variables["NUMBA_CACHE_DIR"] = str(workspace.home / "numba")
     if variables.pop("PYTHONDONTWRITEBYTECODE", None):
         # Keep the sources clean, as the user asked, without compiling every library at every start.
         variables.setdefault("PYTHONPYCACHEPREFIX", str(workspace.home / "bytecode"))
-    return variables
-
-
-def tuning_variables(root: Path) -> dict[str, str]:
-    """What every node should be started with, unless the user has set it."""
-    variables = dict.fromkeys(_THREAD_COUNTS, "1")
-    if os.path.isdir("/dev/shm") and shutil.disk_usage("/dev/shm").free > _ROOM_FOR_PROFILE:
-        variables["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(root / "config" / "fastdds.xml")
     return variables
 
 

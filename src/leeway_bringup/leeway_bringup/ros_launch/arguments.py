@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from leeway_bringup.cli.arguments import DEFAULT_PORT, DEFAULT_ROBOT, PARTS, robot_for
+from leeway_bringup.defaults import DEFAULT_PORT, DEFAULT_ROBOT, PARTS, robot_for
 from leeway_bringup.options import HARDWARE, GraphOptions
 from leeway_controller.wiring import OUTPUTS
 from leeway_model.errors import InputError

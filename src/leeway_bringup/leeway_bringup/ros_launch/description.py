@@ -9,13 +9,13 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction, RegisterEventH
 from launch.event_handlers import OnShutdown
 from launch.substitutions import LaunchConfiguration
 
-from leeway_bringup.cli.arguments import DEMO_SCENE
+from leeway_bringup.defaults import DEMO_SCENE
 from leeway_bringup.graph import demo_scene, plan
-from leeway_bringup.launcher.variables import tuning_variables
 from leeway_bringup.options import VIRTUAL
 from leeway_bringup.ros_launch.arguments import ARGUMENTS, FOR_DEMO, options_from
 from leeway_bringup.ros_launch.hardware import start_hardware
 from leeway_bringup.ros_launch.processes import Processes
+from leeway_bringup.tuning import tuning_variables
 from leeway_model.paths import share_dir
 
 

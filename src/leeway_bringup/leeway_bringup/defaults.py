@@ -1,0 +1,15 @@
+"""The choices that the command line and the launch files share. Standard library only."""
+
+DEFAULT_ROBOT = "panda"
+MOBILE_ROBOT = "mir250_ur5e"
+#: The scenes that are drawn for another robot.
+SCENE_ROBOTS = dict.fromkeys(("passing", "disassembly"), MOBILE_ROBOT)
+SCENE_ROBOTS |= dict.fromkeys(("simple", "warehouse", "agriculture", "inspection", "welding"), "study8")
+DEFAULT_PORT = 8080
+DEMO_SCENE = "person"
+PARTS = ("all", "sensing", "control")
+
+
+def robot_for(scene: str) -> str:
+    """The robot to use if the user names none."""
+    return SCENE_ROBOTS.get(scene.partition(":")[0], DEFAULT_ROBOT)
