@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 from bringup.support import ROOT
-from leeway_bringup.manual.__main__ import PAGES as GENERATED
+from leeway_cli.manual.__main__ import PAGES as GENERATED
 from leeway_controller import catalogue, tasks
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model import poses

@@ -16,8 +16,8 @@ from leeway_base.logs import read_log
 from leeway_base.plant import Plant, arm_at_home, record
 from leeway_base.settings import BaseSettings, DynamicsSettings, load_base
 from leeway_bench.base.logs import simulate_log
-from leeway_bringup.cli import arguments
-from leeway_bringup.commands import identify as command
+from leeway_cli.arguments import grammar as arguments
+from leeway_cli.commands.prepare import identify as command
 from leeway_model.errors import InputError
 from leeway_model.scene import load_scene
 from leeway_model.settings import build

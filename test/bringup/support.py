@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-COMMAND = [sys.executable, "-P", "-m", "leeway_bringup"]
+COMMAND = [sys.executable, "-P", "-m", "leeway_cli"]
 
 # Only a hang takes this long.
 PATIENCE = 180.0

@@ -1,6 +1,6 @@
 import pytest
 
-from leeway_bringup.cli.arguments import parse
+from leeway_cli.arguments.grammar import parse
 
 
 def test_negative_numbers_are_values():

@@ -124,7 +124,7 @@ def test_bad_choices_are_named(options, message):
 
 def test_ros_reads_users_text_back_as_text(tmp_path):
     pytest.importorskip("rclpy")
-    from leeway_bringup.clients.connection import connect
+    from leeway_client.connection import connect
 
     texts = ["12", "1e3", "true", "", "null", "[a, b]", 'it\'s "é": #1 \\ 🦾']
     given = {f"text{i}": text for i, text in enumerate(texts)} | {

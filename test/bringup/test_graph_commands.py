@@ -14,8 +14,8 @@ pytest.importorskip("rclpy")
 from sensor_msgs.msg import JointState
 
 from bringup.support import COMMAND, PATIENCE, is_alive, run
-from leeway_bringup.clients.connection import connect
-from leeway_bringup.running import free_port
+from leeway_cli.running import free_port
+from leeway_client.connection import connect
 
 
 def line_with(text, process):

@@ -9,10 +9,10 @@ import zipfile
 import pytest
 
 from bringup.support import PATIENCE, ROOT, run
-from leeway_bringup.launcher import build, dependencies
-from leeway_bringup.launcher.steps import SetupError, locked, run_step
-from leeway_bringup.launcher.variables import base_variables
-from leeway_bringup.launcher.workspace import Ros, Workspace, choose_ros, locate
+from leeway_cli.launcher import build, dependencies
+from leeway_cli.launcher.steps import SetupError, locked, run_step
+from leeway_cli.launcher.variables import base_variables
+from leeway_cli.launcher.workspace import Ros, Workspace, choose_ros, locate
 
 LAUNCHER = (sys.executable, ROOT / "leeway")
 INDEX = "share/ament_index/resource_index/packages"
@@ -163,7 +163,7 @@ def test_a_failed_build_shows_the_compilers_error(workspace):
 
 def test_a_second_setup_waits_for_the_first(tmp_path):
     script = (
-        "import pathlib, leeway_bringup.launcher.steps as s\nwith s.locked(pathlib.Path()): open('done', 'w')"
+        "import pathlib, leeway_cli.launcher.steps as s\nwith s.locked(pathlib.Path()): open('done', 'w')"
     )
     with locked(tmp_path):
         second = subprocess.Popen(

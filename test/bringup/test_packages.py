@@ -154,7 +154,7 @@ def test_control_msgs_have_upstreams_type_hashes(name, digest):
 
 def test_tf_message_has_upstreams_type_hash():
     pytest.importorskip("rclpy")
-    from leeway_bringup.clients.connection import connect
+    from leeway_client.connection import connect
     from tf2_msgs.msg import TFMessage
 
     with connect("/", check=lambda: None) as connection:
@@ -179,7 +179,7 @@ def test_tf_message_has_upstreams_type_hash():
 )
 def test_the_rule_against_ros_in_the_mathematics(importer, imported, kept):
     grimp = pytest.importorskip("grimp")
-    from leeway_bringup.import_rules import RosFreeContract
+    from leeway_cli.import_rules import RosFreeContract
 
     graph = grimp.ImportGraph()
     graph.add_import(importer=importer, imported=imported)

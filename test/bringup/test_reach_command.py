@@ -12,7 +12,7 @@ from rclpy.action import ActionServer, CancelResponse
 from rclpy.task import Future
 
 from bringup.support import COMMAND, PATIENCE, run
-from leeway_bringup.clients.connection import connect
+from leeway_client.connection import connect
 
 
 class Server:

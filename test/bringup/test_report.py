@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from leeway_bringup.report import Report, describe
+from leeway_client.demo.report import Report, describe
 from leeway_model.goal import Outcome, Result
 
 REACHED = Result(Outcome.REACHED, "reached", 0.001, 0.002, 0.05)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from bringup.support import PATIENCE, eventually, is_alive
-from leeway_bringup.supervisor import Supervisor
+from leeway_cli.supervisor import Supervisor
 
 # Supervises a Python that SIGINT would make print a traceback, and a shell and child that ignore SIGTERM.
 PARENT = """

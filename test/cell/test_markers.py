@@ -10,13 +10,13 @@ pytest.importorskip("cv2")
 
 from bringup.support import NeverStop
 from leeway_bench.cell.findings import park_and_reach
-from leeway_bringup.cli import arguments
-from leeway_bringup.commands import hand_eye as command
 from leeway_cell.markers import hand_eye
 from leeway_cell.markers.fusion import locate
 from leeway_cell.markers.images import Detector, Optics, grey
 from leeway_cell.markers.layout import Layout, Marker, load_layout
 from leeway_cell.markers.rendering import CameraSettings, MarkerCamera
+from leeway_cli.arguments import grammar as arguments
+from leeway_cli.commands.prepare import hand_eye as command
 from leeway_model import poses
 from leeway_model.errors import InputError
 from leeway_model.paths import share_dir

@@ -13,13 +13,13 @@ import openpyxl
 
 from bringup.support import NeverStop
 from leeway_bench.cell.schedules import problem_of
-from leeway_bringup.cli import arguments
-from leeway_bringup.commands import schedule
 from leeway_cell.schedule.dispatch import greedy, random_search
 from leeway_cell.schedule.problem import Plan, Problem, Rules, Step, Task
 from leeway_cell.schedule.solver import solve, tighten
 from leeway_cell.schedule.task_file import read_tasks
 from leeway_cell.schedule.validator import faults
+from leeway_cli.arguments import grammar as arguments
+from leeway_cli.commands.plan import schedule
 from leeway_model.errors import InputError
 from leeway_model.paths import share_dir
 

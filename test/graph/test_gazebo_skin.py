@@ -9,7 +9,7 @@ from leeway_msgs.msg import RangeArray
 from sensor_msgs.msg import PointCloud2
 
 from graph.probe import Cell
-from leeway_bringup.gazebo import lidars
+from leeway_gazebo import lidars
 from leeway_ros import clouds, convert
 
 

@@ -14,8 +14,9 @@ from leeway_msgs.srv import Attach, Detach
 
 from bringup.support import NeverStop
 from graph.probe import Cell
-from leeway_bringup.cli import arguments
-from leeway_bringup.commands import calibrate, replay
+from leeway_cli.arguments import grammar as arguments
+from leeway_cli.commands.operate import replay
+from leeway_cli.commands.prepare import calibrate
 from leeway_lockstep.imus import unit_errors
 from leeway_model.errors import InputError
 from leeway_model.skin_file import read_skin_file

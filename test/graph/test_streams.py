@@ -16,7 +16,7 @@ from leeway_msgs.action import Reach
 from bringup.support import ROOT
 from control_msgs.msg import JointJog
 from graph.probe import WORKING, Cell, goal_message
-from leeway_bringup.arm import open_arm
+from leeway_client.arm import open_arm
 from leeway_model.errors import InputError
 
 

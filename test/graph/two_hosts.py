@@ -12,9 +12,9 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from leeway_msgs.action import Reach
 
 from graph.probe import WORKING, Cell, goal_message
-from leeway_bringup import running
 from leeway_bringup.graph import GraphOptions, plan
-from leeway_bringup.supervisor import Supervisor
+from leeway_cli import running
+from leeway_cli.supervisor import Supervisor
 
 #: The sensing host's clock is this far behind, in seconds: too little to make any input stale.
 BEHIND = 0.04

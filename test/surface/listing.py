@@ -9,9 +9,9 @@ from enum import Enum
 from pathlib import Path
 
 from bringup.support import ROOT
-from leeway_bringup.manual import options, settings
-from leeway_bringup.report import Report
 from leeway_bringup.ros_launch.arguments import ARGUMENTS, FOR_DEMO
+from leeway_cli.manual import options, settings
+from leeway_client.demo.report import Report
 from leeway_controller.wiring import OUTPUTS
 from leeway_model.environments import ENVIRONMENTS
 from leeway_model.goal import Outcome, Result

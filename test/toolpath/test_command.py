@@ -5,9 +5,9 @@ import pytest
 
 from arms import shipped
 from bringup.support import NeverStop
-from leeway_bringup.cli import arguments
-from leeway_bringup.commands import toolpath
-from leeway_bringup.errors import JobError
+from leeway_cli.arguments import grammar as arguments
+from leeway_cli.commands.plan import toolpath
+from leeway_client.errors import JobError
 from leeway_model.errors import InputError
 from leeway_toolpath import spirals
 from toolpath.paths import tips

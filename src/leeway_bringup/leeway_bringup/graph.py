@@ -4,9 +4,9 @@ import json
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from leeway_bringup.names import absolute_namespace
 from leeway_bringup.options import GraphOptions
 from leeway_bringup.parameter_file import Parameter, ParameterFile
+from leeway_client.names import absolute_namespace
 from leeway_controller.controller import Controller
 from leeway_controller.wiring import OUTPUTS, WATCHED, Wire, parse_controllers
 from leeway_distance.distance import SKIN_TOPIC
@@ -156,7 +156,7 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
     elif options.simulated:
         add("simulator", "sim", scene=options.scene)
     if skin and options.hardware == "gazebo":
-        add("gazebo_skin", "bringup", "gazebo.skin_node")
+        add("gazebo_skin", "gazebo", "skin_ros")
     if skin:
         add("skin", "skin", ranges=options.ranges, scans=options.scans)
     add(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from leeway_bringup.defaults import DEFAULT_PORT, DEFAULT_ROBOT, PARTS
-from leeway_bringup.names import absolute_namespace, check_name
+from leeway_client.names import absolute_namespace, check_name
 from leeway_controller.wiring import OUTPUTS
 from leeway_model.errors import InputError, unknown
 

@@ -9,10 +9,10 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rosbags import interfaces
 from rosbags.rosbag2 import StoragePlugin, Writer
 
-from leeway_bringup.bags import typestore
 from leeway_model.errors import InputError
 from leeway_model.files import check_new_folder
 from leeway_ros import parameters
+from leeway_ros.bags import typestore
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 

@@ -12,10 +12,10 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import PathJoinSubstitution
 from launch_ros.substitutions import FindPackageShare
 
-from leeway_bringup.gazebo import bridge, model, world
 from leeway_bringup.graph import Graph, NodeSpec
 from leeway_bringup.ros_launch import ros2_control
 from leeway_bringup.ros_launch.processes import Processes
+from leeway_gazebo import bridge, model, world
 from leeway_model import poses
 
 #: How long the spawner waits for the controller manager, and for its first cycle, in seconds.

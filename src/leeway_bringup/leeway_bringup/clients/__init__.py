@@ -1,1 +1,0 @@
-"""The commands' side of a running graph."""

@@ -1,0 +1,1 @@
+"""The `leeway` command: its launcher, its arguments and one module for each command."""

@@ -1,0 +1,1 @@
+"""Commands for Leeway's contributors: tests and benchmarks."""

@@ -1,0 +1,89 @@
+"""Starts and watches the processes of `leeway bench loop`."""
+
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from leeway_bench.distance import full_frame
+from leeway_bench.loop import findings as loop
+from leeway_bench.loop.hardware_ros import Hardware, Log
+from leeway_bench.output import Findings
+from leeway_bringup.graph import GraphOptions, NodeSpec, plan
+from leeway_cli import running
+from leeway_cli.supervisor import Supervisor
+from leeway_client.connection import connect
+from leeway_client.errors import JobError
+from leeway_client.stopping import StopRequest
+from leeway_ros.running import ask_for_priority
+
+_START_TIMEOUT = 600.0  # s
+_ECHO_TIME = 5.0  # s
+
+
+def run(seconds: int, cloud: Path | None, stop: StopRequest) -> Findings:
+    """The graph with its sensors, and then the echo alone on the machine."""
+    graph = plan(GraphOptions(hardware="external", clouds=("camera/points",)))
+    full_frame(cloud, graph.robot)  # A bad file is refused before anything starts.
+    faster = {"controller": {"controller.rate": loop.RATE}}
+    nodes = [replace(node, parameters=node.parameters | faster.get(node.name, {})) for node in graph.nodes]
+    with connect("/", stop.check) as connection:
+        running.refuse_if_occupied(
+            connection, GraphOptions()
+        )  # Its joint states are made up, like a simulation's.
+
+    with (
+        Supervisor() as supervisor,
+        Hardware(graph.robot, "forward_position_controller/commands") as hardware,
+    ):
+        running.start_nodes(supervisor, replace(graph, nodes=tuple(nodes)))
+        pids = supervisor.process_ids
+        parameters = NodeSpec("sensors", "", {"file": str(cloud or "")}).write_parameters(supervisor.folder)
+        supervisor.start(
+            "sensors",
+            [
+                sys.executable,
+                "-P",
+                "-m",
+                "leeway_bench.loop.sensors_ros",
+                "--ros-args",
+                "--params-file",
+                parameters,
+            ],
+        )
+        ask_for_priority()  # As ros2_control's loop has it. Processes started from now on would inherit it.
+        _settle(hardware, supervisor, stop, needs_health=True)
+        before = {name: loop.cpu_seconds(pid) for name, pid in pids.items()}
+        started, stolen_before, log = time.monotonic(), loop.stolen_seconds(), Log()
+        memory: dict[str, list[float]] = {name: [] for name in pids}
+        for _ in range(seconds):
+            hardware.run(1.0, log)
+            _check(supervisor, stop)
+            for name, pid in pids.items():
+                memory[name].append(loop.memory_megabytes(pid))
+        elapsed, stolen = time.monotonic() - started, loop.stolen_seconds() - stolen_before
+        cpu = {name: (loop.cpu_seconds(pid) - before[name]) / elapsed for name, pid in pids.items()}
+
+    with Supervisor() as supervisor, Hardware(graph.robot, "commands") as hardware:
+        supervisor.start("echo", [sys.executable, "-P", "-m", "leeway_bench.loop.echo_ros"])
+        _settle(hardware, supervisor, stop, needs_health=False)
+        echo = hardware.run(_ECHO_TIME)
+    return loop.findings(log, echo, elapsed, stolen, cpu, memory)
+
+
+def _check(supervisor: Supervisor, stop: StopRequest) -> None:
+    stop.check()
+    if deaths := supervisor.new_deaths():
+        raise JobError("; ".join(deaths))
+
+
+def _settle(hardware: Hardware, supervisor: Supervisor, stop: StopRequest, needs_health: bool) -> None:
+    """Wait for two seconds of commands with no fault."""
+    deadline = time.monotonic() + _START_TIMEOUT
+    while True:
+        was_ready, log = hardware.healthy or not needs_health, hardware.run(2.0)
+        _check(supervisor, stop)
+        if was_ready and log.received and not log.faults:
+            return
+        if time.monotonic() > deadline:
+            raise JobError(f"the graph did not settle: {log.faults[-1] if log.faults else 'no commands'}")

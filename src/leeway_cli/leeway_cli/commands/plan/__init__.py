@@ -1,0 +1,1 @@
+"""Commands that plan from files, and move nothing."""

@@ -1,0 +1,1 @@
+"""Commands that get a robot and its sensors ready."""

@@ -1,0 +1,31 @@
+"""`leeway hand-eye`: a camera's pose from poses of a marker that the robot holds."""
+
+import argparse
+import math
+from pathlib import Path
+
+import numpy as np
+
+from leeway_cell.markers.hand_eye import calibrate, read_samples
+from leeway_cli.commands.prepare.register import static_publisher
+from leeway_client.stopping import StopRequest
+
+
+def run(options: argparse.Namespace, stop: StopRequest) -> int:
+    """Prints the fit, and the command that publishes the pose."""
+    if options.file:
+        frames, samples = ("world", "camera"), read_samples(Path(options.file))
+    else:
+        from leeway_cli.commands.prepare.marker_samples import collect  # It needs ROS.
+
+        frames, samples = collect(options, stop.check)
+    found = calibrate(*samples)
+    error, (shift, turn) = np.median(found.errors[found.used, 0]), found.uncertainty
+    odd = ", ".join(map(str, np.flatnonzero(~found.used) + 1))
+    print(
+        f"{found.used.sum()} poses fit, to {1000 * error:.1f} mm in the median"
+        + f"; left out {odd}" * bool(odd)
+    )
+    print(f"the camera is placed to {1000 * shift:.1f} mm and {math.degrees(turn):.2f} degrees. Run:")
+    print(static_publisher(found.world_from_camera, *frames))
+    return 0

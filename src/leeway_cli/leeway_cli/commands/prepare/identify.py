@@ -1,0 +1,54 @@
+"""`leeway identify`: a mobile base's friction and motor parameters from a log."""
+
+import argparse
+from pathlib import Path
+
+from leeway_base.identification import HOPELESS, Comparison, identify
+from leeway_base.logs import read_log
+from leeway_base.settings import FORMAT_VERSION, DynamicsSettings, base_file, load_base
+from leeway_client.errors import JobError
+from leeway_client.stopping import StopRequest
+from leeway_model.files import check_writable, read_yaml, to_yaml, write_whole
+from leeway_model.printing import format_table
+from leeway_model.robot import load_robot
+from leeway_model.settings import build
+
+
+def run(options: argparse.Namespace, stop: StopRequest) -> int:
+    """Only what the log determines is written."""
+    if options.out:
+        check_writable(options.out)
+    robot = load_robot(options.robot)
+    given, log = load_base(robot).dynamics, read_log(Path(options.log), options.sheet)
+    others = {name: Comparison(robot, given, read_log(Path(name))) for name in options.check}
+    found = identify(robot, given, log, stop.check)
+    if found.misfit[0] > HOPELESS[0] or found.misfit[1] > HOPELESS[1]:
+        raise JobError(
+            f"the model misses this log by {_words(found.misfit)}; check its units, signs and columns, "
+            "and that it starts at rest"
+        )
+    rows = [["parameter", "given", "found", "uncertainty"]]
+    for name, value in found.values.items():
+        shown = [f"{value:.4g}", f"{found.deviations[name]:.1%}"] if name in found.determined else ["-", "-"]
+        rows.append([name, f"{getattr(given, name):.4g}", *shown])
+    print(format_table(rows))
+    if unknown := [name for name in found.values if name not in found.determined]:
+        print(f"this log cannot determine {', '.join(unknown)}")
+    print(f"commands act after {1000 * found.delay:.0f} ms")
+    for name, comparison in ({options.log: Comparison(robot, given, log)} | others).items():
+        before, after = (_words(comparison.misfit(values, found.delay)) for values in ({}, found.determined))
+        print(f"{name}: off by {after}; with the given values, by {before}")
+    if not found.determined:
+        raise JobError("nothing was determined; the log needs hard starts, stops and turns, with skidding")
+    if options.out:
+        data = read_yaml(base_file(robot))
+        rounded = {name: float(f"{value:.4g}") for name, value in found.determined.items()}
+        data |= {"version": FORMAT_VERSION, "dynamics": (data.get("dynamics") or {}) | rounded}
+        build(DynamicsSettings, data["dynamics"])
+        write_whole(options.out, to_yaml(data, [f"Identified: {', '.join(rounded)}."]))
+        print(f"wrote {options.out}; name it as mobile.base in robot.yaml")
+    return 0
+
+
+def _words(misfit: tuple[float, float]) -> str:
+    return f"{1000 * misfit[0]:.1f} mm and {1000 * misfit[1]:.1f} mrad"

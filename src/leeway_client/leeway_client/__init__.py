@@ -1,0 +1,1 @@
+"""What a program needs to command a running Leeway, and to report on it."""

@@ -1,0 +1,36 @@
+"""A scene's tasks: scheduled, carried out and reported."""
+
+from collections.abc import Callable
+
+from leeway_cell.execution import Done, Execution, Hands, describe
+from leeway_cell.scene import Cell
+from leeway_cell.schedule.problem import TICK
+from leeway_cell.schedule.solver import solve
+from leeway_client.demo.report import Report
+from leeway_client.errors import JobError
+from leeway_model.robot import Robot
+from leeway_model.scene import Scene
+
+SEARCH_TIME = 5.0
+
+
+def prepare(robot: Robot, scene: Scene, report: Report) -> Callable[[Hands], None]:
+    """Make the plan now, while nothing moves. The function returned carries it out."""
+    if (cell := Cell(scene, robot)).problem is None:
+        raise JobError("the scene's cell has no tasks")
+    plan = solve(cell.problem, SEARCH_TIME, repeatable=True)
+    print(f"planned {len(plan.steps)} tasks, to take {TICK * plan.length:.1f} s", flush=True)
+
+    def tell(done: Done) -> None:
+        report.tasks.append({key: value for key, value in done._asdict().items() if key != "result"})
+        if done.result:
+            report.goals_sent += 1
+            report.add(done.result, done.actual[1] - done.actual[0])
+        print(describe(done), flush=True)
+
+    def carry_out(hands: Hands) -> None:
+        Execution(cell, plan, scene.journeys, hands).run(tell)
+        actual = max(task["actual"][1] for task in report.tasks)
+        print(f"planned {TICK * plan.length:.1f} s, actual {actual:.1f} s", flush=True)
+
+    return carry_out

@@ -1,0 +1,150 @@
+"""Sends a scene's goals to a running simulation and records what happens."""
+
+import argparse
+import sys
+import time
+from functools import partial
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from leeway_msgs.msg import SimTruth
+from leeway_msgs.srv import OptimizeToolpath
+from rclpy.utilities import remove_ros_args
+
+from control_msgs.action import FollowJointTrajectory
+from leeway_bringup.graph import Graph, GraphOptions, demo_scene, plan
+from leeway_bringup.options import VIRTUAL
+from leeway_client.connection import Connection, DriveClient, GoalClient, ReachClient, connect
+from leeway_client.console import run_command, say
+from leeway_client.demo.cell_robot import RosHands
+from leeway_client.demo.report import Report
+from leeway_client.errors import JobError
+from leeway_client.stopping import StopRequest
+from leeway_model.goal import Outcome, Result
+from leeway_model.robot import Robot
+from leeway_model.scene import SceneToolpath
+from leeway_ros.convert import pose_to_msg, seconds
+
+_START_TIMEOUT = 600.0  # s. The first start compiles every kernel, perhaps on a small computer.
+_TRUTH_TIMEOUT = 30.0  # s
+_PROGRESS_PERIOD = 10.0  # s
+
+
+class Tour:
+    """Fills `report` as it goes, so that the report holds what is known if the tour ends early."""
+
+    def __init__(self, connection: Connection, report: Report) -> None:
+        self._connection, self._report = connection, report
+        self._client = ReachClient(connection)
+        self._statuses: dict[str, DiagnosticStatus] = {}
+        self._servers: dict[str, GoalClient] = {"controller": self._client}
+        self._truth: SimTruth | None = None
+        connection.node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 20)
+        connection.node.create_subscription(SimTruth, "sim/truth", self._on_truth, 1)
+
+    def run(self, graph: Graph) -> None:
+        """Wait for the nodes, then send each goal in turn, whatever became of the one before."""
+        scene, errands, base, work = demo_scene(graph), [], None, None
+        if scene.journeys:
+            self._servers["base"] = base = DriveClient(self._connection)
+        if graph.options.layout:
+            from leeway_client.demo import cell  # Its libraries are an extra.
+
+            work = cell.prepare(graph.robot, scene, self._report)
+        elif base:
+            errands += [partial(base.send, journey, "") for journey in scene.journeys]
+        self._report.measured = graph.options.simulated
+        self._wait_until_ready()
+        if self._connection.node.count_publishers("joint_states") > 1:
+            raise JobError(
+                "something besides the simulator publishes joint_states; set another ROS_DOMAIN_ID"
+            )
+        if work:
+            work(RosHands(self._connection, graph.robot, self._client, base))
+        started = self._next_truth_time()
+        errands += [partial(self._client.send, goal, graph.robot.world_frame) for goal in scene.goals]
+        if scene.toolpath:
+            errands.append(partial(self._follow, scene.toolpath, graph.robot))
+        for errand in errands:
+            self._report.goals_sent += 1
+            result = errand()
+            ended = self._next_truth_time()
+            print(self._report.add(result, ended - started), flush=True)
+            started = ended
+
+    def _follow(self, job: SceneToolpath, robot: Robot) -> Result:
+        """Have the toolpath optimised, and then followed."""
+        from leeway_toolpath import scene_path  # Its libraries are an extra.
+
+        connection, request = self._connection, OptimizeToolpath.Request(start_from_current=True)
+        request.path.poses = [pose_to_msg(pose) for pose in scene_path.load(job, robot).poses]
+        request.tool_speed, request.tool_offset.position.z = job.tool_speed, job.standoff
+        service = connection.node.create_client(OptimizeToolpath, "optimize_toolpath")
+        follower = GoalClient(connection, FollowJointTrajectory, "follow_joint_trajectory")
+        say("optimising the toolpath; a first run compiles its kernels")
+        if not connection.wait(lambda: service.service_is_ready() and follower.is_ready(), _START_TIMEOUT):
+            raise JobError("gave up waiting for optimize_toolpath")
+        call = service.call_async(request)
+        if not connection.wait(call.done, _START_TIMEOUT):
+            raise JobError("optimize_toolpath did not answer")
+        if not call.result().success:
+            return Result(Outcome.UNREACHABLE, call.result().message)
+        print(call.result().message, flush=True)
+        answer = follower.run(FollowJointTrajectory.Goal(trajectory=call.result().trajectory))
+        return Result(Outcome.BLOCKED if answer.error_code else Outcome.REACHED, answer.error_string)
+
+    def _awaited(self) -> str | None:
+        """What must still happen before goals can be sent."""
+        if self._truth is None and self._report.measured:
+            return "the simulator"
+        for name, server in self._servers.items():
+            status = self._statuses.get(name)
+            if status is not None and status.level == DiagnosticStatus.ERROR:
+                return f"the {name} ({status.message})"
+            if status is None or not server.is_ready():
+                return f"the {name}"
+        return None
+
+    def _wait_until_ready(self) -> None:
+        started = time.monotonic()
+        while not self._connection.wait(lambda: self._awaited() is None, _PROGRESS_PERIOD):
+            waited = time.monotonic() - started
+            if waited > _START_TIMEOUT:
+                raise JobError(f"gave up waiting for {self._awaited()}")
+            hint = "; a first start compiles its kernels" if "controller" not in self._statuses else ""
+            say(f"waiting for {self._awaited()}, {waited:.0f} s so far{hint}")
+
+    def _next_truth_time(self) -> float:
+        """Wait for a measure from after this moment, so that no contact goes uncounted. Returns its time."""
+        if not self._report.measured:
+            return time.monotonic()
+        for _ in range(2):  # The first may have been on its way already.
+            self._truth = None
+            if not self._connection.wait(lambda: self._truth is not None, _TRUTH_TIMEOUT):
+                raise JobError("the simulator has stopped publishing sim/truth")
+        return self._truth_time
+
+    def _on_truth(self, message: SimTruth) -> None:
+        self._truth = self._report.truth = message
+        self._truth_time = seconds(message.header.stamp)
+
+    def _on_diagnostics(self, message: DiagnosticArray) -> None:
+        self._statuses |= {status.name.rpartition("/")[2]: status for status in message.status}
+
+
+def main() -> int:
+    """The send_goals executable, which the demo's launch file starts beside the nodes."""
+    parser = argparse.ArgumentParser(prog="send_goals", description=__doc__)
+    parser.add_argument("--robot", required=True, help="a name or a folder")
+    parser.add_argument("--scene", required=True, help="a name or a file")
+    parser.add_argument("--hardware", choices=VIRTUAL, default="sim", help="only sim counts contacts")
+    options = parser.parse_args(remove_ros_args(sys.argv)[1:])
+
+    def send_goals(stop: StopRequest) -> int:
+        graph = plan(GraphOptions(robot=options.robot, scene=options.scene, hardware=options.hardware))
+        report = Report(options.robot, options.scene)
+        with connect("/", stop.check, sys.argv) as connection:
+            Tour(connection, report).run(graph)
+        print(report.summary(), flush=True)
+        return 0 if report.succeeded else 1
+
+    return run_command(send_goals)

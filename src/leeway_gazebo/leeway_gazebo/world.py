@@ -1,0 +1,89 @@
+"""A scene as a Gazebo world. As in Leeway's own simulator, obstacles are sensed but push nothing."""
+
+import re
+import xml.etree.ElementTree as ET
+
+import numpy as np
+
+from leeway_gazebo import sdf
+from leeway_model import poses
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.scene import Camera, Scene
+from leeway_model.solids import Obstacle
+
+NAME, ROBOT = "leeway", "robot"
+CAMERA_FRAME, CAMERA_IMAGE = "camera_link", "/camera/depth"
+STEP = 0.001
+CAMERA_RANGE = (0.05, 20.0)
+#: The edge of what is drawn of a plane, in metres.
+PLANE = 40.0
+OBSTACLE_COLOUR, FLOOR_COLOUR = (0.93, 0.55, 0.2, 1.0), (0.6, 0.6, 0.62, 1.0)
+SYSTEMS = {
+    "physics": "Physics",
+    "user-commands": "UserCommands",
+    "scene-broadcaster": "SceneBroadcaster",
+    "sensors": "Sensors",
+    "imu": "Imu",
+}
+
+
+def left_out(scene: Scene) -> list[str]:
+    """What the scene has and the world cannot."""
+    return [name for name in ("people", "recording") if getattr(scene, name)]
+
+
+def describe(robot: Robot, scene: Scene) -> ET.Element:
+    """The <sdf> element, with the floor, the obstacles and the camera. The robot is spawned into it."""
+    root = ET.Element("sdf", version="1.9")
+    world = sdf.add(root, "world", name=NAME)
+    sdf.add(world, "physics", {"max_step_size": STEP, "real_time_factor": 1}, name="steps", type="ignored")
+    for file, name in SYSTEMS.items():
+        content = {"render_engine": "ogre2"} if name == "Sensors" else None
+        sdf.add(world, "plugin", content, filename=f"gz-sim-{file}-system", name=f"gz::sim::systems::{name}")
+    sun = {"direction": (-0.4, 0.2, -0.9), "diffuse": (0.9, 0.9, 0.9, 1), "cast_shadows": False}
+    sdf.add(world, "light", sun, name="sun", type="directional")
+    if (height := robot.settings.floor) is not None:
+        _add_solid(world, "floor", Obstacle(name="floor", shape="plane", xyz=(0, 0, height)), FLOOR_COLOUR)
+    for index, obstacle in enumerate(scene.obstacles):  # Gazebo gives some characters and names a meaning.
+        name = f"obstacle_{index}_" + re.sub(r"\W+", "_", obstacle.name, flags=re.ASCII)
+        _add_solid(world, name, obstacle, OBSTACLE_COLOUR)
+    if scene.camera:
+        _add_camera(world, scene.camera)
+    return root
+
+
+def camera_pose(camera: Camera) -> Array:
+    """`world_from_camera`. Gazebo's clouds have x forward and z up, unlike an optical frame."""
+    x, y, z = np.subtract(camera.look_at, camera.xyz)
+    return poses.from_xyz_rpy(camera.xyz, (0, -np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)))
+
+
+def _add_solid(world: ET.Element, name: str, solid: Obstacle, colour: tuple[float, ...]) -> None:
+    corners = np.array([solid.xyz, *solid.path, solid.xyz])
+    legs = np.linalg.norm(np.diff(corners, axis=0), axis=1)
+    if legs.any():
+        holder = sdf.add(world, "actor", name=name)
+        script = sdf.add(holder, "script", {"loop": True, "auto_start": True})
+        # At full tension, the spline through the corners runs straight from each to the next.
+        trajectory = sdf.add(script, "trajectory", id="0", type="path", tension="1")
+        times, first = np.unique(np.append(0, legs.cumsum()) / solid.speed, return_index=True)
+        for time, corner in zip(times.tolist(), corners[first], strict=True):
+            sdf.add(trajectory, "waypoint", {"time": time, "pose": (*corner, *solid.rpy)})
+    else:
+        holder = sdf.add(world, "model", {"static": True, "pose": (*solid.xyz, *solid.rpy)}, name=name)
+    sizes = {key: value for key in ("size", "radius", "length") if (value := getattr(solid, key))}
+    geometry = {solid.shape: sizes or {"normal": (0, 0, 1), "size": (PLANE, PLANE)}}
+    visual = {"geometry": geometry, "material": {"ambient": colour, "diffuse": colour}}
+    sdf.add(sdf.add(holder, "link", name="link"), "visual", visual, name="visual")
+
+
+def _add_camera(world: ET.Element, camera: Camera) -> None:
+    model = sdf.add(world, "model", {"static": True, "pose": camera_pose(camera)}, name="camera")
+    optics = {
+        "horizontal_fov": camera.field_of_view,
+        "image": {"width": camera.width, "height": camera.height, "format": "R_FLOAT32"},
+        "clip": dict(zip(("near", "far"), CAMERA_RANGE, strict=True)),
+    }
+    link = sdf.add(model, "link", name="link")
+    sdf.add_sensor(link, "depth_camera", CAMERA_FRAME, CAMERA_IMAGE, camera.rate, camera=optics)

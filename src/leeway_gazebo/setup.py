@@ -1,0 +1,12 @@
+from setuptools import find_packages, setup
+
+setup(
+    name="leeway_gazebo",
+    version="0.1.0",
+    packages=find_packages(),
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/leeway_gazebo"]),
+        ("share/leeway_gazebo", ["package.xml"]),
+    ],
+    entry_points={"console_scripts": ["gazebo_skin = leeway_gazebo.skin_ros:main"]},
+)
