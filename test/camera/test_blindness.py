@@ -10,7 +10,7 @@ from leeway_model import poses
 from leeway_model.cloud import Cloud
 from leeway_model.depth import DepthImage, Lens
 from leeway_model.goal import Goal, Outcome
-from leeway_sim.simulator import DEPTH_TOPIC
+from leeway_model.scene import DEPTH_TOPIC
 
 LENS = Lens(40, 30, (40, 0, 19.5, 0, 40, 14.5, 0, 0, 1), "", ())
 BENCH = {"name": "bench", "shape": "box", "xyz": (0.4, 0, 0.05), "size": (0.35, 0.6, 0.1)}

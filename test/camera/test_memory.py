@@ -24,7 +24,7 @@ from leeway_model import poses
 from leeway_model.cloud import Cloud
 from leeway_model.depth import DepthImage, Lens
 from leeway_model.goal import Journey, Outcome
-from leeway_sim.simulator import DEPTH_TOPIC
+from leeway_model.scene import DEPTH_TOPIC
 
 TOP = (0.45, 0, 0.2)
 LENS = Lens(80, 60, (80, 0, 39.5, 0, 80, 29.5, 0, 0, 1), "", ())

@@ -9,8 +9,8 @@ from arms import shipped, tuned
 from camera.studio import BACKDROP, OVERHEAD, SIDE, TRIPOD, WRIST, held_near, least, post, slab, studio, watch
 from leeway_model.goal import Goal
 from leeway_model.held import Held
+from leeway_model.scene import DEPTH_TOPIC
 from leeway_model.sensing import filter_kernels
-from leeway_sim.simulator import DEPTH_TOPIC
 from truth import point_gaps
 
 both_cameras = pytest.mark.parametrize("grainy", [False, True], ids=["stereo", "grainy"])

@@ -35,7 +35,7 @@ def graph(tmp_path_factory):
 @pytest.fixture(scope="module")
 def urdf(graph):
     urdf = ros2_control.describe(graph)
-    model.equip(urdf, graph, [Path("/controllers.yaml")])
+    model.equip(urdf, graph.for_gazebo(), [Path("/controllers.yaml")])
     return urdf
 
 
@@ -58,7 +58,7 @@ def test_the_world_has_the_scenes_obstacles_and_camera(graph):
 def test_every_sensor_is_bridged_to_a_topic_that_is_read(graph, urdf):
     sensors = [*urdf.iter("sensor"), *world.describe(graph.robot, graph.scene).iter("sensor")]
     published = {each.findtext("topic") + "/points" * (each.get("type") != "imu") for each in sensors}
-    rows = bridge.topics(graph)
+    rows = bridge.topics(graph.for_gazebo())
     assert {row["gz_topic_name"] for row in rows} == published | {"/clock"}
     nodes = {node.name: node.parameters for node in graph.nodes}
     assert nodes["distance"]["clouds"] == (rows[-1]["ros_topic_name"],)
@@ -86,7 +86,7 @@ def test_no_moving_joint_hangs_from_a_frame_without_mass():
     graph = plan(GraphOptions(hardware="gazebo", robot="ur5e"))
     urdf = ros2_control.describe(graph)
     assert urdf.find("link[@name='base_turned']/inertial") is None
-    model.equip(urdf, graph, [])
+    model.equip(urdf, graph.for_gazebo(), [])
     parents = [parent.get("link") for parent in urdf.iterfind("joint[@type='revolute']/parent")]
     masses = [float(urdf.find(f"link[@name='{name}']/inertial/mass").get("value")) for name in parents]
     assert parents[0] == "base_turned" and masses[0] == model.TOKEN_MASS and min(masses[1:]) > 1
@@ -98,7 +98,7 @@ def test_a_robot_without_masses_is_refused():
     for link in urdf.iterfind("link"):
         link[:] = []
     with pytest.raises(InputError, match="needs an <inertial>"):
-        model.equip(urdf, graph, [])
+        model.equip(urdf, graph.for_gazebo(), [])
 
 
 @pytest.mark.parametrize("name", ["panda", "kr150_ur10e"])

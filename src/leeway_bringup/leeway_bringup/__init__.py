@@ -1,1 +1,1 @@
-"""The command line and the node graph."""
+"""The node graph, and the launch files that start it."""

@@ -10,14 +10,15 @@ from leeway_client.names import absolute_namespace
 from leeway_controller.controller import Controller
 from leeway_controller.wiring import OUTPUTS, WATCHED, Wire, parse_controllers
 from leeway_distance.distance import SKIN_TOPIC
+from leeway_gazebo.simulation import Simulation
 from leeway_model.depth import info_topic
 from leeway_model.errors import InputError
 from leeway_model.files import check_new_folder
 from leeway_model.placement import place
 from leeway_model.robot import Robot, load_robot
-from leeway_model.scene import Scene, load_scene
+from leeway_model.scene import CAMERA_TOPIC, DEPTH_TOPIC, Scene, load_scene
 
-CAMERA_TOPIC, DEPTH_TOPIC, IMAGE_TOPIC = "camera/points", "camera/depth/image_rect_raw", "camera/image"
+IMAGE_TOPIC = "camera/image"
 _EMPTY_SCENE = "empty"
 _RECORDED = (
     *("joint_states", "/tf", "/tf_static", "robot_description", "skin/ranges", "skin/imu", "people", "held"),
@@ -61,6 +62,12 @@ class Graph:
     scene: Scene | None
     nodes: tuple[NodeSpec, ...]
     wires: tuple[Wire, ...]
+
+    def for_gazebo(self) -> Simulation:
+        """What Gazebo must simulate for these nodes. Only a graph with a scene has that."""
+        assert self.scene is not None
+        skin = any(node.name == "gazebo_skin" for node in self.nodes)
+        return Simulation(self.robot, self.scene, self.options.namespace, skin)
 
 
 def plan(options: GraphOptions) -> Graph:

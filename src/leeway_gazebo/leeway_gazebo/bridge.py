@@ -1,7 +1,8 @@
 """The topics that ros_gz_bridge carries from Gazebo to ROS."""
 
-from leeway_bringup.graph import CAMERA_TOPIC, Graph
-from leeway_gazebo import lidars, model, world
+from leeway_gazebo import lidars, world
+from leeway_gazebo.simulation import Simulation
+from leeway_model.scene import CAMERA_TOPIC
 from leeway_model.skin_file import IMU_TOPIC
 
 _CLOCK = ("rosgraph_msgs/msg/Clock", "gz.msgs.Clock")
@@ -9,15 +10,15 @@ _CLOUD = ("sensor_msgs/msg/PointCloud2", "gz.msgs.PointCloudPacked")
 _IMU = ("sensor_msgs/msg/Imu", "gz.msgs.IMU")
 
 
-def topics(graph: Graph) -> list[dict[str, str | int]]:
+def topics(simulation: Simulation) -> list[dict[str, str | int]]:
     """The contents of the bridge's `config_file`. The ROS names are relative to its namespace."""
-    scene, rows = graph.scene, [("/clock", "/clock", _CLOCK, 1)]
-    if model.has_skin(graph):
+    scene, rows = simulation.scene, [("/clock", "/clock", _CLOCK, 1)]
+    if simulation.skin:
         topic = f"{lidars.TOPIC}/points"
-        rows.append((topic, f"/{topic}", _CLOUD, 2 * len(lidars.lidars(graph.robot))))
-    if scene and scene.imus:
+        rows.append((topic, f"/{topic}", _CLOUD, 2 * len(lidars.lidars(simulation.robot))))
+    if scene.imus:
         rows.append((IMU_TOPIC, f"/{IMU_TOPIC}", _IMU, 1000))
-    if scene and scene.camera:
+    if scene.camera:
         rows.append((CAMERA_TOPIC, f"{world.CAMERA_IMAGE}/points", _CLOUD, 1))
     return [
         {

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from leeway_bringup.graph import Graph
 from leeway_gazebo import lidars, sdf
+from leeway_gazebo.simulation import Simulation
 from leeway_model import description
 from leeway_model.errors import InputError
 from leeway_model.placement import WORLD
@@ -26,15 +26,9 @@ POSITION_GAIN = 0.5
 TOKEN_MASS, TOKEN_INERTIA = 1e-3, 1e-9
 
 
-def has_skin(graph: Graph) -> bool:
-    """Whether the lidars are needed."""
-    return any(node.name == "gazebo_skin" for node in graph.nodes)
-
-
-def equip(urdf: ET.Element, graph: Graph, parameter_files: Sequence[Path]) -> None:
+def equip(urdf: ET.Element, simulation: Simulation, parameter_files: Sequence[Path]) -> None:
     """Add the <gazebo> tags. Raises `InputError` for a robot that Gazebo could not simulate."""
-    robot, scene = graph.robot, graph.scene
-    assert scene is not None
+    robot, scene = simulation.robot, simulation.scene
     carriers = _carriers(urdf, robot)
     if robot.world_frame != WORLD:  # Gazebo holds a robot still only by a link of that name.
         ET.SubElement(urdf, "link", name=WORLD)
@@ -43,7 +37,7 @@ def equip(urdf: ET.Element, graph: Graph, parameter_files: Sequence[Path]) -> No
     plugin = sdf.add(
         sdf.add(urdf, "gazebo"),
         "plugin",
-        {"ros": {"namespace": graph.options.namespace}, "position_proportional_gain": POSITION_GAIN},
+        {"ros": {"namespace": simulation.namespace}, "position_proportional_gain": POSITION_GAIN},
         filename="gz_ros2_control-system",
         name="gz_ros2_control::GazeboSimROS2ControlPlugin",
     )
@@ -59,7 +53,7 @@ def equip(urdf: ET.Element, graph: Graph, parameter_files: Sequence[Path]) -> No
         return sdf.add(urdf, "gazebo", reference=link), pose
 
     rate = min(robot.settings.skin.rate, MOST_RATE)
-    for lidar in lidars.lidars(robot) if has_skin(graph) else ():
+    for lidar in lidars.lidars(robot) if simulation.skin else ():
         tag, pose = mount(lidar.body, lidars.body_from_lidar(lidar))
         rays = _rays(robot.settings.skin.max_range + lidars.MOST_SPREAD, scene.noise)
         sdf.add_sensor(tag, "gpu_lidar", lidar.frame, f"/{lidars.TOPIC}", rate, pose=pose, lidar=rays)

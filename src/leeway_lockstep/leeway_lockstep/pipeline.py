@@ -18,10 +18,10 @@ from leeway_model.goal import Goal, Result
 from leeway_model.held import Held
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.scene import Scene
+from leeway_model.scene import CAMERA_TOPIC, DEPTH_TOPIC, Scene
 from leeway_model.skeleton import Sighting
 from leeway_sim.platform import MakePlant
-from leeway_sim.simulator import CAMERA_FRAME, CAMERA_TOPIC, DEPTH_TOPIC, Frame, Simulator
+from leeway_sim.simulator import CAMERA_FRAME, Frame, Simulator
 from leeway_sim.stereo.camera import StereoCamera
 from leeway_skin.beams import Readings
 from leeway_skin.skin import RANGES_TOPIC, Skin

@@ -18,6 +18,8 @@ from leeway_model.settings import REQUIRED, ZERO, Settings, Vector, build, setti
 from leeway_model.solids import Obstacle, Region
 
 FORMAT_VERSION = 1
+#: Where a scene's camera publishes: an ideal one clouds, and a realistic one depth images.
+CAMERA_TOPIC, DEPTH_TOPIC = "camera/points", "camera/depth/image_rect_raw"
 
 
 @dataclass(frozen=True, kw_only=True)

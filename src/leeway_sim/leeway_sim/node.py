@@ -20,7 +20,7 @@ from visualization_msgs.msg import Marker
 from leeway_model import poses, skeleton
 from leeway_model.depth import info_topic
 from leeway_model.errors import InputError
-from leeway_model.scene import load_scene
+from leeway_model.scene import CAMERA_TOPIC, DEPTH_TOPIC, load_scene
 from leeway_model.skin_file import IMU_TOPIC
 from leeway_ros import clouds, convert, markers, parameters, trajectories
 from leeway_ros.robot_node import RobotNode
@@ -29,7 +29,7 @@ from leeway_sim.description_ros import DescriptionPublisher
 from leeway_sim.pace import LEAD, Pace
 from leeway_sim.platform import MakePlant
 from leeway_sim.platform_ros import PlatformTopics
-from leeway_sim.simulator import CAMERA_FRAME, CAMERA_TOPIC, DEPTH_TOPIC, Frame, Simulator
+from leeway_sim.simulator import CAMERA_FRAME, Frame, Simulator
 from leeway_sim.stereo.camera import StereoCamera
 
 TF_RATE = 25.0

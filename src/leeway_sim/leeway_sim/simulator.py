@@ -25,7 +25,6 @@ LONGEST_TIMESTEP = 0.004
 REFEREE_RATE = 125.0
 #: The tracker's frames a second, and its noise over the scene's.
 TRACKER_RATE, TRACKER_NOISE = 30.0, 2.0
-CAMERA_TOPIC, DEPTH_TOPIC = "camera/points", "camera/depth/image_rect_raw"
 CAMERA_FRAME = "camera_optical_frame"
 
 

@@ -28,7 +28,7 @@ def start_hardware(processes: Processes, graph: Graph, gui: bool) -> None:
     files = [processes.write("controllers.yaml", ros2_control.controller_parameters(graph))]
     files += [Path(options.params).absolute()] if options.params else []
     if options.hardware == "gazebo":
-        model.equip(urdf, graph, files)
+        model.equip(urdf, graph.for_gazebo(), files)
         _start_gazebo(processes, graph, gui)
     else:
         processes.add("controller_manager", "ros2_control_node", parameters=files, on_exit=_vital("ended"))
@@ -70,7 +70,7 @@ def _start_gazebo(processes: Processes, graph: Graph, gui: bool) -> None:
     )
     spawn = ["-world", world.NAME, "-topic", "robot_description", "-name", world.ROBOT]
     processes.add("ros_gz_sim", "create", arguments=spawn, on_exit=_vital("failed"))
-    topics = processes.write("bridge.yaml", bridge.topics(graph))
+    topics = processes.write("bridge.yaml", bridge.topics(graph.for_gazebo()))
     processes.add_spec(NodeSpec("parameter_bridge", "ros_gz_bridge", {"config_file": str(topics)}))
     if scene.camera:
         pose = world.camera_pose(scene.camera)

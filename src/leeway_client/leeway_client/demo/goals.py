@@ -1,27 +1,21 @@
 """Sends a scene's goals to a running simulation and records what happens."""
 
-import argparse
-import sys
 import time
 from functools import partial
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from leeway_msgs.msg import SimTruth
 from leeway_msgs.srv import OptimizeToolpath
-from rclpy.utilities import remove_ros_args
 
 from control_msgs.action import FollowJointTrajectory
-from leeway_bringup.graph import Graph, GraphOptions, demo_scene, plan
-from leeway_bringup.options import VIRTUAL
-from leeway_client.connection import Connection, DriveClient, GoalClient, ReachClient, connect
-from leeway_client.console import run_command, say
+from leeway_client.connection import Connection, DriveClient, GoalClient, ReachClient
+from leeway_client.console import say
 from leeway_client.demo.cell_robot import RosHands
 from leeway_client.demo.report import Report
 from leeway_client.errors import JobError
-from leeway_client.stopping import StopRequest
 from leeway_model.goal import Outcome, Result
 from leeway_model.robot import Robot
-from leeway_model.scene import SceneToolpath
+from leeway_model.scene import Scene, SceneToolpath
 from leeway_ros.convert import pose_to_msg, seconds
 
 _START_TIMEOUT = 600.0  # s. The first start compiles every kernel, perhaps on a small computer.
@@ -41,29 +35,28 @@ class Tour:
         connection.node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 20)
         connection.node.create_subscription(SimTruth, "sim/truth", self._on_truth, 1)
 
-    def run(self, graph: Graph) -> None:
+    def run(self, robot: Robot, scene: Scene, with_markers: bool) -> None:
         """Wait for the nodes, then send each goal in turn, whatever became of the one before."""
-        scene, errands, base, work = demo_scene(graph), [], None, None
+        errands, base, work = [], None, None
         if scene.journeys:
             self._servers["base"] = base = DriveClient(self._connection)
-        if graph.options.layout:
+        if with_markers:
             from leeway_client.demo import cell  # Its libraries are an extra.
 
-            work = cell.prepare(graph.robot, scene, self._report)
+            work = cell.prepare(robot, scene, self._report)
         elif base:
             errands += [partial(base.send, journey, "") for journey in scene.journeys]
-        self._report.measured = graph.options.simulated
         self._wait_until_ready()
         if self._connection.node.count_publishers("joint_states") > 1:
             raise JobError(
                 "something besides the simulator publishes joint_states; set another ROS_DOMAIN_ID"
             )
         if work:
-            work(RosHands(self._connection, graph.robot, self._client, base))
+            work(RosHands(self._connection, robot, self._client, base))
         started = self._next_truth_time()
-        errands += [partial(self._client.send, goal, graph.robot.world_frame) for goal in scene.goals]
+        errands += [partial(self._client.send, goal, robot.world_frame) for goal in scene.goals]
         if scene.toolpath:
-            errands.append(partial(self._follow, scene.toolpath, graph.robot))
+            errands.append(partial(self._follow, scene.toolpath, robot))
         for errand in errands:
             self._report.goals_sent += 1
             result = errand()
@@ -129,22 +122,3 @@ class Tour:
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         self._statuses |= {status.name.rpartition("/")[2]: status for status in message.status}
-
-
-def main() -> int:
-    """The send_goals executable, which the demo's launch file starts beside the nodes."""
-    parser = argparse.ArgumentParser(prog="send_goals", description=__doc__)
-    parser.add_argument("--robot", required=True, help="a name or a folder")
-    parser.add_argument("--scene", required=True, help="a name or a file")
-    parser.add_argument("--hardware", choices=VIRTUAL, default="sim", help="only sim counts contacts")
-    options = parser.parse_args(remove_ros_args(sys.argv)[1:])
-
-    def send_goals(stop: StopRequest) -> int:
-        graph = plan(GraphOptions(robot=options.robot, scene=options.scene, hardware=options.hardware))
-        report = Report(options.robot, options.scene)
-        with connect("/", stop.check, sys.argv) as connection:
-            Tour(connection, report).run(graph)
-        print(report.summary(), flush=True)
-        return 0 if report.succeeded else 1
-
-    return run_command(send_goals)

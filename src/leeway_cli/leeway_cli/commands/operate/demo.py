@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import time
 
+from leeway_bringup.graph import demo_scene
 from leeway_cli import running
 from leeway_cli.commands.operate.demo_common import conclude, prepare
 from leeway_cli.supervisor import Supervisor
@@ -32,7 +33,7 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
             if graph.options.viewer:
                 print(f"watch at {url}", flush=True)
             try:
-                Tour(connection, report).run(graph)
+                Tour(connection, report).run(graph.robot, demo_scene(graph), bool(graph.options.layout))
             except JobError as error:
                 report.error = str(error)
             except KeyboardInterrupt:
