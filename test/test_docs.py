@@ -6,7 +6,7 @@ import yaml
 
 from bringup.support import ROOT
 from leeway_cli.manual.__main__ import PAGES as GENERATED
-from leeway_controller import catalogue, tasks
+from leeway_controller.hierarchy import catalogue, tasks
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model import poses
 from leeway_model.goal import FreeAxes, Goal, Outcome

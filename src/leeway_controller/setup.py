@@ -10,8 +10,8 @@ setup(
     ],
     entry_points={
         "console_scripts": [
-            "controller = leeway_controller.node:main",
-            "watchdog = leeway_controller.watchdog_ros:main",
+            "controller = leeway_controller.ros.node:main",
+            "watchdog = leeway_controller.ros.watchdog:main",
         ]
     },
 )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from camera.studio import BACKDROP, SIDE, ball, least, slab, studio, watch
-from leeway_controller.calm import Calm
+from leeway_controller.missions.standstill import Calm
 
 both_cameras = pytest.mark.parametrize("grainy", [False, True], ids=["stereo", "grainy"])
 

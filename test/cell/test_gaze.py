@@ -11,7 +11,7 @@ from leeway_bench.cell import gazes
 from leeway_cell.gaze.filters import FixationMean
 from leeway_cell.gaze.follower import Follower, GazeSettings, Ray
 from leeway_cell.gaze.openface import Tail, read_recording
-from leeway_controller.streaming import PoseStream
+from leeway_controller.missions.streaming import PoseStream
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model.errors import InputError
 from leeway_model.scene import load_scene

@@ -7,8 +7,8 @@ import pytest
 
 from arms import NO_POINTS, seen, shifted, shipped, tuned
 from leeway_controller.controller import Controller
-from leeway_controller.watchdog import Watchdog
-from leeway_controller.wiring import parse_controllers
+from leeway_controller.outputs.watchdog import Watchdog
+from leeway_controller.outputs.wiring import parse_controllers
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model.errors import InputError
 from leeway_model.goal import Outcome

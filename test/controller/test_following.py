@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arms import NO_POINTS, Rig, shifted, shipped, tuned
-from leeway_controller.following import Tolerances
+from leeway_controller.missions.following import Tolerances
 from leeway_model.errors import InputError
 from leeway_model.goal import Outcome
 from leeway_model.trajectory import Trajectory

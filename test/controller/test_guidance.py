@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from arms import Rig, random_q, shifted, shipped, tuned
 from leeway_controller.guidance.pathfinder import Pathfinder
 from leeway_controller.guidance.potential_field import field
-from leeway_controller.state import Target
+from leeway_controller.state.observer import Target
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model import poses
 from leeway_model.goal import Goal, Outcome

@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arms import gantry, random_q, seen, shipped
-from leeway_controller import row_kernels
-from leeway_controller.drive import Command
-from leeway_controller.sliding import Sliding
-from leeway_controller.state import Observer, Target
-from leeway_controller.stopping import stopping_piece
+from leeway_controller.outputs.setpoint import Command
+from leeway_controller.outputs.stopping import stopping_piece
+from leeway_controller.state import row_kernels
+from leeway_controller.state.observer import Observer, Target
+from leeway_controller.state.sliding import Sliding
 from leeway_model import poses
 from truth import least_gap
 

@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arms import NO_POINTS, seen, shifted, shipped, tuned
-from leeway_controller import solver_kernels
-from leeway_controller.hierarchy import JointRobotTP
-from leeway_controller.solver_kernels import ETA, LAMBDA
-from leeway_controller.state import Observer, Target
+from leeway_controller.hierarchy import solver_kernels
+from leeway_controller.hierarchy.solver import JointRobotTP
+from leeway_controller.hierarchy.solver_kernels import ETA, LAMBDA
+from leeway_controller.state.observer import Observer, Target
 
 seeds = st.integers(0, 10**6)
 

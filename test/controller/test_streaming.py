@@ -5,7 +5,7 @@ import pinocchio as pin
 import pytest
 
 from arms import Rig, shifted, tuned
-from leeway_controller.streaming import JogStream, PoseStream, TwistStream
+from leeway_controller.missions.streaming import JogStream, PoseStream, TwistStream
 from leeway_model.errors import InputError
 from leeway_model.goal import Outcome
 from truth import least_gap

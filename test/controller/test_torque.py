@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from arms import gantry, random_q, shifted, shipped, tuned
 from leeway_bench.study.stiffness import stiffness_error
 from leeway_controller.controller import Controller
-from leeway_controller.torque import null_space
-from leeway_controller.torque.dynamics import Dynamics
+from leeway_controller.outputs.torque import null_space
+from leeway_controller.outputs.torque.dynamics import Dynamics
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model.errors import InputError
 from leeway_model.goal import Outcome

@@ -161,6 +161,6 @@ def test_a_sensor_fault_reaches_the_controller_and_clears(hardware, spoil, reaso
     ],
 )
 def test_a_bad_parameter_is_one_line_and_status_2(setting, words):
-    command = [sys.executable, "-P", "-m", "leeway_controller.node", "--ros-args", "-p", setting]
+    command = [sys.executable, "-P", "-m", "leeway_controller.ros.node", "--ros-args", "-p", setting]
     ended = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
     assert ended.returncode == 2 and words in ended.stderr and len(ended.stderr.splitlines()) == 1

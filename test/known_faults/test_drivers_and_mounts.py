@@ -5,7 +5,7 @@ import pytest
 
 from arms import Rig, shipped
 from known_faults.promises import known_fault, promise
-from leeway_controller.streaming import TwistStream
+from leeway_controller.missions.streaming import TwistStream
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model.goal import Goal, Outcome
 from leeway_model.placement import place

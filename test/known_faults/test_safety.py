@@ -5,7 +5,7 @@ import numpy as np
 from arms import Rig, seen, shifted, shipped, tuned
 from known_faults.promises import known_fault, promise
 from leeway_controller.controller import Controller
-from leeway_controller.streaming import JogStream
+from leeway_controller.missions.streaming import JogStream
 from leeway_distance.distance import Distance
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model import skeleton

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arms import DATA, shipped
-from leeway_controller.hierarchy import named_tasks
+from leeway_controller.hierarchy.solver import named_tasks
 from leeway_model.errors import InputError
 from leeway_model.files import write_whole
 from leeway_model.robot import load_robot

@@ -8,7 +8,7 @@ from leeway_bringup.options import GraphOptions
 from leeway_bringup.parameter_file import Parameter, ParameterFile
 from leeway_client.names import absolute_namespace
 from leeway_controller.controller import Controller
-from leeway_controller.wiring import OUTPUTS, WATCHED, Wire, parse_controllers
+from leeway_controller.outputs.wiring import OUTPUTS, WATCHED, Wire, parse_controllers
 from leeway_distance.distance import SKIN_TOPIC
 from leeway_gazebo.simulation import Simulation
 from leeway_model.depth import info_topic
@@ -178,6 +178,7 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
     add(
         "controller",
         "controller",
+        "ros.node",
         output=options.output,
         controllers=options.controllers,
         scene=options.scene,
@@ -187,7 +188,7 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
     if robot.settings.mobile:
         add("base", "base", scene=options.scene)
     if options.output in WATCHED:
-        add("watchdog", "controller", "watchdog_ros", output=options.output, controllers=options.controllers)
+        add("watchdog", "controller", "ros.watchdog", output=options.output, controllers=options.controllers)
     if options.toolpath or (scene is not None and scene.toolpath):
         sensed = tuple(dict.fromkeys((SKIN_TOPIC,) * skin + clouds))
         add("toolpath", "toolpath", scene=options.scene, clouds=sensed, depth_images=depth_images)

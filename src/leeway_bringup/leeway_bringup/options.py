@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from leeway_bringup.defaults import DEFAULT_PORT, DEFAULT_ROBOT, PARTS
 from leeway_client.names import absolute_namespace, check_name
-from leeway_controller.wiring import OUTPUTS
+from leeway_controller.outputs.wiring import OUTPUTS
 from leeway_model.errors import InputError, unknown
 
 #: For these, a launch starts ros2_control.

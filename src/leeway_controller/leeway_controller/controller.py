@@ -7,24 +7,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from leeway_controller import safety_kernels
-from leeway_controller.calm import Calm
-from leeway_controller.drive import Command, Drive
-from leeway_controller.following import Following, Tolerances
 from leeway_controller.guidance.choice import make_guide
 from leeway_controller.guidance.guide import Guide
 from leeway_controller.guidance.lookout import SecondLook
 from leeway_controller.guidance.pathfinder import Pathfinder
-from leeway_controller.hindrance import Hindrance, name_all
-from leeway_controller.law import build_law
-from leeway_controller.mission import Mission
-from leeway_controller.reaching import Reaching
-from leeway_controller.safety import SafetyStage
-from leeway_controller.sliding import Sliding
-from leeway_controller.state import Observer, State, Target
-from leeway_controller.streaming import Stream
-from leeway_controller.task import KeepAbove
-from leeway_controller.torque.control import COMMAND_SHARE, TorqueControl
+from leeway_controller.hierarchy.law import build_law
+from leeway_controller.hierarchy.task import KeepAbove
+from leeway_controller.missions.following import Following, Tolerances
+from leeway_controller.missions.mission import Mission
+from leeway_controller.missions.reaching import Reaching
+from leeway_controller.missions.standstill import Calm
+from leeway_controller.missions.streaming import Stream
+from leeway_controller.outputs.setpoint import Command, Drive
+from leeway_controller.outputs.torque.control import COMMAND_SHARE, TorqueControl
+from leeway_controller.safety import stage_kernels
+from leeway_controller.safety.stage import SafetyStage
+from leeway_controller.state.hindrance import Hindrance, name_all
+from leeway_controller.state.observer import Observer, State, Target
+from leeway_controller.state.sliding import Sliding
 from leeway_model.clearances import Clearances
 from leeway_model.errors import InputError
 from leeway_model.foot import ELSEWHERE
@@ -315,7 +315,7 @@ class Controller:
     def _rest(self) -> Array:
         """Where the arm comes to rest if it brakes now."""
         drive, limits = self.drive, self._robot.limits
-        time = safety_kernels.stop_time(drive.v, limits.acceleration)
+        time = stage_kernels.stop_time(drive.v, limits.acceleration)
         return np.clip(drive.q + drive.v * time / 2, limits.lower, limits.upper)
 
     def _hindrances(self) -> list[Hindrance]:

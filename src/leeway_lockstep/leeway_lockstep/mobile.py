@@ -9,7 +9,7 @@ import numpy as np
 from leeway_base.navigator import Navigator
 from leeway_base.plant import Plant
 from leeway_base.settings import BaseSettings, load_base
-from leeway_controller.drive import Command
+from leeway_controller.outputs.setpoint import Command
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model import poses
 from leeway_model.clearances import SENSED_PERIOD

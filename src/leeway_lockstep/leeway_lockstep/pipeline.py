@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from leeway_controller.controller import Controller
-from leeway_controller.drive import Command
 from leeway_controller.guidance.pathfinder import Pathfinder
-from leeway_controller.mission import Mission
+from leeway_controller.missions.mission import Mission
+from leeway_controller.outputs.setpoint import Command
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
 from leeway_distance.intake import Intake, Reading
 from leeway_model import skeleton

@@ -13,7 +13,7 @@ from leeway_bench.output import OTHERS, OURS, Findings
 from leeway_bench.safety.baseline import make_baseline
 from leeway_bench.safety.episodes import KINDS, ROBOTS, SENSING, episode, robot_named
 from leeway_bench.safety.impaired import Impaired
-from leeway_controller import catalogue, laws
+from leeway_controller.hierarchy import catalogue, laws
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 

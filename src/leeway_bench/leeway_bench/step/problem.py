@@ -8,7 +8,7 @@ import numpy as np
 import pinocchio as pin
 
 from leeway_controller.controller import Controller
-from leeway_controller.hierarchy import named_tasks
+from leeway_controller.hierarchy.solver import named_tasks
 from leeway_model import capsule_kernels
 from leeway_model.clearances import Clearances
 from leeway_model.goal import Goal

@@ -9,8 +9,8 @@ import numpy as np
 
 from leeway_bench.safety.episodes import robot_named
 from leeway_bench.study import solvability
-from leeway_controller.mission import Mission
-from leeway_controller.row_kernels import pose_error
+from leeway_controller.missions.mission import Mission
+from leeway_controller.state.row_kernels import pose_error
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model.capsule_kernels import point_gaps
 from leeway_model.goal import FreeAxes, Outcome

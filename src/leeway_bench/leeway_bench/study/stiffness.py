@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from leeway_bench.safety.episodes import robot_named
-from leeway_controller.row_kernels import pose_error
+from leeway_controller.state.row_kernels import pose_error
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model.scene import load_scene
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from leeway_bringup.defaults import DEFAULT_PORT, DEFAULT_ROBOT, PARTS, robot_for
 from leeway_bringup.options import HARDWARE, GraphOptions
-from leeway_controller.wiring import OUTPUTS
+from leeway_controller.outputs.wiring import OUTPUTS
 from leeway_model.errors import InputError
 
 _SWITCH = ("true", "false")

@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from leeway_bringup.graph import Graph
-from leeway_controller.wiring import OUTPUTS
+from leeway_controller.outputs.wiring import OUTPUTS
 from leeway_model import description
 from leeway_model.errors import InputError
 from leeway_model.files import read_yaml

@@ -8,7 +8,7 @@ from leeway_cell import scene as cell
 from leeway_cell.gaze.follower import GazeSettings
 from leeway_cell.markers import layout, rendering
 from leeway_cell.schedule.problem import Rules
-from leeway_controller import catalogue, laws, tasks
+from leeway_controller.hierarchy import catalogue, laws, tasks
 from leeway_model import robot_settings, scene, skin_file, solids
 from leeway_model.settings import REQUIRED, Settings
 from leeway_toolpath.options import ToolpathOptions

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from leeway_controller.state import State, Target
+from leeway_controller.state.observer import State, Target
 from leeway_model.poses import Array
 
 #: An arm is stuck after this long without progress, in seconds.

@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from leeway_controller.guidance.guide import STALL_TIME, Guide, Progress
-from leeway_controller.state import State, Target
+from leeway_controller.state.observer import State, Target
 from leeway_model import capsule_kernels
 from leeway_model.poses import Array
 from leeway_model.robot import Robot

@@ -14,8 +14,8 @@ import numpy as np
 from leeway_controller.guidance import cartesian_rrt, space_kernels, tree_kernels
 from leeway_controller.guidance.lookout import Lookout
 from leeway_controller.guidance.space import Space, make_space
-from leeway_controller.hierarchy import named_tasks
-from leeway_controller.state import Target
+from leeway_controller.hierarchy.solver import named_tasks
+from leeway_controller.state.observer import Target
 from leeway_model import poses
 from leeway_model.errors import InputError
 from leeway_model.foot import Foot

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from leeway_controller.guidance.guide import Guide
-from leeway_controller.state import State, Target
+from leeway_controller.state.observer import State, Target
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from leeway_controller import row_kernels
 from leeway_controller.guidance.space import Space
+from leeway_controller.state import row_kernels
 from leeway_model import capsule_kernels, chain_kernels, shape_kernels
 from leeway_model.compiled import background
 from leeway_model.poses import Array

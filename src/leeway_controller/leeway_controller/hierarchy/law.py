@@ -1,0 +1,63 @@
+"""What an avoidance law is: the first stage of a tick, which says what the robot would like to do."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+
+from leeway_controller.hierarchy import catalogue, laws
+from leeway_controller.hierarchy.solver import JointRobotTP, named_tasks
+from leeway_controller.hierarchy.tasks.obstacles import Obstacles
+from leeway_controller.state.hindrance import Hindrance
+from leeway_controller.state.observer import State
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.settings import Settings, within
+
+S = TypeVar("S", bound=Settings)
+
+
+class Law(ABC, Generic[S]):
+    """Each one is a module of leeway_controller.hierarchy.laws with a class called by `LAW`."""
+
+    settings_type: ClassVar[type[Settings]]
+
+    def __init__(self, robot: Robot, settings: S) -> None:
+        self.robot, self.settings = robot, settings
+
+    @abstractmethod
+    def solve(self, state: State) -> Array:
+        """The wanted joint velocities. The safety stage then limits them."""
+
+    @abstractmethod
+    def hindrances(self, state: State) -> list[Hindrance]:
+        """What resisted the last solve, which was for `state`."""
+
+
+class CorrectingLaw(Law[S]):
+    """A law that takes the place of the obstacles task. It corrects what the other tasks ask for.
+
+    Its field is sized by that task's settings: `keep`, and `extent` for keep + band.
+    """
+
+    def __init__(self, robot: Robot, settings: S) -> None:
+        super().__init__(robot, settings)
+        tasks = named_tasks(robot).values()
+        self.others = JointRobotTP(robot, [task for task in tasks if not isinstance(task, Obstacles)])
+        listed = [task.settings for task in tasks if isinstance(task, Obstacles)]
+        self.sizes: Any = listed[0] if listed else Obstacles.settings_type()
+        self.extent: float = self.sizes.keep + self.sizes.band
+
+    def hindrances(self, state: State) -> list[Hindrance]:
+        near = state.obstacles
+        close = (
+            [near.hindrance(int(near.gaps.argmin()))] if near.gaps.min(initial=np.inf) < self.extent else []
+        )
+        return close + self.others.hindrances()
+
+
+def build_law(robot: Robot) -> Law[Any]:
+    """The law of robot.yaml, with its tasks. Raises `InputError` for a bad entry in either."""
+    named_tasks(robot)  # So that their errors are not put down to the law.
+    with within("law"):
+        return catalogue.make(laws, "law", robot.settings.law, robot)[1]

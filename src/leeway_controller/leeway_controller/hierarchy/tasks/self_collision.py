@@ -1,0 +1,34 @@
+"""Keeps the links away from each other and from the floor."""
+
+from dataclasses import dataclass
+
+from leeway_controller.hierarchy.task import KeepAbove, Rows, Task
+from leeway_controller.state.hindrance import Hindrance
+from leeway_controller.state.observer import State
+from leeway_model.settings import setting
+
+
+@dataclass(frozen=True, kw_only=True)
+class SelfCollisionSettings(KeepAbove):
+    keep: float = setting(0.03, "The distance to keep; the task is fully active below it", "m", least=0)
+    band: float = setting(0.05, "The task fades in over this much more", "m", above=0)
+
+
+class SelfCollision(Task[SelfCollisionSettings]):
+    """A row per pair of capsules, and per end of a capsule above the floor."""
+
+    settings_type = SelfCollisionSettings
+    one_sided = True
+
+    def rows(self, state: State) -> Rows | None:
+        if not len(gaps := state.own.gaps) or self.settings.is_idle(gaps[gaps.argmin()]):
+            return None
+        keep = self.settings.keep
+        yielded = keep - state.target.keep(keep, self.robot.settings.safety.self_margin)
+        return self.settings.rows(gaps + yielded if yielded else gaps, state.own.jacobian)
+
+    def hindrance(self, state: State, row: int) -> Hindrance:
+        return state.own.hindrance(row)
+
+
+TASK = SelfCollision

@@ -1,0 +1,123 @@
+"""Takes the tool to its target, or the joints to a named configuration or along a plan."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from leeway_controller.hierarchy.task import Rows, Task
+from leeway_controller.hierarchy.tasks import detour_kernels
+from leeway_controller.state import row_kernels
+from leeway_controller.state.hindrance import Hindrance
+from leeway_controller.state.observer import State
+from leeway_model.goal import FreeAxes
+from leeway_model.inverses import damped_inverse
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.settings import Settings, setting
+
+#: The time constant of the steering, in seconds.
+STEERING_TIME = 0.1
+#: Along a plan, an error of the tool counts this many times as much as one of a joint.
+TOOL_FIRST = 10.0
+ALL_ACTIVE = np.ones(6)
+POSITION_ACTIVE = np.array([1.0, 1.0, 1.0, 0.0, 0.0, 0.0])
+
+
+@dataclass(frozen=True, kw_only=True)
+class ToolPoseSettings(Settings):
+    gain: float = setting(5.0, "Speed per unit of error near the target", "1/s", above=0, most=20)
+    look_ahead: float = setting(
+        4.0,
+        "Start to steer round an obstacle this many margins before its margin; 0 heads straight on",
+        least=0,
+    )
+    orient_within: float = setting(
+        0.0,
+        "Orientation fades in from three times this distance from a goal to this one; 0 is always",
+        "m",
+        least=0,
+    )
+
+
+class ToolPose(Task[ToolPoseSettings]):
+    """The rate is the error over the time to go, so that position and orientation arrive together."""
+
+    settings_type = ToolPoseSettings
+
+    def __init__(self, robot: Robot, settings: ToolPoseSettings) -> None:
+        super().__init__(robot, settings)
+        self._in_the_way, self._turn = -1, np.zeros(3)
+        self._blend = 1.0 / (1.0 + STEERING_TIME * robot.settings.controller.rate)
+        # The point of the first joint's axis that is level with the tool at home.
+        world_from_joint = robot.chain.parent_from_joint[0]
+        origin, axis = world_from_joint[:3, 3], world_from_joint[:3, :3] @ robot.chain.axes[0]
+        self._retreat = origin + axis * (
+            axis @ (robot.world_from_tool(robot.configuration("home"))[:3, 3] - origin)
+        )
+
+    def rows(self, state: State) -> Rows | None:
+        target, jacobian, self._in_the_way = state.target, state.tool_jacobian, -1
+        if target.world_from_target is None:
+            return None if target.configuration is None else self._joint_rows(state, target.configuration)
+        error, distance, angle = row_kernels.pose_error(
+            state.world_from_tool, target.world_from_target, int(target.free_axes)
+        )
+        if self.settings.look_ahead and target.configuration is None and target.twist is None:
+            near, margin = state.obstacles, self.robot.settings.safety.margin
+            retreat = self._retreat - state.world_from_tool[:3, 3]
+            ahead = margin * self.settings.look_ahead
+            self._in_the_way = detour_kernels.steer(
+                error[:3], self._turn, self._blend, retreat, near.gaps, near.normals, margin, ahead
+            )
+        else:
+            self._turn.fill(0.0)
+        if target.free_axes == FreeAxes.ROLL:
+            axis = state.world_from_tool[:3, 2]
+            jacobian = np.vstack([jacobian[:3], jacobian[3:] - np.outer(axis, axis @ jacobian[3:])])
+        time = self._time_to_go(distance, angle, target.speed_scale)
+        active = POSITION_ACTIVE if target.free_axes == FreeAxes.ORIENTATION else ALL_ACTIVE
+        if target.twist is not None:
+            return Rows(jacobian, target.twist + error / time, active)
+        if self.settings.orient_within and target.configuration is None:
+            return self._fading_in(Rows(jacobian, error, active), distance, angle, target.speed_scale)
+        return Rows(jacobian, error / time, active, time)
+
+    def hindrance(self, state: State, row: int) -> Hindrance | None:
+        return None if self._in_the_way < 0 else state.obstacles.hindrance(self._in_the_way)
+
+    def _fading_in(self, whole: Rows, distance: float, angle: float, speed_scale: float) -> Rows:
+        """The turning rows switch on while they ask for what happens anyway, and then ask for more."""
+        (jacobian, error, active, _), within = whole, self.settings.orient_within
+        blend, activation = row_kernels.keep_above(
+            np.array([distance, distance - within]), within, within, 0.0
+        )[1]
+        time = self._time_to_go(distance, 0.0, speed_scale)
+        anyway = (
+            jacobian[3:]
+            @ damped_inverse(jacobian[:3], 0.02, np.diag(1 / self.robot.weights))
+            @ error[:3]
+            / time
+        )
+        turning = (1 - blend) * anyway + blend * error[3:] / self._time_to_go(0.0, angle, speed_scale)
+        return Rows(
+            jacobian, np.append(error[:3] / time, turning), active * np.repeat((1.0, activation), 3), time
+        )
+
+    def _joint_rows(self, state: State, configuration: Array) -> Rows:
+        error, sizes = configuration - state.q, np.sqrt(self.robot.weights)
+        distance = float(np.linalg.norm(state.tool_jacobian[:3] @ error))
+        time = self._time_to_go(distance, np.abs(error).max(), state.target.speed_scale)
+        if state.target.velocity is None:
+            return Rows(np.diag(sizes), sizes * error / time, np.ones(len(error)), time)
+        # The way back to a plan must leave room to brake, and a dodge should spare the tool first.
+        time = max(time, np.sqrt((np.abs(error) / self.robot.limits.acceleration).max()))
+        jacobian = np.vstack([np.diag(sizes), TOOL_FIRST * state.tool_jacobian])
+        return Rows(jacobian, jacobian @ (state.target.velocity + error / time), np.ones(len(jacobian)))
+
+    def _time_to_go(self, distance: float, angle: float, speed_scale: float) -> float:
+        limits = self.robot.settings.controller
+        slowest = max(distance / limits.tool_speed, angle / limits.tool_turn_speed) / speed_scale
+        return max(slowest, 1.0 / self.settings.gain)
+
+
+TASK = ToolPose

@@ -1,0 +1,60 @@
+"""What the controller is busy with: reaching a pose, or following a plan."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from leeway_controller.guidance.guide import Guide
+from leeway_controller.outputs.setpoint import Drive
+from leeway_controller.state.hindrance import Hindrance
+from leeway_controller.state.observer import State, Target
+from leeway_model.goal import Outcome, Result
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+
+#: A stalled arm gives up the distance that it likes to keep beyond the margin over this many seconds.
+COMFORT_TIME = 1.0
+CLEAR_MARGINS = 4
+
+
+def in_the_clear(robot: Robot, state: State) -> bool:
+    """Whether everything is so far away that the arm can have its comfort back."""
+    return bool(state.obstacles.gaps.min(initial=math.inf) > CLEAR_MARGINS * robot.settings.safety.margin)
+
+
+class Mission(ABC):
+    """A goal in progress. `result` is None until it has ended."""
+
+    def __init__(self, world_from_goal: Array, guide: Guide | None = None) -> None:
+        self.guide = guide or Guide()
+        #: Where the tool is to end.
+        self.world_from_goal = world_from_goal
+        self.result: Result | None = None
+        self.position_error = self.orientation_error = math.nan
+        self.min_clearance = math.inf
+
+    @property
+    @abstractmethod
+    def target(self) -> Target:
+        """Where the arm is heading now."""
+
+    @property
+    @abstractmethod
+    def activity(self) -> str:
+        """The present stage, in words."""
+
+    @abstractmethod
+    def update(
+        self, state: State, drive: Drive, dt: float, hindrances: Callable[[], list[Hindrance]]
+    ) -> None:
+        """Account for one tick, and end the goal if its time has come."""
+
+    @abstractmethod
+    def hold(self, rest: Array) -> Target:
+        """What to hold once it has succeeded, for an arm that would come to rest at `rest`."""
+
+    def end(self, outcome: Outcome, message: str) -> None:
+        """Set the result, unless there is one."""
+        self.result = self.result or Result(
+            outcome, message, self.position_error, self.orientation_error, self.min_clearance
+        )

@@ -1,0 +1,149 @@
+"""A reach goal's course: its stages, its progress, and the reason it ends."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from leeway_controller.guidance.guide import STALL_TIME, Guide
+from leeway_controller.missions.mission import COMFORT_TIME, Mission, in_the_clear
+from leeway_controller.outputs.setpoint import Drive
+from leeway_controller.state import row_kernels
+from leeway_controller.state.hindrance import Hindrance, name_all
+from leeway_controller.state.observer import State, Target
+from leeway_model.goal import Goal, Outcome
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+
+#: Each joint must come this near a start configuration, in radians.
+CONFIGURATION_TOLERANCE = 0.002
+#: The tool has arrived, and is not passing through, below these speeds (m/s, rad/s).
+ARRIVAL_SPEEDS = (0.02, 0.1)
+#: An arm that moves but gets no nearer than before has this many times the usual patience.
+RESTLESS_PATIENCE = 4
+#: Stalled within this many margins of its goal, the arm gives up its comfort.
+NEAR_MARGINS = 4
+
+
+class Reaching(Mission):
+    """Takes the tool to a pose, by way of a named configuration if the goal has one."""
+
+    def __init__(self, robot: Robot, goal: Goal, guide: Guide) -> None:
+        super().__init__(goal.world_from_target, guide)
+        self._detour: Target | None = None
+        self._in_the_clear = False
+        self.goal, self._robot, self._settings = goal, robot, robot.settings.controller
+        self._speed_scale = goal.speed_scale or 1.0
+        self._stages = [Target(goal.world_from_target, goal.free_axes, None, self._speed_scale)]
+        if goal.start_configuration:
+            configuration = robot.configuration(goal.start_configuration)
+            self._stages.insert(0, Target(None, configuration=configuration, speed_scale=self._speed_scale))
+        self._elapsed = 0.0
+        self._hindrances: list[Hindrance] = []
+        self._restart_progress()
+
+    @property
+    def target(self) -> Target:
+        return self._detour or self._stages[0]
+
+    @property
+    def activity(self) -> str:
+        doing = f"moving to {self.goal.start_configuration}" if len(self._stages) > 1 else "reaching"
+        return f"{doing}, {self.guide.activity}" if self.guide.activity else doing
+
+    def hold(self, rest: Array) -> Target:
+        comfort = 1.0 if self._in_the_clear else min(self.target.comfort, self._stages[0].comfort)
+        return replace(self._stages[0], configuration=rest, speed_scale=1.0, comfort=comfort)
+
+    def measure(self, q: Array) -> None:
+        """Update the errors from measured joint positions."""
+        _, self.position_error, self.orientation_error = self._errors(self._robot.world_from_tool(q))
+
+    def update(
+        self, state: State, drive: Drive, dt: float, hindrances: Callable[[], list[Hindrance]]
+    ) -> None:
+        self._elapsed += dt
+        self.measure(drive.measured)
+        stage = self._stages[0]
+        if stage.configuration is not None:
+            error = float(np.abs(stage.configuration - drive.measured).max())
+            remaining = error / self._settings.tool_turn_speed
+            if error < CONFIGURATION_TOLERANCE:
+                self._stages.pop(0)
+                self._detour = None
+                self.guide.restart()
+                self._restart_progress()
+                return
+        else:
+            remaining = (
+                self.position_error / self._settings.tool_speed
+                + self.orientation_error / self._settings.tool_turn_speed
+            )
+            if self._within_tolerance(self.position_error, self.orientation_error):
+                speeds = np.linalg.norm((state.tool_jacobian @ drive.v).reshape(2, 3), axis=1)
+                if (speeds < ARRIVAL_SPEEDS).all():
+                    self.end(Outcome.REACHED, "reached")
+                    self._in_the_clear = in_the_clear(self._robot, state)
+
+        if self.guide.busy:
+            self._best, self._improved_at, self._changed_at = math.inf, self._elapsed, self._elapsed
+        patience_left = self._patience_left(remaining)
+        stalled, margin = self._elapsed - self._improved_at, self._robot.settings.safety.margin
+        easing = self.position_error < NEAR_MARGINS * margin and stage.comfort > 0
+        if stalled > COMFORT_TIME / 2 and easing:
+            self._stages[0] = replace(stage, comfort=max(stage.comfort - dt / COMFORT_TIME, 0.0))
+        stuck = stalled > STALL_TIME and not easing and drive.pace > 0.5 and not self._commanded_there(state)
+        self._detour = self.guide.steer(state, self._stages[0], stuck, dt)
+        if patience_left < 0.5:  # Noise makes a hindrance come and go, so listen for a while.
+            self._hindrances = hindrances() or self._hindrances
+        if patience_left <= 0:
+            self.end(*self._stall_reason(state, drive))
+        timeout = self.goal.timeout or self._settings.timeout
+        if self._elapsed >= timeout:
+            held = f", held back by {name_all(found)}" if (found := hindrances()) else ""
+            self.end(Outcome.TIMED_OUT, f"timed out after {timeout:g} s{held}")
+
+    def _errors(self, world_from_tool: Array) -> tuple[Array, float, float]:
+        return row_kernels.pose_error(world_from_tool, self.goal.world_from_target, int(self.goal.free_axes))
+
+    def _within_tolerance(self, distance: float, angle: float) -> bool:
+        return distance <= (self.goal.position_tolerance or self._settings.position_tolerance) and angle <= (
+            self.goal.orientation_tolerance or self._settings.orientation_tolerance
+        )
+
+    def _restart_progress(self) -> None:
+        self._best = self._last = math.inf
+        self._improved_at = self._changed_at = self._elapsed
+        self._hindrances = []
+
+    def _patience_left(self, remaining: float) -> float:
+        """`remaining` is the way left, in seconds at full speed."""
+        now, then = self._robot.settings.controller, self._settings  # The speeds may have been turned down.
+        pace = min(now.tool_speed / then.tool_speed, now.tool_turn_speed / then.tool_turn_speed, 1.0)
+        step = min(0.1 * remaining, 0.05 * self._speed_scale * pace)
+        if abs(remaining - self._last) > step:
+            self._last, self._changed_at, self._hindrances = remaining, self._elapsed, []
+        if remaining < self._best - step:
+            self._best, self._improved_at = remaining, self._elapsed
+        patience = self._settings.patience
+        return (
+            min(self._changed_at + patience, self._improved_at + RESTLESS_PATIENCE * patience) - self._elapsed
+        )
+
+    def _commanded_there(self, state: State) -> bool:
+        if (configuration := self._stages[0].configuration) is None:
+            return self._within_tolerance(*self._errors(state.world_from_tool)[1:])
+        return bool(np.abs(configuration - state.q).max() < CONFIGURATION_TOLERANCE)
+
+    def _stall_reason(self, state: State, drive: Drive) -> tuple[Outcome, str]:
+        if self._commanded_there(state):
+            return Outcome.FAULT, drive.worst_error()
+        where = f"on the way to {self.goal.start_configuration}"
+        if len(self._stages) == 1:
+            where = f"{self.position_error:.3f} m and {self.orientation_error:.3f} rad from the goal"
+        where += self.guide.excuse
+        if blocking := [found for found in self._hindrances if found.outcome == Outcome.BLOCKED]:
+            return Outcome.BLOCKED, f"blocked by {name_all(blocking)}, {where}"
+        cause = name_all(self._hindrances) or "full stretch or a singular pose"
+        return Outcome.UNREACHABLE, f"unreachable from here: stopped at {cause}, {where}"

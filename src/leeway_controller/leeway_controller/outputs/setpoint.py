@@ -1,0 +1,137 @@
+"""The commanded joint state, and whether the real joints are following it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from leeway_controller.outputs import setpoint_kernels
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.timing import age_fault
+
+#: How long an arm that is off its command gets to catch up once the command is at rest, in seconds.
+CATCH_UP = 0.3
+#: A joint beyond the following error is stuck if it comes no nearer for this long, in seconds.
+STUCK_TIME = 0.1
+#: In following errors: where the command stops to wait for the arm, and where any joint is at fault.
+WAIT_AT, GIVE_UP_AT = 1.5, 6.0
+#: With the velocity output, the command is drawn to the measured joints with this time constant.
+ANCHOR_TIME = 0.1
+
+
+class Command(NamedTuple):
+    """The joints' next positions and velocities, in chain order."""
+
+    q: Array
+    v: Array
+    #: With the effort output, the torques that follow them.
+    effort: Array | None = None
+
+
+def smoothing_ticks(robot: Robot) -> int:
+    """How many velocities the command must average for jerk, 2 a / (ticks dt), to be within its limits."""
+    time = 2 * (robot.limits.acceleration / robot.limits.jerk).max()
+    return max(math.ceil(time * robot.settings.controller.rate - 1e-9), 1)
+
+
+class Drive:
+    """Integrates velocities into a position command, so that noise and lag are not fed back into it.
+
+    `q` and `v` are the plan that the safety stage works on. The command is their moving average, which
+    limits jerk and keeps every position, speed and acceleration limit that the plan keeps.
+
+    A velocity drive never sees the positions, so they are `anchored` to the measured ones and cannot wind up.
+    """
+
+    def __init__(self, robot: Robot, dt: float, anchored: bool = False, tolerance: float = 0.0) -> None:
+        self._robot, self._dt, self._anchored = robot, dt, anchored
+        self._tolerance = tolerance or robot.settings.safety.following_error
+        self._settings = robot.settings.safety
+        self._decay = math.exp(-dt / self._settings.delay)
+        self.measured = self.q = robot.configuration("home")
+        self.v, self._trail = np.zeros(len(self.q)), np.zeros(len(self.q))
+        self._recent, self._ticks = np.zeros((smoothing_ticks(robot), len(self.q))), 0
+        self.command = Command(self.q, self.v)
+        self.stamp: float | None = None
+        self._problem = ""
+        #: Whether the arm is known to be at the command. Nothing is sent while it is not.
+        self.engaged = False
+        self._astray = ""
+        self._waited = 0.0
+        self._marks = np.zeros((3, len(self.q)))
+        #: The measured velocities, from the last two measurements.
+        self.speed = np.zeros(len(self.q))
+        #: Whether the measurements are stale or bad, and otherwise their age in seconds.
+        self.blind, self.age = True, 0.0
+        #: From 1 to 0: the share of the wanted speed that the drives keep up with.
+        self.pace = 1.0
+
+    @property
+    def moving(self) -> bool:
+        """Whether the command is still changing."""
+        return bool(self._recent.any())
+
+    def observe(self, stamp: float, q: Array) -> None:
+        """Take in measured positions."""
+        if math.isfinite(sum(q.tolist())):
+            if self.stamp is not None and stamp > self.stamp:
+                self.speed = (q - self.measured) / (stamp - self.stamp)
+            self.stamp, self.measured, self._problem = stamp, q, ""
+        else:
+            self._problem = f"joint_states: {self._robot.joint_names[np.isfinite(q).argmin()]} is not finite"
+
+    def fault(self, now: float) -> str:
+        """Why the arm must brake, or an empty string. Call it once a tick."""
+        blind = self._problem or age_fault("joint_states", self.stamp, now, self._settings.stale_after)
+        self.blind = bool(blind)
+        if blind:
+            self.engaged &= self.moving
+            return blind
+        if not self.engaged:
+            self.restart(self.v)
+        self.age = max(now - (self.stamp or 0.0), 0.0)
+        if not self._astray:
+            self._watch(self.age)
+        elif not self.moving:
+            self._waited += self._dt
+            self.engaged = self._waited < CATCH_UP
+        return self._astray
+
+    def restart(self, v: Array) -> None:
+        """Go on from the measured positions, at velocity `v`."""
+        self.engaged, self._astray, self.q, self.v = True, "", self.measured, v
+        self.command, self._recent[:], self._marks[:] = Command(self.q, v), v, 0.0
+        self._marks[0] = self.q
+
+    def _watch(self, age: float) -> None:
+        (q, v, _), tolerance = self.command, self._tolerance
+        if self._anchored:
+            pull = (self.measured + v * age - q) * self._dt / ANCHOR_TIME
+            self.q, self.command = self.q + pull, Command(q + pull, v)
+            self._marks[2] += pull
+        excess, waited = setpoint_kernels.watch(
+            self.measured, q, v, self._trail, age, self._marks, tolerance / 50, self._dt
+        )
+        self.pace = 1.0 if self._anchored else max(1.0 - excess / (WAIT_AT * tolerance), 0.0)
+        if excess > tolerance * (1.0 if waited > STUCK_TIME else GIVE_UP_AT):
+            self._astray, self._waited = self.worst_error(), 0.0
+
+    def worst_error(self) -> str:
+        """Names the joint that is farthest from its command."""
+        errors = np.abs(self.measured - self.command.q) + np.abs(self._marks[2])
+        joint = self._robot.joint_names[errors.argmax()]
+        return f"{joint} is not following: it is {errors.max():.4f} from its command"
+
+    def advance(self, v: Array) -> Command | None:
+        """Move the plan and the command on by one tick."""
+        if not self.engaged:
+            return None
+        self.v, self.q, self._ticks = v, self.q + v * self._dt, self._ticks + 1
+        slot = self._ticks % len(self._recent)
+        self.command = Command(
+            *setpoint_kernels.smooth(
+                self._recent, slot, v, self.command.q, self._trail, self._decay, self._dt
+            )
+        )
+        return self.command

@@ -1,0 +1,208 @@
+"""The controller's node: joint states, clearances and goals in, commands out."""
+
+import contextlib
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import Point, Vector3
+from leeway_msgs.msg import ClearanceArray
+from sensor_msgs.msg import PointCloud2
+from std_srvs.srv import Trigger
+from visualization_msgs.msg import Marker
+
+from leeway_controller.controller import Controller
+from leeway_controller.guidance.pathfinder import Pathfinder
+from leeway_controller.outputs.wiring import OUTPUTS, WATCHED
+from leeway_controller.ros.follow import FollowServer
+from leeway_controller.ros.held import HeldServer
+from leeway_controller.ros.outputs import Guard, make_output
+from leeway_controller.ros.reach import ReachServer
+from leeway_controller.ros.streams import StreamListener
+from leeway_controller.ros.tuning import BLOCKS, Tuner
+from leeway_model.clearances import MEMORY_TOPIC, SENSED_TOPIC
+from leeway_model.errors import InputError
+from leeway_model.poses import Array
+from leeway_model.timing import Pacer
+from leeway_ros import clouds, convert, markers, parameters
+from leeway_ros.actions import MissionServer
+from leeway_ros.clearances import clearances_in
+from leeway_ros.frames import listen_to_frames
+from leeway_ros.joints import JointListener
+from leeway_ros.odometry import HALT_TOPIC, listen_to_odometry
+from leeway_ros.robot_node import RobotNode
+from leeway_ros.running import give_up_priority, run_node
+from tf2_msgs.msg import TFMessage
+
+REPORT_PERIOD = 0.1
+#: The actions appear once the inputs are there, or after this many seconds, to answer with what is missing.
+STARTUP_WAIT = 10.0
+#: ROS time that stands still for this many real seconds is a fault.
+CLOCK_PATIENCE = 2.0
+SHUTTING_DOWN = "the controller is shutting down"
+WAY_COLOUR = (0.75, 0.45, 0.95, 1.0)
+AXIS_COLOURS = np.array([(0.9, 0.1, 0.1, 1.0), (0.1, 0.7, 0.1, 1.0), (0.1, 0.3, 0.9, 1.0)])
+
+
+class ControllerNode(RobotNode):
+    """Ticks when a joint state arrives, and from a timer when none does."""
+
+    tunable = True
+
+    def __init__(self) -> None:
+        super().__init__("controller", *BLOCKS)
+        output = parameters.parameter(self, "output", "position", ", ".join(OUTPUTS))
+        avoidance = parameters.parameter(self, "avoidance", True, "False ignores all obstacles")
+        if law := parameters.parameter(self, "law", "", "An avoidance law in place of robot.yaml's"):
+            self.robot = self.robot.with_settings(law=law)
+        self._send = make_output(self, output)
+        self._guard = Guard(self) if output in WATCHED else None
+        planning = ThreadPoolExecutor(1, initializer=give_up_priority)
+        pathfinder = Pathfinder(self.robot, *parameters.scene(self, self.robot), planning.submit)
+        self._controller = Controller(self.robot, avoidance=avoidance, output=output, pathfinder=pathfinder)
+        self._controller.compile()
+        if not avoidance:
+            self.get_logger().warning("avoidance is off: the robot ignores all obstacles")
+        self._pacer = Pacer(self.robot.settings.controller.rate)
+        self._started = self._ticked = time.monotonic()
+        self._actions: list[MissionServer] = []
+        self._world_from_goal: Array | None = None
+        self._goal_frame = f"{self.get_namespace()}/goal".lstrip("/")
+        self._tf = self.create_publisher(TFMessage, "/tf", 10)
+        self._frames = listen_to_frames(self)
+        self._joints = JointListener(self, self._on_joints)
+        self.listen(ClearanceArray, "clearances", self._on_clearances)
+        self.listen(PointCloud2, SENSED_TOPIC, self._on_sensed)
+        self.listen(PointCloud2, MEMORY_TOPIC, self._on_memory)
+        listen_to_odometry(self, pathfinder.odometry)
+        self._to_base = (
+            self.create_publisher(DiagnosticStatus, HALT_TOPIC, 1) if pathfinder.odometry else None
+        )
+        self._streams = StreamListener(self, self._controller, self._frames)
+        self._offer("stop", self._controller.stop)
+        self._offer("resume", self._controller.resume)
+        self._held = HeldServer(self, self._controller)
+        self.on_time_reset(self._on_time_reset)
+        self.every(self._pacer.period, lambda: self._tick(self._pacer.on_timer, self.now()))
+        self.every(REPORT_PERIOD, self._report)
+        self.draw("controller/markers", lambda: self._markers() + self._held.markers())
+        self._tuner = Tuner(self, self._controller)
+
+    def wind_down(self) -> bool:
+        """Brake to rest, and answer the goal in progress."""
+        self._controller.stop(SHUTTING_DOWN)
+        ticking = time.monotonic() - self._ticked < 2 * REPORT_PERIOD
+        return not (ticking and self._controller.drive.moving) and all(each.idle for each in self._actions)
+
+    def _offer(self, name: str, action: Callable[[], None]) -> None:
+        def serve(_: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+            action()
+            self._report()
+            response.success, response.message = True, self._controller.status()
+            return response
+
+        self.create_service(Trigger, name, serve)
+
+    def _on_time_reset(self) -> None:
+        self._frames.clear()
+        self._controller.reset("the clock jumped back")
+
+    def _on_joints(self, stamp: float, q: Array) -> None:
+        self._controller.observe_joints(stamp, q)
+        now = self.now()
+        # /clock may follow the joint state of the same instant. If it is far behind, the timer will tick.
+        if stamp - now < 3 * self._pacer.period:
+            self._tick(self._pacer.on_data, max(stamp, now))
+
+    def _on_clearances(self, message: ClearanceArray) -> None:
+        self._controller.observe_clearances(clearances_in(self.robot.world_frame, message))
+
+    def _on_sensed(self, message: PointCloud2) -> None:
+        with contextlib.suppress(InputError):  # The planner can do with the clearances alone.
+            self._controller.pathfinder.sensed = clouds.read_cloud(message).points
+
+    def _on_memory(self, message: PointCloud2) -> None:
+        with contextlib.suppress(InputError):
+            stamp = convert.seconds(message.header.stamp)
+            self._controller.pathfinder.lookout.remember(stamp, clouds.read_memory(message))
+
+    def _watchdog_in_charge(self, now: float) -> bool:
+        if self._guard is None:
+            return False
+        self._controller.veto = self._guard.fault(now)
+        if in_charge := self._guard.in_charge(now):
+            self._controller.reset(self._controller.veto or "the watchdog has the arm")
+        return in_charge
+
+    def _tick(self, due: Callable[[float], bool], now: float) -> None:
+        if not due(now):
+            return
+        self._ticked, fault = time.monotonic(), self._controller.fault
+        while not self._watchdog_in_charge(now):
+            command, safety = self._controller.tick(now), self.robot.settings.safety
+            if self.now() - now > (safety.watchdog if self._guard else safety.stale_after):
+                break  # Held up within the tick: the arm has begun to stop, and the command is too old.
+            if command:
+                self._send(command)
+                if self._guard:
+                    self._guard.beat(now, command)
+            if not self._pacer.on_timer(now):
+                break
+        if self._controller.fault != fault:
+            self._report()
+        for action in self._actions:
+            action.finish_ended()
+
+    def _report(self) -> None:
+        controller = self._controller
+        if time.monotonic() - self._ticked > CLOCK_PATIENCE:
+            controller.interrupt("/clock: time is standing still")
+        if not self._actions and (not controller.fault or time.monotonic() - self._started > STARTUP_WAIT):
+            self._actions = [FollowServer(self, controller), ReachServer(self, controller, self._frames)]
+        for action in self._actions:
+            action.finish_ended()
+            action.give_feedback()
+        if controller.mission:
+            self._world_from_goal = controller.mission.world_from_goal
+        if self._world_from_goal is not None:
+            goal = convert.transform_to_msg(
+                self._world_from_goal, self.now(), self.robot.world_frame, self._goal_frame
+            )
+            self._tf.publish(TFMessage(transforms=[goal]))
+
+        level, status = DiagnosticStatus.OK, controller.status()
+        if controller.fault or controller.stopped:
+            level = DiagnosticStatus.ERROR if controller.fault else DiagnosticStatus.WARN
+        if self._to_base:
+            self._to_base.publish(DiagnosticStatus(level=level, message=status))
+        if controller.stopped == SHUTTING_DOWN:
+            return
+        if level == DiagnosticStatus.OK and (warning := self._streams.complaint() or controller.slowness()):
+            level, status = DiagnosticStatus.WARN, f"{status}; {warning}"
+        if 0 < len(missing := self._joints.missing()) < len(self.robot.joint_names):
+            status = f"joint_states: no position for {', '.join(missing)}"
+        values = {"clearance (m)": f"{controller.clearance:.3f}", "rate (Hz)": f"{controller.rate:.0f}"}
+        self.report(level, status, lambda: values)
+
+    def _markers(self) -> list[Marker]:
+        reach = self.robot.reach
+        text = Marker(ns="status", type=Marker.TEXT_VIEW_FACING, text=self._controller.status())
+        text.pose.position, text.scale = Point(z=reach), Vector3(z=0.04 * reach)
+        text.color = markers.colour((0.9, 0.2, 0.2, 1.0) if self._controller.fault else (0.6, 0.6, 0.6, 1.0))
+        if self._world_from_goal is None:
+            return [text]
+        way = self._controller.mission.guide.way if self._controller.mission else np.empty((0, 3))
+        axes = markers.lines("goal", np.zeros((3, 3)), 0.08 * reach * np.eye(3), 0.006 * reach, AXIS_COLOURS)
+        axes.pose = convert.pose_to_msg(self._world_from_goal)
+        return [text, axes, markers.lines("way round", way[:-1], way[1:], 0.004 * reach, WAY_COLOUR)]
+
+
+def main() -> None:
+    """Run the node."""
+    run_node(ControllerNode, urgent=True)
+
+
+if __name__ == "__main__":
+    main()

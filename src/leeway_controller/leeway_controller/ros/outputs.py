@@ -1,0 +1,80 @@
+"""Sends commands to ros2_control's controllers."""
+
+import array
+import math
+from collections.abc import Callable
+
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray
+from trajectory_msgs.msg import JointTrajectory
+
+from leeway_controller.outputs.setpoint import Command
+from leeway_controller.outputs.stopping import stopping_piece
+from leeway_controller.outputs.wiring import parse_controllers
+from leeway_model.timing import age_fault
+from leeway_ros import convert, parameters, trajectories
+from leeway_ros.robot_node import RobotNode
+
+Output = Callable[[Command], None]
+#: The velocities that the controller commands, and those with which the watchdog brakes.
+HEARTBEAT_TOPIC, WATCHDOG_TOPIC = "controller/heartbeat", "watchdog/state"
+#: A watchdog that is silent for this long is a fault, in seconds.
+WATCHDOG_SILENCE = 1.0
+_FIELDS = {"position": "q", "velocity": "v", "effort": "effort"}
+
+
+def make_output(node: RobotNode, output: str) -> Output:
+    """The sender for an output's name, to the controllers in the node's parameter."""
+    entries = parameters.names(
+        node, "controllers", "The ros2_control controllers, each NAME or NAME=JOINT,JOINT"
+    )
+    wires = parse_controllers(entries, output, node.robot.joint_names)
+    kind = JointTrajectory if output == "trajectory" else Float64MultiArray
+    ends = [(wire, node.create_publisher(kind, wire.topic, 10), kind()) for wire in wires]
+    dt = 1.0 / node.robot.settings.controller.rate
+
+    def send_values(command: Command) -> None:
+        for wire, publisher, message in ends:
+            message.data = array.array("d", getattr(command, _FIELDS[output])[wire.indices].tobytes())
+            publisher.publish(message)
+
+    def send_piece(command: Command) -> None:
+        times, q, v = stopping_piece(command, node.robot.limits, dt)
+        for wire, publisher, message in ends:  # A zero stamp means "start now".
+            message.joint_names = wire.joints
+            message.points = list(map(trajectories.point, times, q[:, wire.indices], v[:, wire.indices]))
+            publisher.publish(message)
+
+    return send_piece if output == "trajectory" else send_values
+
+
+class Guard:
+    """The controller's side of the watchdog. Only one of the two commands the arm at a time."""
+
+    def __init__(self, node: RobotNode) -> None:
+        self._timeout = node.robot.settings.safety.watchdog
+        self._out, self._beat = node.create_publisher(JointState, HEARTBEAT_TOPIC, 1), JointState()
+        self._heard: float | None = None
+        self._braking, self._ticked, self._resumed = False, -math.inf, -math.inf
+        node.listen(JointState, WATCHDOG_TOPIC, self._on_state)
+
+    def beat(self, now: float, command: Command) -> None:
+        """Tell the watchdog of a command."""
+        self._beat.header.stamp = convert.stamp(now)
+        self._beat.velocity = array.array("d", command.v.tobytes())
+        self._out.publish(self._beat)
+
+    def fault(self, now: float) -> str:
+        """Why there is no watchdog to rely on, or an empty string."""
+        return age_fault(WATCHDOG_TOPIC, self._heard, now, WATCHDOG_SILENCE)
+
+    def in_charge(self, now: float) -> bool:
+        """Whether the watchdog is braking, or may be and has yet to say. Call it before every tick."""
+        if abs(now - self._ticked) > self._timeout:
+            self._resumed = now
+        self._ticked = now
+        alive = not self.fault(now) or 0 <= now - self._resumed < WATCHDOG_SILENCE
+        return alive and (self._braking or self._heard is None or self._heard < self._resumed)
+
+    def _on_state(self, message: JointState) -> None:
+        self._heard, self._braking = convert.seconds(message.header.stamp), any(message.velocity)

@@ -1,0 +1,113 @@
+"""The compiled bounds of the safety stage. leeway_controller.safety.stage explains them."""
+
+import numpy as np
+
+from leeway_model.compiled import kernel
+from leeway_model.poses import Array
+
+#: The share of the acceleration limits that plans count on. The rest absorbs curved paths and sampling.
+BRAKING_SHARE = 0.8
+#: The time in which a joint closes the last of its way to a limit, or comes back from beyond one.
+LIMIT_TIME = 0.05
+
+
+@kernel
+def stop_time(v: Array, accelerations: Array) -> float:
+    """How long the joints need to stop together, at full deceleration."""
+    time = 0.0
+    for j in range(len(v)):
+        time = max(time, abs(v[j]) / accelerations[j])
+    return time
+
+
+@kernel
+def _speed_towards(distance: float, acceleration: float) -> float:
+    """The speed from which a joint stops within `distance`. Negative beyond the limit, to come back."""
+    braking = BRAKING_SHARE * acceleration
+    lead = braking * LIMIT_TIME
+    return np.copysign(np.sqrt(lead * lead + 2.0 * braking * abs(distance)) - lead, distance)
+
+
+@kernel
+def joint_box(q: Array, v: Array, limits: Array, dt: float) -> tuple[Array, Array, Array, float]:
+    """The next velocity's lower and upper bounds, the step of braking along the path, and the stop time.
+
+    `limits` has rows lower, upper, speed and acceleration. The acceleration limit wins over the others.
+    """
+    n = len(q)
+    low, high, braked = np.empty(n), np.empty(n), np.empty(n)
+    time = stop_time(v, limits[3])
+    slowing = 1.0 - dt / max(time, dt)
+    for j in range(n):
+        speed, change = limits[2, j], limits[3, j] * dt
+        down = min(max(-_speed_towards(q[j] - limits[0, j], limits[3, j]), -speed), speed)
+        up = min(max(_speed_towards(limits[1, j] - q[j], limits[3, j]), -speed), speed)
+        low[j] = min(max(down, v[j] - change), v[j] + change)
+        high[j] = min(max(up, v[j] - change), v[j] + change)
+        # Braking ends at rest, even beyond a limit.
+        floor, ceiling = max(min(down, 0.0), v[j] - change), min(max(up, 0.0), v[j] + change)
+        braked[j] = min(max(min(max(slowing * v[j], floor), ceiling), v[j] - change), v[j] + change)
+    return low, high, braked, time
+
+
+@kernel
+def gap_limits(
+    gaps: Array,
+    jacobian: Array,
+    closing: Array,
+    margins: Array,
+    widening: Array,
+    way: Array,
+    lag: Array,
+    delay: float,
+    time: float,
+    low: Array,
+    high: Array,
+) -> tuple[Array, Array, Array]:
+    """The gaps that some velocity in the box would close too fast: their indices, rows and least rates.
+
+    A least rate is never positive, so standing still is allowed. `lag` is the measured joints less the
+    planned ones, and `time` the stop time. Stopping moves the joints by `way`, and the gaps by `widening`.
+    """
+    indices, bounds, rows = np.empty(len(gaps), np.int64), np.empty(len(gaps)), np.empty(jacobian.shape)
+    count, braking = 0, time / BRAKING_SHARE
+    length = 1e-12
+    for j in range(len(way)):
+        length += way[j] ** 2
+    for r in range(len(gaps)):
+        measured, worst, size, bend = 0.0, 0.0, 0.0, widening[r]
+        for j in range(len(lag)):
+            bend -= jacobian[r, j] * way[j]
+            measured += jacobian[r, j] * lag[j]
+            size += abs(jacobian[r, j])
+        loss = min(bend, 0.0) / length
+        for j in range(len(lag)):
+            rows[count, j] = slope = jacobian[r, j] + loss * way[j]
+            worst += min(slope * low[j], slope * high[j])
+        room = gaps[r] + min(measured, 0.0) - margins[r] - max(closing[r], 0.0) * (delay + braking)
+        bound = -max(room, 0.0) / (delay + braking / 2) if np.isfinite(room) else 0.0
+        if worst < bound and size > 1e-6:
+            indices[count], bounds[count] = r, bound
+            count += 1
+    return indices[:count], rows[:count], bounds[:count]
+
+
+@kernel
+def braking_limits(
+    low: Array, high: Array, braked: Array, accelerations: Array, time: float, rows: Array, bounds: Array
+) -> Array:
+    """Narrow the box to a stop time of `time`, and ease the bounds to what braking achieves, all in place.
+
+    Returns the braking step, which then meets them all.
+    """
+    step = np.empty(len(low))
+    for j in range(len(low)):
+        step[j] = min(max(braked[j], low[j]), high[j])
+        fastest = max(accelerations[j] * time, abs(step[j]))
+        low[j], high[j] = max(low[j], -fastest), min(high[j], fastest)
+    for r in range(len(bounds)):
+        achieved = -1e-9
+        for j in range(len(low)):
+            achieved += rows[r, j] * step[j]
+        bounds[r] = min(bounds[r], achieved)
+    return step

@@ -1,0 +1,159 @@
+"""What a tick knows: the robot's kinematics, its gaps, and where it should go."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from leeway_controller.state import row_kernels
+from leeway_controller.state.hindrance import Hindrance
+from leeway_controller.state.sliding import Sliding
+from leeway_model import capsule_kernels, chain_kernels
+from leeway_model.clearances import Capsules, Clearances, nearest_rows
+from leeway_model.foot import ELSEWHERE
+from leeway_model.goal import FreeAxes, Outcome
+from leeway_model.poses import Array
+from leeway_model.robot import Robot
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """A tool pose, or with `world_from_target` None, the joint positions `configuration`.
+
+    With both, the robot is holding still, and `configuration` is the posture to return to.
+    """
+
+    world_from_target: Array | None
+    free_axes: FreeAxes = FreeAxes.NONE
+    configuration: Array | None = None
+    speed_scale: float = 1.0
+    #: From 1 to 0: how much of the distance that it likes to keep beyond the margin the arm insists on.
+    comfort: float = 1.0
+    #: How fast `configuration` moves, if it is a point of a plan.
+    velocity: Array | None = None
+    #: How fast the pose moves, in world axes: linear, then angular.
+    twist: Array | None = None
+
+    def keep(self, liked: float, margin: float) -> float:
+        """The distance to keep now."""
+        return liked - (1.0 - self.comfort) * max(liked - margin, 0.0)
+
+
+class Gaps(NamedTuple):
+    """Signed gaps (m), a row each. A gap widens at `jacobian @ v - closing`."""
+
+    gaps: Array
+    jacobian: Array
+    #: The speed of the other side towards the robot, in m/s.
+    closing: Array
+    #: How long ago the other side was sensed, in seconds.
+    ages: Array
+    #: The robot's body, a point of it on the normal, and the normal, which points away from the other side.
+    bodies: Array
+    points: Array
+    normals: Array
+    #: The link and what it faces, for a row.
+    names: Callable[[int], tuple[str, str]]
+    #: How much wider each gap would be with the capsules (m, 2, 3) placed elsewhere.
+    widening: Callable[[Array], Array]
+    #: The rows whose point lies in a region that the tool may approach. None if none does.
+    in_region: Array | None = None
+
+    def hindrance(self, row: int) -> Hindrance:
+        """That row as the reason why the robot is held back."""
+        link, other = self.names(row)
+        return Hindrance(Outcome.BLOCKED, other, f"{self.gaps[row]:.3f} m from {link}")
+
+
+class State(NamedTuple):
+    """The robot at joint positions `q`. Everything is in the world frame."""
+
+    q: Array
+    twists: Array
+    world_from_tool: Array
+    #: (6, n): the tool's linear then angular velocity.
+    tool_jacobian: Array
+    obstacles: Gaps
+    #: The same for the safety stage, with the points as `Sliding` places them.
+    guarded: Gaps
+    #: Between the robot's own links, and to the floor.
+    own: Gaps
+    target: Target
+
+
+class Observer:
+    """Measures the robot's body against the latest obstacle points, itself and the floor."""
+
+    def __init__(self, robot: Robot) -> None:
+        self._robot = robot
+        body = robot.body
+        moving = np.flatnonzero(body.bodies > 0)
+        self._links = [body.links[c] for c in moving]
+        self._moving, self._radii, self._bodies = moving, body.radii[moving], body.bodies[moving]
+        self._at_tool = body.at_tool[moving]
+        self._own_names = body.own_names()
+        self._still = np.zeros(len(self._own_names))
+
+    def state(
+        self, q: Array, clearances: Clearances, target: Target, now: float, sliding: Sliding | None = None
+    ) -> State:
+        """The state at `q`. An obstacle that was closing is taken to have come on since it was sensed."""
+        chain = self._robot.chain
+        world_from_body, twists = chain.forward(q)
+        segments = self._robot.body.place(world_from_body)
+        moving = segments.take(self._moving, 0)
+        points, for_tasks = clearances.obstacle_points, clearances
+        if clearances.excused is not None:  # The shoulder cannot get away from its foot, and need not try.
+            for_tasks = replace(clearances, excused=np.where(clearances.excused == ELSEWHERE, ELSEWHERE, 2))
+        guarded = obstacles = self._obstacles(twists, moving, for_tasks, points, now)
+        if (sliding and len(obstacles.gaps)) or for_tasks is not clearances:
+            slid = sliding.points(world_from_body) if sliding else points
+            guarded = self._obstacles(twists, moving, clearances, slid, now)
+        return State(
+            q,
+            twists,
+            *chain_kernels.tip(world_from_body, twists, chain.body_from_tool),
+            obstacles,
+            guarded,
+            self._own(twists, segments),
+            target,
+        )
+
+    def _obstacles(self, twists: Array, moving: Array, clearances: Clearances, at: Array, now: float) -> Gaps:
+        # Every capsule meets every point, whichever link it was reported for.
+        placed = Capsules(moving, self._radii, self._bodies, self._at_tool)
+        capsules, indices, sensed, points, normals = nearest_rows(
+            placed, at, clearances.approachable, clearances.excused, self._robot.settings.distance
+        )
+        found = (capsules, indices, sensed, points, normals)
+        moves = (clearances.obstacle_velocities, clearances.ages, now - clearances.stamp)
+        return Gaps(
+            *row_kernels.obstacle_rows(twists, self._bodies, *found, *moves),
+            points,
+            normals,
+            lambda row: (self._links[capsules[row]], clearances.sources[indices[row]]),
+            lambda moved: (
+                capsule_kernels.row_gaps(moved, self._robot.body.radii, self._moving[capsules], at, indices)
+                - sensed
+            ),
+            None if clearances.approachable is None else clearances.approachable[indices],
+        )
+
+    def _own(self, twists: Array, segments: Array) -> Gaps:
+        body, floor = self._robot.body, self._robot.settings.floor or 0.0
+        between = capsule_kernels.pair_gaps(segments, body.radii, body.pairs)
+        gaps, jacobian, bodies, points, normals = row_kernels.own_rows(
+            twists, segments, body.radii, body.bodies, body.pairs, *between, body.grounded, floor
+        )
+        return Gaps(
+            gaps,
+            jacobian,
+            self._still,
+            self._still,
+            bodies,
+            points,
+            normals,
+            self._own_names.__getitem__,
+            lambda moved: body.own_gaps(moved[None])[0] - gaps,
+        )
