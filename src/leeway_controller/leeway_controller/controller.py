@@ -11,7 +11,7 @@ from leeway_controller.guidance.choice import make_guide
 from leeway_controller.guidance.guide import Guide
 from leeway_controller.guidance.lookout import SecondLook
 from leeway_controller.guidance.pathfinder import Pathfinder
-from leeway_controller.hierarchy.law import build_law
+from leeway_controller.hierarchy.choice import build_law
 from leeway_controller.hierarchy.task import KeepAbove
 from leeway_controller.missions.following import Following, Tolerances
 from leeway_controller.missions.mission import Mission

@@ -5,14 +5,13 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
-from leeway_controller.hierarchy import catalogue, laws
 from leeway_controller.hierarchy.solver import JointRobotTP, named_tasks
 from leeway_controller.hierarchy.tasks.obstacles import Obstacles
 from leeway_controller.state.hindrance import Hindrance
 from leeway_controller.state.observer import State
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.settings import Settings, within
+from leeway_model.settings import Settings
 
 S = TypeVar("S", bound=Settings)
 
@@ -54,10 +53,3 @@ class CorrectingLaw(Law[S]):
             [near.hindrance(int(near.gaps.argmin()))] if near.gaps.min(initial=np.inf) < self.extent else []
         )
         return close + self.others.hindrances()
-
-
-def build_law(robot: Robot) -> Law[Any]:
-    """The law of robot.yaml, with its tasks. Raises `InputError` for a bad entry in either."""
-    named_tasks(robot)  # So that their errors are not put down to the law.
-    with within("law"):
-        return catalogue.make(laws, "law", robot.settings.law, robot)[1]

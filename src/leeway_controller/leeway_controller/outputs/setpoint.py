@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_controller.outputs import setpoint_kernels
+from leeway_controller.safety.stage import smoothing_ticks
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.timing import age_fault
@@ -27,12 +28,6 @@ class Command(NamedTuple):
     v: Array
     #: With the effort output, the torques that follow them.
     effort: Array | None = None
-
-
-def smoothing_ticks(robot: Robot) -> int:
-    """How many velocities the command must average for jerk, 2 a / (ticks dt), to be within its limits."""
-    time = 2 * (robot.limits.acceleration / robot.limits.jerk).max()
-    return max(math.ceil(time * robot.settings.controller.rate - 1e-9), 1)
 
 
 class Drive:

@@ -18,8 +18,8 @@ import math
 
 import numpy as np
 
-from leeway_controller.outputs.setpoint import smoothing_ticks
 from leeway_controller.safety import qp, stage_kernels
+from leeway_controller.safety.stage import smoothing_ticks
 from leeway_controller.state.hindrance import Hindrance, joint_limit
 from leeway_controller.state.observer import Gaps, State
 from leeway_model.errors import InputError
@@ -138,3 +138,9 @@ class SafetyStage:
         closing = np.maximum(measured, person * people.human_speed)
         margins = np.where(person, self._separation, self._robot.settings.safety.margin)
         return closing, margins + (closing - measured) * near.ages
+
+
+def smoothing_ticks(robot: Robot) -> int:
+    """How many velocities the command must average for jerk, 2 a / (ticks dt), to be within its limits."""
+    time = 2 * (robot.limits.acceleration / robot.limits.jerk).max()
+    return max(math.ceil(time * robot.settings.controller.rate - 1e-9), 1)
