@@ -1,1 +1,1 @@
-"""The second stage of a tick, which every command passes: the nearest motion that keeps limits and margins."""
+"""The second stage of a tick, which every command passes: the nearest motion that is allowed."""

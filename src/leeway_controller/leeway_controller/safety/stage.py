@@ -19,7 +19,6 @@ import math
 import numpy as np
 
 from leeway_controller.safety import qp, stage_kernels
-from leeway_controller.safety.stage import smoothing_ticks
 from leeway_controller.state.hindrance import Hindrance, joint_limit
 from leeway_controller.state.observer import Gaps, State
 from leeway_model.errors import InputError
