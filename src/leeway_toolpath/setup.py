@@ -8,5 +8,5 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/leeway_toolpath"]),
         ("share/leeway_toolpath", ["package.xml"]),
     ],
-    entry_points={"console_scripts": ["toolpath = leeway_toolpath.node:main"]},
+    entry_points={"console_scripts": ["toolpath = leeway_toolpath.ros.node:main"]},
 )

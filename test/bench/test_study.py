@@ -10,7 +10,7 @@ from leeway_model.environments import ENVIRONMENTS
 from leeway_model.errors import InputError
 from leeway_model.scene import SceneSettings, fit_scene, load_scene
 from leeway_toolpath import scene_path
-from leeway_toolpath.tracking import METHODS
+from leeway_toolpath.graph.tracking import METHODS
 
 
 @pytest.mark.parametrize(("environment", "arm"), [*zip(ENVIRONMENTS, runs.ARMS * 2, strict=False)])

@@ -9,10 +9,10 @@ from arms import shipped
 from leeway_model.errors import InputError
 from leeway_model.robot_settings import CapsuleSettings
 from leeway_model.solids import Obstacle, Region
-from leeway_toolpath.arm import Arm
+from leeway_toolpath.kinematics.arm import Arm
+from leeway_toolpath.kinematics.surroundings import Surroundings
 from leeway_toolpath.options import ToolpathOptions
 from leeway_toolpath.path import NoMotion, Toolpath
-from leeway_toolpath.surroundings import Surroundings
 from toolpath.paths import DOWN, TORCH, assert_runnable, leans, line, optimiser, sweep, tips
 from truth import least_gap
 

@@ -12,9 +12,9 @@ from arms import outside, shipped
 from leeway_bench.toolpath import dense
 from leeway_bench.toolpath.findings import SHEET_AT, placed_spiral
 from leeway_model import poses
-from leeway_toolpath import graph_kernels
-from leeway_toolpath.arm import Arm
-from leeway_toolpath.closed_form import ClosedForm, grid_of_rolls
+from leeway_toolpath.graph import graph_kernels
+from leeway_toolpath.kinematics.arm import Arm
+from leeway_toolpath.kinematics.closed_form import ClosedForm, grid_of_rolls
 from leeway_toolpath.options import ToolpathOptions
 from leeway_toolpath.path import NoMotion, Toolpath
 from leeway_toolpath.path_file import FileOptions, read_path

@@ -9,9 +9,9 @@ from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.solids import Obstacle
 from leeway_model.trajectory import Trajectory
-from leeway_toolpath.arm import Arm
+from leeway_toolpath.kinematics.arm import Arm
+from leeway_toolpath.kinematics.surroundings import Surroundings
 from leeway_toolpath.options import ToolpathOptions
-from leeway_toolpath.surroundings import Surroundings
 
 #: The share of each speed and acceleration limit that is used, and the farthest that a joint goes (rad).
 SHARE, SWING = 0.6, 0.8

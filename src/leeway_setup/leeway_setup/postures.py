@@ -7,7 +7,7 @@ from leeway_model.errors import InputError
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_setup.pairs import random_positions
-from leeway_toolpath.arm import Arm
+from leeway_toolpath.kinematics.arm import Arm
 from leeway_toolpath.options import ToolpathOptions
 
 #: Where the tool should be at home and to the left, from the foot of the first joint, over the reach.

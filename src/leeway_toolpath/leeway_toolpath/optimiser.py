@@ -8,17 +8,17 @@ from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.solids import Obstacle, Region
 from leeway_model.trajectory import Trajectory
-from leeway_toolpath import tracking
-from leeway_toolpath.arm import Arm
-from leeway_toolpath.baselines import Baseline
-from leeway_toolpath.layers import Layers, Progress
-from leeway_toolpath.moves import Moves
+from leeway_toolpath.graph import tracking
+from leeway_toolpath.graph.baselines import Baseline
+from leeway_toolpath.graph.layers import Layers, Progress
+from leeway_toolpath.graph.refine import Refiner
+from leeway_toolpath.graph.search import Route, Search
+from leeway_toolpath.kinematics.arm import Arm
+from leeway_toolpath.kinematics.moves import Moves
+from leeway_toolpath.kinematics.surroundings import Surroundings
 from leeway_toolpath.options import ToolpathOptions
 from leeway_toolpath.path import Toolpath
 from leeway_toolpath.plan import Plan, SlowStretch
-from leeway_toolpath.refine import Refiner
-from leeway_toolpath.search import Route, Search
-from leeway_toolpath.surroundings import Surroundings
 from leeway_toolpath.timing import REPEATED, time_route
 
 #: Below this share of the tool speed asked for, a move is reported as slow.

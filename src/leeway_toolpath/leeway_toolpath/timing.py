@@ -13,8 +13,8 @@ import numpy as np
 from leeway_model.poses import Array
 from leeway_model.robot import Limits
 from leeway_model.trajectory import Trajectory
-from leeway_toolpath.arm import Arm
-from leeway_toolpath.moves import Moves
+from leeway_toolpath.kinematics.arm import Arm
+from leeway_toolpath.kinematics.moves import Moves
 
 # Python 3.12 warns of backslashes in toppra's docstrings when it compiles them.
 with warnings.catch_warnings():

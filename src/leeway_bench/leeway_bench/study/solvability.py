@@ -12,9 +12,9 @@ from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
 from leeway_toolpath import scene_path
-from leeway_toolpath.arm import Arm
+from leeway_toolpath.kinematics.arm import Arm
+from leeway_toolpath.kinematics.surroundings import Surroundings
 from leeway_toolpath.options import ToolpathOptions
-from leeway_toolpath.surroundings import Surroundings
 
 #: Inverse kinematics starts from this many poses. The roadmap then grows in so many rounds of this size.
 SEEDS, ROUNDS, SAMPLES, NEIGHBOURS = 600, 40, 150, 4

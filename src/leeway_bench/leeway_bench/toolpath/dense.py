@@ -8,8 +8,8 @@ import numpy as np
 from leeway_model.compiled import kernel
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_toolpath.arm import Arm
-from leeway_toolpath.closed_form import ClosedForm, grid_of_rolls
+from leeway_toolpath.kinematics.arm import Arm
+from leeway_toolpath.kinematics.closed_form import ClosedForm, grid_of_rolls
 from leeway_toolpath.options import ToolpathOptions
 from leeway_toolpath.path import Toolpath
 

@@ -21,11 +21,11 @@ from leeway_model.robot import Robot, load_robot
 from leeway_model.scene import load_scene
 from leeway_model.settings import ZERO
 from leeway_toolpath import plot, spirals
+from leeway_toolpath.kinematics.surroundings import without_robot
 from leeway_toolpath.optimiser import Optimiser
 from leeway_toolpath.options import ToolpathOptions
 from leeway_toolpath.path import NoMotion, Toolpath
 from leeway_toolpath.path_file import FileOptions, read_path
-from leeway_toolpath.surroundings import without_robot
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:

@@ -11,7 +11,7 @@ from leeway_model.foot import Foot
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.solids import Obstacle, Region, inside_any, shape_arrays
-from leeway_toolpath.arm import Arm
+from leeway_toolpath.kinematics.arm import Arm
 
 #: The default margin over the controller's, so that sensor noise does not hold a plan up.
 MARGIN_SHARE = 1.2

@@ -7,8 +7,8 @@ import numpy as np
 
 from leeway_model.poses import Array
 from leeway_model.trajectory import Trajectory
-from leeway_toolpath.arm import Arm
-from leeway_toolpath.surroundings import Surroundings
+from leeway_toolpath.kinematics.arm import Arm
+from leeway_toolpath.kinematics.surroundings import Surroundings
 
 #: With no max_deviation, the tip may stray by the greater of this distance (m) and this share of the step.
 DEVIATION, DEVIATION_SHARE = 0.01, 0.25

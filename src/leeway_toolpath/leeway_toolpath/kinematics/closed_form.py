@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from leeway_model import poses
 from leeway_model.poses import Array
-from leeway_toolpath.arm import TOLERANCE, Arm
+from leeway_toolpath.kinematics.arm import TOLERANCE, Arm
 
 #: Lean directions on the rim of a tilt cone.
 RIM = 6

@@ -9,9 +9,9 @@ import numpy as np
 from scipy.linalg import solveh_banded
 
 from leeway_model.poses import Array
-from leeway_toolpath.layers import Layers, Progress
-from leeway_toolpath.moves import Moves
-from leeway_toolpath.surroundings import Surroundings
+from leeway_toolpath.graph.layers import Layers, Progress
+from leeway_toolpath.kinematics.moves import Moves
+from leeway_toolpath.kinematics.surroundings import Surroundings
 
 ITERATIONS = 40
 #: It ends once an iteration saves less than this share of the cost.

@@ -9,13 +9,13 @@ import numpy as np
 
 from leeway_model.inverses import damped_inverse
 from leeway_model.poses import Array
-from leeway_toolpath.arm import TOLERANCE, Arm, wrapped
-from leeway_toolpath.layers import Progress
-from leeway_toolpath.moves import Moves
+from leeway_toolpath.graph.layers import Progress
+from leeway_toolpath.graph.search import Route
+from leeway_toolpath.kinematics.arm import TOLERANCE, Arm, wrapped
+from leeway_toolpath.kinematics.moves import Moves
+from leeway_toolpath.kinematics.sampling import Sampler
+from leeway_toolpath.kinematics.surroundings import Surroundings
 from leeway_toolpath.path import NoMotion, Toolpath
-from leeway_toolpath.sampling import Sampler
-from leeway_toolpath.search import Route
-from leeway_toolpath.surroundings import Surroundings
 
 METHODS = ("pseudo_inverse", "damped", "constrained")
 #: It tries this many first poses, the nearest first, and this many iterations at each pose.

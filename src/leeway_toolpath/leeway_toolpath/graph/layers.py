@@ -10,12 +10,12 @@ import numpy as np
 
 from leeway_model.errors import InputError
 from leeway_model.poses import Array
-from leeway_toolpath import graph_kernels
-from leeway_toolpath.arm import Arm, wrapped
-from leeway_toolpath.closed_form import ClosedForm, grid_of_rolls
+from leeway_toolpath.graph import graph_kernels
+from leeway_toolpath.kinematics.arm import Arm, wrapped
+from leeway_toolpath.kinematics.closed_form import ClosedForm, grid_of_rolls
+from leeway_toolpath.kinematics.sampling import MOST_FAILURES, Sampler
+from leeway_toolpath.kinematics.surroundings import Surroundings
 from leeway_toolpath.path import NoMotion, Toolpath
-from leeway_toolpath.sampling import MOST_FAILURES, Sampler
-from leeway_toolpath.surroundings import Surroundings
 
 #: Closed forms are solved for this many orientations at a time. This many batches (250 MB) are kept.
 BATCH, BATCHES_KEPT = 4096, 120

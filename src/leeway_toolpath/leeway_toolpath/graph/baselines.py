@@ -5,11 +5,11 @@ import functools
 import numpy as np
 
 from leeway_model.poses import Array
-from leeway_toolpath.arm import Arm
-from leeway_toolpath.layers import Layer, Layers, Progress
-from leeway_toolpath.moves import Moves
+from leeway_toolpath.graph.layers import Layer, Layers, Progress
+from leeway_toolpath.graph.search import Route
+from leeway_toolpath.kinematics.arm import Arm
+from leeway_toolpath.kinematics.moves import Moves
 from leeway_toolpath.path import NoMotion
-from leeway_toolpath.search import Route
 
 STARTS = 30
 #: The greedy method tries this many rolls at a pose, goes back from it this often, and restarts this often.

@@ -28,10 +28,10 @@ from leeway_ros.joints import JointListener
 from leeway_ros.odometry import listen_to_odometry
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
-from leeway_toolpath import messages_ros
 from leeway_toolpath.optimiser import Optimiser
 from leeway_toolpath.path import NoMotion, Toolpath
-from leeway_toolpath.snapshot_ros import Snapshot
+from leeway_toolpath.ros import messages
+from leeway_toolpath.ros.snapshot import Snapshot
 
 PERIOD = 0.05
 #: How long a request waits for the joint states and clouds that it needs, in seconds.
@@ -160,8 +160,8 @@ class ToolpathNode(RobotNode):
         known: Sequence[Obstacle],
         regions: Sequence[Region],
     ) -> OptimizeToolpath.Response:
-        path = messages_ros.path_from_msg(request).placed(world_from_work)
-        options, cloud = messages_ros.options_from_msg(request, start), np.vstack(sensed) if sensed else None
+        path = messages.path_from_msg(request).placed(world_from_work)
+        options, cloud = messages.options_from_msg(request, start), np.vstack(sensed) if sensed else None
         self._show(path)
         try:
             robot = copy.copy(self.robot)  # What it holds may change meanwhile.
@@ -169,10 +169,10 @@ class ToolpathNode(RobotNode):
         except NoMotion as failure:
             self._show(path, failure.poses)
             return OptimizeToolpath.Response(message=str(failure), failed_poses=failure.poses)
-        return messages_ros.plan_to_msg(plan)
+        return messages.plan_to_msg(plan)
 
     def _show(self, path: Toolpath, failed: tuple[int, ...] = ()) -> None:
-        self._shown = messages_ros.path_markers(path, failed, self.robot.reach)
+        self._shown = messages.path_markers(path, failed, self.robot.reach)
 
 
 def main() -> None:

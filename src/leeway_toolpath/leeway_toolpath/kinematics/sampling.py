@@ -10,8 +10,8 @@ from collections.abc import Callable
 import numpy as np
 
 from leeway_model.poses import Array
-from leeway_toolpath.arm import Arm
-from leeway_toolpath.surroundings import Surroundings
+from leeway_toolpath.kinematics.arm import Arm
+from leeway_toolpath.kinematics.surroundings import Surroundings
 
 #: The population is as large as this many solutions in all allow, within the bounds.
 BUDGET, POPULATION = 1_000_000, (16, 96)

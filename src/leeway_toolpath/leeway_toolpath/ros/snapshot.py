@@ -21,7 +21,7 @@ from leeway_model.timing import LONGEST_LEARNED_LIMIT, age_fault
 from leeway_ros import clouds, convert
 from leeway_ros.frames import Frames, world_from_frame
 from leeway_ros.robot_node import RobotNode
-from leeway_toolpath.surroundings import without_robot
+from leeway_toolpath.kinematics.surroundings import without_robot
 
 
 class Snapshot:

@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_model.poses import Array
-from leeway_toolpath import graph_kernels
-from leeway_toolpath.arm import Arm, wrapped
-from leeway_toolpath.graph_kernels import NEVER
-from leeway_toolpath.layers import Layer, Layers, Progress
-from leeway_toolpath.moves import Moves
+from leeway_toolpath.graph import graph_kernels
+from leeway_toolpath.graph.graph_kernels import NEVER
+from leeway_toolpath.graph.layers import Layer, Layers, Progress
+from leeway_toolpath.kinematics.arm import Arm, wrapped
+from leeway_toolpath.kinematics.moves import Moves
+from leeway_toolpath.kinematics.surroundings import Surroundings
 from leeway_toolpath.path import NoMotion
-from leeway_toolpath.surroundings import Surroundings
 
 #: The cost of a reconfiguration: more than any path's travel, so that their number comes first.
 RECONFIGURATION = 1e6
