@@ -8,5 +8,5 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/leeway_sim"]),
         ("share/leeway_sim", ["package.xml"]),
     ],
-    entry_points={"console_scripts": ["simulator = leeway_sim.node:main"]},
+    entry_points={"console_scripts": ["simulator = leeway_sim.ros.node:main"]},
 )

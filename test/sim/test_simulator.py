@@ -6,7 +6,7 @@ from arms import random_q, tuned
 from leeway_model import description, poses, skeleton
 from leeway_model.errors import InputError
 from leeway_model.scene import SceneSettings, fit_scene
-from leeway_sim.pace import Pace
+from leeway_sim.ros.pace import Pace
 from leeway_sim.simulator import Simulator
 from truth import coal_distance, coal_obstacle, point_gaps
 

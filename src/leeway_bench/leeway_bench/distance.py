@@ -20,7 +20,7 @@ from leeway_model.pcd import read_pcd
 from leeway_model.poses import Array
 from leeway_model.robot import Robot, load_robot
 from leeway_model.scene import SceneSettings, fit_scene
-from leeway_sim.sensors import DepthCamera
+from leeway_sim.sensors.ideal import DepthCamera
 from leeway_sim.simulator import Simulator
 
 #: The recorded person leans over the table, their face 10 cm from the Panda's hand.

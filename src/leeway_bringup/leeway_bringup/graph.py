@@ -161,7 +161,7 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
     if options.simulated and (robot.settings.mobile or (scene and scene.cell)):
         add("simulator", "bringup", "nodes.simulator", scene=options.scene)
     elif options.simulated:
-        add("simulator", "sim", scene=options.scene)
+        add("simulator", "sim", "ros.node", scene=options.scene)
     if skin and options.hardware == "gazebo":
         add("gazebo_skin", "gazebo", "skin_ros")
     if skin:

@@ -21,8 +21,8 @@ from leeway_model.robot import Robot
 from leeway_model.scene import CAMERA_TOPIC, DEPTH_TOPIC, Scene
 from leeway_model.skeleton import Sighting
 from leeway_sim.platform import MakePlant
+from leeway_sim.sensors.stereo.camera import StereoCamera
 from leeway_sim.simulator import CAMERA_FRAME, Frame, Simulator
-from leeway_sim.stereo.camera import StereoCamera
 from leeway_skin.beams import Readings
 from leeway_skin.skin import RANGES_TOPIC, Skin
 

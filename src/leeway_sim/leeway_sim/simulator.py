@@ -10,15 +10,15 @@ from leeway_model.errors import InputError, unknown
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
-from leeway_sim import imus
-from leeway_sim.drives import Drives
-from leeway_sim.imus import Imus
-from leeway_sim.motion import Motion
-from leeway_sim.person import actor
+from leeway_sim.actuators import Drives
+from leeway_sim.ground_truth import Referee
+from leeway_sim.movers.motion import Motion
+from leeway_sim.movers.person import actor
 from leeway_sim.platform import ODOMETRY_RATE, MakePlant, Platform
-from leeway_sim.referee import Referee
-from leeway_sim.sensors import DepthCamera, Replay, SkinSensors
-from leeway_sim.stereo.camera import Shot, StereoCamera
+from leeway_sim.sensors import imus
+from leeway_sim.sensors.ideal import DepthCamera, Replay, SkinSensors
+from leeway_sim.sensors.imus import Imus
+from leeway_sim.sensors.stereo.camera import Shot, StereoCamera
 from leeway_sim.world import World
 
 LONGEST_TIMESTEP = 0.004

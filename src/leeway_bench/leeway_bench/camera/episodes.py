@@ -13,7 +13,7 @@ from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Camera, Scene
 from leeway_model.solids import Obstacle, moved
-from leeway_sim.stereo.faults import MIN_RANGE
+from leeway_sim.sensors.stereo.faults import MIN_RANGE
 
 ROBOTS = ("panda", "ur5e")
 MOUNTS = ("tripod", "overhead", "wrist")

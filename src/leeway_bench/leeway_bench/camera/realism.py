@@ -9,8 +9,8 @@ from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Camera, SceneSettings, fit_scene
 from leeway_model.solids import Obstacle
+from leeway_sim.sensors.stereo.camera import StereoCamera
 from leeway_sim.simulator import Simulator
-from leeway_sim.stereo.camera import StereoCamera
 
 #: Pixels this near the arm's true outline (rad) and its depth (m) belong to it, if they are this high (m).
 NEAR_OUTLINE, NEAR_DEPTH, ABOVE_TABLE = 0.06, 0.3, 0.15

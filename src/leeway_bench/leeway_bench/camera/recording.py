@@ -14,8 +14,8 @@ from leeway_model.paths import share_dir
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import load_scene
+from leeway_sim.sensors.stereo.camera import StereoCamera
 from leeway_sim.simulator import Simulator
-from leeway_sim.stereo.camera import StereoCamera
 
 FOLDER = share_dir().parent / "shared" / "data" / "xarm7_realsense"
 URDF, TOOL = "cmeel.prefix/share/example-robot-data/robots/xarm_description/urdf/xarm7.urdf", "link_eef"

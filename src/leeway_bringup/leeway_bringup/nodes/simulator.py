@@ -10,8 +10,8 @@ from leeway_model.depth import info_topic
 from leeway_model.robot import Robot
 from leeway_ros import convert
 from leeway_ros.running import run_node
-from leeway_sim.node import SimulatorNode
 from leeway_sim.platform import Plant
+from leeway_sim.ros.node import SimulatorNode
 from leeway_sim.simulator import Frame
 from tf2_msgs.msg import TFMessage
 

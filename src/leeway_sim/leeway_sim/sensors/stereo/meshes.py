@@ -8,7 +8,7 @@ from leeway_model import geometry
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.settings import within
-from leeway_sim.stereo import mesh_kernels
+from leeway_sim.sensors.stereo import mesh_kernels
 
 
 class Meshes:

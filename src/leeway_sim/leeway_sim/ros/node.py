@@ -25,12 +25,12 @@ from leeway_model.skin_file import IMU_TOPIC
 from leeway_ros import clouds, convert, markers, parameters, trajectories
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
-from leeway_sim.description_ros import DescriptionPublisher
-from leeway_sim.pace import LEAD, Pace
 from leeway_sim.platform import MakePlant
-from leeway_sim.platform_ros import PlatformTopics
+from leeway_sim.ros.description import DescriptionPublisher
+from leeway_sim.ros.pace import LEAD, Pace
+from leeway_sim.ros.platform import PlatformTopics
+from leeway_sim.sensors.stereo.camera import StereoCamera
 from leeway_sim.simulator import CAMERA_FRAME, Frame, Simulator
-from leeway_sim.stereo.camera import StereoCamera
 
 TF_RATE = 25.0
 TRUTH_RATE = 10.0

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from leeway_model import poses, skeleton
-from leeway_model.bvh import read_bvh
 from leeway_model.poses import Array
 from leeway_model.scene import Person
+from leeway_sim.movers.bvh import read_bvh
 
 #: An adult of 1.75 m, in metres.
 THIGH, SHIN, ANKLE, SPINE, NECK, UPPER_ARM, FOREARM = 0.43, 0.42, 0.08, 0.52, 0.17, 0.3, 0.26

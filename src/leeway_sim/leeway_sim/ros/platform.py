@@ -9,8 +9,8 @@ from leeway_model.errors import InputError
 from leeway_model.poses import Array
 from leeway_ros import convert, parameters
 from leeway_ros.robot_node import RobotNode
-from leeway_sim.pace import Pace
 from leeway_sim.platform import Platform
+from leeway_sim.ros.pace import Pace
 from tf2_msgs.msg import TFMessage
 
 TOPIC = "cmd_vel"

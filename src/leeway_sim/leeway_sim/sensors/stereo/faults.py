@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage
 
 from leeway_model.poses import Array
-from leeway_sim.stereo import fault_kernels
+from leeway_sim.sensors.stereo import fault_kernels
 
 MIN_RANGE, MAX_RANGE, BASELINE = 0.25, 10.0, 0.09
 #: Standard deviations at a depth of 1 m, in metres: of blotches this wide, and of single pixels.

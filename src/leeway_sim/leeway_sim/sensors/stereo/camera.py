@@ -11,9 +11,9 @@ from leeway_model.depth import Calibration, RawImage
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Camera
-from leeway_sim.sensors import Pinhole
-from leeway_sim.stereo.faults import Faults
-from leeway_sim.stereo.meshes import Meshes
+from leeway_sim.sensors.ideal import Pinhole
+from leeway_sim.sensors.stereo.faults import Faults
+from leeway_sim.sensors.stereo.meshes import Meshes
 from leeway_sim.world import World
 
 #: How far it truly is from where tf says, in metres and radians.

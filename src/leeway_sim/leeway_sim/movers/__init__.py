@@ -1,0 +1,1 @@
+"""How obstacles and people move."""

@@ -1,0 +1,1 @@
+"""The simulator's node, which stands where the drivers would."""

@@ -1,0 +1,1 @@
+"""The simulated skin, cameras and IMUs."""
