@@ -1,0 +1,5 @@
+"""The public address of `Truth`, which lives in `ground_truth`."""
+
+from leeway_sim.ground_truth import Truth
+
+__all__ = ["Truth"]
