@@ -8,5 +8,5 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/leeway_base"]),
         ("share/leeway_base", ["package.xml"]),
     ],
-    entry_points={"console_scripts": ["base = leeway_base.node:main"]},
+    entry_points={"console_scripts": ["base = leeway_base.ros.node:main"]},
 )

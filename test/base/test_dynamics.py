@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from arms import shipped
 from bringup.support import NeverStop
-from leeway_base import plant_kernels as kernels
-from leeway_base.identification import identify
-from leeway_base.logs import read_log
-from leeway_base.plant import Plant, arm_at_home, record
+from leeway_base.dynamics import plant_kernels as kernels
+from leeway_base.dynamics.identification import identify
+from leeway_base.dynamics.logs import read_log
+from leeway_base.dynamics.plant import Plant, arm_at_home, record
 from leeway_base.settings import BaseSettings, DynamicsSettings, load_base
 from leeway_bench.base.logs import simulate_log
 from leeway_cli.arguments import grammar as arguments

@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arms import shipped
-from leeway_base import potentials
-from leeway_base.field import Field, slow_down
-from leeway_base.passing import Passing
-from leeway_base.potentials import Bowl, Gaussian, Table
+from leeway_base.field import potentials
+from leeway_base.field.field import Field, slow_down
+from leeway_base.field.passing import Passing
+from leeway_base.field.potentials import Bowl, Gaussian, Table
+from leeway_base.field.surroundings import footprint
 from leeway_base.settings import load_base
-from leeway_base.surroundings import footprint
 from leeway_model.solids import Obstacle
 
 GOAL, OBSTACLE, ATTRACTOR = np.array([2.5, 0.0]), np.array([1.25, 0.0]), np.array([0.64, -0.46])

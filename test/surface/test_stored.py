@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from arms import DATA
-from leeway_base.logs import read_log
+from leeway_base.dynamics.logs import read_log
 from leeway_base.settings import load_base
 from leeway_cell.markers.layout import load_layout
 from leeway_cell.schedule.problem import Task

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from leeway_base.field import Field, slow_down
-from leeway_base.passing import Passing, Walkers
-from leeway_base.potentials import Bowl
+from leeway_base.field.field import Field, slow_down
+from leeway_base.field.passing import Passing, Walkers
+from leeway_base.field.potentials import Bowl
+from leeway_base.field.surroundings import Surroundings
 from leeway_base.settings import BaseSettings
-from leeway_base.surroundings import Surroundings
 from leeway_model.goal import Journey, Outcome, Result
 from leeway_model.odometry import wrapped
 from leeway_model.poses import Array

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from leeway_base.driving import Driving
-from leeway_base.passing import Walkers
+from leeway_base.field.passing import Walkers
+from leeway_base.field.surroundings import Surroundings
 from leeway_base.safety import BRAKING_SHARE, SafetyStage
 from leeway_base.settings import BaseSettings
-from leeway_base.surroundings import Surroundings
 from leeway_model import poses
 from leeway_model.clearances import Clearances
 from leeway_model.errors import InputError

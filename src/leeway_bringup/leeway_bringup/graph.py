@@ -186,7 +186,7 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
         avoidance=options.avoidance,
     )
     if robot.settings.mobile:
-        add("base", "base", scene=options.scene)
+        add("base", "base", "ros.node", scene=options.scene)
     if options.output in WATCHED:
         add("watchdog", "controller", "ros.watchdog", output=options.output, controllers=options.controllers)
     if options.toolpath or (scene is not None and scene.toolpath):

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from leeway_base.dynamics.plant import Plant
 from leeway_base.navigator import Navigator
-from leeway_base.plant import Plant
 from leeway_base.settings import BaseSettings, load_base
 from leeway_controller.outputs.setpoint import Command
 from leeway_lockstep.pipeline import Lockstep

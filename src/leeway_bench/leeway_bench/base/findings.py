@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from leeway_base.identification import FITTED
+from leeway_base.dynamics.identification import FITTED
 from leeway_bench import workers
 from leeway_bench.base.encounters import KINDS, SEPARATION, Encounter, run_encounter
 from leeway_bench.base.logs import run_identification

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from leeway_base import plant_kernels
-from leeway_base.identification import FITTED, Comparison, identify
-from leeway_base.logs import Log
-from leeway_base.plant import arm_at_home, record
+from leeway_base.dynamics import plant_kernels
+from leeway_base.dynamics.identification import FITTED, Comparison, identify
+from leeway_base.dynamics.logs import Log
+from leeway_base.dynamics.plant import arm_at_home, record
 from leeway_base.settings import load_base
 from leeway_bench.base.encounters import mobile_robot
 from leeway_model.robot import Robot

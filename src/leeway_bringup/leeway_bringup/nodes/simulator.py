@@ -19,7 +19,7 @@ IMAGE_FRAME = "image_optical_frame"
 
 
 def _plant(robot: Robot) -> Plant:
-    from leeway_base import plant  # A fixed arm loads none of it.
+    from leeway_base.dynamics import plant  # A fixed arm loads none of it.
 
     return plant.Plant(robot)
 

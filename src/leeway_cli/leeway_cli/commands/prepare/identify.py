@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from leeway_base.identification import HOPELESS, Comparison, identify
-from leeway_base.logs import read_log
+from leeway_base.dynamics.identification import HOPELESS, Comparison, identify
+from leeway_base.dynamics.logs import read_log
 from leeway_base.settings import FORMAT_VERSION, DynamicsSettings, base_file, load_base
 from leeway_client.errors import JobError
 from leeway_client.stopping import StopRequest

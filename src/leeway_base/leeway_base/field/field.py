@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leeway_base.potentials import Bowl, Gaussian, Table
+from leeway_base.field.potentials import Bowl, Gaussian, Table
 from leeway_model.poses import Array
 
 LEFT = np.array([[0.0, -1.0], [1.0, 0.0]])

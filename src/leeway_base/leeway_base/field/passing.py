@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from leeway_base import potentials
-from leeway_base.field import LEFT
-from leeway_base.potentials import Bowl, Gaussian
+from leeway_base.field import potentials
+from leeway_base.field.field import LEFT
+from leeway_base.field.potentials import Bowl, Gaussian
 from leeway_base.settings import BaseSettings
 from leeway_model.poses import Array
 

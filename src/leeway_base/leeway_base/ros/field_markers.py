@@ -4,7 +4,7 @@ import numpy as np
 from visualization_msgs.msg import Marker
 
 from leeway_base.driving import Driving
-from leeway_base.field import LEFT
+from leeway_base.field.field import LEFT
 from leeway_model.poses import Array
 from leeway_ros import markers
 

@@ -10,9 +10,9 @@ from leeway_msgs.msg import ClearanceArray, SkeletonArray
 from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import Marker
 
-from leeway_base import markers_ros
-from leeway_base.drive_ros import DriveServer, Errands
 from leeway_base.navigator import Navigator
+from leeway_base.ros import field_markers
+from leeway_base.ros.drive import DriveServer, Errands
 from leeway_base.settings import load_base
 from leeway_model import skeleton
 from leeway_model.clearances import SENSED_TOPIC
@@ -144,7 +144,7 @@ class BaseNode(RobotNode):
         if navigator.fault:
             return []
         x, floor = navigator.odometry.at(None)[0][:2], self.robot.settings.floor or 0.0
-        return markers.in_frame(self.robot.fixed_frame, markers_ros.draw(navigator.mission, x, floor))
+        return markers.in_frame(self.robot.fixed_frame, field_markers.draw(navigator.mission, x, floor))
 
 
 def main() -> None:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from leeway_base import potentials
-from leeway_base.field import LEFT, Field
-from leeway_base.potentials import Bowl, Gaussian, Table
+from leeway_base.field import potentials
+from leeway_base.field.field import LEFT, Field
+from leeway_base.field.potentials import Bowl, Gaussian, Table
 from leeway_base.settings import BaseSettings
 from leeway_model.poses import Array
 from leeway_model.solids import Obstacle

@@ -16,9 +16,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from leeway_base import plant_kernels
-from leeway_base.logs import Log
-from leeway_base.plant import arm_at_home, check_steps, record
+from leeway_base.dynamics import plant_kernels
+from leeway_base.dynamics.logs import Log
+from leeway_base.dynamics.plant import arm_at_home, check_steps, record
 from leeway_base.settings import DynamicsSettings
 from leeway_model.poses import Array
 from leeway_model.robot import Robot

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pinocchio as pin
 
-from leeway_base import plant_kernels
-from leeway_base.plant_kernels import CRAWL, GRAVITY, PLACE, SIZE, STEP, TWIST
+from leeway_base.dynamics import plant_kernels
+from leeway_base.dynamics.plant_kernels import CRAWL, GRAVITY, PLACE, SIZE, STEP, TWIST
 from leeway_base.settings import DynamicsSettings, base_file, load_base
 from leeway_model import description
 from leeway_model.errors import InputError

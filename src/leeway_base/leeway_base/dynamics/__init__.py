@@ -1,0 +1,1 @@
+"""A model of the base's motion, and its parameters from a log."""
