@@ -172,7 +172,7 @@ def test_tf_message_has_upstreams_type_hash():
         ("leeway_skin.node", "rclpy", True),
         ("leeway_skin.markers_ros", "std_msgs", True),
         ("leeway_skin.beams", "std_msgs", False),
-        ("leeway_skin.beams", "leeway_ros.convert", False),
+        ("leeway_skin.beams", "leeway_ros.messages.convert", False),
         ("leeway_skin.beams", "leeway_skin.markers_ros", False),
         ("leeway_model.node", "rclpy", False),
     ],

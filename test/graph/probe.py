@@ -18,7 +18,7 @@ from std_srvs.srv import Trigger
 
 from bringup.support import PATIENCE
 from leeway_bringup.graph import GraphOptions, plan
-from leeway_ros import convert
+from leeway_ros.messages import convert
 
 #: A loaded machine may make the controller warn of its rate.
 WORKING = (DiagnosticStatus.OK, DiagnosticStatus.WARN)

@@ -15,7 +15,7 @@ from visualization_msgs.msg import MarkerArray
 
 from graph.probe import WORKING, Cell
 from leeway_model import poses
-from leeway_ros import convert
+from leeway_ros.messages import convert
 
 
 def station(x, y, frame=""):

@@ -7,11 +7,11 @@ import pytest
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from graph.probe import Probe
-from leeway_model.adoption import adopt
 from leeway_model.errors import InputError
 from leeway_model.poses import from_xyz_rpy
-from leeway_ros.convert import transform_to_msg
-from leeway_ros.frames import MessageFrames, Tf2Frames, TopicFrames, world_from_frame
+from leeway_ros.adoption import adopt
+from leeway_ros.listeners.frames import MessageFrames, Tf2Frames, TopicFrames, world_from_frame
+from leeway_ros.messages.convert import transform_to_msg
 from tf2_msgs.msg import TFMessage
 
 START = 1_790_000_000.0

@@ -10,7 +10,7 @@ from sensor_msgs.msg import PointCloud2
 
 from graph.probe import Cell
 from leeway_gazebo import lidars
-from leeway_ros import clouds, convert
+from leeway_ros.messages import clouds, convert
 
 
 def test_a_sweep_is_published_once_every_lidar_is_heard(tmp_path):

@@ -8,7 +8,8 @@ pytest.importorskip("rclpy")
 from rclpy.serialization import serialize_message
 from sensor_msgs.msg import JointState
 
-from leeway_ros import convert, joints
+from leeway_ros.listeners import joints
+from leeway_ros.messages import convert
 
 TEXT = st.text("abcé_1", max_size=9)
 

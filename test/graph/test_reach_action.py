@@ -14,8 +14,8 @@ from visualization_msgs.msg import MarkerArray
 
 from graph.probe import Cell, goal_message
 from leeway_model import poses
-from leeway_ros import convert
-from leeway_ros.frames import listen_to_frames
+from leeway_ros.listeners.frames import listen_to_frames
+from leeway_ros.messages import convert
 from tf2_msgs.msg import TFMessage
 
 R = Reach.Result

@@ -20,7 +20,7 @@ from camera.xarm7 import real_frames, xarm7
 from graph.probe import Cell
 from leeway_model import poses
 from leeway_model.depth import Calibration, RawImage
-from leeway_ros import clouds, convert
+from leeway_ros.messages import clouds, convert
 from tf2_msgs.msg import TFMessage
 
 TOPIC = "eye/depth/image_rect_raw"

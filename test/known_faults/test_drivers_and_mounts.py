@@ -19,7 +19,8 @@ def test_each_joints_speed_comes_from_its_own_stamps(panda, monkeypatch):
     from rclpy.serialization import serialize_message
     from sensor_msgs.msg import JointState
 
-    from leeway_ros import convert, joints
+    from leeway_ros.listeners import joints
+    from leeway_ros.messages import convert
 
     monkeypatch.setattr(joints.parameters, "names", lambda *_: [])
     pipeline, inbox = Lockstep(panda, load_scene("empty", panda), output="effort"), []

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from leeway_model.clock_offset import WINDOW, OffsetMeter
+from leeway_bringup.nodes.clock_offset import WINDOW, OffsetMeter
 
 
 def measure(meter, ahead, delays):

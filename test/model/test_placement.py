@@ -7,11 +7,11 @@ import pytest
 
 from arms import gantry, random_q, shipped
 from leeway_model import poses
-from leeway_model.adoption import adopt
 from leeway_model.errors import InputError
 from leeway_model.placement import place
 from leeway_model.robot import Robot
 from leeway_model.skin_file import Unit
+from leeway_ros.adoption import adopt
 
 
 @pytest.mark.parametrize("name", ["panda", "gantry"])

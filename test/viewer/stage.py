@@ -21,7 +21,7 @@ from rclpy.qos import QoSProfile, qos_profile_sensor_data
 from sensor_msgs.msg import JointState
 from visualization_msgs.msg import MarkerArray
 
-from leeway_ros import convert
+from leeway_ros.messages import convert
 
 PATIENCE = 90.0
 

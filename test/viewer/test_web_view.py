@@ -23,8 +23,8 @@ from leeway_model import poses
 from leeway_model.errors import InputError
 from leeway_model.robot import load_robot
 from leeway_model.solids import Obstacle
-from leeway_ros import convert, markers
-from leeway_ros.clouds import make_cloud
+from leeway_ros.messages import convert, markers
+from leeway_ros.messages.clouds import make_cloud
 from leeway_viewer.browser import FLAGS, find_chromium
 from tf2_msgs.msg import TFMessage
 from viewer.colours import beside_the_robot, blue, green, lavender, magenta, red, white, yellow

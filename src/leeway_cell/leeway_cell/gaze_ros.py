@@ -14,9 +14,10 @@ from leeway_model.errors import InputError
 from leeway_model.joint_history import JointHistory
 from leeway_model.poses import Array
 from leeway_model.timing import age_fault
-from leeway_ros import convert, parameters
-from leeway_ros.frames import listen_to_frames, world_from_frame
-from leeway_ros.joints import JointListener
+from leeway_ros import parameters
+from leeway_ros.listeners.frames import listen_to_frames, world_from_frame
+from leeway_ros.listeners.joints import JointListener
+from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 

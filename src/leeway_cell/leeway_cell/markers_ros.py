@@ -15,8 +15,9 @@ from leeway_cell.markers.layout import load_layout
 from leeway_model.depth import info_topic
 from leeway_model.errors import InputError
 from leeway_model.poses import Array
-from leeway_ros import convert, parameters
-from leeway_ros.frames import listen_to_frames
+from leeway_ros import parameters
+from leeway_ros.listeners.frames import listen_to_frames
+from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 from tf2_msgs.msg import TFMessage

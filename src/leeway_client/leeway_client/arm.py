@@ -19,7 +19,7 @@ from leeway_client.names import absolute_namespace
 from leeway_model import poses
 from leeway_model.errors import InputError
 from leeway_model.goal import FreeAxes, Goal, Result
-from leeway_ros import convert
+from leeway_ros.messages import convert
 
 Triple = Sequence[float]
 ZERO = (0.0, 0.0, 0.0)

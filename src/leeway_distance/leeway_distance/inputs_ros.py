@@ -6,7 +6,7 @@ import numpy as np
 
 from leeway_distance.intake import Intake, Reading
 from leeway_model.errors import InputError
-from leeway_ros import clouds, convert
+from leeway_ros.messages import clouds, convert
 
 
 class Inputs(Intake):

@@ -16,12 +16,13 @@ from leeway_model import skeleton
 from leeway_model.clearances import MEMORY_TOPIC, REMOVED_TOPIC, SENSED_PERIOD, SENSED_TOPIC, Clearances
 from leeway_model.depth import info_topic
 from leeway_model.people import MAX_TRACKERS
-from leeway_ros import clouds, markers, parameters
-from leeway_ros.clearances import clearances_to_msg
-from leeway_ros.frames import listen_to_frames, world_from_frame
-from leeway_ros.held import listen_to_held
-from leeway_ros.joints import JointListener
-from leeway_ros.odometry import listen_to_odometry
+from leeway_ros import parameters
+from leeway_ros.listeners.frames import listen_to_frames, world_from_frame
+from leeway_ros.listeners.held import listen_to_held
+from leeway_ros.listeners.joints import JointListener
+from leeway_ros.listeners.odometry import listen_to_odometry
+from leeway_ros.messages import clouds, markers
+from leeway_ros.messages.clearances import clearances_to_msg
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 

@@ -8,7 +8,7 @@ from sensor_msgs.msg import PointCloud2
 
 from leeway_gazebo import lidars
 from leeway_model.errors import InputError, unknown
-from leeway_ros import clouds, convert
+from leeway_ros.messages import clouds, convert
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 

@@ -13,13 +13,14 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from visualization_msgs.msg import Marker, MarkerArray
 
-from leeway_model.adoption import adopt
 from leeway_model.errors import InputError
 from leeway_model.placement import place
 from leeway_model.robot import Robot, load_robot
 from leeway_model.timing import FUTURE_TOLERANCE
-from leeway_ros import convert, parameters
+from leeway_ros import parameters
+from leeway_ros.adoption import adopt
 from leeway_ros.driver import await_description
+from leeway_ros.messages import convert
 
 MARKER_RATE = 15.0
 DIAGNOSTICS_PERIOD = 0.5

@@ -11,10 +11,11 @@ from visualization_msgs.msg import Marker
 
 from leeway_model.errors import InputError
 from leeway_model.timing import Pacer
-from leeway_ros import clouds, markers, parameters
-from leeway_ros.held import listen_to_held
-from leeway_ros.joints import JointListener
-from leeway_ros.odometry import listen_to_odometry
+from leeway_ros import parameters
+from leeway_ros.listeners.held import listen_to_held
+from leeway_ros.listeners.joints import JointListener
+from leeway_ros.listeners.odometry import listen_to_odometry
+from leeway_ros.messages import clouds, markers
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 from leeway_skin.beams import Readings

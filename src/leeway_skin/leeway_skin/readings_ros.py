@@ -5,7 +5,7 @@ from leeway_msgs.msg import RangeArray
 from sensor_msgs.msg import LaserScan, Range
 
 from leeway_model.errors import InputError
-from leeway_ros import convert
+from leeway_ros.messages import convert
 from leeway_skin.beams import Readings
 
 

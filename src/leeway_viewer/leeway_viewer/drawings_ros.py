@@ -8,8 +8,8 @@ from visualization_msgs.msg import Marker
 from leeway_model import poses
 from leeway_model.errors import InputError
 from leeway_model.poses import Array
-from leeway_ros import convert
-from leeway_ros.clouds import read_cloud
+from leeway_ros.messages import convert
+from leeway_ros.messages.clouds import read_cloud
 from leeway_viewer.picture import Colour, Drawing, Label, Lines, Points, Shape, Solid, thin
 
 SHAPES: dict[int, Shape] = {Marker.CUBE: "box", Marker.CYLINDER: "cylinder", Marker.SPHERE: "sphere"}

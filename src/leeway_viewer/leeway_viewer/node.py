@@ -7,7 +7,7 @@ from leeway_msgs.action import Reach
 from rclpy.action import ActionClient
 
 from leeway_model.poses import Array
-from leeway_ros import convert
+from leeway_ros.messages import convert
 from leeway_ros.parameters import parameter
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node

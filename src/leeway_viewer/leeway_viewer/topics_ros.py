@@ -15,10 +15,11 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from leeway_model.errors import InputError
 from leeway_model.poses import Array
-from leeway_ros import convert, parameters
-from leeway_ros.frames import Frames, listen_to_frames, world_from_frame
-from leeway_ros.joints import JointListener
-from leeway_ros.odometry import listen_to_odometry
+from leeway_ros import parameters
+from leeway_ros.listeners.frames import Frames, listen_to_frames, world_from_frame
+from leeway_ros.listeners.joints import JointListener
+from leeway_ros.listeners.odometry import listen_to_odometry
+from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 from leeway_viewer import drawings_ros, panel, picture
 from leeway_viewer.picture import Drawing, Key, Picture, Status

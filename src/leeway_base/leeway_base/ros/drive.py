@@ -17,9 +17,9 @@ from leeway_model.goal import Goal, Journey, Outcome, Result
 from leeway_model.odometry import place_of
 from leeway_model.poses import Array
 from leeway_model.settings import within
-from leeway_ros import convert
 from leeway_ros.actions import MissionServer
-from leeway_ros.frames import Frames, world_from_frame
+from leeway_ros.listeners.frames import Frames, world_from_frame
+from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 
 #: REP 105's frame without drift.

@@ -19,10 +19,11 @@ from leeway_model.clearances import SENSED_TOPIC
 from leeway_model.errors import InputError
 from leeway_model.people import MAX_TRACKERS
 from leeway_model.timing import Pacer
-from leeway_ros import clouds, convert, markers, parameters
-from leeway_ros.clearances import clearances_in
-from leeway_ros.frames import listen_to_frames
-from leeway_ros.odometry import HALT_TOPIC, listen_to_odometry
+from leeway_ros import parameters
+from leeway_ros.listeners.frames import listen_to_frames
+from leeway_ros.listeners.odometry import HALT_TOPIC, listen_to_odometry
+from leeway_ros.messages import clouds, convert, markers
+from leeway_ros.messages.clearances import clearances_in
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 

@@ -16,7 +16,7 @@ from std_msgs.msg import Float64MultiArray
 
 from leeway_bench.loop.findings import RATE
 from leeway_model.robot import Robot
-from leeway_ros import convert
+from leeway_ros.messages import convert
 from leeway_ros.running import make_executor
 
 

@@ -9,7 +9,8 @@ from sensor_msgs.msg import PointCloud2
 
 from leeway_bench.distance import WORLD_FROM_CAMERA, full_frame, padded
 from leeway_model import poses
-from leeway_ros import clouds, convert, parameters
+from leeway_ros import parameters
+from leeway_ros.messages import clouds, convert
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 

@@ -2,7 +2,7 @@
 
 from sensor_msgs.msg import TimeReference
 
-from leeway_ros import convert
+from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 

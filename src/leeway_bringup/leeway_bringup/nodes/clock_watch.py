@@ -7,8 +7,8 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from sensor_msgs.msg import TimeReference
 
 from leeway_bringup.nodes.clock_echo import ANSWER_TOPIC, QUESTION_TOPIC
-from leeway_model.clock_offset import OffsetMeter
-from leeway_ros import convert
+from leeway_bringup.nodes.clock_offset import OffsetMeter
+from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 

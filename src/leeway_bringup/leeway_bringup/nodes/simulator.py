@@ -8,7 +8,7 @@ from sensor_msgs.msg import CameraInfo, Image
 from leeway_bringup.graph import IMAGE_TOPIC
 from leeway_model.depth import info_topic
 from leeway_model.robot import Robot
-from leeway_ros import convert
+from leeway_ros.messages import convert
 from leeway_ros.running import run_node
 from leeway_sim.platform import Plant
 from leeway_sim.ros.node import SimulatorNode

@@ -11,7 +11,7 @@ from leeway_client.errors import JobError
 from leeway_model.goal import Goal, Journey, Result
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_ros.convert import seconds
+from leeway_ros.messages.convert import seconds
 
 #: How long the robot's clock may stand still, in seconds.
 _PATIENCE = 60.0

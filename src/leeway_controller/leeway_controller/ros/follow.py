@@ -12,8 +12,8 @@ from leeway_model.errors import InputError, unknown
 from leeway_model.goal import Outcome, Result
 from leeway_model.poses import Array
 from leeway_model.settings import within
-from leeway_ros import convert, trajectories
 from leeway_ros.actions import MissionServer
+from leeway_ros.messages import convert, trajectories
 from leeway_ros.robot_node import RobotNode
 
 Answer = FollowJointTrajectory.Result

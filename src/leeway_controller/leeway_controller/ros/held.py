@@ -8,7 +8,8 @@ from leeway_controller.controller import Controller
 from leeway_model import poses
 from leeway_model.errors import InputError, unknown
 from leeway_model.held import Held
-from leeway_ros import convert, held, markers
+from leeway_ros.listeners import held
+from leeway_ros.messages import convert, markers
 from leeway_ros.robot_node import RobotNode
 
 COLOUR = (0.55, 0.35, 0.8, 0.9)

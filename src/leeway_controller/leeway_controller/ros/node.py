@@ -26,12 +26,13 @@ from leeway_model.clearances import MEMORY_TOPIC, SENSED_TOPIC
 from leeway_model.errors import InputError
 from leeway_model.poses import Array
 from leeway_model.timing import Pacer
-from leeway_ros import clouds, convert, markers, parameters
+from leeway_ros import parameters
 from leeway_ros.actions import MissionServer
-from leeway_ros.clearances import clearances_in
-from leeway_ros.frames import listen_to_frames
-from leeway_ros.joints import JointListener
-from leeway_ros.odometry import HALT_TOPIC, listen_to_odometry
+from leeway_ros.listeners.frames import listen_to_frames
+from leeway_ros.listeners.joints import JointListener
+from leeway_ros.listeners.odometry import HALT_TOPIC, listen_to_odometry
+from leeway_ros.messages import clouds, convert, markers
+from leeway_ros.messages.clearances import clearances_in
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import give_up_priority, run_node
 from tf2_msgs.msg import TFMessage

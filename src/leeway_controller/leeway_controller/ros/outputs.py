@@ -12,7 +12,8 @@ from leeway_controller.outputs.setpoint import Command
 from leeway_controller.outputs.stopping import stopping_piece
 from leeway_controller.outputs.wiring import parse_controllers
 from leeway_model.timing import age_fault
-from leeway_ros import convert, parameters, trajectories
+from leeway_ros import parameters
+from leeway_ros.messages import convert, trajectories
 from leeway_ros.robot_node import RobotNode
 
 Output = Callable[[Command], None]

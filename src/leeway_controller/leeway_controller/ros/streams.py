@@ -13,8 +13,8 @@ from leeway_controller.missions.streaming import JogStream, PoseStream, Stream, 
 from leeway_model.errors import InputError, unknown
 from leeway_model.poses import Array
 from leeway_model.timing import age_fault
-from leeway_ros import convert
-from leeway_ros.frames import Frames, world_from_frame
+from leeway_ros.listeners.frames import Frames, world_from_frame
+from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 
 #: An ignored message is reported for this long, in seconds.

@@ -13,8 +13,9 @@ from leeway_controller.ros.outputs import HEARTBEAT_TOPIC, WATCHDOG_TOPIC, make_
 from leeway_model.errors import unknown
 from leeway_model.poses import Array
 from leeway_model.timing import Pacer
-from leeway_ros import convert, parameters
-from leeway_ros.joints import JointListener
+from leeway_ros import parameters
+from leeway_ros.listeners.joints import JointListener
+from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 

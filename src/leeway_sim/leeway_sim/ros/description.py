@@ -8,7 +8,7 @@ from std_msgs.msg import String
 
 from leeway_model import poses
 from leeway_model.poses import Array
-from leeway_ros import convert
+from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 from leeway_sim.simulator import CAMERA_FRAME
 from tf2_msgs.msg import TFMessage

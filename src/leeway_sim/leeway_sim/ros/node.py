@@ -22,7 +22,8 @@ from leeway_model.depth import info_topic
 from leeway_model.errors import InputError
 from leeway_model.scene import CAMERA_TOPIC, DEPTH_TOPIC, load_scene
 from leeway_model.skin_file import IMU_TOPIC
-from leeway_ros import clouds, convert, markers, parameters, trajectories
+from leeway_ros import parameters
+from leeway_ros.messages import clouds, convert, markers, trajectories
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 from leeway_sim.platform import MakePlant

@@ -7,7 +7,8 @@ from nav_msgs.msg import Odometry
 from leeway_model import odometry
 from leeway_model.errors import InputError
 from leeway_model.poses import Array
-from leeway_ros import convert, parameters
+from leeway_ros import parameters
+from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 from leeway_sim.platform import Platform
 from leeway_sim.ros.pace import Pace

@@ -12,8 +12,8 @@ from leeway_model import poses
 from leeway_model.errors import InputError
 from leeway_model.poses import Array
 from leeway_model.settings import within
-from leeway_ros import convert, markers
-from leeway_ros.trajectories import trajectory_to_msg
+from leeway_ros.messages import convert, markers
+from leeway_ros.messages.trajectories import trajectory_to_msg
 from leeway_toolpath.options import ToolpathOptions
 from leeway_toolpath.path import Toolpath, check_count
 from leeway_toolpath.plan import Plan

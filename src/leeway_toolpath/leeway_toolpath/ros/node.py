@@ -22,10 +22,10 @@ from leeway_model.settings import within
 from leeway_model.solids import Obstacle, Region, moved
 from leeway_model.timing import age_fault
 from leeway_ros import parameters
-from leeway_ros.frames import listen_to_frames, world_from_frame
-from leeway_ros.held import listen_to_held
-from leeway_ros.joints import JointListener
-from leeway_ros.odometry import listen_to_odometry
+from leeway_ros.listeners.frames import listen_to_frames, world_from_frame
+from leeway_ros.listeners.held import listen_to_held
+from leeway_ros.listeners.joints import JointListener
+from leeway_ros.listeners.odometry import listen_to_odometry
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 from leeway_toolpath.optimiser import Optimiser

@@ -18,8 +18,8 @@ from leeway_model.sensing.range_image import Samples
 from leeway_model.sensing.self_filter import SelfFilter
 from leeway_model.settings import within
 from leeway_model.timing import LONGEST_LEARNED_LIMIT, age_fault
-from leeway_ros import clouds, convert
-from leeway_ros.frames import Frames, world_from_frame
+from leeway_ros.listeners.frames import Frames, world_from_frame
+from leeway_ros.messages import clouds, convert
 from leeway_ros.robot_node import RobotNode
 from leeway_toolpath.kinematics.surroundings import without_robot
 

@@ -22,10 +22,11 @@ from leeway_model.files import check_writable, write_whole
 from leeway_model.robot import Robot, load_robot
 from leeway_model.scene import Scene, load_scene
 from leeway_model.tables import as_text
-from leeway_ros import convert, held
 from leeway_ros.bags import Bag
-from leeway_ros.frames import MessageFrames, world_from_frame
-from leeway_ros.odometry import take_odometry
+from leeway_ros.listeners import held
+from leeway_ros.listeners.frames import MessageFrames, world_from_frame
+from leeway_ros.listeners.odometry import take_odometry
+from leeway_ros.messages import convert
 from leeway_skin import readings_ros
 from leeway_skin.skin import Skin
 

@@ -18,9 +18,9 @@ from leeway_client.names import absolute_namespace
 from leeway_model.errors import InputError
 from leeway_model.robot import Robot
 from leeway_model.solids import Obstacle
-from leeway_ros import convert
 from leeway_ros.bags import Bag
-from leeway_ros.trajectories import trajectory_to_msg
+from leeway_ros.messages import convert
+from leeway_ros.messages.trajectories import trajectory_to_msg
 from leeway_setup.calibration import Log
 from leeway_setup.excitation import excitation
 

@@ -9,7 +9,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from leeway_model import poses
 from leeway_model.errors import InputError
 from leeway_model.held import Held
-from leeway_ros import convert
+from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 
 TOPIC = "held"

@@ -5,7 +5,7 @@ from geometry_msgs.msg import Vector3
 from leeway_msgs.msg import Clearance, ClearanceArray
 
 from leeway_model.clearances import Clearances
-from leeway_ros import convert
+from leeway_ros.messages import convert
 
 
 def clearances_to_msg(clearances: Clearances, frame: str) -> ClearanceArray:

@@ -10,7 +10,7 @@ from visualization_msgs.msg import Marker
 from leeway_model import poses
 from leeway_model.poses import Array
 from leeway_model.solids import Obstacle
-from leeway_ros import convert
+from leeway_ros.messages import convert
 
 Colour = tuple[float, float, float, float]
 SOLIDS = {"box": Marker.CUBE, "plane": Marker.CUBE, "cylinder": Marker.CYLINDER, "sphere": Marker.SPHERE}

@@ -9,7 +9,8 @@ from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 
 from leeway_model.poses import Array
-from leeway_ros import convert, parameters
+from leeway_ros import parameters
+from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 
 #: A busy node skips samples, and stays current.

@@ -9,7 +9,7 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from leeway_model.errors import InputError, unknown
 from leeway_model.poses import Array
 from leeway_model.trajectory import MAX_POINTS, Trajectory
-from leeway_ros import convert
+from leeway_ros.messages import convert
 
 
 def point(time: float, q: Array, v: Array) -> JointTrajectoryPoint:

@@ -10,7 +10,7 @@ from leeway_model import odometry
 from leeway_model.errors import InputError
 from leeway_model.odometry import Odometry
 from leeway_model.robot import Robot
-from leeway_ros import convert
+from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 
 #: The arm's controller tells the base here, at 10 Hz, whether it is stopped (WARN) or at fault (ERROR).

@@ -11,10 +11,10 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.time import Time
 
 from leeway_model.errors import InputError, unknown
-from leeway_model.frame_tree import FrameTree
 from leeway_model.poses import Array
 from leeway_model.robot import SENSOR_PREFIX, Robot
-from leeway_ros import convert
+from leeway_ros.listeners.frame_tree import FrameTree
+from leeway_ros.messages import convert
 from tf2_msgs.msg import TFMessage
 
 #: Only a fixed transform is known this many seconds ahead. That finds the link that a frame is bolted to.

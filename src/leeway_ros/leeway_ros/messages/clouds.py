@@ -9,7 +9,7 @@ from sensor_msgs.msg import CameraInfo, Image, PointCloud2, PointField
 from leeway_model.cloud import Cloud, Layout, unpack
 from leeway_model.depth import Calibration, RawImage
 from leeway_model.poses import Array
-from leeway_ros import convert
+from leeway_ros.messages import convert
 
 
 def read_cloud(message: PointCloud2) -> Cloud:

@@ -1,0 +1,1 @@
+"""Subscriptions that several nodes need: joints, frames, odometry and held shapes."""
