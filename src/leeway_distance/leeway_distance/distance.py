@@ -17,6 +17,7 @@ from leeway_model.depth import DepthImage, Lens
 from leeway_model.errors import InputError
 from leeway_model.foot import Foot
 from leeway_model.joint_history import JointHistory
+from leeway_model.odometry import odometry_for
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.solids import Obstacle, Region, inside_any
@@ -44,7 +45,7 @@ class Distance:
         self.robot, self._topics = robot, list(dict.fromkeys(topics))
         self._stale_after = robot.settings.safety.stale_after
         self.joints = JointHistory(self._stale_after)
-        self.odometry = robot.new_odometry()
+        self.odometry = odometry_for(robot)
         self._shapes, self._foot = KnownShapes(robot, known), Foot(robot)
         self._regions, self._expects_people = regions, expect_people
         self.reset()

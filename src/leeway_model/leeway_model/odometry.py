@@ -10,6 +10,7 @@ from leeway_model.clearances import Clearances
 from leeway_model.errors import InputError
 from leeway_model.joint_history import JointHistory
 from leeway_model.poses import Array
+from leeway_model.robot import Robot
 from leeway_model.timing import FUTURE_TOLERANCE, age_fault
 
 TOPIC = "odom"
@@ -90,3 +91,8 @@ class Odometry:
             obstacle_points=points,
             obstacle_velocities=own - carried(twist, points),
         )
+
+
+def odometry_for(robot: Robot) -> Odometry | None:
+    """An empty history of where the robot's base is. None for a fixed arm."""
+    return Odometry(robot.settings.safety.stale_after) if robot.settings.mobile else None

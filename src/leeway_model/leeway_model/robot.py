@@ -18,7 +18,6 @@ from leeway_model.chain import Chain
 from leeway_model.errors import InputError, unknown
 from leeway_model.files import read_versioned
 from leeway_model.held import MAX_HELD, Held
-from leeway_model.odometry import Odometry
 from leeway_model.poses import Array
 from leeway_model.robot_settings import FORMAT_VERSION, RingSettings, RobotSettings
 from leeway_model.settings import build, within
@@ -118,10 +117,6 @@ class Robot:
         return chain_kernels.segments_of_many(
             q, chain.parent_from_joint, chain.axes, chain.prismatic, body.bodies, body.segments
         )
-
-    def new_odometry(self) -> Odometry | None:
-        """An empty history of where its base is. None for a fixed arm."""
-        return Odometry(self.settings.safety.stale_after) if self.settings.mobile else None
 
     def hold(self, shapes: Sequence[Held]) -> None:
         """Make `body` enclose these as well, in place of any held before. A bad one changes nothing."""

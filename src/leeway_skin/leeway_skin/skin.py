@@ -10,6 +10,7 @@ from leeway_model import poses
 from leeway_model.errors import InputError
 from leeway_model.held import Held
 from leeway_model.joint_history import JointHistory
+from leeway_model.odometry import odometry_for
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.timing import FUTURE, FUTURE_TOLERANCE, Freshness
@@ -48,7 +49,7 @@ class Skin:
         self._robot, self._topics, self._arrays = robot, topics, arrays
         self._stale_after = robot.settings.safety.stale_after
         self.joints = JointHistory(self._stale_after)
-        self.odometry = robot.new_odometry()
+        self.odometry = odometry_for(robot)
         self.reset()
 
     def reset(self) -> None:

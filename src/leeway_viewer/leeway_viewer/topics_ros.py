@@ -14,6 +14,7 @@ from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import Marker, MarkerArray
 
 from leeway_model.errors import InputError
+from leeway_model.odometry import odometry_for
 from leeway_model.poses import Array
 from leeway_ros import parameters
 from leeway_ros.listeners.frames import Frames, listen_to_frames, world_from_frame
@@ -48,7 +49,7 @@ class Topics:
         self._cloud_topics = list(dict.fromkeys([*picture.CLOUD_TOPICS, *extra]))
         self._frames: Frames | None = None
         self._subscriptions: list[Any] = []
-        self._odometry = node.robot.new_odometry()
+        self._odometry = odometry_for(node.robot)
         self._forget()
         #: The stamp of the latest joint positions, in seconds.
         self.stamp = -math.inf

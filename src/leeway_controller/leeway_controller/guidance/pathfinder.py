@@ -19,6 +19,7 @@ from leeway_controller.state.observer import Target
 from leeway_model import poses
 from leeway_model.errors import InputError
 from leeway_model.foot import Foot
+from leeway_model.odometry import odometry_for
 from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.solids import Obstacle, Region, moved
@@ -81,7 +82,7 @@ class Pathfinder:
         self._robot, self.known, self._regions, self._submit = robot, known, regions, submit
         self.foot, self.lookout = Foot(robot), Lookout(robot)
         #: Where a mobile base is among the known obstacles and the regions.
-        self.odometry = robot.new_odometry()
+        self.odometry = odometry_for(robot)
         #: (n, 3) each: the thinned cloud, and the points of the latest clearances.
         self.sensed: Array = np.empty((0, 3))
         self.nearest: Array = np.empty((0, 3))

@@ -17,6 +17,7 @@ from visualization_msgs.msg import Marker
 from leeway_model import poses
 from leeway_model.errors import InputError
 from leeway_model.joint_history import JointHistory
+from leeway_model.odometry import odometry_for
 from leeway_model.poses import Array
 from leeway_model.settings import within
 from leeway_model.solids import Obstacle, Region, moved
@@ -58,7 +59,7 @@ class ToolpathNode(RobotNode):
         self._images = parameters.names(self, "depth_images", "The depth Image topics that it uses")
         self.robot = parameters.with_sources(self, self.robot, [], all_there_are=False)
         self._known, self._regions = parameters.scene(self, self.robot)
-        self._odometry = self.robot.new_odometry()
+        self._odometry = odometry_for(self.robot)
         listen_to_odometry(self, self._odometry)
         listen_to_held(self, self.robot.hold)
         self._history = JointHistory(self.robot.settings.safety.stale_after)
