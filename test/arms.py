@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from leeway_controller.controller import Controller
-from leeway_model.clearances import Clearances
 from leeway_model.goal import Goal
 from leeway_model.robot import load_robot
+from leeway_model.sensing.clearances import Clearances
 
 DATA = Path(__file__).parent / "data"
 OUTSIDE = Path(__file__).resolve().parents[2] / "shared" / "data"

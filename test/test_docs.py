@@ -8,7 +8,7 @@ from bringup.support import ROOT
 from leeway_cli.manual.__main__ import PAGES as GENERATED
 from leeway_controller.hierarchy import catalogue, tasks
 from leeway_lockstep.pipeline import Lockstep
-from leeway_model import poses
+from leeway_model.geometry import poses
 from leeway_model.goal import FreeAxes, Goal, Outcome
 from leeway_model.scene import load_scene
 

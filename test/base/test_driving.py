@@ -13,7 +13,8 @@ from leeway_bench.base import encounters
 from leeway_lockstep.mobile import MobileLockstep
 from leeway_model.errors import InputError
 from leeway_model.goal import Journey, Outcome
-from leeway_model.scene import SceneSettings, fit_scene, load_scene
+from leeway_model.scene import load_scene
+from leeway_model.scene.scene import SceneSettings, fit_scene
 from leeway_model.settings import build
 
 TABLE = {"name": "table", "shape": "box", "xyz": [2, 0, 0.375], "size": [0.8, 1.4, 0.75], "known": True}

@@ -14,7 +14,7 @@ from leeway_base.field.passing import Passing
 from leeway_base.field.potentials import Bowl, Gaussian, Table
 from leeway_base.field.surroundings import footprint
 from leeway_base.settings import load_base
-from leeway_model.solids import Obstacle
+from leeway_model.scene.solids import Obstacle
 
 GOAL, OBSTACLE, ATTRACTOR = np.array([2.5, 0.0]), np.array([1.25, 0.0]), np.array([0.64, -0.46])
 SIGMA, GAMMA_A = 0.5, 17.02

@@ -6,9 +6,10 @@ import pytest
 from arms import shipped
 from leeway_bench.study import findings as study
 from leeway_bench.study import runs, solvability
-from leeway_model.environments import ENVIRONMENTS
 from leeway_model.errors import InputError
-from leeway_model.scene import SceneSettings, fit_scene, load_scene
+from leeway_model.scene import load_scene
+from leeway_model.scene.environments import ENVIRONMENTS
+from leeway_model.scene.scene import SceneSettings, fit_scene
 from leeway_toolpath import scene_path
 from leeway_toolpath.graph.tracking import METHODS
 

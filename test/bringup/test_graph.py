@@ -4,7 +4,7 @@ import yaml
 from arms import DATA
 from leeway_bringup.graph import GraphOptions, NodeSpec, plan
 from leeway_model.errors import InputError
-from leeway_model.paths import robot_file
+from leeway_model.files.paths import robot_file
 
 
 def parameters(**options):

@@ -6,10 +6,10 @@ from scipy import ndimage
 from leeway_bench.safety.episodes import clearance
 from leeway_lockstep.pipeline import Lockstep
 from leeway_lockstep.scene_run import pipeline_for
-from leeway_model.depth import RawImage
 from leeway_model.goal import Goal
-from leeway_model.scene import SceneSettings, fit_scene
-from leeway_model.solids import Obstacle
+from leeway_model.scene.scene import SceneSettings, fit_scene
+from leeway_model.scene.solids import Obstacle
+from leeway_model.sensing.depth import RawImage
 
 TRIPOD = {"xyz": (0.9, 0.9, 1.2), "look_at": (0.4, 0, 0.3)}
 #: Level with the Panda's wrist at home, and 1.5 m to its side.

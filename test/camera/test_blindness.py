@@ -6,11 +6,11 @@ import pytest
 from camera.studio import TRIPOD, WRIST, least, post, studio, tool_at
 from leeway_distance.camera.blindness import Sight
 from leeway_distance.distance import Distance
-from leeway_model import poses
-from leeway_model.cloud import Cloud
-from leeway_model.depth import DepthImage, Lens
+from leeway_model.geometry import poses
 from leeway_model.goal import Goal, Outcome
-from leeway_model.scene import DEPTH_TOPIC
+from leeway_model.scene.scene import DEPTH_TOPIC
+from leeway_model.sensing.cloud import Cloud
+from leeway_model.sensing.depth import DepthImage, Lens
 
 LENS = Lens(40, 30, (40, 0, 19.5, 0, 40, 14.5, 0, 0, 1), "", ())
 BENCH = {"name": "bench", "shape": "box", "xyz": (0.4, 0, 0.05), "size": (0.35, 0.6, 0.1)}

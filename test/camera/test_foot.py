@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from arms import Rig, random_q, seen, shipped
 from leeway_controller.controller import Controller
-from leeway_model.foot import LEAST_GAP, Foot
 from leeway_model.goal import Goal, Outcome
+from leeway_model.robot.foot import LEAST_GAP, Foot
 from truth import point_gaps
 
 FEET = {name: Foot(shipped(name)) for name in ("panda", "ur5e", "kr50", "study7")}

@@ -10,11 +10,11 @@ from arms import shipped
 from leeway_distance.camera import glimpse_kernels
 from leeway_distance.distance import Distance
 from leeway_distance.intake import Intake, Reading
-from leeway_model import poses
-from leeway_model.cloud import Cloud
-from leeway_model.depth import Calibration, DepthImage, Lens, Lenses, RawImage, sampled
 from leeway_model.errors import InputError
+from leeway_model.geometry import poses
 from leeway_model.sensing import range_kernels
+from leeway_model.sensing.cloud import Cloud
+from leeway_model.sensing.depth import Calibration, DepthImage, Lens, Lenses, RawImage, sampled
 from leeway_model.sensing.range_image import Samples, range_image
 from truth import point_gaps
 

@@ -20,11 +20,11 @@ from camera.studio import (
 from leeway_controller.guidance.lookout import Lookout
 from leeway_distance.camera import memory
 from leeway_distance.distance import Distance
-from leeway_model import poses
-from leeway_model.cloud import Cloud
-from leeway_model.depth import DepthImage, Lens
+from leeway_model.geometry import poses
 from leeway_model.goal import Journey, Outcome
-from leeway_model.scene import DEPTH_TOPIC
+from leeway_model.scene.scene import DEPTH_TOPIC
+from leeway_model.sensing.cloud import Cloud
+from leeway_model.sensing.depth import DepthImage, Lens
 
 TOP = (0.45, 0, 0.2)
 LENS = Lens(80, 60, (80, 0, 39.5, 0, 80, 29.5, 0, 0, 1), "", ())

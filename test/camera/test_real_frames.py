@@ -6,9 +6,9 @@ import pytest
 from camera.xarm7 import real_frames, xarm7
 from leeway_bench.camera import realism
 from leeway_distance.distance import Distance
-from leeway_model import poses
-from leeway_model.cloud import Cloud
-from leeway_model.depth import DepthImage
+from leeway_model.geometry import poses
+from leeway_model.sensing.cloud import Cloud
+from leeway_model.sensing.depth import DepthImage
 from truth import point_gaps
 
 #: A false patch hangs on the arm in this one.

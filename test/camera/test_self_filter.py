@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from arms import shipped, tuned
 from camera.studio import BACKDROP, OVERHEAD, SIDE, TRIPOD, WRIST, held_near, least, post, slab, studio, watch
 from leeway_model.goal import Goal
-from leeway_model.held import Held
-from leeway_model.scene import DEPTH_TOPIC
+from leeway_model.robot.held import Held
+from leeway_model.scene.scene import DEPTH_TOPIC
 from leeway_model.sensing import filter_kernels
 from truth import point_gaps
 

@@ -17,9 +17,9 @@ from leeway_cell.markers.layout import Layout, Marker, load_layout
 from leeway_cell.markers.rendering import CameraSettings, MarkerCamera
 from leeway_cli.arguments import grammar as arguments
 from leeway_cli.commands.prepare import hand_eye as command
-from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.paths import share_dir
+from leeway_model.files.paths import share_dir
+from leeway_model.geometry import poses
 
 LAYOUT = load_layout(share_dir() / "config" / "cell" / "markers.yaml")
 CAMERA = CameraSettings(xyz=(-0.9, -0.2, 0.6), look_at=(-0.1, 0, -0.05))

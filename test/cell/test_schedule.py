@@ -21,7 +21,7 @@ from leeway_cell.schedule.validator import faults
 from leeway_cli.arguments import grammar as arguments
 from leeway_cli.commands.plan import schedule
 from leeway_model.errors import InputError
-from leeway_model.paths import share_dir
+from leeway_model.files.paths import share_dir
 
 RULES = Rules(person_speed=1, robot_speed=0.5, person_change=2, robot_change=4, shared=0.5, slow_down=2)
 

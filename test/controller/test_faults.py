@@ -14,7 +14,7 @@ from leeway_model.errors import InputError
 from leeway_model.goal import FreeAxes, Goal, Outcome
 from leeway_model.robot import Robot
 from leeway_model.scene import load_scene
-from leeway_model.solids import Obstacle
+from leeway_model.scene.solids import Obstacle
 from truth import least_gap
 
 LAWS = ["task_priority", "sigmoid", "flacco", "qp"]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from arms import Rig, shifted, tuned
-from leeway_model import capsule_kernels, poses
 from leeway_model.errors import InputError
+from leeway_model.geometry import capsule_kernels, poses
 from leeway_model.goal import FreeAxes, Goal, Outcome
 from truth import least_gap
 

@@ -12,10 +12,10 @@ from leeway_controller.guidance.pathfinder import Pathfinder
 from leeway_controller.guidance.potential_field import field
 from leeway_controller.state.observer import Target
 from leeway_lockstep.pipeline import Lockstep
-from leeway_model import poses
+from leeway_model.geometry import poses
 from leeway_model.goal import Goal, Outcome
-from leeway_model.scene import SceneSettings, fit_scene
-from leeway_model.solids import Obstacle
+from leeway_model.scene.scene import SceneSettings, fit_scene
+from leeway_model.scene.solids import Obstacle
 from leeway_model.trajectory import Trajectory
 from truth import coal_capsule, coal_distance, coal_obstacle, least_gap
 

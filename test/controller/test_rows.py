@@ -14,7 +14,7 @@ from leeway_controller.outputs.stopping import stopping_piece
 from leeway_controller.state import row_kernels
 from leeway_controller.state.observer import Observer, Target
 from leeway_controller.state.sliding import Sliding
-from leeway_model import poses
+from leeway_model.geometry import poses
 from truth import least_gap
 
 seeds = st.integers(0, 10**6)

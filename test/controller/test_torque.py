@@ -12,9 +12,9 @@ from leeway_controller.outputs.torque import null_space
 from leeway_controller.outputs.torque.dynamics import Dynamics
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model.errors import InputError
+from leeway_model.geometry.inverses import damped_inverse
 from leeway_model.goal import Outcome
-from leeway_model.inverses import damped_inverse
-from leeway_model.scene import SceneSettings, fit_scene
+from leeway_model.scene.scene import SceneSettings, fit_scene
 from truth import least_gap
 
 LAWS = ["inverse_dynamics", "velocity_osc", "acceleration_osc", "pid", "impedance"]

@@ -12,8 +12,8 @@ from arms import DATA, shipped
 from leeway_bringup.graph import GraphOptions, plan
 from leeway_bringup.ros_launch import ros2_control
 from leeway_gazebo import bridge, lidars, model, world
-from leeway_model import poses
 from leeway_model.errors import InputError
+from leeway_model.geometry import poses
 
 SCENE = """version: 1
 obstacles:

@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 from arms import outside, random_q, shipped, tuned
 from leeway_distance.distance import SKIN_TOPIC, Distance
 from leeway_distance.thinning import thin
-from leeway_model import poses
-from leeway_model.cloud import Cloud
 from leeway_model.errors import InputError
-from leeway_model.pcd import read_pcd
-from leeway_model.solids import Obstacle
+from leeway_model.geometry import poses
+from leeway_model.scene.solids import Obstacle
+from leeway_model.sensing.cloud import Cloud
+from leeway_model.sensing.pcd import read_pcd
 from truth import coal_capsule, coal_distance, coal_obstacle, point_gaps
 
 WORLD = np.eye(4)

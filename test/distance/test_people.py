@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 
 from arms import outside, shipped
 from leeway_distance.distance import Distance
-from leeway_model import skeleton
 from leeway_model.errors import InputError
-from leeway_model.people import People
-from leeway_model.robot_settings import PeopleSettings
-from leeway_model.scene import Person
-from leeway_model.skeleton import JOINTS, Sighting, sighting
+from leeway_model.robot.settings import PeopleSettings
+from leeway_model.scene.scene import Person
+from leeway_model.sensing import skeleton
+from leeway_model.sensing.people import People
+from leeway_model.sensing.skeleton import JOINTS, Sighting, sighting
 from leeway_sim.movers.bvh import read_bvh
 from leeway_sim.movers.person import Generated, Played
 from truth import coal_capsule, coal_distance

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 
 from arms import tuned
 from leeway_distance.distance import Distance
-from leeway_model import poses
-from leeway_model.cloud import Cloud
-from leeway_model.depth import Lens
 from leeway_model.errors import InputError
-from leeway_model.held import Held
-from leeway_model.solids import Region
+from leeway_model.geometry import poses
+from leeway_model.robot.held import Held
+from leeway_model.scene.solids import Region
+from leeway_model.sensing.cloud import Cloud
+from leeway_model.sensing.depth import Lens
 from truth import point_gaps
 
 K = (500.0, 0, 3.5, 0, 400.0, 2.0, 0, 0, 1)

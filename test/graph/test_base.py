@@ -14,7 +14,7 @@ from rclpy.action import ActionClient
 from visualization_msgs.msg import MarkerArray
 
 from graph.probe import WORKING, Cell
-from leeway_model import poses
+from leeway_model.geometry import poses
 from leeway_ros.messages import convert
 
 

@@ -8,7 +8,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from graph.probe import Probe
 from leeway_model.errors import InputError
-from leeway_model.poses import from_xyz_rpy
+from leeway_model.geometry.poses import from_xyz_rpy
 from leeway_ros.adoption import adopt
 from leeway_ros.listeners.frames import MessageFrames, Tf2Frames, TopicFrames, world_from_frame
 from leeway_ros.messages.convert import transform_to_msg

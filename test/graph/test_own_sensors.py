@@ -19,7 +19,7 @@ from leeway_cli.commands.operate import replay
 from leeway_cli.commands.prepare import calibrate
 from leeway_lockstep.imus import unit_errors
 from leeway_model.errors import InputError
-from leeway_model.skin_file import read_skin_file
+from leeway_model.robot.skin_file import read_skin_file
 
 SCENE = """version: 1
 imus: [skin_panda_link1_0_0, skin_panda_link4_15_0, skin_panda_link7_33_0]

@@ -13,7 +13,7 @@ from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import MarkerArray
 
 from graph.probe import Cell, goal_message
-from leeway_model import poses
+from leeway_model.geometry import poses
 from leeway_ros.listeners.frames import listen_to_frames
 from leeway_ros.messages import convert
 from tf2_msgs.msg import TFMessage

@@ -18,8 +18,8 @@ from sensor_msgs.msg import CameraInfo, Image, JointState, PointCloud2
 from bringup.support import PATIENCE
 from camera.xarm7 import real_frames, xarm7
 from graph.probe import Cell
-from leeway_model import poses
-from leeway_model.depth import Calibration, RawImage
+from leeway_model.geometry import poses
+from leeway_model.sensing.depth import Calibration, RawImage
 from leeway_ros.messages import clouds, convert
 from tf2_msgs.msg import TFMessage
 

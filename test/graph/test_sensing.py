@@ -13,7 +13,7 @@ from sensor_msgs.msg import CameraInfo, Image, JointState, LaserScan, PointCloud
 
 from bringup.support import PATIENCE
 from graph.probe import WORKING, Cell
-from leeway_model import poses
+from leeway_model.geometry import poses
 from leeway_ros.messages import clouds, convert
 from tf2_msgs.msg import TFMessage
 from truth import point_gaps

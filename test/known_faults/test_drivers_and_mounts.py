@@ -8,7 +8,7 @@ from known_faults.promises import known_fault, promise
 from leeway_controller.missions.streaming import TwistStream
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model.goal import Goal, Outcome
-from leeway_model.placement import place
+from leeway_model.robot.placement import place
 from leeway_model.scene import load_scene
 from leeway_model.trajectory import Trajectory
 

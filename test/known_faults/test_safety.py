@@ -8,12 +8,12 @@ from leeway_controller.controller import Controller
 from leeway_controller.missions.streaming import JogStream
 from leeway_distance.distance import Distance
 from leeway_lockstep.pipeline import Lockstep
-from leeway_model import skeleton
-from leeway_model.cloud import Cloud
 from leeway_model.goal import Goal
-from leeway_model.held import Held
+from leeway_model.robot.held import Held
 from leeway_model.scene import load_scene
-from leeway_model.solids import Obstacle
+from leeway_model.scene.solids import Obstacle
+from leeway_model.sensing import skeleton
+from leeway_model.sensing.cloud import Cloud
 from truth import coal_capsule, coal_distance, least_gap
 
 

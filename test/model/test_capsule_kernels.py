@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from leeway_model import capsule_kernels
+from leeway_model.geometry import capsule_kernels
 from truth import coal_capsule, coal_distance, point_gaps
 
 # A coarse grid makes parallel, crossing and zero-length axes common.

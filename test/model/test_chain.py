@@ -3,8 +3,8 @@ import pinocchio as pin
 import pytest
 
 from arms import gantry, random_q, shipped
-from leeway_model import chain_kernels, description
-from leeway_model.joint_history import JointHistory
+from leeway_model.robot import chain_kernels, description
+from leeway_model.sensing.joint_history import JointHistory
 
 
 @pytest.mark.parametrize("name", ["panda", "kr150_ur10e", "gantry"])

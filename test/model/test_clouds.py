@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arms import outside
-from leeway_model.cloud import Layout, unpack
 from leeway_model.errors import InputError
-from leeway_model.pcd import read_pcd
+from leeway_model.sensing.cloud import Layout, unpack
+from leeway_model.sensing.pcd import read_pcd
 
 POINTS = np.array([[1, 2, 3], [np.nan] * 3, [-0.5, 0.25, 8], [0, 0, 0], [4, 5, 6], [7, 8, 9]], np.float32)
 XYZ = {"x": (0, 7), "y": (4, 7), "z": (8, 7)}

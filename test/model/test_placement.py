@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from arms import gantry, random_q, shipped
-from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.placement import place
+from leeway_model.geometry import poses
 from leeway_model.robot import Robot
-from leeway_model.skin_file import Unit
+from leeway_model.robot.placement import place
+from leeway_model.robot.skin_file import Unit
 from leeway_ros.adoption import adopt
 
 

@@ -14,11 +14,11 @@ from trimesh import creation
 
 from arms import DATA, Rig, shipped, tuned
 from leeway_lockstep.scene_run import run_scene
-from leeway_model import description, geometry, poses
 from leeway_model.errors import InputError
-from leeway_model.files import write_folder
+from leeway_model.files.reading import write_folder
+from leeway_model.geometry import link_shapes, poses
 from leeway_model.goal import Outcome
-from leeway_model.robot import load_robot
+from leeway_model.robot import description, load_robot
 from leeway_model.scene import load_scene
 from leeway_setup import capsules, pairs
 from leeway_setup.add_robot import Request, fit_robot
@@ -150,7 +150,7 @@ def test_the_shipped_pandas_capsules_hold_the_real_one(panda):
     folder = EXAMPLES / "robots/panda_description/meshes/collision"
     for link in set(panda.body.links):
         own = [each for each in panda.settings.capsules if each.link == link]
-        (mesh,) = geometry.load_mesh(folder / f"{link.removeprefix('panda_')}.stl")
+        (mesh,) = link_shapes.load_mesh(folder / f"{link.removeprefix('panda_')}.stl")
         gaps = point_gaps(
             np.array([(c.a, c.b) for c in own]), np.array([c.radius for c in own]), mesh.vertices
         )
@@ -172,9 +172,9 @@ def test_a_tube_between_two_housings_gets_a_capsule_each():
 def test_a_shoulder_that_always_sits_low_is_not_checked_against_the_floor():
     robot = shipped("ur5e")
     triangles = {
-        link.get("name"): np.concatenate([geometry.triangles(each, DATA, {}) for each in shapes])
+        link.get("name"): np.concatenate([link_shapes.triangles(each, DATA, {}) for each in shapes])
         for link in ET.fromstring(robot.urdf).iterfind("link")
-        if (shapes := geometry.shapes(link, "collision"))
+        if (shapes := link_shapes.shapes(link, "collision"))
     }
     raised = tuned(robot, floor=0.08)
     low = pairs.mounted_low(raised, triangles, 0.06)

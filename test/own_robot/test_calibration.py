@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from arms import shipped
 from leeway_lockstep.imus import simulate_imus, unit_errors
 from leeway_lockstep.scene_run import run_scene
-from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.files import rounded, to_yaml
+from leeway_model.files.reading import rounded, to_yaml
+from leeway_model.geometry import poses
 from leeway_model.goal import Outcome
 from leeway_model.robot import load_robot
 from leeway_model.scene import load_scene
-from leeway_model.solids import Obstacle
+from leeway_model.scene.solids import Obstacle
 from leeway_setup.calibration import Log, calibrate
 from leeway_setup.excitation import excitation
 from leeway_setup.registration import read_markers, register

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 import trimesh
 
-from leeway_model import description, geometry
 from leeway_model.errors import InputError
+from leeway_model.geometry import link_shapes
+from leeway_model.robot import description
 from leeway_setup.pairs import read_srdf
 from leeway_setup.registration import read_markers
 
@@ -14,7 +15,7 @@ DECLARED = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 
 @pytest.mark.parametrize(("encoding", "newline"), [*SAVED, ("cp1252", "\n")])
-@pytest.mark.parametrize("kind", geometry.MESH_KINDS)
+@pytest.mark.parametrize("kind", link_shapes.MESH_KINDS)
 def test_a_text_mesh(tmp_path, kind, encoding, newline):
     corners = np.array([[(1, 0, 0), (0, 2, 0), (0, 0, 3)]])
     mesh = trimesh.Trimesh(corners[0], [(0, 1, 2)])
@@ -24,13 +25,13 @@ def test_a_text_mesh(tmp_path, kind, encoding, newline):
         "dae": DECLARED + mesh.export(file_type="dae").decode(),
     }[kind]
     (file := tmp_path / f"part.{kind}").write_text(text, encoding, newline=newline)
-    assert geometry.load_mesh(file)[0].triangles == pytest.approx(corners)
+    assert link_shapes.load_mesh(file)[0].triangles == pytest.approx(corners)
 
 
 def test_a_binary_stl_with_bytes_after_it_is_not_misread(tmp_path):
     (file := tmp_path / "part.stl").write_bytes(trimesh.creation.box().export(file_type="stl") + b"\r\n")
     with pytest.raises(InputError, match=r"part\.stl"):
-        geometry.load_mesh(file)
+        link_shapes.load_mesh(file)
 
 
 @pytest.mark.parametrize(("encoding", "newline"), [*SAVED, ("cp1252", "\n")])

@@ -7,7 +7,7 @@ import pinocchio as pin
 import pytest
 
 from arms import shipped as load_robot
-from leeway_model.paths import share_dir
+from leeway_model.files.paths import share_dir
 from leeway_model.robot import Robot
 
 SHIPPED = sorted(file.parent.name for file in share_dir().glob("config/robots/*/robot.yaml"))

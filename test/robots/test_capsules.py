@@ -7,7 +7,7 @@ import numpy as np
 import pinocchio as pin
 
 from arms import DATA
-from leeway_model import geometry
+from leeway_model.geometry import link_shapes
 from truth import point_gaps
 
 
@@ -20,9 +20,9 @@ def test_the_drawing_lies_in_the_capsules_of_its_links(shipped):
     robot = shipped.robot
     for link in ET.fromstring(robot.urdf).iterfind("link"):
         own = [each for each in robot.settings.capsules if each.link == link.get("name")]
-        for shape in (*geometry.shapes(link, "collision"), *geometry.shapes(link, "visual")):
+        for shape in (*link_shapes.shapes(link, "collision"), *link_shapes.shapes(link, "visual")):
             points = (
-                np.random.default_rng(0).dirichlet([0.2] * 3, 20) @ geometry.triangles(shape, DATA, {})
+                np.random.default_rng(0).dirichlet([0.2] * 3, 20) @ link_shapes.triangles(shape, DATA, {})
             ).reshape(-1, 3)
             gaps = point_gaps(np.array([(c.a, c.b) for c in own]), np.array([c.radius for c in own]), points)
             assert gaps.min(axis=0).max() < 5e-4, link.get("name")

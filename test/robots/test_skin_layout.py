@@ -9,8 +9,8 @@ import pinocchio as pin
 import pytest
 import yaml
 
-from leeway_model import description
-from leeway_model.paths import share_dir
+from leeway_model.files.paths import share_dir
+from leeway_model.robot import description
 
 BALL_RADIUS = 0.05
 

@@ -10,9 +10,10 @@ import pytest
 from arms import outside, shifted, shipped
 from leeway_lockstep.pipeline import Lockstep
 from leeway_lockstep.scene_run import run_scene
-from leeway_model import description
 from leeway_model.goal import Outcome
-from leeway_model.scene import SceneSettings, fit_scene, load_scene
+from leeway_model.robot import description
+from leeway_model.scene import load_scene
+from leeway_model.scene.scene import SceneSettings, fit_scene
 from leeway_toolpath import scene_path
 
 SCENES = ["cylinder", "gate", "wall", "moving"]

@@ -9,8 +9,9 @@ from arms import outside, shifted, shipped, tuned
 from leeway_lockstep.pipeline import Lockstep
 from leeway_lockstep.scene_run import run_scene
 from leeway_model.goal import Goal, Outcome
-from leeway_model.held import Held
-from leeway_model.scene import SceneSettings, fit_scene, load_scene
+from leeway_model.robot.held import Held
+from leeway_model.scene import load_scene
+from leeway_model.scene.scene import SceneSettings, fit_scene
 from truth import least_gap
 
 

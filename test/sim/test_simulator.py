@@ -3,9 +3,11 @@ import numpy as np
 import pytest
 
 from arms import random_q, tuned
-from leeway_model import description, poses, skeleton
 from leeway_model.errors import InputError
-from leeway_model.scene import SceneSettings, fit_scene
+from leeway_model.geometry import poses
+from leeway_model.robot import description
+from leeway_model.scene.scene import SceneSettings, fit_scene
+from leeway_model.sensing import skeleton
 from leeway_sim.ros.pace import Pace
 from leeway_sim.simulator import Simulator
 from truth import coal_distance, coal_obstacle, point_gaps

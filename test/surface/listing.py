@@ -13,8 +13,8 @@ from leeway_bringup.ros_launch.arguments import ARGUMENTS, FOR_DEMO
 from leeway_cli.manual import options, settings
 from leeway_client.demo.report import Report
 from leeway_controller.outputs.wiring import OUTPUTS
-from leeway_model.environments import ENVIRONMENTS
 from leeway_model.goal import Outcome, Result
+from leeway_model.scene.environments import ENVIRONMENTS
 from leeway_model.settings import REQUIRED, Settings
 
 #: The public names of each module.

@@ -15,9 +15,10 @@ from leeway_cell.schedule.task_file import read_tasks
 from leeway_controller.controller import Controller
 from leeway_model.errors import InputError
 from leeway_model.robot import load_robot
-from leeway_model.scene import SceneSettings, load_scene
+from leeway_model.robot.skin_file import read_skin_file
+from leeway_model.scene import load_scene
+from leeway_model.scene.scene import SceneSettings
 from leeway_model.settings import build
-from leeway_model.skin_file import read_skin_file
 from leeway_toolpath.path_file import FileOptions, read_path
 
 STORED = DATA / "stored" / "version1"

@@ -4,7 +4,7 @@ import numpy as np
 import pinocchio as pin
 
 from arms import shipped
-from leeway_model import poses
+from leeway_model.geometry import poses
 from leeway_toolpath.optimiser import Optimiser
 from leeway_toolpath.options import ToolpathOptions
 from leeway_toolpath.path import Toolpath

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from arms import outside
-from leeway_model import poses
 from leeway_model.errors import InputError
+from leeway_model.geometry import poses
 from leeway_toolpath.path import Toolpath
 from leeway_toolpath.path_file import FileOptions, read_path
 

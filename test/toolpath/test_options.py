@@ -7,8 +7,8 @@ import pytest
 
 from arms import shipped
 from leeway_model.errors import InputError
-from leeway_model.robot_settings import CapsuleSettings
-from leeway_model.solids import Obstacle, Region
+from leeway_model.robot.settings import CapsuleSettings
+from leeway_model.scene.solids import Obstacle, Region
 from leeway_toolpath.kinematics.arm import Arm
 from leeway_toolpath.kinematics.surroundings import Surroundings
 from leeway_toolpath.options import ToolpathOptions

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from arms import outside, shipped
 from leeway_bench.toolpath import dense
 from leeway_bench.toolpath.findings import SHEET_AT, placed_spiral
-from leeway_model import poses
+from leeway_model.geometry import poses
 from leeway_toolpath.graph import graph_kernels
 from leeway_toolpath.kinematics.arm import Arm
 from leeway_toolpath.kinematics.closed_form import ClosedForm, grid_of_rolls

@@ -19,10 +19,10 @@ from rclpy.action import get_action_client_names_and_types_by_node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from visualization_msgs.msg import Marker
 
-from leeway_model import poses
 from leeway_model.errors import InputError
+from leeway_model.geometry import poses
 from leeway_model.robot import load_robot
-from leeway_model.solids import Obstacle
+from leeway_model.scene.solids import Obstacle
 from leeway_ros.messages import convert, markers
 from leeway_ros.messages.clouds import make_cloud
 from leeway_viewer.browser import FLAGS, find_chromium

@@ -9,9 +9,9 @@ from leeway_base.field.passing import Passing, Walkers
 from leeway_base.field.potentials import Bowl
 from leeway_base.field.surroundings import Surroundings
 from leeway_base.settings import BaseSettings
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import Journey, Outcome, Result
-from leeway_model.odometry import wrapped
-from leeway_model.poses import Array
+from leeway_model.sensing.odometry import wrapped
 
 #: The goal's sigma. Only the field's direction is used, and every other term grows with the goal's pull.
 SIGMA = 0.5

@@ -10,15 +10,15 @@ from leeway_base.field.passing import Walkers
 from leeway_base.field.surroundings import Surroundings
 from leeway_base.safety import BRAKING_SHARE, SafetyStage
 from leeway_base.settings import BaseSettings
-from leeway_model import poses
-from leeway_model.clearances import Clearances
 from leeway_model.errors import InputError
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import Journey, Outcome
-from leeway_model.odometry import Odometry, pose_of
-from leeway_model.people import People
-from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.solids import Obstacle
+from leeway_model.scene.solids import Obstacle
+from leeway_model.sensing.clearances import Clearances
+from leeway_model.sensing.odometry import Odometry, pose_of
+from leeway_model.sensing.people import People
 from leeway_model.timing import age_fault
 
 #: Points this near to a tracked person are taken for them, or for the skin's memory of them, in metres.

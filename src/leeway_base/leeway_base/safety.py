@@ -11,9 +11,9 @@ at least as fast as their body, and to be a step nearer than it is.
 import numpy as np
 
 from leeway_base.settings import DrivingSettings
-from leeway_model.clearances import Clearances
-from leeway_model.odometry import carried
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
+from leeway_model.sensing.clearances import Clearances
+from leeway_model.sensing.odometry import carried
 
 #: The share of the acceleration limits that plans count on.
 BRAKING_SHARE = 0.8

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from leeway_model.errors import InputError
-from leeway_model.files import read_versioned
+from leeway_model.files.reading import read_versioned
 from leeway_model.robot import Robot
 from leeway_model.settings import REQUIRED, Settings, build, setting, within
 

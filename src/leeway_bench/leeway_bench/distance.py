@@ -12,14 +12,14 @@ from scipy.spatial import cKDTree
 
 from leeway_bench.output import OTHERS, OURS, Findings
 from leeway_distance.distance import Distance
-from leeway_model import poses
-from leeway_model.clearances import Clearances
-from leeway_model.cloud import Layout, unpack
-from leeway_model.paths import share_dir
-from leeway_model.pcd import read_pcd
-from leeway_model.poses import Array
+from leeway_model.files.paths import share_dir
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot, load_robot
-from leeway_model.scene import SceneSettings, fit_scene
+from leeway_model.scene.scene import SceneSettings, fit_scene
+from leeway_model.sensing.clearances import Clearances
+from leeway_model.sensing.cloud import Layout, unpack
+from leeway_model.sensing.pcd import read_pcd
 from leeway_sim.sensors.ideal import DepthCamera
 from leeway_sim.simulator import Simulator
 

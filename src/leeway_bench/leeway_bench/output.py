@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from leeway_model.files import write_whole
-from leeway_model.printing import format_table
+from leeway_model.files.printing import format_table
+from leeway_model.files.reading import write_whole
 
 OURS, OTHERS = "#1f6fb4", "#9aa3ad"
 

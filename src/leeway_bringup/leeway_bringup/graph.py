@@ -11,12 +11,13 @@ from leeway_controller.controller import Controller
 from leeway_controller.outputs.wiring import OUTPUTS, WATCHED, Wire, parse_controllers
 from leeway_distance.distance import SKIN_TOPIC
 from leeway_gazebo.simulation import Simulation
-from leeway_model.depth import info_topic
 from leeway_model.errors import InputError
-from leeway_model.files import check_new_folder
-from leeway_model.placement import place
+from leeway_model.files.reading import check_new_folder
 from leeway_model.robot import Robot, load_robot
-from leeway_model.scene import CAMERA_TOPIC, DEPTH_TOPIC, Scene, load_scene
+from leeway_model.robot.placement import place
+from leeway_model.scene import Scene, load_scene
+from leeway_model.scene.scene import CAMERA_TOPIC, DEPTH_TOPIC
+from leeway_model.sensing.depth import info_topic
 
 IMAGE_TOPIC = "camera/image"
 _EMPTY_SCENE = "empty"

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from leeway_model.errors import InputError
-from leeway_model.files import read_yaml
+from leeway_model.files.reading import read_yaml
 
 Plain = str | bool | int | float
 Parameter = Plain | tuple[Plain, ...]

@@ -8,9 +8,9 @@ import numpy as np
 
 from leeway_cell.scene import Cell
 from leeway_cell.schedule.problem import AGENTS, PERSON, TICK, Plan, Step
-from leeway_model import poses
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import FreeAxes, Goal, Journey, Outcome, Result
-from leeway_model.poses import Array
 
 #: Work goes on while the tool is this near to where it arrived, in metres. It is looked at this often (s).
 ON_THE_SPOT, PERIOD = 0.003, 0.1

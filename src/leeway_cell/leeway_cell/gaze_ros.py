@@ -11,8 +11,8 @@ from leeway_msgs.msg import GazeRay
 from leeway_cell.gaze.follower import Follower, GazeSettings, Ray
 from leeway_cell.gaze.openface import TOPIC, Tail, open_source
 from leeway_model.errors import InputError
-from leeway_model.joint_history import JointHistory
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
+from leeway_model.sensing.joint_history import JointHistory
 from leeway_model.timing import age_fault
 from leeway_ros import parameters
 from leeway_ros.listeners.frames import listen_to_frames, world_from_frame

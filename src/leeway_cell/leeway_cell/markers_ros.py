@@ -12,9 +12,9 @@ from sensor_msgs.msg import CameraInfo, Image
 from leeway_cell.camera_ros import Finder
 from leeway_cell.markers.fusion import Located
 from leeway_cell.markers.layout import load_layout
-from leeway_model.depth import info_topic
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
+from leeway_model.sensing.depth import info_topic
 from leeway_ros import parameters
 from leeway_ros.listeners.frames import listen_to_frames
 from leeway_ros.messages import convert

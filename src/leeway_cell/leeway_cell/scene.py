@@ -9,9 +9,9 @@ from leeway_cell.markers.layout import load_layout
 from leeway_cell.markers.rendering import CameraSettings, MarkerCamera
 from leeway_cell.schedule.problem import Problem, Rules
 from leeway_cell.schedule.task_file import read_tasks
-from leeway_model import poses
 from leeway_model.errors import InputError, unknown
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
 from leeway_model.settings import REQUIRED, ZERO, Settings, Vector, build, setting, within

@@ -16,8 +16,8 @@ from control_msgs.msg import JointJog
 from leeway_client.connection import Connection, ReachClient, connect
 from leeway_client.errors import JobError
 from leeway_client.names import absolute_namespace
-from leeway_model import poses
 from leeway_model.errors import InputError
+from leeway_model.geometry import poses
 from leeway_model.goal import FreeAxes, Goal, Result
 from leeway_ros.messages import convert
 

@@ -17,7 +17,7 @@ from rclpy.task import Future
 
 from leeway_client.errors import JobError
 from leeway_model.goal import Goal, Journey, Outcome, Result
-from leeway_model.odometry import pose_of
+from leeway_model.sensing.odometry import pose_of
 from leeway_ros.messages.convert import pose_to_msg
 
 _POLL_PERIOD = 0.05  # s

@@ -25,15 +25,15 @@ from leeway_controller.safety.stage import SafetyStage
 from leeway_controller.state.hindrance import Hindrance, name_all
 from leeway_controller.state.observer import Observer, State, Target
 from leeway_controller.state.sliding import Sliding
-from leeway_model.clearances import Clearances
 from leeway_model.errors import InputError
-from leeway_model.foot import ELSEWHERE
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Outcome
-from leeway_model.held import Held
-from leeway_model.joint_history import JointHistory
-from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.robot_settings import RobotSettings
+from leeway_model.robot.foot import ELSEWHERE
+from leeway_model.robot.held import Held
+from leeway_model.robot.settings import RobotSettings
+from leeway_model.sensing.clearances import Clearances
+from leeway_model.sensing.joint_history import JointHistory
 from leeway_model.settings import MAX_MAGNITUDE
 from leeway_model.timing import age_fault
 from leeway_model.trajectory import Trajectory

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from leeway_model.compiled import inlined, kernel, vectorised
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 BLOCK = 64
 #: In a cloud with more points than this, dense patches are sampled for the voxels, and speckle goes.

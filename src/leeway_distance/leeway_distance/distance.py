@@ -10,17 +10,18 @@ from leeway_distance.sources.sensor import SKIN_TOPIC, Sensor
 from leeway_distance.sources.shapes import KnownShapes
 from leeway_distance.sources.source import Pairs, Source
 from leeway_distance.sources.trackers import Trackers
-from leeway_model import capsule_kernels, poses, skeleton
-from leeway_model.clearances import Capsules, Clearances, nearest_rows
-from leeway_model.cloud import Cloud
-from leeway_model.depth import DepthImage, Lens
 from leeway_model.errors import InputError
-from leeway_model.foot import Foot
-from leeway_model.joint_history import JointHistory
-from leeway_model.odometry import odometry_for
-from leeway_model.poses import Array
+from leeway_model.geometry import capsule_kernels, poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.solids import Obstacle, Region, inside_any
+from leeway_model.robot.foot import Foot
+from leeway_model.scene.solids import Obstacle, Region, inside_any
+from leeway_model.sensing import skeleton
+from leeway_model.sensing.clearances import Capsules, Clearances, nearest_rows
+from leeway_model.sensing.cloud import Cloud
+from leeway_model.sensing.depth import DepthImage, Lens
+from leeway_model.sensing.joint_history import JointHistory
+from leeway_model.sensing.odometry import odometry_for
 from leeway_model.timing import FUTURE, FUTURE_TOLERANCE, age_fault
 
 #: Clearances are measured with every cloud, and after this many seconds without one.

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_distance.distance import Distance
-from leeway_model import poses, skeleton
-from leeway_model.cloud import Cloud
-from leeway_model.depth import Lenses, RawImage
 from leeway_model.errors import InputError
-from leeway_model.people import MAX_TRACKERS
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
+from leeway_model.sensing import skeleton
+from leeway_model.sensing.cloud import Cloud
+from leeway_model.sensing.depth import Lenses, RawImage
+from leeway_model.sensing.people import MAX_TRACKERS
 from leeway_model.timing import FUTURE_TOLERANCE
 
 #: From a frame, a stamp and the joint positions then, to `world_from_frame`. Raises `InputError` if unknown.

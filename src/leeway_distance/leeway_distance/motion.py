@@ -14,7 +14,7 @@ from collections import deque
 import numpy as np
 
 from leeway_distance import motion_kernels
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 #: The least time between the clouds compared, in seconds.
 INTERVAL = 0.055

@@ -12,10 +12,16 @@ from visualization_msgs.msg import Marker
 
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
 from leeway_distance.inputs_ros import Inputs
-from leeway_model import skeleton
-from leeway_model.clearances import MEMORY_TOPIC, REMOVED_TOPIC, SENSED_PERIOD, SENSED_TOPIC, Clearances
-from leeway_model.depth import info_topic
-from leeway_model.people import MAX_TRACKERS
+from leeway_model.sensing import skeleton
+from leeway_model.sensing.clearances import (
+    MEMORY_TOPIC,
+    REMOVED_TOPIC,
+    SENSED_PERIOD,
+    SENSED_TOPIC,
+    Clearances,
+)
+from leeway_model.sensing.depth import info_topic
+from leeway_model.sensing.people import MAX_TRACKERS
 from leeway_ros import parameters
 from leeway_ros.listeners.frames import listen_to_frames, world_from_frame
 from leeway_ros.listeners.held import listen_to_held

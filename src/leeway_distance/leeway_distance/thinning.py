@@ -3,9 +3,9 @@
 import numpy as np
 
 from leeway_distance import cloud_kernels
-from leeway_model.cloud import Cloud
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
+from leeway_model.sensing.cloud import Cloud
 
 FIRST_CELLS = 1 << 13
 

@@ -2,8 +2,8 @@
 
 from leeway_gazebo import lidars, world
 from leeway_gazebo.simulation import Simulation
-from leeway_model.scene import CAMERA_TOPIC
-from leeway_model.skin_file import IMU_TOPIC
+from leeway_model.robot.skin_file import IMU_TOPIC
+from leeway_model.scene.scene import CAMERA_TOPIC
 
 _CLOCK = ("rosgraph_msgs/msg/Clock", "gz.msgs.Clock")
 _CLOUD = ("sensor_msgs/msg/PointCloud2", "gz.msgs.PointCloudPacked")

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leeway_model import poses
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
 TOPIC = "gazebo/skin"

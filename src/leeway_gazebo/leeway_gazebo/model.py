@@ -8,11 +8,10 @@ import numpy as np
 
 from leeway_gazebo import lidars, sdf
 from leeway_gazebo.simulation import Simulation
-from leeway_model import description
 from leeway_model.errors import InputError
-from leeway_model.placement import WORLD
-from leeway_model.robot import Robot
-from leeway_model.skin_file import IMU_TOPIC
+from leeway_model.robot import Robot, description
+from leeway_model.robot.placement import WORLD
+from leeway_model.robot.skin_file import IMU_TOPIC
 
 #: The robot's visuals have only the first of these bits and the lidars see only the second, so they see out.
 ROBOT_FLAG, LIDAR_MASK = 1, 2

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from leeway_model import poses
+from leeway_model.geometry import poses
 
 
 def add(parent: ET.Element, tag: str, content: object = None, /, **attributes: str) -> ET.Element:

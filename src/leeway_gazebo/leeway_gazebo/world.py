@@ -6,11 +6,12 @@ import xml.etree.ElementTree as ET
 import numpy as np
 
 from leeway_gazebo import sdf
-from leeway_model import poses
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.scene import Camera, Scene
-from leeway_model.solids import Obstacle
+from leeway_model.scene import Scene
+from leeway_model.scene.scene import Camera
+from leeway_model.scene.solids import Obstacle
 
 NAME, ROBOT = "leeway", "robot"
 CAMERA_FRAME, CAMERA_IMAGE = "camera_link", "/camera/depth"

@@ -11,10 +11,10 @@ from leeway_cell.markers.images import Detector, Optics
 from leeway_cell.scene import Cell
 from leeway_lockstep.mobile import MobileLockstep
 from leeway_lockstep.pipeline import Lockstep
-from leeway_model import poses
 from leeway_model.errors import InputError
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Journey, Result
-from leeway_model.poses import Array
 from leeway_model.scene import Scene
 
 

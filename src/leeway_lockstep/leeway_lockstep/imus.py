@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from leeway_controller.controller import Controller
-from leeway_model import poses
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
+from leeway_model.robot.skin_file import Unit
 from leeway_model.scene import Scene
-from leeway_model.skin_file import Unit
 from leeway_model.trajectory import Trajectory
 from leeway_sim.simulator import Simulator
 

@@ -11,12 +11,12 @@ from leeway_base.navigator import Navigator
 from leeway_base.settings import BaseSettings, load_base
 from leeway_controller.outputs.setpoint import Command
 from leeway_lockstep.pipeline import Lockstep
-from leeway_model import poses
-from leeway_model.clearances import SENSED_PERIOD
+from leeway_model.geometry import poses
 from leeway_model.goal import Journey, Outcome, Result
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
-from leeway_model.skeleton import Sighting
+from leeway_model.sensing.clearances import SENSED_PERIOD
+from leeway_model.sensing.skeleton import Sighting
 from leeway_sim.simulator import Frame
 
 

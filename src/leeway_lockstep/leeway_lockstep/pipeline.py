@@ -11,15 +11,16 @@ from leeway_controller.missions.mission import Mission
 from leeway_controller.outputs.setpoint import Command
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
 from leeway_distance.intake import Intake, Reading
-from leeway_model import skeleton
-from leeway_model.clearances import SENSED_PERIOD, Clearances
-from leeway_model.cloud import Cloud
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Result
-from leeway_model.held import Held
-from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.scene import CAMERA_TOPIC, DEPTH_TOPIC, Scene
-from leeway_model.skeleton import Sighting
+from leeway_model.robot.held import Held
+from leeway_model.scene import Scene
+from leeway_model.scene.scene import CAMERA_TOPIC, DEPTH_TOPIC
+from leeway_model.sensing import skeleton
+from leeway_model.sensing.clearances import SENSED_PERIOD, Clearances
+from leeway_model.sensing.cloud import Cloud
+from leeway_model.sensing.skeleton import Sighting
 from leeway_sim.platform import MakePlant
 from leeway_sim.sensors.stereo.camera import StereoCamera
 from leeway_sim.simulator import CAMERA_FRAME, Frame, Simulator

@@ -7,7 +7,7 @@ from enum import IntEnum
 import numpy as np
 
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 
 class FreeAxes(IntEnum):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 MAX_POINTS = 200_000
 

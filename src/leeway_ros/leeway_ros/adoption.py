@@ -4,11 +4,11 @@ import xml.etree.ElementTree as ET
 
 import numpy as np
 
-from leeway_model import description, poses
-from leeway_model.chain import Chain
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
-from leeway_model.robot import Robot
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
+from leeway_model.robot import Robot, description
+from leeway_model.robot.chain import Chain
 from leeway_model.settings import within
 
 #: A calibration moves a joint or a link by less than this, in metres and in radians.

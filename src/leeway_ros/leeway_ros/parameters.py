@@ -10,8 +10,8 @@ from rclpy.node import Node
 from leeway_model.errors import InputError, unknown
 from leeway_model.robot import Robot
 from leeway_model.scene import load_scene
+from leeway_model.scene.solids import Obstacle, Region
 from leeway_model.settings import Settings, within
-from leeway_model.solids import Obstacle, Region
 
 S = TypeVar("S", bound=Settings)
 V = TypeVar("V", str, bool, int, float)

@@ -14,8 +14,8 @@ from rclpy.subscription import Subscription
 from visualization_msgs.msg import Marker, MarkerArray
 
 from leeway_model.errors import InputError
-from leeway_model.placement import place
 from leeway_model.robot import Robot, load_robot
+from leeway_model.robot.placement import place
 from leeway_model.timing import FUTURE_TOLERANCE
 from leeway_ros import parameters
 from leeway_ros.adoption import adopt

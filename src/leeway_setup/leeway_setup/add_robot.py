@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from leeway_model import description, geometry, poses
-from leeway_model.chain import Chain
 from leeway_model.errors import InputError
-from leeway_model.files import read_bytes, rounded, to_yaml
-from leeway_model.poses import Array
-from leeway_model.robot import Robot, assemble
-from leeway_model.robot_settings import FORMAT_VERSION, RobotSettings
+from leeway_model.files.reading import read_bytes, rounded, to_yaml
+from leeway_model.geometry import link_shapes, poses
+from leeway_model.geometry.poses import Array
+from leeway_model.robot import Robot, description
+from leeway_model.robot.chain import Chain
+from leeway_model.robot.robot import assemble
+from leeway_model.robot.settings import FORMAT_VERSION, RobotSettings
 from leeway_model.settings import build, within
 from leeway_setup import capsules, pairs, picture, postures, skin_layout
 from leeway_setup.capsules import Capsule
@@ -206,8 +207,11 @@ def _meshes(vendor: Vendor) -> dict[str, str | bytes]:
     """Copies of the meshes. The description is pointed at them, so that the folder stands alone."""
     files: dict[str, str | bytes] = {}
     for mesh in set(vendor.urdf.iterfind("link/*/geometry/mesh")):
-        path = geometry.find_mesh(mesh.get("filename", ""), vendor.folder, vendor.packages)
-        data, stem = read_bytes(path, geometry.MAX_MESH_BYTES), re.sub(r"[^\w-]", "_", path.stem, flags=re.A)
+        path = link_shapes.find_mesh(mesh.get("filename", ""), vendor.folder, vendor.packages)
+        data, stem = (
+            read_bytes(path, link_shapes.MAX_MESH_BYTES),
+            re.sub(r"[^\w-]", "_", path.stem, flags=re.A),
+        )
         mesh.set(
             "filename", name := f"meshes/{stem}-{hashlib.sha256(data).hexdigest()[:8]}{path.suffix.lower()}"
         )

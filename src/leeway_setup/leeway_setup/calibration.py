@@ -15,11 +15,11 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import least_squares
 from scipy.spatial.transform import Rotation
 
-from leeway_model import description, poses
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
-from leeway_model.robot import Robot
-from leeway_model.skin_file import SkinFile, Unit
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
+from leeway_model.robot import Robot, description
+from leeway_model.robot.skin_file import SkinFile, Unit
 
 G = 9.80665
 #: Both sides of the equation are sampled at this period and blurred alike, so that derivatives are quiet (s).

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.spatial import cKDTree
 
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 MOST_PER_LINK = 4
 #: One more capsule must save this share of the volume.

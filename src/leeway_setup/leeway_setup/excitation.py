@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.solids import Obstacle
+from leeway_model.scene.solids import Obstacle
 from leeway_model.trajectory import Trajectory
 from leeway_toolpath.kinematics.arm import Arm
 from leeway_toolpath.kinematics.surroundings import Surroundings

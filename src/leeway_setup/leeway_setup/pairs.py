@@ -9,8 +9,8 @@ import coal
 import numpy as np
 
 from leeway_model.errors import InputError
-from leeway_model.files import decode_xml, read_bytes
-from leeway_model.poses import Array
+from leeway_model.files.reading import decode_xml, read_bytes
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
 SAMPLES = 20_000

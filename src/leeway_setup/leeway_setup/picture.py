@@ -8,8 +8,8 @@ from matplotlib import rc_context
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
-from leeway_model import poses
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
 #: Each view's title, and the world axes across, up and towards the eye.

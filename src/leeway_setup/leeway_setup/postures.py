@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_setup.pairs import random_positions
 from leeway_toolpath.kinematics.arm import Arm

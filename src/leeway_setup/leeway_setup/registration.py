@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from leeway_model import poses, tables
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.files import tables
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.settings import within
 
 MAX_MARKERS = 10_000

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from leeway_model import capsule_kernels, poses
-from leeway_model.poses import Array
+from leeway_model.geometry import capsule_kernels, poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
 #: A sensor stands this far off its capsule, in metres.

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pinocchio as pin
 
-from leeway_model import description, geometry, poses
 from leeway_model.errors import InputError, unknown
-from leeway_model.poses import Array
+from leeway_model.geometry import link_shapes, poses
+from leeway_model.geometry.poses import Array
+from leeway_model.robot import description
 from leeway_model.settings import within
 
 MAX_LINKS = 500
@@ -86,15 +87,15 @@ class Vendor:
             raise InputError(f"joint {name} has no range between its limits; make it fixed, or give it one")
 
     def _triangles(self, link: ET.Element) -> Array:
-        shapes = geometry.shapes(link, "collision")
-        for shape in geometry.shapes(link, "visual") if shapes else ():
+        shapes = link_shapes.shapes(link, "collision")
+        for shape in link_shapes.shapes(link, "visual") if shapes else ():
             try:
                 if shape.kind == "mesh":
-                    geometry.find_mesh(shape.filename, self.folder, self.packages)
+                    link_shapes.find_mesh(shape.filename, self.folder, self.packages)
             except InputError as error:
                 self.notes.append(f"{link.get('name')} is drawn without one of its visuals: {error}")
                 link.remove(shape.element)
-        if not shapes and (shapes := geometry.shapes(link, "visual")):
+        if not shapes and (shapes := link_shapes.shapes(link, "visual")):
             self.notes.append(
                 f"{link.get('name')} has no collision geometry, so its visual geometry is enclosed"
             )
@@ -102,7 +103,7 @@ class Vendor:
                 ET.SubElement(link, "collision").extend(
                     part for part in shape.element if part.tag != "material"
                 )
-        parts = [geometry.triangles(shape, self.folder, self.packages) for shape in shapes]
+        parts = [link_shapes.triangles(shape, self.folder, self.packages) for shape in shapes]
         corners = np.concatenate([np.empty((0, 3, 3)), *parts])
         if len(corners) and (size := np.ptp(corners, axis=(0, 1)).max()) > LARGEST_LINK:
             raise InputError(
@@ -118,8 +119,8 @@ class Vendor:
             raise InputError(f"joint {joint.get('name')} mimics {name!r}, which is missing or mimics it back")
         driver, factor, offset = self._driver(self._joints[name], depth + 1)
         (own_factor,), (own_offset,) = (
-            geometry.numbers(mimic, "multiplier", "1"),
-            geometry.numbers(mimic, "offset", "0"),
+            link_shapes.numbers(mimic, "multiplier", "1"),
+            link_shapes.numbers(mimic, "offset", "0"),
         )
         return driver, own_factor * factor, own_factor * offset + own_offset
 
@@ -129,13 +130,13 @@ class Vendor:
         if joint.get("type") in ("revolute", "continuous", "prismatic"):
             driver, factor, offset = self._driver(joint)
             value = factor * values.get(driver, np.clip(0.0, *_range(driver))) + offset
-            axis = np.array(geometry.numbers(joint.find("axis"), "xyz", "1 0 0"))
+            axis = np.array(link_shapes.numbers(joint.find("axis"), "xyz", "1 0 0"))
             step = value * axis / (np.linalg.norm(axis) or 1.0)
             if joint.get("type") == "prismatic":
                 motion[:3, 3] = step
             else:
                 motion[:3, :3] = pin.exp3(step)
-        return geometry.origin(joint) @ motion
+        return link_shapes.origin(joint) @ motion
 
     def _sweep(self, link: str, corners: Array) -> Solid:
         way = self._way_to(link)
@@ -162,7 +163,7 @@ class Vendor:
         )
         # Between two samples, a turning link bulges beyond their hull by no more than the sagitta.
         lever = np.linalg.norm(corners, axis=2).max() + sum(
-            np.linalg.norm(geometry.origin(j)[:3, 3]) for j in side[1:]
+            np.linalg.norm(link_shapes.origin(j)[:3, 3]) for j in side[1:]
         )
         turn = sum(
             abs(self._driver(joint)[1]) * np.ptp(_range(self._driver(joint)[0])) / (steps - 1)
@@ -194,5 +195,5 @@ def _end(joint: ET.Element, side: str) -> str:
 def _range(joint: ET.Element) -> tuple[float, float]:
     if joint.get("type") == "continuous":
         return -np.pi, np.pi
-    (lower,), (upper,) = (geometry.numbers(joint.find("limit"), side, "0") for side in ("lower", "upper"))
+    (lower,), (upper,) = (link_shapes.numbers(joint.find("limit"), side, "0") for side in ("lower", "upper"))
     return lower, max(lower, upper)

@@ -4,7 +4,7 @@ import mujoco
 import numpy as np
 
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_sim.world import World
 
 

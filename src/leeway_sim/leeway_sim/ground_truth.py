@@ -10,8 +10,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from leeway_model.errors import InputError
-from leeway_model.odometry import carried
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
+from leeway_model.sensing.odometry import carried
 from leeway_sim.world import FLOOR, World
 
 AT_FAULT_SPEED = 0.02

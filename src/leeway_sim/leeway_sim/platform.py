@@ -6,9 +6,9 @@ from typing import Protocol
 import mujoco
 import numpy as np
 
-from leeway_model import odometry
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
+from leeway_model.sensing import odometry
 from leeway_model.settings import Vector
 from leeway_sim.world import World
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from leeway_model.compiled import inlined, kernel
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 #: MuJoCo's mjtGeom values.
 PLANE, SPHERE, CAPSULE, CYLINDER, BOX = 0, 2, 3, 5, 6

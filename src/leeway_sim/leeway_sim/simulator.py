@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leeway_model import poses
 from leeway_model.errors import InputError, unknown
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
 from leeway_sim.actuators import Drives

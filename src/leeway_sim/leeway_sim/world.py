@@ -9,13 +9,14 @@ import mujoco
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from leeway_model import geometry, poses, skeleton
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry import link_shapes, poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
+from leeway_model.scene.solids import Obstacle
+from leeway_model.sensing import skeleton
 from leeway_model.settings import within
-from leeway_model.solids import Obstacle
 from leeway_sim import ray_kernels
 
 GEOM = mujoco.mjtGeom
@@ -160,7 +161,7 @@ def _robot_spec(robot: Robot) -> tuple[mujoco.MjSpec, list[str], list[str]]:
     shapes = {}
     for element in urdf.iterfind("link"):
         with within(f"link {element.get('name')}"):
-            shapes[element.attrib["name"]] = geometry.shapes(element, "collision")
+            shapes[element.attrib["name"]] = link_shapes.shapes(element, "collision")
         element[:] = element.findall("inertial")
     urdf[:] = [element for element in urdf if element.tag in ("link", "joint")]
     spec = mujoco.MjSpec.from_string(ET.tostring(urdf, encoding="unicode"))
@@ -169,7 +170,7 @@ def _robot_spec(robot: Robot) -> tuple[mujoco.MjSpec, list[str], list[str]]:
         for shape in own:
             name, body = f"link {len(names)}", spec.body(link)
             if shape.kind == "mesh":
-                corners = geometry.triangles(shape, robot.file.parent, {}).reshape(-1, 3)
+                corners = link_shapes.triangles(shape, robot.file.parent, {}).reshape(-1, 3)
                 hull = ConvexHull(corners + np.random.default_rng(0).normal(0, 1e-6, corners.shape))
                 spec.add_mesh(name=name, uservert=hull.points[hull.vertices].ravel())
                 body.add_geom(name=name, type=GEOM.mjGEOM_MESH, meshname=name, mass=0.0)

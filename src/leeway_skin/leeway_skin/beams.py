@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from leeway_model import capsule_kernels, poses
 from leeway_model.errors import InputError, unknown
-from leeway_model.poses import Array
+from leeway_model.geometry import capsule_kernels, poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
 MAX_READINGS = 20_000

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from leeway_model import capsule_kernels
-from leeway_model.poses import Array
+from leeway_model.geometry import capsule_kernels
+from leeway_model.geometry.poses import Array
 from leeway_skin import memory_kernels
 from leeway_skin.beams import Beams
 

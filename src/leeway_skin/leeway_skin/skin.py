@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.held import Held
-from leeway_model.joint_history import JointHistory
-from leeway_model.odometry import odometry_for
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
+from leeway_model.robot.held import Held
+from leeway_model.sensing.joint_history import JointHistory
+from leeway_model.sensing.odometry import odometry_for
 from leeway_model.timing import FUTURE, FUTURE_TOLERANCE, Freshness
 from leeway_skin.beams import Beams, Mounts, Readings
 from leeway_skin.memory import Memory

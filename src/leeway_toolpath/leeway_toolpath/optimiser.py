@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.solids import Obstacle, Region
+from leeway_model.scene.solids import Obstacle, Region
 from leeway_model.trajectory import Trajectory
 from leeway_toolpath.graph import tracking
 from leeway_toolpath.graph.baselines import Baseline

@@ -8,11 +8,11 @@ from typing import Literal
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from leeway_model import tables
 from leeway_model.errors import InputError, unknown
-from leeway_model.poses import UNIT_QUATERNION_TOLERANCE, Array
+from leeway_model.files import tables
+from leeway_model.files.tables import Row
+from leeway_model.geometry.poses import UNIT_QUATERNION_TOLERANCE, Array
 from leeway_model.settings import Settings, setting, within
-from leeway_model.tables import Row
 from leeway_toolpath.path import MAX_POSES, Toolpath, check_count
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from leeway_model.poses import Array
-from leeway_model.tables import as_text
+from leeway_model.files.tables import as_text
+from leeway_model.geometry.poses import Array
 from leeway_model.trajectory import Trajectory
 from leeway_toolpath.path import Toolpath
 

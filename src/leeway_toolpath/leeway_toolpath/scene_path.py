@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.scene import Scene, SceneToolpath
+from leeway_model.scene import Scene
+from leeway_model.scene.scene import SceneToolpath
 from leeway_toolpath.optimiser import Optimiser
 from leeway_toolpath.options import ToolpathOptions
 from leeway_toolpath.path import Toolpath

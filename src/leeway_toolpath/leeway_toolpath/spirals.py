@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from leeway_model import poses
 from leeway_model.errors import unknown
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_toolpath.path import Toolpath, check_count
 

@@ -10,8 +10,8 @@ import warnings
 
 import numpy as np
 
-from leeway_model.poses import Array
-from leeway_model.robot import Limits
+from leeway_model.geometry.poses import Array
+from leeway_model.robot.robot import Limits
 from leeway_model.trajectory import Trajectory
 from leeway_toolpath.kinematics.arm import Arm
 from leeway_toolpath.kinematics.moves import Moves

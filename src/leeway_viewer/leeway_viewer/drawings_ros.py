@@ -5,9 +5,9 @@ from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
-from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_ros.messages import convert
 from leeway_ros.messages.clouds import read_cloud
 from leeway_viewer.picture import Colour, Drawing, Label, Lines, Points, Shape, Solid, thin

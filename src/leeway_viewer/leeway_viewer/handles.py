@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import viser
 
-from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_viewer import painting
 from leeway_viewer.picture import GOAL, SIM_MARKERS, Picture
 from leeway_viewer.view import View

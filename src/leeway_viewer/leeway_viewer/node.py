@@ -6,7 +6,7 @@ from geometry_msgs.msg import PoseStamped, TransformStamped
 from leeway_msgs.action import Reach
 from rclpy.action import ActionClient
 
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_ros.messages import convert
 from leeway_ros.parameters import parameter
 from leeway_ros.robot_node import RobotNode

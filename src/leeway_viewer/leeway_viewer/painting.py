@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import viser
 
-from leeway_model import poses
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_viewer import picture
 from leeway_viewer.picture import Drawing, Key, Label, Lines, Mesh, Points, Solid
 

@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from leeway_model.clearances import MEMORY_TOPIC, REMOVED_TOPIC, SENSED_TOPIC
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
+from leeway_model.sensing.clearances import MEMORY_TOPIC, REMOVED_TOPIC, SENSED_TOPIC
 
 Colour = tuple[float, float, float, float]
 Shape = Literal["box", "cylinder", "sphere"]

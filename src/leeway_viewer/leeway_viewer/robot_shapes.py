@@ -9,10 +9,10 @@ from typing import cast
 
 import numpy as np
 
-from leeway_model import geometry, poses
 from leeway_model.errors import InputError
+from leeway_model.geometry import link_shapes, poses
 from leeway_model.robot import Robot
-from leeway_model.robot_settings import CapsuleSettings
+from leeway_model.robot.settings import CapsuleSettings
 from leeway_viewer.picture import Colour, Mesh, Shape, Solid
 
 PLAIN: Colour = (0.75, 0.76, 0.78, 1.0)
@@ -22,14 +22,14 @@ def robot_solids(robot: Robot) -> Iterator[tuple[int, Solid | Mesh]]:
     """Each visual with its body, posed in that body. With none, or no mesh file, a link shows capsules."""
     urdf = ET.fromstring(robot.urdf)
     palette = {
-        material.get("name"): geometry.numbers(material.find("color"), "rgba")
+        material.get("name"): link_shapes.numbers(material.find("color"), "rgba")
         for material in urdf.iterfind(".//material[color]")
     }
     for link in urdf.iterfind("link"):
         name = link.attrib["name"]
         try:
             parts = [
-                part for shape in geometry.shapes(link, "visual") for part in _parts(shape, palette, robot)
+                part for shape in link_shapes.shapes(link, "visual") for part in _parts(shape, palette, robot)
             ]
         except InputError as error:
             logging.getLogger(__name__).warning("%s is drawn as its capsules: %s", name, error)
@@ -41,17 +41,17 @@ def robot_solids(robot: Robot) -> Iterator[tuple[int, Solid | Mesh]]:
 
 
 def _parts(
-    shape: geometry.Shape, palette: dict[str | None, list[float]], robot: Robot
+    shape: link_shapes.Shape, palette: dict[str | None, list[float]], robot: Robot
 ) -> Iterator[Solid | Mesh]:
     material = shape.element.find("material")
-    rgba = geometry.numbers(shape.element.find("material/color"), "rgba")
+    rgba = link_shapes.numbers(shape.element.find("material/color"), "rgba")
     if not rgba and material is not None:
         rgba = palette.get(material.get("name"), [])
     colour = (rgba[0], rgba[1], rgba[2], rgba[3]) if len(rgba) == 4 else PLAIN
     if shape.kind != "mesh":
         yield Solid(shape.link_from_shape, cast(Shape, shape.kind), tuple(shape.size), colour)
         return
-    for part in geometry.load_mesh(geometry.find_mesh(shape.filename, robot.file.parent, {})):
+    for part in link_shapes.load_mesh(link_shapes.find_mesh(shape.filename, robot.file.parent, {})):
         # As in RViz, a mesh's own material comes before the description's.
         own = getattr(getattr(part.visual, "material", None), "baseColorFactor", None)
         shown = colour if own is None else (own[0] / 255, own[1] / 255, own[2] / 255, 1.0)

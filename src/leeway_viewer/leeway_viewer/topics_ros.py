@@ -14,8 +14,8 @@ from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import Marker, MarkerArray
 
 from leeway_model.errors import InputError
-from leeway_model.odometry import odometry_for
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
+from leeway_model.sensing.odometry import odometry_for
 from leeway_ros import parameters
 from leeway_ros.listeners.frames import Frames, listen_to_frames, world_from_frame
 from leeway_ros.listeners.joints import JointListener

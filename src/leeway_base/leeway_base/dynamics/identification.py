@@ -20,7 +20,7 @@ from leeway_base.dynamics import plant_kernels
 from leeway_base.dynamics.logs import Log
 from leeway_base.dynamics.plant import arm_at_home, check_steps, record
 from leeway_base.settings import DynamicsSettings
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
 FITTED = ("grip", "sliding", "peak_slip", "rotor_mass", "torque_constant", "speed_gain", "current_integral")

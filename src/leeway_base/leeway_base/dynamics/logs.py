@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leeway_model import tables
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.files import tables
+from leeway_model.geometry.poses import Array
 from leeway_model.settings import within
 
 MAX_ROWS, MAX_SECONDS, LEAST_POSES = 300_000, 1200.0, 50

@@ -11,10 +11,9 @@ import pinocchio as pin
 from leeway_base.dynamics import plant_kernels
 from leeway_base.dynamics.plant_kernels import CRAWL, GRAVITY, PLACE, SIZE, STEP, TWIST
 from leeway_base.settings import DynamicsSettings, base_file, load_base
-from leeway_model import description
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
-from leeway_model.robot import Robot
+from leeway_model.geometry.poses import Array
+from leeway_model.robot import Robot, description
 
 _RECORD = np.dtype([(field.name, float) for field in dataclasses.fields(DynamicsSettings)])
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from leeway_model.compiled import kernel
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 #: Where each starts: x, y and yaw; the twist; its last acceleration; then left and right; then four casters.
 PLACE, TWIST, ACCELERATION, SET_SPEED, MOTOR, CURRENT, SPEED_SUM, CURRENT_SUM = 0, 3, 6, 8, 10, 12, 14, 16

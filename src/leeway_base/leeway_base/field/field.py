@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_base.field.potentials import Bowl, Gaussian, Table
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 LEFT = np.array([[0.0, -1.0], [1.0, 0.0]])
 #: The thesis's slow-down: alpha_T, and rho_T in radians. An error of half rho_T halves the speed.

@@ -9,7 +9,7 @@ from leeway_base.field import potentials
 from leeway_base.field.field import LEFT
 from leeway_base.field.potentials import Bowl, Gaussian
 from leeway_base.settings import BaseSettings
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 #: By each person's number: their position and velocity on the floor.
 Walkers = Mapping[int, tuple[Array, Array]]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, lambertw
 
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 #: An obstacle's gradient at its radius, over its steepest.
 EDGE_SHARE = 0.3

@@ -9,8 +9,8 @@ from leeway_base.field import potentials
 from leeway_base.field.field import LEFT, Field
 from leeway_base.field.potentials import Bowl, Gaussian, Table
 from leeway_base.settings import BaseSettings
-from leeway_model.poses import Array
-from leeway_model.solids import Obstacle
+from leeway_model.geometry.poses import Array
+from leeway_model.scene.solids import Obstacle
 
 #: The base likes this much room beyond its margin, in metres.
 ROOM = 0.12

@@ -11,11 +11,11 @@ from rclpy.task import Future
 
 from leeway_base.driving import Driving
 from leeway_base.navigator import Navigator
-from leeway_model import poses
 from leeway_model.errors import InputError
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Journey, Outcome, Result
-from leeway_model.odometry import place_of
-from leeway_model.poses import Array
+from leeway_model.sensing.odometry import place_of
 from leeway_model.settings import within
 from leeway_ros.actions import MissionServer
 from leeway_ros.listeners.frames import Frames, world_from_frame

@@ -5,7 +5,7 @@ from visualization_msgs.msg import Marker
 
 from leeway_base.driving import Driving
 from leeway_base.field.field import LEFT
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_ros.messages import markers
 
 #: Arrows stand on a grid of this pitch, out to this far from the base, in metres.

@@ -14,10 +14,10 @@ from leeway_base.navigator import Navigator
 from leeway_base.ros import field_markers
 from leeway_base.ros.drive import DriveServer, Errands
 from leeway_base.settings import load_base
-from leeway_model import skeleton
-from leeway_model.clearances import SENSED_TOPIC
 from leeway_model.errors import InputError
-from leeway_model.people import MAX_TRACKERS
+from leeway_model.sensing import skeleton
+from leeway_model.sensing.clearances import SENSED_TOPIC
+from leeway_model.sensing.people import MAX_TRACKERS
 from leeway_model.timing import Pacer
 from leeway_ros import parameters
 from leeway_ros.listeners.frames import listen_to_frames

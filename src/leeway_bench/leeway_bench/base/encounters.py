@@ -8,9 +8,9 @@ import numpy as np
 
 from leeway_base.settings import load_base
 from leeway_lockstep.mobile import MobileLockstep
-from leeway_model import skeleton
 from leeway_model.robot import Robot, load_robot
-from leeway_model.scene import Person, SceneSettings, Station, fit_scene
+from leeway_model.scene.scene import Person, SceneSettings, Station, fit_scene
+from leeway_model.sensing import skeleton
 
 ROBOT = "mir250_ur5e"
 KINDS, SIDES = ("head-on", "crossing"), ("right", "left")

@@ -7,12 +7,13 @@ import numpy as np
 
 from leeway_bench.safety.episodes import clearance, robot_named
 from leeway_lockstep.scene_run import run_scene
-from leeway_model import capsule_kernels, poses
+from leeway_model.geometry import capsule_kernels, poses
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Outcome
-from leeway_model.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.scene import Camera, Scene
-from leeway_model.solids import Obstacle, moved
+from leeway_model.scene import Scene
+from leeway_model.scene.scene import Camera
+from leeway_model.scene.solids import Obstacle, moved
 from leeway_sim.sensors.stereo.faults import MIN_RANGE
 
 ROBOTS = ("panda", "ur5e")

@@ -4,11 +4,11 @@ import numpy as np
 from scipy import ndimage
 
 from leeway_bench.camera.recording import Recording
-from leeway_model import poses
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.scene import Camera, SceneSettings, fit_scene
-from leeway_model.solids import Obstacle
+from leeway_model.scene.scene import Camera, SceneSettings, fit_scene
+from leeway_model.scene.solids import Obstacle
 from leeway_sim.sensors.stereo.camera import StereoCamera
 from leeway_sim.simulator import Simulator
 

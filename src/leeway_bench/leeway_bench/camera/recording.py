@@ -9,11 +9,11 @@ import numpy as np
 import yaml
 from PIL import Image
 
-from leeway_model.depth import Calibration
-from leeway_model.paths import share_dir
-from leeway_model.poses import Array
+from leeway_model.files.paths import share_dir
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import load_scene
+from leeway_model.sensing.depth import Calibration
 from leeway_sim.sensors.stereo.camera import StereoCamera
 from leeway_sim.simulator import Simulator
 

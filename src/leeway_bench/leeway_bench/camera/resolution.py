@@ -7,10 +7,10 @@ import numpy as np
 
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model.robot import Robot
-from leeway_model.scene import Camera, SceneSettings, fit_scene
+from leeway_model.scene.scene import Camera, SceneSettings, fit_scene
+from leeway_model.scene.solids import Obstacle
 from leeway_model.sensing.range_image import FINEST, SIGMAS
 from leeway_model.sensing.self_filter import SelfFilter
-from leeway_model.solids import Obstacle
 
 RANGES = (0.5, 1.0, 1.5, 2.0, 3.0)
 #: Diameters, in metres.

@@ -14,11 +14,11 @@ from leeway_bench.safety.episodes import robot_named
 from leeway_distance.distance import Distance
 from leeway_distance.intake import Intake, Reading
 from leeway_lockstep.pipeline import Lockstep
-from leeway_model import poses
-from leeway_model.clearances import Clearances
-from leeway_model.depth import RawImage
+from leeway_model.geometry import poses
 from leeway_model.robot import Robot
 from leeway_model.scene import load_scene
+from leeway_model.sensing.clearances import Clearances
+from leeway_model.sensing.depth import RawImage
 
 RATE = 30.0
 #: Frames before the timing starts, which fill the history. Then so many rounds of one of OctoMap's and so

@@ -14,9 +14,10 @@ from leeway_bench.cell import gazes, schedules
 from leeway_bench.output import OTHERS, OURS, Findings
 from leeway_lockstep.cell import LockstepHands
 from leeway_lockstep.mobile import MobileLockstep
-from leeway_model import odometry, poses
+from leeway_model.geometry import poses
 from leeway_model.goal import FreeAxes, Goal, Outcome
 from leeway_model.scene import load_scene
+from leeway_model.sensing import odometry
 
 PARKINGS, PARKING_ERROR, PARKING_TURN = 20, 0.05, 0.03
 SIZES, SEEDS, SECONDS = (10, 20, 50, 100, 200), 2, 20.0

@@ -4,7 +4,7 @@ import numpy as np
 
 from leeway_cell.gaze.filters import FILTERS
 from leeway_cell.gaze.follower import GazeSettings
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 RATE, NOISE = 30.0, 0.02
 #: Each fixation lasts this many samples, of which the later half count as settled.

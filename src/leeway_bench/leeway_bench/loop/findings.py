@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from leeway_bench.output import OTHERS, OURS, Findings
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 RATE = 500.0
 #: A change of acceleration between two commands, in rad/s^2, that only a new obstacle explains.

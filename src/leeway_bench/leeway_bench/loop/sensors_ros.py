@@ -8,7 +8,7 @@ from leeway_msgs.msg import RangeArray
 from sensor_msgs.msg import PointCloud2
 
 from leeway_bench.distance import WORLD_FROM_CAMERA, full_frame, padded
-from leeway_model import poses
+from leeway_model.geometry import poses
 from leeway_ros import parameters
 from leeway_ros.messages import clouds, convert
 from leeway_ros.robot_node import RobotNode

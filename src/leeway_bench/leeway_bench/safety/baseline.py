@@ -8,7 +8,7 @@ from leeway_controller.controller import Controller
 from leeway_controller.hierarchy.law import CorrectingLaw
 from leeway_controller.safety.stage import SafetyStage
 from leeway_controller.state.observer import State
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.settings import Settings
 

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from leeway_distance.distance import Distance
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal
-from leeway_model.poses import Array
 from leeway_model.robot import Robot, load_robot
-from leeway_model.scene import Camera, Scene
-from leeway_model.solids import Obstacle
+from leeway_model.scene import Scene
+from leeway_model.scene.scene import Camera
+from leeway_model.scene.solids import Obstacle
 
 ROBOTS = ("panda", "kr150_ur10e")
 SENSING = ("skin", "skin and camera")

@@ -14,7 +14,7 @@ from leeway_bench.safety.baseline import make_baseline
 from leeway_bench.safety.episodes import KINDS, ROBOTS, SENSING, episode, robot_named
 from leeway_bench.safety.impaired import Impaired
 from leeway_controller.hierarchy import catalogue, laws
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
 DEFAULT, BASELINE = "task_priority", "slow_down"

@@ -9,11 +9,11 @@ import pinocchio as pin
 
 from leeway_controller.controller import Controller
 from leeway_controller.hierarchy.solver import named_tasks
-from leeway_model import capsule_kernels
-from leeway_model.clearances import Clearances
+from leeway_model.geometry import capsule_kernels
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal
-from leeway_model.poses import Array
 from leeway_model.robot import Robot
+from leeway_model.sensing.clearances import Clearances
 
 PAIRS = 24
 #: A run starts at rest and lasts this many ticks, short enough for the pairs to stay active.

@@ -12,7 +12,7 @@ from leeway_bench import workers
 from leeway_bench.output import OTHERS, OURS, Findings
 from leeway_bench.study.runs import ARMS, DEFAULT, METHODS, RESEED, Run, run_scene
 from leeway_bench.study.stiffness import stiffness_error
-from leeway_model.environments import ENVIRONMENTS
+from leeway_model.scene.environments import ENVIRONMENTS
 
 #: The other methods run one seed in this many of the default's.
 OTHERS_SHARE = 10

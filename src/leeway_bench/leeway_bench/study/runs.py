@@ -12,7 +12,7 @@ from leeway_bench.study import solvability
 from leeway_controller.missions.mission import Mission
 from leeway_controller.state.row_kernels import pose_error
 from leeway_lockstep.pipeline import Lockstep
-from leeway_model.capsule_kernels import point_gaps
+from leeway_model.geometry.capsule_kernels import point_gaps
 from leeway_model.goal import FreeAxes, Outcome
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene, load_scene

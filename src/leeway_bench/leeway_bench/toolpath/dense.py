@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from leeway_model.compiled import kernel
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_toolpath.kinematics.arm import Arm
 from leeway_toolpath.kinematics.closed_form import ClosedForm, grid_of_rolls

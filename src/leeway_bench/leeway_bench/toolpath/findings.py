@@ -12,8 +12,8 @@ import numpy as np
 
 from leeway_bench.output import OTHERS, OURS, Findings
 from leeway_bench.toolpath import dense
-from leeway_model import poses
-from leeway_model.paths import share_dir
+from leeway_model.files.paths import share_dir
+from leeway_model.geometry import poses
 from leeway_model.robot import Robot, load_robot
 from leeway_toolpath import spirals
 from leeway_toolpath.optimiser import Optimiser

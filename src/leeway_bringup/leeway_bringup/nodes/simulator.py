@@ -6,8 +6,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import CameraInfo, Image
 
 from leeway_bringup.graph import IMAGE_TOPIC
-from leeway_model.depth import info_topic
 from leeway_model.robot import Robot
+from leeway_model.sensing.depth import info_topic
 from leeway_ros.messages import convert
 from leeway_ros.running import run_node
 from leeway_sim.platform import Plant

@@ -16,7 +16,7 @@ from leeway_bringup.ros_launch.arguments import ARGUMENTS, FOR_DEMO, options_fro
 from leeway_bringup.ros_launch.hardware import start_hardware
 from leeway_bringup.ros_launch.processes import Processes
 from leeway_bringup.tuning import tuning_variables
-from leeway_model.paths import share_dir
+from leeway_model.files.paths import share_dir
 
 
 def describe_launch(demo: bool) -> LaunchDescription:

@@ -16,7 +16,7 @@ from leeway_bringup.graph import Graph, NodeSpec
 from leeway_bringup.ros_launch import ros2_control
 from leeway_bringup.ros_launch.processes import Processes
 from leeway_gazebo import bridge, model, world
-from leeway_model import poses
+from leeway_model.geometry import poses
 
 #: How long the spawner waits for the controller manager, and for its first cycle, in seconds.
 PATIENCE = "120"

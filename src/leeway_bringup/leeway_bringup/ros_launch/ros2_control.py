@@ -10,10 +10,10 @@ import yaml
 
 from leeway_bringup.graph import Graph
 from leeway_controller.outputs.wiring import OUTPUTS
-from leeway_model import description
 from leeway_model.errors import InputError
-from leeway_model.files import read_yaml
-from leeway_model.paths import share_dir
+from leeway_model.files.paths import share_dir
+from leeway_model.files.reading import read_yaml
+from leeway_model.robot import description
 
 BROADCASTER = "joint_state_broadcaster"
 PLUGINS = {"mock": "mock_components/GenericSystem", "gazebo": "gz_ros2_control/GazeboSimSystem"}

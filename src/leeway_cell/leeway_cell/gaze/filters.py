@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 
 class MovingMean:

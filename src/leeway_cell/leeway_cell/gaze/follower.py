@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from leeway_cell.gaze.filters import FILTERS
-from leeway_model import poses
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.settings import Settings, setting
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from leeway_cell.gaze.follower import Ray
-from leeway_model import tables
 from leeway_model.errors import InputError
-from leeway_model.files import decode_any, read_bytes
+from leeway_model.files import tables
+from leeway_model.files.reading import decode_any, read_bytes
 from leeway_model.settings import within
 
 MAX_BYTES, MAX_LINE = 512 << 20, 1 << 17

@@ -9,9 +9,9 @@ import cv2
 import numpy as np
 
 from leeway_cell.markers.layout import CORNERS, Layout
-from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 
 #: Only this many of the largest markers are used.
 MOST_MARKERS = 12

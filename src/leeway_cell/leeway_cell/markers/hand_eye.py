@@ -12,9 +12,10 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.spatial.transform import Rotation
 
-from leeway_model import poses, tables
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.files import tables
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.settings import within
 
 LEAST_SAMPLES, MAX_SAMPLES = 5, 2000

@@ -7,9 +7,9 @@ import cv2
 import numpy as np
 
 from leeway_cell.markers.layout import Layout
-from leeway_model.depth import MODELS
 from leeway_model.errors import InputError, unknown
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
+from leeway_model.sensing.depth import MODELS
 
 MAX_PIXELS = 40_000_000
 #: Each encoding's bytes to a pixel, and OpenCV's conversion to grey.

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.files import read_versioned
-from leeway_model.poses import Array
+from leeway_model.files.reading import read_versioned
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.settings import REQUIRED, ZERO, Settings, Vector, build, setting, within
 
 FORMAT_VERSION = 1

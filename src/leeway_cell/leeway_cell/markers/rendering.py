@@ -9,9 +9,9 @@ import numpy as np
 
 from leeway_cell.markers.images import dictionary_of
 from leeway_cell.markers.layout import CORNERS, Layout
-from leeway_model import poses
-from leeway_model.depth import Lens
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
+from leeway_model.sensing.depth import Lens
 from leeway_model.settings import REQUIRED, Settings, Vector, setting
 
 BACKGROUND, BLACK, WHITE = 120.0, 30.0, 215.0

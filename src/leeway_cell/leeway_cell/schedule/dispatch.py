@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from leeway_cell.schedule.problem import PERSON, ROBOT, Plan, Problem, Step
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 #: From an agent, the tasks that they could begin and their last one (or -1), to the one that they take.
 Choose = Callable[[int, Array, int], int]

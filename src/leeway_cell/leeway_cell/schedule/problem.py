@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_model.errors import InputError, unknown
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.settings import Settings, setting
 
 AGENTS = ("person", "robot")

@@ -5,7 +5,7 @@ import io
 from typing import NamedTuple
 
 from leeway_cell.schedule.problem import AGENTS, TICK, Plan, Problem, Task
-from leeway_model.tables import as_text
+from leeway_model.files.tables import as_text
 
 COLOURS = {"work": "#4c9be8", "slowed": "#e8735a", "tool change": "#e8c44c", "travel": "#b9c0c9"}
 

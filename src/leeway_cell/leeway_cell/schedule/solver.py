@@ -11,7 +11,7 @@ from ortools.sat.python import cp_model
 
 from leeway_cell.schedule.dispatch import greedy
 from leeway_cell.schedule.problem import PERSON, ROBOT, Plan, Problem, Step
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 #: Up to this many tasks, any may follow any other. Beyond it, only so many near in set-up or in time.
 WHOLE, NEIGHBOURS = 50, 6

@@ -6,8 +6,8 @@ from collections.abc import Collection
 from pathlib import Path
 
 from leeway_cell.schedule.problem import AGENTS, MAX_TASKS, Task
-from leeway_model import tables
 from leeway_model.errors import InputError, unknown
+from leeway_model.files import tables
 from leeway_model.settings import within
 
 _PERSON, _TIME = ("person", "human", "operator", "worker", "manual"), ("", "time", "duration")

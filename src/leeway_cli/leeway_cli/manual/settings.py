@@ -9,7 +9,9 @@ from leeway_cell.gaze.follower import GazeSettings
 from leeway_cell.markers import layout, rendering
 from leeway_cell.schedule.problem import Rules
 from leeway_controller.hierarchy import catalogue, laws, tasks
-from leeway_model import robot_settings, scene, skin_file, solids
+from leeway_model.robot import settings as robot_settings
+from leeway_model.robot import skin_file
+from leeway_model.scene import scene, solids
 from leeway_model.settings import REQUIRED, Settings
 from leeway_toolpath.options import ToolpathOptions
 

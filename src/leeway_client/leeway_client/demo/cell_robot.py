@@ -8,8 +8,8 @@ from sensor_msgs.msg import JointState
 
 from leeway_client.connection import NEWEST, Connection, DriveClient, ReachClient
 from leeway_client.errors import JobError
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Journey, Result
-from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_ros.messages.convert import seconds
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from leeway_controller.guidance import space_kernels
 from leeway_controller.guidance.space import Space
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
 SAMPLES, GOAL_BIAS = 1500, 0.15

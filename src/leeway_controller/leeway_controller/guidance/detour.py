@@ -10,7 +10,7 @@ import numpy as np
 from leeway_controller.guidance.guide import STALL_TIME, Guide, Progress
 from leeway_controller.guidance.pathfinder import MAX_POINTS, Pathfinder, Route
 from leeway_controller.state.observer import State, Target
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
 #: In seconds: between two plans, and between two checks of the way ahead.

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from leeway_controller.state.observer import State, Target
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 #: An arm is stuck after this long without progress, in seconds.
 STALL_TIME = 1.0

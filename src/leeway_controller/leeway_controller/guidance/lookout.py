@@ -13,8 +13,8 @@ import numpy as np
 
 from leeway_controller.guidance.guide import STALL_TIME, Guide, Progress
 from leeway_controller.state.observer import State, Target
-from leeway_model import capsule_kernels
-from leeway_model.poses import Array
+from leeway_model.geometry import capsule_kernels
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
 #: The trail gets a pose whenever a joint has moved by this much, and keeps this many.

@@ -16,13 +16,13 @@ from leeway_controller.guidance.lookout import Lookout
 from leeway_controller.guidance.space import Space, make_space
 from leeway_controller.hierarchy.solver import named_tasks
 from leeway_controller.state.observer import Target
-from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.foot import Foot
-from leeway_model.odometry import odometry_for
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.solids import Obstacle, Region, moved
+from leeway_model.robot.foot import Foot
+from leeway_model.scene.solids import Obstacle, Region, moved
+from leeway_model.sensing.odometry import odometry_for
 
 #: A plan has this many rounds, each with fresh goals. Their checks of a pose bound its time.
 #: Every so many shapes or blocks of points make a check cost as much again as one in empty space.

@@ -13,7 +13,7 @@ import numpy as np
 
 from leeway_controller.guidance.guide import Guide
 from leeway_controller.state.observer import State, Target
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
 #: The thesis's a, its two ranges in metres, and b over the squared distance from its place to the goal.

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.solids import Obstacle, Region, inside_any, shape_arrays
+from leeway_model.scene.solids import Obstacle, Region, inside_any, shape_arrays
 
 #: Points are grouped in cubes of this share of the reach, so that most need no look.
 BLOCK = 0.12

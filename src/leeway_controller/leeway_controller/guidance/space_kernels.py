@@ -4,9 +4,10 @@ import numpy as np
 
 from leeway_controller.guidance.space import Space
 from leeway_controller.state import row_kernels
-from leeway_model import capsule_kernels, chain_kernels, shape_kernels
 from leeway_model.compiled import background
-from leeway_model.poses import Array
+from leeway_model.geometry import capsule_kernels, shape_kernels
+from leeway_model.geometry.poses import Array
+from leeway_model.robot import chain_kernels
 
 CALLS = (row_kernels, capsule_kernels, chain_kernels, shape_kernels)
 kernel = background(*CALLS)

@@ -13,7 +13,7 @@ from leeway_controller.guidance.space_kernels import (
     tool_at,
 )
 from leeway_model.compiled import background
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 kernel = background(space_kernels, *space_kernels.CALLS)
 MOST_NODES = 4000

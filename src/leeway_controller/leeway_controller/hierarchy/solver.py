@@ -11,7 +11,7 @@ from leeway_controller.hierarchy.task import Task
 from leeway_controller.state.hindrance import Hindrance
 from leeway_controller.state.observer import State
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.settings import within
 

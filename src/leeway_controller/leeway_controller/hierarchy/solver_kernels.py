@@ -11,7 +11,7 @@ is the plain inverse to within 1e-8.
 import numpy as np
 
 from leeway_model.compiled import kernel
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 LAMBDA = 0.01
 ETA = 0.1

@@ -8,7 +8,7 @@ from typing import ClassVar, Generic, NamedTuple, TypeVar
 from leeway_controller.state import row_kernels
 from leeway_controller.state.hindrance import Hindrance
 from leeway_controller.state.observer import State
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.settings import Settings, setting
 

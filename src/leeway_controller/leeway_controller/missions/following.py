@@ -14,8 +14,8 @@ from leeway_controller.state import row_kernels
 from leeway_controller.state.hindrance import Hindrance, name_all
 from leeway_controller.state.observer import State, Target
 from leeway_model.errors import InputError
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import Outcome
-from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.trajectory import Trajectory
 

@@ -8,8 +8,8 @@ from leeway_controller.guidance.guide import Guide
 from leeway_controller.outputs.setpoint import Drive
 from leeway_controller.state.hindrance import Hindrance
 from leeway_controller.state.observer import State, Target
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import Outcome, Result
-from leeway_model.poses import Array
 from leeway_model.robot import Robot
 
 #: A stalled arm gives up the distance that it likes to keep beyond the margin over this many seconds.

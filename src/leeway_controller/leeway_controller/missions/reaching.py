@@ -12,8 +12,8 @@ from leeway_controller.outputs.setpoint import Drive
 from leeway_controller.state import row_kernels
 from leeway_controller.state.hindrance import Hindrance, name_all
 from leeway_controller.state.observer import State, Target
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Outcome
-from leeway_model.poses import Array
 from leeway_model.robot import Robot
 
 #: Each joint must come this near a start configuration, in radians.

@@ -5,7 +5,7 @@ import numpy as np
 from leeway_controller.guidance.guide import Progress
 from leeway_controller.state import row_kernels
 from leeway_controller.state.observer import State
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
 #: The arm comes to rest once nothing has changed, and it has come no nearer its pose, for this long. In

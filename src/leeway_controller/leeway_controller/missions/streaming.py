@@ -12,8 +12,8 @@ from leeway_controller.outputs.setpoint import Drive
 from leeway_controller.state import row_kernels
 from leeway_controller.state.hindrance import Hindrance
 from leeway_controller.state.observer import State, Target
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import Outcome
-from leeway_model.poses import Array
 from leeway_model.robot import Robot
 
 #: A moving reference waits once it is this far ahead of the arm: in seconds at the tool's full speeds, and in

@@ -7,7 +7,7 @@ import numpy as np
 
 from leeway_controller.outputs import setpoint_kernels
 from leeway_controller.safety.stage import smoothing_ticks
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.timing import age_fault
 

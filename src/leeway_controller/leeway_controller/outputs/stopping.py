@@ -4,8 +4,8 @@ import numpy as np
 
 from leeway_controller.outputs.setpoint import Command
 from leeway_controller.safety import stage_kernels
-from leeway_model.poses import Array
-from leeway_model.robot import Limits
+from leeway_model.geometry.poses import Array
+from leeway_model.robot.robot import Limits
 
 
 def stopping_piece(command: Command, limits: Limits, dt: float) -> tuple[Array, Array, Array]:

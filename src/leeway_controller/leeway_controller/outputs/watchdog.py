@@ -7,7 +7,7 @@ import numpy as np
 from leeway_controller.outputs.setpoint import Command, Drive
 from leeway_controller.outputs.torque.control import COMMAND_SHARE, TorqueControl
 from leeway_controller.safety.stage import SafetyStage
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
 

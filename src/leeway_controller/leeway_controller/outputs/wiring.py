@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_model.errors import InputError, unknown
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 #: Each output's usual controller, and the topic below a controller's name.
 OUTPUTS = {

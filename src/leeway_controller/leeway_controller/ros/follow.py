@@ -9,8 +9,8 @@ from control_msgs.msg import JointTolerance
 from leeway_controller.controller import Controller
 from leeway_controller.missions.following import Following, Tolerances
 from leeway_model.errors import InputError, unknown
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import Outcome, Result
-from leeway_model.poses import Array
 from leeway_model.settings import within
 from leeway_ros.actions import MissionServer
 from leeway_ros.messages import convert, trajectories

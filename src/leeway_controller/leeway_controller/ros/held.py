@@ -5,9 +5,9 @@ from leeway_msgs.srv import Attach, Detach
 from visualization_msgs.msg import Marker
 
 from leeway_controller.controller import Controller
-from leeway_model import poses
 from leeway_model.errors import InputError, unknown
-from leeway_model.held import Held
+from leeway_model.geometry import poses
+from leeway_model.robot.held import Held
 from leeway_ros.listeners import held
 from leeway_ros.messages import convert, markers
 from leeway_ros.robot_node import RobotNode

@@ -22,9 +22,9 @@ from leeway_controller.ros.outputs import Guard, make_output
 from leeway_controller.ros.reach import ReachServer
 from leeway_controller.ros.streams import StreamListener
 from leeway_controller.ros.tuning import BLOCKS, Tuner
-from leeway_model.clearances import MEMORY_TOPIC, SENSED_TOPIC
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
+from leeway_model.sensing.clearances import MEMORY_TOPIC, SENSED_TOPIC
 from leeway_model.timing import Pacer
 from leeway_ros import parameters
 from leeway_ros.actions import MissionServer

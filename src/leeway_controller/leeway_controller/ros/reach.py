@@ -5,8 +5,8 @@ from leeway_msgs.action import Reach
 from leeway_controller.controller import Controller
 from leeway_controller.missions.reaching import Reaching
 from leeway_model.errors import InputError
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Result
-from leeway_model.poses import Array
 from leeway_model.settings import within
 from leeway_ros.actions import MissionServer
 from leeway_ros.listeners.frames import Frames, world_from_frame

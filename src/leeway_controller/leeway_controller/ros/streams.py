@@ -11,7 +11,7 @@ from control_msgs.msg import JointJog
 from leeway_controller.controller import Controller
 from leeway_controller.missions.streaming import JogStream, PoseStream, Stream, TwistStream
 from leeway_model.errors import InputError, unknown
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.timing import age_fault
 from leeway_ros.listeners.frames import Frames, world_from_frame
 from leeway_ros.messages import convert

@@ -11,7 +11,7 @@ from leeway_controller.outputs.watchdog import Watchdog
 from leeway_controller.outputs.wiring import WATCHED
 from leeway_controller.ros.outputs import HEARTBEAT_TOPIC, WATCHDOG_TOPIC, make_output
 from leeway_model.errors import unknown
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.timing import Pacer
 from leeway_ros import parameters
 from leeway_ros.listeners.joints import JointListener

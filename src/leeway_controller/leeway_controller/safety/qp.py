@@ -4,7 +4,7 @@ import daqp
 import numpy as np
 
 from leeway_model.compiled import kernel
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 #: The cost of a change in joint speed, per unit weight, beside 1 for a change in the tool's twist.
 JOINT_COST = 0.1

@@ -22,7 +22,7 @@ from leeway_controller.safety import qp, stage_kernels
 from leeway_controller.state.hindrance import Hindrance, joint_limit
 from leeway_controller.state.observer import Gaps, State
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
 

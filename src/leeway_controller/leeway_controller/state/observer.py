@@ -9,12 +9,12 @@ import numpy as np
 from leeway_controller.state import row_kernels
 from leeway_controller.state.hindrance import Hindrance
 from leeway_controller.state.sliding import Sliding
-from leeway_model import capsule_kernels, chain_kernels
-from leeway_model.clearances import Capsules, Clearances, nearest_rows
-from leeway_model.foot import ELSEWHERE
+from leeway_model.geometry import capsule_kernels
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import FreeAxes, Outcome
-from leeway_model.poses import Array
-from leeway_model.robot import Robot
+from leeway_model.robot import Robot, chain_kernels
+from leeway_model.robot.foot import ELSEWHERE
+from leeway_model.sensing.clearances import Capsules, Clearances, nearest_rows
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,9 +1,9 @@
-"""Compiled pieces of tasks: errors, activations and Jacobian rows. Twists are as in leeway_model.chain."""
+"""Compiled pieces of tasks: errors, activations and Jacobian rows. Twists are as in leeway_model.robot.chain."""
 
 import numpy as np
 
 from leeway_model.compiled import kernel
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 
 @kernel

@@ -8,9 +8,9 @@ Only the safety stage sees that. A task could never step aside from a point that
 import numpy as np
 
 from leeway_controller.state import row_kernels
-from leeway_model.clearances import Clearances
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
+from leeway_model.sensing.clearances import Clearances
 
 
 class Sliding:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from leeway_model import capsule_kernels
-from leeway_model.poses import Array
-from leeway_model.robot_settings import SourceSettings
+from leeway_model.geometry import capsule_kernels
+from leeway_model.geometry.poses import Array
+from leeway_model.robot.settings import SourceSettings
 from leeway_model.sensing.range_image import RangeImage, Samples
 
 #: A camera sees as usual while it has this much of the greatest share of valid pixels that it has had.

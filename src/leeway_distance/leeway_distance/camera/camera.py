@@ -9,11 +9,11 @@ from leeway_distance.camera.blindness import Sight
 from leeway_distance.camera.evidence import History
 from leeway_distance.camera.glimpse import Glimpse
 from leeway_distance.camera.memory import Memory
-from leeway_model import poses
-from leeway_model.depth import TOO_CLOSE, DepthImage
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.robot_settings import SourceSettings
+from leeway_model.robot.settings import SourceSettings
+from leeway_model.sensing.depth import TOO_CLOSE, DepthImage
 from leeway_model.sensing.filter_kernels import FAR, ROBOT
 from leeway_model.sensing.range_image import SIGMAS, Lattice, RangeImage, Samples, range_image
 from leeway_model.sensing.self_filter import Scenery, SelfFilter, is_a_view, may_be_a_view

@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 
 from leeway_distance.camera.glimpse import Glimpse
 from leeway_distance.camera.glimpse_kernels import EDGE, HIDDEN, NEAR, NO_ECHO, OPEN
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.sensing.filter_kernels import LARGE, SMALL
 
 #: A frame is compared with those that are at least this much older, in seconds. A small thing must be in the

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from leeway_distance.camera import glimpse_kernels
-from leeway_model import poses
-from leeway_model.poses import Array
-from leeway_model.robot_settings import SourceSettings
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
+from leeway_model.robot.settings import SourceSettings
 from leeway_model.sensing import range_kernels
 from leeway_model.sensing.filter_kernels import SPECK
 from leeway_model.sensing.range_image import SIGMAS, RangeImage

@@ -10,8 +10,8 @@ from leeway_distance.camera import glimpse_kernels
 from leeway_distance.camera.evidence import Evidence
 from leeway_distance.camera.glimpse import Glimpse
 from leeway_distance.camera.glimpse_kernels import EDGE, FREE, NEAR, NO_ECHO, OPEN, SAME
-from leeway_model import capsule_kernels
-from leeway_model.poses import Array
+from leeway_model.geometry import capsule_kernels
+from leeway_model.geometry.poses import Array
 
 #: Past this many points, those farthest from the arm go.
 MAX_POINTS = 30_000

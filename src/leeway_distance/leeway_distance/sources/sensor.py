@@ -7,11 +7,11 @@ from leeway_distance.camera.memory import OUT_OF_SIGHT
 from leeway_distance.motion import Trail
 from leeway_distance.sources.source import Health, Nearby, Pairs, Source
 from leeway_distance.thinning import thin
-from leeway_model import poses
-from leeway_model.cloud import Cloud
-from leeway_model.depth import DepthImage
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
+from leeway_model.sensing.cloud import Cloud
+from leeway_model.sensing.depth import DepthImage
 from leeway_model.sensing.range_image import Samples
 from leeway_model.sensing.self_filter import may_be_viewpoint
 from leeway_model.timing import FUTURE_TOLERANCE, Freshness

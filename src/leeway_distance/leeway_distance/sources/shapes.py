@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from leeway_distance.sources.source import NOTHING, Nearby, Source
-from leeway_model import shape_kernels
-from leeway_model.poses import Array
+from leeway_model.geometry import shape_kernels
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.solids import Obstacle, shape_arrays
+from leeway_model.scene.solids import Obstacle, shape_arrays
 
 
 class KnownShapes(Source):

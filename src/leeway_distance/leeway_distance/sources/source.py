@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 
 class Health(NamedTuple):

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from leeway_distance.sources.source import NOTHING, Health, Nearby, Pairs, Source
-from leeway_model import people, skeleton
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
+from leeway_model.sensing import people, skeleton
 from leeway_model.timing import Freshness, age_fault
 
 

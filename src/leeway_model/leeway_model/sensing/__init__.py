@@ -1,1 +1,1 @@
-"""One frame of a camera or lidar: its range image, and which of its cells show an obstacle."""
+"""What sensors give, in the types that nodes share, and the self-filter that cleans one frame."""

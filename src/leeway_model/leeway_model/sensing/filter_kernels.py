@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from leeway_model.compiled import kernel, vectorised
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 f32: Any = np.float32
 #: What a cell shows. From SPECK on it is an obstacle: of one or two cells, of a few centimetres, or larger.

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leeway_model.cloud import Cloud
-from leeway_model.depth import MOST_SAMPLES, DepthImage, sampled
-from leeway_model.poses import Array
-from leeway_model.robot_settings import SourceSettings
+from leeway_model.geometry.poses import Array
+from leeway_model.robot.settings import SourceSettings
 from leeway_model.sensing import range_kernels
+from leeway_model.sensing.cloud import Cloud
+from leeway_model.sensing.depth import MOST_SAMPLES, DepthImage, sampled
 
 #: The least and the greatest size of a cell, in radians.
 FINEST, COARSEST = 0.006, 0.025

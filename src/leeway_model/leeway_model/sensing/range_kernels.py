@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from leeway_model.compiled import kernel, vectorised
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 # Inside a kernel these are casts, which keep the arithmetic narrow and the indices free of sign checks.
 f32: Any = np.float32

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from leeway_model import capsule_kernels, poses
-from leeway_model.depth import TOO_CLOSE
-from leeway_model.poses import Array
+from leeway_model.geometry import capsule_kernels, poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.robot_settings import SourceSettings
+from leeway_model.robot.settings import SourceSettings
 from leeway_model.sensing import filter_kernels
+from leeway_model.sensing.depth import TOO_CLOSE
 from leeway_model.sensing.filter_kernels import LARGE, ROBOT, SPECK
 from leeway_model.sensing.range_image import SIGMAS, RangeImage, Samples, range_image
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 
 KEPT_SECONDS = 10.0
 MAX_SAMPLES = 10_000

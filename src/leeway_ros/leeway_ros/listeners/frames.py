@@ -11,8 +11,9 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.time import Time
 
 from leeway_model.errors import InputError, unknown
-from leeway_model.poses import Array
-from leeway_model.robot import SENSOR_PREFIX, Robot
+from leeway_model.geometry.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.robot.robot import SENSOR_PREFIX
 from leeway_ros.listeners.frame_tree import FrameTree
 from leeway_ros.messages import convert
 from tf2_msgs.msg import TFMessage

@@ -6,9 +6,9 @@ from geometry_msgs.msg import Vector3
 from leeway_msgs.msg import HeldShape, HeldShapeArray
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.held import Held
+from leeway_model.geometry import poses
+from leeway_model.robot.held import Held
 from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 

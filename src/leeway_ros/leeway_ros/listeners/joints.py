@@ -8,7 +8,7 @@ import numpy as np
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_ros import parameters
 from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode

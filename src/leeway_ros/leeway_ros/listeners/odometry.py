@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from nav_msgs.msg import Odometry as OdometryMessage
 
-from leeway_model import odometry
 from leeway_model.errors import InputError
-from leeway_model.odometry import Odometry
 from leeway_model.robot import Robot
+from leeway_model.sensing import odometry
+from leeway_model.sensing.odometry import Odometry
 from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 

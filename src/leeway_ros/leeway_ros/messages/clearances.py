@@ -4,7 +4,7 @@ import numpy as np
 from geometry_msgs.msg import Vector3
 from leeway_msgs.msg import Clearance, ClearanceArray
 
-from leeway_model.clearances import Clearances
+from leeway_model.sensing.clearances import Clearances
 from leeway_ros.messages import convert
 
 

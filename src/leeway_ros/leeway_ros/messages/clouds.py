@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from sensor_msgs.msg import CameraInfo, Image, PointCloud2, PointField
 
-from leeway_model.cloud import Cloud, Layout, unpack
-from leeway_model.depth import Calibration, RawImage
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
+from leeway_model.sensing.cloud import Cloud, Layout, unpack
+from leeway_model.sensing.depth import Calibration, RawImage
 from leeway_ros.messages import convert
 
 

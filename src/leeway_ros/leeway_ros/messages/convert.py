@@ -7,8 +7,9 @@ from builtin_interfaces.msg import Duration, Time
 from geometry_msgs.msg import Point, Pose, Quaternion, Transform, TransformStamped, Vector3
 from std_msgs.msg import Header
 
-from leeway_model import poses, skeleton
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
+from leeway_model.sensing import skeleton
 
 
 def seconds(time: Time | Duration) -> float:

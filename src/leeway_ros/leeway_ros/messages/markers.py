@@ -7,9 +7,9 @@ from geometry_msgs.msg import Quaternion, Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
-from leeway_model import poses
-from leeway_model.poses import Array
-from leeway_model.solids import Obstacle
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
+from leeway_model.scene.solids import Obstacle
 from leeway_ros.messages import convert
 
 Colour = tuple[float, float, float, float]

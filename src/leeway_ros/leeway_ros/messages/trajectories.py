@@ -7,7 +7,7 @@ import numpy as np
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from leeway_model.errors import InputError, unknown
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.trajectory import MAX_POINTS, Trajectory
 from leeway_ros.messages import convert
 

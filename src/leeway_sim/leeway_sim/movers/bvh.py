@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from leeway_model import skeleton
 from leeway_model.errors import InputError
-from leeway_model.files import decode_any, read_bytes
-from leeway_model.poses import Array
+from leeway_model.files.reading import decode_any, read_bytes
+from leeway_model.geometry.poses import Array
+from leeway_model.sensing import skeleton
 from leeway_model.settings import within
 
 MAX_BYTES, MAX_JOINTS = 100 << 20, 500

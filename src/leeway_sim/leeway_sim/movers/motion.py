@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from leeway_model.poses import Array
-from leeway_model.solids import Obstacle
+from leeway_model.geometry.poses import Array
+from leeway_model.scene.solids import Obstacle
 
 #: A dragged obstacle follows at no more than a brisk walk, in m/s.
 DRAG_SPEED = 1.0

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from leeway_model import poses, skeleton
-from leeway_model.poses import Array
-from leeway_model.scene import Person
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
+from leeway_model.scene.scene import Person
+from leeway_model.sensing import skeleton
 from leeway_sim.movers.bvh import read_bvh
 
 #: An adult of 1.75 m, in metres.

@@ -6,8 +6,8 @@ from geometry_msgs.msg import TransformStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 
-from leeway_model import poses
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 from leeway_sim.simulator import CAMERA_FRAME

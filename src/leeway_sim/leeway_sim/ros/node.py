@@ -17,11 +17,13 @@ from std_msgs.msg import Float64MultiArray, Header
 from trajectory_msgs.msg import JointTrajectory
 from visualization_msgs.msg import Marker
 
-from leeway_model import poses, skeleton
-from leeway_model.depth import info_topic
 from leeway_model.errors import InputError
-from leeway_model.scene import CAMERA_TOPIC, DEPTH_TOPIC, load_scene
-from leeway_model.skin_file import IMU_TOPIC
+from leeway_model.geometry import poses
+from leeway_model.robot.skin_file import IMU_TOPIC
+from leeway_model.scene import load_scene
+from leeway_model.scene.scene import CAMERA_TOPIC, DEPTH_TOPIC
+from leeway_model.sensing import skeleton
+from leeway_model.sensing.depth import info_topic
 from leeway_ros import parameters
 from leeway_ros.messages import clouds, convert, markers, trajectories
 from leeway_ros.robot_node import RobotNode

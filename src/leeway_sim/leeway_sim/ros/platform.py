@@ -4,9 +4,9 @@ import numpy as np
 from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
 
-from leeway_model import odometry
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
+from leeway_model.sensing import odometry
 from leeway_ros import parameters
 from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from leeway_model import poses
-from leeway_model.pcd import read_pcd
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.robot_settings import SkinSettings
-from leeway_model.scene import Camera, Recording
+from leeway_model.robot.settings import SkinSettings
+from leeway_model.scene.scene import Camera, Recording
+from leeway_model.sensing.pcd import read_pcd
 from leeway_sim.world import World
 
 #: A beam is its axis, six rays half-way out and twelve on its rim.

@@ -6,7 +6,7 @@ from collections import deque
 import mujoco
 import numpy as np
 
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_sim.world import World
 
 RATE = 125.0

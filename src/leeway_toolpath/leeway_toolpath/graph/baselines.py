@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_toolpath.graph.layers import Layer, Layers, Progress
 from leeway_toolpath.graph.search import Route
 from leeway_toolpath.kinematics.arm import Arm

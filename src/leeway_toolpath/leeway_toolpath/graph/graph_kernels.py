@@ -3,7 +3,7 @@
 import numpy as np
 
 from leeway_model.compiled import inlined, kernel, vectorised
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 BLOCK = 16
 TURN = 2 * np.pi

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_toolpath.graph import graph_kernels
 from leeway_toolpath.kinematics.arm import Arm, wrapped
 from leeway_toolpath.kinematics.closed_form import ClosedForm, grid_of_rolls

@@ -8,7 +8,7 @@ poses, and is kept only where it is allowed and only if it is cheaper.
 import numpy as np
 from scipy.linalg import solveh_banded
 
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_toolpath.graph.layers import Layers, Progress
 from leeway_toolpath.kinematics.moves import Moves
 from leeway_toolpath.kinematics.surroundings import Surroundings

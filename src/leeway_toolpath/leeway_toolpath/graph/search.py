@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_toolpath.graph import graph_kernels
 from leeway_toolpath.graph.graph_kernels import NEVER
 from leeway_toolpath.graph.layers import Layer, Layers, Progress

@@ -7,8 +7,8 @@ those as bounds. `damped` takes shorter steps near a singular pose, and makes up
 import daqp
 import numpy as np
 
-from leeway_model.inverses import damped_inverse
-from leeway_model.poses import Array
+from leeway_model.geometry.inverses import damped_inverse
+from leeway_model.geometry.poses import Array
 from leeway_toolpath.graph.layers import Progress
 from leeway_toolpath.graph.search import Route
 from leeway_toolpath.kinematics.arm import TOLERANCE, Arm, wrapped

@@ -6,8 +6,8 @@ import numpy as np
 from eaik.IK_HP import HPRobot
 from scipy.spatial.transform import Rotation
 
-from leeway_model import poses
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_toolpath.kinematics.arm import TOLERANCE, Arm
 
 #: Lean directions on the rim of a tilt cone.

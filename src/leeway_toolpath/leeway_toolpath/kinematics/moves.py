@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.trajectory import Trajectory
 from leeway_toolpath.kinematics.arm import Arm
 from leeway_toolpath.kinematics.surroundings import Surroundings

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_toolpath.kinematics.arm import Arm
 from leeway_toolpath.kinematics.surroundings import Surroundings
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import cKDTree
 
-from leeway_model import capsule_kernels, shape_kernels
-from leeway_model.clearances import exceptions
-from leeway_model.foot import Foot
-from leeway_model.poses import Array
+from leeway_model.geometry import capsule_kernels, shape_kernels
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.solids import Obstacle, Region, inside_any, shape_arrays
+from leeway_model.robot.foot import Foot
+from leeway_model.scene.solids import Obstacle, Region, inside_any, shape_arrays
+from leeway_model.sensing.clearances import exceptions
 from leeway_toolpath.kinematics.arm import Arm
 
 #: The default margin over the controller's, so that sensor noise does not hold a plan up.

@@ -8,9 +8,9 @@ import numpy as np
 from leeway_msgs.srv import OptimizeToolpath
 from visualization_msgs.msg import Marker
 
-from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.settings import within
 from leeway_ros.messages import convert, markers
 from leeway_ros.messages.trajectories import trajectory_to_msg

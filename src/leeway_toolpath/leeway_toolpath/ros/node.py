@@ -14,13 +14,13 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
 from visualization_msgs.msg import Marker
 
-from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.joint_history import JointHistory
-from leeway_model.odometry import odometry_for
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
+from leeway_model.scene.solids import Obstacle, Region, moved
+from leeway_model.sensing.joint_history import JointHistory
+from leeway_model.sensing.odometry import odometry_for
 from leeway_model.settings import within
-from leeway_model.solids import Obstacle, Region, moved
 from leeway_model.timing import age_fault
 from leeway_ros import parameters
 from leeway_ros.listeners.frames import listen_to_frames, world_from_frame

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from sensor_msgs.msg import CameraInfo, Image, PointCloud2
 
-from leeway_model import poses
-from leeway_model.clearances import MEMORY_TOPIC
-from leeway_model.cloud import Cloud
-from leeway_model.depth import Lenses, info_topic
 from leeway_model.errors import InputError
-from leeway_model.joint_history import JointHistory
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
+from leeway_model.sensing.clearances import MEMORY_TOPIC
+from leeway_model.sensing.cloud import Cloud
+from leeway_model.sensing.depth import Lenses, info_topic
+from leeway_model.sensing.joint_history import JointHistory
 from leeway_model.sensing.range_image import Samples
 from leeway_model.sensing.self_filter import SelfFilter
 from leeway_model.settings import within

@@ -7,8 +7,8 @@ import numpy as np
 from leeway_cli.commands.operate.reach import send
 from leeway_client.connection import DriveClient
 from leeway_client.stopping import StopRequest
+from leeway_model.geometry.poses import from_xyz_rpy
 from leeway_model.goal import FreeAxes, Goal, Journey
-from leeway_model.poses import from_xyz_rpy
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:

@@ -14,8 +14,8 @@ from leeway_client.errors import JobError
 from leeway_client.names import absolute_namespace
 from leeway_client.stopping import StopRequest
 from leeway_model.errors import InputError
+from leeway_model.geometry.poses import from_xyz_rpy
 from leeway_model.goal import FreeAxes, Goal, Journey, Outcome
-from leeway_model.poses import from_xyz_rpy
 
 _SEARCH_TIME = 10.0  # s
 _START_TIMEOUT = 600.0  # s

@@ -13,15 +13,15 @@ from leeway_client.names import absolute_namespace
 from leeway_client.stopping import StopRequest
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
 from leeway_distance.inputs_ros import Inputs
-from leeway_model import skeleton
-from leeway_model.clearances import MEMORY_TOPIC, REMOVED_TOPIC, SENSED_TOPIC, Clearances
-from leeway_model.cloud import Cloud
-from leeway_model.depth import info_topic
 from leeway_model.errors import InputError
-from leeway_model.files import check_writable, write_whole
+from leeway_model.files.reading import check_writable, write_whole
+from leeway_model.files.tables import as_text
 from leeway_model.robot import Robot, load_robot
 from leeway_model.scene import Scene, load_scene
-from leeway_model.tables import as_text
+from leeway_model.sensing import skeleton
+from leeway_model.sensing.clearances import MEMORY_TOPIC, REMOVED_TOPIC, SENSED_TOPIC, Clearances
+from leeway_model.sensing.cloud import Cloud
+from leeway_model.sensing.depth import info_topic
 from leeway_ros.bags import Bag
 from leeway_ros.listeners import held
 from leeway_ros.listeners.frames import MessageFrames, world_from_frame

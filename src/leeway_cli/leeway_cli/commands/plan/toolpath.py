@@ -13,12 +13,12 @@ from tqdm import tqdm
 from leeway_client.console import say
 from leeway_client.errors import JobError
 from leeway_client.stopping import StopRequest
-from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.files import check_writable, write_whole
-from leeway_model.pcd import read_pcd
+from leeway_model.files.reading import check_writable, write_whole
+from leeway_model.geometry import poses
 from leeway_model.robot import Robot, load_robot
 from leeway_model.scene import load_scene
+from leeway_model.sensing.pcd import read_pcd
 from leeway_model.settings import ZERO
 from leeway_toolpath import plot, spirals
 from leeway_toolpath.kinematics.surroundings import without_robot

@@ -11,10 +11,9 @@ from leeway_client.console import say
 from leeway_client.errors import JobError
 from leeway_client.stopping import StopRequest
 from leeway_lockstep.imus import simulate_imus, unit_errors
-from leeway_model import skin_file
 from leeway_model.errors import InputError
-from leeway_model.files import check_writable, rounded, to_yaml, write_whole
-from leeway_model.robot import load_robot
+from leeway_model.files.reading import check_writable, rounded, to_yaml, write_whole
+from leeway_model.robot import load_robot, skin_file
 from leeway_model.scene import load_scene
 from leeway_setup.calibration import Log, calibrate
 from leeway_setup.excitation import excitation

@@ -8,8 +8,8 @@ from leeway_base.dynamics.logs import read_log
 from leeway_base.settings import FORMAT_VERSION, DynamicsSettings, base_file, load_base
 from leeway_client.errors import JobError
 from leeway_client.stopping import StopRequest
-from leeway_model.files import check_writable, read_yaml, to_yaml, write_whole
-from leeway_model.printing import format_table
+from leeway_model.files.printing import format_table
+from leeway_model.files.reading import check_writable, read_yaml, to_yaml, write_whole
 from leeway_model.robot import load_robot
 from leeway_model.settings import build
 

@@ -17,7 +17,7 @@ from leeway_client.errors import JobError
 from leeway_client.names import absolute_namespace
 from leeway_model.errors import InputError
 from leeway_model.robot import Robot
-from leeway_model.solids import Obstacle
+from leeway_model.scene.solids import Obstacle
 from leeway_ros.bags import Bag
 from leeway_ros.messages import convert
 from leeway_ros.messages.trajectories import trajectory_to_msg

@@ -15,12 +15,12 @@ from leeway_client.connection import NEWEST, connect
 from leeway_client.console import say
 from leeway_client.errors import JobError
 from leeway_client.names import absolute_namespace, check_name
-from leeway_model import poses
-from leeway_model.depth import info_topic
 from leeway_model.errors import InputError
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import Outcome
-from leeway_model.poses import Array
 from leeway_model.robot import load_robot
+from leeway_model.sensing.depth import info_topic
 
 _PATIENCE = 30.0  # s
 #: After a move, so many images are passed over, since they may be older than they arrive.

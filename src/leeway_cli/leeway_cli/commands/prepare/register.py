@@ -5,8 +5,8 @@ import shlex
 from pathlib import Path
 
 from leeway_client.stopping import StopRequest
-from leeway_model import poses
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_setup.registration import read_markers, register
 
 

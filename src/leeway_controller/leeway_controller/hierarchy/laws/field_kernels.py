@@ -3,7 +3,7 @@
 import numpy as np
 
 from leeway_model.compiled import kernel
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 #: Damps the inverse of a point's Jacobian, in m^2. A point near the base cannot move in every direction.
 DAMPING = 0.005

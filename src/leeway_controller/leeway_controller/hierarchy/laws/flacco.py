@@ -7,7 +7,7 @@ from leeway_controller.hierarchy.laws import field_kernels
 from leeway_controller.hierarchy.laws.sigmoid import FieldSettings
 from leeway_controller.safety import qp
 from leeway_controller.state.observer import State
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 
 class Flacco(CorrectingLaw[FieldSettings]):

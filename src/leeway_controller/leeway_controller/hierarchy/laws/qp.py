@@ -7,7 +7,7 @@ import numpy as np
 from leeway_controller.hierarchy.law import CorrectingLaw
 from leeway_controller.safety import qp
 from leeway_controller.state.observer import State
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.settings import Settings, setting
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from leeway_controller.hierarchy.law import CorrectingLaw
 from leeway_controller.hierarchy.laws import field_kernels
 from leeway_controller.state.observer import State
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.settings import Settings, setting
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from leeway_model.compiled import kernel
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 #: The pull towards the retreat point, beside at most 1 for the goal's pull along the obstacle.
 RETREAT = 1.5

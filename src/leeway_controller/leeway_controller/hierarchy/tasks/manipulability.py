@@ -8,8 +8,7 @@ import numpy as np
 from leeway_controller.hierarchy.task import KeepAbove, Rows, Task
 from leeway_controller.state import row_kernels
 from leeway_controller.state.observer import State
-from leeway_model import chain_kernels
-from leeway_model.robot import Robot
+from leeway_model.robot import Robot, chain_kernels
 from leeway_model.settings import setting
 
 

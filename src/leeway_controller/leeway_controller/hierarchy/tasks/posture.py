@@ -6,7 +6,7 @@ import numpy as np
 
 from leeway_controller.hierarchy.task import Rows, Task
 from leeway_controller.state.observer import State
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.settings import Settings, setting
 

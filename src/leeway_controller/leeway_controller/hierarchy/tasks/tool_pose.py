@@ -9,9 +9,9 @@ from leeway_controller.hierarchy.tasks import detour_kernels
 from leeway_controller.state import row_kernels
 from leeway_controller.state.hindrance import Hindrance
 from leeway_controller.state.observer import State
+from leeway_model.geometry.inverses import damped_inverse
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import FreeAxes
-from leeway_model.inverses import damped_inverse
-from leeway_model.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.settings import Settings, setting
 

@@ -9,7 +9,7 @@ from leeway_controller.outputs.torque.laws import Motion, Plant
 from leeway_controller.safety.stage import SafetyStage
 from leeway_controller.state.observer import State
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
 #: The command uses this share of the speed and acceleration limits, and leaves the rest to the feedback.

@@ -3,10 +3,9 @@
 import numpy as np
 import pinocchio as pin
 
-from leeway_model import description
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
-from leeway_model.robot import Robot
+from leeway_model.geometry.poses import Array
+from leeway_model.robot import Robot, description
 
 
 class Dynamics:

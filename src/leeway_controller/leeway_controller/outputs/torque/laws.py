@@ -8,8 +8,8 @@ from leeway_controller.outputs.torque import null_space
 from leeway_controller.outputs.torque.dynamics import Dynamics
 from leeway_controller.state import row_kernels
 from leeway_controller.state.observer import State
-from leeway_model.inverses import damped_inverse
-from leeway_model.poses import Array
+from leeway_model.geometry.inverses import damped_inverse
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
 CARTESIAN = ("velocity_osc", "acceleration_osc", "impedance")

@@ -3,8 +3,8 @@
 import numpy as np
 
 from leeway_controller.state.observer import Gaps
-from leeway_model.poses import Array
-from leeway_model.robot import Limits
+from leeway_model.geometry.poses import Array
+from leeway_model.robot.robot import Limits
 
 #: Obstacles push from this many margins away, and joint limits from this far, in radians.
 OBSTACLE_MARGINS, LIMIT_BAND = 3.0, 0.2

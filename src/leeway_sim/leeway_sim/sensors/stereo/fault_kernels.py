@@ -3,7 +3,7 @@
 import numpy as np
 
 from leeway_model.compiled import kernel
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 #: A neighbour is across an edge if it is deeper by this share, and by this many pixel widths.
 EDGE_SHARE, EDGE_PIXELS = 0.03, 12.0

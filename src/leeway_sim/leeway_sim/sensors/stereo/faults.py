@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 from leeway_sim.sensors.stereo import fault_kernels
 
 MIN_RANGE, MAX_RANGE, BASELINE = 0.25, 10.0, 0.09

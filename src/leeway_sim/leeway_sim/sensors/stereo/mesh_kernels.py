@@ -3,7 +3,7 @@
 import numpy as np
 
 from leeway_model.compiled import kernel
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 #: A triangle with a corner nearer than this, in metres, is left out. No depth camera sees so near.
 NEAR = 0.01

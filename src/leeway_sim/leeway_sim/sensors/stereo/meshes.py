@@ -4,8 +4,8 @@ import xml.etree.ElementTree as ET
 
 import numpy as np
 
-from leeway_model import geometry
-from leeway_model.poses import Array
+from leeway_model.geometry import link_shapes
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.settings import within
 from leeway_sim.sensors.stereo import mesh_kernels
@@ -21,9 +21,9 @@ class Meshes:
         for link in ET.fromstring(robot.urdf).iterfind("link"):
             name = link.attrib["name"]
             with within(f"link {name}"):
-                for shapes in (geometry.shapes(link, "visual"), geometry.shapes(link, "collision")):
+                for shapes in (link_shapes.shapes(link, "visual"), link_shapes.shapes(link, "collision")):
                     if name not in self.links and any(shape.kind == "mesh" for shape in shapes):
-                        triangles = [geometry.triangles(shape, robot.file.parent, {}) for shape in shapes]
+                        triangles = [link_shapes.triangles(shape, robot.file.parent, {}) for shape in shapes]
                         corners, faces = np.unique(
                             np.concatenate(triangles).reshape(-1, 3), axis=0, return_inverse=True
                         )

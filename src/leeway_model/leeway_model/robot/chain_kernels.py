@@ -7,7 +7,7 @@ so that a point p of a later body moves at v + w x p per unit of joint speed.
 import numpy as np
 
 from leeway_model.compiled import inlined, kernel
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 
 @kernel

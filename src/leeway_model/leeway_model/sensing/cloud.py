@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 MAX_POINTS = 5_000_000
 FLOAT_TYPES = {7: "f4", 8: "f8"}  # sensor_msgs/PointField's FLOAT32 and FLOAT64.

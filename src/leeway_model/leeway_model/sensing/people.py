@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from leeway_model import capsule_kernels, skeleton
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
-from leeway_model.robot_settings import PeopleSettings
-from leeway_model.shape_kernels import BEHIND_AXIS
-from leeway_model.skeleton import Sighting
+from leeway_model.geometry import capsule_kernels
+from leeway_model.geometry.poses import Array
+from leeway_model.geometry.shape_kernels import BEHIND_AXIS
+from leeway_model.robot.settings import PeopleSettings
+from leeway_model.sensing import skeleton
+from leeway_model.sensing.skeleton import Sighting
 
 MAX_PEOPLE, MAX_TRACKERS = 50, 32
 #: Skeletons whose common joints are farther apart than this, in the median, are two people. In metres.

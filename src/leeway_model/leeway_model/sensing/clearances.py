@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leeway_model import capsule_kernels
-from leeway_model.poses import Array
-from leeway_model.robot_settings import DistanceSettings
+from leeway_model.geometry import capsule_kernels
+from leeway_model.geometry.poses import Array
+from leeway_model.robot.settings import DistanceSettings
 
 #: Everything that is sensed within range, thinned, for planning. It is sent this often, in seconds.
 SENSED_TOPIC, SENSED_PERIOD = "distance/points", 0.2

@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.robot_settings import CapsuleSettings
+from leeway_model.geometry import poses
+from leeway_model.robot.settings import CapsuleSettings
 from leeway_model.settings import REQUIRED, Settings, Vector, setting
 
 MAX_HELD = 16

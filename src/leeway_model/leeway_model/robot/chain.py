@@ -3,9 +3,9 @@
 import numpy as np
 import pinocchio as pin
 
-from leeway_model import chain_kernels
 from leeway_model.errors import InputError, unknown
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
+from leeway_model.robot import chain_kernels
 
 MAX_JOINTS = 32
 

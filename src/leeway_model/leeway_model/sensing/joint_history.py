@@ -3,7 +3,7 @@
 import bisect
 import math
 
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 KEPT_SECONDS = 2.0
 MAX_SAMPLES = 10_000

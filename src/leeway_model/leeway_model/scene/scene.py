@@ -7,15 +7,16 @@ from typing import Any, Literal
 
 import numpy as np
 
-from leeway_model import paths, poses
-from leeway_model.environments import ENVIRONMENTS, USUAL_SEEDS, generate
 from leeway_model.errors import InputError, unknown
-from leeway_model.files import read_versioned
+from leeway_model.files import paths
+from leeway_model.files.reading import read_versioned
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.goal import FreeAxes, Goal, Journey
-from leeway_model.poses import Array
 from leeway_model.robot import Robot
+from leeway_model.scene.environments import ENVIRONMENTS, USUAL_SEEDS, generate
+from leeway_model.scene.solids import Obstacle, Region
 from leeway_model.settings import REQUIRED, ZERO, Settings, Vector, build, setting, within
-from leeway_model.solids import Obstacle, Region
 
 FORMAT_VERSION = 1
 #: Where a scene's camera publishes: an ideal one clouds, and a realistic one depth images.

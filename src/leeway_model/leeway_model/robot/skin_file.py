@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from leeway_model.errors import InputError
-from leeway_model.files import read_versioned
+from leeway_model.files.reading import read_versioned
 from leeway_model.settings import REQUIRED, ZERO, Settings, Vector, build, setting, within
 
 FORMAT_VERSION = 1

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from leeway_model.cloud import MAX_POINTS, Cloud
 from leeway_model.errors import InputError, unknown
-from leeway_model.poses import Array
-from leeway_model.robot_settings import RobotSettings
+from leeway_model.geometry.poses import Array
+from leeway_model.robot.settings import RobotSettings
+from leeway_model.sensing.cloud import MAX_POINTS, Cloud
 
 #: Each encoding's number type, and its unit in metres (REP 118).
 ENCODINGS = {"32FC1": ("f4", 1.0), "16UC1": ("u2", 0.001), "mono16": ("u2", 0.001)}

@@ -8,9 +8,10 @@ import functools
 import numpy as np
 from scipy.spatial import cKDTree
 
-from leeway_model import foot_kernels, poses
-from leeway_model.poses import Array
-from leeway_model.robot import Robot
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
+from leeway_model.robot import foot_kernels
+from leeway_model.robot.robot import Robot
 
 #: A link is excused if it passes by more than this in every pose, in metres.
 LEAST_GAP = 0.005

@@ -7,9 +7,9 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from leeway_model import poses, shape_kernels
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry import poses, shape_kernels
+from leeway_model.geometry.poses import Array
 from leeway_model.settings import REQUIRED, ZERO, Settings, Vector, setting
 
 SIZES = {"box": ("size",), "cylinder": ("radius", "length"), "sphere": ("radius",), "plane": ()}
@@ -53,7 +53,7 @@ class Obstacle(Settings):
 
 
 def shape_arrays(obstacles: Sequence[Obstacle]) -> tuple[Array, Array, Array]:
-    """Kinds, poses and half extents, as leeway_model.shape_kernels takes them."""
+    """Kinds, poses and half extents, as leeway_model.geometry.shape_kernels takes them."""
     return (
         np.array([shape_kernels.KINDS.index(obstacle.shape) for obstacle in obstacles], np.int64),
         np.array([obstacle.world_from_obstacle for obstacle in obstacles]).reshape(-1, 4, 4),

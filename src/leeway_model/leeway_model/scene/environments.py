@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from leeway_model import poses
-from leeway_model.files import rounded
-from leeway_model.poses import Array
+from leeway_model.files.reading import rounded
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 
 Random = np.random.Generator
 Entry = dict[str, Any]

@@ -5,10 +5,11 @@ import re
 import xml.etree.ElementTree as ET
 from dataclasses import replace
 
-from leeway_model import description, poses
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
-from leeway_model.robot import SENSOR_PREFIX, Robot
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
+from leeway_model.robot import description
+from leeway_model.robot.robot import SENSOR_PREFIX, Robot
 
 WORLD = "world"
 #: What a description's own `world` link is called once it hangs from the shared one.

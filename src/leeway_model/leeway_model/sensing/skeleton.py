@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_model.errors import InputError
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 TOPIC = "people"
 SIDES, LIMBS = ("left", "right"), ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")

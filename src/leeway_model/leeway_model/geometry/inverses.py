@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 
 def damped_inverse(jacobian: Array, singular_below: float, ease: Array | None = None) -> Array:

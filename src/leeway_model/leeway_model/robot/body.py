@@ -5,12 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from leeway_model import capsule_kernels, chain_kernels, poses
-from leeway_model.chain import Chain
 from leeway_model.errors import InputError
-from leeway_model.held import Held
-from leeway_model.poses import Array
-from leeway_model.robot_settings import RobotSettings
+from leeway_model.geometry import capsule_kernels, poses
+from leeway_model.geometry.poses import Array
+from leeway_model.robot import chain_kernels
+from leeway_model.robot.chain import Chain
+from leeway_model.robot.held import Held
+from leeway_model.robot.settings import RobotSettings
 from leeway_model.settings import within
 
 MAX_CAPSULES = 200

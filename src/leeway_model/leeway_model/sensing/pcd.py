@@ -9,10 +9,10 @@ from pathlib import Path
 import lzf
 import numpy as np
 
-from leeway_model.cloud import MAX_POINTS
 from leeway_model.errors import InputError, unknown
-from leeway_model.files import decode, read_bytes
-from leeway_model.poses import Array
+from leeway_model.files.reading import decode, read_bytes
+from leeway_model.geometry.poses import Array
+from leeway_model.sensing.cloud import MAX_POINTS
 from leeway_model.settings import within
 
 MAX_BYTES = 1 << 30

@@ -15,9 +15,9 @@ import pinocchio as pin
 import xacro
 from xacro import substitution_args
 
-from leeway_model import geometry, poses
 from leeway_model.errors import InputError
-from leeway_model.files import decode_xml, read_bytes
+from leeway_model.files.reading import decode_xml, read_bytes
+from leeway_model.geometry import link_shapes, poses
 
 MAX_DESCRIPTION_BYTES = 20 << 20
 
@@ -27,7 +27,7 @@ def expand(path: Path, packages: Mapping[str, Path] | None = None, /, **argument
     text = _read(path)
 
     def find(name: str) -> str:
-        if (folder := geometry.find_package(name, path.parent, packages or {})) is None:
+        if (folder := link_shapes.find_package(name, path.parent, packages or {})) is None:
             raise InputError(f"cannot find the package {name}; give --package {name}=PATH, or source it")
         return str(folder)
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from leeway_model import poses
-from leeway_model.clearances import Clearances
 from leeway_model.errors import InputError
-from leeway_model.joint_history import JointHistory
-from leeway_model.poses import Array
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
+from leeway_model.sensing.clearances import Clearances
+from leeway_model.sensing.joint_history import JointHistory
 from leeway_model.timing import FUTURE_TOLERANCE, age_fault
 
 TOPIC = "odom"

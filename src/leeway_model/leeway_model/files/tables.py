@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from leeway_model.errors import InputError, unknown
-from leeway_model.files import decode_any, read_bytes
+from leeway_model.files.reading import decode_any, read_bytes
 
 MAX_BYTES = 128 << 20
 MAX_COLUMNS = 200

@@ -3,7 +3,7 @@
 import numpy as np
 
 from leeway_model.compiled import kernel
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 
 @kernel

@@ -7,7 +7,7 @@ unit direction in which the (first) capsule must move to widen the gap.
 import numpy as np
 
 from leeway_model.compiled import inlined, kernel
-from leeway_model.poses import Array
+from leeway_model.geometry.poses import Array
 
 Triple = tuple[float, float, float]
 TINY = 1e-12

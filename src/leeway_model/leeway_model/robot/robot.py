@@ -12,16 +12,18 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from leeway_model import chain_kernels, description, geometry, paths, poses
-from leeway_model.body import Body
-from leeway_model.chain import Chain
 from leeway_model.errors import InputError, unknown
-from leeway_model.files import read_versioned
-from leeway_model.held import MAX_HELD, Held
-from leeway_model.poses import Array
-from leeway_model.robot_settings import FORMAT_VERSION, RingSettings, RobotSettings
+from leeway_model.files import paths
+from leeway_model.files.reading import read_versioned
+from leeway_model.geometry import link_shapes, poses
+from leeway_model.geometry.poses import Array
+from leeway_model.robot import chain_kernels, description
+from leeway_model.robot.body import Body
+from leeway_model.robot.chain import Chain
+from leeway_model.robot.held import MAX_HELD, Held
+from leeway_model.robot.settings import FORMAT_VERSION, RingSettings, RobotSettings
+from leeway_model.robot.skin_file import Unit, read_skin_file
 from leeway_model.settings import build, within
-from leeway_model.skin_file import Unit, read_skin_file
 
 SENSOR_PREFIX = "skin_"
 #: With no jerk limit given, a joint takes this long to reach its full acceleration, in seconds.
@@ -184,7 +186,7 @@ def assemble(file: Path, urdf: ET.Element, settings: RobotSettings) -> Robot:
     """The robot, once `urdf` has the skin's frames, and its meshes have addresses that work anywhere."""
     for mesh in urdf.iterfind("link/*/geometry/mesh"):
         with contextlib.suppress(InputError):  # Whatever needs a missing one says so.
-            path = geometry.find_mesh(
+            path = link_shapes.find_mesh(
                 mesh.get("filename", ""), (file.parent / settings.description).parent, {}
             )
             mesh.set("filename", f"file://{path}")

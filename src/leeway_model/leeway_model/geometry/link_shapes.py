@@ -12,10 +12,10 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from leeway_model import poses
 from leeway_model.errors import InputError
-from leeway_model.files import decode_any, decode_xml, read_bytes
-from leeway_model.poses import Array
+from leeway_model.files.reading import decode_any, decode_xml, read_bytes
+from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 
 MESH_KINDS = ("stl", "dae", "obj")
 MAX_MESH_BYTES = 100 << 20

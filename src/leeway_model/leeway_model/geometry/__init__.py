@@ -1,0 +1,1 @@
+"""Transforms, distances between shapes, and the shapes of a URDF."""
