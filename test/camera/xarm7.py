@@ -10,7 +10,7 @@ import pytest
 
 from arms import outside
 from leeway_bench.camera import recording
-from leeway_model.files.reading import write_folder
+from leeway_model.files.writing import write_folder
 from leeway_model.robot import load_robot
 from leeway_setup.add_robot import Request, fit_robot
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from arms import DATA, shipped
 from leeway_controller.hierarchy.solver import named_tasks
 from leeway_model.errors import InputError
-from leeway_model.files.reading import write_whole
+from leeway_model.files.writing import write_whole
 from leeway_model.robot import load_robot
 from leeway_model.scene import load_scene
 from leeway_model.scene.scene import SceneSettings

@@ -15,7 +15,7 @@ from trimesh import creation
 from arms import DATA, Rig, shipped, tuned
 from leeway_lockstep.scene_run import run_scene
 from leeway_model.errors import InputError
-from leeway_model.files.reading import write_folder
+from leeway_model.files.writing import write_folder
 from leeway_model.geometry import link_shapes, poses
 from leeway_model.goal import Outcome
 from leeway_model.robot import description, load_robot

@@ -11,7 +11,7 @@ from arms import shipped
 from leeway_lockstep.imus import simulate_imus, unit_errors
 from leeway_lockstep.scene_run import run_scene
 from leeway_model.errors import InputError
-from leeway_model.files.reading import rounded, to_yaml
+from leeway_model.files.writing import rounded, to_yaml
 from leeway_model.geometry import poses
 from leeway_model.goal import Outcome
 from leeway_model.robot import load_robot

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from leeway_model.files.printing import format_table
-from leeway_model.files.reading import write_whole
+from leeway_model.files.writing import write_whole
 
 OURS, OTHERS = "#1f6fb4", "#9aa3ad"
 

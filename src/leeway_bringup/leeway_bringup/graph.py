@@ -12,7 +12,7 @@ from leeway_controller.outputs.wiring import OUTPUTS, WATCHED, Wire, parse_contr
 from leeway_distance.distance import SKIN_TOPIC
 from leeway_gazebo.simulation import Simulation
 from leeway_model.errors import InputError
-from leeway_model.files.reading import check_new_folder
+from leeway_model.files.writing import check_new_folder
 from leeway_model.robot import Robot, load_robot
 from leeway_model.robot.placement import place
 from leeway_model.scene import Scene, load_scene

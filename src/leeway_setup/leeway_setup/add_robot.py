@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from leeway_model.errors import InputError
-from leeway_model.files.reading import read_bytes, rounded, to_yaml
+from leeway_model.files.reading import read_bytes
+from leeway_model.files.writing import rounded, to_yaml
 from leeway_model.geometry import link_shapes, poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot, description

@@ -17,7 +17,7 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import remove_ros_args
 
 from leeway_model.errors import InputError
-from leeway_model.files.reading import write_whole
+from leeway_model.files.writing import write_whole
 from leeway_ros.robot_node import RobotNode
 from leeway_viewer import animation
 from leeway_viewer.browser import find_chromium

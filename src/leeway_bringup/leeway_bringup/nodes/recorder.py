@@ -10,7 +10,7 @@ from rosbags import interfaces
 from rosbags.rosbag2 import StoragePlugin, Writer
 
 from leeway_model.errors import InputError
-from leeway_model.files.reading import check_new_folder
+from leeway_model.files.writing import check_new_folder
 from leeway_ros import parameters
 from leeway_ros.bags import typestore
 from leeway_ros.robot_node import RobotNode

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from leeway_cli.manual import options, settings
-from leeway_model.files.reading import write_whole
+from leeway_model.files.writing import write_whole
 
 PAGES = {"options.md": options.page, "settings.md": settings.page}
 

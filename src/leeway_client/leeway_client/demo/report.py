@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
-from leeway_model.files.reading import write_whole
+from leeway_model.files.writing import write_whole
 from leeway_model.goal import Outcome, Result
 
 

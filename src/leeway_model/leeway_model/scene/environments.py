@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from leeway_model.files.reading import rounded
+from leeway_model.files.writing import rounded
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 

@@ -10,7 +10,7 @@ from leeway_bench.step import findings as step
 from leeway_bench.study import findings as study
 from leeway_bench.toolpath import findings as toolpath
 from leeway_client.stopping import StopRequest
-from leeway_model.files.reading import check_writable
+from leeway_model.files.writing import check_writable
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:

@@ -7,7 +7,7 @@ from leeway_bench.camera import findings, recording
 from leeway_bench.output import Findings
 from leeway_client.console import say
 from leeway_client.stopping import StopRequest
-from leeway_model.files.reading import write_folder
+from leeway_model.files.writing import write_folder
 from leeway_model.robot import load_robot
 from leeway_setup.add_robot import Request, fit_robot
 

@@ -5,7 +5,7 @@ import argparse
 from leeway_bringup.graph import Graph, GraphOptions, demo_scene, plan
 from leeway_client.console import say
 from leeway_client.demo.report import Report
-from leeway_model.files.reading import check_writable
+from leeway_model.files.writing import check_writable
 
 
 def prepare(options: argparse.Namespace, viewer_port: int | None) -> tuple[Graph, Report]:

@@ -14,8 +14,8 @@ from leeway_client.stopping import StopRequest
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
 from leeway_distance.inputs_ros import Inputs
 from leeway_model.errors import InputError
-from leeway_model.files.reading import check_writable, write_whole
 from leeway_model.files.tables import as_text
+from leeway_model.files.writing import check_writable, write_whole
 from leeway_model.robot import Robot, load_robot
 from leeway_model.scene import Scene, load_scene
 from leeway_model.sensing import skeleton

@@ -15,7 +15,7 @@ from leeway_client.stopping import StopRequest
 from leeway_model.errors import InputError, unknown
 from leeway_model.files.paths import share_dir
 from leeway_model.files.printing import format_table
-from leeway_model.files.reading import check_writable, write_whole
+from leeway_model.files.writing import check_writable, write_whole
 from leeway_model.settings import within
 
 CHARTS = ("png", "svg", "pdf")

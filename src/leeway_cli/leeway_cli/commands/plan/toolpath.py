@@ -14,7 +14,7 @@ from leeway_client.console import say
 from leeway_client.errors import JobError
 from leeway_client.stopping import StopRequest
 from leeway_model.errors import InputError
-from leeway_model.files.reading import check_writable, write_whole
+from leeway_model.files.writing import check_writable, write_whole
 from leeway_model.geometry import poses
 from leeway_model.robot import Robot, load_robot
 from leeway_model.scene import load_scene

@@ -8,7 +8,7 @@ from leeway_client.console import say
 from leeway_client.stopping import StopRequest
 from leeway_model.errors import InputError
 from leeway_model.files.printing import format_table
-from leeway_model.files.reading import check_new_folder, write_folder
+from leeway_model.files.writing import check_new_folder, write_folder
 from leeway_setup.add_robot import Request, fit_robot
 
 

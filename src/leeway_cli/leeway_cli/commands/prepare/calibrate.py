@@ -12,7 +12,7 @@ from leeway_client.errors import JobError
 from leeway_client.stopping import StopRequest
 from leeway_lockstep.imus import simulate_imus, unit_errors
 from leeway_model.errors import InputError
-from leeway_model.files.reading import check_writable, rounded, to_yaml, write_whole
+from leeway_model.files.writing import check_writable, rounded, to_yaml, write_whole
 from leeway_model.robot import load_robot, skin_file
 from leeway_model.scene import load_scene
 from leeway_setup.calibration import Log, calibrate

@@ -9,7 +9,8 @@ from leeway_base.settings import FORMAT_VERSION, DynamicsSettings, base_file, lo
 from leeway_client.errors import JobError
 from leeway_client.stopping import StopRequest
 from leeway_model.files.printing import format_table
-from leeway_model.files.reading import check_writable, read_yaml, to_yaml, write_whole
+from leeway_model.files.reading import read_yaml
+from leeway_model.files.writing import check_writable, to_yaml, write_whole
 from leeway_model.robot import load_robot
 from leeway_model.settings import build
 
