@@ -3,7 +3,10 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from arms import shipped
+from support.arms import shipped
+from support.processes import ROOT
+
+STARTING_NODES = ("bringup", "cli", "graph", "viewer", "workspace")
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ["ROS_DOMAIN_ID"] = str(60 + os.getpid() % 30)
@@ -18,7 +21,7 @@ settings.load_profile("seeded")
 def pytest_collection_modifyitems(items):
     """Tests that start ROS nodes run one after another, and leave the other core to the rest."""
     for item in items:
-        if item.path.parent.name in ("bringup", "graph", "viewer"):
+        if item.path.relative_to(ROOT / "test").parts[0] in STARTING_NODES:
             item.add_marker(pytest.mark.xdist_group("ros"))
 
 

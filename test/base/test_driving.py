@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from arms import shipped
 from leeway_base.settings import load_base
 from leeway_bench.base import encounters
 from leeway_lockstep.mobile import MobileLockstep
@@ -16,6 +15,7 @@ from leeway_model.goal import Journey, Outcome
 from leeway_model.scene import load_scene
 from leeway_model.scene.scene import SceneSettings, fit_scene
 from leeway_model.settings import build
+from support.arms import shipped
 
 TABLE = {"name": "table", "shape": "box", "xyz": [2, 0, 0.375], "size": [0.8, 1.4, 0.75], "known": True}
 

@@ -3,12 +3,12 @@ import xml.etree.ElementTree as ET
 import numpy as np
 import pytest
 
-from arms import shipped
 from leeway_bench import distance
 from leeway_bench.loop import findings as loop
 from leeway_bench.safety import findings as safety
 from leeway_bench.safety.episodes import KINDS, episode
 from leeway_bench.step.problem import PAIRS, TICKS, Ours, active_pairs, for_peers, make_problem
+from support.arms import shipped
 
 
 def test_a_seeded_part_of_the_safety_benchmark():

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from arms import shipped
 from leeway_bench.study import findings as study
 from leeway_bench.study import runs, solvability
 from leeway_model.errors import InputError
@@ -12,6 +11,7 @@ from leeway_model.scene.environments import ENVIRONMENTS
 from leeway_model.scene.scene import SceneSettings, fit_scene
 from leeway_toolpath import scene_path
 from leeway_toolpath.graph.tracking import METHODS
+from support.arms import shipped
 
 
 @pytest.mark.parametrize(("environment", "arm"), [*zip(ENVIRONMENTS, runs.ARMS * 2, strict=False)])

@@ -1,10 +1,10 @@
 import pytest
 import yaml
 
-from arms import DATA
 from leeway_bringup.graph import GraphOptions, NodeSpec, plan
 from leeway_model.errors import InputError
 from leeway_model.files.paths import robot_file
+from support.arms import DATA
 
 
 def parameters(**options):

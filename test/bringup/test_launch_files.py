@@ -7,8 +7,8 @@ pytest.importorskip("launch_ros", reason="needs upstream's launch and launch_ros
 from launch import LaunchContext
 from launch_ros.actions import Node
 
-from bringup.support import ROOT
 from leeway_model.errors import InputError
+from support.processes import ROOT
 
 
 def executables(file, **arguments):

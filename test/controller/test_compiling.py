@@ -2,7 +2,7 @@
 
 import sys
 
-from bringup.support import run
+from support.processes import run
 
 PROGRAM = """
 import gc

@@ -3,7 +3,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from arms import outside, random_q, shipped, tuned
 from leeway_distance.distance import SKIN_TOPIC, Distance
 from leeway_distance.thinning import thin
 from leeway_model.errors import InputError
@@ -11,7 +10,8 @@ from leeway_model.geometry import poses
 from leeway_model.scene.solids import Obstacle
 from leeway_model.sensing.cloud import Cloud
 from leeway_model.sensing.pcd import read_pcd
-from truth import coal_capsule, coal_distance, coal_obstacle, point_gaps
+from support.arms import outside, random_q, shipped, tuned
+from support.truth import coal_capsule, coal_distance, coal_obstacle, point_gaps
 
 WORLD = np.eye(4)
 seeds = st.integers(0, 10**6)

@@ -13,9 +13,9 @@ from nav_msgs.msg import Odometry
 from rclpy.action import ActionClient
 from visualization_msgs.msg import MarkerArray
 
-from graph.probe import WORKING, Cell
 from leeway_model.geometry import poses
 from leeway_ros.messages import convert
+from support.probe import WORKING, Cell
 
 
 def station(x, y, frame=""):

@@ -13,8 +13,8 @@ from geometry_msgs.msg import Point, Vector3
 from leeway_msgs.action import Reach
 from leeway_msgs.msg import GazeRay
 
-from bringup.support import COMMAND, run
-from graph.probe import WORKING, Cell, goal_message
+from support.probe import WORKING, Cell, goal_message
+from support.processes import COMMAND, run
 
 CAMERA = (0.85, 0.1, 0.7)
 SCENE = f"""version: 1

@@ -2,7 +2,7 @@
 
 import json
 
-from bringup.support import COMMAND, is_alive, run
+from support.processes import COMMAND, is_alive, run
 
 
 def test_the_demo_dodges_to_every_goal(tmp_path):

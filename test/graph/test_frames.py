@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from graph.probe import Probe
 from leeway_model.errors import InputError
 from leeway_model.geometry.poses import from_xyz_rpy
 from leeway_ros.adoption import adopt
 from leeway_ros.listeners.frames import MessageFrames, Tf2Frames, TopicFrames, world_from_frame
 from leeway_ros.messages.convert import transform_to_msg
+from support.probe import Probe
 from tf2_msgs.msg import TFMessage
 
 START = 1_790_000_000.0

@@ -8,9 +8,9 @@ pytest.importorskip("rclpy")
 from leeway_msgs.msg import RangeArray
 from sensor_msgs.msg import PointCloud2
 
-from graph.probe import Cell
 from leeway_gazebo import lidars
 from leeway_ros.messages import clouds, convert
+from support.probe import Cell
 
 
 def test_a_sweep_is_published_once_every_lidar_is_heard(tmp_path):

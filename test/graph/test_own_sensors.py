@@ -12,14 +12,14 @@ from geometry_msgs.msg import Vector3
 from leeway_msgs.msg import ClearanceArray, HeldShape
 from leeway_msgs.srv import Attach, Detach
 
-from bringup.support import NeverStop
-from graph.probe import Cell
 from leeway_cli.arguments import grammar as arguments
 from leeway_cli.commands.operate import replay
 from leeway_cli.commands.prepare import calibrate
 from leeway_lockstep.imus import unit_errors
 from leeway_model.errors import InputError
 from leeway_model.robot.skin_file import read_skin_file
+from support.probe import Cell
+from support.processes import NeverStop
 
 SCENE = """version: 1
 imus: [skin_panda_link1_0_0, skin_panda_link4_15_0, skin_panda_link7_33_0]

@@ -12,10 +12,10 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import MarkerArray
 
-from graph.probe import Cell, goal_message
 from leeway_model.geometry import poses
 from leeway_ros.listeners.frames import listen_to_frames
 from leeway_ros.messages import convert
+from support.probe import Cell, goal_message
 from tf2_msgs.msg import TFMessage
 
 R = Reach.Result

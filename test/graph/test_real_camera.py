@@ -15,12 +15,12 @@ from leeway_msgs.srv import OptimizeToolpath
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import CameraInfo, Image, JointState, PointCloud2
 
-from bringup.support import PATIENCE
-from camera.xarm7 import real_frames, xarm7
-from graph.probe import Cell
 from leeway_model.geometry import poses
 from leeway_model.sensing.depth import Calibration, RawImage
 from leeway_ros.messages import clouds, convert
+from support.probe import Cell
+from support.processes import PATIENCE
+from support.xarm7 import real_frames, xarm7
 from tf2_msgs.msg import TFMessage
 
 TOPIC = "eye/depth/image_rect_raw"

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from leeway_msgs.action import Reach
 
-from graph.probe import Cell, goal_message
+from support.probe import Cell, goal_message
 
 R = Reach.Result
 

@@ -11,12 +11,12 @@ from leeway_msgs.msg import ClearanceArray
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import CameraInfo, Image, JointState, LaserScan, PointCloud2, PointField, Range
 
-from bringup.support import PATIENCE
-from graph.probe import WORKING, Cell
 from leeway_model.geometry import poses
 from leeway_ros.messages import clouds, convert
+from support.probe import WORKING, Cell
+from support.processes import PATIENCE
+from support.truth import point_gaps
 from tf2_msgs.msg import TFMessage
-from truth import point_gaps
 
 WORLD_FROM_LENS = poses.from_xyz_rpy((1.5, 0.2, 0.8), (-1.6, 0.1, 1.5))
 POINT = np.array([0.5, 0.1, 0.7])

@@ -13,11 +13,11 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import TwistStamped
 from leeway_msgs.action import Reach
 
-from bringup.support import ROOT
 from control_msgs.msg import JointJog
-from graph.probe import WORKING, Cell, goal_message
 from leeway_client.arm import open_arm
 from leeway_model.errors import InputError
+from support.probe import WORKING, Cell, goal_message
+from support.processes import ROOT
 
 
 @pytest.fixture(scope="module", params=["velocity", "effort"])

@@ -12,8 +12,8 @@ pytest.importorskip("cv2")
 from rcl_interfaces.srv import ListParameters
 from rclpy.action import get_action_names_and_types
 
-from bringup.support import ROOT
-from graph.probe import WORKING, Cell
+from support.probe import WORKING, Cell
+from support.processes import ROOT
 from surface import listing
 
 #: Between Leeway's own nodes, or ROS's.

@@ -12,9 +12,9 @@ from visualization_msgs.msg import MarkerArray
 
 from control_msgs.action import FollowJointTrajectory
 from control_msgs.msg import JointTolerance
-from graph.probe import Cell
 from leeway_ros.messages import convert, trajectories
-from toolpath.paths import line
+from support.probe import Cell
+from support.toolpaths import line
 
 Answer = FollowJointTrajectory.Result
 

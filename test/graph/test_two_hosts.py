@@ -7,7 +7,7 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from bringup.support import PATIENCE, ROOT
+from support.processes import PATIENCE, ROOT
 
 # With process ids of its own, nothing outlives it.
 APART = ["unshare", "--net", "--pid", "--mount-proc", "--kill-child"]

@@ -11,10 +11,10 @@ import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
 from leeway_msgs.action import Reach
 
-from graph.probe import WORKING, Cell, goal_message
 from leeway_bringup.graph import GraphOptions, plan
 from leeway_cli import running
 from leeway_cli.supervisor import Supervisor
+from support.probe import WORKING, Cell, goal_message
 
 #: The sensing host's clock is this far behind, in seconds: too little to make any input stale.
 BEHIND = 0.04

@@ -3,7 +3,6 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from arms import Rig, shipped
 from known_faults.promises import known_fault, promise
 from leeway_controller.missions.streaming import TwistStream
 from leeway_lockstep.pipeline import Lockstep
@@ -11,6 +10,7 @@ from leeway_model.goal import Goal, Outcome
 from leeway_model.robot.placement import place
 from leeway_model.scene import load_scene
 from leeway_model.trajectory import Trajectory
+from support.arms import Rig, shipped
 
 
 @known_fault("with two publishers of joint states, the first one's joints always read as still")

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from arms import Rig, seen, shifted, shipped, tuned
 from known_faults.promises import known_fault, promise
 from leeway_controller.controller import Controller
 from leeway_controller.missions.streaming import JogStream
@@ -14,7 +13,8 @@ from leeway_model.scene import load_scene
 from leeway_model.scene.solids import Obstacle
 from leeway_model.sensing import skeleton
 from leeway_model.sensing.cloud import Cloud
-from truth import coal_capsule, coal_distance, least_gap
+from support.arms import Rig, seen, shifted, shipped, tuned
+from support.truth import coal_capsule, coal_distance, least_gap
 
 
 def nearest_approach(point, move, known=(), tracked=False, latency=0.0):

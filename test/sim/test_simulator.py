@@ -2,7 +2,6 @@ import mujoco
 import numpy as np
 import pytest
 
-from arms import random_q, tuned
 from leeway_model.errors import InputError
 from leeway_model.geometry import poses
 from leeway_model.robot import description
@@ -10,7 +9,8 @@ from leeway_model.scene.scene import SceneSettings, fit_scene
 from leeway_model.sensing import skeleton
 from leeway_sim.ros.pace import Pace
 from leeway_sim.simulator import Simulator
-from truth import coal_distance, coal_obstacle, point_gaps
+from support.arms import random_q, tuned
+from support.truth import coal_distance, coal_obstacle, point_gaps
 
 SOLIDS = [
     {"name": "crate", "shape": "box", "xyz": [0.7, 0.3, 0.4], "rpy": [0.3, 0.2, 1], "size": [0.2, 0.3, 0.1]},

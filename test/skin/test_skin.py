@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from arms import random_q, shipped, tuned
 from leeway_model.errors import InputError
 from leeway_model.scene.scene import SceneSettings, fit_scene
 from leeway_sim.simulator import Simulator
 from leeway_skin.beams import Mounts, Readings
 from leeway_skin.skin import RANGES_TOPIC, Skin
+from support.arms import random_q, shipped, tuned
 
 INF, NAN = np.inf, np.nan
 

@@ -8,7 +8,6 @@ import pkgutil
 from enum import Enum
 from pathlib import Path
 
-from bringup.support import ROOT
 from leeway_bringup.ros_launch.arguments import ARGUMENTS, FOR_DEMO
 from leeway_cli.manual import options, settings
 from leeway_client.demo.report import Report
@@ -16,6 +15,7 @@ from leeway_controller.outputs.wiring import OUTPUTS
 from leeway_model.goal import Outcome, Result
 from leeway_model.scene.environments import ENVIRONMENTS
 from leeway_model.settings import REQUIRED, Settings
+from support.processes import ROOT
 
 #: The public names of each module.
 PYTHON = {

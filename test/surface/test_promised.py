@@ -6,7 +6,7 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from bringup.support import ROOT
+from support.processes import ROOT
 from surface import listing
 
 

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 import yaml
 
-from arms import DATA
 from leeway_base.dynamics.logs import read_log
 from leeway_base.settings import load_base
 from leeway_cell.markers.layout import load_layout
@@ -20,6 +19,7 @@ from leeway_model.scene import load_scene
 from leeway_model.scene.scene import SceneSettings
 from leeway_model.settings import build
 from leeway_toolpath.path_file import FileOptions, read_path
+from support.arms import DATA
 
 STORED = DATA / "stored" / "version1"
 

@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from arms import outside
 from leeway_model.errors import InputError
 from leeway_model.geometry import poses
 from leeway_toolpath.path import Toolpath
 from leeway_toolpath.path_file import FileOptions, read_path
+from support.arms import outside
 
 POINTS = np.array([(0.5, -0.25, 0.125), (0.75, 0.0, 0.125), (0.625, 0.25, 0.5)])
 AXES = np.array([(0.0, 0.6, -0.8), (0.0, 0.0, -1.0), (0.6, 0.0, -0.8)])

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from arms import shipped
 from leeway_model.errors import InputError
 from leeway_model.robot.settings import CapsuleSettings
 from leeway_model.scene.solids import Obstacle, Region
@@ -13,8 +12,9 @@ from leeway_toolpath.kinematics.arm import Arm
 from leeway_toolpath.kinematics.surroundings import Surroundings
 from leeway_toolpath.options import ToolpathOptions
 from leeway_toolpath.path import NoMotion, Toolpath
-from toolpath.paths import DOWN, TORCH, assert_runnable, leans, line, optimiser, sweep, tips
-from truth import least_gap
+from support.arms import shipped
+from support.toolpaths import DOWN, TORCH, assert_runnable, leans, line, optimiser, sweep, tips
+from support.truth import least_gap
 
 AHEAD = (1.0, 0, 0)
 #: The branch of the KR50 on which a level tool lines the wrist up.

@@ -1,4 +1,4 @@
-"""Compiled pieces of tasks: errors, activations and Jacobian rows. Twists are as in leeway_model.robot.chain."""
+"""Compiled pieces of tasks: errors, activations and Jacobian rows. Twists are as in the model's `chain`."""
 
 import numpy as np
 

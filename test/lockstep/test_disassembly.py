@@ -1,0 +1,35 @@
+"""The whole cell, in lockstep."""
+
+import math
+
+import pytest
+
+pytest.importorskip("cv2")
+pytest.importorskip("ortools")
+
+from leeway_cell.execution import Execution
+from leeway_cell.schedule.solver import solve
+from leeway_lockstep.cell import LockstepHands
+from leeway_lockstep.mobile import MobileLockstep
+from leeway_model.goal import Outcome
+from leeway_model.scene import load_scene
+from support.arms import shipped
+
+
+def test_it_drives_finds_the_screws_yields_and_finishes_with_no_contact():
+    robot = shipped("mir250_ur5e")
+    pipeline = MobileLockstep(robot, scene := load_scene("disassembly", robot))
+    hands, records, errors = LockstepHands(pipeline, scene), {}, []
+    tasks = {task.name: task for task in hands.cell.problem.tasks}
+
+    def tell(done):
+        records[done.task] = done
+        if done.result and done.task.startswith("screw"):
+            errors.append(math.dist(hands.true_tool(), (*tasks[done.task].position, 0.12)))
+
+    Execution(hands.cell, solve(hands.cell.problem, 5, repeatable=True), scene.journeys, hands).run(tell)
+    assert records.keys() == tasks.keys() and pipeline.simulator.referee.truth.contacts == 0
+    assert all(done.result.outcome == Outcome.REACHED for done in records.values() if done.result)
+    assert len(errors) >= 3 and max(errors) < 0.005 and sum(done.yields for done in records.values()) > 0
+    for name, done in records.items():
+        assert all(records[before].actual[1] <= done.actual[0] for before in tasks[name].predecessors)
