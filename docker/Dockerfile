@@ -39,7 +39,7 @@ COPY . .
 RUN source /opt/ros/jazzy/setup.bash \
     && python -m colcon build --symlink-install --base-paths src --cmake-args -DBUILD_TESTING=OFF \
     && source install/setup.bash \
-    && python -c "import leeway_controller.node, leeway_sim.node, leeway_toolpath.node"
+    && python -c "import leeway_controller.ros.node, leeway_sim.ros.node, leeway_toolpath.ros.node"
 ENV NUMBA_CACHE_DIR=/var/cache/leeway LEEWAY_ROS=installed
 ENTRYPOINT ["/opt/leeway/docker/entrypoint.sh"]
 

@@ -12,11 +12,11 @@
   <exec_depend>leeway_cell</exec_depend>
   <exec_depend>leeway_controller</exec_depend>
   <exec_depend>leeway_distance</exec_depend>
+  <exec_depend>leeway_lockstep</exec_depend>
   <exec_depend>leeway_model</exec_depend>
   <exec_depend>leeway_msgs</exec_depend>
   <exec_depend>leeway_ros</exec_depend>
   <exec_depend>leeway_sim</exec_depend>
-  <exec_depend>leeway_skin</exec_depend>
   <exec_depend>leeway_toolpath</exec_depend>
   <exec_depend>pinocchio</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>

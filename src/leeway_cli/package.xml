@@ -6,28 +6,25 @@
   <maintainer email="maintainers@leeway.invalid">The Leeway maintainers</maintainer>
   <license>Apache-2.0</license>
 
-  <exec_depend>builtin_interfaces</exec_depend>
-  <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>control_msgs</exec_depend>
   <exec_depend>leeway_base</exec_depend>
+  <exec_depend>leeway_bench</exec_depend>
+  <exec_depend>leeway_bringup</exec_depend>
   <exec_depend>leeway_cell</exec_depend>
+  <exec_depend>leeway_client</exec_depend>
   <exec_depend>leeway_controller</exec_depend>
   <exec_depend>leeway_distance</exec_depend>
+  <exec_depend>leeway_lockstep</exec_depend>
   <exec_depend>leeway_model</exec_depend>
   <exec_depend>leeway_msgs</exec_depend>
   <exec_depend>leeway_ros</exec_depend>
-  <exec_depend>leeway_sim</exec_depend>
+  <exec_depend>leeway_setup</exec_depend>
   <exec_depend>leeway_skin</exec_depend>
   <exec_depend>leeway_toolpath</exec_depend>
-  <exec_depend>pinocchio</exec_depend>
-  <exec_depend>python3-matplotlib</exec_depend>
-  <exec_depend>python3-mujoco-pip</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-pil</exec_depend>
-  <exec_depend>python3-scipy</exec_depend>
-  <exec_depend>python3-yaml</exec_depend>
+  <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
-  <exec_depend>std_msgs</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -12,8 +12,8 @@ from support.processes import PATIENCE, eventually, is_alive
 # Supervises a Python that SIGINT would make print a traceback, and a shell and child that ignore SIGTERM.
 PARENT = """
 import sys, time
-from leeway_bringup.stopping import StopRequest
-from leeway_bringup.supervisor import Supervisor
+from leeway_client.stopping import StopRequest
+from leeway_cli.supervisor import Supervisor
 
 stop = StopRequest()
 with Supervisor(grace=0.2) as supervisor:

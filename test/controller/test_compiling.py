@@ -8,7 +8,7 @@ PROGRAM = """
 import gc
 from dataclasses import replace
 from numba.core.dispatcher import Dispatcher
-from leeway_bench.lockstep import Lockstep
+from leeway_lockstep.pipeline import Lockstep
 from leeway_model.goal import FreeAxes
 from leeway_model.robot import load_robot
 from leeway_model.scene import load_scene

@@ -50,9 +50,8 @@ OPTIONAL = {
 STARTED_NOT_IMPORTED = {
     "leeway_model": {"python3-collada"},  # trimesh reads DAE files with it.
     "leeway_bringup": {
-        "leeway_distance",
-        "leeway_sim",
         "leeway_skin",
+        "leeway_toolpath",
         "leeway_viewer",
         "ros2launch",
         "rviz2",
@@ -171,6 +170,8 @@ def test_tf_message_has_upstreams_type_hash():
     [
         ("leeway_skin.node", "rclpy", True),
         ("leeway_skin.markers_ros", "std_msgs", True),
+        ("leeway_skin.ros.markers", "std_msgs", True),
+        ("leeway_skin.beams", "leeway_skin.ros.markers", False),
         ("leeway_skin.beams", "std_msgs", False),
         ("leeway_skin.beams", "leeway_ros.messages.convert", False),
         ("leeway_skin.beams", "leeway_skin.markers_ros", False),

@@ -8,7 +8,7 @@ _INTERFACE_SUFFIXES = ("_msgs", "_srvs", "_interfaces")
 
 
 class RosFreeContract(Contract):
-    """No module reaches ROS, even through another, but those of `node_packages` named `node` or `*_ros`."""
+    """No module reaches ROS, even through another, but a node package's `ros/`, `node` and `*_ros`."""
 
     plain_packages = fields.SetField(subfield=fields.StringField())
     node_packages = fields.SetField(subfield=fields.StringField())
@@ -20,7 +20,7 @@ class RosFreeContract(Contract):
         def is_ros_side(module: str) -> bool:
             package, name = module.partition(".")[0], module.rpartition(".")[2]
             if package in nodes:
-                return name == "node" or name.endswith("_ros")
+                return name == "node" or name.endswith("_ros") or "ros" in module.split(".")
             return package in _ROS_PACKAGES or package.endswith(_INTERFACE_SUFFIXES)
 
         # Every chain from the mathematics to ROS has one such step.

@@ -7,9 +7,9 @@ CHECK = """
 import sys
 import numpy as np
 from numba.core.dispatcher import Dispatcher
-from camera.studio import WRIST, post, studio, tool_at, whisk_away
-from leeway_model.cloud import Cloud
-from leeway_model.depth import DepthImage, Lens
+from support.studio import WRIST, post, studio, tool_at, whisk_away
+from leeway_model.sensing.cloud import Cloud
+from leeway_model.sensing.depth import DepthImage, Lens
 from leeway_model.robot import load_robot
 
 def compiled():

@@ -12,7 +12,7 @@ from leeway_client.stopping import StopRequest
 
 _ROOT = Path(__file__).resolve().parents[5]
 _COMPILE = """
-from leeway_bench.lockstep import Lockstep
+from leeway_lockstep.pipeline import Lockstep
 from leeway_model.robot import load_robot
 from leeway_model.scene import load_scene
 
