@@ -9,8 +9,8 @@ import numpy as np
 
 from leeway_controller.guidance.choice import make_guide
 from leeway_controller.guidance.guide import Guide
-from leeway_controller.guidance.lookout import SecondLook
-from leeway_controller.guidance.pathfinder import Pathfinder
+from leeway_controller.guidance.planner import Pathfinder
+from leeway_controller.guidance.revisit import SecondLook
 from leeway_controller.hierarchy.choice import build_law
 from leeway_controller.hierarchy.task import KeepAbove
 from leeway_controller.missions.following import Following, Tolerances
@@ -22,7 +22,7 @@ from leeway_controller.outputs.setpoint import Command, Drive
 from leeway_controller.outputs.torque.control import COMMAND_SHARE, TorqueControl
 from leeway_controller.safety import stage_kernels
 from leeway_controller.safety.stage import SafetyStage
-from leeway_controller.state.hindrance import Hindrance, name_all
+from leeway_controller.state.constraints import Hindrance, name_all
 from leeway_controller.state.observer import Observer, State, Target
 from leeway_controller.state.sliding import Sliding
 from leeway_model.errors import InputError

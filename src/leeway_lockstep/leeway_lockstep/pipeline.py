@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from leeway_controller.controller import Controller
-from leeway_controller.guidance.pathfinder import Pathfinder
+from leeway_controller.guidance.planner import Pathfinder
 from leeway_controller.missions.mission import Mission
 from leeway_controller.outputs.setpoint import Command
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from leeway_controller.guidance.pathfinder import Pathfinder
+from leeway_controller.guidance.planner import Pathfinder
 from leeway_controller.guidance.potential_field import field
 from leeway_controller.state.observer import Target
 from leeway_lockstep.pipeline import Lockstep

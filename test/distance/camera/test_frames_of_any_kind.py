@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.ndimage import minimum_filter
 
-from leeway_distance.camera import glimpse_kernels
+from leeway_distance.camera import keyframe_kernels
 from leeway_distance.distance import Distance
 from leeway_distance.intake import Intake, Reading
 from leeway_model.errors import InputError
@@ -80,7 +80,7 @@ def test_each_voxel_keeps_its_cheapest_point(seed):
         random.random(300, "f4"),
         random.integers(0, 2, 300, "u1"),
     )
-    leaders, followed = glimpse_kernels.voxel_leaders(points, costs, classes, 0.1)
+    leaders, followed = keyframe_kernels.voxel_leaders(points, costs, classes, 0.1)
     groups = np.unique(np.column_stack([np.floor(points / 0.1), classes]), axis=0, return_inverse=True)[
         1
     ].ravel()

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from leeway_controller.guidance.lookout import Lookout
+from leeway_controller.guidance.revisit import Lookout
 from leeway_distance.camera import memory
 from leeway_distance.distance import Distance
 from leeway_model.geometry import poses

@@ -2,7 +2,7 @@
 
 from leeway_controller.guidance.detour import JointDetour, ToolDetour
 from leeway_controller.guidance.guide import Guide
-from leeway_controller.guidance.pathfinder import Pathfinder
+from leeway_controller.guidance.planner import Pathfinder
 from leeway_controller.guidance.potential_field import PotentialField
 from leeway_model.robot import Robot
 

@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from leeway_controller.guidance.guide import STALL_TIME, Guide, Progress
-from leeway_controller.guidance.pathfinder import MAX_POINTS, Pathfinder, Route
+from leeway_controller.guidance.planner import MAX_POINTS, Pathfinder, Route
 from leeway_controller.state.observer import State, Target
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot

@@ -7,7 +7,7 @@ import numpy as np
 
 from leeway_controller.hierarchy.solver import JointRobotTP, named_tasks
 from leeway_controller.hierarchy.tasks.obstacles import Obstacles
-from leeway_controller.state.hindrance import Hindrance
+from leeway_controller.state.constraints import Hindrance
 from leeway_controller.state.observer import State
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot

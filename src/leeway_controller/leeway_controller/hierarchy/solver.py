@@ -8,7 +8,7 @@ import numpy as np
 
 from leeway_controller.hierarchy import catalogue, solver_kernels, tasks
 from leeway_controller.hierarchy.task import Task
-from leeway_controller.state.hindrance import Hindrance
+from leeway_controller.state.constraints import Hindrance
 from leeway_controller.state.observer import State
 from leeway_model.errors import InputError
 from leeway_model.geometry.poses import Array

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 from leeway_controller.state import row_kernels
-from leeway_controller.state.hindrance import Hindrance
+from leeway_controller.state.constraints import Hindrance
 from leeway_controller.state.observer import State
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot

@@ -11,7 +11,7 @@ from leeway_controller.guidance.guide import STALL_TIME, Guide, Progress
 from leeway_controller.missions.mission import COMFORT_TIME, Mission, in_the_clear
 from leeway_controller.outputs.setpoint import Drive
 from leeway_controller.state import row_kernels
-from leeway_controller.state.hindrance import Hindrance, name_all
+from leeway_controller.state.constraints import Hindrance, name_all
 from leeway_controller.state.observer import State, Target
 from leeway_model.errors import InputError
 from leeway_model.geometry.poses import Array

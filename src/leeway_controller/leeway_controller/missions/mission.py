@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from leeway_controller.guidance.guide import Guide
 from leeway_controller.outputs.setpoint import Drive
-from leeway_controller.state.hindrance import Hindrance
+from leeway_controller.state.constraints import Hindrance
 from leeway_controller.state.observer import State, Target
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Outcome, Result

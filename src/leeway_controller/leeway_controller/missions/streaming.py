@@ -10,7 +10,7 @@ import pinocchio as pin
 from leeway_controller.missions.mission import Mission
 from leeway_controller.outputs.setpoint import Drive
 from leeway_controller.state import row_kernels
-from leeway_controller.state.hindrance import Hindrance
+from leeway_controller.state.constraints import Hindrance
 from leeway_controller.state.observer import State, Target
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Outcome

@@ -14,7 +14,7 @@ from std_srvs.srv import Trigger
 from visualization_msgs.msg import Marker
 
 from leeway_controller.controller import Controller
-from leeway_controller.guidance.pathfinder import Pathfinder
+from leeway_controller.guidance.planner import Pathfinder
 from leeway_controller.outputs.wiring import OUTPUTS, WATCHED
 from leeway_controller.ros.follow import FollowServer
 from leeway_controller.ros.held import HeldServer

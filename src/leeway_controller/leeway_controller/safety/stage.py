@@ -19,7 +19,7 @@ import math
 import numpy as np
 
 from leeway_controller.safety import qp, stage_kernels
-from leeway_controller.state.hindrance import Hindrance, joint_limit
+from leeway_controller.state.constraints import Hindrance, joint_limit
 from leeway_controller.state.observer import Gaps, State
 from leeway_model.errors import InputError
 from leeway_model.geometry.poses import Array

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_controller.state import row_kernels
-from leeway_controller.state.hindrance import Hindrance
+from leeway_controller.state.constraints import Hindrance
 from leeway_controller.state.sliding import Sliding
 from leeway_model.geometry import capsule_kernels
 from leeway_model.geometry.poses import Array

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leeway_distance.camera import glimpse_kernels
+from leeway_distance.camera import keyframe_kernels
 from leeway_distance.camera.blindness import Sight
 from leeway_distance.camera.evidence import History
-from leeway_distance.camera.glimpse import Glimpse
+from leeway_distance.camera.keyframe import Glimpse
 from leeway_distance.camera.memory import Memory
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
@@ -104,7 +104,7 @@ class Camera:
 
         measured = poses.apply(pose, image.points[cells])
         voxel = self._robot.settings.distance.voxel
-        leaders, followed = glimpse_kernels.voxel_leaders(measured, gaps, kinds[cells], voxel)
+        leaders, followed = keyframe_kernels.voxel_leaders(measured, gaps, kinds[cells], voxel)
         owners = np.zeros(len(kinds), np.int64)
         owners[cells], cells, measured = followed, cells[leaders], measured[leaders]
         stretch = smoothed.reshape(-1)[cells] / image.ranges.reshape(-1)[cells]
@@ -167,7 +167,9 @@ class Camera:
         self._frames_stood += 1
         weight = max(1 / self._frames_stood, 1 - np.exp((last.stamp - exposure.stamp) / SMOOTHING))
         shift = (image.corner[0] - last.corner[0], image.corner[1] - last.corner[1])
-        return glimpse_kernels.smooth(image.ranges, last.ranges, shift, weight, SIGMAS * self._settings.noise)
+        return keyframe_kernels.smooth(
+            image.ranges, last.ranges, shift, weight, SIGMAS * self._settings.noise
+        )
 
     def _tidy(self, exposure: Exposure) -> None:
         """Where the arm is, nothing else is. What it has just taken hold of is no obstacle any more."""

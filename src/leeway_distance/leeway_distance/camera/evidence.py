@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from leeway_distance.camera.glimpse import Glimpse
-from leeway_distance.camera.glimpse_kernels import EDGE, HIDDEN, NEAR, NO_ECHO, OPEN
+from leeway_distance.camera.keyframe import Glimpse
+from leeway_distance.camera.keyframe_kernels import EDGE, HIDDEN, NEAR, NO_ECHO, OPEN
 from leeway_model.geometry.poses import Array
 from leeway_model.sensing.filter_kernels import LARGE, SMALL
 

@@ -6,10 +6,10 @@ place. What was moving fades.
 
 import numpy as np
 
-from leeway_distance.camera import glimpse_kernels
+from leeway_distance.camera import keyframe_kernels
 from leeway_distance.camera.evidence import Evidence
-from leeway_distance.camera.glimpse import Glimpse
-from leeway_distance.camera.glimpse_kernels import EDGE, FREE, NEAR, NO_ECHO, OPEN, SAME
+from leeway_distance.camera.keyframe import Glimpse
+from leeway_distance.camera.keyframe_kernels import EDGE, FREE, NEAR, NO_ECHO, OPEN, SAME
 from leeway_model.geometry import capsule_kernels
 from leeway_model.geometry.poses import Array
 
@@ -74,7 +74,7 @@ class Memory:
 
         kept = np.flatnonzero(stays)  # Of two in one place, the older stays: it was nearer the arm.
         kept = kept[
-            glimpse_kernels.voxel_leaders(
+            keyframe_kernels.voxel_leaders(
                 self.points[kept],
                 np.zeros(len(kept), np.float32),
                 old["settled"][kept].view("u1"),

@@ -2,7 +2,7 @@
 
 from leeway_controller.hierarchy.law import Law
 from leeway_controller.hierarchy.solver import JointRobotTP
-from leeway_controller.state.hindrance import Hindrance
+from leeway_controller.state.constraints import Hindrance
 from leeway_controller.state.observer import State
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot

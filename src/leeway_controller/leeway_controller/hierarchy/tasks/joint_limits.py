@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from leeway_controller.hierarchy.task import KeepAbove, Rows, Task
-from leeway_controller.state.hindrance import Hindrance, joint_limit
+from leeway_controller.state.constraints import Hindrance, joint_limit
 from leeway_controller.state.observer import State
 from leeway_model.robot import Robot
 from leeway_model.settings import setting

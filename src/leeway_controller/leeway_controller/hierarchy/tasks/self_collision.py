@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from leeway_controller.hierarchy.task import KeepAbove, Rows, Task
-from leeway_controller.state.hindrance import Hindrance
+from leeway_controller.state.constraints import Hindrance
 from leeway_controller.state.observer import State
 from leeway_model.settings import setting
 

@@ -7,7 +7,7 @@ import numpy as np
 from leeway_controller.hierarchy.task import Rows, Task
 from leeway_controller.hierarchy.tasks import detour_kernels
 from leeway_controller.state import row_kernels
-from leeway_controller.state.hindrance import Hindrance
+from leeway_controller.state.constraints import Hindrance
 from leeway_controller.state.observer import State
 from leeway_model.geometry.inverses import damped_inverse
 from leeway_model.geometry.poses import Array

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from leeway_distance.camera import glimpse_kernels
+from leeway_distance.camera import keyframe_kernels
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot.settings import SourceSettings
@@ -53,8 +53,8 @@ class Glimpse:
 
     def verdicts(self, points: Array) -> tuple[Array, Array]:
         """For (n, 3) points of the fixed frame: each one's verdict, as in `glimpse_kernels`, and its cell."""
-        places = range_kernels.project(glimpse_kernels.into(self._sensor_from_fixed, points), *self.lattice)
-        return glimpse_kernels.verdicts(places, self.corner, self._images, self._obstacles, *self._tolerance)
+        places = range_kernels.project(keyframe_kernels.into(self._sensor_from_fixed, points), *self.lattice)
+        return keyframe_kernels.verdicts(places, self.corner, self._images, self._obstacles, *self._tolerance)
 
     def shadowed(self, points: Array, cells: Array) -> Array:
         """Which points, in those cells, something nearer may hide from a stereo camera's second lens."""

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from leeway_controller.guidance import cartesian_rrt, space_kernels, tree_kernels
-from leeway_controller.guidance.lookout import Lookout
+from leeway_controller.guidance.revisit import Lookout
 from leeway_controller.guidance.space import Space, make_space
 from leeway_controller.hierarchy.solver import named_tasks
 from leeway_controller.state.observer import Target
