@@ -58,7 +58,7 @@ def test_a_station_behind_it_is_reached_within_the_limits():
 def test_it_takes_the_shorter_way_round_a_table(y, known):
     pipeline = mobile(obstacles=[TABLE | {"known": known}])
     result, rows = trace(pipeline, 3.3, y, 0.0)
-    assert result.outcome == Outcome.REACHED and pipeline.simulator.referee.truth.min_clearance > 0.05
+    assert result.outcome == Outcome.REACHED and pipeline.simulator.contact_monitor.truth.min_clearance > 0.05
     assert not known or np.sign(rows[np.abs(rows[:, 0] - 2).argmin(), 1]) == np.sign(y)
 
 
@@ -66,7 +66,7 @@ def test_a_station_inside_a_table_is_blocked_at_the_margin():
     pipeline = mobile({"patience": 2.0}, obstacles=[TABLE])
     result, _ = trace(pipeline, 2.0, 0.0, 0.0)
     assert result.outcome == Outcome.BLOCKED and "m from chassis" in result.message
-    assert pipeline.simulator.referee.truth.min_clearance > 0.05
+    assert pipeline.simulator.contact_monitor.truth.min_clearance > 0.05
 
 
 def test_the_safety_stage_alone_stops_the_base_for_its_outstretched_arm(monkeypatch):
@@ -77,7 +77,7 @@ def test_the_safety_stage_alone_stops_the_base_for_its_outstretched_arm(monkeypa
     scene = fit_scene(build(SceneSettings, {"obstacles": [bar], "start": "left"}), robot)
     pipeline = MobileLockstep(robot, scene, avoidance=False)
     trace(pipeline, 9.0, 0.0, 0.0, timeout=4.0)
-    truth = pipeline.simulator.referee.truth
+    truth = pipeline.simulator.contact_monitor.truth
     assert 0.05 < truth.min_clearance < 0.12 and truth.link not in ("chassis", "cabinet")
 
 
@@ -86,7 +86,7 @@ def test_the_referee_blames_a_base_that_drives_into_something():
     for _ in range(250):
         pipeline.platform.command(0.5, 0.0)
         pipeline.simulator.step()
-    assert pipeline.simulator.referee.truth.at_fault_contacts == 1
+    assert pipeline.simulator.contact_monitor.truth.at_fault_contacts == 1
 
 
 def test_the_bases_motion_counts_in_the_arms_clearances():

@@ -39,7 +39,7 @@ def test_each_joints_speed_comes_from_its_own_stamps(panda, monkeypatch):
     for _ in range(250):
         pipeline.step()
         true.append(np.abs(pipeline.simulator.world.data.qvel[:4]).max())
-        read.append(np.abs(pipeline.controller.drive.speed[:4]).max())
+        read.append(np.abs(pipeline.controller.setpoint.speed[:4]).max())
     assert max(true) > 0.1
     promise(max(read) >= 0.01, f"read {max(read):.2f} rad/s of {max(true):.2f}")
 

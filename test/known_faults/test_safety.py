@@ -37,7 +37,7 @@ def nearest_approach(point, move, known=(), tracked=False, latency=0.0):
         controller.observe_joints(now, q)
         if tick % 5 == 0 and now >= latency:
             if tracked:
-                hand = skeleton.sighting(["left_wrist"], points, [])
+                hand = skeleton.detection(["left_wrist"], points, [])
                 distance.observe_people("tracker", now - latency, [hand])
             else:
                 distance.observe("camera", now - latency, Cloud.of(points), np.eye(4))

@@ -9,7 +9,7 @@ pytest.importorskip("ortools")
 
 from leeway_cell.execution import Execution
 from leeway_cell.schedule.solver import solve
-from leeway_lockstep.cell import LockstepHands
+from leeway_lockstep.cell import LockstepCellRobot
 from leeway_lockstep.mobile import MobileLockstep
 from leeway_model.goal import Outcome
 from leeway_model.scene import load_scene
@@ -19,7 +19,7 @@ from support.arms import shipped
 def test_it_drives_finds_the_screws_yields_and_finishes_with_no_contact():
     robot = shipped("mir250_ur5e")
     pipeline = MobileLockstep(robot, scene := load_scene("disassembly", robot))
-    hands, records, errors = LockstepHands(pipeline, scene), {}, []
+    hands, records, errors = LockstepCellRobot(pipeline, scene), {}, []
     tasks = {task.name: task for task in hands.cell.problem.tasks}
 
     def tell(done):
@@ -28,7 +28,7 @@ def test_it_drives_finds_the_screws_yields_and_finishes_with_no_contact():
             errors.append(math.dist(hands.true_tool(), (*tasks[done.task].position, 0.12)))
 
     Execution(hands.cell, solve(hands.cell.problem, 5, repeatable=True), scene.journeys, hands).run(tell)
-    assert records.keys() == tasks.keys() and pipeline.simulator.referee.truth.contacts == 0
+    assert records.keys() == tasks.keys() and pipeline.simulator.contact_monitor.truth.contacts == 0
     assert all(done.result.outcome == Outcome.REACHED for done in records.values() if done.result)
     assert len(errors) >= 3 and max(errors) < 0.005 and sum(done.yields for done in records.values()) > 0
     for name, done in records.items():

@@ -30,14 +30,14 @@ def assert_reaches_all_without_contact(robot, scene):
             pin.SE3(goal.world_from_target)
         )
         assert np.linalg.norm(error.translation) < 0.002 and np.linalg.norm(pin.log3(error.rotation)) < 0.01
-    truth = pipeline.simulator.referee.truth
+    truth = pipeline.simulator.contact_monitor.truth
     assert truth.contacts == 0 and 0 < truth.min_clearance < 0.5
     return truth
 
 
 def assert_collides_without_avoidance(robot, scene):
     pipeline = Lockstep(robot, scene, avoidance=False)
-    truth = pipeline.simulator.referee.truth
+    truth = pipeline.simulator.contact_monitor.truth
     pipeline.wait_until_ready()
     for goal in scene.goals:
         mission = pipeline.controller.start(goal)
@@ -87,7 +87,7 @@ def test_a_goal_squarely_behind_a_broad_wall_ends_as_blocked(panda):
     pipeline = Lockstep(panda, fit_scene(SceneSettings(obstacles=[wall]), panda))
     result = pipeline.reach(shifted(panda, (0.4, 0, -0.2)))
     assert result.outcome == Outcome.BLOCKED and "skin/points" in result.message
-    assert pipeline.simulator.referee.truth.min_clearance > panda.settings.safety.margin
+    assert pipeline.simulator.contact_monitor.truth.min_clearance > panda.settings.safety.margin
 
 
 def test_a_run_is_repeatable(panda):

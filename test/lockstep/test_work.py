@@ -51,13 +51,16 @@ def test_the_fr3_yields_to_a_reaching_hand_and_returns(before):
         while pipeline.time < (3.0 if before else 5.0):
             pipeline.step()
             errors.append(
-                np.linalg.norm(robot.world_from_tool(pipeline.controller.drive.measured)[:3, 3] - bolt)
+                np.linalg.norm(robot.world_from_tool(pipeline.controller.setpoint.measured)[:3, 3] - bolt)
             )
         held_off = errors[round((2.0 if before else 4.0) * 250)]
         assert (mission.result is None) == before and held_off > 0.1
         pipeline.wait(3.0)
-        assert mission.result.outcome == Outcome.REACHED and pipeline.simulator.referee.truth.contacts == 0
-        assert robot.world_from_tool(pipeline.controller.drive.measured)[:3, 3] == pytest.approx(
+        assert (
+            mission.result.outcome == Outcome.REACHED
+            and pipeline.simulator.contact_monitor.truth.contacts == 0
+        )
+        assert robot.world_from_tool(pipeline.controller.setpoint.measured)[:3, 3] == pytest.approx(
             bolt, abs=0.003
         )
         clearances.append(held_off)
@@ -72,9 +75,9 @@ def test_the_arm_draws_back_from_a_recorded_walker():
         robot.configuration("home"),
     )
     statuses = [pipeline.wait(0.1) or pipeline.controller.status() for _ in range(19)]
-    assert np.abs(pipeline.controller.drive.measured - home).max() > 0.02
+    assert np.abs(pipeline.controller.setpoint.measured - home).max() > 0.02
     assert any("person 1" in status for status in statuses)
-    assert pipeline.simulator.referee.truth.contacts == 0
+    assert pipeline.simulator.contact_monitor.truth.contacts == 0
 
 
 def test_a_touch_makes_the_link_retreat(panda):
@@ -90,7 +93,7 @@ def test_a_touch_makes_the_link_retreat(panda):
     pipeline.sense = with_touch
     pipeline.wait(0.4)
     moved = (
-        panda.chain.world_from_link(pipeline.controller.drive.measured, panda.sensors[touched])[:3, 3]
+        panda.chain.world_from_link(pipeline.controller.setpoint.measured, panda.sensors[touched])[:3, 3]
         - pose[:3, 3]
     )
     assert moved @ pose[:3, 0] < -0.02
@@ -110,17 +113,19 @@ def test_a_held_part_is_no_obstacle_and_is_kept_clear(panda):
     pipeline = Lockstep(robot, fit_scene(SceneSettings(obstacles=[shape]), robot))
     pipeline.hold([rod])
     pipeline.wait(0.5)
-    assert pipeline.controller.drive.measured == pytest.approx(home, abs=1e-4)
+    assert pipeline.controller.setpoint.measured == pytest.approx(home, abs=1e-4)
     pipeline.hold([])
     pipeline.wait(0.5)
-    assert np.abs(pipeline.controller.drive.measured - home).max() > 0.05
+    assert np.abs(pipeline.controller.setpoint.measured - home).max() > 0.05
 
     low = tool + np.array([0, 0.25, -0.2])
     ball = {"name": "ball", "shape": "sphere", "xyz": tuple(low), "radius": 1e-6, "known": True}
     pipeline = Lockstep(robot, fit_scene(SceneSettings(obstacles=[ball]), robot))
     pipeline.hold([rod])
     result = pipeline.reach(shifted(robot, (0, 0.25, 0), timeout=2.0))
-    assert "from rod" in result.message and least_gap(robot, pipeline.controller.drive.measured, low) > 0.045
+    assert (
+        "from rod" in result.message and least_gap(robot, pipeline.controller.setpoint.measured, low) > 0.045
+    )
 
 
 @pytest.mark.parametrize("known", [False, True])
@@ -132,4 +137,4 @@ def test_the_tool_reaches_a_table_only_inside_a_region(panda, known):
         pipeline = Lockstep(panda, fit_scene(SceneSettings(obstacles=[table], regions=regions), panda))
         result = pipeline.reach(goal)
         assert (result.outcome == Outcome.REACHED) == reached, result.message
-        assert pipeline.simulator.referee.truth.contacts == 0
+        assert pipeline.simulator.contact_monitor.truth.contacts == 0

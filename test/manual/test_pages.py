@@ -52,5 +52,5 @@ def test_the_example_task_keeps_the_tool_upright(tmp_path, monkeypatch, request,
         pipeline = Lockstep(robot, load_scene("empty", robot))
         goal = Goal(poses.from_xyz_rpy((0.65, 0.1, 0.45)), free_axes=FreeAxes.ORIENTATION)
         assert pipeline.reach(goal).outcome == Outcome.REACHED
-        leans.append(np.arccos(-robot.world_from_tool(pipeline.controller.drive.measured)[2, 2]))
+        leans.append(np.arccos(-robot.world_from_tool(pipeline.controller.setpoint.measured)[2, 2]))
     assert leans[0] > 0.1 and leans[1] < 0.01

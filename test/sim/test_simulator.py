@@ -37,7 +37,7 @@ def run(simulator, seconds):
 
 def test_mujocos_sensor_frames_are_the_models(arm):
     simulator, q = simulate(arm), arm.configuration("left")
-    simulator.drives.command_position(q)
+    simulator.actuators.command_position(q)
     frame = run(simulator, 0.1)[-1]
     world = simulator.world
     for sensor, site in zip(arm.sensors, world.sensor_sites, strict=True):
@@ -95,16 +95,16 @@ def test_the_camera_sees_the_ball_where_it_is(panda):
 def test_drives_lag_as_set_and_keep_their_last_command(panda):
     simulator, home = simulate(panda, drive_lag=0.05), panda.configuration("home")
     assert run(simulator, 0.2)[-1].q == pytest.approx(home, abs=1e-9)
-    simulator.drives.command_velocity(np.full(7, 0.2))
+    simulator.actuators.command_velocity(np.full(7, 0.2))
     assert run(simulator, 1.0)[-1].q - home == pytest.approx(np.full(7, 0.2 * 0.95), abs=0.002)
     knots = np.array([home + 0.3, home])
-    simulator.drives.command_trajectory(np.array([0.5, 1.5]), knots, np.zeros((2, 7)))
+    simulator.actuators.command_trajectory(np.array([0.5, 1.5]), knots, np.zeros((2, 7)))
     frames = run(simulator, 2.0)
     assert frames[261].q == pytest.approx(home + 0.15, abs=0.005) and frames[-1].q == pytest.approx(
         home, abs=1e-5
     )
     with pytest.raises(InputError, match="7 finite numbers"):
-        simulator.drives.command_position(home * np.nan)
+        simulator.actuators.command_position(home * np.nan)
 
 
 @pytest.mark.parametrize("solid", SOLIDS, ids=lambda solid: solid["shape"])
@@ -117,7 +117,7 @@ def test_true_clearance_equals_coals_on_the_urdfs_shapes(panda, solid):
     for _ in range(8):
         q = random_q(panda, random)
         simulator = simulate(panda.with_settings(configurations={"home": q.tolist()}), obstacles=[solid])
-        simulator.referee.judge()
+        simulator.contact_monitor.judge()
         pin.updateGeometryPlacements(model, data, shapes, placed, q)
         other = coal_obstacle(simulator.world.solids[0])
         expected = min(
@@ -125,7 +125,7 @@ def test_true_clearance_equals_coals_on_the_urdfs_shapes(panda, solid):
             for shape, pose in zip(shapes.geometryObjects, placed.oMg, strict=True)
             if shape.parentJoint
         )
-        assert simulator.referee.truth.min_clearance == pytest.approx(expected, abs=2e-4)
+        assert simulator.contact_monitor.truth.min_clearance == pytest.approx(expected, abs=2e-4)
 
 
 @pytest.mark.parametrize(("robot_speed", "at_fault"), [(0.0, 0), (-0.1, 0), (0.1, 1)])
@@ -138,9 +138,9 @@ def test_a_contact_is_the_robots_fault_only_if_it_moves_in(panda, robot_speed, a
         "path": [[0.31, 0, 0.64]],
     }
     simulator = simulate(panda, obstacles=[ball | {"speed": 0.3}])
-    simulator.drives.command_velocity(robot_speed * np.eye(7)[0])
+    simulator.actuators.command_velocity(robot_speed * np.eye(7)[0])
     run(simulator, 0.9)
-    truth = simulator.referee.truth
+    truth = simulator.contact_monitor.truth
     assert (truth.contacts, truth.at_fault_contacts, truth.obstacle) == (1, at_fault, "ball")
     assert truth.min_clearance < 0
 
@@ -157,7 +157,7 @@ def test_time_waits_for_a_slow_node_but_not_for_a_dead_one():
 
 def test_a_dragged_obstacle_glides_there_and_stays(panda):
     simulator = simulate(panda, obstacles=[SOLIDS[2] | {"path": [[0, 0, 2]]}])
-    simulator.drives.command_position(panda.configuration("home"))
+    simulator.actuators.command_position(panda.configuration("home"))
     simulator.drag("ball", np.array([0.1, 0.9, 0.8]))
     run(simulator, 0.2)
     assert simulator.world.position(0) == pytest.approx([0.1, 0.6, 0.8])

@@ -92,7 +92,7 @@ def test_an_empty_room_gives_no_points_unless_the_floor_is_kept(arm, floor):
         while arm.segments(q)[arm.body.bodies > 1, :, 2].min() < 0.1 * arm.reach:
             q = random_q(arm, random)
         simulator.world.data.qpos[:] = q
-        simulator.drives.command_position(q)
+        simulator.actuators.command_position(q)
         frame = next(frame for frame in iter(simulator.step, None) if frame.ranges is not None)
         skin = Skin(tuned(arm, floor=floor), ["ranges"])
         skin.joints.add(frame.time, frame.q)

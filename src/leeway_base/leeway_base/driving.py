@@ -31,7 +31,7 @@ class Driving:
         self._near = journey.position_tolerance or settings.driving.position_tolerance
         self._aligned = journey.orientation_tolerance or settings.driving.orientation_tolerance
         self._turning, self._elapsed = False, 0.0
-        self._best, self._improved_at, self._hindrance = math.inf, 0.0, ""
+        self._best, self._improved_at, self._constraint = math.inf, 0.0, ""
         self.station, self.field = journey.station, Field(Bowl(journey.station[:2], SIGMA))
         self.result: Result | None = None
         self.position_error = self.orientation_error = math.nan
@@ -75,16 +75,16 @@ class Driving:
         )
         return np.array([speed, self._turn(error)])
 
-    def account(self, dt: float, hindrance: str) -> None:
+    def account(self, dt: float, constraint: str) -> None:
         """Count a tick, and end the goal if its time has come."""
         self._elapsed += dt
-        self._hindrance = hindrance or self._hindrance
+        self._constraint = constraint or self._constraint
         left = self.position_error + 0.1 * (self.orientation_error if self._turning else math.pi)
         if left < self._best - min(0.05 * self._scale, 0.1 * left):
-            self._best, self._improved_at, self._hindrance = left, self._elapsed, ""
+            self._best, self._improved_at, self._constraint = left, self._elapsed, ""
         where = f"{self.position_error:.3f} m and {self.orientation_error:.3f} rad from the station"
         if self._elapsed - self._improved_at > self._settings.patience:
-            self.end(Outcome.BLOCKED, f"blocked by {self._hindrance or 'what is in the way'}, {where}")
+            self.end(Outcome.BLOCKED, f"blocked by {self._constraint or 'what is in the way'}, {where}")
         if self._elapsed >= (timeout := self._journey.timeout or self._settings.timeout):
             self.end(Outcome.TIMED_OUT, f"timed out after {timeout:g} s, {where}")
 

@@ -52,7 +52,7 @@ class Navigator:
         self.clearances: Clearances | None = None
         self.mission: Driving | None = None
         #: Why the robot was told to stay still, and a fault that only the caller can see.
-        self.stopped = self.veto = ""
+        self.stopped = self.external_fault = ""
         #: Why the base is braking or will not move. Empty when all is well.
         self.fault = self.odometry.fault(0.0)
         self.command = np.zeros(2)
@@ -105,7 +105,7 @@ class Navigator:
         """What the base is doing, in words."""
         if self.stopped or self.fault or self.mission is None:
             return self.fault or self.stopped or "standing"
-        held = self._safety.hindrance
+        held = self._safety.constraint
         return f"{self.mission.activity}, slowing for {held}" if held else self.mission.activity
 
     def _steer(self, mission: Driving, now: float) -> Array | None:
@@ -119,7 +119,7 @@ class Navigator:
             walking[np.linalg.norm(points - centre, axis=1) < ON_PERSON] = velocity @ fixed_from_root[:2, :3]
         command = self._safety.limit(self.command, wanted, near, twist, walking, now)
         mission.min_clearance = min(mission.min_clearance, self.clearance)
-        mission.account(self.dt, self._safety.hindrance)
+        mission.account(self.dt, self._safety.constraint)
         self.mission = None if mission.result else mission
         return None if mission.result else command
 
@@ -140,8 +140,8 @@ class Navigator:
         stale = age_fault("clearances", near.stamp if near else None, now, self._stale_after)
         if (fault := self.odometry.fault(now) or stale) or near is None:
             return fault
-        if near.faults or self.veto:
-            return "; ".join(near.faults) or self.veto
+        if near.faults or self.external_fault:
+            return "; ".join(near.faults) or self.external_fault
         parts = (near.robot_points, near.obstacle_points, near.obstacle_velocities, near.distances, near.ages)
         if not math.isfinite(sum(part.sum() for part in parts)):
             return "clearances: a number in them is not finite"

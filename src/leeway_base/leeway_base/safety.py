@@ -33,7 +33,7 @@ class SafetyStage:
         self._speeds = np.array([settings.speed, settings.turn_speed])
         self._accelerations = np.array([settings.acceleration, settings.turn_acceleration])
         #: What held the last command back, or an empty string.
-        self.hindrance = ""
+        self.constraint = ""
 
     def brake(self, last: Array) -> Array:
         """The next command on the way to rest, along the same arc."""
@@ -66,11 +66,11 @@ class SafetyStage:
         room = np.maximum(gaps - coming * (settings.delay + times), 0.0)
         excess = tried @ rows - room / (settings.delay + times / 2) - CREEP
         allowed = (excess <= 0).all(axis=1)
-        self.hindrance = ""
+        self.constraint = ""
         if allowed[0]:
             return tried[0]
         worst = int(excess[0].argmax())
-        self.hindrance = f"{near.sources[worst]} ({near.distances[worst]:.3f} m from {near.links[worst]})"
+        self.constraint = f"{near.sources[worst]} ({near.distances[worst]:.3f} m from {near.links[worst]})"
         if not allowed.any():
             return tried[1]
         costs = (((tried - wanted) * (1.0, settings.radius)) ** 2).sum(axis=1)

@@ -8,7 +8,7 @@ from leeway_bringup.options import GraphOptions
 from leeway_bringup.parameter_file import Parameter, ParameterFile
 from leeway_client.names import absolute_namespace
 from leeway_controller.controller import Controller
-from leeway_controller.outputs.wiring import OUTPUTS, WATCHED, Wire, parse_controllers
+from leeway_controller.outputs.wiring import OUTPUTS, WATCHED, JointGroup, parse_controllers
 from leeway_distance.distance import SKIN_TOPIC
 from leeway_gazebo.simulation import Simulation
 from leeway_model.errors import InputError
@@ -62,7 +62,7 @@ class Graph:
     robot: Robot
     scene: Scene | None
     nodes: tuple[NodeSpec, ...]
-    wires: tuple[Wire, ...]
+    groups: tuple[JointGroup, ...]
 
     def for_gazebo(self) -> Simulation:
         """What Gazebo must simulate for these nodes. Only a graph with a scene has that."""
@@ -86,18 +86,18 @@ def plan(options: GraphOptions) -> Graph:
     if options.hardware == "gazebo" and scene and scene.camera and scene.camera.link:
         raise InputError("camera: in Gazebo it must stand still, so leave out link")
     options = _with_cell(options, robot, scene)
-    wires = parse_controllers(options.controllers, options.output, robot.joint_names)
-    if options.managed and (nested := [wire.name for wire in wires if "/" in wire.name]):
+    groups = parse_controllers(options.controllers, options.output, robot.joint_names)
+    if options.managed and (nested := [group.name for group in groups if "/" in group.name]):
         raise InputError(
             f"controllers: {nested[0]} is under another controller manager; use external hardware"
         )
     nodes = [
-        node for node in _nodes(options, robot, scene, wires) if node.name not in _ELSEWHERE[options.part]
+        node for node in _nodes(options, robot, scene, groups) if node.name not in _ELSEWHERE[options.part]
     ]
     if options.params:
         file = ParameterFile(Path(options.params))
         nodes = [_with_users(node, file, options.namespace) for node in nodes]
-    return Graph(options, robot, scene, tuple(nodes), tuple(wires))
+    return Graph(options, robot, scene, tuple(nodes), tuple(groups))
 
 
 def _check_base(options: GraphOptions, robot: Robot) -> None:
@@ -127,7 +127,9 @@ def _with_cell(options: GraphOptions, robot: Robot, scene: Scene | None) -> Grap
     return options
 
 
-def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list[Wire]) -> list[NodeSpec]:
+def _nodes(
+    options: GraphOptions, robot: Robot, scene: Scene | None, groups: list[JointGroup]
+) -> list[NodeSpec]:
     own_skin = options.hardware != "mock" or options.ranges or options.scans
     skin, clouds, people = bool(options.skin and robot.sensors and own_skin), options.clouds, options.people
     depth_images = options.depth_images
@@ -139,7 +141,7 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
             clouds += (CAMERA_TOPIC,)
     if scene and options.simulated:
         people |= any(person.tracked for person in scene.people)
-    joint_topics = options.joint_states or _joint_topics(wires)
+    joint_topics = options.joint_states or _joint_topics(groups)
     chosen: dict[str, Parameter] = {
         "prefix": options.prefix,
         "origin": options.origin,
@@ -157,7 +159,7 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
         check_new_folder(options.record)
         images = (*depth_images, *map(info_topic, depth_images))
         sensors = (*clouds, *images, *options.ranges, *options.scans)
-        topics = dict.fromkeys((*_RECORDED, *sensors, *joint_topics, *(wire.topic for wire in wires)))
+        topics = dict.fromkeys((*_RECORDED, *sensors, *joint_topics, *(group.topic for group in groups)))
         add("recorder", "bringup", "nodes.recorder", folder=options.record, topics=tuple(topics))
     if options.simulated and (robot.settings.mobile or (scene and scene.cell)):
         add("simulator", "bringup", "nodes.simulator", scene=options.scene)
@@ -206,9 +208,11 @@ def _nodes(options: GraphOptions, robot: Robot, scene: Scene | None, wires: list
     return nodes
 
 
-def _joint_topics(wires: list[Wire]) -> tuple[str, ...]:
+def _joint_topics(groups: list[JointGroup]) -> tuple[str, ...]:
     """The joint_states beside each controller. Empty if that is only the usual one."""
-    topics = tuple(dict.fromkeys("".join(wire.name.rpartition("/")[:2]) + "joint_states" for wire in wires))
+    topics = tuple(
+        dict.fromkeys("".join(group.name.rpartition("/")[:2]) + "joint_states" for group in groups)
+    )
     return () if topics == ("joint_states",) else topics
 
 

@@ -20,7 +20,7 @@ PATIENCE, SEARCH_TIME = 90.0, 15.0
 PASSING = (Outcome.BLOCKED, Outcome.TIMED_OUT, Outcome.FAULT)
 
 
-class Hands(Protocol):
+class CellRobot(Protocol):
     """The robot's public actions and topics. Times are its clock's."""
 
     def now(self) -> float: ...
@@ -48,10 +48,10 @@ class Done(NamedTuple):
 class Execution:
     """A task's position is a screw on the workpiece's z = 0. The tool works above it for its duration."""
 
-    def __init__(self, cell: Cell, plan: Plan, journeys: Sequence[Journey], hands: Hands) -> None:
+    def __init__(self, cell: Cell, plan: Plan, journeys: Sequence[Journey], cell_robot: CellRobot) -> None:
         assert cell.problem is not None
         self._cell, self._problem, self._plan = cell, cell.problem, plan
-        self._journeys, self._hands, self._began = journeys, hands, hands.now()
+        self._journeys, self._cell_robot, self._began = journeys, cell_robot, cell_robot.now()
 
     def run(self, tell: Callable[[Done], None]) -> None:
         """Tell of each task as it is done, until one fails."""
@@ -73,7 +73,7 @@ class Execution:
                 return
 
     def _time(self) -> float:
-        return self._hands.now() - self._began
+        return self._cell_robot.now() - self._began
 
     def _record(
         self, step: Step, start: float, end: float, yields: int = 0, result: Result | None = None
@@ -84,19 +84,19 @@ class Execution:
     def _arrive(self) -> Result:
         result = Result(Outcome.REACHED, "reached")
         for journey in self._journeys:
-            if (result := self._hands.drive(journey)).outcome != Outcome.REACHED:
+            if (result := self._cell_robot.drive(journey)).outcome != Outcome.REACHED:
                 return result
-        parked = self._hands.now()
-        while self._hands.located_at() < parked:
-            if self._hands.now() > parked + SEARCH_TIME:
+        parked = self._cell_robot.now()
+        while self._cell_robot.located_at() < parked:
+            if self._cell_robot.now() > parked + SEARCH_TIME:
                 return Result(Outcome.FAULT, "the markers gave no pose")
-            self._hands.wait(PERIOD)
-        self._hands.wait(PERIOD)  # So that tf has it too.
+            self._cell_robot.wait(PERIOD)
+        self._cell_robot.wait(PERIOD)  # So that tf has it too.
         return result
 
     def _do(self, step: Step, ready: float) -> Done:
-        hands, task = self._hands, self._problem.tasks[step.task]
-        hands.wait(max(ready - self._time(), 0.0))
+        cell_robot, task = self._cell_robot, self._problem.tasks[step.task]
+        cell_robot.wait(max(ready - self._time(), 0.0))
         began = self._time()
         if task.name == self._cell.settings.arrival:
             result = self._arrive()
@@ -105,12 +105,12 @@ class Execution:
         left, visits, start = task.durations[step.agent] or 0.0, 0, math.nan
         deadline = began + left + PATIENCE
         while left > 0:
-            result = hands.reach(Goal(above, free_axes=FreeAxes.ROLL), self._cell.layout.frame)
+            result = cell_robot.reach(Goal(above, free_axes=FreeAxes.ROLL), self._cell.layout.frame)
             if result.outcome == Outcome.REACHED:
                 start, visits = start if visits else self._time(), visits + 1
                 left -= self._work(left)
             elif result.outcome in PASSING:
-                hands.wait(PERIOD)
+                cell_robot.wait(PERIOD)
             else:
                 break
             if left > 0 and self._time() > deadline:
@@ -120,10 +120,10 @@ class Execution:
 
     def _work(self, seconds: float) -> float:
         """Stay for that long, or until the arm gives way. Returns the time worked."""
-        spot, start, worked = self._hands.tool(), self._time(), 0.0
+        spot, start, worked = self._cell_robot.tool(), self._time(), 0.0
         while worked < seconds:
-            self._hands.wait(PERIOD)
-            if np.linalg.norm(self._hands.tool() - spot) > ON_THE_SPOT:
+            self._cell_robot.wait(PERIOD)
+            if np.linalg.norm(self._cell_robot.tool() - spot) > ON_THE_SPOT:
                 break
             worked = self._time() - start
         return worked

@@ -9,20 +9,20 @@ import numpy as np
 
 from leeway_controller.guidance.choice import make_guide
 from leeway_controller.guidance.guide import Guide
-from leeway_controller.guidance.planner import Pathfinder
-from leeway_controller.guidance.revisit import SecondLook
+from leeway_controller.guidance.planner import Planner
+from leeway_controller.guidance.revisit import Revisit
 from leeway_controller.hierarchy.choice import build_law
 from leeway_controller.hierarchy.task import KeepAbove
 from leeway_controller.missions.following import Following, Tolerances
 from leeway_controller.missions.mission import Mission
 from leeway_controller.missions.reaching import Reaching
-from leeway_controller.missions.standstill import Calm
+from leeway_controller.missions.standstill import Standstill
 from leeway_controller.missions.streaming import Stream
-from leeway_controller.outputs.setpoint import Command, Drive
+from leeway_controller.outputs.setpoint import Command, Setpoint
 from leeway_controller.outputs.torque.control import COMMAND_SHARE, TorqueControl
 from leeway_controller.safety import stage_kernels
 from leeway_controller.safety.stage import SafetyStage
-from leeway_controller.state.constraints import Hindrance, name_all
+from leeway_controller.state.constraints import ActiveConstraint, name_all
 from leeway_controller.state.observer import Observer, State, Target
 from leeway_controller.state.sliding import Sliding
 from leeway_model.errors import InputError
@@ -49,7 +49,7 @@ LEAST_PACE, RECOVERED_PACE = 0.9, 0.95
 class Controller:
     """Call `tick` every `dt` seconds. Without `avoidance` it ignores obstacles, and needs no clearances.
 
-    `pathfinder` plans ways round. By default it knows no scene, and plans within the tick.
+    `planner` plans ways round. By default it knows no scene, and plans within the tick.
     """
 
     def __init__(
@@ -58,19 +58,19 @@ class Controller:
         *,
         avoidance: bool = True,
         output: str = "position",
-        pathfinder: Pathfinder | None = None,
+        planner: Planner | None = None,
     ) -> None:
         self._robot, self._avoidance, self._output = robot, avoidance, output
         self.dt = 1.0 / robot.settings.controller.rate
-        self.pathfinder = pathfinder or Pathfinder(robot)
+        self.planner = planner or Planner(robot)
         self._torque = TorqueControl(robot, self.dt) if output == "effort" else None
         self._state: State | None = None
         self._halted, self._engaged_once = True, False
         self.law = build_law(robot)
         self._fit()
-        self.drive = self._new_drive()
+        self.setpoint = self._new_setpoint()
         #: A fault that only the caller can see, for as long as it lasts.
-        self.veto = ""
+        self.external_fault = ""
         self._clearances: Clearances | None = None
         self._history = JointHistory(robot.settings.safety.stale_after)
         self._sliding: Sliding | None = None
@@ -80,7 +80,7 @@ class Controller:
         #: Why the arm was told to stay still. Empty if it was not.
         self.stopped = ""
         #: Why the arm is braking or will not move. Empty when all is well.
-        self.fault = self.drive.fault(0.0)
+        self.fault = self.setpoint.fault(0.0)
         #: The least gap between a moving link and a sensed or known obstacle, in metres.
         self.clearance = math.inf
 
@@ -95,17 +95,17 @@ class Controller:
         for configuration in ("home", ""):
             trial.start(Goal(pose, configuration))
             trial.tick(0.0)
-        trial.drive.v = robot.limits.velocity  # Too fast for points so near, which is a conflict.
+        trial.setpoint.v = robot.limits.velocity  # Too fast for points so near, which is a conflict.
         trial.tick(0.0)
-        trial.pathfinder.compile()
-        _ = self.pathfinder.foot.tables
+        trial.planner.compile()
+        _ = self.planner.foot.tables
         KeepAbove().rows(home, home)  # At home its tasks may all be idle.
         trial.stop()
         trial.tick(0.0)
 
     def observe_joints(self, stamp: float, q: Array) -> None:
         """Take in measured joint positions, in chain order."""
-        self.drive.observe(stamp, q)
+        self.setpoint.observe(stamp, q)
         self._history.add(stamp, q)
 
     def observe_clearances(self, clearances: Clearances) -> None:
@@ -116,24 +116,24 @@ class Controller:
             clearances = Clearances(
                 clearances.stamp, faults=("clearances: a point or velocity is not finite",)
             )
-        if (excused := self.pathfinder.foot.excused(clearances.obstacle_points)) is not None:
-            shapes = {obstacle.name for obstacle in self.pathfinder.known}  # One point stands for the whole.
+        if (exempt_bodies := self.planner.foot.exempt_bodies(clearances.obstacle_points)) is not None:
+            shapes = {obstacle.name for obstacle in self.planner.known}  # One point stands for the whole.
             sensed = np.array([source not in shapes for source in clearances.sources])
             still = ~clearances.obstacle_velocities.any(axis=1)
-            clearances = replace(clearances, excused=np.where(still & sensed, excused, ELSEWHERE))
+            clearances = replace(clearances, exempt_bodies=np.where(still & sensed, exempt_bodies, ELSEWHERE))
         self._clearances, then = clearances, self._history.at(clearances.stamp)
         self._sliding = (
             Sliding(self._robot, clearances, then) if self._avoidance and then is not None else None
         )
-        self.pathfinder.nearest = clearances.obstacle_points
+        self.planner.nearest = clearances.obstacle_points
         if then is not None:
-            self.pathfinder.lookout.note(clearances.stamp, then)
+            self.planner.viewpoints.note(clearances.stamp, then)
 
     def start(self, goal: Goal) -> Reaching:
         """Begin a goal, in place of any other. One that cannot begin ends at once and replaces nothing."""
-        mission = Reaching(self._robot, goal, SecondLook(self.pathfinder.lookout, self._guide))
-        if self.drive.engaged:
-            mission.measure(self.drive.measured)
+        mission = Reaching(self._robot, goal, Revisit(self.planner.viewpoints, self._guide))
+        if self.setpoint.engaged:
+            mission.measure(self.setpoint.measured)
         away = math.dist(goal.world_from_target[:3, 3], self._robot.chain.parent_from_joint[0, :3, 3])
         if away > self._robot.reach + goal.position_tolerance and not (self.stopped or self.fault):
             reason = (
@@ -145,7 +145,7 @@ class Controller:
 
     def follow(self, plan: Trajectory, tolerances: Tolerances | None = None, wait: float = 0.0) -> Following:
         """As `start`, for a joint trajectory that begins in `wait` seconds. A bad one raises `InputError`."""
-        mission = Following(self._robot, plan, tolerances or Tolerances(), self.drive, wait, self._guide())
+        mission = Following(self._robot, plan, tolerances or Tolerances(), self.setpoint, wait, self._guide())
         self._begin(mission)
         return mission
 
@@ -198,36 +198,38 @@ class Controller:
     def reset(self, fault: str) -> None:
         """End the goal, and send nothing until fresh inputs come, as the arm may be anywhere."""
         self.interrupt(fault)
-        self.drive, self._clearances, self._hold = self._new_drive(), None, None
+        self.setpoint, self._clearances, self._hold = self._new_setpoint(), None, None
 
     def tick(self, now: float) -> Command | None:
         """The next command, or None while the arm's position is unknown and nothing should be sent."""
         held_up, self._ticked = now - self._ticked, now
-        if held_up > self._robot.settings.safety.stale_after and self.drive.moving:
+        if held_up > self._robot.settings.safety.stale_after and self.setpoint.moving:
             self.reset(f"the controller was held up for {held_up:.2f} s")  # The arm has stopped by itself.
         if 0.0 <= held_up <= self._robot.settings.safety.stale_after:
             self._interval += (held_up - self._interval) * self.dt / RATE_MEMORY
             self._slow = self.dt < self._interval * (RECOVERED_PACE if self._slow else LEAST_PACE)
-        drive = self.drive
-        self.fault = drive.fault(now) or self.veto or self._sensing_fault(now)
+        setpoint = self.setpoint
+        self.fault = setpoint.fault(now) or self.external_fault or self._sensing_fault(now)
         v = None if self.fault or self.stopped else self._steer(now)
         was_halted, self._halted = self._halted, v is None
         if v is None:
             self._end(Outcome.FAULT, self.fault)
             self._hold, self.clearance = None, math.inf
-            if self._torque and not was_halted and not drive.blind:  # A soft law may have left the command.
-                drive.restart(drive.speed)
-            v = self.safety.brake(drive.q, drive.v)
-        before, command = drive.command, drive.advance(v)
-        if self._torque is None or drive.stamp is None or (command is None and not self._engaged_once):
+            if (
+                self._torque and not was_halted and not setpoint.blind
+            ):  # A soft law may have left the command.
+                setpoint.restart(setpoint.speed)
+            v = self.safety.brake(setpoint.q, setpoint.v)
+        before, command = setpoint.command, setpoint.advance(v)
+        if self._torque is None or setpoint.stamp is None or (command is None and not self._engaged_once):
             return command
         self._engaged_once = True
         state = (
             None
             if self._halted or not self._state
-            else self._observe(drive.measured, self._state.target, now)
+            else self._observe(setpoint.measured, self._state.target, now)
         )
-        return drive.command._replace(effort=self._torque.torques(drive, before, state))
+        return setpoint.command._replace(effort=self._torque.torques(setpoint, before, state))
 
     @property
     def rate(self) -> float:
@@ -247,24 +249,27 @@ class Controller:
         """What the arm is doing, in words."""
         if self.stopped or self.fault:
             return self.fault or self.stopped
-        activity, hindrances = self.mission.activity if self.mission else "holding", self._hindrances()
+        activity, active_constraints = (
+            self.mission.activity if self.mission else "holding",
+            self._active_constraints(),
+        )
         reaction = "braking for" if self.safety.conflict else "avoiding"
-        return f"{activity}, {reaction} {name_all(hindrances)}" if hindrances else activity
+        return f"{activity}, {reaction} {name_all(active_constraints)}" if active_constraints else activity
 
     def _fit(self) -> None:
         """Renew what depends on the robot's body and settings."""
-        self._observer, self._state, self._calm = Observer(self._robot), None, Calm(self._robot)
+        self._observer, self._state, self._standstill = Observer(self._robot), None, Standstill(self._robot)
         self.safety = SafetyStage(self._robot, self.dt, COMMAND_SHARE if self._torque else 1.0)
         if self._torque:
             self._torque.safety = self._torque.make_stage()
 
-    def _new_drive(self) -> Drive:
+    def _new_setpoint(self) -> Setpoint:
         effort, self._engaged_once = self._robot.settings.effort, False
         give = effort.give if self._torque and effort.law != "inverse_dynamics" else 0.0
-        return Drive(self._robot, self.dt, self._output == "velocity", give)
+        return Setpoint(self._robot, self.dt, self._output == "velocity", give)
 
     def _guide(self) -> Guide:
-        return make_guide(self._robot, self.pathfinder) if self._avoidance else Guide()
+        return make_guide(self._robot, self.planner) if self._avoidance else Guide()
 
     def _observe(self, q: Array, target: Target, now: float) -> State:
         near = (self._avoidance and self._clearances) or NOTHING_NEAR
@@ -286,26 +291,26 @@ class Controller:
         )
 
     def _steer(self, now: float) -> Array | None:
-        drive, mission = self.drive, self.mission
+        setpoint, mission = self.setpoint, self.mission
         if mission is None and self._hold is None:
             rest = self._rest()
             self._hold = Target(self._robot.world_from_tool(rest), configuration=rest)
         target = mission.target if mission else self._hold
         assert target is not None
-        self._state = state = self._observe(drive.q, target, now)
-        wanted = drive.pace * self.law.solve(state)
+        self._state = state = self._observe(setpoint.q, target, now)
+        wanted = setpoint.pace * self.law.solve(state)
         if mission:
-            self._calm.wake()
-        elif self._calm.holds(state, self.dt):
+            self._standstill.wake()
+        elif self._standstill.holds(state, self.dt):
             wanted = 0.0 * wanted
-        v = self.safety.limit(state, drive.v, wanted, drive.measured)
+        v = self.safety.limit(state, setpoint.v, wanted, setpoint.measured)
         if v is None:
             self.fault = "the solve failed"
             return None
         self.clearance = min(state.guarded.gaps.tolist(), default=math.inf)
         if mission:
             mission.min_clearance = min(mission.min_clearance, self.clearance)
-            mission.update(state, drive, self.dt, self._hindrances)
+            mission.update(state, setpoint, self.dt, self._active_constraints)
             if mission.result:
                 self.mission = self._hold = None
                 if mission.result.outcome == Outcome.REACHED:
@@ -314,12 +319,14 @@ class Controller:
 
     def _rest(self) -> Array:
         """Where the arm comes to rest if it brakes now."""
-        drive, limits = self.drive, self._robot.limits
-        time = stage_kernels.stop_time(drive.v, limits.acceleration)
-        return np.clip(drive.q + drive.v * time / 2, limits.lower, limits.upper)
+        setpoint, limits = self.setpoint, self._robot.limits
+        time = stage_kernels.stop_time(setpoint.v, limits.acceleration)
+        return np.clip(setpoint.q + setpoint.v * time / 2, limits.lower, limits.upper)
 
-    def _hindrances(self) -> list[Hindrance]:
-        return self.law.hindrances(self._state) + self.safety.hindrances() if self._state else []
+    def _active_constraints(self) -> list[ActiveConstraint]:
+        return (
+            self.law.active_constraints(self._state) + self.safety.active_constraints() if self._state else []
+        )
 
     def _end(self, outcome: Outcome, message: str) -> None:
         if self.mission:

@@ -74,7 +74,7 @@ class Distance:
             trial.observe(SKIN_TOPIC, stamp, Cloud.of(near), np.eye(4))
             if set(self._topics) - {SKIN_TOPIC}:
                 trial.observe("camera", stamp, frame, above)
-        trial.observe_people("", stamp, [skeleton.sighting(["head"], near[:1], [])])
+        trial.observe_people("", stamp, [skeleton.detection(["head"], near[:1], [])])
         trial.clearances(stamp)
         _ = self._foot.tables
 
@@ -101,14 +101,14 @@ class Distance:
             stamp, self.positions_at(stamp, stamp), world_from_frame, self.fixed_from_world(stamp)
         )
         sensor = self._sensors[topic]
-        if sensor.observe(frame, exposure, self._clock(stamp)) and sensor.camera.glimpse:
+        if sensor.observe(frame, exposure, self._clock(stamp)) and sensor.camera.keyframe:
             for other in self._sensors.values():
                 if other is not sensor:
-                    other.camera.memory.look_through(sensor.camera.glimpse)
+                    other.camera.memory.look_through(sensor.camera.keyframe)
 
-    def observe_people(self, tracker: str, stamp: float, sightings: Sequence[skeleton.Sighting]) -> None:
+    def observe_people(self, tracker: str, stamp: float, detections: Sequence[skeleton.Detection]) -> None:
         """Take in everyone whom a tracker sees, in the fixed frame."""
-        self._trackers.observe(tracker, stamp, sightings, self._clock(stamp))
+        self._trackers.observe(tracker, stamp, detections, self._clock(stamp))
 
     def refuse(self, topic: str, problem: str, tracker: str = "") -> None:
         """Record that a topic or tracker sent something unusable. That is a fault until it sends better."""
@@ -181,13 +181,15 @@ class Distance:
         if approachable is not None:
             approachable &= np.repeat([source.approachable for source in self._sources], sizes)
         placed = Capsules(segments, body.radii, body.bodies, body.at_tool)
-        excused = self._foot.excused(points) if self._sensors else None
-        rows = nearest_rows(placed, points, approachable, excused, settings)
-        if excused is not None:  # What lies at the foot is reported too, but must not hide what matters more.
+        exempt_bodies = self._foot.exempt_bodies(points) if self._sensors else None
+        rows = nearest_rows(placed, points, approachable, exempt_bodies, settings)
+        if (
+            exempt_bodies is not None
+        ):  # What lies at the foot is reported too, but must not hide what matters more.
             rows = tuple(
                 map(
                     np.concatenate,
-                    zip(rows, _rows_at_foot(placed, points, excused, settings.range), strict=True),
+                    zip(rows, _rows_at_foot(placed, points, exempt_bodies, settings.range), strict=True),
                 )
             )
         order = np.argsort(rows[2], kind="stable")
@@ -215,11 +217,11 @@ class Distance:
         )
 
 
-def _rows_at_foot(capsules: Capsules, points: Array, excused: Array, limit: float) -> tuple[Array, ...]:
+def _rows_at_foot(capsules: Capsules, points: Array, exempt_bodies: Array, limit: float) -> tuple[Array, ...]:
     """As `nearest_rows`: the nearest of the points that each of the first bodies passes over."""
     found = []
     for body in (1, 2):
-        own, low = np.flatnonzero(capsules.bodies == body), np.flatnonzero(excused >= body)
+        own, low = np.flatnonzero(capsules.bodies == body), np.flatnonzero(exempt_bodies >= body)
         chosen, indices, *others = capsule_kernels.nearest_points(
             capsules.segments[own], capsules.radii[own], points[low], limit, 1
         )

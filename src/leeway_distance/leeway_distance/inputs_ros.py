@@ -21,7 +21,7 @@ class Inputs(Intake):
         frame, tracker = message.header.frame_id, getattr(message, "tracker", "")
         try:
             data = (
-                [convert.sighting(each, np.eye(4)) for each in message.skeletons]
+                [convert.detection(each, np.eye(4)) for each in message.skeletons]
                 if hasattr(message, "skeletons")
                 else clouds.read_frame(message)
             )

@@ -27,7 +27,7 @@ class Reading(NamedTuple):
 
     stamp: float
     frame: str
-    data: Cloud | RawImage | Sequence[skeleton.Sighting]
+    data: Cloud | RawImage | Sequence[skeleton.Detection]
     #: Who saw the people. Empty to go by the frame.
     tracker: str = ""
 

@@ -18,7 +18,7 @@ from leeway_model.goal import Goal, Journey, Result
 from leeway_model.scene import Scene
 
 
-class LockstepHands:
+class LockstepCellRobot:
     """What `Execution` needs. It takes a picture only when asked where the workpiece is."""
 
     def __init__(self, pipeline: Lockstep, scene: Scene) -> None:
@@ -43,7 +43,7 @@ class LockstepHands:
         return self._pipeline.reach(replace(goal, world_from_target=root_from_work @ goal.world_from_target))
 
     def tool(self) -> Array:
-        return self._pipeline.robot.world_from_tool(self._pipeline.controller.drive.measured)[:3, 3]
+        return self._pipeline.robot.world_from_tool(self._pipeline.controller.setpoint.measured)[:3, 3]
 
     def located_at(self) -> float:
         cell, world = self.cell, self._pipeline.simulator.world

@@ -29,7 +29,7 @@ def simulate_imus(
         frames.append(frame := simulator.step())
         controller.observe_joints(frame.time, frame.q)
         if command := controller.tick(frame.time):
-            simulator.drives.command_position(command.q)
+            simulator.actuators.command_position(command.q)
             mission = mission or controller.follow(plan)
     sensed = [frame for frame in frames if frame.imus is not None]
     q = ENCODER_STEP * np.rint(np.array([frame.q for frame in frames]) / ENCODER_STEP)

@@ -16,7 +16,7 @@ from leeway_model.goal import Journey, Outcome, Result
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
 from leeway_model.sensing.clearances import SENSED_PERIOD
-from leeway_model.sensing.skeleton import Sighting
+from leeway_model.sensing.skeleton import Detection
 from leeway_sim.simulator import Frame
 
 
@@ -34,20 +34,20 @@ class MobileLockstep(Lockstep):
     def sense(self, frame: Frame) -> None:
         navigator = self.navigator
         if frame.odometry is not None:
-            for user in (self.skin, self.distance, self.controller.pathfinder, navigator):
+            for user in (self.skin, self.distance, self.controller.planner, navigator):
                 assert user.odometry is not None
                 user.odometry.add(frame.time, frame.odometry[:3], frame.odometry[3:])
         super().sense(frame)
         navigator.clearances = self.clearances
         if frame.people is not None:
-            navigator.people.observe("", frame.time, [Sighting(at, np.ones(len(at))) for at in frame.people])
+            navigator.people.observe("", frame.time, [Detection(at, np.ones(len(at))) for at in frame.people])
         if self.simulator.due(1 / SENSED_PERIOD) and not navigator.odometry.fault(frame.time):
-            navigator.observe_cloud(frame.time, self.controller.pathfinder.sensed)
+            navigator.observe_cloud(frame.time, self.controller.planner.sensed)
 
     def step(self) -> Command | None:
         command, navigator = super().step(), self.navigator
         if self.simulator.due(1 / navigator.dt):
-            navigator.stopped, navigator.veto = self.controller.stopped, self.controller.fault
+            navigator.stopped, navigator.external_fault = self.controller.stopped, self.controller.fault
             if (speeds := navigator.tick(self.time)) is not None:
                 self.platform.command(*speeds)
         return command

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from leeway_controller.controller import Controller
-from leeway_controller.guidance.planner import Pathfinder
+from leeway_controller.guidance.planner import Planner
 from leeway_controller.missions.mission import Mission
 from leeway_controller.outputs.setpoint import Command
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
@@ -20,7 +20,7 @@ from leeway_model.scene.scene import CAMERA_TOPIC, DEPTH_TOPIC
 from leeway_model.sensing import skeleton
 from leeway_model.sensing.clearances import SENSED_PERIOD, Clearances
 from leeway_model.sensing.cloud import Cloud
-from leeway_model.sensing.skeleton import Sighting
+from leeway_model.sensing.skeleton import Detection
 from leeway_sim.platform import MakePlant
 from leeway_sim.sensors.stereo.camera import StereoCamera
 from leeway_sim.simulator import CAMERA_FRAME, Frame, Simulator
@@ -52,8 +52,8 @@ class Lockstep:
         self.intake = Intake(self.distance, self._locate_camera)
         if isinstance(camera, StereoCamera):
             self.intake.lenses.describe(DEPTH_TOPIC, camera.calibration)
-        pathfinder = Pathfinder(robot, scene.known, scene.regions)
-        self.controller = Controller(robot, avoidance=avoidance, output=output, pathfinder=pathfinder)
+        planner = Planner(robot, scene.known, scene.regions)
+        self.controller = Controller(robot, avoidance=avoidance, output=output, planner=planner)
         self.time = self._measured_at = 0.0
         self.clearances: Clearances | None = None
 
@@ -77,13 +77,13 @@ class Lockstep:
 
     def apply(self, command: Command) -> None:
         """Hand a command to the simulator's drives."""
-        drives = self.simulator.drives
+        actuators = self.simulator.actuators
         if command.effort is not None:
-            drives.command_effort(command.effort)
+            actuators.command_effort(command.effort)
         elif self._output == "velocity":
-            drives.command_velocity(command.v)
+            actuators.command_velocity(command.v)
         else:
-            drives.command_position(command.q)
+            actuators.command_position(command.q)
 
     def sense(self, frame: Frame) -> None:
         """Hand the ranges and points on, as far as the controller's clearances."""
@@ -100,16 +100,16 @@ class Lockstep:
         if frame.shot:
             self.intake.offer(DEPTH_TOPIC, Reading(frame.shot.stamp, CAMERA_FRAME, frame.shot.image))
         if frame.people is not None:
-            sightings = [Sighting(joints, np.ones(len(joints))) for joints in frame.people]
-            self.intake.offer(skeleton.TOPIC, Reading(frame.time, self.robot.fixed_frame, sightings))
+            detections = [Detection(joints, np.ones(len(joints))) for joints in frame.people]
+            self.intake.offer(skeleton.TOPIC, Reading(frame.time, self.robot.fixed_frame, detections))
         taken = self.intake.advance(self.time)
         if taken or frame.ranges is not None or self.time - self._measured_at > HEARTBEAT:
             self._measured_at = self.time
             self.clearances = self.distance.clearances(self.time)
             self.controller.observe_clearances(self.clearances)
         if self.simulator.due(1 / SENSED_PERIOD):
-            self.controller.pathfinder.sensed = self.distance.sensed(self.time)
-            self.controller.pathfinder.lookout.remember(self.time, self.distance.out_of_sight(self.time))
+            self.controller.planner.sensed = self.distance.sensed(self.time)
+            self.controller.planner.viewpoints.remember(self.time, self.distance.out_of_sight(self.time))
 
     def _locate_camera(self, frame: str, stamp: float, q: Array) -> Array:
         camera = self.simulator.camera

@@ -8,7 +8,7 @@ from leeway_model.geometry.poses import Array
 from leeway_sim.world import World
 
 
-class Drives:
+class Actuators:
     """A critically damped servo on each joint, `lag` seconds behind its reference, within the URDF's efforts.
 
     As in ros2_control, the last command stays in force: a velocity goes on, and a trajectory runs to its end.

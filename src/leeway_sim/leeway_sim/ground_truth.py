@@ -40,7 +40,7 @@ class _Gap(NamedTuple):
     towards: Array
 
 
-class Referee:
+class ContactMonitor:
     """Judges the moving links against each solid and person, the floor, and the `recorded` world points."""
 
     def __init__(self, world: World, recorded: Array | None) -> None:

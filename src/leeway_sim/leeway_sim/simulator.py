@@ -10,8 +10,8 @@ from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
-from leeway_sim.actuators import Drives
-from leeway_sim.ground_truth import Referee
+from leeway_sim.actuators import Actuators
+from leeway_sim.ground_truth import ContactMonitor
 from leeway_sim.movers.motion import Motion
 from leeway_sim.movers.person import actor
 from leeway_sim.platform import ODOMETRY_RATE, MakePlant, Platform
@@ -22,7 +22,7 @@ from leeway_sim.sensors.stereo.camera import Shot, StereoCamera
 from leeway_sim.world import World
 
 LONGEST_TIMESTEP = 0.004
-REFEREE_RATE = 125.0
+CONTACT_RATE = 125.0
 #: The tracker's frames a second, and its noise over the scene's.
 TRACKER_RATE, TRACKER_NOISE = 30.0, 2.0
 CAMERA_FRAME = "camera_optical_frame"
@@ -55,14 +55,14 @@ class Simulator:
         self.period = 1.0 / robot.settings.controller.rate
         self._substeps = math.ceil(self.period / LONGEST_TIMESTEP - 1e-9)
         self.world = World(robot, scene, self.period / self._substeps)
-        self.drives = Drives(self.world, scene.drive_lag)
+        self.actuators = Actuators(self.world, scene.drive_lag)
         self.platform = None
         if robot.settings.mobile:
             if make_plant is None:
                 raise InputError(f"{robot.name} is mobile, and this simulator has no model of its base")
             self.platform = Platform(self.world, make_plant(robot), scene.odometry_error)
         self.fixed_from_scene = self.platform.fixed_from_scene if self.platform else np.eye(4)
-        self._starter = self.platform if self.platform and scene.journeys else self.drives
+        self._starter = self.platform if self.platform and scene.journeys else self.actuators
         self._motions = {obstacle.name: Motion(obstacle) for obstacle in scene.obstacles}
         random = np.random.default_rng(scene.seed)
         self._skin = (
@@ -83,7 +83,7 @@ class Simulator:
         elif scene.recording:
             self.camera = Replay(robot, scene.recording)
             recorded = poses.apply(self.camera.world_from_camera, self.camera.read())
-        self.referee = Referee(self.world, recorded)
+        self.contact_monitor = ContactMonitor(self.world, recorded)
         self._periods, self._acted = 0, 0.0
         self._random, self._noise = random, scene.noise
         base, floor = robot.chain.parent_from_joint[0, :3, 3], robot.settings.floor or 0.0
@@ -110,15 +110,15 @@ class Simulator:
                 if motion.moves:
                     motion.advance(self.world.position(index), self.period)
             self._acted += self.period
-            if self.due(REFEREE_RATE):
+            if self.due(CONTACT_RATE):
                 self._place_people()
         for _ in range(self._substeps):
-            self.drives.step()
+            self.actuators.step()
         if self.platform:
             self.platform.step(self.period)
         self._periods += 1
-        if self.due(REFEREE_RATE):
-            self.referee.judge()
+        if self.due(CONTACT_RATE):
+            self.contact_monitor.judge()
         if self.imus:
             self.imus.sample()
         time = self._periods * self.period

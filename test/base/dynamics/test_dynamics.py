@@ -82,7 +82,7 @@ def test_the_arm_bears_on_the_base_and_its_swing_turns_it():
     simulator = Simulator(robot, load_scene("empty", robot), Plant)
     simulator.step()
     assert simulator.platform.load() == pytest.approx(arm_at_home(robot)[0], abs=0.05)
-    simulator.drives.command_velocity(np.eye(6)[0] * 2)
+    simulator.actuators.command_velocity(np.eye(6)[0] * 2)
     simulator.step(), simulator.step(), simulator.step()
     assert simulator.platform.load()[5] < -1 and simulator.platform.plant.twist[2] < -1e-4
 

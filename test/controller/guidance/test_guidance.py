@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from leeway_controller.guidance.planner import Pathfinder
+from leeway_controller.guidance.planner import Planner
 from leeway_controller.guidance.potential_field import field
 from leeway_controller.state.observer import Target
 from leeway_lockstep.pipeline import Lockstep
@@ -33,7 +33,7 @@ def watch(pipeline, mission):
     while mission.result is None:
         pipeline.step()
         statuses.add(mission.activity)
-    assert pipeline.simulator.referee.truth.contacts == 0
+    assert pipeline.simulator.contact_monitor.truth.contacts == 0
     return " ".join(statuses)
 
 
@@ -61,14 +61,14 @@ def test_the_way_to_a_plans_first_point_is_planned_too(panda):
 def test_it_plans_again_when_the_way_closes(panda):
     rig = Rig(panda, panda.configuration("left"))
     grid = np.arange(0, 0.7, 0.04)
-    rig.points = rig.controller.pathfinder.sensed = np.array([(0.25 + x, 0, z) for x in grid for z in grid])
+    rig.points = rig.controller.planner.sensed = np.array([(0.25 + x, 0, z) for x in grid for z in grid])
     mission = rig.controller.start(Goal(panda.world_from_tool(panda.configuration("right"))))
     while not len(mission.guide.way):
         rig.step()
-    first, plans = mission.guide.way, len(rig.controller.pathfinder.durations)
+    first, plans = mission.guide.way, len(rig.controller.planner.durations)
     rig.points = np.vstack([rig.points, first[len(first) // 2]])
     rig.wait(0.8)
-    assert len(rig.controller.pathfinder.durations) > plans and mission.guide.way is not first
+    assert len(rig.controller.planner.durations) > plans and mission.guide.way is not first
     assert rig.finish(mission).outcome == Outcome.REACHED
     assert min(least_gap(panda, command.q, rig.points) for command in rig.commands[::5]) > 0.048
 
@@ -88,7 +88,7 @@ def test_a_goal_that_is_shut_in_ends_as_blocked_in_bounded_time(panda):
 
 def test_the_control_loop_does_not_wait_for_the_planner(panda):
     pipeline, goal = across(panda, SCREEN | {"known": True})
-    pipeline.controller.pathfinder = Pathfinder(panda, submit=lambda *_: Future())
+    pipeline.controller.planner = Planner(panda, submit=lambda *_: Future())
     result = pipeline.reach(Goal(goal.world_from_target, timeout=5.0))
     assert result.outcome == Outcome.TIMED_OUT and pipeline.time < 5.5
 
@@ -127,7 +127,7 @@ def test_a_planned_way_is_free_and_ends_at_the_goal(seed, name):
     )
     start, end = (robot.configuration(side) for side in ("left", "right"))
     target = robot.world_from_tool(end + 0.03 * random_q(robot, random))
-    route = Pathfinder(robot, [box]).plan(start, Target(target), [np.empty((0, 3))], seed, True).result()
+    route = Planner(robot, [box]).plan(start, Target(target), [np.empty((0, 3))], seed, True).result()
     assert robot.world_from_tool(route.corners[-1]) == pytest.approx(target, abs=2e-4)
     gaps = []
     for q in np.concatenate(np.linspace(route.corners[:-1], route.corners[1:], 12)):

@@ -44,7 +44,7 @@ def test_a_plan_is_followed_on_time(name):
     rig = Rig(robot, plan.q[0])
     mission, start = rig.controller.follow(plan), rig.time
     rig.wait(1.5)
-    assert rig.controller.drive.q == pytest.approx(plan.at(1.5)[0], abs=0.006)
+    assert rig.controller.setpoint.q == pytest.approx(plan.at(1.5)[0], abs=0.006)
     assert rig.finish(mission).outcome == Outcome.REACHED and rig.time - start < 3.1
     assert off_line(plan, rig) < 1e-4 and rig.q == pytest.approx(plan.q[-1], abs=0.002)
 

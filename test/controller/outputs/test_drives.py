@@ -69,12 +69,12 @@ def test_the_watchdog_brakes_within_the_limits_holds_and_hands_back(panda, outpu
     pipeline.controller.start(shifted(panda, (0.1, 0.5, 0)))
     for _ in range(120):
         watchdog.hear(pipeline.time, pipeline.time, pipeline.step().v)
-        watchdog.drive.observe(pipeline.time, data.qpos.copy())
+        watchdog.setpoint.observe(pipeline.time, data.qpos.copy())
         assert watchdog.tick(pipeline.time) is None
     speeds, commands, moving_at, frozen_at = [data.qvel.copy()], [], data.qpos.copy(), pipeline.time
     for _ in range(500):
         frame = pipeline.simulator.step()
-        watchdog.drive.observe(frame.time, frame.q)
+        watchdog.setpoint.observe(frame.time, frame.q)
         if command := watchdog.tick(frame.time):
             pipeline.apply(command)
             commands.append(command)

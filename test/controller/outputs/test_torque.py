@@ -47,7 +47,7 @@ def test_every_law_reaches_and_tracks(panda, law, masses):
         [],
     )
     while mission.result is None:
-        wanted = panda.world_from_tool(pipeline.controller.drive.command.q)
+        wanted = panda.world_from_tool(pipeline.controller.setpoint.command.q)
         pipeline.step()
         errors.append(np.linalg.norm((wanted - panda.world_from_tool(data.qpos))[:3, 3]))
     assert mission.result.outcome == Outcome.REACHED, mission.result.message

@@ -297,5 +297,5 @@ def test_a_tool_that_slides_along_a_bench_and_presses_on_it_keeps_the_margin(pan
     gaps = [pipeline.step() and pipeline.clearances.distances.min() for _ in range(300)]
     assert (
         0.048 < min(gaps) < 0.06
-        and bare.world_from_tool(pipeline.controller.drive.measured)[1, 3] > start[1] + 0.4
+        and bare.world_from_tool(pipeline.controller.setpoint.measured)[1, 3] > start[1] + 0.4
     )

@@ -30,7 +30,7 @@ def test_a_covered_camera_ends_the_goal_and_is_named(panda, view):
         result.outcome == Outcome.FAULT and f"{DEPTH_TOPIC}: blind" in result.message and pipeline.time < 1.0
     )
     pipeline.wait(0.5)
-    assert not pipeline.controller.drive.moving and not pipeline.simulator.referee.truth.contacts
+    assert not pipeline.controller.setpoint.moving and not pipeline.simulator.contact_monitor.truth.contacts
     pipeline.spoil = lambda depths: None
     pipeline.wait(0.3)
     assert not pipeline.controller.fault

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from leeway_controller.missions.standstill import Calm
+from leeway_controller.missions.standstill import Standstill
 from support.studio import BACKDROP, SIDE, ball, least, slab, studio, watch
 
 both_cameras = pytest.mark.parametrize("grainy", [False, True], ids=["stereo", "grainy"])
@@ -38,7 +38,7 @@ def test_an_arm_holds_still_in_a_still_scene(panda, gap, grainy):
 
 
 def test_without_calm_a_wavering_edge_keeps_the_arm_moving(panda, monkeypatch):
-    monkeypatch.setattr(Calm, "holds", lambda *_: False)
+    monkeypatch.setattr(Standstill, "holds", lambda *_: False)
     assert travel(beside_a_box(panda, 0.11, False), 5.0)[0] > 0.01
 
 
@@ -51,7 +51,7 @@ def test_a_calm_arm_gives_way_to_what_creeps_nearer_and_comes_back_after(panda):
     for _ in range(60):  # At 2 cm/s, which reads as no speed.
         place[0] -= 0.002
         pipeline.wait(0.1)
-    assert pipeline.simulator.referee.truth.min_clearance > panda.settings.safety.margin
+    assert pipeline.simulator.contact_monitor.truth.min_clearance > panda.settings.safety.margin
     place[0] += 1.0
     pipeline.wait(0.5)
     pipeline.distance.clear_memory()  # Of a corner that was in the arm's stereo shadow.

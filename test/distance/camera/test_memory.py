@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from leeway_controller.guidance.revisit import Lookout
+from leeway_controller.guidance.revisit import Viewpoints
 from leeway_distance.camera import memory
 from leeway_distance.distance import Distance
 from leeway_model.geometry import poses
@@ -43,18 +43,16 @@ def test_a_post_that_the_arm_hides_is_not_forgotten_or_hit(panda):
     pipeline = leaning_over_a_post(panda)
     pipeline.wait(memory.SILENCE + 2)
     assert held_near(pipeline, TOP, 0.06) and pipeline.distance.out_of_sight(pipeline.time)[:, 3].max() > 12
-    assert np.array_equal(
-        pipeline.distance.sensed(pipeline.time)[:3], pipeline.controller.pathfinder.sensed[:3]
-    )
+    assert np.array_equal(pipeline.distance.sensed(pipeline.time)[:3], pipeline.controller.planner.sensed[:3])
     result = pipeline.reach(tool_at(panda, (0.45, 0, 0.15)))
     assert result.outcome == Outcome.BLOCKED and "clear_memory" in result.message
-    assert pipeline.simulator.referee.truth.min_clearance > 0.04
+    assert pipeline.simulator.contact_monitor.truth.min_clearance > 0.04
 
 
 def test_without_the_memory_that_post_is_hit(panda):
     pipeline = leaning_over_a_post(panda.with_settings(sources={DEPTH_TOPIC: {"forget_after": 0.2}}))
     pipeline.reach(tool_at(panda, (0.45, 0, 0.15), timeout=3))
-    assert pipeline.simulator.referee.truth.contacts
+    assert pipeline.simulator.contact_monitor.truth.contacts
 
 
 def test_someone_who_left_while_the_arm_hid_them_does_not_block_it(panda):
@@ -70,7 +68,7 @@ def test_the_arm_steps_back_to_look_at_a_ghost_that_its_wrist_camera_has_turned_
     panda, monkeypatch, looks
 ):
     if not looks:
-        monkeypatch.setattr(Lookout, "vantage", lambda *_: None)
+        monkeypatch.setattr(Viewpoints, "vantage", lambda *_: None)
     pipeline = studio(panda, WRIST, post(0.42, 0, 0.25), width=160)
     pipeline.wait(1.0)
     pipeline.reach(tool_at(panda, (0.3, 0.4, 0.15)))

@@ -12,7 +12,7 @@ from leeway_model.robot.settings import PeopleSettings
 from leeway_model.scene.scene import Person
 from leeway_model.sensing import skeleton
 from leeway_model.sensing.people import People
-from leeway_model.sensing.skeleton import JOINTS, Sighting, sighting
+from leeway_model.sensing.skeleton import JOINTS, Detection, detection
 from leeway_sim.movers.bvh import read_bvh
 from leeway_sim.movers.person import Generated, Played
 from support.arms import outside, shipped
@@ -25,7 +25,7 @@ WRIST, HAND = JOINTS.index("right_wrist"), "person 1's right hand"
 def seen(offset=(0, 0, 0), confidence=1.0, hidden=()):
     confidences = np.full(15, confidence)
     confidences[list(hidden)] = 0
-    return Sighting(STANDING + offset, confidences)
+    return Detection(STANDING + offset, confidences)
 
 
 def hand(people, time):
@@ -91,7 +91,7 @@ def test_a_silent_or_bad_tracker_is_a_fault(panda):
 def test_trackers_names_and_missing_joints():
     names = ["nose", "ShoulderLeft", "RShoulder", "left_wrist", "RIGHT_WRIST", "toe"]
     points = np.array([(0, 0, 2), (0, 1, 1), (0, -1, 1), (1, 1, 1), (np.nan, 0, 0), (9, 9, 9.0)])
-    found = sighting(names, points, [])
+    found = detection(names, points, [])
     assert found.positions[1] == pytest.approx([0, 0, 1]) and np.flatnonzero(found.confidences).tolist() == [
         0,
         1,
@@ -104,7 +104,7 @@ def test_trackers_names_and_missing_joints():
     )
     for bad, words in ((["j0"] * 6, "none of the joints"), (names[:2], "2 names, 6 positions")):
         with pytest.raises(InputError, match=words):
-            sighting(bad, points, [])
+            detection(bad, points, [])
 
 
 def test_the_generated_person_reaches_the_point_and_never_jumps_or_stretches():

@@ -20,21 +20,21 @@ def cable(radius, height):
     return np.column_stack([radius * np.cos(turns), radius * np.sin(turns), np.full(15, height)])
 
 
-@pytest.mark.parametrize("excused", [True, False])
+@pytest.mark.parametrize("exempt_bodies", [True, False])
 @pytest.mark.parametrize(
     ("name", "points"),
     [("ur5e", cable(0.1, 0.03)), ("ur10e", cable(0.1, 0.06))],
     ids=["near", "inside the margin"],
 )
-def test_the_arm_stands_by_its_own_cable_and_turns_past_it(monkeypatch, name, points, excused):
-    if not excused:
-        monkeypatch.setattr(Foot, "excused", lambda *_: None)
+def test_the_arm_stands_by_its_own_cable_and_turns_past_it(monkeypatch, name, points, exempt_bodies):
+    if not exempt_bodies:
+        monkeypatch.setattr(Foot, "exempt_bodies", lambda *_: None)
     robot = shipped(name)
     rig = Rig(robot, left := robot.configuration("left"), points)
     rig.wait(1.0)
-    assert (np.abs(rig.q - left).max() < 1e-3) == excused
+    assert (np.abs(rig.q - left).max() < 1e-3) == exempt_bodies
     result = rig.reach(Goal(robot.world_from_tool(robot.configuration("right")), timeout=4.5))
-    assert (result.outcome == Outcome.REACHED) == excused
+    assert (result.outcome == Outcome.REACHED) == exempt_bodies
 
 
 def test_a_link_that_could_touch_it_still_keeps_its_margin():
@@ -44,7 +44,7 @@ def test_a_link_that_could_touch_it_still_keeps_its_margin():
         return point_gaps(robot.segments(q), robot.body.radii, point)[robot.body.bodies == 2].min()
 
     circle = [robot.configuration("home") + angle * turn for angle in np.linspace(0, 2 * np.pi, 20)]
-    assert min(map(gap, circle)) < 0 and Foot(robot).excused(point) is not None
+    assert min(map(gap, circle)) < 0 and Foot(robot).exempt_bodies(point) is not None
     rig = Rig(robot, max(circle[:10], key=gap), point)
     rig.controller.law.solve = lambda state: turn
     rig.wait(6.0)
@@ -64,9 +64,9 @@ def test_what_moves_there_is_not_excused(panda):
 def test_an_excused_link_misses_its_point_in_every_pose(name, seed):
     robot, random = shipped(name), np.random.default_rng(seed)
     points = robot.reach * random.uniform((-0.3, -0.3, 0), (0.3, 0.3, 0.25), (400, 3))
-    excused = FEET[name].excused(points)
-    assert excused is not None
+    exempt_bodies = FEET[name].exempt_bodies(points)
+    assert exempt_bodies is not None
     for _ in range(5):
         gaps = point_gaps(robot.segments(random_q(robot, random)), robot.body.radii, points)
         bodies = robot.body.bodies[:, None]
-        assert gaps[(bodies > 0) & (bodies <= excused)].min() > LEAST_GAP
+        assert gaps[(bodies > 0) & (bodies <= exempt_bodies)].min() > LEAST_GAP

@@ -96,22 +96,22 @@ class BaseNode(RobotNode):
         stamp, frame = convert.seconds(message.header.stamp), message.header.frame_id
         with contextlib.suppress(InputError):
             fixed_from_frame = self._errands.fixed_from(frame, stamp)
-            sightings = [convert.sighting(each, fixed_from_frame) for each in message.skeletons]
-            self._navigator.people.observe(message.tracker or frame, stamp, sightings)
+            detections = [convert.detection(each, fixed_from_frame) for each in message.skeletons]
+            self._navigator.people.observe(message.tracker or frame, stamp, detections)
 
     def _tick(self, due: bool) -> None:
         if not due:
             return
         navigator, now, self._ticked = self._navigator, self.now(), time.monotonic()
-        navigator.stopped, navigator.veto = SHUTTING_DOWN * self._leaving, ""
+        navigator.stopped, navigator.external_fault = SHUTTING_DOWN * self._leaving, ""
         if self._arm is None or abs(now - self._arm[0]) > ARM_PATIENCE:
-            navigator.veto = (
+            navigator.external_fault = (
                 f"the arm's controller: {'it has gone silent' if self._arm else 'nothing received yet'}"
             )
         elif self._arm[1].level == DiagnosticStatus.WARN:
             navigator.stopped = self._arm[1].message
         elif self._arm[1].level != DiagnosticStatus.OK:
-            navigator.veto = self._arm[1].message
+            navigator.external_fault = self._arm[1].message
         if (command := navigator.tick(now)) is not None:
             twist = Twist()
             twist.linear.x, twist.angular.z = command.tolist()

@@ -84,7 +84,11 @@ def run_encounter(seed: int, attractor: bool) -> Encounter:
             if not attractor and apart[-1] > min(apart) + PARTED:
                 pipeline.navigator.cancel()
 
-    result, paths, truth = pipeline.drive(scene.journeys[0], watch), np.array(rows), simulator.referee.truth
+    result, paths, truth = (
+        pipeline.drive(scene.journeys[0], watch),
+        np.array(rows),
+        simulator.contact_monitor.truth,
+    )
     nearest = (paths[:, :2] - paths[:, 2:])[np.argmin(apart)]
     return Encounter(
         seed,

@@ -119,14 +119,14 @@ def long_run(seconds: float, check: Callable[[], None]) -> list[dict[str, float]
             if pipeline.controller.mission is None:
                 pipeline.controller.start(next(goals))
             pipeline.wait(0.2)
-            most = max(most, len(pipeline.controller.pathfinder.sensed))
+            most = max(most, len(pipeline.controller.planner.sensed))
         rows.append(
             {
                 "time": pipeline.time,
                 "ms": 1e3 * float(np.median(times)),
                 "points": most,
                 "resident_mb": _resident() / 1e6,
-                "contacts": pipeline.simulator.referee.truth.contacts,
+                "contacts": pipeline.simulator.contact_monitor.truth.contacts,
             }
         )
         times.clear()

@@ -12,7 +12,7 @@ from leeway_bench import workers
 from leeway_bench.base.encounters import mobile_robot
 from leeway_bench.cell import gazes, schedules
 from leeway_bench.output import OTHERS, OURS, Findings
-from leeway_lockstep.cell import LockstepHands
+from leeway_lockstep.cell import LockstepCellRobot
 from leeway_lockstep.mobile import MobileLockstep
 from leeway_model.geometry import poses
 from leeway_model.goal import FreeAxes, Goal, Outcome
@@ -38,7 +38,7 @@ def park_and_reach(seed: int) -> dict[str, float]:
     scene = replace(scene, people=(), odometry_error=belief, seed=seed)
     pipeline = MobileLockstep(robot, scene)
     pipeline.platform.plant.state[:3] = station + error  # type: ignore[attr-defined]
-    cell = (hands := LockstepHands(pipeline, scene)).cell
+    cell = (hands := LockstepCellRobot(pipeline, scene)).cell
     assert cell.problem is not None
     screws = [task for task in cell.problem.tasks if task.durations[1] and task.name != cell.settings.arrival]
     spot = np.array([*screws[seed % len(screws)].position, cell.settings.standoff])

@@ -51,7 +51,7 @@ def run_trial(law: str, seed: int) -> Trial:
     case = episode(seed)
     robot = _robot(case.robot, law)
     pipeline = Impaired(robot, case.scene)
-    controller, truth = pipeline.controller, pipeline.simulator.referee.truth
+    controller, truth = pipeline.controller, pipeline.simulator.contact_monitor.truth
     if law == BASELINE:
         make_baseline(controller, robot)
     commands = [case.scene.start] * 3 + [command.q for command in pipeline.wait_until_ready()]
@@ -60,7 +60,7 @@ def run_trial(law: str, seed: int) -> Trial:
     while not truth.contacts and (mission.result is None or _moving(commands, controller.dt)):
         if command := pipeline.step():
             commands.append(command.q)
-        measured.append(controller.drive.measured)
+        measured.append(controller.setpoint.measured)
         if mission.result is None:
             end = pipeline.time
     outcome = mission.result.outcome.name.lower() if mission.result and not truth.contacts else "contact"

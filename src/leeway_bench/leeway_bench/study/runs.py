@@ -140,7 +140,7 @@ def _simulate(robot: Robot, scene: Scene, method: Method, plan: Plan | None) -> 
         )
     commanded, measured, clocks = [], [], []
     while mission.result is None and pipeline.time < TIMEOUT + 1:
-        commanded.append(controller.drive.command.q)
+        commanded.append(controller.setpoint.command.q)
         pipeline.step()
         measured.append(world.data.qpos.copy())
         clocks.append(following.clock if plan else 0.0)
@@ -155,8 +155,8 @@ def _simulate(robot: Robot, scene: Scene, method: Method, plan: Plan | None) -> 
         )[1:]
     result, contacts, plans = (
         mission.result,
-        pipeline.simulator.referee.truth.contacts,
-        controller.pathfinder.durations,
+        pipeline.simulator.contact_monitor.truth.contacts,
+        controller.planner.durations,
     )
     reached = result is not None and result.outcome == Outcome.REACHED
     return {

@@ -9,7 +9,7 @@ from leeway_bringup.graph import GraphOptions, demo_scene, plan
 from leeway_bringup.options import VIRTUAL
 from leeway_client.connection import connect
 from leeway_client.console import run_command
-from leeway_client.demo.goals import Tour
+from leeway_client.demo.goals import GoalSender
 from leeway_client.demo.report import Report
 from leeway_client.stopping import StopRequest
 
@@ -26,7 +26,7 @@ def main() -> int:
         graph = plan(GraphOptions(robot=options.robot, scene=options.scene, hardware=options.hardware))
         report = Report(options.robot, options.scene, measured=graph.options.simulated)
         with connect("/", stop.check, sys.argv) as connection:
-            Tour(connection, report).run(graph.robot, demo_scene(graph), bool(graph.options.layout))
+            GoalSender(connection, report).run(graph.robot, demo_scene(graph), bool(graph.options.layout))
         print(report.summary(), flush=True)
         return 0 if report.succeeded else 1
 

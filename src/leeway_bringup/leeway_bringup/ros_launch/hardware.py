@@ -35,7 +35,7 @@ def start_hardware(processes: Processes, graph: Graph, gui: bool) -> None:
     name, text = "robot_state_publisher", ET.tostring(urdf, encoding="unicode")
     processes.add_spec(NodeSpec(name, name, {"robot_description": text, "use_sim_time": options.sim_time}))
     # As a group, so that there are no joint states, and so no goals, until the commands are taken.
-    arguments = [ros2_control.BROADCASTER, *(wire.name for wire in graph.wires), "--activate-as-group"]
+    arguments = [ros2_control.BROADCASTER, *(group.name for group in graph.groups), "--activate-as-group"]
     arguments += ["--controller-manager-timeout", PATIENCE, "--switch-timeout", PATIENCE]
     arguments += [f"--param-file={file}" for file in files]
     processes.add("controller_manager", "spawner", arguments=arguments, on_exit=_vital("failed"))

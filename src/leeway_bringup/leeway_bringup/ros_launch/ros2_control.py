@@ -69,11 +69,11 @@ def controller_parameters(graph: Graph) -> dict[str, Any]:
     manager = {"update_rate": round(graph.robot.settings.controller.rate)}
     blocks: dict[str, dict[str, Any]] = {_MANAGER: manager, BROADCASTER: {}}
     blocks[_MANAGER][BROADCASTER] = known[_MANAGER][BROADCASTER]
-    for wire in graph.wires:
-        if wire.name in (*blocks, *manager):
-            raise InputError(f"controllers: the name {wire.name} is taken")
-        blocks[_MANAGER][wire.name] = known[_MANAGER][usual]
-        blocks[wire.name] = known[usual] | {"joints": list(wire.joints)}
+    for group in graph.groups:
+        if group.name in (*blocks, *manager):
+            raise InputError(f"controllers: the name {group.name} is taken")
+        blocks[_MANAGER][group.name] = known[_MANAGER][usual]
+        blocks[group.name] = known[usual] | {"joints": list(group.joints)}
     return {
         f"{options.namespace.rstrip('/')}/{name}": {
             "ros__parameters": block | {"use_sim_time": options.sim_time}

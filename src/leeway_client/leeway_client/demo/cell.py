@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from leeway_cell.execution import Done, Execution, Hands, describe
+from leeway_cell.execution import CellRobot, Done, Execution, describe
 from leeway_cell.scene import Cell
 from leeway_cell.schedule.problem import TICK
 from leeway_cell.schedule.solver import solve
@@ -14,7 +14,7 @@ from leeway_model.scene import Scene
 SEARCH_TIME = 5.0
 
 
-def prepare(robot: Robot, scene: Scene, report: Report) -> Callable[[Hands], None]:
+def prepare(robot: Robot, scene: Scene, report: Report) -> Callable[[CellRobot], None]:
     """Make the plan now, while nothing moves. The function returned carries it out."""
     if (cell := Cell(scene, robot)).problem is None:
         raise JobError("the scene's cell has no tasks")
@@ -28,8 +28,8 @@ def prepare(robot: Robot, scene: Scene, report: Report) -> Callable[[Hands], Non
             report.add(done.result, done.actual[1] - done.actual[0])
         print(describe(done), flush=True)
 
-    def carry_out(hands: Hands) -> None:
-        Execution(cell, plan, scene.journeys, hands).run(tell)
+    def carry_out(cell_robot: CellRobot) -> None:
+        Execution(cell, plan, scene.journeys, cell_robot).run(tell)
         actual = max(task["actual"][1] for task in report.tasks)
         print(f"planned {TICK * plan.length:.1f} s, actual {actual:.1f} s", flush=True)
 

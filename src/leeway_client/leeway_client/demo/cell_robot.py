@@ -17,7 +17,7 @@ from leeway_ros.messages.convert import seconds
 _PATIENCE = 60.0
 
 
-class RosHands:
+class RosCellRobot:
     """What `Execution` needs. Its clock is the joint states' stamps."""
 
     def __init__(

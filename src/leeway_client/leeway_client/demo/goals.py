@@ -10,7 +10,7 @@ from leeway_msgs.srv import OptimizeToolpath
 from control_msgs.action import FollowJointTrajectory
 from leeway_client.connection import Connection, DriveClient, GoalClient, ReachClient
 from leeway_client.console import say
-from leeway_client.demo.cell_robot import RosHands
+from leeway_client.demo.cell_robot import RosCellRobot
 from leeway_client.demo.report import Report
 from leeway_client.errors import JobError
 from leeway_model.goal import Outcome, Result
@@ -24,7 +24,7 @@ _TRUTH_TIMEOUT = 30.0  # s
 _PROGRESS_PERIOD = 10.0  # s
 
 
-class Tour:
+class GoalSender:
     """Fills `report` as it goes, so that the report holds what is known if the tour ends early."""
 
     def __init__(self, connection: Connection, report: Report) -> None:
@@ -53,7 +53,7 @@ class Tour:
                 "something besides the simulator publishes joint_states; set another ROS_DOMAIN_ID"
             )
         if work:
-            work(RosHands(self._connection, robot, self._client, base))
+            work(RosCellRobot(self._connection, robot, self._client, base))
         started = self._next_truth_time()
         errands += [partial(self._client.send, goal, robot.world_frame) for goal in scene.goals]
         if scene.toolpath:

@@ -2,16 +2,16 @@
 
 from leeway_controller.guidance.detour import JointDetour, ToolDetour
 from leeway_controller.guidance.guide import Guide
-from leeway_controller.guidance.planner import Pathfinder
+from leeway_controller.guidance.planner import Planner
 from leeway_controller.guidance.potential_field import PotentialField
 from leeway_model.robot import Robot
 
 
-def make_guide(robot: Robot, pathfinder: Pathfinder) -> Guide:
+def make_guide(robot: Robot, planner: Planner) -> Guide:
     """A fresh one, for one goal."""
     name = robot.settings.controller.guidance
     if name == "potential_field":
         return PotentialField(robot)
     if name == "none":
         return Guide()
-    return (JointDetour if name == "planner" else ToolDetour)(robot, pathfinder)
+    return (JointDetour if name == "planner" else ToolDetour)(robot, planner)

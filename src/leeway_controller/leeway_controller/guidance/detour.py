@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from leeway_controller.guidance.guide import STALL_TIME, Guide, Progress
-from leeway_controller.guidance.planner import MAX_POINTS, Pathfinder, Route
+from leeway_controller.guidance.planner import MAX_POINTS, Planner, Route
 from leeway_controller.state.observer import State, Target
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
@@ -26,8 +26,8 @@ class Detour(Guide, ABC):
 
     for_joints: ClassVar[bool]
 
-    def __init__(self, robot: Robot, pathfinder: Pathfinder) -> None:
-        self._robot, self._pathfinder = robot, pathfinder
+    def __init__(self, robot: Robot, planner: Planner) -> None:
+        self._robot, self._planner = robot, planner
         self._planning: Future[Route | None] | None = None
         self._checking: Future[bool] | None = None
         self._route: Route | None = None
@@ -50,7 +50,7 @@ class Detour(Guide, ABC):
         self.way = self._route.way if self._route else Guide.way
         self.activity = "going round" if self._route else "planning a way round" * self.busy
         if self._planning and self._next:  # It was under way. The goal would only draw it back.
-            return Target(None, configuration=state.q, comfort=0.0)
+            return Target(None, configuration=state.q, buffer=0.0)
         return target or self._arrived
 
     def restart(self) -> None:
@@ -61,10 +61,10 @@ class Detour(Guide, ABC):
         if self._plans < self._robot.settings.controller.detours and (
             self.for_joints or goal.world_from_target is not None
         ):
-            now, self._plans, self._since_plan = self._pathfinder.points(), self._plans + 1, 0.0
+            now, self._plans, self._since_plan = self._planner.points(), self._plans + 1, 0.0
             clouds = [np.concatenate([now, self._seen[:MAX_POINTS]])] * bool(len(self._seen)) + [now]
             self._seen, self._arrived = clouds[0], None
-            self._planning = self._pathfinder.plan(state.q, goal, clouds, self._plans, self.for_joints)
+            self._planning = self._planner.plan(state.q, goal, clouds, self._plans, self.for_joints)
 
     def _take(self, route: Route | None) -> None:
         self._route, self._planning, self._checking, self._progress = route, None, None, Progress()
@@ -77,8 +77,8 @@ class Detour(Guide, ABC):
             free, self._checking = self._checking.result(), None
             return not free
         if self.for_joints and not self._checking and self._since_check > CHECK_PERIOD:
-            self._since_check, points = 0.0, self._pathfinder.points()
-            self._checking = self._pathfinder.check(state.q, route.corners[self._next :], points)
+            self._since_check, points = 0.0, self._planner.points()
+            self._checking = self._planner.check(state.q, route.corners[self._next :], points)
         return False
 
     def _pass(self, left: float, near: float, route: Route, arrived: Target, dt: float) -> None:
@@ -102,9 +102,9 @@ class JointDetour(Detour):
     def _lead(self, state: State, goal: Target, route: Route, dt: float) -> Target:
         corner, margin = route.corners[self._next], self._robot.settings.safety.margin
         left = float(np.linalg.norm((corner - state.q) * route.levers))
-        arrived = replace(goal, configuration=route.corners[-1], comfort=route.comfort)
-        self._pass(left, (0.4 + route.comfort) * max(margin, 0.01), route, arrived, dt)
-        return Target(None, configuration=corner, speed_scale=goal.speed_scale, comfort=route.comfort)
+        arrived = replace(goal, configuration=route.corners[-1], buffer=route.buffer)
+        self._pass(left, (0.4 + route.buffer) * max(margin, 0.01), route, arrived, dt)
+        return Target(None, configuration=corner, speed_scale=goal.speed_scale, buffer=route.buffer)
 
 
 class ToolDetour(Detour):
@@ -117,5 +117,5 @@ class ToolDetour(Detour):
         pose, lead = goal.world_from_target.copy(), 0.15 * self._robot.settings.controller.tool_speed
         pose[:3, 3] = route.corners[self._next]
         left = float(np.linalg.norm(pose[:3, 3] - state.world_from_tool[:3, 3]))
-        self._pass(left, lead, route, replace(goal, comfort=0.0), dt)
-        return replace(goal, world_from_target=pose, comfort=0.0, twist=np.zeros(6))
+        self._pass(left, lead, route, replace(goal, buffer=0.0), dt)
+        return replace(goal, world_from_target=pose, buffer=0.0, twist=np.zeros(6))

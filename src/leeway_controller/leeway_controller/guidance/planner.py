@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from leeway_controller.guidance import cartesian_rrt, space_kernels, tree_kernels
-from leeway_controller.guidance.revisit import Lookout
+from leeway_controller.guidance.revisit import Viewpoints
 from leeway_controller.guidance.space import Space, make_space
 from leeway_controller.hierarchy.solver import named_tasks
 from leeway_controller.state.observer import Target
@@ -39,10 +39,10 @@ MAX_POINTS = 100_000
 
 
 class Route(NamedTuple):
-    """Corners (k, n) in joint space, or (k, 3) for the tool. `comfort` is as in `Target`."""
+    """Corners (k, n) in joint space, or (k, 3) for the tool. `buffer` is as in `Target`."""
 
     corners: Array
-    comfort: float
+    buffer: float
     #: (p, 3): the tool's way.
     way: Array
     levers: Array
@@ -57,8 +57,8 @@ class _Snapshot(NamedTuple):
 
 def _space(then: _Snapshot, start: Array, points: Array) -> Space:
     space = make_space(then.robot, start, then.known, then.regions, points[np.abs(points).max(axis=1) < 1e4])
-    if (excused := then.foot.excused(space.points)) is not None:
-        space = space._replace(excused=excused)
+    if (exempt_bodies := then.foot.exempt_bodies(space.points)) is not None:
+        space = space._replace(exempt_bodies=exempt_bodies)
     gap = space_kernels.measure(space, start, start, then.robot.settings.distance.range)[0]
     return space._replace(start_gap=gap - 1e-6)
 
@@ -69,7 +69,7 @@ def _at_once(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
     return future
 
 
-class Pathfinder:
+class Planner:
     """`submit` runs a job, as an executor's does. Jobs work on copies, so the control thread may go on."""
 
     def __init__(
@@ -80,7 +80,7 @@ class Pathfinder:
         submit: Callable[..., Future[Any]] = _at_once,
     ) -> None:
         self._robot, self.known, self._regions, self._submit = robot, known, regions, submit
-        self.foot, self.lookout = Foot(robot), Lookout(robot)
+        self.foot, self.viewpoints = Foot(robot), Viewpoints(robot)
         #: Where a mobile base is among the known obstacles and the regions.
         self.odometry = odometry_for(robot)
         #: (n, 3) each: the thinned cloud, and the points of the latest clearances.
@@ -98,7 +98,7 @@ class Pathfinder:
         tree_kernels.shorten(space, np.array([home, home]), np.ones(1, np.int64))
         self._robot.chain.tips(home[None], self._robot.chain.body_from_tool)
         self.check(home, np.array([home]), self.points()).result()
-        self.lookout.vantage(home, Target(None, configuration=home))
+        self.viewpoints.vantage(home, Target(None, configuration=home))
 
     def points(self) -> Array:
         """What is sensed now."""

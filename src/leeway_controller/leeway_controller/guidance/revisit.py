@@ -27,7 +27,7 @@ EARLIER, STAY = 0.5, 0.8
 PATIENCE = 3 * STALL_TIME
 
 
-class Lookout:
+class Viewpoints:
     """What is out of sight, and where the arm has been."""
 
     def __init__(self, robot: Robot) -> None:
@@ -72,17 +72,17 @@ class Lookout:
         return self._trail[max(bisect.bisect(self._stamps, self._seen_at[near].min() - EARLIER) - 1, 0)]
 
 
-class SecondLook(Guide):
+class Revisit(Guide):
     """Leads as the guides of `make` do. Once for each goal, where they find no way, it steps back to look."""
 
-    def __init__(self, lookout: Lookout, make: Callable[[], Guide]) -> None:
-        self._lookout, self._make, self._guide = lookout, make, make()
+    def __init__(self, viewpoints: Viewpoints, make: Callable[[], Guide]) -> None:
+        self._viewpoints, self._make, self._guide = viewpoints, make, make()
         self._vantage: Array | None = None
         self._looked, self._stayed, self._progress = False, 0.0, Progress()
 
     def steer(self, state: State, goal: Target, stuck: bool, dt: float) -> Target | None:
         if self._guide.baffled and not self._looked:
-            self._looked, self._vantage = True, self._lookout.vantage(state.q, goal)
+            self._looked, self._vantage = True, self._viewpoints.vantage(state.q, goal)
             if self._vantage is not None:
                 self._guide = self._make()
         if self._vantage is not None and (target := self._look(state, self._vantage, goal.speed_scale, dt)):

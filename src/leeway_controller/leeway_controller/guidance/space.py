@@ -42,8 +42,8 @@ class Space(NamedTuple):
     #: Points by block, whether each lies in a region, where each block starts, and their centres and radius.
     points: Array
     approachable: Array
-    #: How many bodies from the first pass over each point, as `Foot.excused` gives it.
-    excused: Array
+    #: How many bodies from the first pass over each point, as `Foot.exempt_bodies` gives it.
+    exempt_bodies: Array
     starts: Array
     centres: Array
     block_radius: float

@@ -66,7 +66,7 @@ def outer_gap(
         for block in range(len(centres)):
             if _from_axis(segments, c, centres, block) - space.block_radius - radii[c] < gap:
                 for p in range(space.starts[block], space.starts[block + 1]):
-                    if bodies[c] > space.excused[p] and not (at_tool[c] and space.approachable[p]):
+                    if bodies[c] > space.exempt_bodies[p] and not (at_tool[c] and space.approachable[p]):
                         gap = min(gap, _from_axis(segments, c, points, p) - radii[c])
     return gap
 

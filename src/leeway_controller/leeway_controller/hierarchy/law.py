@@ -7,7 +7,7 @@ import numpy as np
 
 from leeway_controller.hierarchy.solver import JointRobotTP, named_tasks
 from leeway_controller.hierarchy.tasks.obstacles import Obstacles
-from leeway_controller.state.constraints import Hindrance
+from leeway_controller.state.constraints import ActiveConstraint
 from leeway_controller.state.observer import State
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
@@ -29,7 +29,7 @@ class Law(ABC, Generic[S]):
         """The wanted joint velocities. The safety stage then limits them."""
 
     @abstractmethod
-    def hindrances(self, state: State) -> list[Hindrance]:
+    def active_constraints(self, state: State) -> list[ActiveConstraint]:
         """What resisted the last solve, which was for `state`."""
 
 
@@ -47,9 +47,9 @@ class CorrectingLaw(Law[S]):
         self.sizes: Any = listed[0] if listed else Obstacles.settings_type()
         self.extent: float = self.sizes.keep + self.sizes.band
 
-    def hindrances(self, state: State) -> list[Hindrance]:
+    def active_constraints(self, state: State) -> list[ActiveConstraint]:
         near = state.obstacles
         close = (
-            [near.hindrance(int(near.gaps.argmin()))] if near.gaps.min(initial=np.inf) < self.extent else []
+            [near.constraint(int(near.gaps.argmin()))] if near.gaps.min(initial=np.inf) < self.extent else []
         )
-        return close + self.others.hindrances()
+        return close + self.others.active_constraints()

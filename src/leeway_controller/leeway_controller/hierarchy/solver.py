@@ -8,7 +8,7 @@ import numpy as np
 
 from leeway_controller.hierarchy import catalogue, solver_kernels, tasks
 from leeway_controller.hierarchy.task import Task
-from leeway_controller.state.constraints import Hindrance
+from leeway_controller.state.constraints import ActiveConstraint
 from leeway_controller.state.observer import State
 from leeway_model.errors import InputError
 from leeway_model.geometry.poses import Array
@@ -65,13 +65,13 @@ class JointRobotTP:
         self._last = (state, active, starts, pressure)
         return velocity
 
-    def hindrances(self) -> list[Hindrance]:
+    def active_constraints(self) -> list[ActiveConstraint]:
         """What each task says held the last solve back."""
         if self._last is None:
             return []
         state, active, starts, pressure = self._last
         found = [
-            task.hindrance(state, int(pressure[low:high].argmax()))
+            task.constraint(state, int(pressure[low:high].argmax()))
             for task, (low, high) in zip(active, itertools.pairwise(starts), strict=True)
             if not task.one_sided or pressure[low:high].max(initial=0.0) > LEAST_PRESSURE
         ]

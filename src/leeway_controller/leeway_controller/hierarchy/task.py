@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 from leeway_controller.state import row_kernels
-from leeway_controller.state.constraints import Hindrance
+from leeway_controller.state.constraints import ActiveConstraint
 from leeway_controller.state.observer import State
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
@@ -39,7 +39,7 @@ class Task(ABC, Generic[S]):
     def rows(self, state: State) -> Rows | None:
         """What the task wants now, or None for nothing."""
 
-    def hindrance(self, state: State, row: int) -> Hindrance | None:
+    def constraint(self, state: State, row: int) -> ActiveConstraint | None:
         """What held the last `rows` back. A one-sided task is asked only if pressed, with its hardest row."""
         return None
 

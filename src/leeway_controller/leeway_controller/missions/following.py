@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from leeway_controller.guidance.guide import STALL_TIME, Guide, Progress
-from leeway_controller.missions.mission import COMFORT_TIME, Mission, in_the_clear
-from leeway_controller.outputs.setpoint import Drive
+from leeway_controller.missions.mission import BUFFER_TIME, Mission, in_the_clear
+from leeway_controller.outputs.setpoint import Setpoint
 from leeway_controller.state import row_kernels
-from leeway_controller.state.constraints import Hindrance, name_all
+from leeway_controller.state.constraints import ActiveConstraint, name_all
 from leeway_controller.state.observer import State, Target
 from leeway_model.errors import InputError
 from leeway_model.geometry.poses import Array
@@ -46,17 +46,23 @@ class Following(Mission):
     """
 
     def __init__(
-        self, robot: Robot, plan: Trajectory, tolerances: Tolerances, drive: Drive, wait: float, guide: Guide
+        self,
+        robot: Robot,
+        plan: Trajectory,
+        tolerances: Tolerances,
+        setpoint: Setpoint,
+        wait: float,
+        guide: Guide,
     ) -> None:
         self._robot, self._settings, limits = robot, robot.settings.controller, robot.limits
         _check(robot, plan)
         endless = robot.chain.endless & np.isinf(limits.upper - limits.lower)
         plan = Trajectory(
-            plan.times, plan.q + endless * math.tau * np.rint((drive.q - plan.q[0]) / math.tau), plan.v
+            plan.times, plan.q + endless * math.tau * np.rint((setpoint.q - plan.q[0]) / math.tau), plan.v
         )
         if plan.times[0] > 0:
-            v = np.vstack([drive.v * (wait == 0), plan.v])
-            plan = Trajectory(np.append(0.0, plan.times), np.vstack([drive.q, plan.q]), v)
+            v = np.vstack([setpoint.v * (wait == 0), plan.v])
+            plan = Trajectory(np.append(0.0, plan.times), np.vstack([setpoint.q, plan.q]), v)
         super().__init__(robot.world_from_tool(plan.q[-1]), guide)
         self._joining = Progress()
         self.plan, self._wait, self._elapsed = plan, wait, 0.0
@@ -74,7 +80,10 @@ class Following(Mission):
         self._paused = self._settling = 0.0
         self._samples: deque[tuple[float, Array]] = deque()
         #: (2, n) each: positions and speeds.
-        self.desired, self.actual = np.array([plan.q[0], 0 * plan.q[0]]), np.array([drive.measured, drive.v])
+        self.desired, self.actual = (
+            np.array([plan.q[0], 0 * plan.q[0]]),
+            np.array([setpoint.measured, setpoint.v]),
+        )
 
     @property
     def target(self) -> Target:
@@ -89,16 +98,20 @@ class Following(Mission):
         return f"{doing}, {self.guide.activity}" if self.guide.activity else doing
 
     def hold(self, rest: Array) -> Target:
-        return Target(self.world_from_goal, configuration=self.plan.q[-1], comfort=self._target.comfort)
+        return Target(self.world_from_goal, configuration=self.plan.q[-1], buffer=self._target.buffer)
 
     def update(
-        self, state: State, drive: Drive, dt: float, hindrances: Callable[[], list[Hindrance]]
+        self,
+        state: State,
+        setpoint: Setpoint,
+        dt: float,
+        active_constraints: Callable[[], list[ActiveConstraint]],
     ) -> None:
         self._elapsed += dt
         q, v, acceleration = self.plan.at(self.clock)
         self.desired, self.actual = (
             np.array([q, v * self.pace]),
-            np.array([drive.measured, self._speeds(drive)]),
+            np.array([setpoint.measured, self._speeds(setpoint)]),
         )
         _, self.position_error, self.orientation_error = row_kernels.pose_error(
             state.world_from_tool, self._robot.world_from_tool(q), 0
@@ -113,20 +126,20 @@ class Following(Mission):
         self.pace = self._next_pace(started * min(max(2 * (1 - astray), 0.0), 1.0), v, acceleration, dt)
         self._paused = self._paused + dt if started and astray > 0.75 else 0.0
         here, ahead = self.plan.at(self.clock)[0], self.plan.at(self.clock + self.pace * dt)[0]
-        stalled = self._paused > COMFORT_TIME / 2 or self._settling > COMFORT_TIME / 2
+        stalled = self._paused > BUFFER_TIME / 2 or self._settling > BUFFER_TIME / 2
         clear = in_the_clear(self._robot, state)
-        comfort = min(max(self._target.comfort + (int(clear) - int(stalled)) * dt / COMFORT_TIME, 0.0), 1.0)
-        self._target = Target(None, configuration=here, velocity=(ahead - here) / dt, comfort=comfort)
+        buffer = min(max(self._target.buffer + (int(clear) - int(stalled)) * dt / BUFFER_TIME, 0.0), 1.0)
+        self._target = Target(None, configuration=here, velocity=(ahead - here) / dt, buffer=buffer)
         if self.clock:
             self.guide.restart()
         else:
             self._joining.note(astray, 1.0, dt)
-            stuck = astray > 0.75 and self._joining.stalled > STALL_TIME + COMFORT_TIME / 2
+            stuck = astray > 0.75 and self._joining.stalled > STALL_TIME + BUFFER_TIME / 2
             if (detour := self.guide.steer(state, self._target, stuck, dt)) and self.guide.busy:
                 self._target = detour
         if started:
             self._settling = self._settling + dt if finished and not self._paused else 0.0
-            self._judge(finished, drive, hindrances)
+            self._judge(finished, setpoint, active_constraints)
 
     def _next_pace(self, wanted: float, v: Array, acceleration: Array, dt: float) -> float:
         """As near `wanted` as keeps every joint's acceleration, a pace^2 + v d(pace)/dt, within its limit."""
@@ -135,34 +148,42 @@ class Following(Mission):
         up, down = (max(((limits - side * along) / speeds).min(), 0.0) * dt for side in (1, -1))
         return float(min(max(wanted * self._top_pace, self.pace - down), self.pace + up))
 
-    def _speeds(self, drive: Drive) -> Array:
-        samples, stamp = self._samples, drive.stamp or 0.0
+    def _speeds(self, setpoint: Setpoint) -> Array:
+        samples, stamp = self._samples, setpoint.stamp or 0.0
         if not samples or stamp > samples[-1][0]:
-            samples.append((stamp, drive.measured))
+            samples.append((stamp, setpoint.measured))
         while len(samples) > 2 and stamp - samples[1][0] >= SPEED_WINDOW:
             samples.popleft()
         return (
-            (drive.measured - samples[0][1]) / (stamp - samples[0][0]) if stamp > samples[0][0] else drive.v
+            (setpoint.measured - samples[0][1]) / (stamp - samples[0][0])
+            if stamp > samples[0][0]
+            else setpoint.v
         )
 
-    def _judge(self, finished: bool, drive: Drive, hindrances: Callable[[], list[Hindrance]]) -> None:
+    def _judge(
+        self, finished: bool, setpoint: Setpoint, active_constraints: Callable[[], list[ActiveConstraint]]
+    ) -> None:
         errors = np.abs(self.desired - self.actual)
         tolerance = self._path_tolerance if self.clock else self._approach_tolerance
         late = self._elapsed - self._wait - self.plan.duration
-        if finished and (errors <= self._goal_tolerance).all() and np.abs(drive.v).max() < STILL:
+        if finished and (errors <= self._goal_tolerance).all() and np.abs(setpoint.v).max() < STILL:
             slower = f"; it ran at {self._top_pace:.0%} of its speed, to keep the limits" * (
                 self._top_pace < 0.995
             )
             self.end(Outcome.REACHED, f"followed the plan{slower}")
         elif not finished and (errors > tolerance).any():
-            self.end(Outcome.BLOCKED, self._worst(errors, tolerance, "path") + _held(hindrances()))
+            self.end(Outcome.BLOCKED, self._worst(errors, tolerance, "path") + _held(active_constraints()))
         elif 0 < self._goal_time < late or (not self._goal_time and self._settling > self._settings.patience):
             where = (
                 self._worst(errors, self._goal_tolerance, "goal") if finished else f"still {self.activity}"
             )
-            self.end(Outcome.TIMED_OUT, f"{late:.2f} s after the plan's end, {where}{_held(hindrances())}")
+            self.end(
+                Outcome.TIMED_OUT, f"{late:.2f} s after the plan's end, {where}{_held(active_constraints())}"
+            )
         elif self._paused > self._settings.timeout:
-            self.end(Outcome.BLOCKED, f"{self.activity}, for {self._paused:.0f} s{_held(hindrances())}")
+            self.end(
+                Outcome.BLOCKED, f"{self.activity}, for {self._paused:.0f} s{_held(active_constraints())}"
+            )
 
     def _worst(self, errors: Array, tolerance: Array, name: str) -> str:
         if (errors <= tolerance).all():
@@ -174,8 +195,8 @@ class Following(Mission):
         )
 
 
-def _held(hindrances: list[Hindrance]) -> str:
-    return f"; held back by {name_all(hindrances)}" if hindrances else ""
+def _held(active_constraints: list[ActiveConstraint]) -> str:
+    return f"; held back by {name_all(active_constraints)}" if active_constraints else ""
 
 
 def _resolved(asked: Array, default: float) -> Array:

@@ -5,15 +5,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 from leeway_controller.guidance.guide import Guide
-from leeway_controller.outputs.setpoint import Drive
-from leeway_controller.state.constraints import Hindrance
+from leeway_controller.outputs.setpoint import Setpoint
+from leeway_controller.state.constraints import ActiveConstraint
 from leeway_controller.state.observer import State, Target
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Outcome, Result
 from leeway_model.robot import Robot
 
 #: A stalled arm gives up the distance that it likes to keep beyond the margin over this many seconds.
-COMFORT_TIME = 1.0
+BUFFER_TIME = 1.0
 CLEAR_MARGINS = 4
 
 
@@ -45,7 +45,11 @@ class Mission(ABC):
 
     @abstractmethod
     def update(
-        self, state: State, drive: Drive, dt: float, hindrances: Callable[[], list[Hindrance]]
+        self,
+        state: State,
+        setpoint: Setpoint,
+        dt: float,
+        active_constraints: Callable[[], list[ActiveConstraint]],
     ) -> None:
         """Account for one tick, and end the goal if its time has come."""
 

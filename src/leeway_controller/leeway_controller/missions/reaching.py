@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from leeway_controller.guidance.guide import STALL_TIME, Guide
-from leeway_controller.missions.mission import COMFORT_TIME, Mission, in_the_clear
-from leeway_controller.outputs.setpoint import Drive
+from leeway_controller.missions.mission import BUFFER_TIME, Mission, in_the_clear
+from leeway_controller.outputs.setpoint import Setpoint
 from leeway_controller.state import row_kernels
-from leeway_controller.state.constraints import Hindrance, name_all
+from leeway_controller.state.constraints import ActiveConstraint, name_all
 from leeway_controller.state.observer import State, Target
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Outcome
@@ -40,7 +40,7 @@ class Reaching(Mission):
             configuration = robot.configuration(goal.start_configuration)
             self._stages.insert(0, Target(None, configuration=configuration, speed_scale=self._speed_scale))
         self._elapsed = 0.0
-        self._hindrances: list[Hindrance] = []
+        self._active_constraints: list[ActiveConstraint] = []
         self._restart_progress()
 
     @property
@@ -53,21 +53,25 @@ class Reaching(Mission):
         return f"{doing}, {self.guide.activity}" if self.guide.activity else doing
 
     def hold(self, rest: Array) -> Target:
-        comfort = 1.0 if self._in_the_clear else min(self.target.comfort, self._stages[0].comfort)
-        return replace(self._stages[0], configuration=rest, speed_scale=1.0, comfort=comfort)
+        buffer = 1.0 if self._in_the_clear else min(self.target.buffer, self._stages[0].buffer)
+        return replace(self._stages[0], configuration=rest, speed_scale=1.0, buffer=buffer)
 
     def measure(self, q: Array) -> None:
         """Update the errors from measured joint positions."""
         _, self.position_error, self.orientation_error = self._errors(self._robot.world_from_tool(q))
 
     def update(
-        self, state: State, drive: Drive, dt: float, hindrances: Callable[[], list[Hindrance]]
+        self,
+        state: State,
+        setpoint: Setpoint,
+        dt: float,
+        active_constraints: Callable[[], list[ActiveConstraint]],
     ) -> None:
         self._elapsed += dt
-        self.measure(drive.measured)
+        self.measure(setpoint.measured)
         stage = self._stages[0]
         if stage.configuration is not None:
-            error = float(np.abs(stage.configuration - drive.measured).max())
+            error = float(np.abs(stage.configuration - setpoint.measured).max())
             remaining = error / self._settings.tool_turn_speed
             if error < CONFIGURATION_TOLERANCE:
                 self._stages.pop(0)
@@ -81,7 +85,7 @@ class Reaching(Mission):
                 + self.orientation_error / self._settings.tool_turn_speed
             )
             if self._within_tolerance(self.position_error, self.orientation_error):
-                speeds = np.linalg.norm((state.tool_jacobian @ drive.v).reshape(2, 3), axis=1)
+                speeds = np.linalg.norm((state.tool_jacobian @ setpoint.v).reshape(2, 3), axis=1)
                 if (speeds < ARRIVAL_SPEEDS).all():
                     self.end(Outcome.REACHED, "reached")
                     self._in_the_clear = in_the_clear(self._robot, state)
@@ -90,18 +94,20 @@ class Reaching(Mission):
             self._best, self._improved_at, self._changed_at = math.inf, self._elapsed, self._elapsed
         patience_left = self._patience_left(remaining)
         stalled, margin = self._elapsed - self._improved_at, self._robot.settings.safety.margin
-        easing = self.position_error < NEAR_MARGINS * margin and stage.comfort > 0
-        if stalled > COMFORT_TIME / 2 and easing:
-            self._stages[0] = replace(stage, comfort=max(stage.comfort - dt / COMFORT_TIME, 0.0))
-        stuck = stalled > STALL_TIME and not easing and drive.pace > 0.5 and not self._commanded_there(state)
+        easing = self.position_error < NEAR_MARGINS * margin and stage.buffer > 0
+        if stalled > BUFFER_TIME / 2 and easing:
+            self._stages[0] = replace(stage, buffer=max(stage.buffer - dt / BUFFER_TIME, 0.0))
+        stuck = (
+            stalled > STALL_TIME and not easing and setpoint.pace > 0.5 and not self._commanded_there(state)
+        )
         self._detour = self.guide.steer(state, self._stages[0], stuck, dt)
         if patience_left < 0.5:  # Noise makes a hindrance come and go, so listen for a while.
-            self._hindrances = hindrances() or self._hindrances
+            self._active_constraints = active_constraints() or self._active_constraints
         if patience_left <= 0:
-            self.end(*self._stall_reason(state, drive))
+            self.end(*self._stall_reason(state, setpoint))
         timeout = self.goal.timeout or self._settings.timeout
         if self._elapsed >= timeout:
-            held = f", held back by {name_all(found)}" if (found := hindrances()) else ""
+            held = f", held back by {name_all(found)}" if (found := active_constraints()) else ""
             self.end(Outcome.TIMED_OUT, f"timed out after {timeout:g} s{held}")
 
     def _errors(self, world_from_tool: Array) -> tuple[Array, float, float]:
@@ -115,7 +121,7 @@ class Reaching(Mission):
     def _restart_progress(self) -> None:
         self._best = self._last = math.inf
         self._improved_at = self._changed_at = self._elapsed
-        self._hindrances = []
+        self._active_constraints = []
 
     def _patience_left(self, remaining: float) -> float:
         """`remaining` is the way left, in seconds at full speed."""
@@ -123,7 +129,7 @@ class Reaching(Mission):
         pace = min(now.tool_speed / then.tool_speed, now.tool_turn_speed / then.tool_turn_speed, 1.0)
         step = min(0.1 * remaining, 0.05 * self._speed_scale * pace)
         if abs(remaining - self._last) > step:
-            self._last, self._changed_at, self._hindrances = remaining, self._elapsed, []
+            self._last, self._changed_at, self._active_constraints = remaining, self._elapsed, []
         if remaining < self._best - step:
             self._best, self._improved_at = remaining, self._elapsed
         patience = self._settings.patience
@@ -136,14 +142,14 @@ class Reaching(Mission):
             return self._within_tolerance(*self._errors(state.world_from_tool)[1:])
         return bool(np.abs(configuration - state.q).max() < CONFIGURATION_TOLERANCE)
 
-    def _stall_reason(self, state: State, drive: Drive) -> tuple[Outcome, str]:
+    def _stall_reason(self, state: State, setpoint: Setpoint) -> tuple[Outcome, str]:
         if self._commanded_there(state):
-            return Outcome.FAULT, drive.worst_error()
+            return Outcome.FAULT, setpoint.worst_error()
         where = f"on the way to {self.goal.start_configuration}"
         if len(self._stages) == 1:
             where = f"{self.position_error:.3f} m and {self.orientation_error:.3f} rad from the goal"
         where += self.guide.excuse
-        if blocking := [found for found in self._hindrances if found.outcome == Outcome.BLOCKED]:
+        if blocking := [found for found in self._active_constraints if found.outcome == Outcome.BLOCKED]:
             return Outcome.BLOCKED, f"blocked by {name_all(blocking)}, {where}"
-        cause = name_all(self._hindrances) or "full stretch or a singular pose"
+        cause = name_all(self._active_constraints) or "full stretch or a singular pose"
         return Outcome.UNREACHABLE, f"unreachable from here: stopped at {cause}, {where}"

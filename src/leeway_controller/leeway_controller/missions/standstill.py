@@ -19,7 +19,7 @@ NEAR_MARGINS, WAVER_MARGINS, LEAST_WAVER = 3.0, 0.5, 0.02
 AT_POSE, LEVER = 0.001, 0.2
 
 
-class Calm:
+class Standstill:
     """It wakes as soon as anything closes in, comes inside the margin, or is clearly nearer or farther."""
 
     def __init__(self, robot: Robot) -> None:

@@ -8,9 +8,9 @@ import numpy as np
 import pinocchio as pin
 
 from leeway_controller.missions.mission import Mission
-from leeway_controller.outputs.setpoint import Drive
+from leeway_controller.outputs.setpoint import Setpoint
 from leeway_controller.state import row_kernels
-from leeway_controller.state.constraints import Hindrance
+from leeway_controller.state.constraints import ActiveConstraint
 from leeway_controller.state.observer import State, Target
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Outcome
@@ -44,7 +44,11 @@ class Stream(Mission):
         return Target(self._robot.world_from_tool(rest), configuration=rest)
 
     def update(
-        self, state: State, drive: Drive, dt: float, hindrances: Callable[[], list[Hindrance]]
+        self,
+        state: State,
+        setpoint: Setpoint,
+        dt: float,
+        active_constraints: Callable[[], list[ActiveConstraint]],
     ) -> None:
         self._silence += dt
         if self._silence > self._robot.settings.controller.stream_timeout:

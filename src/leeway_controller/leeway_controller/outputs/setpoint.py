@@ -30,7 +30,7 @@ class Command(NamedTuple):
     effort: Array | None = None
 
 
-class Drive:
+class Setpoint:
     """Integrates velocities into a position command, so that noise and lag are not fed back into it.
 
     `q` and `v` are the plan that the safety stage works on. The command is their moving average, which

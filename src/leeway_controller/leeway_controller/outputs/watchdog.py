@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from leeway_controller.outputs.setpoint import Command, Drive
+from leeway_controller.outputs.setpoint import Command, Setpoint
 from leeway_controller.outputs.torque.control import COMMAND_SHARE, TorqueControl
 from leeway_controller.safety.stage import SafetyStage
 from leeway_model.geometry.poses import Array
@@ -19,8 +19,8 @@ class Watchdog:
 
     def __init__(self, robot: Robot, output: str) -> None:
         self._timeout, dt = robot.settings.safety.watchdog, 1.0 / robot.settings.controller.rate
-        self.drive, self._stage = (
-            Drive(robot, dt),
+        self.setpoint, self._stage = (
+            Setpoint(robot, dt),
             SafetyStage(robot, dt, COMMAND_SHARE if output == "effort" else 1.0),
         )
         self._torque = TorqueControl(robot, dt) if output == "effort" else None
@@ -31,40 +31,40 @@ class Watchdog:
 
     def compile(self) -> None:
         """Run every kernel once, so that braking does not wait for the compiler."""
-        drive = self.drive
-        drive.observe(0.0, drive.q)
-        drive.fault(0.0)
-        drive.advance(self._stage.brake(drive.q, drive.v))
-        drive.stamp, drive.engaged = None, False
+        setpoint = self.setpoint
+        setpoint.observe(0.0, setpoint.q)
+        setpoint.fault(0.0)
+        setpoint.advance(self._stage.brake(setpoint.q, setpoint.v))
+        setpoint.stamp, setpoint.engaged = None, False
 
     @property
     def braking(self) -> bool:
         """Whether it has taken over, and the arm is not yet at rest."""
-        return self.active and self.drive.moving
+        return self.active and self.setpoint.moving
 
     def hear(self, now: float, stamp: float, v: Array) -> None:
         """The controller has just commanded these velocities, in its tick of `stamp`."""
         if self.active and abs(stamp - self._stamp) <= self._timeout:
             return  # It is finishing the tick in which it was held up, and does not know of that yet.
-        if len(v) == len(self.drive.q) and np.isfinite(v).all():
+        if len(v) == len(self.setpoint.q) and np.isfinite(v).all():
             self._heard, self._stamp = (now, v), stamp
 
     def tick(self, now: float) -> Command | None:
         """Its own next command, or None to leave the arm to the controller."""
-        drive, (heard, v) = self.drive, self._heard or (-math.inf, 0 * self.drive.v)
+        setpoint, (heard, v) = self.setpoint, self._heard or (-math.inf, 0 * self.setpoint.v)
         if abs(now - heard) <= self._timeout and not self.braking:
             self.active = False
             return None
         if not self.active:
-            if drive.stamp is None and (self._torque or self._heard is None):
+            if setpoint.stamp is None and (self._torque or self._heard is None):
                 return None
             self.active = True
-            fresh = now - (drive.stamp or 0.0) < self._timeout
-            drive.restart(drive.speed if fresh and (self._torque or self._heard is None) else v)
+            fresh = now - (setpoint.stamp or 0.0) < self._timeout
+            setpoint.restart(setpoint.speed if fresh and (self._torque or self._heard is None) else v)
         if self._torque:
-            drive.fault(now)
-        before = drive.command
-        drive.advance(self._stage.brake(drive.q, drive.v))
-        return drive.command._replace(
-            effort=self._torque.torques(drive, before, None) if self._torque else None
+            setpoint.fault(now)
+        before = setpoint.command
+        setpoint.advance(self._stage.brake(setpoint.q, setpoint.v))
+        return setpoint.command._replace(
+            effort=self._torque.torques(setpoint, before, None) if self._torque else None
         )

@@ -22,7 +22,7 @@ WATCHED = ("velocity", "effort")
 _NAME = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 
 
-class Wire(NamedTuple):
+class JointGroup(NamedTuple):
     """A controller, its joints in its own order, their places in the chain, and its command topic."""
 
     name: str
@@ -31,26 +31,28 @@ class Wire(NamedTuple):
     topic: str
 
 
-def parse_controllers(entries: Sequence[str], output: str, joint_names: Sequence[str]) -> list[Wire]:
+def parse_controllers(entries: Sequence[str], output: str, joint_names: Sequence[str]) -> list[JointGroup]:
     """From NAME or NAME=JOINT,JOINT..., where a joint may be a pattern. Each joint needs just one."""
     if output not in OUTPUTS:
         raise unknown("output", output, OUTPUTS)
     usual, ending = OUTPUTS[output]
-    wires: list[Wire] = []
+    groups: list[JointGroup] = []
     for entry in entries or [usual]:
         name, _, listed = (part.strip() for part in entry.partition("="))
-        if not _NAME.fullmatch(name) or name in (wire.name for wire in wires):
+        if not _NAME.fullmatch(name) or name in (group.name for group in groups):
             raise InputError(f"controllers: {name!r} is not a valid name, or is given twice")
         joints: list[str] = []
         for pattern in map(str.strip, (listed or "*").split(",")):
             if not (found := [pattern] if pattern in joint_names else fnmatch.filter(joint_names, pattern)):
                 raise InputError(f"controllers: {unknown('joint', pattern, joint_names)}")
             joints += found
-        wires.append(
-            Wire(name, tuple(joints), np.array(list(map(joint_names.index, joints))), f"{name}/{ending}")
+        groups.append(
+            JointGroup(
+                name, tuple(joints), np.array(list(map(joint_names.index, joints))), f"{name}/{ending}"
+            )
         )
-    taken = [joint for wire in wires for joint in wire.joints]
+    taken = [joint for group in groups for joint in group.joints]
     for joint in joint_names:
         if taken.count(joint) != 1:
             raise InputError(f"controllers: {joint} must be taken once, not {taken.count(joint)} times")
-    return wires
+    return groups

@@ -30,7 +30,7 @@ class HeldServer:
         """Each shape where it is now, and the removal of those that have gone."""
         drawn = [Marker(ns="held", id=number, action=Marker.DELETE) for number in range(self._most)]
         for marker, each in zip(drawn, self._robot.held, strict=False):
-            world_from_link = self._robot.chain.world_from_link(self._controller.drive.measured, each.link)
+            world_from_link = self._robot.chain.world_from_link(self._controller.setpoint.measured, each.link)
             marker.action, marker.type, marker.color = (
                 Marker.ADD,
                 markers.SOLIDS[each.shape],

@@ -14,7 +14,7 @@ from std_srvs.srv import Trigger
 from visualization_msgs.msg import Marker
 
 from leeway_controller.controller import Controller
-from leeway_controller.guidance.planner import Pathfinder
+from leeway_controller.guidance.planner import Planner
 from leeway_controller.outputs.wiring import OUTPUTS, WATCHED
 from leeway_controller.ros.follow import FollowServer
 from leeway_controller.ros.held import HeldServer
@@ -61,8 +61,8 @@ class ControllerNode(RobotNode):
         self._send = make_output(self, output)
         self._guard = Guard(self) if output in WATCHED else None
         planning = ThreadPoolExecutor(1, initializer=give_up_priority)
-        pathfinder = Pathfinder(self.robot, *parameters.scene(self, self.robot), planning.submit)
-        self._controller = Controller(self.robot, avoidance=avoidance, output=output, pathfinder=pathfinder)
+        planner = Planner(self.robot, *parameters.scene(self, self.robot), planning.submit)
+        self._controller = Controller(self.robot, avoidance=avoidance, output=output, planner=planner)
         self._controller.compile()
         if not avoidance:
             self.get_logger().warning("avoidance is off: the robot ignores all obstacles")
@@ -77,10 +77,8 @@ class ControllerNode(RobotNode):
         self.listen(ClearanceArray, "clearances", self._on_clearances)
         self.listen(PointCloud2, SENSED_TOPIC, self._on_sensed)
         self.listen(PointCloud2, MEMORY_TOPIC, self._on_memory)
-        listen_to_odometry(self, pathfinder.odometry)
-        self._to_base = (
-            self.create_publisher(DiagnosticStatus, HALT_TOPIC, 1) if pathfinder.odometry else None
-        )
+        listen_to_odometry(self, planner.odometry)
+        self._to_base = self.create_publisher(DiagnosticStatus, HALT_TOPIC, 1) if planner.odometry else None
         self._streams = StreamListener(self, self._controller, self._frames)
         self._offer("stop", self._controller.stop)
         self._offer("resume", self._controller.resume)
@@ -95,7 +93,7 @@ class ControllerNode(RobotNode):
         """Brake to rest, and answer the goal in progress."""
         self._controller.stop(SHUTTING_DOWN)
         ticking = time.monotonic() - self._ticked < 2 * REPORT_PERIOD
-        return not (ticking and self._controller.drive.moving) and all(each.idle for each in self._actions)
+        return not (ticking and self._controller.setpoint.moving) and all(each.idle for each in self._actions)
 
     def _offer(self, name: str, action: Callable[[], None]) -> None:
         def serve(_: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
@@ -122,19 +120,19 @@ class ControllerNode(RobotNode):
 
     def _on_sensed(self, message: PointCloud2) -> None:
         with contextlib.suppress(InputError):  # The planner can do with the clearances alone.
-            self._controller.pathfinder.sensed = clouds.read_cloud(message).points
+            self._controller.planner.sensed = clouds.read_cloud(message).points
 
     def _on_memory(self, message: PointCloud2) -> None:
         with contextlib.suppress(InputError):
             stamp = convert.seconds(message.header.stamp)
-            self._controller.pathfinder.lookout.remember(stamp, clouds.read_memory(message))
+            self._controller.planner.viewpoints.remember(stamp, clouds.read_memory(message))
 
     def _watchdog_in_charge(self, now: float) -> bool:
         if self._guard is None:
             return False
-        self._controller.veto = self._guard.fault(now)
+        self._controller.external_fault = self._guard.fault(now)
         if in_charge := self._guard.in_charge(now):
-            self._controller.reset(self._controller.veto or "the watchdog has the arm")
+            self._controller.reset(self._controller.external_fault or "the watchdog has the arm")
         return in_charge
 
     def _tick(self, due: Callable[[float], bool], now: float) -> None:

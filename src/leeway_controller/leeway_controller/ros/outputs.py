@@ -29,21 +29,21 @@ def make_output(node: RobotNode, output: str) -> Output:
     entries = parameters.names(
         node, "controllers", "The ros2_control controllers, each NAME or NAME=JOINT,JOINT"
     )
-    wires = parse_controllers(entries, output, node.robot.joint_names)
+    groups = parse_controllers(entries, output, node.robot.joint_names)
     kind = JointTrajectory if output == "trajectory" else Float64MultiArray
-    ends = [(wire, node.create_publisher(kind, wire.topic, 10), kind()) for wire in wires]
+    ends = [(group, node.create_publisher(kind, group.topic, 10), kind()) for group in groups]
     dt = 1.0 / node.robot.settings.controller.rate
 
     def send_values(command: Command) -> None:
-        for wire, publisher, message in ends:
-            message.data = array.array("d", getattr(command, _FIELDS[output])[wire.indices].tobytes())
+        for group, publisher, message in ends:
+            message.data = array.array("d", getattr(command, _FIELDS[output])[group.indices].tobytes())
             publisher.publish(message)
 
     def send_piece(command: Command) -> None:
         times, q, v = stopping_piece(command, node.robot.limits, dt)
-        for wire, publisher, message in ends:  # A zero stamp means "start now".
-            message.joint_names = wire.joints
-            message.points = list(map(trajectories.point, times, q[:, wire.indices], v[:, wire.indices]))
+        for group, publisher, message in ends:  # A zero stamp means "start now".
+            message.joint_names = group.joints
+            message.points = list(map(trajectories.point, times, q[:, group.indices], v[:, group.indices]))
             publisher.publish(message)
 
     return send_piece if output == "trajectory" else send_values

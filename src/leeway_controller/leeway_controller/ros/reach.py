@@ -43,7 +43,7 @@ class ReachServer(MissionServer[Reaching, Controller]):
 
     def _goal(self, request: Reach.Goal) -> Goal:
         robot, name = self.node.robot, request.start_configuration
-        q = robot.configuration(name) if name else self.controller.drive.measured
+        q = robot.configuration(name) if name else self.controller.setpoint.measured
         with within("target"):
             frame_from_target = convert.pose_from_msg(request.target.pose)
             stamp = convert.seconds(request.target.header.stamp)

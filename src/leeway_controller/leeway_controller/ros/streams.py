@@ -49,7 +49,9 @@ class StreamListener:
             self._complaint = (now, f"ignored {stream.topic}: {error}")
 
     def _world_from(self, frame: str) -> Array:
-        return world_from_frame(self._frames, self._node.robot, frame, None, self._controller.drive.measured)
+        return world_from_frame(
+            self._frames, self._node.robot, frame, None, self._controller.setpoint.measured
+        )
 
     def _pose(self, message: PoseStamped) -> Array:
         return self._world_from(message.header.frame_id) @ convert.pose_from_msg(message.pose)

@@ -46,7 +46,7 @@ class WatchdogNode(RobotNode):
         self._watchdog.hear(self.now(), convert.seconds(message.header.stamp), np.array(message.velocity))
 
     def _on_joints(self, stamp: float, q: Array) -> None:
-        self._watchdog.drive.observe(stamp, q)
+        self._watchdog.setpoint.observe(stamp, q)
         self._tick(self._pacer.on_data, self.now())
 
     def _tick(self, due: Callable[[float], bool], now: float) -> None:
@@ -60,7 +60,7 @@ class WatchdogNode(RobotNode):
 
     def _tell(self) -> None:
         watchdog = self._watchdog
-        v = watchdog.drive.command.v * watchdog.braking
+        v = watchdog.setpoint.command.v * watchdog.braking
         self._state.publish(JointState(header=convert.header(self.now(), ""), velocity=array.array("d", v)))
         if watchdog.active:
             self.report(

@@ -19,7 +19,7 @@ import math
 import numpy as np
 
 from leeway_controller.safety import qp, stage_kernels
-from leeway_controller.state.constraints import Hindrance, joint_limit
+from leeway_controller.state.constraints import ActiveConstraint, joint_limit
 from leeway_controller.state.observer import Gaps, State
 from leeway_model.errors import InputError
 from leeway_model.geometry.poses import Array
@@ -107,7 +107,7 @@ class SafetyStage:
         self._last = (state, command, indices, rows, bounds)
         return command
 
-    def hindrances(self) -> list[Hindrance]:
+    def active_constraints(self) -> list[ActiveConstraint]:
         """The gaps and joint limits that bounded the last command, and the obstacles inside the margin."""
         if self._last is None:
             return []
@@ -120,8 +120,8 @@ class SafetyStage:
         }
         room = np.concatenate([state.q - self._limits[0], self._limits[1] - state.q])
         return [
-            *(near.hindrance(row) for row in sorted(outer, key=near.gaps.__getitem__)),
-            *(own.hindrance(row) for row in binding[binding >= len(near.gaps)] - len(near.gaps)),
+            *(near.constraint(row) for row in sorted(outer, key=near.gaps.__getitem__)),
+            *(own.constraint(row) for row in binding[binding >= len(near.gaps)] - len(near.gaps)),
             *(joint_limit(self._robot, row) for row in np.flatnonzero(room < 1e-4).tolist()),
         ]
 

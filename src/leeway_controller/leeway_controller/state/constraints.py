@@ -8,7 +8,7 @@ from leeway_model.robot import Robot
 MOST_NAMED = 3
 
 
-class Hindrance(NamedTuple):
+class ActiveConstraint(NamedTuple):
     """`outcome` is how a goal ends if the cause stays."""
 
     outcome: Outcome
@@ -16,17 +16,17 @@ class Hindrance(NamedTuple):
     detail: str = ""
 
 
-def joint_limit(robot: Robot, row: int) -> Hindrance:
+def joint_limit(robot: Robot, row: int) -> ActiveConstraint:
     """The hindrance of a position limit. Rows are the lower limits, then the upper ones."""
     upper, joint = divmod(row, len(robot.joint_names))
     side = "upper" if upper else "lower"
-    return Hindrance(Outcome.UNREACHABLE, f"the {side} limit of {robot.joint_names[joint]}")
+    return ActiveConstraint(Outcome.UNREACHABLE, f"the {side} limit of {robot.joint_names[joint]}")
 
 
-def name_all(hindrances: list[Hindrance]) -> str:
+def name_all(active_constraints: list[ActiveConstraint]) -> str:
     """The first few causes, each with its first two details."""
     details: dict[str, dict[str, None]] = {}
-    for found in hindrances:
+    for found in active_constraints:
         details.setdefault(found.cause, {})[found.detail] = None
     texts = {cause: ", ".join(list(each)[:2]) for cause, each in details.items()}
     return " and ".join(

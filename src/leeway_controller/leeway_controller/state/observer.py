@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_controller.state import row_kernels
-from leeway_controller.state.constraints import Hindrance
+from leeway_controller.state.constraints import ActiveConstraint
 from leeway_controller.state.sliding import Sliding
 from leeway_model.geometry import capsule_kernels
 from leeway_model.geometry.poses import Array
@@ -29,7 +29,7 @@ class Target:
     configuration: Array | None = None
     speed_scale: float = 1.0
     #: From 1 to 0: how much of the distance that it likes to keep beyond the margin the arm insists on.
-    comfort: float = 1.0
+    buffer: float = 1.0
     #: How fast `configuration` moves, if it is a point of a plan.
     velocity: Array | None = None
     #: How fast the pose moves, in world axes: linear, then angular.
@@ -37,7 +37,7 @@ class Target:
 
     def keep(self, liked: float, margin: float) -> float:
         """The distance to keep now."""
-        return liked - (1.0 - self.comfort) * max(liked - margin, 0.0)
+        return liked - (1.0 - self.buffer) * max(liked - margin, 0.0)
 
 
 class Gaps(NamedTuple):
@@ -60,10 +60,10 @@ class Gaps(NamedTuple):
     #: The rows whose point lies in a region that the tool may approach. None if none does.
     in_region: Array | None = None
 
-    def hindrance(self, row: int) -> Hindrance:
+    def constraint(self, row: int) -> ActiveConstraint:
         """That row as the reason why the robot is held back."""
         link, other = self.names(row)
-        return Hindrance(Outcome.BLOCKED, other, f"{self.gaps[row]:.3f} m from {link}")
+        return ActiveConstraint(Outcome.BLOCKED, other, f"{self.gaps[row]:.3f} m from {link}")
 
 
 class State(NamedTuple):
@@ -104,8 +104,12 @@ class Observer:
         segments = self._robot.body.place(world_from_body)
         moving = segments.take(self._moving, 0)
         points, for_tasks = clearances.obstacle_points, clearances
-        if clearances.excused is not None:  # The shoulder cannot get away from its foot, and need not try.
-            for_tasks = replace(clearances, excused=np.where(clearances.excused == ELSEWHERE, ELSEWHERE, 2))
+        if (
+            clearances.exempt_bodies is not None
+        ):  # The shoulder cannot get away from its foot, and need not try.
+            for_tasks = replace(
+                clearances, exempt_bodies=np.where(clearances.exempt_bodies == ELSEWHERE, ELSEWHERE, 2)
+            )
         guarded = obstacles = self._obstacles(twists, moving, for_tasks, points, now)
         if (sliding and len(obstacles.gaps)) or for_tasks is not clearances:
             slid = sliding.points(world_from_body) if sliding else points
@@ -124,7 +128,7 @@ class Observer:
         # Every capsule meets every point, whichever link it was reported for.
         placed = Capsules(moving, self._radii, self._bodies, self._at_tool)
         capsules, indices, sensed, points, normals = nearest_rows(
-            placed, at, clearances.approachable, clearances.excused, self._robot.settings.distance
+            placed, at, clearances.approachable, clearances.exempt_bodies, self._robot.settings.distance
         )
         found = (capsules, indices, sensed, points, normals)
         moves = (clearances.obstacle_velocities, clearances.ages, now - clearances.stamp)

@@ -7,7 +7,7 @@ import numpy as np
 from leeway_distance.camera import keyframe_kernels
 from leeway_distance.camera.blindness import Sight
 from leeway_distance.camera.evidence import History
-from leeway_distance.camera.keyframe import Glimpse
+from leeway_distance.camera.keyframe import Keyframe
 from leeway_distance.camera.memory import Memory
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
@@ -62,7 +62,7 @@ class Camera:
         self._shown: tuple[RangeImage, Array, Array] | None = None
 
     @property
-    def glimpse(self) -> Glimpse | None:
+    def keyframe(self) -> Keyframe | None:
         """The newest frame."""
         return self._history.last
 
@@ -89,7 +89,7 @@ class Camera:
         """Take in a frame, and return the obstacles (n, 3) in view. None if it is no view from the sensor."""
         if not (self.has_seen or may_be_a_view(samples)):
             return None
-        last, despeckle = self.glimpse, self._filter.despeckles(samples)
+        last, despeckle = self.keyframe, self._filter.despeckles(samples)
         image = range_image(samples, self._settings.noise, despeckle, self._lattice)
         self._lattice, self.has_seen = image.lattice, self.has_seen or is_a_view(samples, image)
         if not self.has_seen:
@@ -99,7 +99,7 @@ class Camera:
         self.sight.learn(image, (kinds >= FAR) & (kinds != ROBOT), pose)
         self._shown = (image, kinds, pose)
         smoothed = self._smoothed(image, exposure)
-        now = Glimpse(exposure.stamp, pose, self._stance, image._replace(ranges=smoothed), kinds)
+        now = Keyframe(exposure.stamp, pose, self._stance, image._replace(ranges=smoothed), kinds)
         now.allow_for(self._settings, scenery, roving=self._roving)
 
         measured = poses.apply(pose, image.points[cells])
@@ -160,7 +160,7 @@ class Camera:
     def _smoothed(self, image: RangeImage, exposure: Exposure) -> Array:
         if np.abs(exposure.pose - self._stood_at).max() > SAME_POSE:
             self._stance, self._stood_at = self._stance + 1, exposure.pose
-        last = self.glimpse
+        last = self.keyframe
         if last is None or last.stance != self._stance or last.lattice != image.lattice:
             self._frames_stood = 1
             return image.ranges

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from leeway_distance.camera.keyframe import Glimpse
+from leeway_distance.camera.keyframe import Keyframe
 from leeway_distance.camera.keyframe_kernels import EDGE, HIDDEN, NEAR, NO_ECHO, OPEN
 from leeway_model.geometry.poses import Array
 from leeway_model.sensing.filter_kernels import LARGE, SMALL
@@ -66,21 +66,21 @@ class History:
     """One sensor's recent frames."""
 
     def __init__(self) -> None:
-        self._glimpses: list[Glimpse] = []
+        self._keyframes: list[Keyframe] = []
         self._small, self._changes = Follower(SMALL_DISTANCE), Follower(CHANGE_DISTANCE)
 
     @property
-    def last(self) -> Glimpse | None:
+    def last(self) -> Keyframe | None:
         """The newest frame."""
-        return self._glimpses[-1] if self._glimpses else None
+        return self._keyframes[-1] if self._keyframes else None
 
-    def weigh(self, now: Glimpse, points: Array, kinds: Array) -> Evidence:
+    def weigh(self, now: Keyframe, points: Array, kinds: Array) -> Evidence:
         """Judge a new frame's obstacles (n, 3), and keep the frame. In the first one, everything counts."""
         large, small, none = kinds == LARGE, kinds == SMALL, np.zeros(len(points), bool)
         followed = none.copy()
         followed[small] = self._small.ages(now.stamp, points[small]) >= LAGS[1]
         evidence = Evidence(~none, large, none, none, none)
-        if self._glimpses:
+        if self._keyframes:
             earlier = [self._before(now.stamp - lag) for lag in LAGS]
             asked = {then: then.verdicts(points)[0] for then in earlier}
             verdicts = np.array([asked[then] for then in earlier])
@@ -92,7 +92,7 @@ class History:
             motion = changes[self._changes.ages(now.stamp, changes) >= MOTION_TIME]
             moving = _within(points, motion, MOTION_RADIUS)
             wavers = _wavering(now, points, large & ~moving, verdicts[0])
-            lasted, watched = there[0] & there[1], now.stamp - self._glimpses[0].stamp >= LAGS[1]
+            lasted, watched = there[0] & there[1], now.stamp - self._keyframes[0].stamp >= LAGS[1]
             steady = np.where(large, verdicts[0] >= NEAR, lasted & watched)
             counts = (large & ~wavers) | lasted | followed
             evidence = Evidence(counts, steady, arrived.any(axis=0), appeared.any(axis=0), moving)
@@ -100,29 +100,29 @@ class History:
         self._keep(now)
         return evidence
 
-    def _before(self, stamp: float) -> Glimpse:
+    def _before(self, stamp: float) -> Keyframe:
         """The newest frame up to then, or else the oldest."""
-        return next((each for each in reversed(self._glimpses) if each.stamp <= stamp), self._glimpses[0])
+        return next((each for each in reversed(self._keyframes) if each.stamp <= stamp), self._keyframes[0])
 
-    def _keep(self, now: Glimpse) -> None:
-        kept: list[Glimpse] = []
-        for each in (*self._glimpses, now):
+    def _keep(self, now: Keyframe) -> None:
+        kept: list[Keyframe] = []
+        for each in (*self._keyframes, now):
             age = now.stamp - each.stamp
             recent = age <= 2 * LAGS[1]
             if recent or (
                 age < LAGS[-1] + 2 * SPACING and (not kept or each.stamp - kept[-1].stamp >= SPACING)
             ):
                 kept.append(each)
-        self._glimpses = kept
+        self._keyframes = kept
 
 
-def _gone(points: Array, then: Glimpse, now: Glimpse) -> Array:
+def _gone(points: Array, then: Keyframe, now: Keyframe) -> Array:
     """Those of an earlier frame's points that are no longer there. What moves away shows only so."""
     verdicts = now.verdicts(points)[0]
     return points[(verdicts == OPEN) | ((verdicts == NO_ECHO) & (then.stance == now.stance))]
 
 
-def _wavering(now: Glimpse, points: Array, still: Array, verdicts: Array) -> Array:
+def _wavering(now: Keyframe, points: Array, still: Array, verdicts: Array) -> Array:
     """Which `still` points were not there a moment ago, and lie just beside one that was."""
     new = still & (verdicts > HIDDEN) & (verdicts < EDGE)
     ranges = np.linalg.norm(points[new] - now.pose[:3, 3], axis=1)

@@ -25,7 +25,7 @@ BASELINE = 0.15
 WIDEST = 20
 
 
-class Glimpse:
+class Keyframe:
     """`pose` is the sensor's in the fixed frame. `stance` changes whenever the sensor has moved."""
 
     def __init__(self, stamp: float, pose: Array, stance: int, image: RangeImage, kinds: Array) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from leeway_distance.camera import keyframe_kernels
 from leeway_distance.camera.evidence import Evidence
-from leeway_distance.camera.keyframe import Glimpse
+from leeway_distance.camera.keyframe import Keyframe
 from leeway_distance.camera.keyframe_kernels import EDGE, FREE, NEAR, NO_ECHO, OPEN, SAME
 from leeway_model.geometry import capsule_kernels
 from leeway_model.geometry.poses import Array
@@ -48,7 +48,7 @@ class Memory:
         """Whether the newest frame showed each point, by something that moves."""
         return self._entries["moving"]
 
-    def update(self, now: Glimpse, points: Array, evidence: Evidence, owners: Array, silence: float) -> None:
+    def update(self, now: Keyframe, points: Array, evidence: Evidence, owners: Array, silence: float) -> None:
         """Take in a frame's obstacles (n, 3). `owners` gives the one that stands for each of its cells.
 
         `silence` is how many seconds a place that gives no echo is charged with.
@@ -87,7 +87,7 @@ class Memory:
         self.points = np.concatenate([self.points[kept], points[evidence.counts]])
         self._entries = np.concatenate([old[kept], new])
 
-    def look_through(self, other: Glimpse) -> None:
+    def look_through(self, other: Keyframe) -> None:
         """Let another sensor's frame clear what is out of this one's sight."""
         unseen = np.flatnonzero(other.stamp - self.seen_at > OUT_OF_SIGHT)
         if len(unseen):

@@ -29,9 +29,11 @@ class Trackers(Source):
         """The longest time limit of any tracker, in seconds."""
         return max(each.limit for each in (Freshness(*self._limits), *self._freshness.values()))
 
-    def observe(self, tracker: str, stamp: float, sightings: Sequence[skeleton.Sighting], now: float) -> None:
+    def observe(
+        self, tracker: str, stamp: float, detections: Sequence[skeleton.Detection], now: float
+    ) -> None:
         """Take in everyone whom a tracker sees, in the fixed frame."""
-        self.people.observe(tracker, stamp, sightings)
+        self.people.observe(tracker, stamp, detections)
         self._freshness.setdefault(tracker, Freshness(*self._limits)).heard(self.people.stamps[tracker], now)
         self._problems.pop(tracker, None)
         self._problems.pop("", None)

@@ -15,7 +15,7 @@ from leeway_model.robot.robot import Robot
 
 #: A link is excused if it passes by more than this in every pose, in metres.
 LEAST_GAP = 0.005
-#: What `excused` gives for a point that is not at the foot.
+#: What `exempt_bodies` gives for a point that is not at the foot.
 ELSEWHERE = -1
 #: The links' sweep is sampled this finely, as a share of the arm's reach.
 STEP = 0.003
@@ -45,7 +45,7 @@ class Foot:
         """The first two bodies' least gaps, by distance from the first axis and depth below the top."""
         return np.array([self._table(1), self._table(2)] if np.isfinite(self._top) else [])
 
-    def excused(self, points: Array) -> Array | None:
+    def exempt_bodies(self, points: Array) -> Array | None:
         """How many bodies from the first miss each of (n, 3) world points. None if all are ELSEWHERE."""
         if self._top == -np.inf:
             return None

@@ -32,9 +32,10 @@ class Clearances:
     faults: tuple[str, ...] = ()
     #: Which obstacle points lie in a region that the tool may approach. None if none does.
     approachable: Array | None = None
-    #: For each obstacle point, as `Foot.excused` gives it. The controller fills this in, and it is never
+    #: For each obstacle point, as `Foot.exempt_bodies` gives it. The controller fills this in, and it is
+    #: never
     #: sent.
-    excused: Array | None = None
+    exempt_bodies: Array | None = None
 
     @staticmethod
     def of_still_points(stamp: float, points: Array) -> "Clearances":
@@ -59,19 +60,20 @@ class Capsules(NamedTuple):
 
 
 def exceptions(
-    bodies: Array, at_tool: Array, approachable: Array | None, excused: Array | None
+    bodies: Array, at_tool: Array, approachable: Array | None, exempt_bodies: Array | None
 ) -> list[tuple[Array, Array | slice]]:
     """Groups of capsules, each with the points that count for it.
 
-    The capsules at the tool pass over the `approachable` points. So do each point's first `excused` bodies.
+    The capsules at the tool pass over the `approachable` points. So do each point's first `exempt_bodies`
+    bodies.
     """
     groups: list[tuple[Array, Array | slice]] = []
     rest = np.ones(len(bodies), bool)
     if approachable is not None:
         groups.append((at_tool, ~approachable))
         rest = ~at_tool
-    if excused is not None:
-        groups += [(rest & (bodies == body), excused < body) for body in (1, 2)]
+    if exempt_bodies is not None:
+        groups += [(rest & (bodies == body), exempt_bodies < body) for body in (1, 2)]
         rest = rest & (bodies != 1) & (bodies != 2)
     return [(rest, slice(None)), *groups]
 
@@ -80,15 +82,15 @@ def nearest_rows(
     capsules: Capsules,
     points: Array,
     approachable: Array | None,
-    excused: Array | None,
+    exempt_bodies: Array | None,
     settings: DistanceSettings,
 ) -> tuple[Array, ...]:
     """`capsule_kernels.nearest_points`, with the `exceptions`."""
     segments, radii, bodies, at_tool = capsules
-    if approachable is None and excused is None:
+    if approachable is None and exempt_bodies is None:
         return capsule_kernels.nearest_points(segments, radii, points, settings.range, settings.directions)
     found = []
-    for own, seen in exceptions(bodies, at_tool, approachable, excused):
+    for own, seen in exceptions(bodies, at_tool, approachable, exempt_bodies):
         chosen, indices, *others = capsule_kernels.nearest_points(
             segments[own], radii[own], points[seen], settings.range, settings.directions
         )

@@ -13,7 +13,7 @@ from leeway_model.geometry.poses import Array
 from leeway_model.geometry.shape_kernels import BEHIND_AXIS
 from leeway_model.robot.settings import PeopleSettings
 from leeway_model.sensing import skeleton
-from leeway_model.sensing.skeleton import Sighting
+from leeway_model.sensing.skeleton import Detection
 
 MAX_PEOPLE, MAX_TRACKERS = 50, 32
 #: Skeletons whose common joints are farther apart than this, in the median, are two people. In metres.
@@ -66,19 +66,19 @@ class People:
         #: When each tracker last reported.
         self.stamps: dict[str, float] = {}
 
-    def observe(self, tracker: str, stamp: float, sightings: Sequence[Sighting]) -> None:
+    def observe(self, tracker: str, stamp: float, detections: Sequence[Detection]) -> None:
         """Take in everyone whom a tracker sees, in the world frame."""
-        if len(sightings) > MAX_PEOPLE or len({tracker, *self.stamps}) > MAX_TRACKERS:
+        if len(detections) > MAX_PEOPLE or len({tracker, *self.stamps}) > MAX_TRACKERS:
             raise InputError(f"over the limit of {MAX_PEOPLE} people or {MAX_TRACKERS} trackers")
         if stamp <= self.stamps.get(tracker, -np.inf):
             return
         trusted = [
-            each.confidences * (each.confidences >= self._settings.least_confidence) for each in sightings
+            each.confidences * (each.confidences >= self._settings.least_confidence) for each in detections
         ]
         numbers, fused = list(self._tracks), [self._fuse(track, stamp)[0] for track in self._tracks.values()]
-        costs = np.full((len(sightings), len(numbers)), 1e3)
+        costs = np.full((len(detections), len(numbers)), 1e3)
         for s, t in np.ndindex(costs.shape):
-            apart = np.linalg.norm(sightings[s].positions - fused[t], axis=1)[trusted[s] > 0]
+            apart = np.linalg.norm(detections[s].positions - fused[t], axis=1)[trusted[s] > 0]
             if np.isfinite(apart).any():
                 costs[s, t] = min(np.median(apart[np.isfinite(apart)]), 2 * SAME_PERSON)
         matches = {
@@ -86,7 +86,7 @@ class People:
             for s, t in zip(*linear_sum_assignment(costs), strict=True)
             if costs[s, t] < SAME_PERSON
         }
-        for s, each in enumerate(sightings):
+        for s, each in enumerate(detections):
             if trusted[s].any():
                 number = matches.get(s) or min(set(range(1, len(self._tracks) + 2)) - self._tracks.keys())
                 track = self._tracks.setdefault(number, {})

@@ -48,14 +48,14 @@ _KNOWN |= {
 MAX_JOINTS_SENT = 600
 
 
-class Sighting(NamedTuple):
+class Detection(NamedTuple):
     """One person's `JOINTS`: positions (15, 3), NaN where not seen, and confidences (15,) from 0 to 1."""
 
     positions: Array
     confidences: Array
 
 
-def sighting(names: Sequence[str], positions: Array, confidences: Sequence[float]) -> Sighting:
+def detection(names: Sequence[str], positions: Array, confidences: Sequence[float]) -> Detection:
     """From a tracker's own joints. A missing neck, pelvis or head is taken from its neighbours."""
     if (
         len(names) != len(positions)
@@ -81,7 +81,7 @@ def sighting(names: Sequence[str], positions: Array, confidences: Sequence[float
         if not trust[middle]:
             pair = [JOINTS.index(f"{side}_{joint}") for side in SIDES]
             found[middle], trust[middle] = found[pair].mean(axis=0), trust[pair].min()
-    return Sighting(found, trust)
+    return Detection(found, trust)
 
 
 def part_ends(positions: Array) -> Array:

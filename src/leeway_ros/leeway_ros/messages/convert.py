@@ -71,10 +71,10 @@ def transform_to_msg(parent_from_child: Array, time: float, parent: str, child: 
     return TransformStamped(header=header(time, parent), child_frame_id=child, transform=transform)
 
 
-def sighting(message: Any, wanted_from_frame: Array) -> skeleton.Sighting:
+def detection(message: Any, wanted_from_frame: Array) -> skeleton.Detection:
     """A Skeleton in another frame. Raises `InputError` if it is malformed."""
     positions = np.array([xyz(point) for point in message.positions]).reshape(-1, 3)
     with np.errstate(invalid="ignore"):
-        return skeleton.sighting(
+        return skeleton.detection(
             message.joint_names, poses.apply(wanted_from_frame, positions), list(message.confidences)
         )

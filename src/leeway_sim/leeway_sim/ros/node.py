@@ -74,22 +74,22 @@ class SimulatorNode(RobotNode):
             max_range=skin.max_range,
         )
 
-        drives = simulator.drives
+        actuators = simulator.actuators
         self._obey(
             Float64MultiArray,
             "forward_position_controller/commands",
-            lambda m: drives.command_position(m.data),
+            lambda m: actuators.command_position(m.data),
         )
         self._obey(
             Float64MultiArray,
             "forward_velocity_controller/commands",
-            lambda m: drives.command_velocity(m.data),
+            lambda m: actuators.command_velocity(m.data),
         )
         # Torques close the loop, so physics must not run ahead of them.
         self._obey(
             Float64MultiArray,
             "forward_effort_controller/commands",
-            lambda m: drives.command_effort(m.data),
+            lambda m: actuators.command_effort(m.data),
             1.5 * simulator.period,
         )
         self._obey(JointTrajectory, "joint_trajectory_controller/joint_trajectory", self._on_trajectory)
@@ -123,7 +123,7 @@ class SimulatorNode(RobotNode):
         order = trajectories.joint_order(message.joint_names, self.robot.joint_names)
         plan, start = trajectories.trajectory_from_msg(message, order), convert.seconds(message.header.stamp)
         wait = start - self.simulator.world.data.time if start else 0.0
-        self.simulator.drives.command_trajectory(plan.times + wait, plan.q, plan.v)
+        self.simulator.actuators.command_trajectory(plan.times + wait, plan.q, plan.v)
 
     def _on_drag(self, message: TransformStamped) -> None:
         self.simulator.drag(message.child_frame_id, convert.pose_from_msg(message.transform)[:3, 3])
@@ -176,7 +176,7 @@ class SimulatorNode(RobotNode):
             self._description.publish(frame.time, frame.q)
         if simulator.due(TRUTH_RATE):
             header = convert.header(frame.time, self.robot.world_frame)
-            self._truth.publish(SimTruth(header=header, **asdict(simulator.referee.truth)))
+            self._truth.publish(SimTruth(header=header, **asdict(simulator.contact_monitor.truth)))
 
     def _markers(self) -> list[Marker]:
         world, fixed_from_scene = self.simulator.world, self.simulator.fixed_from_scene

@@ -51,7 +51,7 @@ class Surroundings:
         self._names, self._shapes = [obstacle.name for obstacle in obstacles], shape_arrays(obstacles)
         self._at_tool, self._regions = body.at_tool[self._moving], shape_arrays([r.box for r in regions])[1:]
         cloud = np.empty((0, 3)) if cloud is None else cloud
-        passed_over = (inside_any(regions, cloud), Foot(robot).excused(cloud))
+        passed_over = (inside_any(regions, cloud), Foot(robot).exempt_bodies(cloud))
         groups = exceptions(body.bodies[self._moving], self._at_tool, *passed_over)
         self._trees = [(own, cKDTree(cloud[seen])) for own, seen in groups if len(cloud[seen]) and own.any()]
         self.margin = (

@@ -10,7 +10,7 @@ from leeway_cli.commands.operate.demo_common import conclude, prepare
 from leeway_cli.supervisor import Supervisor
 from leeway_client.connection import connect
 from leeway_client.console import say
-from leeway_client.demo.goals import Tour
+from leeway_client.demo.goals import GoalSender
 from leeway_client.errors import JobError
 from leeway_client.stopping import StopRequest
 
@@ -33,7 +33,7 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
             if graph.options.viewer:
                 print(f"watch at {url}", flush=True)
             try:
-                Tour(connection, report).run(graph.robot, demo_scene(graph), bool(graph.options.layout))
+                GoalSender(connection, report).run(graph.robot, demo_scene(graph), bool(graph.options.layout))
             except JobError as error:
                 report.error = str(error)
             except KeyboardInterrupt:

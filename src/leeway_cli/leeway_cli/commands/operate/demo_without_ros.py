@@ -18,11 +18,11 @@ def run(options: argparse.Namespace, stop: stopping.StopRequest) -> int:
     scene, report.nodes = demo_scene(graph), {"lockstep": os.getpid()}
     if graph.options.layout:
         from leeway_client.demo import cell
-        from leeway_lockstep.cell import LockstepHands  # Their libraries are an extra.
+        from leeway_lockstep.cell import LockstepCellRobot  # Their libraries are an extra.
 
         pipeline = pipeline_for(graph.robot, scene, graph.options.avoidance)
-        cell.prepare(graph.robot, scene, report)(LockstepHands(pipeline, scene))
-        report.truth = pipeline.simulator.referee.truth
+        cell.prepare(graph.robot, scene, report)(LockstepCellRobot(pipeline, scene))
+        report.truth = pipeline.simulator.contact_monitor.truth
         return conclude(options, report)
     outcome = run_scene(graph.robot, scene, graph.options.avoidance)
     report.goals_sent, report.truth = len(outcome.results), outcome.truth

@@ -2,7 +2,7 @@
 
 from leeway_controller.hierarchy.law import Law
 from leeway_controller.hierarchy.solver import JointRobotTP
-from leeway_controller.state.constraints import Hindrance
+from leeway_controller.state.constraints import ActiveConstraint
 from leeway_controller.state.observer import State
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
@@ -21,8 +21,8 @@ class TaskPriority(Law[Settings]):
     def solve(self, state: State) -> Array:
         return self._hierarchy.solve(state)
 
-    def hindrances(self, state: State) -> list[Hindrance]:
-        return self._hierarchy.hindrances()
+    def active_constraints(self, state: State) -> list[ActiveConstraint]:
+        return self._hierarchy.active_constraints()
 
 
 LAW = TaskPriority

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from leeway_controller.hierarchy.task import KeepAbove, Rows, Task
-from leeway_controller.state.constraints import Hindrance, joint_limit
+from leeway_controller.state.constraints import ActiveConstraint, joint_limit
 from leeway_controller.state.observer import State
 from leeway_model.robot import Robot
 from leeway_model.settings import setting
@@ -39,7 +39,7 @@ class JointLimits(Task[JointLimitsSettings]):
         jacobian, rates, activation, _ = self.settings.rows(room, self._jacobian)
         return Rows(jacobian, self._sizes * rates, activation)
 
-    def hindrance(self, state: State, row: int) -> Hindrance:
+    def constraint(self, state: State, row: int) -> ActiveConstraint:
         return joint_limit(self.robot, row)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from leeway_controller.hierarchy.task import KeepAbove, Rows, Task
 from leeway_controller.state import row_kernels
-from leeway_controller.state.constraints import Hindrance
+from leeway_controller.state.constraints import ActiveConstraint
 from leeway_controller.state.observer import State
 from leeway_model.settings import setting
 
@@ -39,8 +39,8 @@ class Obstacles(Task[ObstaclesSettings]):
             rates *= (level * level).sum(axis=1)
         return Rows(jacobian, rates, activation)
 
-    def hindrance(self, state: State, row: int) -> Hindrance:
-        return state.obstacles.hindrance(row)
+    def constraint(self, state: State, row: int) -> ActiveConstraint:
+        return state.obstacles.constraint(row)
 
 
 TASK = Obstacles

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from leeway_controller.hierarchy.task import KeepAbove, Rows, Task
-from leeway_controller.state.constraints import Hindrance
+from leeway_controller.state.constraints import ActiveConstraint
 from leeway_controller.state.observer import State
 from leeway_model.settings import setting
 
@@ -27,8 +27,8 @@ class SelfCollision(Task[SelfCollisionSettings]):
         yielded = keep - state.target.keep(keep, self.robot.settings.safety.self_margin)
         return self.settings.rows(gaps + yielded if yielded else gaps, state.own.jacobian)
 
-    def hindrance(self, state: State, row: int) -> Hindrance:
-        return state.own.hindrance(row)
+    def constraint(self, state: State, row: int) -> ActiveConstraint:
+        return state.own.constraint(row)
 
 
 TASK = SelfCollision

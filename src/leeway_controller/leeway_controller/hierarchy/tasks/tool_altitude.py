@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from leeway_controller.hierarchy.task import KeepAbove, Rows, Task
-from leeway_controller.state.constraints import Hindrance
+from leeway_controller.state.constraints import ActiveConstraint
 from leeway_controller.state.observer import State
 from leeway_model.goal import Outcome
 from leeway_model.settings import setting
@@ -26,8 +26,8 @@ class ToolAltitude(Task[ToolAltitudeSettings]):
             return None
         return self.settings.rows(state.world_from_tool[2, 3:], state.tool_jacobian[2:3])
 
-    def hindrance(self, state: State, row: int) -> Hindrance:
-        return Hindrance(Outcome.BLOCKED, f"the tool's minimum altitude of {self.settings.keep:g} m")
+    def constraint(self, state: State, row: int) -> ActiveConstraint:
+        return ActiveConstraint(Outcome.BLOCKED, f"the tool's minimum altitude of {self.settings.keep:g} m")
 
 
 TASK = ToolAltitude

@@ -7,7 +7,7 @@ import numpy as np
 from leeway_controller.hierarchy.task import Rows, Task
 from leeway_controller.hierarchy.tasks import detour_kernels
 from leeway_controller.state import row_kernels
-from leeway_controller.state.constraints import Hindrance
+from leeway_controller.state.constraints import ActiveConstraint
 from leeway_controller.state.observer import State
 from leeway_model.geometry.inverses import damped_inverse
 from leeway_model.geometry.poses import Array
@@ -82,8 +82,8 @@ class ToolPose(Task[ToolPoseSettings]):
             return self._fading_in(Rows(jacobian, error, active), distance, angle, target.speed_scale)
         return Rows(jacobian, error / time, active, time)
 
-    def hindrance(self, state: State, row: int) -> Hindrance | None:
-        return None if self._in_the_way < 0 else state.obstacles.hindrance(self._in_the_way)
+    def constraint(self, state: State, row: int) -> ActiveConstraint | None:
+        return None if self._in_the_way < 0 else state.obstacles.constraint(self._in_the_way)
 
     def _fading_in(self, whole: Rows, distance: float, angle: float, speed_scale: float) -> Rows:
         """The turning rows switch on while they ask for what happens anyway, and then ask for more."""

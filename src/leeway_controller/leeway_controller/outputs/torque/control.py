@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from leeway_controller.outputs.setpoint import Command, Drive
+from leeway_controller.outputs.setpoint import Command, Setpoint
 from leeway_controller.outputs.torque import laws
 from leeway_controller.outputs.torque.dynamics import Dynamics
 from leeway_controller.outputs.torque.laws import Motion, Plant
@@ -44,18 +44,20 @@ class TorqueControl:
         """For the robot's present settings and body."""
         return SafetyStage(self._robot, self._dt, delay=DELAY_TICKS * self._dt)
 
-    def torques(self, drive: Drive, before: Command, state: State | None) -> Array:
+    def torques(self, setpoint: Setpoint, before: Command, state: State | None) -> Array:
         """To go from `before` to the drive's command. Without the measured `state`, it only follows."""
         dynamics, dt, settings = self._dynamics, self._dt, self._robot.settings.effort
-        wanted = Motion(before.q, before.v, (drive.command.v - before.v) / dt)
-        self._repeats = self._repeats + 1 if drive.stamp == self._stamp else 0
-        self._stamp, fresh = drive.stamp, not (self._repeats or drive.blind)
+        wanted = Motion(before.q, before.v, (setpoint.command.v - before.v) / dt)
+        self._repeats = self._repeats + 1 if setpoint.stamp == self._stamp else 0
+        self._stamp, fresh = setpoint.stamp, not (self._repeats or setpoint.blind)
         q, v = (
-            (drive.measured + drive.speed * drive.age, drive.speed) if fresh else self._expected or wanted[:2]
+            (setpoint.measured + setpoint.speed * setpoint.age, setpoint.speed)
+            if fresh
+            else self._expected or wanted[:2]
         )
         mass, bias = dynamics.at(q, v)
         if fresh:
-            self._estimate(drive.stamp or 0.0, v)
+            self._estimate(setpoint.stamp or 0.0, v)
         plant = Plant(q, v, mass, bias, self._external)
         acceleration = laws.inverse_dynamics(plant, wanted, settings.bandwidth)
         acceleration /= max((np.abs(acceleration) / self._robot.limits.acceleration).max(), 1.0)
@@ -68,7 +70,7 @@ class TorqueControl:
         torques = np.clip(mass @ acceleration + bias - self._external, -dynamics.limits, dynamics.limits)
         self._expected = (q + (v + acceleration * dt) * dt, v + acceleration * dt)
         if fresh:
-            self._last = (drive.stamp or 0.0, plant, torques)
+            self._last = (setpoint.stamp or 0.0, plant, torques)
         return torques if settings.gravity else torques - dynamics.gravity(q)
 
     def _limited(self, state: State, plant: Plant, acceleration: Array) -> Array:
