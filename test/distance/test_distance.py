@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from leeway_distance.distance import SKIN_TOPIC, Distance
 from leeway_distance.thinning import thin
 from leeway_model.errors import InputError
+from leeway_model.faults import Fault, FaultKind
 from leeway_model.geometry import poses
 from leeway_model.scene.solids import Obstacle
 from leeway_model.sensing.cloud import Cloud
@@ -116,8 +117,10 @@ def test_an_empty_cloud_clears_at_once_and_a_silent_one_is_named(panda):
     assert show(distance, 1.0, q, ball((0.6, 0, 0.5))).links
     found = show(distance, 1.1, q, [])
     assert (found.links, found.faults) == ((), ())
-    assert show(distance, 1.25, q, []).faults == ("other: no data newer than 0.2 s",)
-    assert "joint_states: no data newer than 0.2 s" in distance.clearances(1.5).faults
+    assert show(distance, 1.25, q, []).faults == (
+        Fault(FaultKind.STALE, "other", "no data newer than 0.2 s"),
+    )
+    assert "joint_states: no data newer than 0.2 s" in map(str, distance.clearances(1.5).faults)
     with pytest.raises(InputError, match="future"):
         distance.positions_at(9.0, 1.25)
     with pytest.raises(InputError, match="no joint state at its stamp"):

@@ -45,7 +45,7 @@ def nearest_approach(point, move, known=(), tracked=False, latency=0.0):
         if command := controller.tick(now):
             q = command.q
         gaps.append(least_gap(robot, q, points))
-        if mission is None and not controller.fault:
+        if mission is None and not controller.faults:
             mission = controller.start(shifted(robot, move))
         if mission and mission.result:
             break

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from leeway_model.errors import InputError
+from leeway_model.faults import FaultKind, describe
 from leeway_model.scene.scene import SceneSettings, fit_scene
 from leeway_sim.simulator import Simulator
 from leeway_skin.beams import Mounts, Readings
@@ -42,8 +43,8 @@ def test_readings_follow_rep_117(value, hit_at, valid):
     bench = Bench(shipped("ur10e"))  # No other link's capsule covers its flange.
     points = bench.read(1.0, value)
     assert points == pytest.approx(np.empty((0, 3)) if hit_at is None else bench.at(hit_at)[None])
-    assert bench.skin.faults(1.0) == (
-        [] if valid else ["1 of 1 sensors give no valid reading, such as tool0"]
+    assert describe(bench.skin.faults(1.0)) == (
+        "" if valid else "1 of 1 sensors give no valid reading, such as tool0"
     )
 
 
@@ -76,7 +77,7 @@ def test_each_reading_uses_the_joints_at_its_own_stamp(panda):
     skin.joints.add(1.0, turned[0])
     skin.observe("ranges", readings(["tool0"] * 2, [0.3, 0.3], np.array([1.01, 1.03]), fov=0.0))
     skin.update(1.03)
-    assert skin.faults(1.03) == ["ranges: nothing received yet"]
+    assert describe(skin.faults(1.03)) == "ranges: nothing received yet"
     skin.joints.add(1.04, turned[3])
     skin.update(1.04)
     expected = [(panda.world_from_tool(q) @ (0.3, 0, 0, 1))[:3] for q in turned[1:3]]
@@ -114,13 +115,13 @@ def test_an_empty_room_gives_no_points_unless_the_floor_is_kept(arm, floor):
 def test_faults_name_the_topic_and_the_cause(panda):
     bench = Bench(panda)
     bench.read(1.0, 0.3, frame="nowhere")
-    assert "ranges: unknown sensor frame 'nowhere'; valid choices: skin_" in bench.skin.faults(1.0)[0]
+    assert "ranges: unknown sensor frame 'nowhere'; valid choices: skin_" in str(bench.skin.faults(1.0)[0])
     bench.read(1.1, 0.3)
     assert bench.skin.faults(1.2) == []
-    assert bench.skin.faults(1.4) == ["ranges: no data newer than 0.2 s"]
+    assert describe(bench.skin.faults(1.4)) == "ranges: no data newer than 0.2 s"
     bench.skin.observe("ranges", readings(["tool0"], [0.3], 99.0))
     bench.skin.update(1.2)
-    assert "future" in bench.skin.faults(1.2)[0]
+    assert "future" in str(bench.skin.faults(1.2)[0])
     with pytest.raises(InputError, match="2 ranges, 1 frames"):
         readings(["tool0"], [0.3, 0.3], 1.0)
 
@@ -155,7 +156,8 @@ def sweeps(robot, messages):
 def test_units_that_a_driver_leaves_out_are_blind(panda, whole_at_first):
     units, first = panda.sensors, [panda.sensors] * whole_at_first
     (fault,), _ = sweeps(panda, first + [units[:3]] * 15)
-    assert fault == f"159 of 162 sensors give no valid reading, such as {units[3]}"
+    assert fault.kind is FaultKind.DROPOUT
+    assert str(fault) == f"159 of 162 sensors give no valid reading, such as {units[3]}"
     assert sweeps(panda, first + [units[1:]] * 15) == ([], [units[0]])
 
 
@@ -180,4 +182,4 @@ def test_a_slow_scanner_gets_a_longer_time_limit(panda):
             skin.observe("scan", readings(["tool0"] * 2, [0.5] * 2, now - np.array([0.12, 0.02])))
         skin.update(now)
         faults.append(skin.faults(now))
-    assert not any(faults[70:]) and skin.faults(2.3) == ["scan: no data newer than 0.4 s"]
+    assert not any(faults[70:]) and describe(skin.faults(2.3)) == "scan: no data newer than 0.4 s"

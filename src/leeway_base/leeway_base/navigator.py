@@ -11,6 +11,12 @@ from leeway_base.field.surroundings import Surroundings
 from leeway_base.safety import BRAKING_SHARE, SafetyStage
 from leeway_base.settings import BaseSettings
 from leeway_model.errors import InputError
+from leeway_model.faults import (
+    Fault,
+    FaultKind,
+    describe,
+    invalid,
+)
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Journey, Outcome
@@ -26,7 +32,7 @@ ON_PERSON = 1.0
 #: The base drives over what is lower than this, in metres.
 SILL = 0.02
 #: The base does not follow its command if it is this far off (m/s, rad/s) for this many seconds.
-ASTRAY, ASTRAY_TIME = (0.2, 0.5), 0.5
+FOLLOWING_ERROR, FOLLOWING_TIME = (0.2, 0.5), 0.5
 #: Once it has stopped it goes on sending zero for this many seconds, and then leaves cmd_vel to others.
 SETTLING = 0.5
 
@@ -51,12 +57,14 @@ class Navigator:
         self.people = People(robot.settings.people)
         self.clearances: Clearances | None = None
         self.mission: Driving | None = None
-        #: Why the robot was told to stay still, and a fault that only the caller can see.
-        self.stopped = self.external_fault = ""
+        #: Why the robot was told to stay still. Empty if it was not.
+        self.stopped = ""
+        #: The faults of the arm's controller, which stop the base too.
+        self.arm_faults: tuple[Fault, ...] = ()
         #: Why the base is braking or will not move. Empty when all is well.
-        self.fault = self.odometry.fault(0.0)
+        self.faults = self._input_faults(0.0)
         self.command = np.zeros(2)
-        self._astray, self._rested, self._ticked = 0.0, SETTLING, math.inf
+        self._off_command, self._rested, self._ticked = 0.0, SETTLING, math.inf
 
     @property
     def clearance(self) -> float:
@@ -74,8 +82,10 @@ class Navigator:
     def start(self, journey: Journey) -> Driving:
         """Begin a goal, in place of any other. One that cannot begin ends at once."""
         mission = Driving(self._settings, journey, self._surroundings)
-        if self.stopped or self.fault:
-            mission.end(Outcome.STOPPED if self.stopped else Outcome.FAULT, self.stopped or self.fault)
+        if self.stopped or self.faults:
+            mission.end(
+                Outcome.STOPPED if self.stopped else Outcome.FAULT, self.stopped or describe(self.faults)
+            )
         else:
             self._end(Outcome.REPLACED, "replaced by a newer goal")
             self.mission, self._surroundings.sense = mission, 0.0
@@ -85,17 +95,19 @@ class Navigator:
         """End the goal in progress. The base brakes."""
         self._end(Outcome.CANCELED, "canceled")
 
-    def reset(self, fault: str) -> None:
+    def reset(self, fault: Fault) -> None:
         """End the goal and forget the people, as when the clock jumps back."""
-        self._end(Outcome.FAULT, fault)
-        self.fault = fault
+        self._end(Outcome.FAULT, str(fault))
+        self.faults = (fault,)
         self.people, self.clearances = People(self._robot.settings.people), None
 
     def tick(self, now: float) -> Array | None:
         """The next speed and turning speed, or None while it stands with no goal."""
-        self.fault = self._held_up(now) or self._fault(now)
-        if self.stopped or self.fault:
-            self._end(Outcome.STOPPED if self.stopped else Outcome.FAULT, self.stopped or self.fault)
+        self.faults = self._held_up(now) or self._input_faults(now)
+        if self.stopped or self.faults:
+            self._end(
+                Outcome.STOPPED if self.stopped else Outcome.FAULT, self.stopped or describe(self.faults)
+            )
         command = self._steer(self.mission, now) if self.mission else None
         self.command = self._safety.brake(self.command) if command is None else command
         self._rested = 0.0 if self.mission or self.command.any() else self._rested + self.dt
@@ -103,8 +115,8 @@ class Navigator:
 
     def status(self) -> str:
         """What the base is doing, in words."""
-        if self.stopped or self.fault or self.mission is None:
-            return self.fault or self.stopped or "standing"
+        if self.stopped or self.faults or self.mission is None:
+            return describe(self.faults) or self.stopped or "standing"
         held = self._safety.constraint
         return f"{self.mission.activity}, slowing for {held}" if held else self.mission.activity
 
@@ -126,38 +138,44 @@ class Navigator:
     def _walkers(self, now: float) -> Walkers:
         return {number: (at[:2], velocity[:2]) for number, (at, velocity) in self.people.centres(now).items()}
 
-    def _held_up(self, now: float) -> str:
+    def _held_up(self, now: float) -> tuple[Fault, ...]:
         """After a silence the drive may have stopped by itself, and braking must not set it going again."""
         silence, self._ticked = now - self._ticked, now
         if not (silence > self._stale_after and self.command.any()):
-            return ""
+            return ()
         measured = np.zeros(2) if self.odometry.fault(now) else self.odometry.at(None)[1][::2]
         self.command = measured.clip(np.minimum(self.command, 0), np.maximum(self.command, 0))
-        return f"the base's node was held up for {silence:.2f} s"
+        return (Fault(FaultKind.OVERRUN, "the base's node", f"was held up for {silence:.2f} s"),)
 
-    def _fault(self, now: float) -> str:
+    def _input_faults(self, now: float) -> tuple[Fault, ...]:
         near = self.clearances
         stale = age_fault("clearances", near.stamp if near else None, now, self._stale_after)
-        if (fault := self.odometry.fault(now) or stale) or near is None:
-            return fault
-        if near.faults or self.external_fault:
-            return "; ".join(near.faults) or self.external_fault
+        if fault := self.odometry.fault(now) or stale:
+            return (fault,)
+        assert near is not None
+        if near.faults or self.arm_faults:
+            return near.faults or self.arm_faults
         parts = (near.robot_points, near.obstacle_points, near.obstacle_velocities, near.distances, near.ages)
         if not math.isfinite(sum(part.sum() for part in parts)):
-            return "clearances: a number in them is not finite"
+            return (invalid("clearances", "a number in them is not finite"),)
         try:
             twist = self.odometry.at(now)[1][::2]
             self.odometry.at(near.stamp)
         except InputError as error:
-            return f"clearances: {error}"
-        astray = self.mission and (np.abs(twist - self.command) > ASTRAY).any()
-        self._astray = self._astray + self.dt if astray else 0.0
-        if self._astray > ASTRAY_TIME + self._settings.driving.delay:
-            return (
-                f"the base does not follow cmd_vel: it moves at {twist[0]:.2f} m/s and {twist[1]:.2f} rad/s; "
-                "check the topic and whether it is stamped"
-            )
-        return ""
+            return (invalid("clearances", error),)
+        return self._following_error(twist)
+
+    def _following_error(self, twist: Array) -> tuple[Fault, ...]:
+        """Time how long the measured speed and turning speed have been off their command."""
+        off = self.mission and (np.abs(twist - self.command) > FOLLOWING_ERROR).any()
+        self._off_command = self._off_command + self.dt if off else 0.0
+        if self._off_command <= FOLLOWING_TIME + self._settings.driving.delay:
+            return ()
+        detail = (
+            f"does not follow cmd_vel: it moves at {twist[0]:.2f} m/s and {twist[1]:.2f} rad/s; "
+            "check the topic and whether it is stamped"
+        )
+        return (Fault(FaultKind.FOLLOWING_ERROR, "the base", detail),)
 
     def _end(self, outcome: Outcome, message: str) -> None:
         if self.mission:

@@ -5,7 +5,7 @@ from typing import Any
 from leeway_cell.markers.fusion import Located, locate
 from leeway_cell.markers.images import Detector, Optics, grey
 from leeway_cell.markers.layout import Layout
-from leeway_model.errors import InputError
+from leeway_model.faults import NOTHING_YET, Fault, FaultError, FaultKind
 
 
 class Finder:
@@ -18,7 +18,7 @@ class Finder:
     def find(self, image: Any) -> Located:
         """Raises `InputError` with the reason if the Image gives no pose that can be trusted."""
         if (info := self.info) is None:
-            raise InputError("camera_info: nothing received yet")
+            raise FaultError(Fault(FaultKind.MISSING, "camera_info", NOTHING_YET))
         optics = Optics(info.width, info.height, list(info.k), info.distortion_model, list(info.d))
         pixels = grey(
             image.data, image.width, image.height, image.step, image.encoding, bool(image.is_bigendian)

@@ -11,9 +11,12 @@ from leeway_msgs.msg import GazeRay
 from leeway_cell.gaze.follower import Follower, GazeSettings, Ray
 from leeway_cell.gaze.openface import TOPIC, Tail, open_source
 from leeway_model.errors import InputError
+from leeway_model.faults import (
+    faults_behind,
+)
 from leeway_model.geometry.poses import Array
 from leeway_model.sensing.joint_history import JointHistory
-from leeway_model.timing import age_fault
+from leeway_model.timing import require_fresh
 from leeway_ros import parameters
 from leeway_ros.listeners.frames import listen_to_frames, world_from_frame
 from leeway_ros.listeners.joints import JointListener
@@ -43,7 +46,7 @@ class GazeNode(RobotNode):
             JointHistory(self._settings.timeout),
         )
         self._began: float | None = None
-        self._ticked, self._complaint = -math.inf, (-math.inf, "")
+        self._ticked, self._complaint = -math.inf, (-math.inf, InputError())
         self._frames, self._joints = (
             listen_to_frames(self),
             JointListener(self, self._history.add, polled=True),
@@ -62,17 +65,16 @@ class GazeNode(RobotNode):
             message.confidence,
         )
         try:
-            if late := age_fault("gaze", stamp or now, now, self._settings.timeout):
-                raise InputError(late)
+            require_fresh("gaze", stamp or now, now, self._settings.timeout)
             self._observe(now, ray, self._world_from(message.header.frame_id, now))
         except InputError as error:
-            self._complaint = (now, str(error))
+            self._complaint = (now, error)
 
     def _positions(self, now: float) -> Array:
         self._joints.catch_up()
         newest, limit = self._history.newest(), self.robot.settings.safety.stale_after
-        if (fault := age_fault("joint_states", newest and newest[0], now, limit)) or newest is None:
-            raise InputError(fault)
+        require_fresh("joint_states", newest and newest[0], now, limit)
+        assert newest is not None
         return newest[1]
 
     def _world_from(self, frame: str, now: float) -> Array:
@@ -101,9 +103,10 @@ class GazeNode(RobotNode):
                 header = convert.header(now, self.robot.world_frame)
                 self._out.publish(PoseStamped(header=header, pose=convert.pose_to_msg(target)))
         except InputError as error:
-            self._complaint = (now, str(error))
-        if abs(now - self._complaint[0]) < COMPLAINT_TIME:
-            self.report(DiagnosticStatus.WARN, self._complaint[1])
+            self._complaint = (now, error)
+        when, complaint = self._complaint
+        if abs(now - when) < COMPLAINT_TIME:
+            self.report(DiagnosticStatus.WARN, str(complaint), faults=faults_behind(complaint))
         else:
             self.report(DiagnosticStatus.OK, self._follower.status)
 

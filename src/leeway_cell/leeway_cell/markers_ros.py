@@ -13,6 +13,7 @@ from leeway_cell.camera_ros import Finder
 from leeway_cell.markers.fusion import Located
 from leeway_cell.markers.layout import load_layout
 from leeway_model.errors import InputError
+from leeway_model.faults import NOTHING_YET, Fault, FaultKind, faults_behind
 from leeway_model.geometry.poses import Array
 from leeway_model.sensing.depth import info_topic
 from leeway_ros import parameters
@@ -58,7 +59,7 @@ class MarkersNode(RobotNode):
         try:
             self._waiting.append((stamp, image.header.frame_id.lstrip("/"), self._finder.find(image)))
         except InputError as error:
-            self.report(DiagnosticStatus.WARN, f"{self._topic}: {error}")
+            self.report(DiagnosticStatus.WARN, f"{self._topic}: {error}", faults=faults_behind(error))
         self._publish()
 
     def _publish(self) -> None:
@@ -74,8 +75,10 @@ class MarkersNode(RobotNode):
             self._tf.publish(TFMessage(transforms=[transform]))
             self._published_at = now
         if abs(now - self._heard) > SILENCE:
-            state = "nothing received yet" if math.isinf(self._heard) else f"no image for {SILENCE:g} s"
-            self.report(DiagnosticStatus.WARN, f"{self._topic}: {state}")
+            fault = Fault(FaultKind.STALE, self._topic, f"no image for {SILENCE:g} s")
+            if math.isinf(self._heard):
+                fault = Fault(FaultKind.MISSING, self._topic, NOTHING_YET)
+            self.report(DiagnosticStatus.WARN, str(fault), faults=[fault])
 
     def _place(self, stamp: float, frame: str, found: Located, now: float) -> bool:
         """Use or give up a sighting, and say whether that is done."""
@@ -83,7 +86,7 @@ class MarkersNode(RobotNode):
             pose = self._frames.lookup(self.robot.fixed_frame, frame, stamp) @ found.camera_from_work
         except InputError as error:
             if given_up := abs(now - stamp) > TF_PATIENCE:
-                self.report(DiagnosticStatus.WARN, f"{self._topic}: {error}")
+                self.report(DiagnosticStatus.WARN, f"{self._topic}: {error}", faults=faults_behind(error))
             return given_up
         self._held = (stamp, pose)
         header = convert.header(stamp, self.robot.fixed_frame)

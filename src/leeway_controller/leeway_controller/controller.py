@@ -25,7 +25,14 @@ from leeway_controller.safety.stage import SafetyStage
 from leeway_controller.state.constraints import ActiveConstraint, name_all
 from leeway_controller.state.observer import Observer, State, Target
 from leeway_controller.state.sliding import Sliding
+from leeway_controller.state.tick_rate import TickRate
 from leeway_model.errors import InputError
+from leeway_model.faults import (
+    Fault,
+    FaultKind,
+    describe,
+    invalid,
+)
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Outcome
 from leeway_model.robot import Robot
@@ -40,10 +47,7 @@ from leeway_model.trajectory import Trajectory
 
 NOTHING_NEAR = Clearances(0.0)
 STOPPED = "stopped; call resume to go on"
-#: The rate is averaged over about this many seconds.
-RATE_MEMORY = 1.0
-#: It is reported from when it falls below the first share of its setting until it is above the second.
-LEAST_PACE, RECOVERED_PACE = 0.9, 0.95
+SOLVE_FAILED = Fault(FaultKind.SOLVER, "the solve", "failed")
 
 
 class Controller:
@@ -65,22 +69,22 @@ class Controller:
         self.planner = planner or Planner(robot)
         self._torque = TorqueControl(robot, self.dt) if output == "effort" else None
         self._state: State | None = None
-        self._halted, self._engaged_once = True, False
+        self._braking, self._engaged_once = True, False
         self.law = build_law(robot)
         self._fit()
         self.setpoint = self._new_setpoint()
         #: A fault that only the caller can see, for as long as it lasts.
-        self.external_fault = ""
+        self.external_fault: Fault | None = None
         self._clearances: Clearances | None = None
         self._history = JointHistory(robot.settings.safety.stale_after)
         self._sliding: Sliding | None = None
         self._hold: Target | None = None
-        self._ticked, self._interval, self._slow = math.inf, self.dt, False
+        self._ticked, self.rate = math.inf, TickRate(self.dt)
         self.mission: Mission | None = None
         #: Why the arm was told to stay still. Empty if it was not.
         self.stopped = ""
         #: Why the arm is braking or will not move. Empty when all is well.
-        self.fault = self.setpoint.fault(0.0)
+        self.faults = self._input_faults(0.0)
         #: The least gap between a moving link and a sensed or known obstacle, in metres.
         self.clearance = math.inf
 
@@ -114,7 +118,7 @@ class Controller:
             clearances.obstacle_points.sum() + clearances.obstacle_velocities.sum() + clearances.ages.sum()
         ):
             clearances = Clearances(
-                clearances.stamp, faults=("clearances: a point or velocity is not finite",)
+                clearances.stamp, faults=(invalid("clearances", "a point or velocity is not finite"),)
             )
         if (exempt_bodies := self.planner.foot.exempt_bodies(clearances.obstacle_points)) is not None:
             shapes = {obstacle.name for obstacle in self.planner.known}  # One point stands for the whole.
@@ -135,7 +139,7 @@ class Controller:
         if self.setpoint.engaged:
             mission.measure(self.setpoint.measured)
         away = math.dist(goal.world_from_target[:3, 3], self._robot.chain.parent_from_joint[0, :3, 3])
-        if away > self._robot.reach + goal.position_tolerance and not (self.stopped or self.fault):
+        if away > self._robot.reach + goal.position_tolerance and not (self.stopped or self.faults):
             reason = (
                 f"the target is {away:.3g} m from the first joint; the arm spans {self._robot.reach:.3g} m"
             )
@@ -153,7 +157,7 @@ class Controller:
         """Take a message of a stream. Raises `InputError` if it is bad, or something else has the arm."""
         if not np.abs(value).max() < MAX_MAGNITUDE:
             raise InputError("a number in it is huge or not finite")
-        if self.stopped or self.fault:
+        if self.stopped or self.faults:
             raise InputError("the arm is stopped" if self.stopped else "there is a fault")
         if self.mission is None:
             self.mission = kind(self._robot, self._rest(), value)
@@ -190,65 +194,37 @@ class Controller:
         """Undo `stop`. The arm holds its pose until it gets a goal."""
         self.stopped = ""
 
-    def interrupt(self, fault: str) -> None:
+    def interrupt(self, fault: Fault) -> None:
         """End the goal in progress for a fault that only the caller can see."""
-        self.fault = fault
-        self._end(Outcome.FAULT, fault)
+        self.faults = (fault,)
+        self._end(Outcome.FAULT, str(fault))
 
-    def reset(self, fault: str) -> None:
+    def reset(self, fault: Fault) -> None:
         """End the goal, and send nothing until fresh inputs come, as the arm may be anywhere."""
         self.interrupt(fault)
         self.setpoint, self._clearances, self._hold = self._new_setpoint(), None, None
 
     def tick(self, now: float) -> Command | None:
         """The next command, or None while the arm's position is unknown and nothing should be sent."""
-        held_up, self._ticked = now - self._ticked, now
-        if held_up > self._robot.settings.safety.stale_after and self.setpoint.moving:
-            self.reset(f"the controller was held up for {held_up:.2f} s")  # The arm has stopped by itself.
-        if 0.0 <= held_up <= self._robot.settings.safety.stale_after:
-            self._interval += (held_up - self._interval) * self.dt / RATE_MEMORY
-            self._slow = self.dt < self._interval * (RECOVERED_PACE if self._slow else LEAST_PACE)
-        setpoint = self.setpoint
-        self.fault = setpoint.fault(now) or self.external_fault or self._sensing_fault(now)
-        v = None if self.fault or self.stopped else self._steer(now)
-        was_halted, self._halted = self._halted, v is None
-        if v is None:
-            self._end(Outcome.FAULT, self.fault)
-            self._hold, self.clearance = None, math.inf
-            if (
-                self._torque and not was_halted and not setpoint.blind
-            ):  # A soft law may have left the command.
-                setpoint.restart(setpoint.speed)
-            v = self.safety.brake(setpoint.q, setpoint.v)
-        before, command = setpoint.command, setpoint.advance(v)
-        if self._torque is None or setpoint.stamp is None or (command is None and not self._engaged_once):
-            return command
-        self._engaged_once = True
-        state = (
-            None
-            if self._halted or not self._state
-            else self._observe(setpoint.measured, self._state.target, now)
-        )
-        return setpoint.command._replace(effort=self._torque.torques(setpoint, before, state))
+        self._check_timing(now)
+        self.faults = self._input_faults(now)
+        if self.faults or self.stopped:
+            return self._brake(now)
 
-    @property
-    def rate(self) -> float:
-        """Recent ticks a second."""
-        return 1.0 / self._interval
+        self._state = state = self._observe(self.setpoint.q, self._target(), now)
+        wanted = self._wanted_velocity(state)
+        allowed = self.safety.limit(state, self.setpoint.v, wanted, self.setpoint.measured)
+        if allowed is None:
+            self.faults = (SOLVE_FAILED,)
+            return self._brake(now)
 
-    def slowness(self) -> str:
-        """A warning if ticks are being missed, or an empty string."""
-        if not self._slow:
-            return ""
-        return (
-            f"running at {self.rate:.0f} of {1 / self.dt:g} Hz, so the arm moves and brakes slower than "
-            "planned; lower controller.rate"
-        )
+        self._update_mission(state)
+        return self._command(allowed, state.target, now)
 
     def status(self) -> str:
         """What the arm is doing, in words."""
-        if self.stopped or self.fault:
-            return self.fault or self.stopped
+        if self.stopped or self.faults:
+            return describe(self.faults) or self.stopped
         activity, active_constraints = (
             self.mission.activity if self.mission else "holding",
             self._active_constraints(),
@@ -276,46 +252,80 @@ class Controller:
         return self._observer.state(q, near, target, now, self._sliding if self._clearances else None)
 
     def _begin(self, mission: Mission) -> None:
-        if self.stopped or self.fault:
-            mission.end(Outcome.STOPPED if self.stopped else Outcome.FAULT, self.stopped or self.fault)
+        if self.stopped or self.faults:
+            mission.end(
+                Outcome.STOPPED if self.stopped else Outcome.FAULT, self.stopped or describe(self.faults)
+            )
         if mission.result is None:
             self._end(Outcome.REPLACED, "replaced by a newer goal")
             self.mission = mission
 
-    def _sensing_fault(self, now: float) -> str:
-        if not self._avoidance:
-            return ""
-        clearances, limit = self._clearances, self._robot.settings.safety.stale_after
-        return age_fault("clearances", clearances.stamp if clearances else None, now, limit) or "; ".join(
-            clearances.faults if clearances else ()
-        )
+    def _check_timing(self, now: float) -> None:
+        """Measure the rate. After a long gap the arm has stopped by itself, so start afresh."""
+        interval, self._ticked = now - self._ticked, now
+        limit = self._robot.settings.safety.stale_after
+        if interval > limit and self.setpoint.moving:
+            self.reset(Fault(FaultKind.OVERRUN, "the controller", f"was held up for {interval:.2f} s"))
+        if 0.0 <= interval <= limit:
+            self.rate.add(interval)
 
-    def _steer(self, now: float) -> Array | None:
-        setpoint, mission = self.setpoint, self.mission
-        if mission is None and self._hold is None:
+    def _input_faults(self, now: float) -> tuple[Fault, ...]:
+        """The faults of the first input that has any: the joints, the caller, then the clearances."""
+        if fault := self.setpoint.fault(now) or self.external_fault:
+            return (fault,)
+        if not self._avoidance:
+            return ()
+        clearances, limit = self._clearances, self._robot.settings.safety.stale_after
+        if fault := age_fault("clearances", clearances.stamp if clearances else None, now, limit):
+            return (fault,)
+        return clearances.faults if clearances else ()
+
+    def _target(self) -> Target:
+        """The mission's target. With no mission, the pose in which the arm comes to rest."""
+        if self.mission:
+            return self.mission.target
+        if self._hold is None:
             rest = self._rest()
             self._hold = Target(self._robot.world_from_tool(rest), configuration=rest)
-        target = mission.target if mission else self._hold
-        assert target is not None
-        self._state = state = self._observe(setpoint.q, target, now)
-        wanted = setpoint.pace * self.law.solve(state)
-        if mission:
+        return self._hold
+
+    def _wanted_velocity(self, state: State) -> Array:
+        """The first stage: what the tasks ask for, at the pace that the drives keep up with."""
+        wanted = self.setpoint.pace * self.law.solve(state)
+        if self.mission:
             self._standstill.wake()
         elif self._standstill.holds(state, self.dt):
-            wanted = 0.0 * wanted
-        v = self.safety.limit(state, setpoint.v, wanted, setpoint.measured)
-        if v is None:
-            self.fault = "the solve failed"
-            return None
+            return 0.0 * wanted  # What is not finite stays so, for the safety stage to find.
+        return wanted
+
+    def _update_mission(self, state: State) -> None:
         self.clearance = min(state.guarded.gaps.tolist(), default=math.inf)
-        if mission:
+        if mission := self.mission:
             mission.min_clearance = min(mission.min_clearance, self.clearance)
-            mission.update(state, setpoint, self.dt, self._active_constraints)
+            mission.update(state, self.setpoint, self.dt, self._active_constraints)
             if mission.result:
                 self.mission = self._hold = None
                 if mission.result.outcome == Outcome.REACHED:
                     self._hold = mission.hold(self._rest())
-        return v
+
+    def _brake(self, now: float) -> Command | None:
+        """End any mission, and give the next command on the way to rest."""
+        setpoint = self.setpoint
+        self._end(Outcome.FAULT, describe(self.faults))
+        self._hold, self.clearance = None, math.inf
+        if self._torque and not self._braking and not setpoint.blind:
+            setpoint.restart(setpoint.speed)  # A soft torque law may have left the command.
+        return self._command(self.safety.brake(setpoint.q, setpoint.v), None, now)
+
+    def _command(self, v: Array, target: Target | None, now: float) -> Command | None:
+        """Move the setpoint on at `v`, and add torques for the effort output. Braking has no `target`."""
+        setpoint, self._braking = self.setpoint, target is None
+        before, command = setpoint.command, setpoint.advance(v)
+        if self._torque is None or setpoint.stamp is None or (command is None and not self._engaged_once):
+            return command
+        self._engaged_once = True
+        state = None if target is None else self._observe(setpoint.measured, target, now)
+        return setpoint.command._replace(effort=self._torque.torques(setpoint, before, state))
 
     def _rest(self) -> Array:
         """Where the arm comes to rest if it brakes now."""

@@ -11,6 +11,10 @@ from leeway_distance.sources.shapes import KnownShapes
 from leeway_distance.sources.source import Pairs, Source
 from leeway_distance.sources.trackers import Trackers
 from leeway_model.errors import InputError
+from leeway_model.faults import (
+    Fault,
+    invalid,
+)
 from leeway_model.geometry import capsule_kernels, poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
@@ -121,11 +125,11 @@ class Distance:
         """Forget what the cameras remember and no longer see, and return how many points that was."""
         return sum(sensor.forget_unseen() for sensor in self._sensors.values())
 
-    def faults(self, now: float) -> tuple[str, ...]:
+    def faults(self, now: float) -> tuple[Fault, ...]:
         """Why the clearances cannot be trusted."""
         newest = self.joints.newest()
         faults = [age_fault("joint_states", newest and newest[0], now, self._stale_after)]
-        faults.append(self.odometry.fault(now) if self.odometry else "")
+        faults.append(self.odometry.fault(now) if self.odometry else None)
         faults += [fault for source in self._sources for fault in source.health(now).faults]
         return tuple(filter(None, faults))
 
@@ -157,7 +161,7 @@ class Distance:
             found = self._measure(stamp, poses.apply(self.fixed_from_world(stamp), segments), faults)
             return self.odometry.as_seen_from_root(found)
         except InputError as error:
-            return Clearances(now, faults=faults or (f"joint_states: {error}",))
+            return Clearances(now, faults=faults or (invalid("joint_states", error),))
 
     def _clock(self, stamp: float) -> float:
         """When data with that stamp has arrived, going by the joint states."""
@@ -172,7 +176,7 @@ class Distance:
             rows[:, :3] = poses.apply(poses.inverse(self.fixed_from_world(now)), rows[:, :3])
         return rows
 
-    def _measure(self, stamp: float, segments: Array, faults: tuple[str, ...]) -> Clearances:
+    def _measure(self, stamp: float, segments: Array, faults: tuple[Fault, ...]) -> Clearances:
         body, settings = self.robot.body, self.robot.settings.distance
         offers = [source.nearby(segments, stamp) for source in self._sources]
         sizes = [len(offer.points) for offer in offers]

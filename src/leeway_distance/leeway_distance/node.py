@@ -12,6 +12,9 @@ from visualization_msgs.msg import Marker
 
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
 from leeway_distance.inputs_ros import Inputs
+from leeway_model.faults import (
+    describe,
+)
 from leeway_model.sensing import skeleton
 from leeway_model.sensing.clearances import (
     MEMORY_TOPIC,
@@ -118,7 +121,7 @@ class DistanceNode(RobotNode):
         self._latest = latest = self._distance.clearances(self._published_at)
         self._out.publish(clearances_to_msg(latest, self.robot.world_frame))
         if latest.faults:
-            self.report(DiagnosticStatus.ERROR, "; ".join(latest.faults))
+            self.report(DiagnosticStatus.ERROR, describe(latest.faults), faults=latest.faults)
         elif warnings := self._distance.warnings(self._published_at):
             self.report(DiagnosticStatus.WARN, "; ".join(warnings))
         elif not self._sensing and not self._distance.people.stamps:

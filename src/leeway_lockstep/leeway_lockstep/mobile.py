@@ -47,14 +47,14 @@ class MobileLockstep(Lockstep):
     def step(self) -> Command | None:
         command, navigator = super().step(), self.navigator
         if self.simulator.due(1 / navigator.dt):
-            navigator.stopped, navigator.external_fault = self.controller.stopped, self.controller.fault
+            navigator.stopped, navigator.arm_faults = self.controller.stopped, self.controller.faults
             if (speeds := navigator.tick(self.time)) is not None:
                 self.platform.command(*speeds)
         return command
 
     def drive(self, journey: Journey, watch: Callable[[], None] | None = None) -> Result:
         """Step until the base has arrived and the arm has reached. `watch` is called after each step."""
-        while self.navigator.fault and self.time < 1.1:
+        while self.navigator.faults and self.time < 1.1:
             self.step()
         mission = self.navigator.start(journey)
         while mission.result is None:

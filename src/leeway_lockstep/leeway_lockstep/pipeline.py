@@ -129,7 +129,7 @@ class Lockstep:
     def wait_until_ready(self) -> list[Command]:
         """At the start, step until even the slowest sensor has been heard. Returns the commands so far."""
         commands = []
-        while self.controller.fault and self.time < 1.1:
+        while self.controller.faults and self.time < 1.1:
             commands.append(self.step())
         return list(filter(None, commands))
 

@@ -4,6 +4,13 @@ import math
 import statistics
 from collections import deque
 
+from leeway_model.faults import (
+    NOTHING_YET,
+    Fault,
+    FaultError,
+    FaultKind,
+)
+
 #: A stamp may run this far ahead of the clock, in seconds: /clock and data arrive in any order.
 FUTURE_TOLERANCE = 0.1
 FUTURE = "stamped in the future; check the clocks and use_sim_time"
@@ -11,15 +18,21 @@ FUTURE = "stamped in the future; check the clocks and use_sim_time"
 LONGEST_LEARNED_LIMIT = 0.5
 
 
-def age_fault(name: str, stamp: float | None, now: float, limit: float) -> str:
-    """Why an input last stamped at `stamp` cannot be trusted, or an empty string."""
+def age_fault(name: str, stamp: float | None, now: float, limit: float) -> Fault | None:
+    """Why an input last stamped at `stamp` cannot be trusted, or None."""
     if stamp is None:
-        return f"{name}: nothing received yet"
+        return Fault(FaultKind.MISSING, name, NOTHING_YET)
     if now - stamp > limit:
-        return f"{name}: no data newer than {limit:g} s"
+        return Fault(FaultKind.STALE, name, f"no data newer than {limit:g} s")
     if stamp - now > FUTURE_TOLERANCE:
-        return f"{name}: {FUTURE}"
-    return ""
+        return Fault(FaultKind.FUTURE, name, FUTURE)
+    return None
+
+
+def require_fresh(name: str, stamp: float | None, now: float, limit: float) -> None:
+    """Raise `FaultError` if `age_fault` finds one."""
+    if fault := age_fault(name, stamp, now, limit):
+        raise FaultError(fault)
 
 
 class Freshness:
@@ -47,8 +60,8 @@ class Freshness:
             need = math.ceil(20 * statistics.median_low(self._needs) - 1e-6) / 20
             self.limit = max(self._usual, min(need, LONGEST_LEARNED_LIMIT))
 
-    def fault(self, name: str, now: float) -> str:
-        """Why the data cannot be trusted, or an empty string."""
+    def fault(self, name: str, now: float) -> Fault | None:
+        """Why the data cannot be trusted, or None."""
         return age_fault(name, self.stamp, now, self.limit)
 
 

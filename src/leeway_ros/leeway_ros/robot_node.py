@@ -1,6 +1,6 @@
 """The base of every node."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from time import monotonic
 from typing import Any
 
@@ -14,6 +14,10 @@ from rclpy.subscription import Subscription
 from visualization_msgs.msg import Marker, MarkerArray
 
 from leeway_model.errors import InputError
+from leeway_model.faults import (
+    Fault,
+    FaultKind,
+)
 from leeway_model.robot import Robot, load_robot
 from leeway_model.robot.placement import place
 from leeway_model.timing import FUTURE_TOLERANCE
@@ -136,8 +140,17 @@ class RobotNode(Node):
 
         self.every(1.0 / rate, publish)
 
-    def report(self, level: bytes, message: str, values: Callable[[], Mapping[str, str]] = dict) -> None:
-        """Publish on /diagnostics when the level or an error changes, and otherwise now and then."""
+    def report(
+        self,
+        level: bytes,
+        message: str,
+        values: Callable[[], Mapping[str, str]] = dict,
+        faults: Sequence[Fault] = (),
+    ) -> None:
+        """Publish on /diagnostics when the level or an error changes, and otherwise now and then.
+
+        A change is logged too, unless one of the `faults` behind it is only an input that is still to come.
+        """
         last_level, last_message, last_time = self._reported
         time = monotonic()
         changed = level != last_level or (level == DiagnosticStatus.ERROR and message != last_message)
@@ -146,7 +159,7 @@ class RobotNode(Node):
         self._reported = (level, message, time)
         if changed and level == DiagnosticStatus.OK:
             self.get_logger().info(message)
-        elif changed and "nothing received yet" not in message:
+        elif changed and all(fault.kind is not FaultKind.MISSING for fault in faults):
             self.get_logger().warning(message)
         self._diagnostics = self._diagnostics or self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         status = DiagnosticStatus(

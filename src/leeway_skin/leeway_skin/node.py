@@ -10,6 +10,9 @@ from sensor_msgs.msg import LaserScan, PointCloud2, Range
 from visualization_msgs.msg import Marker
 
 from leeway_model.errors import InputError
+from leeway_model.faults import (
+    describe,
+)
 from leeway_model.timing import Pacer
 from leeway_ros import parameters
 from leeway_ros.listeners.held import listen_to_held
@@ -79,7 +82,7 @@ class SkinNode(RobotNode):
             return
         skin.update(now)
         if faults := skin.faults(now):
-            self.report(DiagnosticStatus.ERROR, "; ".join(faults[:3]))
+            self.report(DiagnosticStatus.ERROR, describe(faults[:3]), faults=faults[:3])
             return
         stamp, points, strength = skin.cloud()
         self._points.publish(

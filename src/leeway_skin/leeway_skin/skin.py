@@ -7,6 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from leeway_model.errors import InputError
+from leeway_model.faults import (
+    Fault,
+    FaultKind,
+    invalid,
+)
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
@@ -35,7 +40,7 @@ class _Input:
     #: Where a mobile base was then.
     fixed_from_root: Array | None = None
     beams: list[Beams] = field(default_factory=list)
-    problem: str = ""
+    problem: Fault | None = None
 
 
 class Skin:
@@ -88,7 +93,7 @@ class Skin:
 
     def refuse(self, topic: str, problem: str) -> None:
         """Record that a topic sent something unusable. That is a fault until it sends good readings."""
-        self._inputs[topic].problem = f"{topic}: {problem}"
+        self._inputs[topic].problem = invalid(topic, problem)
 
     def update(self, now: float) -> None:
         """Place the queued readings."""
@@ -103,7 +108,7 @@ class Skin:
                     self.refuse(topic, str(error))
                 source.waiting.popleft()
 
-    def faults(self, now: float) -> list[str]:
+    def faults(self, now: float) -> list[Fault]:
         """Why the cloud cannot be trusted."""
         faults = [
             source.problem or source.freshness.fault(topic, now) for topic, source in self._inputs.items()
@@ -112,7 +117,8 @@ class Skin:
         for source in self._inputs.values():
             total += len(source.valid_at) + sum(map(len, source.left_out.values()))
         if not any(faults) and len(blind) > self._robot.settings.skin.max_blind * total:
-            faults.append(f"{len(blind)} of {total} sensors give no valid reading, such as {blind[0]}")
+            detail = f"{len(blind)} of {total} sensors give no valid reading, such as {blind[0]}"
+            faults.append(Fault(FaultKind.DROPOUT, "skin", detail))
         return list(filter(None, faults))
 
     def blind(self, now: float) -> list[str]:
@@ -181,7 +187,7 @@ class Skin:
             )
             source.valid_at[chosen[np.isfinite(placed[-1].lengths)]] = stamp
         source.fixed_from_root = self.odometry.fixed_from_root(first) if self.odometry else None
-        source.beams, source.problem = placed, ""
+        source.beams, source.problem = placed, None
         source.freshness.heard(first, now)
 
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from leeway_controller.controller import Controller
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model.errors import InputError
+from leeway_model.faults import describe, invalid
 from leeway_model.goal import FreeAxes, Goal, Outcome
 from leeway_model.robot import Robot
 from leeway_model.scene import load_scene
@@ -176,9 +177,11 @@ def test_numbers_that_are_not_finite_are_faults(panda):
     controller, home = Controller(panda), panda.configuration("home")
     controller.observe_joints(0.0, home)
     controller.observe_clearances(seen([np.nan, 0, 0]))
-    assert not controller.tick(0.0).v.any() and "not finite" in controller.fault
+    assert not controller.tick(0.0).v.any() and "not finite" in describe(controller.faults)
     controller.observe_joints(0.0, home * (1, 1, np.nan, 1, 1, 1, 1))
-    assert controller.tick(0.0) is None and controller.fault == "joint_states: panda_joint3 is not finite"
+    assert controller.tick(0.0) is None and controller.faults == (
+        invalid("joint_states", "panda_joint3 is not finite"),
+    )
 
 
 def test_a_failed_solve_brakes(panda, monkeypatch):
@@ -269,15 +272,15 @@ def test_an_unknown_law_lists_the_choices(panda):
 def test_missed_ticks_are_reported_until_the_rate_is_back(panda):
     rig = Rig(panda)
     rig.wait(1.0)
-    assert rig.controller.slowness() == ""
+    assert rig.controller.rate.warning() == ""
     for _ in range(1500):
         rig.time += rig.controller.dt
         rig.step()
-    assert rig.controller.slowness().startswith("running at 125 of 250 Hz")
+    assert rig.controller.rate.warning().startswith("running at 125 of 250 Hz")
     rig.wait(2.5)
-    assert rig.controller.slowness().startswith("running at 231 of")  # It does not flicker about 90%.
+    assert rig.controller.rate.warning().startswith("running at 231 of")  # It does not flicker about 90%.
     rig.wait(1.0)
-    assert rig.controller.slowness() == ""
+    assert rig.controller.rate.warning() == ""
 
 
 def test_a_tool_that_slides_along_a_bench_and_presses_on_it_keeps_the_margin(panda, monkeypatch):

@@ -5,6 +5,7 @@ import pytest
 
 from leeway_distance.camera.blindness import Sight
 from leeway_distance.distance import Distance
+from leeway_model.faults import FaultKind
 from leeway_model.geometry import poses
 from leeway_model.goal import Goal, Outcome
 from leeway_model.scene.scene import DEPTH_TOPIC
@@ -33,7 +34,7 @@ def test_a_covered_camera_ends_the_goal_and_is_named(panda, view):
     assert not pipeline.controller.setpoint.moving and not pipeline.simulator.contact_monitor.truth.contacts
     pipeline.spoil = lambda depths: None
     pipeline.wait(0.3)
-    assert not pipeline.controller.fault
+    assert not pipeline.controller.faults
 
 
 def health(robot, frames, pose):
@@ -55,7 +56,7 @@ def image(value):
 @pytest.mark.parametrize("before", [0, 5])
 def test_every_way_of_saying_invalid_is_blind(panda, before, blank, pose):
     (fault,), _ = health(panda, [image(3.0)] * before + [blank] * 8, pose)
-    assert fault.startswith("eye: blind")
+    assert fault.kind is FaultKind.BLIND and str(fault).startswith("eye: blind")
 
 
 def test_what_is_not_blindness(panda):

@@ -10,6 +10,7 @@ from leeway_distance.camera import keyframe_kernels
 from leeway_distance.distance import Distance
 from leeway_distance.intake import Intake, Reading
 from leeway_model.errors import InputError
+from leeway_model.faults import describe
 from leeway_model.geometry import poses
 from leeway_model.sensing import range_kernels
 from leeway_model.sensing.cloud import Cloud
@@ -138,7 +139,7 @@ def test_a_lidar_that_stamps_the_start_of_its_sweep_is_no_fault_until_it_stops(p
     found = listen(panda, 0.1, 0.12)
     assert not any(each.faults for each in found[70:300])
     assert max(each.ages[0] for each in found[70:300]) == pytest.approx(0.21, abs=0.011)
-    assert found[320].faults == ("lidar: no data newer than 0.4 s",)
+    assert describe(found[320].faults) == "lidar: no data newer than 0.4 s"
     post = np.linspace((0.6, 0, 0.36), (0.6, 0, 0.84), 50)
     gap = point_gaps(panda.segments(panda.configuration("home")), panda.body.radii, post).min()
     assert found[299].distances[0] == pytest.approx(gap, abs=0.01)
@@ -146,8 +147,8 @@ def test_a_lidar_that_stamps_the_start_of_its_sweep_is_no_fault_until_it_stops(p
 
 def test_a_time_limit_in_the_settings_is_kept_as_it_is(panda):
     strict = panda.with_settings(sources={"lidar": {"stale_after": 0.15}})
-    assert ("lidar: no data newer than 0.15 s",) in {
-        each.faults for each in listen(strict, 0.1, 0.12)[200:300]
+    assert "lidar: no data newer than 0.15 s" in {
+        describe(each.faults) for each in listen(strict, 0.1, 0.12)[200:300]
     }
     assert any(each.faults for each in listen(panda, 0.5, 0.1)[200:300])
     patient = panda.with_settings(sources={"lidar": {"stale_after": 0.7}})

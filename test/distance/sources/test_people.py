@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from leeway_distance.distance import Distance
 from leeway_model.errors import InputError
+from leeway_model.faults import describe, invalid
 from leeway_model.robot.settings import PeopleSettings
 from leeway_model.scene.scene import Person
 from leeway_model.sensing import skeleton
@@ -77,13 +78,13 @@ def test_a_hidden_joint_grows_until_another_tracker_sees_it_or_it_is_given_up():
 def test_a_silent_or_bad_tracker_is_a_fault(panda):
     distance = Distance(panda, [], expect_people=True)
     distance.joints.add(1.0, panda.configuration("home"))
-    assert distance.faults(1.0) == ("people: nothing received yet",)
+    assert describe(distance.faults(1.0)) == "people: nothing received yet"
     distance.observe_people("left", 0.5, [])
     distance.observe_people("right", 1.0, [])
-    assert distance.faults(1.0) == ("people from left: no data newer than 0.2 s",)
+    assert describe(distance.faults(1.0)) == "people from left: no data newer than 0.2 s"
     distance.refuse("people", "bad", "left")
     distance.observe_people("right", 1.01, [])
-    assert "people: bad" in distance.faults(1.0)
+    assert invalid("people", "bad") in distance.faults(1.0)
     distance.observe_people("left", 1.0, [])
     assert not distance.faults(1.0)
 

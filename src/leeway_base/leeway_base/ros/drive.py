@@ -12,6 +12,9 @@ from rclpy.task import Future
 from leeway_base.driving import Driving
 from leeway_base.navigator import Navigator
 from leeway_model.errors import InputError
+from leeway_model.faults import (
+    describe,
+)
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Journey, Outcome, Result
@@ -82,7 +85,7 @@ class Errands:
         """Call this after each of the navigator's ticks."""
         if (errand := self.mission) is None:
             return
-        driven, fault = errand.driving.result, self.navigator.fault
+        driven, faults = errand.driving.result, self.navigator.faults
         if driven is None:
             if errand.request.station.header.frame_id.lstrip("/") == MAP:
                 with contextlib.suppress(InputError):  # Odometry carries it over a gap.
@@ -97,8 +100,8 @@ class Errands:
                 Result(Outcome(answer.outcome), answer.message, *errors, least),
                 None,
             )
-        elif fault or not self._arm.server_is_ready():
-            self._end(Outcome.FAULT, fault or "nothing serves reach")
+        elif faults or not self._arm.server_is_ready():
+            self._end(Outcome.FAULT, describe(faults) or "nothing serves reach")
         elif errand.sent is None:
             errand.sent = self._arm.send_goal_async(self._arm_goal(errand.request))
         elif errand.answered is None and errand.sent.done():

@@ -15,6 +15,14 @@ from leeway_base.ros import field_markers
 from leeway_base.ros.drive import DriveServer, Errands
 from leeway_base.settings import load_base
 from leeway_model.errors import InputError
+from leeway_model.faults import (
+    CLOCK_JUMPED,
+    CLOCK_STOPPED,
+    NOTHING_YET,
+    Fault,
+    FaultKind,
+    read_faults,
+)
 from leeway_model.sensing import skeleton
 from leeway_model.sensing.clearances import SENSED_TOPIC
 from leeway_model.sensing.people import MAX_TRACKERS
@@ -32,6 +40,7 @@ REPORT_PERIOD, MARKER_RATE = 0.1, 8.0
 STARTUP_WAIT = 10.0
 #: The arm's controller may be silent for this long, and ROS time may stand still for this long, in seconds.
 ARM_PATIENCE, CLOCK_PATIENCE = 0.5, 2.0
+ARM = "the arm's controller"
 SHUTTING_DOWN = "the base is shutting down"
 
 
@@ -77,7 +86,7 @@ class BaseNode(RobotNode):
 
     def _on_time_reset(self) -> None:
         self._frames.clear()
-        self._navigator.reset("the clock jumped back")
+        self._navigator.reset(CLOCK_JUMPED)
 
     def _on_arm(self, status: DiagnosticStatus) -> None:
         self._arm = (self.now(), status)
@@ -99,19 +108,26 @@ class BaseNode(RobotNode):
             detections = [convert.detection(each, fixed_from_frame) for each in message.skeletons]
             self._navigator.people.observe(message.tracker or frame, stamp, detections)
 
+    def _follow_arm(self, now: float) -> None:
+        """Pass on to the navigator whether the arm is stopped, at fault or silent."""
+        navigator = self._navigator
+        navigator.stopped, navigator.arm_faults = SHUTTING_DOWN if self._leaving else "", ()
+        if self._arm is None:
+            navigator.arm_faults = (Fault(FaultKind.MISSING, ARM, NOTHING_YET),)
+            return
+        heard, status = self._arm
+        if abs(now - heard) > ARM_PATIENCE:
+            navigator.arm_faults = (Fault(FaultKind.STALE, ARM, "it has gone silent"),)
+        elif status.level == DiagnosticStatus.WARN:
+            navigator.stopped = status.message
+        elif status.level != DiagnosticStatus.OK:
+            navigator.arm_faults = read_faults(ARM, [status.message])
+
     def _tick(self, due: bool) -> None:
         if not due:
             return
         navigator, now, self._ticked = self._navigator, self.now(), time.monotonic()
-        navigator.stopped, navigator.external_fault = SHUTTING_DOWN * self._leaving, ""
-        if self._arm is None or abs(now - self._arm[0]) > ARM_PATIENCE:
-            navigator.external_fault = (
-                f"the arm's controller: {'it has gone silent' if self._arm else 'nothing received yet'}"
-            )
-        elif self._arm[1].level == DiagnosticStatus.WARN:
-            navigator.stopped = self._arm[1].message
-        elif self._arm[1].level != DiagnosticStatus.OK:
-            navigator.external_fault = self._arm[1].message
+        self._follow_arm(now)
         if (command := navigator.tick(now)) is not None:
             twist = Twist()
             twist.linear.x, twist.angular.z = command.tolist()
@@ -126,9 +142,9 @@ class BaseNode(RobotNode):
         if self.now() != self._clock_seen[0]:
             self._clock_seen = (self.now(), time.monotonic())
         elif time.monotonic() - self._clock_seen[1] > CLOCK_PATIENCE:
-            navigator.reset("/clock: time is standing still")
+            navigator.reset(CLOCK_STOPPED)
             self._errands.advance()
-        if self._server is None and (not navigator.fault or time.monotonic() - self._started > STARTUP_WAIT):
+        if self._server is None and (not navigator.faults or time.monotonic() - self._started > STARTUP_WAIT):
             self._server = DriveServer(self, self._errands)
         if self._server:
             self._server.finish_ended()
@@ -137,12 +153,15 @@ class BaseNode(RobotNode):
             level = DiagnosticStatus.WARN if navigator.stopped else DiagnosticStatus.OK
             values = {"speed (m/s)": f"{navigator.command[0]:.2f}"}
             self.report(
-                DiagnosticStatus.ERROR if navigator.fault else level, navigator.status(), lambda: values
+                DiagnosticStatus.ERROR if navigator.faults else level,
+                navigator.status(),
+                lambda: values,
+                navigator.faults,
             )
 
     def _markers(self) -> list[Marker]:
         navigator = self._navigator
-        if navigator.fault:
+        if navigator.faults:
             return []
         x, floor = navigator.odometry.at(None)[0][:2], self.robot.settings.floor or 0.0
         return markers.in_frame(self.robot.fixed_frame, field_markers.draw(navigator.mission, x, floor))

@@ -9,6 +9,10 @@ import pinocchio as pin
 
 from leeway_controller.controller import Controller
 from leeway_controller.hierarchy.solver import named_tasks
+from leeway_model.faults import (
+    CLOCK_JUMPED,
+    describe,
+)
 from leeway_model.geometry import capsule_kernels
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal
@@ -76,7 +80,7 @@ class Ours:
 
     def reset(self) -> None:
         controller = self._controller
-        controller.reset("")
+        controller.reset(CLOCK_JUMPED)
         self._q, self._time = self._problem.start, 0.0
         controller.observe_joints(MEASURED_AT, self._q)
         controller.observe_clearances(self._clearances)
@@ -87,8 +91,8 @@ class Ours:
         self._time += self._controller.dt
         self._controller.observe_joints(self._time, self._q)
         command = self._controller.tick(self._time)
-        if command is None or self._controller.fault:
-            raise RuntimeError(f"the controller is not steering: {self._controller.fault}")
+        if command is None or self._controller.faults:
+            raise RuntimeError(f"the controller is not steering: {describe(self._controller.faults)}")
         self._q = command.q
         return self._q
 

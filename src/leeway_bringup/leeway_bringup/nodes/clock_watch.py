@@ -8,6 +8,11 @@ from sensor_msgs.msg import TimeReference
 
 from leeway_bringup.nodes.clock_echo import ANSWER_TOPIC, QUESTION_TOPIC
 from leeway_bringup.nodes.clock_offset import OffsetMeter
+from leeway_model.faults import (
+    NOTHING_YET,
+    Fault,
+    FaultKind,
+)
 from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
@@ -33,7 +38,8 @@ class ClockWatch(RobotNode):
 
     def _ask(self) -> None:
         if (offset := self._meter.offset()) is None:
-            self.report(DiagnosticStatus.WARN, "the sensing host: nothing received yet")
+            waiting = Fault(FaultKind.MISSING, "the sensing host", NOTHING_YET)
+            self.report(DiagnosticStatus.WARN, str(waiting), faults=[waiting])
         elif time.monotonic() - self._heard > PATIENCE:
             self.report(DiagnosticStatus.ERROR, "the sensing host does not answer")
         else:

@@ -144,7 +144,7 @@ class Reaching(Mission):
 
     def _stall_reason(self, state: State, setpoint: Setpoint) -> tuple[Outcome, str]:
         if self._commanded_there(state):
-            return Outcome.FAULT, setpoint.worst_error()
+            return Outcome.FAULT, str(setpoint.worst_error())
         where = f"on the way to {self.goal.start_configuration}"
         if len(self._stages) == 1:
             where = f"{self.position_error:.3f} m and {self.orientation_error:.3f} rad from the goal"

@@ -7,6 +7,11 @@ import numpy as np
 
 from leeway_controller.outputs import setpoint_kernels
 from leeway_controller.safety.stage import smoothing_ticks
+from leeway_model.faults import (
+    Fault,
+    FaultKind,
+    invalid,
+)
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.timing import age_fault
@@ -49,10 +54,10 @@ class Setpoint:
         self._recent, self._ticks = np.zeros((smoothing_ticks(robot), len(self.q))), 0
         self.command = Command(self.q, self.v)
         self.stamp: float | None = None
-        self._problem = ""
+        self._problem: Fault | None = None
         #: Whether the arm is known to be at the command. Nothing is sent while it is not.
         self.engaged = False
-        self._astray = ""
+        self._following_error: Fault | None = None
         self._waited = 0.0
         self._marks = np.zeros((3, len(self.q)))
         #: The measured velocities, from the last two measurements.
@@ -72,12 +77,13 @@ class Setpoint:
         if math.isfinite(sum(q.tolist())):
             if self.stamp is not None and stamp > self.stamp:
                 self.speed = (q - self.measured) / (stamp - self.stamp)
-            self.stamp, self.measured, self._problem = stamp, q, ""
+            self.stamp, self.measured, self._problem = stamp, q, None
         else:
-            self._problem = f"joint_states: {self._robot.joint_names[np.isfinite(q).argmin()]} is not finite"
+            joint = self._robot.joint_names[np.isfinite(q).argmin()]
+            self._problem = invalid("joint_states", f"{joint} is not finite")
 
-    def fault(self, now: float) -> str:
-        """Why the arm must brake, or an empty string. Call it once a tick."""
+    def fault(self, now: float) -> Fault | None:
+        """Why the arm must brake, or None. Call it once a tick."""
         blind = self._problem or age_fault("joint_states", self.stamp, now, self._settings.stale_after)
         self.blind = bool(blind)
         if blind:
@@ -86,16 +92,16 @@ class Setpoint:
         if not self.engaged:
             self.restart(self.v)
         self.age = max(now - (self.stamp or 0.0), 0.0)
-        if not self._astray:
+        if not self._following_error:
             self._watch(self.age)
         elif not self.moving:
             self._waited += self._dt
             self.engaged = self._waited < CATCH_UP
-        return self._astray
+        return self._following_error
 
     def restart(self, v: Array) -> None:
         """Go on from the measured positions, at velocity `v`."""
-        self.engaged, self._astray, self.q, self.v = True, "", self.measured, v
+        self.engaged, self._following_error, self.q, self.v = True, None, self.measured, v
         self.command, self._recent[:], self._marks[:] = Command(self.q, v), v, 0.0
         self._marks[0] = self.q
 
@@ -110,13 +116,14 @@ class Setpoint:
         )
         self.pace = 1.0 if self._anchored else max(1.0 - excess / (WAIT_AT * tolerance), 0.0)
         if excess > tolerance * (1.0 if waited > STUCK_TIME else GIVE_UP_AT):
-            self._astray, self._waited = self.worst_error(), 0.0
+            self._following_error, self._waited = self.worst_error(), 0.0
 
-    def worst_error(self) -> str:
-        """Names the joint that is farthest from its command."""
+    def worst_error(self) -> Fault:
+        """The following error of the joint that is farthest from its command."""
         errors = np.abs(self.measured - self.command.q) + np.abs(self._marks[2])
         joint = self._robot.joint_names[errors.argmax()]
-        return f"{joint} is not following: it is {errors.max():.4f} from its command"
+        detail = f"is not following: it is {errors.max():.4f} from its command"
+        return Fault(FaultKind.FOLLOWING_ERROR, joint, detail)
 
     def advance(self, v: Array) -> Command | None:
         """Move the plan and the command on by one tick."""

@@ -23,6 +23,14 @@ from leeway_controller.ros.reach import ReachServer
 from leeway_controller.ros.streams import StreamListener
 from leeway_controller.ros.tuning import BLOCKS, Tuner
 from leeway_model.errors import InputError
+from leeway_model.faults import (
+    CLOCK_JUMPED,
+    CLOCK_STOPPED,
+    Fault,
+    FaultKind,
+    describe,
+    invalid,
+)
 from leeway_model.geometry.poses import Array
 from leeway_model.sensing.clearances import MEMORY_TOPIC, SENSED_TOPIC
 from leeway_model.timing import Pacer
@@ -43,6 +51,7 @@ STARTUP_WAIT = 10.0
 #: ROS time that stands still for this many real seconds is a fault.
 CLOCK_PATIENCE = 2.0
 SHUTTING_DOWN = "the controller is shutting down"
+TAKEN_OVER = Fault(FaultKind.OVERRUN, "the watchdog", "has the arm")
 WAY_COLOUR = (0.75, 0.45, 0.95, 1.0)
 AXIS_COLOURS = np.array([(0.9, 0.1, 0.1, 1.0), (0.1, 0.7, 0.1, 1.0), (0.1, 0.3, 0.9, 1.0)])
 
@@ -106,7 +115,7 @@ class ControllerNode(RobotNode):
 
     def _on_time_reset(self) -> None:
         self._frames.clear()
-        self._controller.reset("the clock jumped back")
+        self._controller.reset(CLOCK_JUMPED)
 
     def _on_joints(self, stamp: float, q: Array) -> None:
         self._controller.observe_joints(stamp, q)
@@ -132,13 +141,13 @@ class ControllerNode(RobotNode):
             return False
         self._controller.external_fault = self._guard.fault(now)
         if in_charge := self._guard.in_charge(now):
-            self._controller.reset(self._controller.external_fault or "the watchdog has the arm")
+            self._controller.reset(self._controller.external_fault or TAKEN_OVER)
         return in_charge
 
     def _tick(self, due: Callable[[float], bool], now: float) -> None:
         if not due(now):
             return
-        self._ticked, fault = time.monotonic(), self._controller.fault
+        self._ticked, faults = time.monotonic(), self._controller.faults
         while not self._watchdog_in_charge(now):
             command, safety = self._controller.tick(now), self.robot.settings.safety
             if self.now() - now > (safety.watchdog if self._guard else safety.stale_after):
@@ -149,7 +158,7 @@ class ControllerNode(RobotNode):
                     self._guard.beat(now, command)
             if not self._pacer.on_timer(now):
                 break
-        if self._controller.fault != fault:
+        if self._controller.faults != faults:
             self._report()
         for action in self._actions:
             action.finish_ended()
@@ -157,8 +166,8 @@ class ControllerNode(RobotNode):
     def _report(self) -> None:
         controller = self._controller
         if time.monotonic() - self._ticked > CLOCK_PATIENCE:
-            controller.interrupt("/clock: time is standing still")
-        if not self._actions and (not controller.fault or time.monotonic() - self._started > STARTUP_WAIT):
+            controller.interrupt(CLOCK_STOPPED)
+        if not self._actions and (not controller.faults or time.monotonic() - self._started > STARTUP_WAIT):
             self._actions = [FollowServer(self, controller), ReachServer(self, controller, self._frames)]
         for action in self._actions:
             action.finish_ended()
@@ -172,24 +181,28 @@ class ControllerNode(RobotNode):
             self._tf.publish(TFMessage(transforms=[goal]))
 
         level, status = DiagnosticStatus.OK, controller.status()
-        if controller.fault or controller.stopped:
-            level = DiagnosticStatus.ERROR if controller.fault else DiagnosticStatus.WARN
+        if controller.faults or controller.stopped:
+            level = DiagnosticStatus.ERROR if controller.faults else DiagnosticStatus.WARN
         if self._to_base:
             self._to_base.publish(DiagnosticStatus(level=level, message=status))
         if controller.stopped == SHUTTING_DOWN:
             return
-        if level == DiagnosticStatus.OK and (warning := self._streams.complaint() or controller.slowness()):
+        if level == DiagnosticStatus.OK and (
+            warning := self._streams.complaint() or controller.rate.warning()
+        ):
             level, status = DiagnosticStatus.WARN, f"{status}; {warning}"
+        faults = controller.faults
         if 0 < len(missing := self._joints.missing()) < len(self.robot.joint_names):
-            status = f"joint_states: no position for {', '.join(missing)}"
-        values = {"clearance (m)": f"{controller.clearance:.3f}", "rate (Hz)": f"{controller.rate:.0f}"}
-        self.report(level, status, lambda: values)
+            faults = (invalid("joint_states", f"no position for {', '.join(missing)}"),)
+            status = describe(faults)
+        values = {"clearance (m)": f"{controller.clearance:.3f}", "rate (Hz)": f"{controller.rate.hertz:.0f}"}
+        self.report(level, status, lambda: values, faults)
 
     def _markers(self) -> list[Marker]:
         reach = self.robot.reach
         text = Marker(ns="status", type=Marker.TEXT_VIEW_FACING, text=self._controller.status())
         text.pose.position, text.scale = Point(z=reach), Vector3(z=0.04 * reach)
-        text.color = markers.colour((0.9, 0.2, 0.2, 1.0) if self._controller.fault else (0.6, 0.6, 0.6, 1.0))
+        text.color = markers.colour((0.9, 0.2, 0.2, 1.0) if self._controller.faults else (0.6, 0.6, 0.6, 1.0))
         if self._world_from_goal is None:
             return [text]
         way = self._controller.mission.guide.way if self._controller.mission else np.empty((0, 3))

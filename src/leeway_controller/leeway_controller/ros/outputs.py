@@ -11,6 +11,9 @@ from trajectory_msgs.msg import JointTrajectory
 from leeway_controller.outputs.setpoint import Command
 from leeway_controller.outputs.stopping import stopping_piece
 from leeway_controller.outputs.wiring import parse_controllers
+from leeway_model.faults import (
+    Fault,
+)
 from leeway_model.timing import age_fault
 from leeway_ros import parameters
 from leeway_ros.messages import convert, trajectories
@@ -65,8 +68,8 @@ class Guard:
         self._beat.velocity = array.array("d", command.v.tobytes())
         self._out.publish(self._beat)
 
-    def fault(self, now: float) -> str:
-        """Why there is no watchdog to rely on, or an empty string."""
+    def fault(self, now: float) -> Fault | None:
+        """Why there is no watchdog to rely on, or None."""
         return age_fault(WATCHDOG_TOPIC, self._heard, now, WATCHDOG_SILENCE)
 
     def in_charge(self, now: float) -> bool:

@@ -12,7 +12,7 @@ from leeway_controller.controller import Controller
 from leeway_controller.missions.streaming import JogStream, PoseStream, Stream, TwistStream
 from leeway_model.errors import InputError, unknown
 from leeway_model.geometry.poses import Array
-from leeway_model.timing import age_fault
+from leeway_model.timing import require_fresh
 from leeway_ros.listeners.frames import Frames, world_from_frame
 from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
@@ -42,8 +42,7 @@ class StreamListener:
     def _take(self, stream: type[Stream], read: Callable[[Any], Array], message: Any) -> None:
         now, timeout = self._node.now(), self._node.robot.settings.controller.stream_timeout
         try:
-            if late := age_fault("its stamp", convert.seconds(message.header.stamp) or now, now, timeout):
-                raise InputError(late)
+            require_fresh("its stamp", convert.seconds(message.header.stamp) or now, now, timeout)
             self._controller.stream(stream, read(message))
         except InputError as error:
             self._complaint = (now, f"ignored {stream.topic}: {error}")

@@ -7,6 +7,11 @@ from leeway_distance.camera.memory import OUT_OF_SIGHT
 from leeway_distance.motion import Trail
 from leeway_distance.sources.source import Health, Nearby, Pairs, Source
 from leeway_distance.thinning import thin
+from leeway_model.faults import (
+    Fault,
+    FaultKind,
+    invalid,
+)
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
@@ -31,7 +36,8 @@ class Sensor(Source):
     def _start_afresh(self) -> None:
         self.camera = Camera(self._robot, self._settings)
         self.freshness = Freshness(self._settings.stale_after, self._robot.settings.safety.stale_after)
-        self._trail, self._problem, self._too_close = Trail(), "", False
+        self._trail, self._too_close = Trail(), False
+        self._problem: Fault | None = None
         #: The points that are not in the camera's memory, and those of the last `nearby`.
         self._passing = self._offered = NO_POINTS
 
@@ -42,7 +48,7 @@ class Sensor(Source):
                 self._start_afresh()
             elif exposure.stamp < newest and self.camera.has_seen:
                 return False
-        self._problem, camera, in_view = "", self.camera, None
+        self._problem, camera, in_view = None, self.camera, None
         viewpoint = self._has_viewpoint(exposure)
         if isinstance(frame, Cloud) and not len(frame.rows):
             camera.forget()
@@ -68,7 +74,7 @@ class Sensor(Source):
 
     def refuse(self, problem: str) -> None:
         """Record that the topic sent something unusable. That is a fault until it sends better."""
-        self._problem = f"{self._topic}: {problem}"
+        self._problem = invalid(self._topic, problem)
 
     def nearby(self, segments: Array, stamp: float) -> Nearby:
         self._offered, newest = self.cloud(stamp), self.freshness.stamp
@@ -109,7 +115,8 @@ class Sensor(Source):
         if sight.blind and self._too_close:
             warning = "it is too close to see, so the arm relies on what it remembers"
         elif sight.blind and fault and not self._problem:
-            fault = f"{self._topic}: blind: its pixels are invalid, as when it is covered or dazzled"
+            detail = "blind: its pixels are invalid, as when it is covered or dazzled"
+            fault = Fault(FaultKind.BLIND, self._topic, detail)
         if fault:
             return Health(faults=(fault,))
         return Health(warnings=(f"{self._topic}: {warning}",) if warning else ())

@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from leeway_model.faults import (
+    Fault,
+)
 from leeway_model.geometry.poses import Array
 
 
 class Health(NamedTuple):
-    """Each line names its sensor. A fault brakes the arm, and a warning does not."""
+    """How far a source can be trusted. A fault brakes the arm, and a warning does not."""
 
-    faults: tuple[str, ...] = ()
+    faults: tuple[Fault, ...] = ()
     warnings: tuple[str, ...] = ()
 
 

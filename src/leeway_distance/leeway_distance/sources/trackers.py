@@ -5,6 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from leeway_distance.sources.source import NOTHING, Health, Nearby, Pairs, Source
+from leeway_model.faults import (
+    Fault,
+    invalid,
+)
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.sensing import people, skeleton
@@ -21,7 +25,7 @@ class Trackers(Source):
         self._limits = (robot.settings.source(skeleton.TOPIC).stale_after, robot.settings.safety.stale_after)
         self.people = people.People(robot.settings.people)
         self._freshness: dict[str, Freshness] = {}
-        self._problems: dict[str, str] = {}
+        self._problems: dict[str, Fault] = {}
         self._velocities: Array = np.empty((0, 3))
 
     @property
@@ -40,7 +44,7 @@ class Trackers(Source):
 
     def refuse(self, problem: str, tracker: str) -> None:
         """Record that a tracker sent something unusable. That is a fault until it sends better."""
-        self._problems[tracker if tracker in self._freshness else ""] = f"{skeleton.TOPIC}: {problem}"
+        self._problems[tracker if tracker in self._freshness else ""] = invalid(skeleton.TOPIC, problem)
 
     def nearby(self, segments: Array, stamp: float) -> Nearby:
         if not self._freshness:
@@ -60,7 +64,7 @@ class Trackers(Source):
         return (axes + parts.radii[:, None, None] * np.vstack([np.eye(3), -np.eye(3)])).reshape(-1, 3)
 
     def health(self, now: float) -> Health:
-        faults = list(self._problems.values())
+        faults: list[Fault | None] = list(self._problems.values())
         faults += [each.fault(f"{skeleton.TOPIC} from {name}", now) for name, each in self._freshness.items()]
         if self._expected and not faults:
             faults.append(age_fault(skeleton.TOPIC, None, now, self.limit))

@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from leeway_model.faults import (
+    Fault,
+)
 from leeway_model.geometry import capsule_kernels
 from leeway_model.geometry.poses import Array
 from leeway_model.robot.settings import DistanceSettings
@@ -29,7 +32,7 @@ class Clearances:
     ages: Array = field(default_factory=lambda: np.empty(0))
     sources: tuple[str, ...] = ()
     #: Why the rows cannot be trusted. Empty when all is well.
-    faults: tuple[str, ...] = ()
+    faults: tuple[Fault, ...] = ()
     #: Which obstacle points lie in a region that the tool may approach. None if none does.
     approachable: Array | None = None
     #: For each obstacle point, as `Foot.exempt_bodies` gives it. The controller fills this in, and it is

@@ -6,6 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from leeway_model.errors import InputError
+from leeway_model.faults import (
+    Fault,
+    invalid,
+)
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
@@ -45,19 +49,20 @@ class Odometry:
     def __init__(self, stale_after: float) -> None:
         self._stale_after, self._history = stale_after, JointHistory(stale_after)
         #: Why the last message could not be used.
-        self.problem = ""
+        self.problem: Fault | None = None
 
     def add(self, stamp: float, place: Array, twist: Array) -> None:
         """Record a sample."""
         row = np.concatenate([place, twist])
-        self.problem = "" if np.abs(row).max() < 1e7 else f"{TOPIC}: a number in it is huge or not finite"
-        if not self.problem:
+        usable = np.abs(row).max() < 1e7
+        self.problem = None if usable else invalid(TOPIC, "a number in it is huge or not finite")
+        if usable:
             if newest := self._history.newest():
                 row[2] = newest[1][2] + wrapped(row[2] - newest[1][2])
             self._history.add(stamp, row)
 
-    def fault(self, now: float) -> str:
-        """Why it cannot be trusted, or an empty string."""
+    def fault(self, now: float) -> Fault | None:
+        """Why it cannot be trusted, or None."""
         newest = self._history.newest()
         return self.problem or age_fault(TOPIC, newest and newest[0], now, self._stale_after)
 
@@ -72,7 +77,7 @@ class Odometry:
         if stamp is None or (row := self._history.at(stamp)) is None:
             if newest and -FUTURE_TOLERANCE <= ahead < 0:  # The first sample may come a moment late.
                 return newest[1][:3], newest[1][3:]
-            raise InputError(self.problem or f"there is no {TOPIC} at its stamp")
+            raise InputError(str(self.problem or f"there is no {TOPIC} at its stamp"))
         return row[:3], row[3:]
 
     def fixed_from_root(self, stamp: float | None) -> Array:

@@ -7,6 +7,9 @@ import numpy as np
 from nav_msgs.msg import Odometry as OdometryMessage
 
 from leeway_model.errors import InputError
+from leeway_model.faults import (
+    invalid,
+)
 from leeway_model.robot import Robot
 from leeway_model.sensing import odometry
 from leeway_model.sensing.odometry import Odometry
@@ -31,7 +34,7 @@ def take_odometry(history: Odometry, robot: Robot, message: Any) -> None:
         speeds = np.array([twist.linear.x, twist.linear.y, twist.angular.z])
         history.add(convert.seconds(message.header.stamp), place, speeds)
     except InputError as error:
-        history.problem = f"{odometry.TOPIC}: {error}"
+        history.problem = invalid(odometry.TOPIC, error)
 
 
 def listen_to_odometry(

@@ -4,6 +4,10 @@ import numpy as np
 from geometry_msgs.msg import Vector3
 from leeway_msgs.msg import Clearance, ClearanceArray
 
+from leeway_model.faults import (
+    invalid,
+    read_faults,
+)
 from leeway_model.sensing.clearances import Clearances
 from leeway_ros.messages import convert
 
@@ -38,7 +42,7 @@ def clearances_to_msg(clearances: Clearances, frame: str) -> ClearanceArray:
             )
             for link, distance, on_robot, on_obstacle, (x, y, z), age, source, approachable in rows
         ],
-        faults=clearances.faults,
+        faults=[str(fault) for fault in clearances.faults],
     )
 
 
@@ -55,7 +59,7 @@ def clearances_from_msg(message: ClearanceArray) -> Clearances:
         np.array([convert.xyz(row.obstacle_velocity) for row in rows]).reshape(-1, 3),
         np.array([row.age for row in rows]),
         tuple(row.source for row in rows),
-        tuple(message.faults),
+        read_faults("clearances", message.faults),
         np.array(approachable) if any(approachable) else None,
     )
 
@@ -64,5 +68,5 @@ def clearances_in(frame: str, message: ClearanceArray) -> Clearances:
     """The message's rows, or a fault if they are in another frame."""
     if (found := message.header.frame_id) == frame:
         return clearances_from_msg(message)
-    fault = f"clearances: expected the frame {frame}, got {found!r}"
+    fault = invalid("clearances", f"expected the frame {frame}, got {found!r}")
     return Clearances(convert.seconds(message.header.stamp), faults=(fault,))

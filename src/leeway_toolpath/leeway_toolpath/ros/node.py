@@ -21,7 +21,7 @@ from leeway_model.scene.solids import Obstacle, Region, moved
 from leeway_model.sensing.joint_history import JointHistory
 from leeway_model.sensing.odometry import odometry_for
 from leeway_model.settings import within
-from leeway_model.timing import age_fault
+from leeway_model.timing import require_fresh
 from leeway_ros import parameters
 from leeway_ros.listeners.frames import listen_to_frames, world_from_frame
 from leeway_ros.listeners.held import listen_to_held
@@ -140,8 +140,8 @@ class ToolpathNode(RobotNode):
     def _current(self) -> Array:
         newest = self._history.newest()
         limit = self.robot.settings.safety.stale_after
-        if (fault := age_fault("joint_states", newest and newest[0], self.now(), limit)) or newest is None:
-            raise InputError(fault)
+        require_fresh("joint_states", newest and newest[0], self.now(), limit)
+        assert newest is not None
         return newest[1]
 
     def _stop_listening(self, job: _Job) -> None:

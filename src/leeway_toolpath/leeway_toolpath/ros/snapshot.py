@@ -8,6 +8,7 @@ import numpy as np
 from sensor_msgs.msg import CameraInfo, Image, PointCloud2
 
 from leeway_model.errors import InputError
+from leeway_model.faults import NOTHING_YET, Fault, FaultError, FaultKind
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.sensing.clearances import MEMORY_TOPIC
@@ -17,7 +18,7 @@ from leeway_model.sensing.joint_history import JointHistory
 from leeway_model.sensing.range_image import Samples
 from leeway_model.sensing.self_filter import SelfFilter
 from leeway_model.settings import within
-from leeway_model.timing import LONGEST_LEARNED_LIMIT, age_fault
+from leeway_model.timing import LONGEST_LEARNED_LIMIT, require_fresh
 from leeway_ros.listeners.frames import Frames, world_from_frame
 from leeway_ros.messages import clouds, convert
 from leeway_ros.robot_node import RobotNode
@@ -51,7 +52,7 @@ class Snapshot:
         if MEMORY_TOPIC in self._messages:
             found.append(clouds.read_cloud(self._messages[MEMORY_TOPIC]).points)
         elif self._node.count_publishers(MEMORY_TOPIC):
-            raise InputError(f"{MEMORY_TOPIC}: nothing received yet")
+            raise FaultError(Fault(FaultKind.MISSING, MEMORY_TOPIC, NOTHING_YET))
         return found
 
     def _describe(self, topic: str, info: CameraInfo) -> None:
@@ -64,8 +65,8 @@ class Snapshot:
             convert.seconds(message.header.stamp) if message else None,
         )
         limit = max(settings.stale_after or LONGEST_LEARNED_LIMIT, robot.settings.safety.stale_after)
-        if (fault := age_fault(topic, stamp, self._node.now(), limit)) or message is None or stamp is None:
-            raise InputError(fault)
+        require_fresh(topic, stamp, self._node.now(), limit)
+        assert message is not None and stamp is not None
         with within(topic):
             if not message.header.frame_id:
                 raise InputError("the cloud has no frame_id")

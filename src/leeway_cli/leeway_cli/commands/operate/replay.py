@@ -14,6 +14,10 @@ from leeway_client.stopping import StopRequest
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
 from leeway_distance.inputs_ros import Inputs
 from leeway_model.errors import InputError
+from leeway_model.faults import (
+    FaultError,
+    describe,
+)
 from leeway_model.files.tables import as_text
 from leeway_model.files.writing import check_writable, write_whole
 from leeway_model.robot import Robot, load_robot
@@ -102,7 +106,7 @@ class Replay:
         if self._ranges:
             try:
                 if faults := skin.faults(now):
-                    raise InputError(faults[0])
+                    raise FaultError(faults[0])
                 stamp, points, _ = skin.cloud()
                 distance.observe(SKIN_TOPIC, stamp, Cloud.of(points), np.eye(4))
             except InputError as error:
@@ -146,6 +150,6 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
                 if each.links
                 else [""] * 3
             )
-            writer.writerow([f"{each.stamp:.4f}", *nearest, as_text("; ".join(each.faults))])
+            writer.writerow([f"{each.stamp:.4f}", *nearest, as_text(describe(each.faults))])
         write_whole(options.out, text.getvalue())
     return 0
