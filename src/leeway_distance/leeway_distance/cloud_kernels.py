@@ -5,7 +5,7 @@ image are neighbours in space, so a block's bounding sphere rules out most capsu
 measured. Loops over a block are plain, so that they become vector instructions.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,28 @@ FAR = np.float32(1e9)
 f32: Any = np.float32
 i64: Any = np.int64
 u64: Any = np.uint64
+
+
+class Crop(NamedTuple):
+    """Which points of a cloud count. In metres."""
+
+    #: The least gap to the nearest capsule. Anything nearer is the robot.
+    padding: float
+    #: The least height, in the world frame.
+    floor: float
+    #: The greatest gap to the nearest capsule.
+    limit: float
+
+
+class VoxelGrid(NamedTuple):
+    """How the points that count are thinned."""
+
+    #: A voxel's edge, in metres.
+    voxel: float
+    #: In a cloud of over MANY points, fewer than this many together are noise.
+    speckle: int
+    #: The size of the table of voxels: a power of two.
+    cells: int
 
 
 @inlined
@@ -222,9 +244,10 @@ def _without_speckle(
             if company >= fewest:
                 break
             cell = _cell(keys, _key(a + n % 3 - 1, b + n // 3 % 3 - 1, c + n // 9 % 3 - 1))
-            company += (
-                kept[slots[cell], 4] if keys[cell] >= 0 else fewest * (n == 13)
-            )  # Sampled out of a dense patch.
+            if keys[cell] >= 0:
+                company += kept[slots[cell], 4]
+            elif n == 13:  # Sampled out of a dense patch.
+                company += fewest
         if company >= fewest:
             points[found, 0], points[found, 1], points[found, 2] = kept[i, 0], kept[i, 1], kept[i, 2]
             found += 1
@@ -251,20 +274,17 @@ def thin(
     columns: tuple[int, int, int],
     world_from_cloud: Array,
     table: Array,
-    padding: float,
-    floor: float,
-    limit: float,
-    voxel: float,
-    speckle: int,
-    cells: int,
+    crop: Crop,
+    grid: VoxelGrid,
 ) -> Array:
     """(n, 3) world points that stand for the cloud near the robot.
 
-    A point counts if it is finite, above `floor`, and between `padding` and `limit` from the nearest capsule
-    of `table`. Kept are each voxel's point on the robot's side, and each capsule's nearest, unless they are
-    `speckle`. `cells`, a power of two, is the size of the voxel table; when that is half full, the result is
-    empty with a fourth column.
+    A point counts if it is finite and within `crop` of the capsules in `table`. Kept are each voxel's point
+    on the robot's side, and each capsule's nearest, unless they are speckle. When the table of voxels is half
+    full, the result is empty with a fourth column.
     """
+    padding, floor, limit = crop
+    voxel, speckle, cells = grid
     m = table.shape[1]
     raw, gaps, centre_gaps = np.zeros(3 * BLOCK, f32), np.empty((m, BLOCK), f32), np.empty(m, f32)
     x, y, z, least = np.empty(BLOCK, f32), np.empty(BLOCK, f32), np.empty(BLOCK, f32), np.empty(BLOCK, f32)

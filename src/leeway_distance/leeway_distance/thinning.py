@@ -8,6 +8,8 @@ from leeway_model.robot import Robot
 from leeway_model.sensing.cloud import Cloud
 
 FIRST_CELLS = 1 << 13
+#: A lower bound that every point is above, in metres.
+NO_BOUND = -1e6
 
 
 def thin(cloud: Cloud, world_from_cloud: Array, robot: Robot, q: Array, *, filtered: bool = False) -> Array:
@@ -19,20 +21,17 @@ def thin(cloud: Cloud, world_from_cloud: Array, robot: Robot, q: Array, *, filte
     table = cloud_kernels.capsule_table(robot.segments(q), robot.body.radii)
     rows = cloud.rows.view()
     rows.flags.writeable = False  # One compiled version then serves every buffer.
+    pose = world_from_cloud.astype(np.float32, order="C")
+    crop = cloud_kernels.Crop(
+        padding=NO_BOUND if filtered else settings.padding,
+        floor=NO_BOUND if filtered or floor is None else floor + settings.padding,
+        limit=settings.range,
+    )
+    speckle = 0 if filtered else settings.speckle
     cells = FIRST_CELLS
     while True:
-        points = cloud_kernels.thin(
-            rows,
-            cloud.columns,
-            world_from_cloud.astype(np.float32, order="C"),
-            table,
-            -1e6 if filtered else settings.padding,
-            -1e6 if filtered or floor is None else floor + settings.padding,
-            settings.range,
-            settings.voxel,
-            0 if filtered else settings.speckle,
-            cells,
-        )
+        grid = cloud_kernels.VoxelGrid(settings.voxel, speckle, cells)
+        points = cloud_kernels.thin(rows, cloud.columns, pose, table, crop, grid)
         if points.shape[1] == 3:
             return points
-        cells *= 8
+        cells *= 8  # The table of voxels was too small.

@@ -1,5 +1,7 @@
 """Compiled rays against MuJoCo's primitive geoms. A whole skin takes one call, not one per sensor."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from leeway_model.compiled import inlined, kernel
@@ -10,6 +12,21 @@ PLANE, SPHERE, CAPSULE, CYLINDER, BOX = 0, 2, 3, 5, 6
 #: A geom that rays pass through.
 UNSEEN = -1
 Triple = tuple[float, float, float]
+
+
+class Geoms(NamedTuple):
+    """What rays can hit: a row for each of MuJoCo's geoms, in its world frame."""
+
+    #: (g,): an mjtGeom value, or UNSEEN.
+    kinds: Array
+    #: (g, 3), as in geom_size.
+    sizes: Array
+    #: (g,): the radius of a bounding sphere.
+    bounds: Array
+    #: (g, 3)
+    centres: Array
+    #: (g, 9), row by row.
+    rotations: Array
 
 
 @inlined
@@ -72,20 +89,12 @@ def _into(rotations: Array, g: int, v: Triple) -> Triple:
 
 
 @kernel
-def cast_bundles(
-    origins: Array,
-    rays: Array,
-    cutoff: float,
-    kinds: Array,
-    sizes: Array,
-    bounds: Array,
-    centres: Array,
-    rotations: Array,
-) -> Array:
+def cast_bundles(origins: Array, rays: Array, cutoff: float, geoms: Geoms) -> Array:
     """(b, k): how far each unit ray of (b, k, 3) runs from its bundle's origin; Inf beyond `cutoff`.
 
     A geom is skipped if its bounding sphere lies outside the cone that holds the bundle.
     """
+    kinds, sizes, bounds, centres, rotations = geoms
     lengths = np.full(rays.shape[:2], np.inf)
     for b in range(len(origins)):
         x, y, z, cosine = rays[b, 0, 0], rays[b, 0, 1], rays[b, 0, 2], 1.0

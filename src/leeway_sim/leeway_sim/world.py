@@ -146,9 +146,10 @@ class World:
 
     def cast(self, origins: Array, rays: Array, cutoff: float, seen_as: Array | None = None) -> Array:
         """(b, k): how far each unit ray of (b, k, 3) runs from its bundle's origin; Inf beyond `cutoff`."""
-        model, data, kinds = self.model, self.data, self._seen_as if seen_as is None else seen_as
-        geoms = (kinds, model.geom_size, model.geom_rbound, data.geom_xpos, data.geom_xmat)
-        return ray_kernels.cast_bundles(origins, rays, cutoff, *geoms)
+        model, data = self.model, self.data
+        kinds = self._seen_as if seen_as is None else seen_as
+        geoms = ray_kernels.Geoms(kinds, model.geom_size, model.geom_rbound, data.geom_xpos, data.geom_xmat)
+        return ray_kernels.cast_bundles(origins, rays, cutoff, geoms)
 
 
 def _robot_spec(robot: Robot) -> tuple[mujoco.MjSpec, list[str], list[str]]:

@@ -33,7 +33,7 @@ class Keyframe:
         self.lattice, self.corner, self.ranges = image.lattice, image.corner, image.ranges
         self._sensor_from_fixed = poses.inverse(pose)
         self._obstacles = (kinds >= SPECK).reshape(image.ranges.shape)
-        self._images = (image.ranges,) * 3
+        self._images = keyframe_kernels.RangeImages(image.ranges, image.ranges, image.ranges)
         self._tolerance = (SLACK, 0.0)
         #: The angle of "all round", in radians.
         self.round = 0.0
@@ -47,7 +47,9 @@ class Keyframe:
         radii = (blur, blur + ROUND * settings.spread)
         close_by, all_round = (min(max(math.ceil(each / self.lattice.cell), 1), WIDEST) for each in radii)
         least = range_kernels.nearest_around(self.ranges, close_by)
-        self._images = (self.ranges, least, range_kernels.nearest_around(least, all_round - close_by))
+        self._images = keyframe_kernels.RangeImages(
+            self.ranges, least, range_kernels.nearest_around(least, all_round - close_by)
+        )
         self.round = all_round * self.lattice.cell
         self._tolerance = (SLACK + scenery.shift, SIGMAS * settings.noise)
 
@@ -58,5 +60,5 @@ class Keyframe:
 
     def shadowed(self, points: Array, cells: Array) -> Array:
         """Which points, in those cells, something nearer may hide from a stereo camera's second lens."""
-        nearest = range_kernels.nearest_around(self._images[2], WIDEST).reshape(-1)[cells]
+        nearest = range_kernels.nearest_around(self._images.all_round, WIDEST).reshape(-1)[cells]
         return BASELINE * (1 / nearest - 1 / np.linalg.norm(points - self.pose[:3, 3], axis=1)) > self.round

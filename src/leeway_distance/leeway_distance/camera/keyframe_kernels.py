@@ -1,5 +1,7 @@
 """Compiled work on a frame's cells: smoothing, thinning, and what a frame says about a place."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from leeway_model.compiled import kernel
@@ -11,6 +13,14 @@ from leeway_model.geometry.poses import Array
 #: EDGE: an obstacle is there on a neighbouring ray, but its own shows something else.
 #: NEAR: the same, but its own shows nothing or the robot. SAME: an obstacle is there on its own ray.
 HIDDEN, BESIDE, NO_ECHO, FREE, OPEN, EDGE, NEAR, SAME = range(8)
+
+
+class RangeImages(NamedTuple):
+    """A frame's ranges (height, width), and the least of them in two windows round each cell."""
+
+    own: Array
+    close_by: Array
+    all_round: Array
 
 
 @kernel
@@ -69,17 +79,17 @@ def into(pose: Array, points: Array) -> Array:
 def verdicts(
     places: tuple[Array, Array, Array],
     corner: tuple[int, int],
-    images: tuple[Array, Array, Array],
+    images: RangeImages,
     obstacles: Array,
     slack: float,
     noise: float,
 ) -> tuple[Array, Array]:
     """For places given as rows, columns and ranges: the verdict, and the cell, which is 0 outside the image.
 
-    `images` are the ranges, their least close by, and their least all round. A range's tolerance is `slack`
-    and `noise` times its square.
+    A range's tolerance is `slack` and `noise` times its square.
     """
-    (rows, columns, wanted), (ranges, close_by, all_round) = places, images
+    rows, columns, wanted = places
+    ranges, close_by, all_round = images
     found, cells = np.empty(len(wanted), np.uint8), np.zeros(len(wanted), np.int64)
     height, width = ranges.shape
     for i in range(len(wanted)):
@@ -87,8 +97,10 @@ def verdicts(
         if not (0 < row < height - 1 and 0 < column < width - 1):
             found[i] = NO_ECHO
             continue
-        cells[i], tolerance = row * width + column, slack + noise * r * r
-        own, verdict = ranges[row, column], HIDDEN
+        cells[i] = row * width + column
+        tolerance = slack + noise * r * r
+        own = ranges[row, column]
+        verdict = HIDDEN
         if close_by[row, column] > r + tolerance:
             clear = all_round[row, column] > r + 1.5 * tolerance
             if own < np.inf:

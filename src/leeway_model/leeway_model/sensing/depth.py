@@ -67,10 +67,9 @@ class Lens:
         """(3, n): the rays of the `sampled` pixels."""
         return np.ascontiguousarray(self.rays.reshape(-1, 3)[sampled(*self.rays.shape[:2])].T)
 
-    def image(
-        self, data: Any, width: int, height: int, step: int, encoding: str, big_endian: bool
-    ) -> "DepthImage":
+    def image(self, raw: "RawImage") -> "DepthImage":
         """The image in a buffer of bytes, which is not copied."""
+        data, width, height, step, encoding, big_endian = raw
         if encoding not in ENCODINGS:
             raise unknown("depth encoding", encoding, ENCODINGS)
         if (height, width) != self.rays.shape[:2]:
@@ -85,7 +84,7 @@ class Lens:
 
     def cloud(self, data: Any, width: int, height: int, step: int, encoding: str, big_endian: bool) -> Cloud:
         """The points of the image in a buffer of bytes."""
-        return self.image(data, width, height, step, encoding, big_endian).cloud()
+        return self.image(RawImage(data, width, height, step, encoding, big_endian)).cloud()
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +129,7 @@ class Calibration(NamedTuple):
 
 
 class RawImage(NamedTuple):
-    """The fields of a sensor_msgs/Image, in the order that `Lens.image` takes them."""
+    """The fields of a sensor_msgs/Image, in the order that `Lens.cloud` takes them."""
 
     data: Any
     width: int
@@ -173,4 +172,4 @@ class Lenses:
             self._lenses[topic] = self._calibrations[topic].lens(
                 named_rectified(topic) if stated is None else stated
             )
-        return self._lenses[topic].image(*raw)
+        return self._lenses[topic].image(raw)

@@ -1,6 +1,6 @@
 """Compiled steps of `self_filter`, on the cells of a range image."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,17 @@ TOUCHING, FRINGE = 1.2, 1.6
 HANGING = 2.5
 #: A surface below this area, in square metres, may be a fringe or a false patch. A hand has twice as much.
 PATCH = 0.003
+
+
+class SensorLimits(NamedTuple):
+    """How far a sensor's points can be trusted."""
+
+    #: How far it may be tilted from its stated pose, in radians.
+    tilt: float
+    #: Its tolerance along a ray of 1 m, in metres. That grows with the square of the range.
+    noise: float
+    #: Its greatest range, in metres.
+    farthest: float
 
 
 @kernel
@@ -48,19 +59,13 @@ def first_kinds(ranges: Array, cell: float, noise: float) -> Array:
 
 @kernel
 def near_cells(
-    points: Array,
-    ranges: Array,
-    kinds: Array,
-    sphere: Array,
-    floor: Array,
-    errors: tuple[float, float, float],
+    points: Array, ranges: Array, kinds: Array, sphere: Array, floor: Array, limits: SensorLimits
 ) -> tuple[Array, Array]:
     """Mark the FLOOR, and return the other FAR cells in `sphere` (centre, radius), with their points (3, n).
 
-    `floor` is the direction up, and the sensor's height over the padded floor. `errors` are the sensor's
-    tilt, its tolerance along a ray of 1 m, and its greatest range.
+    `floor` is the direction up, and the sensor's height over the padded floor.
     """
-    tilt, noise, farthest = errors
+    tilt, noise, farthest = limits
     cells, count = np.empty(len(kinds), np.int64), 0
     for c in range(len(kinds)):
         x, y, z, r = points[c, 0], points[c, 1], points[c, 2], ranges[c]
@@ -147,7 +152,8 @@ def sort_blobs(
     cell's angle and the tolerance along a ray of 1 m. Returns, for the cells of each lesser surface that has
     no echo round it, one cell of that surface. The others have 0.
     """
-    width, flat, (cell, noise) = ranges.shape[1], ranges.reshape(-1), sizes
+    cell, noise = sizes
+    width, flat = ranges.shape[1], ranges.reshape(-1)
     away, joined = np.zeros(len(flat), f32), np.zeros(len(flat), np.bool_)
     blob, islands = np.empty(len(cells), np.int64), np.zeros(len(flat), np.int32)
     for i in range(len(cells)):
@@ -155,8 +161,10 @@ def sort_blobs(
     for seed in cells:
         if joined[seed] or kinds[seed] != LARGE:
             continue
-        blob[0], joined[seed], size, done, points, on_arm = seed, True, 1, 0, 0, False
-        least, most, island = np.inf, 0.0, True
+        blob[0], joined[seed] = seed, True
+        size, done, points = 1, 0, 0
+        least, most = np.inf, 0.0
+        on_arm, island = False, True
         while done < size:
             c, done = blob[done], done + 1
             r = flat[c]
@@ -169,7 +177,8 @@ def sort_blobs(
                     on_arm |= kinds[n] == ROBOT
                     if kinds[n] == LARGE:
                         blob[size], joined[n], size = n, True, size + 1
-        small, kind = size * (cell * flat[seed]) ** 2 < PATCH, LARGE
+        small = size * (cell * flat[seed]) ** 2 < PATCH
+        kind = LARGE
         if small and on_arm and least < TOUCHING and most < FRINGE:
             kind = ROBOT
         elif points < fewest:
@@ -177,5 +186,6 @@ def sort_blobs(
         elif small or size < 3 or (on_arm and most < HANGING):
             kind = SPECK if size < 3 else SMALL
         for i in range(size):
-            kinds[blob[i]], islands[blob[i]] = kind, seed if island and NOISE <= kind < LARGE else 0
+            kinds[blob[i]] = kind
+            islands[blob[i]] = seed if island and NOISE <= kind < LARGE else 0
     return islands

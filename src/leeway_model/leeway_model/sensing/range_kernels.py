@@ -55,15 +55,9 @@ def _angle(y: float, x: float) -> float:
 
 @vectorised
 def _project(
-    ahead: Array,
-    aside: Array,
-    up: Array,
-    sign: float,
-    scale: float,
-    rows: Array,
-    columns: Array,
-    ranges: Array,
+    ahead: Array, aside: Array, up: Array, sign: float, scale: float, out: tuple[Array, Array, Array]
 ) -> None:
+    rows, columns, ranges = out
     for i in range(len(ranges)):
         x, y, z = sign * ahead[i], aside[i], up[i]
         level = x * x + y * y
@@ -78,7 +72,7 @@ def project(points: Array, forward: int, sign: int, pole: int, cell: float) -> t
     n = points.shape[1]
     rows, columns, ranges = np.empty(n, i32), np.empty(n, i32), np.empty(n, f32)
     ahead, aside, up = points[forward], points[3 - forward - pole], points[pole]
-    _project(ahead, aside, up, f32(sign), f32(1.0 / cell), rows, columns, ranges)
+    _project(ahead, aside, up, f32(sign), f32(1.0 / cell), (rows, columns, ranges))
     return rows, columns, ranges
 
 

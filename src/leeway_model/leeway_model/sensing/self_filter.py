@@ -152,13 +152,18 @@ class SelfFilter:
         extent = np.linalg.norm(scenery.segments - shoulder, axis=2).max() + robot.body.radii.max()
         height = np.inf if floor is None else pose[2, 3] - floor - distance.padding - scenery.shift
         kinds = filter_kernels.first_kinds(image.ranges, cell, self._noise)
+        limits = filter_kernels.SensorLimits(
+            tilt=self._settings.spread / 2 + scenery.turn,
+            noise=self._noise,
+            farthest=self._settings.max_range,
+        )
         cells, points = filter_kernels.near_cells(
             image.points,
             image.ranges.reshape(-1),
             kinds,
             np.append(shoulder, max(extent + distance.range, workspace)),
             np.append(pose[2, :3], height),
-            (self._settings.spread / 2 + scenery.turn, self._noise, self._settings.max_range),
+            limits,
         )
         gaps, offsets, by_ray = self._against_arm(points, scenery, cell, SMEAR)
         through = np.count_nonzero((by_ray < -WELL_INSIDE) & (offsets > 1))
