@@ -21,7 +21,7 @@ from leeway_model.robot import Robot
 from leeway_model.robot.foot import Foot
 from leeway_model.scene.solids import Obstacle, Region, inside_any
 from leeway_model.sensing import skeleton
-from leeway_model.sensing.clearances import Capsules, Clearances, nearest_rows
+from leeway_model.sensing.clearances import Capsules, Clearances, NearestRows, nearest_rows
 from leeway_model.sensing.cloud import Cloud
 from leeway_model.sensing.depth import DepthImage, Lens
 from leeway_model.sensing.joint_history import JointHistory
@@ -128,7 +128,7 @@ class Distance:
     def faults(self, now: float) -> tuple[Fault, ...]:
         """Why the clearances cannot be trusted."""
         newest = self.joints.newest()
-        faults = [age_fault("joint_states", newest and newest[0], now, self._stale_after)]
+        faults = [age_fault("joint_states", newest.stamp if newest else None, now, self._stale_after)]
         faults.append(self.odometry.fault(now) if self.odometry else None)
         faults += [fault for source in self._sources for fault in source.health(now).faults]
         return tuple(filter(None, faults))
@@ -152,9 +152,9 @@ class Distance:
     def clearances(self, now: float) -> Clearances:
         """Measure the robot, at its newest joint state, against everything held."""
         newest, faults = self.joints.newest(), self.faults(now)
-        if newest is None or age_fault("joint_states", newest[0], now, self._stale_after):
+        if newest is None or age_fault("joint_states", newest.stamp, now, self._stale_after):
             return Clearances(now, faults=faults)
-        stamp, segments = newest[0], self.robot.segments(newest[1])
+        stamp, segments = newest.stamp, self.robot.segments(newest.q)
         if self.odometry is None:
             return self._measure(stamp, segments, faults)
         try:
@@ -166,7 +166,7 @@ class Distance:
     def _clock(self, stamp: float) -> float:
         """When data with that stamp has arrived, going by the joint states."""
         newest = self.joints.newest()
-        return max(newest[0], stamp) if newest else stamp
+        return max(newest.stamp, stamp) if newest else stamp
 
     def _in_world(self, now: float, parts: Iterable[Array], columns: int) -> Array:
         if self.odometry and self.odometry.fault(now):
@@ -187,16 +187,10 @@ class Distance:
         placed = Capsules(segments, body.radii, body.bodies, body.at_tool)
         exempt_bodies = self._foot.exempt_bodies(points) if self._sensors else None
         rows = nearest_rows(placed, points, approachable, exempt_bodies, settings)
-        if (
-            exempt_bodies is not None
-        ):  # What lies at the foot is reported too, but must not hide what matters more.
-            rows = tuple(
-                map(
-                    np.concatenate,
-                    zip(rows, _rows_at_foot(placed, points, exempt_bodies, settings.range), strict=True),
-                )
-            )
-        order = np.argsort(rows[2], kind="stable")
+        if exempt_bodies is not None:
+            # What lies at the foot is reported too, but must not hide what matters more.
+            rows = NearestRows.joined([rows, _rows_at_foot(placed, points, exempt_bodies, settings.range)])
+        order = np.argsort(rows.gaps, kind="stable")
         capsules, indices, gaps, surface, normals = (column[order] for column in rows)
         velocities, ages, names = np.zeros((len(gaps), 3)), np.zeros(len(gaps)), np.empty(len(gaps), object)
         for source, offer, start in zip(self._sources, offers, starts, strict=False):
@@ -209,19 +203,19 @@ class Distance:
                 names[own] = [offer.names[owner] for owner in offer.owners[pairs.indices].tolist()]
         return Clearances(
             stamp,
-            tuple(body.links[capsule] for capsule in capsules.tolist()),
-            gaps,
-            surface,
-            points[indices],
-            velocities,
-            ages,
-            tuple(names),
-            faults,
-            None if approachable is None else approachable[indices],
+            links=tuple(body.links[capsule] for capsule in capsules.tolist()),
+            distances=gaps,
+            robot_points=surface,
+            obstacle_points=points[indices],
+            obstacle_velocities=velocities,
+            ages=ages,
+            sources=tuple(names),
+            faults=faults,
+            approachable=None if approachable is None else approachable[indices],
         )
 
 
-def _rows_at_foot(capsules: Capsules, points: Array, exempt_bodies: Array, limit: float) -> tuple[Array, ...]:
+def _rows_at_foot(capsules: Capsules, points: Array, exempt_bodies: Array, limit: float) -> NearestRows:
     """As `nearest_rows`: the nearest of the points that each of the first bodies passes over."""
     found = []
     for body in (1, 2):
@@ -230,4 +224,4 @@ def _rows_at_foot(capsules: Capsules, points: Array, exempt_bodies: Array, limit
             capsules.segments[own], capsules.radii[own], points[low], limit, 1
         )
         found.append((own[chosen], low[indices], *others))
-    return tuple(map(np.concatenate, zip(*found, strict=True)))
+    return NearestRows.joined(found)

@@ -63,7 +63,7 @@ class Intake:
     def _take(self, topic: str, reading: Reading, now: float, *, patient: bool) -> bool:
         distance, (stamp, frame, data, tracker) = self._distance, reading
         age, limit, newest = now - stamp, distance.time_limit(topic), distance.joints.newest()
-        if -FUTURE_TOLERANCE < age < limit and (newest is None or newest[0] < stamp - 1e-6):
+        if -FUTURE_TOLERANCE < age < limit and (newest is None or newest.stamp < stamp - 1e-6):
             return False
         may_come = False
         try:

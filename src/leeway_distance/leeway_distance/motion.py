@@ -10,6 +10,7 @@ held for a moment, fading, for the points near where that part of the thing shou
 """
 
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,30 +29,38 @@ SPREAD = 0.1
 WORTH_HOLDING, HOLD_TIME, HOLD_RADIUS = 0.1, 0.3, 0.15
 
 
+class _StampedCloud(NamedTuple):
+    """Thinned points (n, 3), and when they were taken."""
+
+    stamp: float
+    points: Array
+
+
 class Trail:
     """One source's recent thinned clouds."""
 
     def __init__(self) -> None:
-        self._clouds: deque[tuple[float, Array]] = deque(maxlen=64)
+        self._clouds: deque[_StampedCloud] = deque(maxlen=64)
+        #: Rows of a stamp, a point and its velocity.
         self._held: Array = np.empty((0, 7))
 
     @property
     def stamp(self) -> float | None:
         """When the newest was taken."""
-        return self._clouds[-1][0] if self._clouds else None
+        return self._clouds[-1].stamp if self._clouds else None
 
     @property
     def points(self) -> Array:
         """The newest."""
-        return self._clouds[-1][1] if self._clouds else np.empty((0, 3))
+        return self._clouds[-1].points if self._clouds else np.empty((0, 3))
 
     def add(self, stamp: float, points: Array) -> None:
         """Take in a cloud."""
-        while self._clouds and self._clouds[-1][0] >= stamp:
+        while self._clouds and self._clouds[-1].stamp >= stamp:
             self._clouds.pop()
-        self._clouds.append((stamp, points))
+        self._clouds.append(_StampedCloud(stamp, points))
         needed = self._spaced()
-        while len(needed) == 3 and self._clouds[0][0] < needed[-1][0]:
+        while len(needed) == 3 and self._clouds[0].stamp < needed[-1].stamp:
             self._clouds.popleft()
 
     def closing_speeds(
@@ -61,30 +70,29 @@ class Trail:
         clouds = self._spaced()
         if len(clouds) < 3:
             return np.zeros(len(gaps))
-        (now, _), (middle, second), (first, third) = clouds
+        newest, middle, first = clouds
+        late_time, early_time = newest.stamp - middle.stamp, middle.stamp - first.stamp
         before = motion_kernels.earlier_gaps(
-            segments, radii, capsules, points, second, SPREAD + FASTEST * (now - middle)
+            segments, radii, capsules, points, middle.points, SPREAD + FASTEST * late_time
         )
         oldest = motion_kernels.earlier_gaps(
-            segments, radii, capsules, points, third, SPREAD + FASTEST * (now - first)
+            segments, radii, capsules, points, first.points, SPREAD + FASTEST * (newest.stamp - first.stamp)
         )
-        return motion_kernels.agreed_speeds(
-            gaps, before, oldest, now - middle, middle - first, STILL, FASTEST
-        )
+        return motion_kernels.agreed_speeds(gaps, before, oldest, late_time, early_time, STILL, FASTEST)
 
     def with_held(self, points: Array, normals: Array, speeds: Array) -> Array:
         """`closing_speeds`, raised to what is left of earlier ones. `normals` point at the robot."""
-        now = self._clouds[-1][0]
+        now = self._clouds[-1].stamp
         held = self._held[(self._held[:, 0] > now - HOLD_TIME) & (self._held[:, 0] < now)]
         fast = speeds > WORTH_HOLDING
         fresh = np.column_stack([np.full(len(speeds), now), points, speeds[:, None] * normals])[fast]
         self._held = np.concatenate([held, fresh])
         return motion_kernels.held_speeds(points, normals, speeds, held, now, HOLD_TIME, HOLD_RADIUS)
 
-    def _spaced(self) -> list[tuple[float, Array]]:
+    def _spaced(self) -> list[_StampedCloud]:
         """The newest cloud, and up to two more, each at least an interval before the last."""
-        chosen: list[tuple[float, Array]] = []
+        chosen: list[_StampedCloud] = []
         for cloud in reversed(self._clouds):
-            if len(chosen) < 3 and (not chosen or chosen[-1][0] - cloud[0] >= INTERVAL):
+            if len(chosen) < 3 and (not chosen or chosen[-1].stamp - cloud.stamp >= INTERVAL):
                 chosen.append(cloud)
         return chosen

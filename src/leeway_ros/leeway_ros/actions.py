@@ -1,6 +1,7 @@
 """What the robot's actions share. All runs on the node's one thread, so a goal ends exactly once."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
 from rclpy.action import ActionServer, CancelResponse
@@ -34,12 +35,21 @@ M = TypeVar("M", bound=Mission)
 C = TypeVar("C", bound=Owner)
 
 
+@dataclass(frozen=True)
+class _OpenGoal(Generic[M]):
+    """A goal that has not had its answer. `ended` is given its mission's result."""
+
+    handle: ServerGoalHandle
+    mission: M
+    ended: Future
+
+
 class MissionServer(ABC, Generic[M, C]):
     """A bad goal is accepted and then aborted, because a rejection cannot say why."""
 
     def __init__(self, node: RobotNode, controller: C, kind: type, name: str) -> None:
         self.node, self.controller = node, controller
-        self._open: dict[bytes, tuple[ServerGoalHandle, M, Future]] = {}
+        self._open: dict[bytes, _OpenGoal[M]] = {}
         self._server = ActionServer(
             node, kind, name, self._execute, cancel_callback=self._on_cancel, result_timeout=RESULT_LIFETIME
         )
@@ -63,26 +73,27 @@ class MissionServer(ABC, Generic[M, C]):
 
     def finish_ended(self) -> None:
         """Answer the goals whose missions have ended."""
-        for _, mission, ended in self._open.values():
-            if mission.result and not ended.done():
-                ended.set_result(mission.result)
+        for goal in self._open.values():
+            if goal.mission.result and not goal.ended.done():
+                goal.ended.set_result(goal.mission.result)
 
     def give_feedback(self) -> None:
         """Tell the client of the goal in progress how it goes."""
-        for handle, mission, _ in self._open.values():
-            if mission.result is None:
-                handle.publish_feedback(self.feedback(mission))
+        for goal in self._open.values():
+            if goal.mission.result is None:
+                goal.handle.publish_feedback(self.feedback(goal.mission))
 
     def _on_cancel(self, handle: ServerGoalHandle) -> CancelResponse:
-        entry = self._open.get(bytes(handle.goal_id.uuid))
-        if entry and entry[1] is self.controller.mission:
+        goal = self._open.get(bytes(handle.goal_id.uuid))
+        if goal and goal.mission is self.controller.mission:
             self.controller.cancel()
         return CancelResponse.ACCEPT
 
     async def _execute(self, handle: ServerGoalHandle) -> Any:
         result, refusal = Result(Outcome.CANCELED, "canceled"), None
         try:
-            result = result if handle.is_cancel_requested else await self._run(handle)
+            if not handle.is_cancel_requested:
+                result = await self._run(handle)
         except InputError as error:
             result, refusal = Result(Outcome.INVALID_GOAL, str(error)), error
         if result.outcome == Outcome.REACHED:
@@ -100,7 +111,7 @@ class MissionServer(ABC, Generic[M, C]):
         if mission.result:
             return mission.result
         key, ended = bytes(handle.goal_id.uuid), Future(executor=self.node.executor)
-        self._open[key] = (handle, mission, ended)
+        self._open[key] = _OpenGoal(handle, mission, ended)
         result: Result = await ended
         del self._open[key]
         return result

@@ -95,7 +95,7 @@ def _compare(robot: Robot, theirs: Chain) -> None:
             _check_near(f"joint {name}", ours.parent_from_joint[j], theirs.parent_from_joint[j])
     for name in dict.fromkeys(capsule.link for capsule in robot.settings.capsules):
         if name in theirs.links:
-            if ours.links[name][0] != theirs.links[name][0]:
+            if ours.links[name].body != theirs.links[name].body:
                 raise InputError(f"its link {name} follows another joint")
             _check_near(f"link {name}", _on_arm(ours, name), _on_arm(theirs, name))
 
@@ -121,7 +121,7 @@ def _graft(urdf: ET.Element, ours: Chain, theirs: Chain, carriers: list[str]) ->
     there, here = theirs.parent_from_joint[0], ours.parent_from_joint[0]
     for name, (body, pose) in ours.links.items():  # A calibration moves the first joint, and not the base.
         if not body and name != ours.root and name in theirs.links:
-            there, here = theirs.links[name][1], pose
+            there, here = theirs.links[name].body_from_link, pose
             break
     for name, (body, pose) in ours.links.items():
         if name not in theirs.links:

@@ -93,9 +93,8 @@ class Simulator:
         self.people: dict[str, Array] = {}
         self._place_people()
         self.imus = Imus(self.world, self.period, random) if scene.imus else None
-        self.world.cast(
-            np.zeros((1, 3)), np.eye(3)[None], 1.0
-        )  # Compiles the kernel before the clock starts.
+        # Compiles the kernel before the clock starts.
+        self.world.cast(np.zeros((1, 3)), np.eye(3)[None], 1.0)
 
     def drag(self, name: str, position: Array) -> None:
         """End an obstacle's own motion, and glide it to `position` in the fixed frame."""
@@ -124,17 +123,16 @@ class Simulator:
         time = self._periods * self.period
         ranges = self._skin.read() if self._skin and self.due(self._skin_rate) else None
         points, shot = self._film(time)
+        odometry_due = self.due(ODOMETRY_RATE) or self._periods == 1
         return Frame(
-            time,
-            self.world.data.qpos.copy(),
-            ranges,
-            points,
-            self._track() if self._tracked and self.due(TRACKER_RATE) else None,
-            self.imus.read() if self.imus and self.due(imus.RATE) else None,
-            self.platform.report()
-            if self.platform and (self.due(ODOMETRY_RATE) or self._periods == 1)
-            else None,
-            shot,
+            time=time,
+            q=self.world.data.qpos.copy(),
+            ranges=ranges,
+            points=points,
+            people=self._track() if self._tracked and self.due(TRACKER_RATE) else None,
+            imus=self.imus.read() if self.imus and self.due(imus.RATE) else None,
+            odometry=self.platform.report() if self.platform and odometry_due else None,
+            shot=shot,
         )
 
     def _film(self, time: float) -> tuple[Array | None, Shot | None]:

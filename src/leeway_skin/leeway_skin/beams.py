@@ -86,8 +86,8 @@ class Mounts:
                 raise unknown("sensor frame", frame, robot.sensors or links)
         self.frames = frames
         self._robot = robot
-        self._bodies = np.array([links[frame][0] for frame in frames])
-        self._body_from_sensor = np.array([links[frame][1] for frame in frames])
+        self._bodies = np.array([links[frame].body for frame in frames])
+        self._body_from_sensor = np.array([links[frame].body_from_link for frame in frames])
         body = robot.body
         gaps = capsule_kernels.point_gaps(body.segments, body.radii, self._body_from_sensor[:, :3, 3].copy())
         # A sensor lies inside its own capsule, and so does a hand that touches it.

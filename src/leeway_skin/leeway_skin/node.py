@@ -36,22 +36,17 @@ class SkinNode(RobotNode):
 
     def __init__(self) -> None:
         super().__init__("skin", "skin", "safety")
-        kinds = [
-            (
-                RangeArray,
-                from_array,
-                parameters.names(
-                    self, "range_arrays", f"RangeArray topics. With no topic of any kind, {RANGES_TOPIC}"
-                ),
-            ),
-            (Range, from_range, parameters.names(self, "ranges", "Range topics")),
-            (LaserScan, from_scan, parameters.names(self, "scans", "LaserScan topics")),
-        ]
-        if not any(topics for _, _, topics in kinds):
-            kinds = [(RangeArray, from_array, [RANGES_TOPIC])]
-        read = [topic for _, _, topics in kinds for topic in topics]
+        arrays = parameters.names(
+            self, "range_arrays", f"RangeArray topics. With no topic of any kind, {RANGES_TOPIC}"
+        )
+        ranges = parameters.names(self, "ranges", "Range topics")
+        scans = parameters.names(self, "scans", "LaserScan topics")
+        if not (arrays or ranges or scans):
+            arrays = [RANGES_TOPIC]
+        kinds = [(RangeArray, from_array, arrays), (Range, from_range, ranges), (LaserScan, from_scan, scans)]
+        read = [*arrays, *ranges, *scans]
         self.robot = parameters.with_sources(self, self.robot, read, all_there_are=False)
-        self._skin = Skin(self.robot, read, arrays=kinds[0][2])
+        self._skin = Skin(self.robot, read, arrays=arrays)
         self._skin.compile()
         self._pacer = Pacer(self.robot.settings.skin.rate)
         self._points = self.create_publisher(PointCloud2, "skin/points", 2)

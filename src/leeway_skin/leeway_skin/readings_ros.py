@@ -23,9 +23,8 @@ def from_array(message: RangeArray) -> Readings:
             f"{len(frames)} units of {zones} x {zones} zones "
             f"have {len(frames) * zones**2} ranges, not {len(ranges)}"
         )
-    edges = np.tan(message.field_of_view / 2) * np.linspace(
-        1, -1, zones + 1
-    )  # On an image plane one unit ahead.
+    # On an image plane one unit ahead.
+    edges = np.tan(message.field_of_view / 2) * np.linspace(1, -1, zones + 1)
     left, up = (
         np.tile(grid.ravel(), len(frames)) for grid in np.meshgrid(*[(edges[1:] + edges[:-1]) / 2] * 2)
     )

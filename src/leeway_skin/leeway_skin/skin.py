@@ -84,9 +84,9 @@ class Skin:
         robot.hold(shapes)
         for source in self._inputs.values():
             source.mounts = source.mounts and Mounts(robot, source.mounts.frames)
-        if (newest := self.joints.newest()) and not (self.odometry and self.odometry.fault(newest[0])):
+        if (newest := self.joints.newest()) and not (self.odometry and self.odometry.fault(newest.stamp)):
             radii = robot.body.radii[first:] + robot.settings.safety.margin  # Echoes are placed only roughly.
-            segments = robot.segments(newest[1])[first:]
+            segments = robot.segments(newest.q)[first:]
             if self.odometry:
                 segments = poses.apply(self.odometry.fixed_from_root(None), segments)
             self._memory.forget_inside(segments, radii)
@@ -147,7 +147,7 @@ class Skin:
         last, newest = float(readings.stamps.max()), self.joints.newest()
         if last - now > FUTURE_TOLERANCE:
             raise InputError(FUTURE)
-        return (newest is None or newest[0] < last - SAME_TIME) and now - last < self._stale_after / 2
+        return (newest is None or newest.stamp < last - SAME_TIME) and now - last < self._stale_after / 2
 
     def _remount(self, source: _Input, frames: tuple[str, ...]) -> Mounts:
         """A topic's messages now have other frames. Those that have gone are still missed."""

@@ -41,13 +41,20 @@ class Exposure(NamedTuple):
         return self.fixed_from_world @ self.world_from_sensor
 
 
+class _LastFrame(NamedTuple):
+    """What is kept of a frame to measure the motion until the next."""
+
+    exposure: Exposure
+    scenery: Scenery
+
+
 class Camera:
     """A depth camera or a lidar. Its points are in the fixed frame."""
 
     def __init__(self, robot: Robot, settings: SourceSettings) -> None:
         self._robot, self._settings, self._filter = robot, settings, SelfFilter(robot, settings)
         self.sight = Sight(settings)
-        self._last: tuple[Exposure, Scenery] | None = None
+        self._last: _LastFrame | None = None
         self._stance, self._stood_at, self._frames_stood = -1, np.full((4, 4), np.inf), 0
         self._held = robot.held
         self._lattice: Lattice | None = None
@@ -106,7 +113,8 @@ class Camera:
         voxel = self._robot.settings.distance.voxel
         leaders, followed = keyframe_kernels.voxel_leaders(measured, gaps, kinds[cells], voxel)
         owners = np.zeros(len(kinds), np.int64)
-        owners[cells], cells, measured = followed, cells[leaders], measured[leaders]
+        owners[cells] = followed
+        cells, measured = cells[leaders], measured[leaders]
         stretch = smoothed.reshape(-1)[cells] / image.ranges.reshape(-1)[cells]
         points = pose[:3, 3] + stretch[:, None] * (measured - pose[:3, 3])
         evidence = self._history.weigh(now, points, kinds[cells])
@@ -133,7 +141,10 @@ class Camera:
         if not len(close):
             return np.empty((0, 3))
         rays = image.lens.rays.reshape(-1, 3)[close[:: -(-len(close) // CLOSE_SAMPLES)]]
-        settings, scenery = self._robot.settings, Scenery.at_rest(self._robot, *exposure[1:3])
+        settings, scenery = (
+            self._robot.settings,
+            Scenery.at_rest(self._robot, exposure.q, exposure.world_from_sensor),
+        )
         known = self.sight.met(
             rays, exposure.pose, settings.floor, self.memory.points, settings.distance.voxel
         )
@@ -145,8 +156,9 @@ class Camera:
     def _scenery(self, exposure: Exposure) -> Scenery:
         """With the speeds since the frame before."""
         scenery = Scenery.at_rest(self._robot, exposure.q, exposure.world_from_sensor)
-        if self._last and (span := exposure.stamp - self._last[0].stamp) > 0:
-            (then, before), share = self._last, self._settings.stamp_error / span
+        if self._last and (span := exposure.stamp - self._last.exposure.stamp) > 0:
+            then, before = self._last
+            share = self._settings.stamp_error / span
             motion = poses.inverse(then.pose) @ exposure.pose
             cosine = min(max((motion[:3, :3].trace() - 1) / 2, -1.0), 1.0)
             shift, turn = float(np.linalg.norm(motion[:3, 3])), float(np.arccos(cosine))
@@ -154,7 +166,7 @@ class Camera:
             moves = np.linalg.norm(scenery.segments[:common] - before.segments[:common], axis=2).max(axis=1)
             blurs = np.append(moves, np.full(len(scenery.segments) - common, moves.max()))
             scenery = scenery._replace(blurs=share * blurs, shift=share * shift, turn=share * turn)
-        self._last = (exposure, scenery)
+        self._last = _LastFrame(exposure, scenery)
         return scenery
 
     def _smoothed(self, image: RangeImage, exposure: Exposure) -> Array:
@@ -178,6 +190,7 @@ class Camera:
         if robot.held is not self._held:
             self._held, first = robot.held, len(robot.settings.capsules)
             ranges = np.linalg.norm(segments[first:] - exposure.pose[:3, 3], axis=2).max(axis=1)
-            radii[first:] += self._filter.tolerances(ranges, 0.0)[1]
+            _, in_front = self._filter.tolerances(ranges, 0.0)
+            radii[first:] += in_front
         self.memory.forget_inside(segments, radii)
         self.memory.bound(segments.mean(axis=(0, 1)))

@@ -82,7 +82,7 @@ class History:
         evidence = Evidence(~none, large, none, none, none)
         if self._keyframes:
             earlier = [self._before(now.stamp - lag) for lag in LAGS]
-            asked = {then: then.verdicts(points)[0] for then in earlier}
+            asked = {then: then.verdicts(points).states for then in earlier}
             verdicts = np.array([asked[then] for then in earlier])
             unmoved = np.array([[then.stance == now.stance] for then in earlier])
             there, arrived, appeared = verdicts >= EDGE, verdicts == OPEN, (verdicts == NO_ECHO) & unmoved
@@ -118,7 +118,7 @@ class History:
 
 def _gone(points: Array, then: Keyframe, now: Keyframe) -> Array:
     """Those of an earlier frame's points that are no longer there. What moves away shows only so."""
-    verdicts = now.verdicts(points)[0]
+    verdicts = now.verdicts(points).states
     return points[(verdicts == OPEN) | ((verdicts == NO_ECHO) & (then.stance == now.stance))]
 
 

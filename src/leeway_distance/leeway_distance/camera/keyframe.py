@@ -1,6 +1,7 @@
 """One frame, kept so that it can be asked what it saw at a place."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,15 @@ TYPICAL_RANGE = 0.5
 BASELINE = 0.15
 #: The widest look to each side, in cells.
 WIDEST = 20
+
+
+class Occupancy(NamedTuple):
+    """What a frame says about each of some places."""
+
+    #: HIDDEN to SAME, as in `keyframe_kernels`.
+    states: Array
+    #: The cell of the range image that each lies in, or 0 outside it.
+    cells: Array
 
 
 class Keyframe:
@@ -53,10 +63,12 @@ class Keyframe:
         self.round = all_round * self.lattice.cell
         self._tolerance = (SLACK + scenery.shift, SIGMAS * settings.noise)
 
-    def verdicts(self, points: Array) -> tuple[Array, Array]:
+    def verdicts(self, points: Array) -> Occupancy:
         """For (n, 3) points of the fixed frame: each one's verdict, as in `glimpse_kernels`, and its cell."""
         places = range_kernels.project(keyframe_kernels.into(self._sensor_from_fixed, points), *self.lattice)
-        return keyframe_kernels.verdicts(places, self.corner, self._images, self._obstacles, *self._tolerance)
+        return Occupancy(
+            *keyframe_kernels.verdicts(places, self.corner, self._images, self._obstacles, *self._tolerance)
+        )
 
     def shadowed(self, points: Array, cells: Array) -> Array:
         """Which points, in those cells, something nearer may hide from a stereo camera's second lens."""

@@ -73,14 +73,9 @@ class Memory:
         stays[same[settled[heirs]]] = False
 
         kept = np.flatnonzero(stays)  # Of two in one place, the older stays: it was nearer the arm.
-        kept = kept[
-            keyframe_kernels.voxel_leaders(
-                self.points[kept],
-                np.zeros(len(kept), np.float32),
-                old["settled"][kept].view("u1"),
-                self._voxel / 2,
-            )[0]
-        ]
+        costs, classes = np.zeros(len(kept), np.float32), old["settled"][kept].view("u1")
+        leaders, _ = keyframe_kernels.voxel_leaders(self.points[kept], costs, classes, self._voxel / 2)
+        kept = kept[leaders]
         new = np.zeros(np.count_nonzero(evidence.counts), _ENTRY)
         new["seen_at"], new["settled"] = now.stamp, settled[evidence.counts]
         new["moving"], old["moving"] = evidence.moving[evidence.counts], False
@@ -91,7 +86,7 @@ class Memory:
         """Let another sensor's frame clear what is out of this one's sight."""
         unseen = np.flatnonzero(other.stamp - self.seen_at > OUT_OF_SIGHT)
         if len(unseen):
-            verdicts, misses = other.verdicts(self.points[unseen])[0], self._entries["misses"]
+            verdicts, misses = other.verdicts(self.points[unseen]).states, self._entries["misses"]
             misses[unseen] = np.where(verdicts >= EDGE, 0, misses[unseen] + SEEN_THROUGH * (verdicts == OPEN))
             self._keep(misses < MISSES)
 

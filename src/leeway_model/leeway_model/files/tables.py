@@ -135,9 +135,10 @@ def _text(
     def score(delimiter: str | None) -> float:
         rows = [[_clean(cell) for cell in cells] for _, cells in _split(sample, delimiter, path)]
         numbers = [sum(map(is_number, cells)) / len(cells) for cells in rows if len(cells) > 1]
-        tops = _split(filled[: SPARE_ROWS * bool(names and delimiter)], delimiter, path)
+        tops = _split(filled[:SPARE_ROWS] if names and delimiter else [], delimiter, path)
         named = max((sum(heading(cell)[0] in names for cell in cells) for _, cells in tops), default=0)
-        return 1e3 * named * (named > 1) + round(sum(numbers), 6) + 1e-3 * len(numbers)
+        for_names = 1e3 * named if named > 1 else 0.0
+        return for_names + round(sum(numbers), 6) + 1e-3 * len(numbers)
 
     return _split(lines, max(DELIMITERS, key=score), path)
 

@@ -1,5 +1,7 @@
 """A serial chain's kinematics, taken from Pinocchio's model into arrays that kernels can use."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pinocchio as pin
 
@@ -10,19 +12,25 @@ from leeway_model.robot import chain_kernels
 MAX_JOINTS = 32
 
 
+class LinkMount(NamedTuple):
+    """Where a link is on the chain: the body that carries it, and its pose on that body."""
+
+    body: int
+    body_from_link: Array
+
+
 class Chain:
     """The joints from the root link to the tool. Body 0 is the world, and joint j moves body j + 1."""
 
     def __init__(self, model: pin.Model, tool: str) -> None:
         links = [frame for frame in model.frames if frame.type == pin.FrameType.BODY]
-        #: For each link, its body and `body_from_link`.
-        self.links: dict[str, tuple[int, Array]] = {
-            frame.name: (frame.parentJoint, np.array(frame.placement.homogeneous)) for frame in links
+        self.links: dict[str, LinkMount] = {
+            frame.name: LinkMount(frame.parentJoint, np.array(frame.placement.homogeneous)) for frame in links
         }
         self.root: str = links[0].name
         self.joint_names: tuple[str, ...] = tuple(model.names)[1:]
         self._check_serial(model, tool)
-        self.body_from_tool = self.links[tool][1]
+        self.body_from_tool = self.links[tool].body_from_link
         self.parent_from_joint = np.array([pose.homogeneous for pose in list(model.jointPlacements)[1:]])
 
         data = model.createData()
@@ -43,7 +51,7 @@ class Chain:
         self.velocity: Array = np.array(model.velocityLimit)
 
     def _check_serial(self, model: pin.Model, tool: str) -> None:
-        on_chain = set(model.supports[self.link(tool)[0]])
+        on_chain = set(model.supports[self.link(tool).body])
         if aside := [name for j, name in enumerate(self.joint_names, 1) if j not in on_chain]:
             raise InputError(
                 f"every moving joint must lie between {self.root} and {tool}; not so: {aside}. "
@@ -61,7 +69,7 @@ class Chain:
         travel = np.maximum(np.abs(lower), np.abs(upper))[self.prismatic]
         return float(np.linalg.norm(steps, axis=1).sum() + travel.sum())
 
-    def link(self, name: str) -> tuple[int, Array]:
+    def link(self, name: str) -> LinkMount:
         """The body that carries a link, and `body_from_link`."""
         if name not in self.links:
             raise unknown("link", name, sorted(self.links, key=lambda link: link.startswith("skin_")))

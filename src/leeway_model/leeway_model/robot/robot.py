@@ -19,7 +19,7 @@ from leeway_model.geometry import link_shapes, poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import chain_kernels, description
 from leeway_model.robot.body import Body
-from leeway_model.robot.chain import Chain
+from leeway_model.robot.chain import Chain, LinkMount
 from leeway_model.robot.held import MAX_HELD, Held
 from leeway_model.robot.settings import FORMAT_VERSION, RingSettings, RobotSettings
 from leeway_model.robot.skin_file import Unit, read_skin_file
@@ -67,13 +67,7 @@ class Robot:
         self.joint_names = self.chain.joint_names
         self.units = units
         #: The body and pose of each calibrated unit. The description keeps a ring's sensor as drawn.
-        self.calibrated = {
-            unit.name: (
-                (mount := self.chain.link(unit.link))[0],
-                mount[1] @ poses.from_xyz_rpy(unit.xyz, unit.rpy),
-            )
-            for unit in units
-        }
+        self.calibrated = {unit.name: self._mount(unit) for unit in units}
         self.sensors = tuple(
             n for n in self.chain.links if n.startswith(SENSOR_PREFIX) or n in self.calibrated
         )
@@ -130,6 +124,10 @@ class Robot:
         """The same description with some top-level settings replaced."""
         settings = dataclasses.replace(self.settings, **changes)  # type: ignore[arg-type]
         return Robot(self.file, self.urdf, settings, self.units, self.unplaced_links)
+
+    def _mount(self, unit: Unit) -> LinkMount:
+        body, body_from_link = self.chain.link(unit.link)
+        return LinkMount(body, body_from_link @ poses.from_xyz_rpy(unit.xyz, unit.rpy))
 
     def _limits(self) -> Limits:
         given = self.settings.joints

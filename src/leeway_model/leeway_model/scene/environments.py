@@ -121,8 +121,8 @@ def _agriculture(random: Random, start: Array) -> Entry:
     """Three trees round the arm. The goal is a fruit that hangs among their branches."""
     feet = [_around(random.uniform(0.7, math.tau - 0.7), random.uniform(0.8, 1.1), 0.0) for _ in range(3)]
     branches = [branch for foot in feet for branch in _branches(random, foot, UP, 0)]
-    twigs = [each for each in branches if each[2] < 0.02]
-    a, b, _ = twigs[random.integers(len(twigs))]
+    twigs = [(a, b) for a, b, radius in branches if radius < 0.02]
+    a, b = twigs[random.integers(len(twigs))]
     fruit = a + random.uniform(0.3, 1.0) * (b - a) - 0.07 * UP
     goal = _goal(fruit, _unit(fruit * (1, 1, 0)) + random.normal(0, 0.3, 3))
     return {"obstacles": [_rod("branch", *each) for each in branches], "goals": [goal]}

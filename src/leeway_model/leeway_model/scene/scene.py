@@ -267,23 +267,26 @@ def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> S
     if strangers := [name for name in settings.imus if name not in robot.sensors]:
         raise InputError(f"imus: {unknown('sensor', strangers[0], robot.sensors)}")
     regions = tuple(replace(each, xyz=scaled(each.xyz), size=scaled(each.size)) for each in settings.regions)
-    sensing = (camera, recording, settings.noise, settings.drive_lag, settings.seed)
     if settings.stations and not robot.settings.mobile:
         raise InputError(f"stations: {robot.name} has no mobile base; try the robot mir250_ur5e")
-    driving = (tuple(_journey(station, robot) for station in settings.stations), settings.odometry_error)
     return Scene(
-        start,
-        obstacles,
-        goals,
-        *sensing,
-        toolpath,
-        tuple(people),
-        regions,
-        settings.imus,
-        *driving,
-        settings.cell,
-        folder,
-        settings.skin,
+        start=start,
+        obstacles=obstacles,
+        goals=goals,
+        camera=camera,
+        recording=recording,
+        noise=settings.noise,
+        drive_lag=settings.drive_lag,
+        seed=settings.seed,
+        toolpath=toolpath,
+        people=tuple(people),
+        regions=regions,
+        imus=settings.imus,
+        journeys=tuple(_journey(station, robot) for station in settings.stations),
+        odometry_error=settings.odometry_error,
+        cell=settings.cell,
+        folder=folder,
+        skin=settings.skin,
     )
 
 

@@ -1,5 +1,6 @@
 """What `distance` tells the controller. This mirrors leeway_msgs/ClearanceArray."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -62,6 +63,23 @@ class Capsules(NamedTuple):
     at_tool: Array
 
 
+class NearestRows(NamedTuple):
+    """The obstacle points that matter most: a row for each pair of a capsule and a point."""
+
+    capsules: Array
+    #: Of the points.
+    indices: Array
+    gaps: Array
+    #: (k, 3): the capsule's nearest surface point, and the direction in which it must move to widen the gap.
+    surface: Array
+    normals: Array
+
+    @staticmethod
+    def joined(parts: Iterable[Sequence[Array]]) -> "NearestRows":
+        """The rows of each part, one part after another."""
+        return NearestRows(*map(np.concatenate, zip(*parts, strict=True)))
+
+
 def exceptions(
     bodies: Array, at_tool: Array, approachable: Array | None, exempt_bodies: Array | None
 ) -> list[tuple[Array, Array | slice]]:
@@ -87,15 +105,17 @@ def nearest_rows(
     approachable: Array | None,
     exempt_bodies: Array | None,
     settings: DistanceSettings,
-) -> tuple[Array, ...]:
+) -> NearestRows:
     """`capsule_kernels.nearest_points`, with the `exceptions`."""
     segments, radii, bodies, at_tool = capsules
     if approachable is None and exempt_bodies is None:
-        return capsule_kernels.nearest_points(segments, radii, points, settings.range, settings.directions)
+        return NearestRows(
+            *capsule_kernels.nearest_points(segments, radii, points, settings.range, settings.directions)
+        )
     found = []
     for own, seen in exceptions(bodies, at_tool, approachable, exempt_bodies):
         chosen, indices, *others = capsule_kernels.nearest_points(
             segments[own], radii[own], points[seen], settings.range, settings.directions
         )
         found.append((np.flatnonzero(own)[chosen], np.arange(len(points))[seen][indices], *others))
-    return tuple(map(np.concatenate, zip(*found, strict=True)))
+    return NearestRows.joined(found)

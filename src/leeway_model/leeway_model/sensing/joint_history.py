@@ -2,6 +2,7 @@
 
 import bisect
 import math
+from typing import NamedTuple
 
 from leeway_model.geometry.poses import Array
 
@@ -9,6 +10,13 @@ KEPT_SECONDS = 2.0
 MAX_SAMPLES = 10_000
 #: A reading may be this much newer than the newest joint state, in seconds.
 LOOK_AHEAD = 0.025
+
+
+class JointSample(NamedTuple):
+    """The joint positions `q` at `stamp`, in seconds."""
+
+    stamp: float
+    q: Array
 
 
 class JointHistory:
@@ -34,9 +42,9 @@ class JointHistory:
             old = max(bisect.bisect(self._stamps, stamp - KEPT_SECONDS), len(self._stamps) - MAX_SAMPLES // 2)
             del self._stamps[:old], self._positions[:old]
 
-    def newest(self) -> tuple[float, Array] | None:
+    def newest(self) -> JointSample | None:
         """The last stamp and positions."""
-        return (self._stamps[-1], self._positions[-1]) if self._stamps else None
+        return JointSample(self._stamps[-1], self._positions[-1]) if self._stamps else None
 
     def at(self, stamp: float) -> Array | None:
         """The positions at `stamp`, or None if the history does not cover it."""

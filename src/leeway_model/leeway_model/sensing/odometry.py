@@ -47,7 +47,9 @@ class Odometry:
     """A place is (x, y, yaw) in the fixed frame. A twist is the base's (forward, leftward, turning)."""
 
     def __init__(self, stale_after: float) -> None:
-        self._stale_after, self._history = stale_after, JointHistory(stale_after)
+        self._stale_after = stale_after
+        #: Its `q` is the place and then the twist.
+        self._history = JointHistory(stale_after)
         #: Why the last message could not be used.
         self.problem: Fault | None = None
 
@@ -58,25 +60,25 @@ class Odometry:
         self.problem = None if usable else invalid(TOPIC, "a number in it is huge or not finite")
         if usable:
             if newest := self._history.newest():
-                row[2] = newest[1][2] + wrapped(row[2] - newest[1][2])
+                row[2] = newest.q[2] + wrapped(row[2] - newest.q[2])
             self._history.add(stamp, row)
 
     def fault(self, now: float) -> Fault | None:
         """Why it cannot be trusted, or None."""
         newest = self._history.newest()
-        return self.problem or age_fault(TOPIC, newest and newest[0], now, self._stale_after)
+        return self.problem or age_fault(TOPIC, newest.stamp if newest else None, now, self._stale_after)
 
     def at(self, stamp: float | None) -> tuple[Array, Array]:
         """The place and the twist then, or the newest. Raises `InputError` if they are not known."""
         newest = self._history.newest()
-        ahead = stamp - newest[0] if newest and stamp is not None else 0.0
+        ahead = stamp - newest.stamp if newest and stamp is not None else 0.0
         if newest and 0 <= ahead <= self._stale_after:
-            place, twist = newest[1][:3], newest[1][3:]
+            place, twist = newest.q[:3], newest.q[3:]
             halfway = pose_of(np.array([0, 0, place[2] + ahead * twist[2] / 2]))[:3, :3]
             return place + ahead * halfway @ twist, twist
         if stamp is None or (row := self._history.at(stamp)) is None:
             if newest and -FUTURE_TOLERANCE <= ahead < 0:  # The first sample may come a moment late.
-                return newest[1][:3], newest[1][3:]
+                return newest.q[:3], newest.q[3:]
             raise InputError(str(self.problem or f"there is no {TOPIC} at its stamp"))
         return row[:3], row[3:]
 

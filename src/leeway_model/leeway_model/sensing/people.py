@@ -35,6 +35,16 @@ class Parts(NamedTuple):
     names: list[str]
 
 
+class _Fused(NamedTuple):
+    """One person's joints, as all the trackers together give them."""
+
+    #: (15, 3) each. NaN where unknown.
+    positions: Array
+    velocities: Array
+    #: (15,): how far off each joint may be, in metres.
+    uncertainties: Array
+
+
 @dataclass
 class _View:
     """What one tracker last saw of each of a person's joints, and when."""
@@ -75,7 +85,10 @@ class People:
         trusted = [
             each.confidences * (each.confidences >= self._settings.least_confidence) for each in detections
         ]
-        numbers, fused = list(self._tracks), [self._fuse(track, stamp)[0] for track in self._tracks.values()]
+        numbers, fused = (
+            list(self._tracks),
+            [self._fuse(track, stamp).positions for track in self._tracks.values()],
+        )
         costs = np.full((len(detections), len(numbers)), 1e3)
         for s, t in np.ndindex(costs.shape):
             apart = np.linalg.norm(detections[s].positions - fused[t], axis=1)[trusted[s] > 0]
@@ -106,8 +119,12 @@ class People:
             radii = skeleton.RADII + self._settings.padding + doubts[ends].max(axis=1)
             names = [f"person {number}'s {skeleton.NAMES[part]}" for part in known]
             found.append(Parts(axes[known], velocities[ends[known]], radii[known], names))
-        segments, velocities, radii = (np.concatenate([each[i] for each in found]) for i in range(3))
-        return Parts(segments, velocities, radii, [name for each in found for name in each.names])
+        return Parts(
+            np.concatenate([each.segments for each in found]),
+            np.concatenate([each.velocities for each in found]),
+            np.concatenate([each.radii for each in found]),
+            [name for each in found for name in each.names],
+        )
 
     def centres(self, time: float) -> dict[int, tuple[Array, Array]]:
         """By each person's number: the middle of their trunk, or else of what is seen, and its velocity."""
@@ -120,7 +137,7 @@ class People:
                 found[number] = (positions[used].mean(axis=0), velocities[used].mean(axis=0))
         return found
 
-    def _fuse(self, track: dict[str, _View], time: float) -> tuple[Array, Array, Array]:
+    def _fuse(self, track: dict[str, _View], time: float) -> _Fused:
         """Each joint's position (NaN if unknown), velocity, and how far off it may be."""
         views = track.values()
         stamps, velocities = np.array([v.stamps for v in views]), np.array([v.velocities for v in views])
@@ -136,7 +153,7 @@ class People:
             weights = (weights / weights.sum(axis=0))[..., None]
         mean = (weights * positions).sum(axis=0)
         spread = np.sqrt((weights * (positions - mean) ** 2).sum(axis=(0, 2)))
-        return (
+        return _Fused(
             mean,
             (weights * velocities).sum(axis=0),
             spread + hidden * self._settings.growth * ages.min(axis=0),

@@ -66,6 +66,16 @@ class Filtered(NamedTuple):
     gaps: Array
 
 
+class _ArmDistances(NamedTuple):
+    """How near the arm each point of a frame is."""
+
+    #: To the nearest capsule, in metres.
+    gaps: Array
+    #: How many tolerances the point, and its ray, are from the arm.
+    by_point: Array
+    by_ray: Array
+
+
 def may_be_viewpoint(robot: Robot, settings: SourceSettings, world_from_frame: Array) -> bool:
     """Whether a sensor could stand at a frame's origin: not at the world's, in the floor, or in the base."""
     origin, body, floor = world_from_frame[:3, 3], robot.body, robot.settings.floor
@@ -75,9 +85,8 @@ def may_be_viewpoint(robot: Robot, settings: SourceSettings, world_from_frame: A
         return False
     base = body.bodies == 0
     gaps = capsule_kernels.point_gaps(body.segments[base], body.radii[base], origin[None].copy())
-    return bool(
-        robot.settings.mobile or (gaps > 0).all()
-    )  # A mobile base has its lidars inside its capsules.
+    # A mobile base has its lidars inside its capsules.
+    return bool(robot.settings.mobile or (gaps > 0).all())
 
 
 def may_be_a_view(samples: Samples) -> bool:
@@ -109,7 +118,7 @@ class SelfFilter:
         side = padding + spread * ranges
         return side, np.maximum(side, padding + self._noise * ranges**2)
 
-    def _against_arm(self, points: Array, scenery: Scenery, cell: float, smear: float) -> Array:
+    def _against_arm(self, points: Array, scenery: Scenery, cell: float, smear: float) -> _ArmDistances:
         """`filter_kernels.against_capsules`, for (3, n) points of the sensor's frame."""
         segments, radii = scenery.segments, self._robot.body.radii
         ranges = np.linalg.norm(segments, axis=2).max(axis=1)
@@ -131,7 +140,7 @@ class SelfFilter:
                 np.full(len(radii), smear),
             ]
         )
-        return filter_kernels.against_capsules(points, table.astype(np.float32))
+        return _ArmDistances(*filter_kernels.against_capsules(points, table.astype(np.float32)))
 
     def crosses_arm(self, ends: Array, scenery: Scenery) -> Array:
         """Which rays to (n, 3) points of the sensor's frame meet the arm, or have their first bit in it."""
@@ -141,7 +150,7 @@ class SelfFilter:
         along, at_first = (
             self._against_arm(each, scenery, 0.0, self._settings.max_range) for each in (far, near)
         )
-        return (along[2] < 1) | (at_first[1] < 1)
+        return (along.by_ray < 1) | (at_first.by_point < 1)
 
     def apply(self, image: RangeImage, scenery: Scenery, despeckle: bool) -> Filtered:
         """Say what each cell shows. Obstacles are those that the arm could come within range of."""

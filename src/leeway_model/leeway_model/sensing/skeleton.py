@@ -12,6 +12,7 @@ from leeway_model.geometry.poses import Array
 TOPIC = "people"
 SIDES, LIMBS = ("left", "right"), ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")
 JOINTS = ("head", "neck", "pelvis", *(f"{side}_{joint}" for side in SIDES for joint in LIMBS))
+HEAD, NECK, PELVIS = (JOINTS.index(name) for name in ("head", "neck", "pelvis"))
 #: Each part's name, its two joints, and its radius in metres: generous for a clothed adult.
 PARTS = (
     ("head", "neck", "head", 0.13),
@@ -30,15 +31,16 @@ PARTS = (
         )
     ),
 )
-NAMES = tuple(part[0] for part in PARTS)
+NAMES = tuple(name for name, *_ in PARTS)
 ENDS = np.array([(JOINTS.index(first), JOINTS.index(second)) for _, first, second, _ in PARTS])
-RADII = np.array([part[3] for part in PARTS])
+RADII = np.array([radius for *_, radius in PARTS])
 #: A hand goes on from the wrist in the forearm's direction, for this many metres and its radius.
 HAND = 0.14
 _HANDS = [NAMES.index(f"{side} hand") for side in SIDES]
 _ELBOWS = [JOINTS.index(f"{side}_elbow") for side in SIDES]
 #: Trackers' names, once case and punctuation are gone.
-_KNOWN = {name.replace("_", ""): index for index, name in enumerate(JOINTS)} | {"midhip": 2, "spinebase": 2}
+_KNOWN = {name.replace("_", ""): index for index, name in enumerate(JOINTS)}
+_KNOWN |= {"midhip": PELVIS, "spinebase": PELVIS}
 _KNOWN |= {
     spelling: JOINTS.index(f"{side}_{joint}")
     for side in SIDES
@@ -69,7 +71,7 @@ def detection(names: Sequence[str], positions: Array, confidences: Sequence[floa
         )
     found, trust = np.full((len(JOINTS), 3), np.nan), np.zeros(len(JOINTS))
     plain = [re.sub(r"[\W_]", "", name.lower()) for name in names]
-    known = _KNOWN if "head" in plain else _KNOWN | {"nose": 0}
+    known = _KNOWN if "head" in plain else _KNOWN | {"nose": HEAD}
     if names and known.keys().isdisjoint(plain):
         raise InputError(
             f"a skeleton has none of the joints {', '.join(JOINTS)}; it begins with {names[0][:40]!r}"
@@ -77,7 +79,7 @@ def detection(names: Sequence[str], positions: Array, confidences: Sequence[floa
     for name, position, confidence in zip(plain, positions, confidences or [1.0] * len(names), strict=True):
         if name in known and confidence > 0 and np.abs(position).max() < 1e3:
             found[known[name]], trust[known[name]] = position, min(confidence, 1.0)
-    for middle, joint in ((1, "shoulder"), (2, "hip")):
+    for middle, joint in ((NECK, "shoulder"), (PELVIS, "hip")):
         if not trust[middle]:
             pair = [JOINTS.index(f"{side}_{joint}") for side in SIDES]
             found[middle], trust[middle] = found[pair].mean(axis=0), trust[pair].min()

@@ -52,15 +52,15 @@ def clearances_from_msg(message: ClearanceArray) -> Clearances:
     approachable = [row.approachable for row in rows]
     return Clearances(
         convert.seconds(message.header.stamp),
-        tuple(row.link for row in rows),
-        np.array([row.distance for row in rows]),
-        np.array([convert.xyz(row.robot_point) for row in rows]).reshape(-1, 3),
-        np.array([convert.xyz(row.obstacle_point) for row in rows]).reshape(-1, 3),
-        np.array([convert.xyz(row.obstacle_velocity) for row in rows]).reshape(-1, 3),
-        np.array([row.age for row in rows]),
-        tuple(row.source for row in rows),
-        read_faults("clearances", message.faults),
-        np.array(approachable) if any(approachable) else None,
+        links=tuple(row.link for row in rows),
+        distances=np.array([row.distance for row in rows]),
+        robot_points=np.array([convert.xyz(row.robot_point) for row in rows]).reshape(-1, 3),
+        obstacle_points=np.array([convert.xyz(row.obstacle_point) for row in rows]).reshape(-1, 3),
+        obstacle_velocities=np.array([convert.xyz(row.obstacle_velocity) for row in rows]).reshape(-1, 3),
+        ages=np.array([row.age for row in rows]),
+        sources=tuple(row.source for row in rows),
+        faults=read_faults("clearances", message.faults),
+        approachable=np.array(approachable) if any(approachable) else None,
     )
 
 

@@ -30,6 +30,7 @@ SPELLINGS |= {
 }
 #: The way from hip to knee to ankle of an adult, in metres. It gives the scale of a file, which states none.
 LEG = 0.85
+_LEFT_LEG = [skeleton.JOINTS.index(f"left_{joint}") for joint in ("hip", "knee", "ankle")]
 
 
 class Motion(NamedTuple):
@@ -68,14 +69,17 @@ def read_bvh(path: Path, scale: float | None = None) -> Motion:
     places = np.stack(
         [found[next(filter(found.__contains__, SPELLINGS[n]))] for n in skeleton.JOINTS], axis=1
     )
-    places[:, 0] = (places[:, 0] + found.get("head", places[:, 0])) / 2
-    leg = np.linalg.norm(np.diff(places[0, 6:9], axis=0), axis=1).sum()
+    head = places[:, skeleton.HEAD]
+    places[:, skeleton.HEAD] = (head + found.get("head", head)) / 2
+    leg = np.linalg.norm(np.diff(places[0, _LEFT_LEG], axis=0), axis=1).sum()
     places *= scale or LEG / max(leg, 1e-9)
-    spine = np.abs(places[:, 1] - places[:, 2]).mean(axis=0)
+    spine = np.abs(places[:, skeleton.NECK] - places[:, skeleton.PELVIS]).mean(axis=0)
     if spine[1] > spine[2]:  # y is up, as in most files.
         places = places[..., [2, 0, 1]]
     steps = np.linalg.norm(np.diff(places[:3], axis=0), axis=2).max(axis=1, initial=0.0)
-    return Motion(places[int(len(steps) == 2 and steps[0] > 0.1 + 5 * steps[1]) :], float(period))
+    if len(steps) == 2 and steps[0] > 0.1 + 5 * steps[1]:  # The first frame is a T-pose.
+        places = places[1:]
+    return Motion(places, float(period))
 
 
 def _numbers(words: list[str]) -> Array:

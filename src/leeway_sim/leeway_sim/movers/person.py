@@ -18,6 +18,10 @@ SHOULDERS, HIPS, STRIDE = 0.19, 0.09, 1.3
 LEAN, HEIGHTS, USUAL_HEIGHT = 0.35, (0.85, 1.5), 1.1
 #: From the elbow to the fingertips.
 LOWER_ARM = FOREARM + skeleton.HAND + skeleton.RADII[skeleton.NAMES.index("right hand")]
+_ANKLES = [skeleton.JOINTS.index(f"{side}_ankle") for side in skeleton.SIDES]
+_RIGHT_SHOULDER, _RIGHT_ELBOW, _RIGHT_WRIST = (
+    skeleton.JOINTS.index(f"right_{joint}") for joint in ("shoulder", "elbow", "wrist")
+)
 
 
 class Played:
@@ -25,10 +29,8 @@ class Played:
 
     def __init__(self, person: Person) -> None:
         positions, self._period = read_bvh(Path(person.bvh), person.bvh_scale)
-        positions = positions - (
-            *positions[0, 2, :2],
-            np.median(positions[:, [8, 14], 2].min(axis=1)) - ANKLE,
-        )
+        ground = np.median(positions[:, _ANKLES, 2].min(axis=1)) - ANKLE
+        positions = positions - (*positions[0, skeleton.PELVIS, :2], ground)
         self._frames = poses.apply(poses.from_xyz_rpy(person.xyz, (0, 0, person.yaw)), positions)
         self._person = person
 
@@ -67,7 +69,7 @@ class Generated:
     def __init__(self, person: Person, base: Array, floor: float) -> None:
         self._person, target = person, np.array(person.reach_to)
         height = target[2] - floor if HEIGHTS[0] <= target[2] - floor <= HEIGHTS[1] else USUAL_HEIGHT
-        shoulder = _body(0.0, 0.0, LEAN)[skeleton.JOINTS.index("right_shoulder")]
+        shoulder = _body(0.0, 0.0, LEAN)[_RIGHT_SHOULDER]
         ahead = math.sqrt((0.95 * (UPPER_ARM + LOWER_ARM)) ** 2 - (shoulder[2] - height) ** 2)
         self._target = np.array([shoulder[0] + ahead, shoulder[1], height])
         yaw = math.atan2(base[1] - target[1], base[0] - target[0]) + person.yaw
@@ -86,15 +88,13 @@ class Generated:
         away = self._person.walk * (1 - come)
         swing = 0.4 * math.sin(math.tau * away / STRIDE) * min(self._person.walk * come / 0.2, 1.0)
         joints = _body(-away, swing, LEAN * reach)
-        shoulder, elbow, wrist = joints[9:12]
+        shoulder, elbow, wrist = joints[_RIGHT_SHOULDER], joints[_RIGHT_ELBOW], joints[_RIGHT_WRIST]
         resting = elbow + (wrist - elbow) * LOWER_ARM / FOREARM
-        tips = resting + (self._target - resting) * (
-            reach,
-            reach,
-            1 - (1 - reach) ** 3,
-        )  # The hand rises first.
-        joints[10] = _bend(shoulder, tips)
-        joints[11] = joints[10] + (tips - joints[10]) * FOREARM / LOWER_ARM
+        rise = 1 - (1 - reach) ** 3  # The hand rises first.
+        tips = resting + (self._target - resting) * (reach, reach, rise)
+        elbow = _bend(shoulder, tips)
+        joints[_RIGHT_ELBOW] = elbow
+        joints[_RIGHT_WRIST] = elbow + (tips - elbow) * FOREARM / LOWER_ARM
         return poses.apply(self._world_from_spot, joints)
 
 

@@ -29,7 +29,8 @@ class DescriptionPublisher:
             (fixed if joint.get("type") == "fixed" else self._moving).append((ends["parent"], ends["child"]))
         transforms = self._transforms(fixed, 0.0, robot.configuration("home"))
         if camera:
-            transforms.append(convert.transform_to_msg(camera[1], 0.0, camera[0], CAMERA_FRAME))
+            parent, parent_from_camera = camera
+            transforms.append(convert.transform_to_msg(parent_from_camera, 0.0, parent, CAMERA_FRAME))
         node.create_publisher(TFMessage, "/tf_static", latched).publish(TFMessage(transforms=transforms))
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
 

@@ -1,6 +1,7 @@
 """The simulated skin and cameras."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -47,6 +48,14 @@ class SkinSensors:
         return ranges
 
 
+class _Bundles(NamedTuple):
+    """A camera's rays in the world at one pose, as `World.cast` takes them."""
+
+    world_from_camera: Array
+    origins: Array
+    rays: Array
+
+
 class Pinhole:
     """A camera's place and rays. Its frame is optical: z forward, y down."""
 
@@ -64,7 +73,7 @@ class Pinhole:
         self.rays = rays / np.linalg.norm(rays, axis=-1, keepdims=True)
         # Bundles are short runs of a row, so that most geoms lie outside each.
         self._run = max(size for size in range(1, 17) if settings.width % size == 0)
-        self._aimed: tuple[Array, ...] = (np.zeros((4, 4)),)
+        self._aimed: _Bundles | None = None
 
     @property
     def world_from_camera(self) -> Array:
@@ -73,9 +82,9 @@ class Pinhole:
 
     def lengths(self, world_from_camera: Array, seen_as: Array | None = None) -> Array:
         """(height, width): how far each ray runs from that pose. `seen_as` is as in `World.cast`."""
-        if not np.array_equal(world_from_camera, self._aimed[0]):
+        if self._aimed is None or not np.array_equal(world_from_camera, self._aimed.world_from_camera):
             rays = (self.rays.reshape(-1, 3) @ world_from_camera[:3, :3].T).reshape(-1, self._run, 3)
-            self._aimed = (world_from_camera, np.tile(world_from_camera[:3, 3], (len(rays), 1)), rays)
+            self._aimed = _Bundles(world_from_camera, np.tile(world_from_camera[:3, 3], (len(rays), 1)), rays)
         _, origins, rays = self._aimed
         return self._world.cast(origins, rays, CAMERA_RANGE, seen_as).reshape(self.rays.shape[:2])
 

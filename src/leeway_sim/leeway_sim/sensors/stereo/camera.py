@@ -31,6 +31,13 @@ class Shot(NamedTuple):
     image: RawImage
 
 
+class _Delayed(NamedTuple):
+    """An image on its way from the camera, and when it arrives."""
+
+    due: float
+    shot: Shot
+
+
 class StereoCamera(Pinhole):
     """Its calibration error has the same size for every seed, and a direction of its own."""
 
@@ -42,7 +49,7 @@ class StereoCamera(Pinhole):
         shift, turn = (way / np.linalg.norm(way) for way in random.normal(size=(2, 3)))
         self._error = poses.from_xyz_quaternion(SHIFT * shift, Rotation.from_rotvec(TURN * turn).as_quat())
         self._offset = random.uniform(-STAMP_OFFSET, STAMP_OFFSET)
-        self._underway: deque[tuple[float, Shot]] = deque()
+        self._underway: deque[_Delayed] = deque()
         width, height, f = settings.width, settings.height, self.focal
         x, y = (width - 1) / 2, (height - 1) / 2
         k, p = (f, 0.0, x, 0.0, f, y, 0.0, 0.0, 1.0), (f, 0.0, x, 0.0, 0.0, f, y, 0.0, 0.0, 0.0, 1.0, 0.0)
@@ -66,8 +73,10 @@ class StereoCamera(Pinhole):
         """Take an image, which `deliver` gives later."""
         image = RawImage.of_millimetres(self.photograph(time))
         stamp = time + self._offset + self._random.uniform(-STAMP_JITTER, STAMP_JITTER)
-        self._underway.append((time + DELAY, Shot(stamp, image)))
+        self._underway.append(_Delayed(time + DELAY, Shot(stamp, image)))
 
     def deliver(self, time: float) -> Shot | None:
         """The image that is due, if any."""
-        return self._underway.popleft()[1] if self._underway and self._underway[0][0] <= time else None
+        if self._underway and self._underway[0].due <= time:
+            return self._underway.popleft().shot
+        return None
