@@ -146,7 +146,7 @@ def test_a_speed_outlasts_a_moment_out_of_sight_and_then_fades(panda):
     assert speeds[9] == pytest.approx(0.6 * (1 - 0.1 / 0.3), abs=0.05) and speeds[-1] == 0
 
 
-def test_neither_the_robots_motion_nor_a_sudden_sighting_counts_as_speed(panda):
+def test_neither_the_robots_motion_nor_a_sudden_detection_counts_as_speed(panda):
     distance, q, random = Distance(panda, ["cloud"]), panda.configuration("home"), np.random.default_rng(0)
     for frame in range(20):
         points = ball((0.9, 0, 0.7)) if frame < 10 else np.vstack([ball((0.9, 0, 0.7)), ball((0.8, 0, 0.7))])

@@ -92,7 +92,7 @@ def test_the_camera_sees_the_ball_where_it_is(panda):
     assert poses.apply(simulator.camera.world_from_camera, image[-1, 0])[2] == pytest.approx(0, abs=1e-9)
 
 
-def test_drives_lag_as_set_and_keep_their_last_command(panda):
+def test_actuators_lag_as_set_and_keep_their_last_command(panda):
     simulator, home = simulate(panda, drive_lag=0.05), panda.configuration("home")
     assert run(simulator, 0.2)[-1].q == pytest.approx(home, abs=1e-9)
     simulator.actuators.command_velocity(np.full(7, 0.2))
@@ -117,7 +117,7 @@ def test_true_clearance_equals_coals_on_the_urdfs_shapes(panda, solid):
     for _ in range(8):
         q = random_q(panda, random)
         simulator = simulate(panda.with_settings(configurations={"home": q.tolist()}), obstacles=[solid])
-        simulator.contact_monitor.judge()
+        simulator.contact_monitor.measure()
         pin.updateGeometryPlacements(model, data, shapes, placed, q)
         other = coal_obstacle(simulator.world.solids[0])
         expected = min(

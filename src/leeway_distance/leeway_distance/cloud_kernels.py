@@ -239,16 +239,16 @@ def _without_speckle(
             i64(np.floor(kept[i, 1] * per_metre)),
             i64(np.floor(kept[i, 2] * per_metre)),
         )
-        company = 0.0
+        neighbours = 0.0
         for n in range(13, 13 + 27):  # Its own voxel first.
-            if company >= fewest:
+            if neighbours >= fewest:
                 break
             cell = _cell(keys, _key(a + n % 3 - 1, b + n // 3 % 3 - 1, c + n // 9 % 3 - 1))
             if keys[cell] >= 0:
-                company += kept[slots[cell], 4]
+                neighbours += kept[slots[cell], 4]
             elif n == 13:  # Sampled out of a dense patch.
-                company += fewest
-        if company >= fewest:
+                neighbours += fewest
+        if neighbours >= fewest:
             points[found, 0], points[found, 1], points[found, 2] = kept[i, 0], kept[i, 1], kept[i, 2]
             found += 1
     return points[:found]
@@ -311,8 +311,8 @@ def thin(
         # In a dense patch that is wholly off the robot, any few points can stand for its voxels.
         dense = len(rows) > MANY and radius < 2 * voxel and padding < nearest - radius < limit - 2 * radius
         for c in range(m):  # Those that may be some point's nearest, or whose own nearest may be here.
-            rival = centre_gaps[c] == nearest if dense else centre_gaps[c] - radius < nearest + radius
-            if rival or centre_gaps[c] - radius < best[c]:
+            candidate = centre_gaps[c] == nearest if dense else centre_gaps[c] - radius < nearest + radius
+            if candidate or centre_gaps[c] - radius < best[c]:
                 _measure(table, c, x, y, z, gaps, least)
         if _mask(least, z, f32(padding), f32(floor), f32(limit), penalties) == 0:
             continue

@@ -36,7 +36,7 @@ class _StampedCloud(NamedTuple):
     points: Array
 
 
-class Trail:
+class CloudHistory:
     """One source's recent thinned clouds."""
 
     def __init__(self) -> None:

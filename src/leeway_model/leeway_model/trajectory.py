@@ -53,7 +53,7 @@ class Trajectory:
             return q, 0 * q, 0 * q
         i = int(self.times.searchsorted(time, "right")) - 1
         t, v = time - self.times[i], self.v[i]
-        second, third = self._bends(i)
+        second, third = self._coefficients(i)
         return (
             self.q[i] + t * (v + t * (second + t * third)),
             v + t * (2 * second + 3 * t * third),
@@ -63,13 +63,13 @@ class Trajectory:
     def between(self, intervals: Array, fractions: Array) -> Array:
         """(k, n): the positions at those fractions of those intervals."""
         t = (fractions * np.diff(self.times)[intervals])[:, None]
-        second, third = self._bends(intervals)
+        second, third = self._coefficients(intervals)
         return self.q[intervals] + t * (self.v[intervals] + t * (second + t * third))
 
     def peaks(self) -> tuple[Array, Array]:
         """(k - 1, n) each: the greatest size of the velocity and of the acceleration in each interval."""
         spans, v = np.diff(self.times)[:, None], self.v[:-1]
-        second, third = self._bends(np.arange(len(spans)))
+        second, third = self._coefficients(np.arange(len(spans)))
         with np.errstate(all="ignore"):
             t = np.clip(np.nan_to_num(-second / (3 * third)), 0, spans)
         speeds = np.abs([v, self.v[1:], v + t * (2 * second + 3 * t * third)]).max(axis=0)
@@ -84,7 +84,7 @@ class Trajectory:
         """The same curve, taking `factor` times as long."""
         return Trajectory(self.times * factor, self.q, self.v / factor)
 
-    def _bends(self, i: int | Array) -> tuple[Array, Array]:
+    def _coefficients(self, i: int | Array) -> tuple[Array, Array]:
         """The coefficients of t^2 and t^3."""
         span = (self.times[i + 1] - self.times[i])[..., None]
         slope, start, end = (self.q[i + 1] - self.q[i]) / span, self.v[i], self.v[i + 1]

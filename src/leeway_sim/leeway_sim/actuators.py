@@ -22,8 +22,8 @@ class Actuators:
         self._knots: tuple[Array, Array, Array] | None = None
         self._torque = np.zeros_like(self._reference)
         model = world.model
-        self._efforts = np.where(model.jnt_actfrclimited, model.jnt_actfrcrange[:, 1], np.inf)
-        self._direct: Array | None = None
+        self._effort_limits = np.where(model.jnt_actfrclimited, model.jnt_actfrcrange[:, 1], np.inf)
+        self._commanded_torque: Array | None = None
         self.commanded = False
 
     def command_position(self, q: Array) -> None:
@@ -46,7 +46,7 @@ class Actuators:
 
     def command_effort(self, torques: Array) -> None:
         """Apply these torques, with no servo, until told otherwise."""
-        self._direct = self._checked(torques)
+        self._commanded_torque = self._checked(torques)
 
     def step(self) -> None:
         """Advance the physics by one time step."""
@@ -57,8 +57,8 @@ class Actuators:
             self._reference, self._speed = _sample(*self._knots, data.time + model.opt.timestep)
         wanted = self._frequency * (self._frequency * (self._reference - data.qpos) - 2.0 * data.qvel)
         mujoco.mj_mulM(model, data, self._torque, wanted)
-        torque = self._torque + data.qfrc_bias if self._direct is None else self._direct
-        np.minimum(np.maximum(torque, -self._efforts), self._efforts, out=data.qfrc_applied)
+        torque = self._torque + data.qfrc_bias if self._commanded_torque is None else self._commanded_torque
+        np.minimum(np.maximum(torque, -self._effort_limits), self._effort_limits, out=data.qfrc_applied)
         # In this order, the poses that sensors read belong to the new joint positions.
         mujoco.mj_step2(model, data)
         mujoco.mj_step1(model, data)
@@ -66,7 +66,7 @@ class Actuators:
     def _checked(self, values: Array) -> Array:
         if len(values) != len(self._reference) or not np.isfinite(values).all():
             raise InputError(f"a command needs {len(self._reference)} finite numbers")
-        self.commanded, self._direct = True, None
+        self.commanded, self._commanded_torque = True, None
         return np.array(values, float)
 
 

@@ -58,7 +58,7 @@ class ContactMonitor:
         if self._tree and not np.isin(model.geom_type[self._geoms], primitives).all():
             raise InputError("a recording can be judged only against spheres, cylinders and boxes")
 
-    def judge(self) -> None:
+    def measure(self) -> None:
         """Measure the present pose. Only a gap that is a contact or a new least one needs to be exact."""
         truth, places, solids = self.truth, self._world.data.geom_xpos, self._world.solid_geoms
         apart = np.linalg.norm(places[solids, None] - places[self._geoms], axis=2) - self._bounds

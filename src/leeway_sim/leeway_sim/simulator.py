@@ -84,7 +84,7 @@ class Simulator:
             self.camera = Replay(robot, scene.recording)
             recorded = poses.apply(self.camera.world_from_camera, self.camera.read())
         self.contact_monitor = ContactMonitor(self.world, recorded)
-        self._periods, self._acted = 0, 0.0
+        self._periods, self._people_time = 0, 0.0
         self._random, self._noise = random, scene.noise
         base, floor = robot.chain.parent_from_joint[0, :3, 3], robot.settings.floor or 0.0
         self._actors = {each.name: actor(each, base, floor) for each in scene.people}
@@ -108,7 +108,7 @@ class Simulator:
             for index, motion in enumerate(self._motions.values()):
                 if motion.moves:
                     motion.advance(self.world.position(index), self.period)
-            self._acted += self.period
+            self._people_time += self.period
             if self.due(CONTACT_RATE):
                 self._place_people()
         for _ in range(self._substeps):
@@ -117,12 +117,12 @@ class Simulator:
             self.platform.step(self.period)
         self._periods += 1
         if self.due(CONTACT_RATE):
-            self.contact_monitor.judge()
+            self.contact_monitor.measure()
         if self.imus:
             self.imus.sample()
         time = self._periods * self.period
         ranges = self._skin.read() if self._skin and self.due(self._skin_rate) else None
-        points, shot = self._film(time)
+        points, shot = self._read_camera(time)
         odometry_due = self.due(ODOMETRY_RATE) or self._periods == 1
         return Frame(
             time=time,
@@ -135,7 +135,7 @@ class Simulator:
             shot=shot,
         )
 
-    def _film(self, time: float) -> tuple[Array | None, Shot | None]:
+    def _read_camera(self, time: float) -> tuple[Array | None, Shot | None]:
         camera = self.camera
         if not isinstance(camera, StereoCamera):
             return camera.read() if camera and self.due(camera.rate) else None, None
@@ -145,7 +145,7 @@ class Simulator:
 
     def _place_people(self) -> None:
         for name, person in self._actors.items():
-            self.people[name] = person.joints(self._acted)
+            self.people[name] = person.joints(self._people_time)
             self.world.place_person(name, self.people[name])
 
     def _track(self) -> Array:

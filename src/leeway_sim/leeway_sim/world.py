@@ -38,7 +38,7 @@ class World:
 
     def __init__(self, robot: Robot, scene: Scene, timestep: float) -> None:
         try:
-            spec, names, stand_ins = _robot_spec(robot)
+            spec, names, proxies = _robot_spec(robot)
             for sensor in robot.sensors:
                 spec.body(sensor).add_site(name=sensor)
             floor = robot.settings.floor
@@ -64,7 +64,7 @@ class World:
         self.data = mujoco.MjData(model)
         #: The link of each of the robot's geoms.
         self.links = {model.geom(f"link {index}").id: name for index, name in enumerate(names)}
-        self._stand_ins = {model.geom(f"capsule {index}").id: name for index, name in enumerate(stand_ins)}
+        self._proxies = {model.geom(f"capsule {index}").id: name for index, name in enumerate(proxies)}
         self.solid_geoms = [model.geom(f"solid {index}").id for index in range(len(self.solids))]
         parts = [model.geom(f"part {index}").id for index in range(len(scene.people) * len(skeleton.PARTS))]
         #: The geoms of each person's parts.
@@ -139,7 +139,7 @@ class World:
     def seen_without(self, links: Container[str]) -> Array:
         """What `cast` needs for rays to pass through those links."""
         seen_as = self._seen_as.copy()
-        seen_as[[geom for geom, link in (self.links | self._stand_ins).items() if link in links]] = (
+        seen_as[[geom for geom, link in (self.links | self._proxies).items() if link in links]] = (
             ray_kernels.UNSEEN
         )
         return seen_as
@@ -181,15 +181,15 @@ def _robot_spec(robot: Robot) -> tuple[mujoco.MjSpec, list[str], list[str]]:
                 place = {"pos": pose[:3, 3], "quat": np.roll(poses.quaternion_of(pose), 1)}
                 body.add_geom(name=name, type=SHAPES[shape.kind], size=size, mass=0.0, **place)
             names.append(link)
-    stand_ins = list[str]()
+    proxies = list[str]()
     for link, a, b, radius, _ in map(dataclasses.astuple, robot.settings.capsules):
         if any(shape.kind == "mesh" for shape in shapes[link]) or not shapes[link]:
-            name, ends = f"capsule {len(stand_ins)}", (*a, *np.add(b, (0, 0, 1e-5)))
+            name, ends = f"capsule {len(proxies)}", (*a, *np.add(b, (0, 0, 1e-5)))
             spec.body(link).add_geom(
                 name=name, type=GEOM.mjGEOM_CAPSULE, fromto=ends, size=(radius, 0, 0), mass=0.0
             )
-            stand_ins.append(link)
-    return spec, names, stand_ins
+            proxies.append(link)
+    return spec, names, proxies
 
 
 def _add_solid(spec: mujoco.MjSpec, name: str, solid: Obstacle) -> None:

@@ -81,11 +81,11 @@ def test_each_voxel_keeps_its_cheapest_point(seed):
         random.random(300, "f4"),
         random.integers(0, 2, 300, "u1"),
     )
-    leaders, followed = keyframe_kernels.voxel_leaders(points, costs, classes, 0.1)
+    chosen, chosen_for = keyframe_kernels.voxel_downsample(points, costs, classes, 0.1)
     groups = np.unique(np.column_stack([np.floor(points / 0.1), classes]), axis=0, return_inverse=True)[
         1
     ].ravel()
-    assert np.array_equal(costs[leaders[followed]], [costs[groups == group].min() for group in groups])
+    assert np.array_equal(costs[chosen[chosen_for]], [costs[groups == group].min() for group in groups])
 
 
 @given(seeds, st.sampled_from([(1, 1), (2, 3), (30, 40)]))

@@ -15,11 +15,11 @@ from leeway_model.sensing import skeleton
 from leeway_model.sensing.people import People
 from leeway_model.sensing.skeleton import JOINTS, Detection, detection
 from leeway_sim.movers.bvh import read_bvh
-from leeway_sim.movers.person import Generated, Played
+from leeway_sim.movers.person import BvhPlayer, Reacher
 from support.arms import outside, shipped
 from support.truth import coal_capsule, coal_distance
 
-STANDING = Generated(Person(reach_to=(0.4, 0, 0.5), walk=0), np.zeros(3), 0.0).joints(2.0)
+STANDING = Reacher(Person(reach_to=(0.4, 0, 0.5), walk=0), np.zeros(3), 0.0).joints(2.0)
 WRIST, HAND = JOINTS.index("right_wrist"), "person 1's right hand"
 
 
@@ -109,7 +109,7 @@ def test_trackers_names_and_missing_joints():
 
 
 def test_the_generated_person_reaches_the_point_and_never_jumps_or_stretches():
-    actor = Generated(Person(reach_to=(0.5, 0.1, 0.3)), np.zeros(3), 0.0)
+    actor = Reacher(Person(reach_to=(0.5, 0.1, 0.3)), np.zeros(3), 0.0)
     frames = np.array([actor.joints(time) for time in np.arange(0, 9, 0.02)])
     axes = np.array(list(map(skeleton.segments, frames)))
     assert np.ptp(np.linalg.norm(np.diff(axes, axis=2), axis=3), axis=0).max() < 1e-6
@@ -147,7 +147,7 @@ def test_a_bvh_file(tmp_path, encoding):
     assert motion.positions[:, JOINTS.index("left_shoulder")] == pytest.approx(
         np.array([(0, 0.2, 1.4), (-0.2, 0.1, 1.4)])
     )
-    actor = Played(Person(bvh=str(file), xyz=(2, 0, 0)))
+    actor = BvhPlayer(Person(bvh=str(file), xyz=(2, 0, 0)))
     assert actor.joints(0.25)[2] == pytest.approx([2, 0.05, 0.93]) and actor.joints(0.75) == pytest.approx(
         actor.joints(0.25)
     )

@@ -51,7 +51,7 @@ def test_a_link_that_could_touch_it_still_keeps_its_margin():
     assert min(gap(each.q) for each in rig.commands) == pytest.approx(robot.settings.safety.margin, abs=0.002)
 
 
-def test_what_moves_there_is_not_excused(panda):
+def test_what_moves_there_is_not_exempt(panda):
     controller = Controller(panda)
     for velocity, counts in (((0, 0, 0), False), ((0, 0, 0.1), True)):
         controller.observe_joints(0.0, panda.configuration("home"))
@@ -61,7 +61,7 @@ def test_what_moves_there_is_not_excused(panda):
 
 
 @given(st.sampled_from(list(FEET)), st.integers(0, 10**6))
-def test_an_excused_link_misses_its_point_in_every_pose(name, seed):
+def test_an_exempt_link_misses_its_point_in_every_pose(name, seed):
     robot, random = shipped(name), np.random.default_rng(seed)
     points = robot.reach * random.uniform((-0.3, -0.3, 0), (0.3, 0.3, 0.25), (400, 3))
     exempt_bodies = FEET[name].exempt_bodies(points)

@@ -39,7 +39,7 @@ class Sight:
         self.valid, self.blind = samples.valid_share, samples.blind(self._settings)
         self._best = max(self._best, self.valid)
 
-    def excuse(self) -> None:
+    def note_empty_cloud(self) -> None:
         """A cloud of no points has no pixels that could be invalid."""
         self.valid, self.blind = 1.0, False
 
@@ -54,7 +54,7 @@ class Sight:
         self._last_valid, self._last_pose, self._came_closer = self.valid, pose, None
 
     @property
-    def reach(self) -> float:
+    def blind_range(self) -> float:
         """Beyond this range it is surely able to see, in metres."""
         return TOO_CLOSE_SCALE * self._nearest + TOO_CLOSE_SLACK
 
@@ -68,14 +68,19 @@ class Sight:
             self._came_closer = bool(self._last_valid < 0.5 or advance > ADVANCE)
         aside = np.eye(3)[self._forward == 0]
         fan = self._forward + FAN * np.reshape(np.indices((3, 3)).T - 1, (9, 2)) @ aside
-        return self._came_closer and self.met(fan, pose, floor, known, voxel).mean() > 0.5
+        return self._came_closer and self.blocked_rays(fan, pose, floor, known, voxel).mean() > 0.5
 
-    def met(self, rays: Array, pose: Array, floor: float | None, known: Array, voxel: float) -> Array:
+    def blocked_rays(
+        self, rays: Array, pose: Array, floor: float | None, known: Array, voxel: float
+    ) -> Array:
         """Which rays (k, 3) of its frame meet the floor or a `known` point where it may be unable to see."""
         ends = (
-            pose[:3, 3] + self.reach * (rays / np.linalg.norm(rays, axis=1, keepdims=True)) @ pose[:3, :3].T
+            pose[:3, 3]
+            + self.blind_range * (rays / np.linalg.norm(rays, axis=1, keepdims=True)) @ pose[:3, :3].T
         )
         beams = np.stack([np.broadcast_to(pose[:3, 3], ends.shape), ends], axis=1)
-        near = known[np.linalg.norm(known - pose[:3, 3], axis=1) < self.reach]
-        met = capsule_kernels.point_gaps(beams, np.full(len(beams), voxel), near).min(axis=1, initial=1.0) < 0
-        return met if floor is None else met | (ends[:, 2] < floor)
+        near = known[np.linalg.norm(known - pose[:3, 3], axis=1) < self.blind_range]
+        blocked = (
+            capsule_kernels.point_gaps(beams, np.full(len(beams), voxel), near).min(axis=1, initial=1.0) < 0
+        )
+        return blocked if floor is None else blocked | (ends[:, 2] < floor)

@@ -6,7 +6,7 @@ import numpy as np
 
 from leeway_distance.camera import keyframe_kernels
 from leeway_distance.camera.blindness import Sight
-from leeway_distance.camera.evidence import History
+from leeway_distance.camera.evidence import KeyframeHistory
 from leeway_distance.camera.keyframe import Keyframe
 from leeway_distance.camera.memory import Memory
 from leeway_model.geometry import poses
@@ -16,7 +16,7 @@ from leeway_model.robot.settings import SourceSettings
 from leeway_model.sensing.depth import TOO_CLOSE, DepthImage
 from leeway_model.sensing.filter_kernels import FAR, ROBOT
 from leeway_model.sensing.range_image import SIGMAS, Lattice, RangeImage, Samples, range_image
-from leeway_model.sensing.self_filter import Scenery, SelfFilter, is_a_view, may_be_a_view
+from leeway_model.sensing.self_filter import FrameGeometry, SelfFilter, is_a_view, may_be_a_view
 
 #: The ranges of a sensor that stands still are averaged over this long, in seconds.
 SMOOTHING = 0.3
@@ -45,7 +45,7 @@ class _LastFrame(NamedTuple):
     """What is kept of a frame to measure the motion until the next."""
 
     exposure: Exposure
-    scenery: Scenery
+    geometry: FrameGeometry
 
 
 class Camera:
@@ -55,7 +55,7 @@ class Camera:
         self._robot, self._settings, self._filter = robot, settings, SelfFilter(robot, settings)
         self.sight = Sight(settings)
         self._last: _LastFrame | None = None
-        self._stance, self._stood_at, self._frames_stood = -1, np.full((4, 4), np.inf), 0
+        self._pose_id, self._still_pose, self._still_frames = -1, np.full((4, 4), np.inf), 0
         self._held = robot.held
         self._lattice: Lattice | None = None
         #: Whether a frame has looked like a view from the sensor.
@@ -65,8 +65,8 @@ class Camera:
     def forget(self) -> None:
         """Drop all that it has seen. The next frame counts as the first."""
         self.memory = Memory(self._robot.settings.distance.voxel, self._settings.forget_after)
-        self._history = History()
-        self._shown: tuple[RangeImage, Array, Array] | None = None
+        self._history = KeyframeHistory()
+        self._last_filtered: tuple[RangeImage, Array, Array] | None = None
 
     @property
     def keyframe(self) -> Keyframe | None:
@@ -77,19 +77,19 @@ class Camera:
     def warning(self) -> str:
         """What is amiss with a frame that is not blind. A fixed camera should see what it used to."""
         sight, most = self.sight, self._settings.max_invalid
-        if 1 - sight.valid > most or (most < 1 and not self._roving and not sight.as_usual):
+        if 1 - sight.valid > most or (most < 1 and not self._has_moved and not sight.as_usual):
             return f"{1 - sight.valid:.0%} of its pixels are invalid; it may be partly covered"
         return ""
 
     @property
-    def _roving(self) -> bool:
-        return self._stance > 0
+    def _has_moved(self) -> bool:
+        return self._pose_id > 0
 
     def removed(self) -> Array:
         """(n, 3): what the newest frame showed of the robot, and of what that hides."""
-        if self._shown is None:
+        if self._last_filtered is None:
             return np.empty((0, 3))
-        image, kinds, pose = self._shown
+        image, kinds, pose = self._last_filtered
         return poses.apply(pose, image.points[kinds == ROBOT])
 
     def observe(self, samples: Samples, exposure: Exposure) -> Array | None:
@@ -101,29 +101,29 @@ class Camera:
         self._lattice, self.has_seen = image.lattice, self.has_seen or is_a_view(samples, image)
         if not self.has_seen:
             return None
-        scenery, pose = self._scenery(exposure), exposure.pose
-        kinds, cells, gaps = self._filter.apply(image, scenery, despeckle)
+        geometry, pose = self._geometry(exposure), exposure.pose
+        kinds, cells, gaps = self._filter.apply(image, geometry, despeckle)
         self.sight.learn(image, (kinds >= FAR) & (kinds != ROBOT), pose)
-        self._shown = (image, kinds, pose)
+        self._last_filtered = (image, kinds, pose)
         smoothed = self._smoothed(image, exposure)
-        now = Keyframe(exposure.stamp, pose, self._stance, image._replace(ranges=smoothed), kinds)
-        now.allow_for(self._settings, scenery, roving=self._roving)
+        now = Keyframe(exposure.stamp, pose, self._pose_id, image._replace(ranges=smoothed), kinds)
+        now.set_tolerances(self._settings, geometry, has_moved=self._has_moved)
 
         measured = poses.apply(pose, image.points[cells])
         voxel = self._robot.settings.distance.voxel
-        leaders, followed = keyframe_kernels.voxel_leaders(measured, gaps, kinds[cells], voxel)
+        chosen, chosen_for = keyframe_kernels.voxel_downsample(measured, gaps, kinds[cells], voxel)
         owners = np.zeros(len(kinds), np.int64)
-        owners[cells] = followed
-        cells, measured = cells[leaders], measured[leaders]
+        owners[cells] = chosen_for
+        cells, measured = cells[chosen], measured[chosen]
         stretch = smoothed.reshape(-1)[cells] / image.ranges.reshape(-1)[cells]
         points = pose[:3, 3] + stretch[:, None] * (measured - pose[:3, 3])
         evidence = self._history.weigh(now, points, kinds[cells])
         points = np.where(evidence.moving[:, None], measured, points)  # The average trails what moves.
 
-        watching = not self._roving and self.sight.as_usual
+        watching = not self._has_moved and self.sight.as_usual
         silence = min(now.stamp - last.stamp, SMOOTHING) if last and watching else 0.0
         self.memory.update(now, points, evidence, owners, silence)
-        self._tidy(exposure)
+        self._prune_memory(exposure)
         return points[evidence.counts]
 
     def too_close(self, exposure: Exposure) -> bool:
@@ -133,7 +133,7 @@ class Camera:
             exposure.pose, settings.floor, self.memory.points, settings.distance.voxel
         )
 
-    def intruders(self, image: DepthImage, exposure: Exposure) -> Array:
+    def too_close_points(self, image: DepthImage, exposure: Exposure) -> Array:
         """(n, 3): points just ahead, where pixels say "too close" and nothing known is to blame."""
         close = (
             np.flatnonzero(image.depths == -np.inf) if image.depths.dtype.kind == "f" else np.empty(0, int)
@@ -141,49 +141,49 @@ class Camera:
         if not len(close):
             return np.empty((0, 3))
         rays = image.lens.rays.reshape(-1, 3)[close[:: -(-len(close) // CLOSE_SAMPLES)]]
-        settings, scenery = (
+        settings, geometry = (
             self._robot.settings,
-            Scenery.at_rest(self._robot, exposure.q, exposure.world_from_sensor),
+            FrameGeometry.at_rest(self._robot, exposure.q, exposure.world_from_sensor),
         )
-        known = self.sight.met(
+        known = self.sight.blocked_rays(
             rays, exposure.pose, settings.floor, self.memory.points, settings.distance.voxel
         )
-        known |= self._filter.crosses_arm(self.sight.reach * rays, scenery)
+        known |= self._filter.crosses_arm(self.sight.blind_range * rays, geometry)
         if known.mean() > 0.5:
             return np.empty((0, 3))
         return poses.apply(exposure.pose, TOO_CLOSE * rays[~known])
 
-    def _scenery(self, exposure: Exposure) -> Scenery:
+    def _geometry(self, exposure: Exposure) -> FrameGeometry:
         """With the speeds since the frame before."""
-        scenery = Scenery.at_rest(self._robot, exposure.q, exposure.world_from_sensor)
+        geometry = FrameGeometry.at_rest(self._robot, exposure.q, exposure.world_from_sensor)
         if self._last and (span := exposure.stamp - self._last.exposure.stamp) > 0:
             then, before = self._last
             share = self._settings.stamp_error / span
             motion = poses.inverse(then.pose) @ exposure.pose
             cosine = min(max((motion[:3, :3].trace() - 1) / 2, -1.0), 1.0)
             shift, turn = float(np.linalg.norm(motion[:3, 3])), float(np.arccos(cosine))
-            common = min(len(scenery.segments), len(before.segments))
-            moves = np.linalg.norm(scenery.segments[:common] - before.segments[:common], axis=2).max(axis=1)
-            blurs = np.append(moves, np.full(len(scenery.segments) - common, moves.max()))
-            scenery = scenery._replace(blurs=share * blurs, shift=share * shift, turn=share * turn)
-        self._last = _LastFrame(exposure, scenery)
-        return scenery
+            common = min(len(geometry.segments), len(before.segments))
+            moves = np.linalg.norm(geometry.segments[:common] - before.segments[:common], axis=2).max(axis=1)
+            blurs = np.append(moves, np.full(len(geometry.segments) - common, moves.max()))
+            geometry = geometry._replace(blurs=share * blurs, shift=share * shift, turn=share * turn)
+        self._last = _LastFrame(exposure, geometry)
+        return geometry
 
     def _smoothed(self, image: RangeImage, exposure: Exposure) -> Array:
-        if np.abs(exposure.pose - self._stood_at).max() > SAME_POSE:
-            self._stance, self._stood_at = self._stance + 1, exposure.pose
+        if np.abs(exposure.pose - self._still_pose).max() > SAME_POSE:
+            self._pose_id, self._still_pose = self._pose_id + 1, exposure.pose
         last = self.keyframe
-        if last is None or last.stance != self._stance or last.lattice != image.lattice:
-            self._frames_stood = 1
+        if last is None or last.pose_id != self._pose_id or last.lattice != image.lattice:
+            self._still_frames = 1
             return image.ranges
-        self._frames_stood += 1
-        weight = max(1 / self._frames_stood, 1 - np.exp((last.stamp - exposure.stamp) / SMOOTHING))
+        self._still_frames += 1
+        weight = max(1 / self._still_frames, 1 - np.exp((last.stamp - exposure.stamp) / SMOOTHING))
         shift = (image.corner[0] - last.corner[0], image.corner[1] - last.corner[1])
         return keyframe_kernels.smooth(
             image.ranges, last.ranges, shift, weight, SIGMAS * self._settings.noise
         )
 
-    def _tidy(self, exposure: Exposure) -> None:
+    def _prune_memory(self, exposure: Exposure) -> None:
         """Where the arm is, nothing else is. What it has just taken hold of is no obstacle any more."""
         robot, radii = self._robot, self._robot.body.radii.copy()
         segments = poses.apply(exposure.fixed_from_world, robot.segments(exposure.q))

@@ -21,7 +21,7 @@ LAGS = (0.09, 0.19, 0.8)
 SPACING = 0.25
 #: From frame to frame, a small thing is followed within the first distance and a change within the second, in
 #: metres, and within what they cover at this speed, in m/s.
-SMALL_DISTANCE, CHANGE_DISTANCE, FOLLOW_SPEED = 0.02, 0.05, 1.5
+SMALL_DISTANCE, CHANGE_DISTANCE, TRACKING_SPEED = 0.02, 0.05, 1.5
 #: Changes are motion once they have gone on for this long, in seconds. What lies this near, in metres, moves.
 MOTION_TIME, MOTION_RADIUS = 0.12, 0.2
 #: Edges waver by up to this many of a glimpse's "all round", but are allowed no more than this, in metres.
@@ -43,7 +43,7 @@ class Evidence(NamedTuple):
     moving: Array
 
 
-class Follower:
+class PointTracker:
     """Follows points from frame to frame by nearness alone."""
 
     def __init__(self, distance: float) -> None:
@@ -53,7 +53,7 @@ class Follower:
 
     def ages(self, stamp: float, points: Array) -> Array:
         """For how long every frame has had one near each of these (n, 3), in seconds."""
-        reach = self._distance + FOLLOW_SPEED * min(stamp - self._stamp, LAGS[0])
+        reach = self._distance + TRACKING_SPEED * min(stamp - self._stamp, LAGS[0])
         since = np.full(len(points), stamp)
         if len(points) and len(self._points):
             away, nearest = cKDTree(self._points).query(points, distance_upper_bound=reach)
@@ -62,12 +62,12 @@ class Follower:
         return stamp - since
 
 
-class History:
+class KeyframeHistory:
     """One sensor's recent frames."""
 
     def __init__(self) -> None:
         self._keyframes: list[Keyframe] = []
-        self._small, self._changes = Follower(SMALL_DISTANCE), Follower(CHANGE_DISTANCE)
+        self._small, self._changes = PointTracker(SMALL_DISTANCE), PointTracker(CHANGE_DISTANCE)
 
     @property
     def last(self) -> Keyframe | None:
@@ -77,24 +77,24 @@ class History:
     def weigh(self, now: Keyframe, points: Array, kinds: Array) -> Evidence:
         """Judge a new frame's obstacles (n, 3), and keep the frame. In the first one, everything counts."""
         large, small, none = kinds == LARGE, kinds == SMALL, np.zeros(len(points), bool)
-        followed = none.copy()
-        followed[small] = self._small.ages(now.stamp, points[small]) >= LAGS[1]
+        tracked = none.copy()
+        tracked[small] = self._small.ages(now.stamp, points[small]) >= LAGS[1]
         evidence = Evidence(~none, large, none, none, none)
         if self._keyframes:
             earlier = [self._before(now.stamp - lag) for lag in LAGS]
-            asked = {then: then.verdicts(points).states for then in earlier}
-            verdicts = np.array([asked[then] for then in earlier])
-            unmoved = np.array([[then.stance == now.stance] for then in earlier])
-            there, arrived, appeared = verdicts >= EDGE, verdicts == OPEN, (verdicts == NO_ECHO) & unmoved
+            asked = {then: then.occupancy(points).states for then in earlier}
+            states = np.array([asked[then] for then in earlier])
+            unmoved = np.array([[then.pose_id == now.pose_id] for then in earlier])
+            there, arrived, appeared = states >= EDGE, states == OPEN, (states == NO_ECHO) & unmoved
             came = points[(arrived | appeared).any(axis=0) & (large | small)]
             left = [_gone(then.steady if n else then.points, then, now) for n, then in enumerate(earlier)]
             changes = np.concatenate([came, *left])
             motion = changes[self._changes.ages(now.stamp, changes) >= MOTION_TIME]
             moving = _within(points, motion, MOTION_RADIUS)
-            wavers = _wavering(now, points, large & ~moving, verdicts[0])
+            wavers = _wavering(now, points, large & ~moving, states[0])
             lasted, watched = there[0] & there[1], now.stamp - self._keyframes[0].stamp >= LAGS[1]
-            steady = np.where(large, verdicts[0] >= NEAR, lasted & watched)
-            counts = (large & ~wavers) | lasted | followed
+            steady = np.where(large, states[0] >= NEAR, lasted & watched)
+            counts = (large & ~wavers) | lasted | tracked
             evidence = Evidence(counts, steady, arrived.any(axis=0), appeared.any(axis=0), moving)
         now.points, now.steady = points[evidence.counts], points[evidence.steady]
         self._keep(now)
@@ -118,16 +118,16 @@ class History:
 
 def _gone(points: Array, then: Keyframe, now: Keyframe) -> Array:
     """Those of an earlier frame's points that are no longer there. What moves away shows only so."""
-    verdicts = now.verdicts(points).states
-    return points[(verdicts == OPEN) | ((verdicts == NO_ECHO) & (then.stance == now.stance))]
+    states = now.occupancy(points).states
+    return points[(states == OPEN) | ((states == NO_ECHO) & (then.pose_id == now.pose_id))]
 
 
-def _wavering(now: Keyframe, points: Array, still: Array, verdicts: Array) -> Array:
+def _wavering(now: Keyframe, points: Array, still: Array, states: Array) -> Array:
     """Which `still` points were not there a moment ago, and lie just beside one that was."""
-    new = still & (verdicts > HIDDEN) & (verdicts < EDGE)
+    new = still & (states > HIDDEN) & (states < EDGE)
     ranges = np.linalg.norm(points[new] - now.pose[:3, 3], axis=1)
     new[new] = _within(
-        points[new], points[verdicts >= EDGE], np.minimum(WAVER * now.round * ranges, MOST_WAVER)
+        points[new], points[states >= EDGE], np.minimum(WAVER * now.all_round_angle * ranges, MOST_WAVER)
     )
     return new
 

@@ -12,7 +12,7 @@ from leeway_model.robot.settings import SourceSettings
 from leeway_model.sensing import range_kernels
 from leeway_model.sensing.filter_kernels import SPECK
 from leeway_model.sensing.range_image import SIGMAS, RangeImage
-from leeway_model.sensing.self_filter import Scenery
+from leeway_model.sensing.self_filter import FrameGeometry
 
 #: A range may be off by this much at any distance, in metres.
 SLACK = 0.01
@@ -36,41 +36,44 @@ class Occupancy(NamedTuple):
 
 
 class Keyframe:
-    """`pose` is the sensor's in the fixed frame. `stance` changes whenever the sensor has moved."""
+    """`pose` is the sensor's in the fixed frame. `pose_id` changes whenever the sensor has moved."""
 
-    def __init__(self, stamp: float, pose: Array, stance: int, image: RangeImage, kinds: Array) -> None:
-        self.stamp, self.pose, self.stance = stamp, pose, stance
+    def __init__(self, stamp: float, pose: Array, pose_id: int, image: RangeImage, kinds: Array) -> None:
+        self.stamp, self.pose, self.pose_id = stamp, pose, pose_id
         self.lattice, self.corner, self.ranges = image.lattice, image.corner, image.ranges
         self._sensor_from_fixed = poses.inverse(pose)
         self._obstacles = (kinds >= SPECK).reshape(image.ranges.shape)
         self._images = keyframe_kernels.RangeImages(image.ranges, image.ranges, image.ranges)
         self._tolerance = (SLACK, 0.0)
         #: The angle of "all round", in radians.
-        self.round = 0.0
+        self.all_round_angle = 0.0
         #: (n, 3): the obstacles that counted, and those of them that had been there for a moment.
         self.points: Array = np.empty((0, 3))
         self.steady: Array = np.empty((0, 3))
 
-    def allow_for(self, settings: SourceSettings, scenery: Scenery, *, roving: bool) -> None:
-        """Set the tolerances. A `roving` sensor's calibration error differs from one frame to the next."""
-        blur = scenery.turn + scenery.shift / TYPICAL_RANGE + (settings.spread if roving else 0.0)
+    def set_tolerances(self, settings: SourceSettings, geometry: FrameGeometry, *, has_moved: bool) -> None:
+        """Set the tolerances. A `has_moved` sensor's calibration error differs from one frame to the next."""
+        blur = geometry.turn + geometry.shift / TYPICAL_RANGE + (settings.spread if has_moved else 0.0)
         radii = (blur, blur + ROUND * settings.spread)
         close_by, all_round = (min(max(math.ceil(each / self.lattice.cell), 1), WIDEST) for each in radii)
         least = range_kernels.nearest_around(self.ranges, close_by)
         self._images = keyframe_kernels.RangeImages(
             self.ranges, least, range_kernels.nearest_around(least, all_round - close_by)
         )
-        self.round = all_round * self.lattice.cell
-        self._tolerance = (SLACK + scenery.shift, SIGMAS * settings.noise)
+        self.all_round_angle = all_round * self.lattice.cell
+        self._tolerance = (SLACK + geometry.shift, SIGMAS * settings.noise)
 
-    def verdicts(self, points: Array) -> Occupancy:
+    def occupancy(self, points: Array) -> Occupancy:
         """For (n, 3) points of the fixed frame: each one's verdict, as in `glimpse_kernels`, and its cell."""
         places = range_kernels.project(keyframe_kernels.into(self._sensor_from_fixed, points), *self.lattice)
         return Occupancy(
-            *keyframe_kernels.verdicts(places, self.corner, self._images, self._obstacles, *self._tolerance)
+            *keyframe_kernels.occupancy(places, self.corner, self._images, self._obstacles, *self._tolerance)
         )
 
     def shadowed(self, points: Array, cells: Array) -> Array:
         """Which points, in those cells, something nearer may hide from a stereo camera's second lens."""
         nearest = range_kernels.nearest_around(self._images.all_round, WIDEST).reshape(-1)[cells]
-        return BASELINE * (1 / nearest - 1 / np.linalg.norm(points - self.pose[:3, 3], axis=1)) > self.round
+        return (
+            BASELINE * (1 / nearest - 1 / np.linalg.norm(points - self.pose[:3, 3], axis=1))
+            > self.all_round_angle
+        )

@@ -41,13 +41,13 @@ def smooth(ranges: Array, last: Array, shift: tuple[int, int], weight: float, no
 
 
 @kernel
-def voxel_leaders(points: Array, costs: Array, classes: Array, size: float) -> tuple[Array, Array]:
+def voxel_downsample(points: Array, costs: Array, classes: Array, size: float) -> tuple[Array, Array]:
     """The cheapest of (n, 3) points in each voxel and class (0 to 15), and for each point, which that is."""
     slots = 16
     while slots < 2 * len(points):
         slots *= 2
     keys, numbers = np.full(slots, -1, np.int64), np.empty(slots, np.int64)
-    leaders, followed, count = np.empty(len(points), np.int64), np.empty(len(points), np.int64), 0
+    chosen, chosen_for, count = np.empty(len(points), np.int64), np.empty(len(points), np.int64), 0
     for i in range(len(points)):
         key = np.int64(classes[i])
         for axis in range(3):
@@ -56,12 +56,12 @@ def voxel_leaders(points: Array, costs: Array, classes: Array, size: float) -> t
         while keys[slot] != key and keys[slot] >= 0:
             slot = (slot + 1) & (slots - 1)
         if keys[slot] < 0:
-            keys[slot], numbers[slot], leaders[count] = key, count, i
+            keys[slot], numbers[slot], chosen[count] = key, count, i
             count += 1
-        elif costs[i] < costs[leaders[numbers[slot]]]:
-            leaders[numbers[slot]] = i
-        followed[i] = numbers[slot]
-    return leaders[:count], followed
+        elif costs[i] < costs[chosen[numbers[slot]]]:
+            chosen[numbers[slot]] = i
+        chosen_for[i] = numbers[slot]
+    return chosen[:count], chosen_for
 
 
 @kernel
@@ -76,7 +76,7 @@ def into(pose: Array, points: Array) -> Array:
 
 
 @kernel
-def verdicts(
+def occupancy(
     places: tuple[Array, Array, Array],
     corner: tuple[int, int],
     images: RangeImages,
@@ -100,20 +100,20 @@ def verdicts(
         cells[i] = row * width + column
         tolerance = slack + noise * r * r
         own = ranges[row, column]
-        verdict = HIDDEN
+        state = HIDDEN
         if close_by[row, column] > r + tolerance:
             clear = all_round[row, column] > r + 1.5 * tolerance
             if own < np.inf:
-                verdict = OPEN if clear else FREE
+                state = OPEN if clear else FREE
             else:
-                verdict = NO_ECHO if clear and close_by[row, column] == np.inf else BESIDE
+                state = NO_ECHO if clear and close_by[row, column] == np.inf else BESIDE
         elif obstacles[row, column] and abs(own - r) < tolerance:
-            verdict = SAME
+            state = SAME
         else:
             other = obstacles[row, column] or r + tolerance < own < np.inf
             for down in range(row - 1, row + 2):
                 for across in range(column - 1, column + 2):
                     if obstacles[down, across] and abs(ranges[down, across] - r) < tolerance:
-                        verdict = EDGE if other else NEAR
-        found[i] = verdict
+                        state = EDGE if other else NEAR
+        found[i] = state
     return found, cells

@@ -54,28 +54,28 @@ class Memory:
         `silence` is how many seconds a place that gives no echo is charged with.
         """
         old = self._entries
-        verdicts, cells = now.verdicts(self.points)
-        same = np.flatnonzero(verdicts == SAME)
-        heirs, settled = owners[cells[same]], evidence.steady & ~evidence.appeared
-        settled[heirs[old["settled"][same]]] = True  # It has come back into sight, and is nothing new.
+        states, cells = now.occupancy(self.points)
+        same = np.flatnonzero(states == SAME)
+        successors, settled = owners[cells[same]], evidence.steady & ~evidence.appeared
+        settled[successors[old["settled"][same]]] = True  # It has come back into sight, and is nothing new.
         settled &= ~evidence.arrived & evidence.counts
 
-        through, there = (verdicts == FREE) | (verdicts == OPEN), verdicts >= EDGE
-        misses = old["misses"] + SEEN_THROUGH * through + (verdicts == EDGE)
-        old["misses"] = np.where(verdicts >= NEAR, 0, misses)
+        through, there = (states == FREE) | (states == OPEN), states >= EDGE
+        misses = old["misses"] + SEEN_THROUGH * through + (states == EDGE)
+        old["misses"] = np.where(states >= NEAR, 0, misses)
         old["silence"][there] = 0.0
-        if silence and len(silent := np.flatnonzero((verdicts == NO_ECHO) & old["settled"])):
+        if silence and len(silent := np.flatnonzero((states == NO_ECHO) & old["settled"])):
             old["silence"][silent] += silence * ~now.shadowed(self.points[silent], cells[silent])
         old["seen_at"][there & old["settled"]] = now.stamp
         unseen = now.stamp - old["seen_at"]
         stays = (old["misses"] < MISSES) & (old["silence"] < SILENCE) & (unseen <= self._forget_after)
         stays &= old["settled"] | (~through & ~there & (unseen < FADE))
-        stays[same[settled[heirs]]] = False
+        stays[same[settled[successors]]] = False
 
         kept = np.flatnonzero(stays)  # Of two in one place, the older stays: it was nearer the arm.
         costs, classes = np.zeros(len(kept), np.float32), old["settled"][kept].view("u1")
-        leaders, _ = keyframe_kernels.voxel_leaders(self.points[kept], costs, classes, self._voxel / 2)
-        kept = kept[leaders]
+        chosen, _ = keyframe_kernels.voxel_downsample(self.points[kept], costs, classes, self._voxel / 2)
+        kept = kept[chosen]
         new = np.zeros(np.count_nonzero(evidence.counts), _ENTRY)
         new["seen_at"], new["settled"] = now.stamp, settled[evidence.counts]
         new["moving"], old["moving"] = evidence.moving[evidence.counts], False
@@ -86,8 +86,8 @@ class Memory:
         """Let another sensor's frame clear what is out of this one's sight."""
         unseen = np.flatnonzero(other.stamp - self.seen_at > OUT_OF_SIGHT)
         if len(unseen):
-            verdicts, misses = other.verdicts(self.points[unseen]).states, self._entries["misses"]
-            misses[unseen] = np.where(verdicts >= EDGE, 0, misses[unseen] + SEEN_THROUGH * (verdicts == OPEN))
+            states, misses = other.occupancy(self.points[unseen]).states, self._entries["misses"]
+            misses[unseen] = np.where(states >= EDGE, 0, misses[unseen] + SEEN_THROUGH * (states == OPEN))
             self._keep(misses < MISSES)
 
     def forget_inside(self, segments: Array, radii: Array) -> None:

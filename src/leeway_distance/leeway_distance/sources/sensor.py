@@ -4,7 +4,7 @@ import numpy as np
 
 from leeway_distance.camera.camera import Camera, Exposure
 from leeway_distance.camera.memory import OUT_OF_SIGHT
-from leeway_distance.motion import Trail
+from leeway_distance.motion import CloudHistory
 from leeway_distance.sources.source import Health, Nearby, Pairs, Source
 from leeway_distance.thinning import thin
 from leeway_model.faults import (
@@ -36,10 +36,10 @@ class Sensor(Source):
     def _start_afresh(self) -> None:
         self.camera = Camera(self._robot, self._settings)
         self.freshness = Freshness(self._settings.stale_after, self._robot.settings.safety.stale_after)
-        self._trail, self._too_close = Trail(), False
+        self._clouds, self._too_close = CloudHistory(), False
         self._problem: Fault | None = None
         #: The points that are not in the camera's memory, and those of the last `nearby`.
-        self._passing = self._offered = NO_POINTS
+        self._transient = self._offered = NO_POINTS
 
     def observe(self, frame: Cloud | DepthImage, exposure: Exposure, now: float) -> bool:
         """Take in a frame. Returns whether the camera saw with it."""
@@ -52,7 +52,7 @@ class Sensor(Source):
         viewpoint = self._has_viewpoint(exposure)
         if isinstance(frame, Cloud) and not len(frame.rows):
             camera.forget()
-            camera.sight.excuse()
+            camera.sight.note_empty_cloud()
         elif viewpoint or isinstance(frame, DepthImage) or frame.height > 1:
             samples = Samples.of(frame)
             if samples.organised or camera.has_seen:
@@ -60,15 +60,17 @@ class Sensor(Source):
             if camera.sight.blind:
                 self._too_close = viewpoint and camera.too_close(exposure)
                 if self._too_close:
-                    self._passing = NO_POINTS
+                    self._transient = NO_POINTS
                     self.freshness.heard(exposure.stamp, now)
                 return False
             in_view = camera.observe(samples, exposure) if viewpoint else None
         if in_view is None:
-            self._passing = self._thinned(frame, exposure)
+            self._transient = self._thinned(frame, exposure)
         else:
-            self._passing = camera.intruders(frame, exposure) if isinstance(frame, DepthImage) else NO_POINTS
-        self._trail.add(exposure.stamp, self._passing if in_view is None else in_view)
+            self._transient = (
+                camera.too_close_points(frame, exposure) if isinstance(frame, DepthImage) else NO_POINTS
+            )
+        self._clouds.add(exposure.stamp, self._transient if in_view is None else in_view)
         self.freshness.heard(exposure.stamp, now)
         return in_view is not None
 
@@ -82,21 +84,21 @@ class Sensor(Source):
         return Nearby(self._offered, owners, [self._topic], 0.0 if newest is None else stamp - newest)
 
     def velocities(self, segments: Array, pairs: Pairs) -> Array:
-        if self._trail.stamp is None or self.camera.sight.blind:
+        if self._clouds.stamp is None or self.camera.sight.blind:
             return super().velocities(segments, pairs)
         points, speeds = self._offered[pairs.indices], np.zeros(len(pairs.gaps))
         moving: Array | slice = slice(None)
         if self.camera.has_seen:  # Noise also shrinks gaps, so a speed needs motion that the camera has seen.
-            moving = np.append(self.camera.memory.moving, np.ones(len(self._passing), bool))[pairs.indices]
+            moving = np.append(self.camera.memory.moving, np.ones(len(self._transient), bool))[pairs.indices]
         if len(speeds[moving]):
-            speeds[moving] = self._trail.closing_speeds(
+            speeds[moving] = self._clouds.closing_speeds(
                 segments, self._robot.body.radii, pairs.capsules[moving], points[moving], pairs.gaps[moving]
             )
-        return self._trail.with_held(points, pairs.normals, speeds)[:, None] * pairs.normals
+        return self._clouds.with_held(points, pairs.normals, speeds)[:, None] * pairs.normals
 
     def cloud(self, now: float) -> Array:
         remembered = self.camera.memory.points
-        return np.concatenate([remembered, self._passing]) if len(remembered) else self._passing
+        return np.concatenate([remembered, self._transient]) if len(remembered) else self._transient
 
     def out_of_sight(self, now: float) -> Array:
         """(n, 4): the points that it remembers and no longer sees, each with the seconds since it did."""

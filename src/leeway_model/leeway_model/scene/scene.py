@@ -264,8 +264,8 @@ def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> S
                 walk_to=person.walk_to and scaled(person.walk_to),
             )
         )
-    if strangers := [name for name in settings.imus if name not in robot.sensors]:
-        raise InputError(f"imus: {unknown('sensor', strangers[0], robot.sensors)}")
+    if absent := [name for name in settings.imus if name not in robot.sensors]:
+        raise InputError(f"imus: {unknown('sensor', absent[0], robot.sensors)}")
     regions = tuple(replace(each, xyz=scaled(each.xyz), size=scaled(each.size)) for each in settings.regions)
     if settings.stations and not robot.settings.mobile:
         raise InputError(f"stations: {robot.name} has no mobile base; try the robot mir250_ur5e")

@@ -137,7 +137,7 @@ def against_capsules(points: Array, capsules: Array) -> Array:
 
 
 @kernel
-def sort_blobs(
+def classify_blobs(
     ranges: Array,
     counts: Array,
     kinds: Array,

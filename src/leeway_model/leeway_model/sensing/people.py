@@ -113,10 +113,10 @@ class People:
         """Everyone's capsules at `time`. Hidden joints, and trackers that disagree, make them thicker."""
         found = [Parts(np.empty((0, 2, 3)), np.empty((0, 2, 3)), np.empty(0), [])]
         for number, track in self._tracks.items():
-            positions, velocities, doubts = self._fuse(track, time)
+            positions, velocities, uncertainties = self._fuse(track, time)
             ends, axes = skeleton.part_ends(positions), skeleton.segments(positions)
             known = np.flatnonzero(np.isfinite(axes[:, 0, 0]))
-            radii = skeleton.RADII + self._settings.padding + doubts[ends].max(axis=1)
+            radii = skeleton.RADII + self._settings.padding + uncertainties[ends].max(axis=1)
             names = [f"person {number}'s {skeleton.NAMES[part]}" for part in known]
             found.append(Parts(axes[known], velocities[ends[known]], radii[known], names))
         return Parts(

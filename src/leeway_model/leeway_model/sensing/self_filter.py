@@ -40,7 +40,7 @@ RIDING = 0.4
 WELL_INSIDE, ABSENT, FEWEST_THROUGH = 0.5, 5, 10
 
 
-class Scenery(NamedTuple):
+class FrameGeometry(NamedTuple):
     """Where things were when a frame was taken. `segments` (m, 2, 3) are in the sensor's frame."""
 
     world_from_sensor: Array
@@ -52,10 +52,10 @@ class Scenery(NamedTuple):
     turn: float = 0.0
 
     @staticmethod
-    def at_rest(robot: Robot, q: Array, world_from_sensor: Array) -> "Scenery":
+    def at_rest(robot: Robot, q: Array, world_from_sensor: Array) -> "FrameGeometry":
         """For an arm that stands at `q`."""
         segments = poses.apply(poses.inverse(world_from_sensor), robot.segments(q))
-        return Scenery(world_from_sensor, segments, np.zeros(len(segments)))
+        return FrameGeometry(world_from_sensor, segments, np.zeros(len(segments)))
 
 
 class Filtered(NamedTuple):
@@ -118,17 +118,19 @@ class SelfFilter:
         side = padding + spread * ranges
         return side, np.maximum(side, padding + self._noise * ranges**2)
 
-    def _against_arm(self, points: Array, scenery: Scenery, cell: float, smear: float) -> _ArmDistances:
+    def _against_arm(
+        self, points: Array, geometry: FrameGeometry, cell: float, smear: float
+    ) -> _ArmDistances:
         """`filter_kernels.against_capsules`, for (3, n) points of the sensor's frame."""
-        segments, radii = scenery.segments, self._robot.body.radii
+        segments, radii = geometry.segments, self._robot.body.radii
         ranges = np.linalg.norm(segments, axis=2).max(axis=1)
         side, front = self.tolerances(ranges, cell)
         to_sensor = capsule_kernels.point_gaps(segments, radii, np.zeros((1, 3)))[:, 0]
         # Padded in full, a finger just in front of a wrist camera would hide half of the view.
         by_ray = side - self._robot.settings.distance.padding * np.clip(1 - to_sensor / RIDING, 0, 1)
-        by_ray = np.maximum(by_ray + scenery.blurs, 1e-6)
+        by_ray = np.maximum(by_ray + geometry.blurs, 1e-6)
         by_ray[to_sensor < filter_kernels.FRINGE * by_ray] = 0.0  # It would hide the whole of it.
-        ball = np.maximum(side + scenery.blurs, 1e-6)
+        ball = np.maximum(side + geometry.blurs, 1e-6)
         table = np.column_stack(
             [
                 segments[:, 0],
@@ -142,27 +144,27 @@ class SelfFilter:
         )
         return _ArmDistances(*filter_kernels.against_capsules(points, table.astype(np.float32)))
 
-    def crosses_arm(self, ends: Array, scenery: Scenery) -> Array:
+    def crosses_arm(self, ends: Array, geometry: FrameGeometry) -> Array:
         """Which rays to (n, 3) points of the sensor's frame meet the arm, or have their first bit in it."""
         far, near = (
             np.ascontiguousarray(each.T, np.float32) for each in (ends, TOO_CLOSE * ends / ends[:, 2:])
         )
         along, at_first = (
-            self._against_arm(each, scenery, 0.0, self._settings.max_range) for each in (far, near)
+            self._against_arm(each, geometry, 0.0, self._settings.max_range) for each in (far, near)
         )
         return (along.by_ray < 1) | (at_first.by_point < 1)
 
-    def apply(self, image: RangeImage, scenery: Scenery, despeckle: bool) -> Filtered:
+    def apply(self, image: RangeImage, geometry: FrameGeometry, despeckle: bool) -> Filtered:
         """Say what each cell shows. Obstacles are those that the arm could come within range of."""
-        robot, pose, cell = self._robot, scenery.world_from_sensor, image.lattice.cell
+        robot, pose, cell = self._robot, geometry.world_from_sensor, image.lattice.cell
         distance, floor = robot.settings.distance, robot.settings.floor
         shoulder = poses.apply(poses.inverse(pose), robot.chain.parent_from_joint[0, :3, 3])
         workspace = robot.reach + BEYOND_REACH
-        extent = np.linalg.norm(scenery.segments - shoulder, axis=2).max() + robot.body.radii.max()
-        height = np.inf if floor is None else pose[2, 3] - floor - distance.padding - scenery.shift
+        extent = np.linalg.norm(geometry.segments - shoulder, axis=2).max() + robot.body.radii.max()
+        height = np.inf if floor is None else pose[2, 3] - floor - distance.padding - geometry.shift
         kinds = filter_kernels.first_kinds(image.ranges, cell, self._noise)
         limits = filter_kernels.SensorLimits(
-            tilt=self._settings.spread / 2 + scenery.turn,
+            tilt=self._settings.spread / 2 + geometry.turn,
             noise=self._noise,
             farthest=self._settings.max_range,
         )
@@ -174,7 +176,7 @@ class SelfFilter:
             np.append(pose[2, :3], height),
             limits,
         )
-        gaps, offsets, by_ray = self._against_arm(points, scenery, cell, SMEAR)
+        gaps, offsets, by_ray = self._against_arm(points, geometry, cell, SMEAR)
         through = np.count_nonzero((by_ray < -WELL_INSIDE) & (offsets > 1))
         if through <= ABSENT * np.count_nonzero(gaps < 0) + FEWEST_THROUGH:
             offsets = np.minimum(offsets, by_ray)
@@ -184,7 +186,7 @@ class SelfFilter:
         fewest = distance.speckle if despeckle else 0
         if image.fill >= SPARSE:
             sizes = (cell, self._noise)
-            islands = filter_kernels.sort_blobs(
+            islands = filter_kernels.classify_blobs(
                 image.ranges, image.counts, kinds, cells, offsets, sizes, fewest
             )
             kinds[_crowded(islands, image.points)] = LARGE
@@ -198,8 +200,8 @@ class SelfFilter:
         image = range_image(samples, self._settings.noise, self.despeckles(samples))
         if not is_a_view(samples, image):
             return None
-        scenery = Scenery.at_rest(self._robot, q, world_from_sensor)
-        cells = self.apply(image, scenery, self.despeckles(samples)).cells
+        geometry = FrameGeometry.at_rest(self._robot, q, world_from_sensor)
+        cells = self.apply(image, geometry, self.despeckles(samples)).cells
         return poses.apply(world_from_sensor, image.points[cells])
 
 

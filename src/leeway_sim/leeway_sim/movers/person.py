@@ -24,7 +24,7 @@ _RIGHT_SHOULDER, _RIGHT_ELBOW, _RIGHT_WRIST = (
 )
 
 
-class Played:
+class BvhPlayer:
     """A recording, forwards and then backwards, so that it never jumps. It starts at the person's `xyz`."""
 
     def __init__(self, person: Person) -> None:
@@ -60,7 +60,7 @@ class Walker:
         return poses.apply(self._world_from_start, _body(walked, swing, 0.0))
 
 
-class Generated:
+class Reacher:
     """Walks straight towards `base`, puts the right hand's fingertips at `reach_to`, and backs away again.
 
     Where that is too low to reach from the floor, the floor is taken for a table and they stand lower.
@@ -132,8 +132,8 @@ def _bend(shoulder: Array, tips: Array) -> Array:
     return shoulder + out * along + math.sqrt(max(UPPER_ARM**2 - out**2, 0.0)) * aside / np.linalg.norm(aside)
 
 
-def actor(person: Person, base: Array, floor: float) -> Played | Walker | Generated:
+def actor(person: Person, base: Array, floor: float) -> BvhPlayer | Walker | Reacher:
     """Whichever the person's settings ask for."""
     if person.bvh:
-        return Played(person)
-    return Walker(person) if person.walk_to else Generated(person, base, floor)
+        return BvhPlayer(person)
+    return Walker(person) if person.walk_to else Reacher(person, base, floor)

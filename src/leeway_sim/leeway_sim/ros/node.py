@@ -75,25 +75,27 @@ class SimulatorNode(RobotNode):
         )
 
         actuators = simulator.actuators
-        self._obey(
+        self._listen_for_commands(
             Float64MultiArray,
             "forward_position_controller/commands",
             lambda m: actuators.command_position(m.data),
         )
-        self._obey(
+        self._listen_for_commands(
             Float64MultiArray,
             "forward_velocity_controller/commands",
             lambda m: actuators.command_velocity(m.data),
         )
         # Torques close the loop, so physics must not run ahead of them.
-        self._obey(
+        self._listen_for_commands(
             Float64MultiArray,
             "forward_effort_controller/commands",
             lambda m: actuators.command_effort(m.data),
             1.5 * simulator.period,
         )
-        self._obey(JointTrajectory, "joint_trajectory_controller/joint_trajectory", self._on_trajectory)
-        self._obey(TransformStamped, "sim/move_obstacle", self._on_drag)
+        self._listen_for_commands(
+            JointTrajectory, "joint_trajectory_controller/joint_trajectory", self._on_trajectory
+        )
+        self._listen_for_commands(TransformStamped, "sim/move_obstacle", self._on_drag)
         self.draw("sim/markers", self._markers)
         self._pace = Pace()
         self._platform = simulator.platform and PlatformTopics(self, simulator.platform, self._pace)
@@ -102,7 +104,9 @@ class SimulatorNode(RobotNode):
         self._due = time.monotonic()
         self.every(simulator.period, self._advance)
 
-    def _obey(self, kind: type, topic: str, callback: Callable[[Any], None], lead: float = LEAD) -> None:
+    def _listen_for_commands(
+        self, kind: type, topic: str, callback: Callable[[Any], None], lead: float = LEAD
+    ) -> None:
         def guarded(message: Any) -> None:
             try:
                 callback(message)
@@ -167,11 +171,11 @@ class SimulatorNode(RobotNode):
             )
         if frame.imus is not None and self._imus:
             for name, (a, b, c, x, y, z) in zip(self.scene.imus, frame.imus.tolist(), strict=True):
-                felt = {
+                measured = {
                     "linear_acceleration": Vector3(x=a, y=b, z=c),
                     "angular_velocity": Vector3(x=x, y=y, z=z),
                 }
-                self._imus.publish(Imu(header=convert.header(frame.time, name), **felt))
+                self._imus.publish(Imu(header=convert.header(frame.time, name), **measured))
         if simulator.due(TF_RATE):
             self._description.publish(frame.time, frame.q)
         if simulator.due(TRUTH_RATE):

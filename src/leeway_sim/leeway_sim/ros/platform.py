@@ -25,9 +25,9 @@ class PlatformTopics:
         self._odometry = node.create_publisher(Odometry, odometry.TOPIC, 10)
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
         if parameters.parameter(node, "stamped", True, f"Whether {TOPIC} is a TwistStamped, or else a Twist"):
-            node.listen(TwistStamped, TOPIC, lambda message: self._obey(message.twist))
+            node.listen(TwistStamped, TOPIC, lambda message: self._on_command(message.twist))
         else:
-            node.listen(Twist, TOPIC, self._obey)
+            node.listen(Twist, TOPIC, self._on_command)
 
     def publish(self, time: float, report: Array) -> None:
         """The place and the twist."""
@@ -39,7 +39,7 @@ class PlatformTopics:
         transform = convert.transform_to_msg(pose, time, robot.fixed_frame, robot.world_frame)
         self._tf.publish(TFMessage(transforms=[transform]))
 
-    def _obey(self, twist: Twist) -> None:
+    def _on_command(self, twist: Twist) -> None:
         try:
             self._platform.command(twist.linear.x, twist.angular.z)
         except InputError as error:

@@ -12,7 +12,7 @@ from leeway_model.robot import Robot
 from leeway_model.scene.scene import Camera
 from leeway_model.sensing.depth import Calibration, RawImage
 from leeway_sim.sensors.ideal import Pinhole
-from leeway_sim.sensors.stereo.faults import Faults
+from leeway_sim.sensors.stereo.faults import StereoFaults
 from leeway_sim.sensors.stereo.meshes import Meshes
 from leeway_sim.world import World
 
@@ -44,12 +44,12 @@ class StereoCamera(Pinhole):
     def __init__(self, world: World, robot: Robot, settings: Camera, random: np.random.Generator) -> None:
         super().__init__(world, robot, settings)
         self._random, self._meshes = random, Meshes(robot)
-        self._faults = Faults((settings.height, settings.width), self.focal, random)
+        self._faults = StereoFaults((settings.height, settings.width), self.focal, random)
         self._seen_as = world.seen_without(self._meshes.links)
         shift, turn = (way / np.linalg.norm(way) for way in random.normal(size=(2, 3)))
         self._error = poses.from_xyz_quaternion(SHIFT * shift, Rotation.from_rotvec(TURN * turn).as_quat())
         self._offset = random.uniform(-STAMP_OFFSET, STAMP_OFFSET)
-        self._underway: deque[_Delayed] = deque()
+        self._in_transit: deque[_Delayed] = deque()
         width, height, f = settings.width, settings.height, self.focal
         x, y = (width - 1) / 2, (height - 1) / 2
         k, p = (f, 0.0, x, 0.0, f, y, 0.0, 0.0, 1.0), (f, 0.0, x, 0.0, 0.0, f, y, 0.0, 0.0, 0.0, 1.0, 0.0)
@@ -73,10 +73,10 @@ class StereoCamera(Pinhole):
         """Take an image, which `deliver` gives later."""
         image = RawImage.of_millimetres(self.photograph(time))
         stamp = time + self._offset + self._random.uniform(-STAMP_JITTER, STAMP_JITTER)
-        self._underway.append(_Delayed(time + DELAY, Shot(stamp, image)))
+        self._in_transit.append(_Delayed(time + DELAY, Shot(stamp, image)))
 
     def deliver(self, time: float) -> Shot | None:
         """The image that is due, if any."""
-        if self._underway and self._underway[0].due <= time:
-            return self._underway.popleft().shot
+        if self._in_transit and self._in_transit[0].due <= time:
+            return self._in_transit.popleft().shot
         return None

@@ -42,7 +42,7 @@ class _Patch(NamedTuple):
     until: float
 
 
-class Faults:
+class StereoFaults:
     """For images of one size, with a focal length in pixels."""
 
     def __init__(self, shape: tuple[int, int], focal: float, random: np.random.Generator) -> None:
