@@ -147,7 +147,8 @@ def _surround(table: Array, limit: float, floor: float, pose: Array) -> tuple[fl
 
     In the cloud's frame: its centre, its squared radius, the direction up, and the height of the cut.
     """
-    x, y, z, span = f32(table[0].mean()), f32(table[1].mean()), f32(table[2].mean()), 0.0
+    x, y, z = f32(table[0].mean()), f32(table[1].mean()), f32(table[2].mean())
+    span = 0.0
     for c in range(table.shape[1]):
         ax, ay, az, ux, uy, uz, _, radius = _capsule(table, c)
         for t in (0.0, 1.0):
@@ -291,8 +292,11 @@ def thin(
     penalties, block_keys = np.empty(BLOCK, f32), np.empty(BLOCK, np.int64)
     best, best_points = np.full(m, f32(limit)), np.empty((m, 3), f32)
     keys, slots = np.full(cells, -1, np.int64), np.empty(cells, np.int32)
-    kept, count = np.empty((cells // 2 + BLOCK + m, 5), f32), 0
-    per_metre, last_key, slot = f32(1.0 / voxel), -1, 0
+    # A row for each voxel: its chosen point, that point's gap to the robot, and how many points it has.
+    kept = np.empty((cells // 2 + BLOCK + m, 5), f32)
+    count = 0
+    per_metre = f32(1.0 / voxel)
+    last_key, slot = -1, 0
     region = _surround(table, limit, floor, world_from_cloud)
     data = rows.reshape(-1)
     for start in range(0, len(data), rows.shape[1] * BLOCK):
@@ -333,7 +337,8 @@ def thin(
                 if keys[cell] < 0:
                     if count >= cells // 2:
                         return np.empty((0, 4))
-                    keys[cell], slots[cell], kept[count, 3], kept[count, 4] = key, count, FAR, 0
+                    keys[cell], slots[cell] = key, count
+                    kept[count, 3], kept[count, 4] = FAR, 0
                     count += 1
                 last_key, slot = key, slots[cell]
             if i == first or x[i] != x[first] or y[i] != y[first] or z[i] != z[first]:

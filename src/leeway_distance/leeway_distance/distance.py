@@ -47,11 +47,13 @@ class Distance:
         regions: Sequence[Region] = (),
         expect_people: bool = False,
     ) -> None:
-        self.robot, self._topics = robot, list(dict.fromkeys(topics))
+        self.robot = robot
+        self._topics = list(dict.fromkeys(topics))
         self._stale_after = robot.settings.safety.stale_after
         self.joints = JointHistory(self._stale_after)
         self.odometry = odometry_for(robot)
-        self._shapes, self._foot = KnownShapes(robot, known), Foot(robot)
+        self._shapes = KnownShapes(robot, known)
+        self._foot = Foot(robot)
         self._regions, self._expects_people = regions, expect_people
         self.reset()
 
@@ -65,7 +67,8 @@ class Distance:
     def compile(self) -> None:
         """Run every kernel once, so that the first frame does not wait for the compiler."""
         robot = self.robot.with_settings(sources={}, floor=None)
-        trial, home = Distance(robot, [SKIN_TOPIC, "camera"]), robot.configuration("home")
+        trial = Distance(robot, [SKIN_TOPIC, "camera"])
+        home = robot.configuration("home")
         near = robot.segments(home)[-1, 0] + robot.body.radii[-1] * np.eye(3) + robot.settings.safety.margin
         lens = Lens(8, 8, (99, 0, 4, 0, 99, 4, 0, 0, 1), "", ())
         images = [DepthImage(np.full((8, 8), 100, kind), 0.001, lens) for kind in ("u2", "f4")]
@@ -151,10 +154,12 @@ class Distance:
 
     def clearances(self, now: float) -> Clearances:
         """Measure the robot, at its newest joint state, against everything held."""
-        newest, faults = self.joints.newest(), self.faults(now)
+        newest = self.joints.newest()
+        faults = self.faults(now)
         if newest is None or age_fault("joint_states", newest.stamp, now, self._stale_after):
             return Clearances(now, faults=faults)
-        stamp, segments = newest.stamp, self.robot.segments(newest.q)
+        stamp = newest.stamp
+        segments = self.robot.segments(newest.q)
         if self.odometry is None:
             return self._measure(stamp, segments, faults)
         try:
@@ -180,7 +185,8 @@ class Distance:
         body, settings = self.robot.body, self.robot.settings.distance
         offers = [source.nearby(segments, stamp) for source in self._sources]
         sizes = [len(offer.points) for offer in offers]
-        points, starts = np.concatenate([offer.points for offer in offers]), itertools.accumulate([0, *sizes])
+        points = np.concatenate([offer.points for offer in offers])
+        starts = itertools.accumulate([0, *sizes])
         approachable = inside_any(self._regions, points)
         if approachable is not None:
             approachable &= np.repeat([source.approachable for source in self._sources], sizes)
@@ -192,14 +198,17 @@ class Distance:
             rows = NearestRows.joined([rows, _rows_at_foot(placed, points, exempt_bodies, settings.range)])
         order = np.argsort(rows.gaps, kind="stable")
         capsules, indices, gaps, surface, normals = (column[order] for column in rows)
-        velocities, ages, names = np.zeros((len(gaps), 3)), np.zeros(len(gaps)), np.empty(len(gaps), object)
+        velocities = np.zeros((len(gaps), 3))
+        ages = np.zeros(len(gaps))
+        names = np.empty(len(gaps), object)
         for source, offer, start in zip(self._sources, offers, starts, strict=False):
             if not len(offer.points):
                 continue
             own = np.flatnonzero((indices >= start) & (indices < start + len(offer.points)))
             if len(own):
                 pairs = Pairs(indices[own] - start, capsules[own], gaps[own], normals[own])
-                velocities[own], ages[own] = source.velocities(segments, pairs), offer.age
+                velocities[own] = source.velocities(segments, pairs)
+                ages[own] = offer.age
                 names[own] = [offer.names[owner] for owner in offer.owners[pairs.indices].tolist()]
         return Clearances(
             stamp,

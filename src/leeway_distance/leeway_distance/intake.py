@@ -61,8 +61,11 @@ class Intake:
         return taken
 
     def _take(self, topic: str, reading: Reading, now: float, *, patient: bool) -> bool:
-        distance, (stamp, frame, data, tracker) = self._distance, reading
-        age, limit, newest = now - stamp, distance.time_limit(topic), distance.joints.newest()
+        distance = self._distance
+        stamp, frame, data, tracker = reading
+        age = now - stamp
+        limit = distance.time_limit(topic)
+        newest = distance.joints.newest()
         if -FUTURE_TOLERANCE < age < limit and (newest is None or newest.stamp < stamp - 1e-6):
             return False
         may_come = False

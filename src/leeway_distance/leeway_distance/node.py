@@ -61,7 +61,8 @@ class DistanceNode(RobotNode):
         self._distance.compile()
         self._frames = listen_to_frames(self)
         self._inputs = Inputs(self._distance, functools.partial(world_from_frame, self._frames, self.robot))
-        self._latest, self._published_at = Clearances(0.0), -np.inf
+        self._latest = Clearances(0.0)
+        self._published_at = -np.inf
         self._out = self.create_publisher(ClearanceArray, "clearances", 1)
         self._sensed, self._memory, self._removed = (
             self.create_publisher(PointCloud2, topic, 1)

@@ -143,7 +143,8 @@ def _mapping(value: Any, hint: Any, bounds: Mapping[str, Any]) -> dict[str, Any]
 def _number(value: Any, kind: type, bounds: Mapping[str, Any]) -> Any:
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
         raise InputError(f"expected a finite number, got {reprlib.repr(value)}")
-    number, unit = float(value), f" {bounds['unit']}".rstrip()
+    number = float(value)
+    unit = f" {bounds['unit']}".rstrip()
     if kind is int and not number.is_integer():
         raise InputError(f"expected a whole number, got {value}")
     least = -MAX_MAGNITUDE if bounds["least"] is None else bounds["least"]

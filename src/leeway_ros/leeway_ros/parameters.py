@@ -46,7 +46,8 @@ def overridden(node: Node, block: str, settings: S) -> S:
 
     The live ones can be set later if the node is `tunable`, and it must then heed them.
     """
-    values, tunable = {}, getattr(node, "tunable", False)
+    values = {}
+    tunable = getattr(node, "tunable", False)
     for field in dataclasses.fields(settings):
         default = getattr(settings, field.name)
         if isinstance(default, bool | int | float | str):

@@ -15,7 +15,8 @@ class Actuators:
     """
 
     def __init__(self, world: World, lag: float) -> None:
-        self._world, self._frequency = world, 2.0 / lag
+        self._world = world
+        self._frequency = 2.0 / lag
         self._reference = world.data.qpos.copy()
         self._speed = np.zeros_like(self._reference)
         #: The times, positions and velocities of the trajectory's knots.
@@ -28,7 +29,9 @@ class Actuators:
 
     def command_position(self, q: Array) -> None:
         """Go to `q` and stay."""
-        self._reference, self._speed, self._knots = self._checked(q), np.zeros_like(self._speed), None
+        self._reference = self._checked(q)
+        self._speed = np.zeros_like(self._speed)
+        self._knots = None
 
     def command_velocity(self, v: Array) -> None:
         """Move at `v` until told otherwise."""
@@ -66,7 +69,8 @@ class Actuators:
     def _checked(self, values: Array) -> Array:
         if len(values) != len(self._reference) or not np.isfinite(values).all():
             raise InputError(f"a command needs {len(self._reference)} finite numbers")
-        self.commanded, self._commanded_torque = True, None
+        self.commanded = True
+        self._commanded_torque = None
         return np.array(values, float)
 
 
@@ -75,7 +79,9 @@ def _sample(times: Array, positions: Array, velocities: Array, time: float) -> t
     if after == len(times):
         return positions[-1], np.zeros_like(positions[-1])
     span = times[after] - times[after - 1]
-    s, start, first = (time - times[after - 1]) / span, positions[after - 1], velocities[after - 1]
+    s = (time - times[after - 1]) / span
+    start = positions[after - 1]
+    first = velocities[after - 1]
     mean = (positions[after] - start) / span
     square, cube = 3 * mean - 2 * first - velocities[after], first + velocities[after] - 2 * mean
     return start + span * s * (first + s * (square + s * cube)), first + s * (2 * square + 3 * s * cube)

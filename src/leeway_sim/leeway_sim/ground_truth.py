@@ -44,7 +44,8 @@ class ContactMonitor:
     """Judges the moving links against each solid and person, the floor, and the `recorded` world points."""
 
     def __init__(self, world: World, recorded: Array | None) -> None:
-        self._world, self.truth = world, Truth()
+        self._world = world
+        self.truth = Truth()
         model = world.model
         self._geoms = np.array(
             [g for g in world.links if world.mobile or model.body_weldid[model.geom_bodyid[g]]], int
@@ -72,7 +73,8 @@ class ContactMonitor:
                 solid.name, self._to_geom(self._world.solid_geoms[index], cutoff), counts=not is_floor
             )
         for name, parts in self._world.people.items():
-            cutoff, places = max(truth.min_clearance, RELEASE), self._world.data.geom_xpos
+            cutoff = max(truth.min_clearance, RELEASE)
+            places = self._world.data.geom_xpos
             apart = np.linalg.norm(places[parts, None] - places[self._geoms], axis=2) - self._bounds
             close = parts[apart.min(axis=1) - self._world.model.geom_rbound[parts] < cutoff].tolist()
             self._record(name, (gap for part in close for gap in self._to_geom(part, cutoff)), counts=True)
@@ -80,7 +82,8 @@ class ContactMonitor:
             self._record(RECORDING, self._to_recording(max(truth.min_clearance, RELEASE)), counts=True)
 
     def _record(self, name: str, gaps: Iterator[_Gap], *, counts: bool) -> None:
-        truth, least = self.truth, min(gaps, key=lambda each: each.gap, default=None)
+        truth = self.truth
+        least = min(gaps, key=lambda each: each.gap, default=None)
         if least is None or least.gap >= RELEASE:
             self._touching.discard(name)
         elif least.gap <= 0 and name not in self._touching:

@@ -52,7 +52,8 @@ class Platform:
         model, data = self._world.model, self._world.data
         mujoco.mj_rnePostConstraint(model, data)
         body = model.jnt_bodyid[0]
-        (u, v, w, x, y, z), (a, b, c) = data.cfrc_int[body], data.subtree_com[model.body_rootid[body]]
+        u, v, w, x, y, z = data.cfrc_int[body]
+        a, b, c = data.subtree_com[model.body_rootid[body]]
         return -np.array([x, y, z, u + b * z - c * y, v + c * x - a * z, w + a * y - b * x])
 
     def report(self) -> Array:

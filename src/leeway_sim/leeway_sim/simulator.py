@@ -84,9 +84,11 @@ class Simulator:
             self.camera = Replay(robot, scene.recording)
             recorded = poses.apply(self.camera.world_from_camera, self.camera.read())
         self.contact_monitor = ContactMonitor(self.world, recorded)
-        self._periods, self._people_time = 0, 0.0
+        self._periods = 0
+        self._people_time = 0.0
         self._random, self._noise = random, scene.noise
-        base, floor = robot.chain.parent_from_joint[0, :3, 3], robot.settings.floor or 0.0
+        base = robot.chain.parent_from_joint[0, :3, 3]
+        floor = robot.settings.floor or 0.0
         self._actors = {each.name: actor(each, base, floor) for each in scene.people}
         self._tracked = [each.name for each in scene.people if each.tracked]
         #: Each person's joints (15, 3).

@@ -75,7 +75,8 @@ class World:
                 strict=True,
             )
         )
-        self.imus, self.mobile = scene.imus, bool(robot.settings.mobile)
+        self.imus = scene.imus
+        self.mobile = bool(robot.settings.mobile)
         self.root_from_scene, self.base_twist = np.eye(4), np.zeros(3)
         #: The position and the quaternion of each solid and each part of a person, in the scene.
         self._places, self._turns = self.data.mocap_pos, self.data.mocap_quat
@@ -123,12 +124,16 @@ class World:
 
     def place_person(self, name: str, joints: Array) -> None:
         """Lay a person's parts between their joints (15, 3)."""
-        model, geoms, axes = self.model, self.people[name], skeleton.segments(joints)
-        spans, slots = axes[:, 1] - axes[:, 0], model.body_mocapid[model.geom_bodyid[geoms]]
+        model = self.model
+        geoms = self.people[name]
+        axes = skeleton.segments(joints)
+        spans = axes[:, 1] - axes[:, 0]
+        slots = model.body_mocapid[model.geom_bodyid[geoms]]
         lengths = np.linalg.norm(spans, axis=1) + 1e-9
         self._places[slots] = axes.mean(axis=1)
         self._turns[slots] = np.roll(poses.turning_z_onto(spans), 1, axis=1)
-        model.geom_size[geoms, 1], model.geom_rbound[geoms] = lengths / 2, lengths / 2 + skeleton.RADII
+        model.geom_size[geoms, 1] = lengths / 2
+        model.geom_rbound[geoms] = lengths / 2 + skeleton.RADII
         model.geom_aabb[geoms, 5] = model.geom_rbound[geoms]
         self._arrange()
 
@@ -158,7 +163,8 @@ def _robot_spec(robot: Robot) -> tuple[mujoco.MjSpec, list[str], list[str]]:
     A mesh is judged as its convex hull. The sensors see the link's capsules in its place, since a hull may
     reach beyond those, and would then pass for an obstacle.
     """
-    urdf, names = ET.fromstring(robot.urdf), list[str]()
+    urdf = ET.fromstring(robot.urdf)
+    names = list[str]()
     shapes = {}
     for element in urdf.iterfind("link"):
         with within(f"link {element.get('name')}"):
@@ -176,7 +182,8 @@ def _robot_spec(robot: Robot) -> tuple[mujoco.MjSpec, list[str], list[str]]:
                 spec.add_mesh(name=name, uservert=hull.points[hull.vertices].ravel())
                 body.add_geom(name=name, type=GEOM.mjGEOM_MESH, meshname=name, mass=0.0)
             else:
-                half, pose = np.maximum(shape.size / 2, 1e-6), shape.link_from_shape
+                half = np.maximum(shape.size / 2, 1e-6)
+                pose = shape.link_from_shape
                 size = (half[0], half[2], 0.0) if shape.kind == "cylinder" else half
                 place = {"pos": pose[:3, 3], "quat": np.roll(poses.quaternion_of(pose), 1)}
                 body.add_geom(name=name, type=SHAPES[shape.kind], size=size, mass=0.0, **place)
@@ -184,7 +191,8 @@ def _robot_spec(robot: Robot) -> tuple[mujoco.MjSpec, list[str], list[str]]:
     proxies = list[str]()
     for link, a, b, radius, _ in map(dataclasses.astuple, robot.settings.capsules):
         if any(shape.kind == "mesh" for shape in shapes[link]) or not shapes[link]:
-            name, ends = f"capsule {len(proxies)}", (*a, *np.add(b, (0, 0, 1e-5)))
+            name = f"capsule {len(proxies)}"
+            ends = (*a, *np.add(b, (0, 0, 1e-5)))
             spec.body(link).add_geom(
                 name=name, type=GEOM.mjGEOM_CAPSULE, fromto=ends, size=(radius, 0, 0), mass=0.0
             )

@@ -14,8 +14,11 @@ def from_array(message: RangeArray) -> Readings:
     offsets = (
         np.array(message.time_offsets, float) if len(message.time_offsets) else np.zeros(len(message.ranges))
     )
-    stamps, ranges = convert.seconds(message.header.stamp) + offsets, np.array(message.ranges, float)
-    frames, span, zones = tuple(message.frame_ids), (message.min_range, message.max_range), int(message.zones)
+    stamps = convert.seconds(message.header.stamp) + offsets
+    ranges = np.array(message.ranges, float)
+    frames = tuple(message.frame_ids)
+    span = (message.min_range, message.max_range)
+    zones = int(message.zones)
     if zones <= 1:
         return Readings(frames, stamps, ranges, message.field_of_view, *span)
     if len(ranges) != len(frames) * zones**2:

@@ -80,7 +80,8 @@ class Skin:
 
     def hold(self, shapes: Sequence[Held]) -> None:
         """Take these shapes for part of the robot, and forget the echoes that came from them."""
-        robot, first = self._robot, len(self._robot.settings.capsules)
+        robot = self._robot
+        first = len(self._robot.settings.capsules)
         robot.hold(shapes)
         for source in self._inputs.values():
             source.mounts = source.mounts and Mounts(robot, source.mounts.frames)
@@ -113,7 +114,8 @@ class Skin:
         faults = [
             source.problem or source.freshness.fault(topic, now) for topic, source in self._inputs.items()
         ]
-        blind, total = self.blind(now), len(self._unheard)
+        blind = self.blind(now)
+        total = len(self._unheard)
         for source in self._inputs.values():
             total += len(source.valid_at) + sum(map(len, source.left_out.values()))
         if not any(faults) and len(blind) > self._robot.settings.skin.max_blind * total:
@@ -125,7 +127,8 @@ class Skin:
         """The frame of each beam with no recent valid reading, whether or not the messages have it."""
         blind = []
         for source in self._inputs.values():
-            oldest, frames = now - source.freshness.limit, source.mounts.frames if source.mounts else ()
+            oldest = now - source.freshness.limit
+            frames = source.mounts.frames if source.mounts else ()
             blind += [frames[index] for index in np.flatnonzero(source.valid_at < oldest)]
             for frame, valid_at in source.left_out.items():
                 blind += [frame] * np.count_nonzero(valid_at < oldest)
@@ -144,22 +147,26 @@ class Skin:
         return [beams for source in self._inputs.values() for beams in source.beams]
 
     def _should_wait(self, readings: Readings, now: float) -> bool:
-        last, newest = float(readings.stamps.max()), self.joints.newest()
+        last = float(readings.stamps.max())
+        newest = self.joints.newest()
         if last - now > FUTURE_TOLERANCE:
             raise InputError(FUTURE)
         return (newest is None or newest.stamp < last - SAME_TIME) and now - last < self._stale_after / 2
 
     def _remount(self, source: _Input, frames: tuple[str, ...]) -> Mounts:
         """A topic's messages now have other frames. Those that have gone are still missed."""
-        mounts, before = Mounts(self._robot, frames), source.mounts.frames if source.mounts else ()
+        mounts = Mounts(self._robot, frames)
+        before = source.mounts.frames if source.mounts else ()
         known = source.left_out | {
             frame: source.valid_at[beams] for frame, beams in _by_frame(before).items()
         }
-        source.mounts, source.valid_at = mounts, np.full(len(frames), -np.inf)
+        source.mounts = mounts
+        source.valid_at = np.full(len(frames), -np.inf)
         for frame, beams in _by_frame(frames).items():
             source.valid_at[beams] = known.pop(frame, np.array(-np.inf)).max()
         source.left_out = known
-        heard, zones = set(), 0
+        heard = set()
+        zones = 0
         for topic, each in self._inputs.items():
             own = Counter(each.mounts.frames if each.mounts else ())
             heard |= {*own, *each.left_out}

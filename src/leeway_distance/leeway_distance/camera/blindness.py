@@ -22,8 +22,10 @@ class Sight:
 
     def __init__(self, settings: SourceSettings) -> None:
         self._settings = settings
-        self._nearest, self._best, self._last_valid = settings.min_range, 0.0, 0.0
-        self._forward, self._last_pose = np.array([0.0, 0.0, 1.0]), np.eye(4)
+        self._nearest = settings.min_range
+        self._best, self._last_valid = 0.0, 0.0
+        self._forward = np.array([0.0, 0.0, 1.0])
+        self._last_pose = np.eye(4)
         self._came_closer: bool | None = None
         #: The newest frame's share of valid pixels.
         self.valid = 1.0
@@ -51,7 +53,8 @@ class Sight:
                 self._nearest, float(np.partition(ranges, len(ranges) // 50)[len(ranges) // 50])
             )
         self._forward = image.lattice.sign * np.eye(3)[image.lattice.forward]
-        self._last_valid, self._last_pose, self._came_closer = self.valid, pose, None
+        self._last_valid, self._last_pose = self.valid, pose
+        self._came_closer = None
 
     @property
     def blind_range(self) -> float:

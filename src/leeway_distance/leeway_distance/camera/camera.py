@@ -52,10 +52,14 @@ class Camera:
     """A depth camera or a lidar. Its points are in the fixed frame."""
 
     def __init__(self, robot: Robot, settings: SourceSettings) -> None:
-        self._robot, self._settings, self._filter = robot, settings, SelfFilter(robot, settings)
+        self._robot = robot
+        self._settings = settings
+        self._filter = SelfFilter(robot, settings)
         self.sight = Sight(settings)
         self._last: _LastFrame | None = None
-        self._pose_id, self._still_pose, self._still_frames = -1, np.full((4, 4), np.inf), 0
+        self._pose_id = -1
+        self._still_pose = np.full((4, 4), np.inf)
+        self._still_frames = 0
         self._held = robot.held
         self._lattice: Lattice | None = None
         #: Whether a frame has looked like a view from the sensor.
@@ -96,12 +100,15 @@ class Camera:
         """Take in a frame, and return the obstacles (n, 3) in view. None if it is no view from the sensor."""
         if not (self.has_seen or may_be_a_view(samples)):
             return None
-        last, despeckle = self.keyframe, self._filter.despeckles(samples)
+        last = self.keyframe
+        despeckle = self._filter.despeckles(samples)
         image = range_image(samples, self._settings.noise, despeckle, self._lattice)
-        self._lattice, self.has_seen = image.lattice, self.has_seen or is_a_view(samples, image)
+        self._lattice = image.lattice
+        self.has_seen = self.has_seen or is_a_view(samples, image)
         if not self.has_seen:
             return None
-        geometry, pose = self._geometry(exposure), exposure.pose
+        geometry = self._geometry(exposure)
+        pose = exposure.pose
         kinds, cells, gaps = self._filter.apply(image, geometry, despeckle)
         self.sight.learn(image, (kinds >= FAR) & (kinds != ROBOT), pose)
         self._last_filtered = (image, kinds, pose)
@@ -141,10 +148,8 @@ class Camera:
         if not len(close):
             return np.empty((0, 3))
         rays = image.lens.rays.reshape(-1, 3)[close[:: -(-len(close) // CLOSE_SAMPLES)]]
-        settings, geometry = (
-            self._robot.settings,
-            FrameGeometry.at_rest(self._robot, exposure.q, exposure.world_from_sensor),
-        )
+        settings = self._robot.settings
+        geometry = FrameGeometry.at_rest(self._robot, exposure.q, exposure.world_from_sensor)
         known = self.sight.blocked_rays(
             rays, exposure.pose, settings.floor, self.memory.points, settings.distance.voxel
         )
@@ -171,7 +176,8 @@ class Camera:
 
     def _smoothed(self, image: RangeImage, exposure: Exposure) -> Array:
         if np.abs(exposure.pose - self._still_pose).max() > SAME_POSE:
-            self._pose_id, self._still_pose = self._pose_id + 1, exposure.pose
+            self._pose_id = self._pose_id + 1
+            self._still_pose = exposure.pose
         last = self.keyframe
         if last is None or last.pose_id != self._pose_id or last.lattice != image.lattice:
             self._still_frames = 1
@@ -185,10 +191,12 @@ class Camera:
 
     def _prune_memory(self, exposure: Exposure) -> None:
         """Where the arm is, nothing else is. What it has just taken hold of is no obstacle any more."""
-        robot, radii = self._robot, self._robot.body.radii.copy()
+        robot = self._robot
+        radii = self._robot.body.radii.copy()
         segments = poses.apply(exposure.fixed_from_world, robot.segments(exposure.q))
         if robot.held is not self._held:
-            self._held, first = robot.held, len(robot.settings.capsules)
+            self._held = robot.held
+            first = len(robot.settings.capsules)
             ranges = np.linalg.norm(segments[first:] - exposure.pose[:3, 3], axis=2).max(axis=1)
             _, in_front = self._filter.tolerances(ranges, 0.0)
             radii[first:] += in_front

@@ -76,7 +76,9 @@ class KeyframeHistory:
 
     def weigh(self, now: Keyframe, points: Array, kinds: Array) -> Evidence:
         """Judge a new frame's obstacles (n, 3), and keep the frame. In the first one, everything counts."""
-        large, small, none = kinds == LARGE, kinds == SMALL, np.zeros(len(points), bool)
+        large = kinds == LARGE
+        small = kinds == SMALL
+        none = np.zeros(len(points), bool)
         tracked = none.copy()
         tracked[small] = self._small.ages(now.stamp, points[small]) >= LAGS[1]
         evidence = Evidence(~none, large, none, none, none)
@@ -85,14 +87,17 @@ class KeyframeHistory:
             asked = {then: then.occupancy(points).states for then in earlier}
             states = np.array([asked[then] for then in earlier])
             unmoved = np.array([[then.pose_id == now.pose_id] for then in earlier])
-            there, arrived, appeared = states >= EDGE, states == OPEN, (states == NO_ECHO) & unmoved
+            there = states >= EDGE
+            arrived = states == OPEN
+            appeared = (states == NO_ECHO) & unmoved
             came = points[(arrived | appeared).any(axis=0) & (large | small)]
             left = [_gone(then.steady if n else then.points, then, now) for n, then in enumerate(earlier)]
             changes = np.concatenate([came, *left])
             motion = changes[self._changes.ages(now.stamp, changes) >= MOTION_TIME]
             moving = _within(points, motion, MOTION_RADIUS)
             wavers = _wavering(now, points, large & ~moving, states[0])
-            lasted, watched = there[0] & there[1], now.stamp - self._keyframes[0].stamp >= LAGS[1]
+            lasted = there[0] & there[1]
+            watched = now.stamp - self._keyframes[0].stamp >= LAGS[1]
             steady = np.where(large, states[0] >= NEAR, lasted & watched)
             counts = (large & ~wavers) | lasted | tracked
             evidence = Evidence(counts, steady, arrived.any(axis=0), appeared.any(axis=0), moving)

@@ -34,7 +34,8 @@ class Memory:
     """Points of the fixed frame: one to a `voxel` in view, and one to half of that out of it."""
 
     def __init__(self, voxel: float, forget_after: float | None) -> None:
-        self._voxel, self._forget_after = voxel, np.inf if forget_after is None else forget_after
+        self._voxel = voxel
+        self._forget_after = np.inf if forget_after is None else forget_after
         self.points: Array = np.empty((0, 3))
         self._entries: Array = np.empty(0, _ENTRY)
 
@@ -56,11 +57,13 @@ class Memory:
         old = self._entries
         states, cells = now.occupancy(self.points)
         same = np.flatnonzero(states == SAME)
-        successors, settled = owners[cells[same]], evidence.steady & ~evidence.appeared
+        successors = owners[cells[same]]
+        settled = evidence.steady & ~evidence.appeared
         settled[successors[old["settled"][same]]] = True  # It has come back into sight, and is nothing new.
         settled &= ~evidence.arrived & evidence.counts
 
-        through, there = (states == FREE) | (states == OPEN), states >= EDGE
+        through = (states == FREE) | (states == OPEN)
+        there = states >= EDGE
         misses = old["misses"] + SEEN_THROUGH * through + (states == EDGE)
         old["misses"] = np.where(states >= NEAR, 0, misses)
         old["silence"][there] = 0.0
@@ -78,7 +81,8 @@ class Memory:
         kept = kept[chosen]
         new = np.zeros(np.count_nonzero(evidence.counts), _ENTRY)
         new["seen_at"], new["settled"] = now.stamp, settled[evidence.counts]
-        new["moving"], old["moving"] = evidence.moving[evidence.counts], False
+        new["moving"] = evidence.moving[evidence.counts]
+        old["moving"] = False
         self.points = np.concatenate([self.points[kept], points[evidence.counts]])
         self._entries = np.concatenate([old[kept], new])
 
@@ -86,7 +90,8 @@ class Memory:
         """Let another sensor's frame clear what is out of this one's sight."""
         unseen = np.flatnonzero(other.stamp - self.seen_at > OUT_OF_SIGHT)
         if len(unseen):
-            states, misses = other.occupancy(self.points[unseen]).states, self._entries["misses"]
+            states = other.occupancy(self.points[unseen]).states
+            misses = self._entries["misses"]
             misses[unseen] = np.where(states >= EDGE, 0, misses[unseen] + SEEN_THROUGH * (states == OPEN))
             self._keep(misses < MISSES)
 

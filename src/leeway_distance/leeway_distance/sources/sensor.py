@@ -30,13 +30,16 @@ class Sensor(Source):
     """A frame with a viewpoint goes through a `Camera`. One without replaces the last."""
 
     def __init__(self, robot: Robot, topic: str) -> None:
-        self._robot, self._topic, self._settings = robot, topic, robot.settings.source(topic)
+        self._robot = robot
+        self._topic = topic
+        self._settings = robot.settings.source(topic)
         self._start_afresh()
 
     def _start_afresh(self) -> None:
         self.camera = Camera(self._robot, self._settings)
         self.freshness = Freshness(self._settings.stale_after, self._robot.settings.safety.stale_after)
-        self._clouds, self._too_close = CloudHistory(), False
+        self._clouds = CloudHistory()
+        self._too_close = False
         self._problem: Fault | None = None
         #: The points that are not in the camera's memory, and those of the last `nearby`.
         self._transient = self._offered = NO_POINTS
@@ -48,7 +51,9 @@ class Sensor(Source):
                 self._start_afresh()
             elif exposure.stamp < newest and self.camera.has_seen:
                 return False
-        self._problem, camera, in_view = None, self.camera, None
+        self._problem = None
+        camera = self.camera
+        in_view = None
         viewpoint = self._has_viewpoint(exposure)
         if isinstance(frame, Cloud) and not len(frame.rows):
             camera.forget()
@@ -79,14 +84,16 @@ class Sensor(Source):
         self._problem = invalid(self._topic, problem)
 
     def nearby(self, segments: Array, stamp: float) -> Nearby:
-        self._offered, newest = self.cloud(stamp), self.freshness.stamp
+        self._offered = self.cloud(stamp)
+        newest = self.freshness.stamp
         owners = np.zeros(len(self._offered), int)
         return Nearby(self._offered, owners, [self._topic], 0.0 if newest is None else stamp - newest)
 
     def velocities(self, segments: Array, pairs: Pairs) -> Array:
         if self._clouds.stamp is None or self.camera.sight.blind:
             return super().velocities(segments, pairs)
-        points, speeds = self._offered[pairs.indices], np.zeros(len(pairs.gaps))
+        points = self._offered[pairs.indices]
+        speeds = np.zeros(len(pairs.gaps))
         moving: Array | slice = slice(None)
         if self.camera.has_seen:  # Noise also shrinks gaps, so a speed needs motion that the camera has seen.
             moving = np.append(self.camera.memory.moving, np.ones(len(self._transient), bool))[pairs.indices]
@@ -112,7 +119,8 @@ class Sensor(Source):
         return self.camera.memory.forget_before(newest or 0.0)
 
     def health(self, now: float) -> Health:
-        sight, fault = self.camera.sight, self._problem or self.freshness.fault(self._topic, now)
+        sight = self.camera.sight
+        fault = self._problem or self.freshness.fault(self._topic, now)
         warning = self.camera.warning
         if sight.blind and self._too_close:
             warning = "it is too close to see, so the arm relies on what it remembers"
@@ -131,6 +139,7 @@ class Sensor(Source):
         )
 
     def _thinned(self, frame: Cloud | DepthImage, exposure: Exposure) -> Array:
-        cloud, filtered = frame if isinstance(frame, Cloud) else frame.cloud(), self._topic == SKIN_TOPIC
+        cloud = frame if isinstance(frame, Cloud) else frame.cloud()
+        filtered = self._topic == SKIN_TOPIC
         points = thin(cloud, exposure.world_from_sensor, self._robot, exposure.q, filtered=filtered)
         return poses.apply(exposure.fixed_from_world, points) if self._robot.settings.mobile else points

@@ -13,7 +13,8 @@ class KnownShapes(Source):
     """Gives each shape's point that faces each capsule."""
 
     def __init__(self, robot: Robot, known: Sequence[Obstacle]) -> None:
-        self._robot, self._shapes = robot, shape_arrays(known)
+        self._robot = robot
+        self._shapes = shape_arrays(known)
         self._names = [obstacle.name for obstacle in known]
 
     def nearby(self, segments: Array, stamp: float) -> Nearby:

@@ -49,7 +49,8 @@ class Trackers(Source):
     def nearby(self, segments: Array, stamp: float) -> Nearby:
         if not self._freshness:
             return NOTHING
-        parts, limit = self.people.parts(stamp), self._robot.settings.distance.range
+        parts = self.people.parts(stamp)
+        limit = self._robot.settings.distance.range
         points, self._velocities, owners = people.facing_points(
             segments, self._robot.body.radii, parts, limit
         )
@@ -59,7 +60,8 @@ class Trackers(Source):
         return self._velocities[pairs.indices]
 
     def cloud(self, now: float) -> Array:
-        parts, along = self.people.parts(now), np.linspace(0, 1, 5)[:, None, None, None]
+        parts = self.people.parts(now)
+        along = np.linspace(0, 1, 5)[:, None, None, None]
         axes = parts.segments[:, None, 0] * (1 - along) + parts.segments[:, None, 1] * along
         return (axes + parts.radii[:, None, None] * np.vstack([np.eye(3), -np.eye(3)])).reshape(-1, 3)
 

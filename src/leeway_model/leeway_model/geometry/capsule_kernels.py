@@ -107,11 +107,13 @@ def nearest_points(
     capsules, indices = np.empty(size, np.int64), np.empty(size, np.int64)
     gaps, surface, normals = np.empty(size), np.empty((size, 3)), np.empty((size, 3))
     left, squares, fractions = np.empty(len(points), np.int64), np.empty(len(points)), np.empty(len(points))
-    found, taken = 0, np.empty(size)
+    taken = np.empty(size)
+    found = 0
     for c in range(len(radii)):
         start, along, scale = _axis(segments, c)
         same_part = max(0.5, radii[c] * np.sqrt(scale))
-        count, first, by_ends, to_ends = 0, found, (0, 0), (np.inf, np.inf)
+        count, first = 0, found
+        by_ends, to_ends = (0, 0), (np.inf, np.inf)
         for i in range(len(points)):
             offset = _plus(_triple(points, i), -1.0, start)
             square, ahead = _dot(offset, offset), _dot(offset, along)

@@ -58,7 +58,8 @@ def shapes(link: ET.Element, tag: str) -> list[Shape]:
     found = []
     for element in link.iterfind(tag):
         solid = element.find("geometry/*")
-        kind, size = "none" if solid is None else solid.tag, []
+        kind = "none" if solid is None else solid.tag
+        size = []
         if kind in ("box", "mesh"):
             size = numbers(solid, "size") if kind == "box" else numbers(solid, "scale", "1 1 1")
         elif kind in ("cylinder", "sphere"):

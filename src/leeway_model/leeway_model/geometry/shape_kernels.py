@@ -67,7 +67,8 @@ def _nearest(kind: int, half: Array, a: Triple, b: Triple, limit: float) -> floa
 
     A convex shape's signed distance is convex along a line, so bisection on its slope finds the least.
     """
-    (x, y, z), u, v, w = a, b[0] - a[0], b[1] - a[1], b[2] - a[2]
+    x, y, z = a
+    u, v, w = b[0] - a[0], b[1] - a[1], b[2] - a[2]
     if _signed(kind, half, x + u / 2, y + v / 2, z + w / 2)[0] - np.sqrt(u * u + v * v + w * w) / 2 > limit:
         return np.nan
     low, high = 0.0, 1.0

@@ -28,8 +28,11 @@ class Foot:
 
     def __init__(self, robot: Robot) -> None:
         chain, body = robot.chain, robot.body
-        self._joint_from_world, self._axis = poses.inverse(chain.parent_from_joint[0]), chain.axes[0]
-        self._robot, self._step, self._top = robot, STEP * robot.reach, -np.inf
+        self._joint_from_world = poses.inverse(chain.parent_from_joint[0])
+        self._axis = chain.axes[0]
+        self._robot = robot
+        self._step = STEP * robot.reach
+        self._top = -np.inf
         base = body.bodies == 0
         if robot.settings.mobile or chain.prismatic[0] or len(chain.axes) < 3 or not base.any():
             return
@@ -75,7 +78,8 @@ class Foot:
         q[:, 1] = np.linspace(low, high, len(q))
         segments = robot.segments_of_many(q)
         cells = np.indices(CELLS).transpose(1, 2, 0) * self._step
-        places, gaps = cells * (1, -1) + (0, self._top), np.full(cells.shape[:2], np.inf)
+        places = cells * (1, -1) + (0, self._top)
+        gaps = np.full(cells.shape[:2], np.inf)
         for capsule in np.flatnonzero(body.bodies == number):
             start, end = segments[:, capsule, 0], segments[:, capsule, 1]
             count = int(np.linalg.norm(end[0] - start[0]) / self._step) + 2

@@ -109,7 +109,9 @@ class Robot:
 
     def segments_of_many(self, q: Array) -> Array:
         """(k, m, 2, 3): `segments` for (k, n) joint positions."""
-        chain, body, q = self.chain, self.body, np.ascontiguousarray(q, float)
+        chain = self.chain
+        body = self.body
+        q = np.ascontiguousarray(q, float)
         return chain_kernels.segments_of_many(
             q, chain.parent_from_joint, chain.axes, chain.prismatic, body.bodies, body.segments
         )

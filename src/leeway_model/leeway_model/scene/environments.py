@@ -75,7 +75,8 @@ def _simple(random: Random, start: Array) -> Entry:
     goal = _around(
         random.choice([-1, 1]) * random.uniform(1.0, 1.8), random.uniform(0.9, 1.2), random.uniform(0.3, 0.9)
     )
-    middle, frame = (start + goal) / 2, poses.from_xyz_rpy((start + goal) / 2, _pointing(goal - start))
+    middle = (start + goal) / 2
+    frame = poses.from_xyz_rpy((start + goal) / 2, _pointing(goal - start))
     angles = random.uniform(0, math.tau) + np.arange(3) * math.tau / 3
     centres = [poses.apply(frame, _around(angle, 0.13, 0.0)) for angle in angles]
     centres.append(middle + 0.4 * _unit(random.normal(size=3)))
@@ -85,7 +86,8 @@ def _simple(random: Random, start: Array) -> Entry:
 
 def _warehouse(random: Random, start: Array) -> Entry:
     """Two racks of two levels and four bays, with up to eight boxes a bay. The goal is a free place."""
-    cell, crate, obstacles, places = 0.44, 0.19, [], []
+    cell, crate = 0.44, 0.19
+    obstacles, places = [], []
     for yaw in (0.0, math.pi):
         rack = poses.from_xyz_rpy((0, 0, 0), (0, 0, yaw)) @ poses.from_xyz_rpy((0, 0.8, 0.25))
         obstacles += [
@@ -130,7 +132,9 @@ def _agriculture(random: Random, start: Array) -> Entry:
 
 def _inspection(random: Random, start: Array) -> Entry:
     """A duct with a pipe across it. The tool scans its far end in a zigzag."""
-    bearing, wide, deep = random.uniform(0.9, math.tau - 0.9), 0.7, 0.6
+    bearing = random.uniform(0.9, math.tau - 0.9)
+    wide = 0.7
+    deep = 0.6
     duct = poses.from_xyz_rpy(_around(bearing, 0.7, 0.6), (0, 0, bearing))
     obstacles = [_box("end", duct, (deep, 0, 0), (PANEL, wide, wide))]
     for side in (-wide / 2, wide / 2):
@@ -152,10 +156,8 @@ def _inspection(random: Random, start: Array) -> Entry:
 def _welding(random: Random, start: Array) -> Entry:
     """A pipe on a tilted plate. The tool goes round the seam, pointing into it."""
     place = _around(random.uniform(-math.pi, math.pi), random.uniform(0.6, 0.9), random.uniform(0.15, 0.35))
-    plate, radius = (
-        poses.from_xyz_rpy(place, (*random.uniform(-0.4, 0.4, 2), random.uniform(0, math.tau))),
-        0.06,
-    )
+    plate = poses.from_xyz_rpy(place, (*random.uniform(-0.4, 0.4, 2), random.uniform(0, math.tau)))
+    radius = 0.06
     outwards = np.array([_around(angle, 1.0, 0.0) for angle in np.linspace(0, math.tau, 37)])
     return {
         "obstacles": [

@@ -245,10 +245,8 @@ def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> S
         )
     people = []
     for person in settings.people:
-        reach_to, bvh = (
-            person.reach_to and scaled(person.reach_to),
-            person.bvh and _found("bvh", folder, person.bvh),
-        )
+        reach_to = person.reach_to and scaled(person.reach_to)
+        bvh = person.bvh and _found("bvh", folder, person.bvh)
         if reach_to is None and not bvh and person.walk_to is None:
             if len(goals) < 2:
                 raise InputError(

@@ -51,7 +51,8 @@ class Lens:
         if any(d) and (model not in MODELS or any(d[8:])):
             raise unknown("distortion model", model, MODELS)
         seen = np.meshgrid((np.arange(width) - k[2]) / k[0], (np.arange(height) - k[5]) / k[4])
-        (x, y), (k1, k2, p1, p2, k3, k4, k5, k6) = seen, np.pad(np.array(d[:8], float), (0, 8 - len(d[:8])))
+        x, y = seen
+        k1, k2, p1, p2, k3, k4, k5, k6 = np.pad(np.array(d[:8], float), (0, 8 - len(d[:8])))
         for _ in range(10 if any(d) else 0):
             r = x * x + y * y
             radial = (1 + r * (k1 + r * (k2 + r * k3))) / (1 + r * (k4 + r * (k5 + r * k6)))
@@ -118,12 +119,14 @@ class Calibration(NamedTuple):
 
     def lens(self, rectified: bool) -> Lens:
         """For the images as they are sent: cut to the region, binned, and if `rectified`, projected by P."""
-        (fx, _, cx, _, fy, cy), d = self.k[:6], self.d
+        fx, _, cx, _, fy, cy = self.k[:6]
+        d = self.d
         if rectified:
             d = ()
             if self.p[0] > 0:  # Some drivers leave it empty.
                 fx, _, cx, _, _, fy, cy = self.p[:7]
-        (left, top, width, height), (across, down) = self.roi, (max(each, 1) for each in self.binning)
+        left, top, width, height = self.roi
+        across, down = (max(each, 1) for each in self.binning)
         k = (fx / across, 0.0, (cx - left) / across, 0.0, fy / down, (cy - top) / down, 0.0, 0.0, 1.0)
         return Lens((width or self.width) // across, (height or self.height) // down, k, self.model, d)
 

@@ -28,7 +28,9 @@ def read_pcd(path: Path) -> Array:
     with within(path):
         stream = io.BytesIO(data)
         header = _header(stream)
-        fields, count, body = _fields(header), _count(header), stream.read()
+        fields = _fields(header)
+        count = _count(header)
+        body = stream.read()
         readers = {"ascii": _ascii, "binary": _binary, "binary_compressed": _compressed}
         kind = " ".join(header["DATA"]).lower()
         if kind not in readers:

@@ -85,10 +85,8 @@ class People:
         trusted = [
             each.confidences * (each.confidences >= self._settings.least_confidence) for each in detections
         ]
-        numbers, fused = (
-            list(self._tracks),
-            [self._fuse(track, stamp).positions for track in self._tracks.values()],
-        )
+        numbers = list(self._tracks)
+        fused = [self._fuse(track, stamp).positions for track in self._tracks.values()]
         costs = np.full((len(detections), len(numbers)), 1e3)
         for s, t in np.ndindex(costs.shape):
             apart = np.linalg.norm(detections[s].positions - fused[t], axis=1)[trusted[s] > 0]

@@ -55,7 +55,9 @@ class Samples(NamedTuple):
             indices = sampled(*frame.depths.shape)
             read = range_kernels.depth_points(depths, indices, frame.unit, frame.lens.sampled_rays)
             return Samples(*read, frame.depths.size, True)
-        rows, total, organised = _read_only(frame.rows), len(frame.rows), frame.height > 1
+        rows = _read_only(frame.rows)
+        total = len(frame.rows)
+        organised = frame.height > 1
         if organised:
             indices = sampled(frame.height, total // frame.height)
         else:
@@ -126,7 +128,8 @@ def _axes(points: Array) -> tuple[int, int, int]:
     if not some.size:
         return 2, 1, 1
     directions = some / np.linalg.norm(some, axis=0)
-    pole, mean = int((directions**2).sum(axis=1).argmin()), directions.mean(axis=1)
+    pole = int((directions**2).sum(axis=1).argmin())
+    mean = directions.mean(axis=1)
     forward = max({0, 1, 2} - {pole}, key=lambda axis: abs(mean[axis]))
     return forward, 1 if mean[forward] >= 0 else -1, pole
 
@@ -142,8 +145,10 @@ def _on_lattice(samples: Samples, lattice: Lattice, noise: float, despeckle: boo
     pooled, points, counts, totals, behind = range_kernels.pool(
         samples.points, rows, ranges, height * width, SIGMAS * noise, despeckle
     )
-    total, step = int(totals.sum()), round(samples.total / max(len(ranges), 1))
-    fill, hidden = total / max(int(np.count_nonzero(totals)), 1), behind / max(total, 1)
+    total = int(totals.sum())
+    step = round(samples.total / max(len(ranges), 1))
+    fill = total / max(int(np.count_nonzero(totals)), 1)
+    hidden = behind / max(total, 1)
     return RangeImage(
         lattice, (top, left), pooled.reshape(height, width), points, counts * step, fill, hidden
     )

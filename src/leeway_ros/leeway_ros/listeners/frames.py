@@ -96,7 +96,8 @@ def listen_to_frames(node: Node) -> Frames:
 
 def world_from_frame(frames: Frames, robot: Robot, frame: str, stamp: float | None, q: Array) -> Array:
     """Any frame's pose. The arm's own links are placed at joint positions `q`, and need no tf."""
-    frame, links = frame.lstrip("/"), robot.chain.links
+    frame = frame.lstrip("/")
+    links = robot.chain.links
     if frame in ("", robot.world_frame):
         return np.eye(4)
     if frame in links:

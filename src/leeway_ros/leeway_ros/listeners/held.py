@@ -31,7 +31,8 @@ def held_from_msg(message: HeldShape, tool: str) -> Held:
 
 def held_to_msg(held: Held) -> HeldShape:
     """The message."""
-    (x, y, z), pose = held.size, convert.pose_to_msg(poses.from_xyz_rpy(held.xyz, held.rpy))
+    x, y, z = held.size
+    pose = convert.pose_to_msg(poses.from_xyz_rpy(held.xyz, held.rpy))
     return HeldShape(name=held.name, link=held.link, shape=held.shape, pose=pose, size=Vector3(x=x, y=y, z=z))
 
 

@@ -57,7 +57,9 @@ class JointListener:
     def __init__(
         self, node: RobotNode, callback: Callable[[float, Array], None], polled: bool = False
     ) -> None:
-        self._node, self._callback, self._reader = node, callback, JointReader()
+        self._node = node
+        self._callback = callback
+        self._reader = JointReader()
         self._names = list(node.robot.joint_names)
         self._indices = {name: index for index, name in enumerate(self._names)}
         self._positions = np.zeros(len(self._names))

@@ -30,7 +30,8 @@ def take_odometry(history: Odometry, robot: Robot, message: Any) -> None:
                 f"expected {robot.world_frame}, or a link straight above it, in {robot.fixed_frame}; "
                 f"got {child!r} in {frame!r}"
             )
-        twist, place = message.twist.twist, odometry.place_of(convert.pose_from_msg(message.pose.pose))
+        twist = message.twist.twist
+        place = odometry.place_of(convert.pose_from_msg(message.pose.pose))
         speeds = np.array([twist.linear.x, twist.linear.y, twist.angular.z])
         history.add(convert.seconds(message.header.stamp), place, speeds)
     except InputError as error:

@@ -54,10 +54,8 @@ def capsules(name: str, segments: Array, radii: Array, rgba: Colour) -> list[Mar
 
     def add(kind: int, centre: Array, width: float, length: float) -> Marker:
         drawn.append(Marker(ns=name, id=len(drawn) + 1, type=kind, color=colour(rgba)))
-        drawn[-1].pose.position, drawn[-1].scale = (
-            convert.points(centre[None])[0],
-            Vector3(x=width, y=width, z=length),
-        )
+        drawn[-1].pose.position = convert.points(centre[None])[0]
+        drawn[-1].scale = Vector3(x=width, y=width, z=length)
         return drawn[-1]
 
     turns = poses.turning_z_onto(segments[:, 1] - segments[:, 0]).tolist()

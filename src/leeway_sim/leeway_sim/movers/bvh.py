@@ -56,7 +56,8 @@ def read_bvh(path: Path, scale: float | None = None) -> Motion:
             raise InputError("not a BVH file: expected MOTION, Frames: and Frame Time: after the hierarchy")
         joints = _hierarchy(parts[0])
         count, width = int(parts[1]), sum(len(joint.channels) for joint in joints)
-        (period,), values = _numbers([parts[2]]), _numbers(parts[3].rstrip("\x1a").split())
+        (period,) = _numbers([parts[2]])
+        values = _numbers(parts[3].rstrip("\x1a").split())
         if not count or len(values) != count * width or not 0 < period < 10:
             raise InputError(
                 f"expected {count} frames of {width} numbers and a frame time in seconds; "
@@ -116,7 +117,8 @@ def _hierarchy(text: str) -> list[_Joint]:
 
 
 def _positions(joints: list[_Joint], frames: Array) -> dict[str, Array]:
-    columns, placed = iter(frames.T), list[tuple[Array, Array]]()
+    columns = iter(frames.T)
+    placed = list[tuple[Array, Array]]()
     for joint in joints:
         offset, turn = np.tile(joint.offset, (len(frames), 1)), np.eye(3)
         for channel in joint.channels:

@@ -50,7 +50,8 @@ class Walker:
 
     def __init__(self, person: Person) -> None:
         way = np.subtract(person.walk_to or person.xyz, person.xyz)
-        self._person, self._length = person, math.hypot(*way[:2])
+        self._person = person
+        self._length = math.hypot(*way[:2])
         self._world_from_start = poses.from_xyz_rpy(person.xyz, (0, 0, math.atan2(way[1], way[0])))
 
     def joints(self, time: float) -> Array:
@@ -67,7 +68,8 @@ class Reacher:
     """
 
     def __init__(self, person: Person, base: Array, floor: float) -> None:
-        self._person, target = person, np.array(person.reach_to)
+        self._person = person
+        target = np.array(person.reach_to)
         height = target[2] - floor if HEIGHTS[0] <= target[2] - floor <= HEIGHTS[1] else USUAL_HEIGHT
         shoulder = _body(0.0, 0.0, LEAN)[_RIGHT_SHOULDER]
         ahead = math.sqrt((0.95 * (UPPER_ARM + LOWER_ARM)) ** 2 - (shoulder[2] - height) ** 2)
@@ -114,10 +116,8 @@ def _body(x: float, swing: float, lean: float) -> Array:
     joints = [neck - NECK * _down(-lean), neck, pelvis]
     for side in (1, -1):
         shoulder, hip = neck + np.array([0, side * SHOULDERS, 0]), pelvis + np.array([0, side * HIPS, 0])
-        elbow, knee = (
-            shoulder + UPPER_ARM * _down(-0.6 * side * swing - 0.1),
-            hip + THIGH * _down(side * swing),
-        )
+        elbow = shoulder + UPPER_ARM * _down(-0.6 * side * swing - 0.1)
+        knee = hip + THIGH * _down(side * swing)
         joints += [shoulder, elbow, elbow + FOREARM * _down(0.4 - 0.6 * side * swing)]
         joints += [hip, knee, knee + SHIN * _down(side * swing - 0.4 * abs(swing))]
     return np.array(joints)

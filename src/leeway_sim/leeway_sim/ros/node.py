@@ -125,7 +125,8 @@ class SimulatorNode(RobotNode):
 
     def _on_trajectory(self, message: JointTrajectory) -> None:
         order = trajectories.joint_order(message.joint_names, self.robot.joint_names)
-        plan, start = trajectories.trajectory_from_msg(message, order), convert.seconds(message.header.stamp)
+        plan = trajectories.trajectory_from_msg(message, order)
+        start = convert.seconds(message.header.stamp)
         wait = start - self.simulator.world.data.time if start else 0.0
         self.simulator.actuators.command_trajectory(plan.times + wait, plan.q, plan.v)
 
@@ -141,7 +142,8 @@ class SimulatorNode(RobotNode):
 
     def publish(self, frame: Frame) -> None:
         """What the sensors gave."""
-        simulator, stamp = self.simulator, convert.stamp(frame.time)
+        simulator = self.simulator
+        stamp = convert.stamp(frame.time)
         self._clock_out.publish(Clock(clock=stamp))
         if frame.odometry is not None and self._platform:
             self._platform.publish(frame.time, frame.odometry)

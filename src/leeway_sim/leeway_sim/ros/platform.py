@@ -21,7 +21,8 @@ class PlatformTopics:
     """cmd_vel in; odom and its transform out."""
 
     def __init__(self, node: RobotNode, platform: Platform, pace: Pace) -> None:
-        self._node, self._platform, self._pace, self._time = node, platform, pace, 0.0
+        self._node, self._platform, self._pace = node, platform, pace
+        self._time = 0.0
         self._odometry = node.create_publisher(Odometry, odometry.TOPIC, 10)
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
         if parameters.parameter(node, "stamped", True, f"Whether {TOPIC} is a TwistStamped, or else a Twist"):
@@ -31,9 +32,12 @@ class PlatformTopics:
 
     def publish(self, time: float, report: Array) -> None:
         """The place and the twist."""
-        robot, pose, self._time = self._node.robot, odometry.pose_of(report[:3]), time
+        robot = self._node.robot
+        pose = odometry.pose_of(report[:3])
+        self._time = time
         message = Odometry(header=convert.header(time, robot.fixed_frame), child_frame_id=robot.world_frame)
-        message.pose.pose, twist = convert.pose_to_msg(pose), message.twist.twist
+        message.pose.pose = convert.pose_to_msg(pose)
+        twist = message.twist.twist
         twist.linear.x, twist.linear.y, twist.angular.z = report[3:].tolist()
         self._odometry.publish(message)
         transform = convert.transform_to_msg(pose, time, robot.fixed_frame, robot.world_frame)

@@ -23,14 +23,17 @@ class Imus:
     """Each has its own bias, gain and delay. As in a real part, a low-pass filter prevents aliasing."""
 
     def __init__(self, world: World, period: float, random: np.random.Generator) -> None:
-        self._world, self._random, count = world, random, len(world.imus)
+        self._world = world
+        self._random = random
+        count = len(world.imus)
         self.biases = random.uniform(-BIAS, BIAS, (count, 6))
         self.delays = random.integers(0, MOST_DELAY + 1, count)
         self._gains = 1 + random.uniform(-GAIN_ERROR, GAIN_ERROR, (count, 6))
         weights = np.bartlett(2 * math.ceil(1 / (RATE * period)) + 1)[1:-1]
         self._weights = weights / weights.sum()
         self._recent: deque[Array] = deque(maxlen=MOST_DELAY + len(self._weights))
-        self._period, self._data = period, mujoco.MjData(world.model)
+        self._period = period
+        self._data = mujoco.MjData(world.model)
         self._positions = deque([world.data.qpos.copy()] * 3, maxlen=3)
 
     def sample(self) -> None:
@@ -40,7 +43,8 @@ class Imus:
         one. No real body moves so; central differences put all three at one instant.
         """
         self._positions.append(self._world.data.qpos.copy())
-        (before, q, after), data = self._positions, self._data
+        before, q, after = self._positions
+        data = self._data
         data.qpos[:], data.qvel[:] = q, (after - before) / (2 * self._period)
         data.qacc[:] = (after - 2 * q + before) / self._period**2
         mujoco.mj_inverse(self._world.model, data)

@@ -43,7 +43,8 @@ class StereoCamera(Pinhole):
 
     def __init__(self, world: World, robot: Robot, settings: Camera, random: np.random.Generator) -> None:
         super().__init__(world, robot, settings)
-        self._random, self._meshes = random, Meshes(robot)
+        self._random = random
+        self._meshes = Meshes(robot)
         self._faults = StereoFaults((settings.height, settings.width), self.focal, random)
         self._seen_as = world.seen_without(self._meshes.links)
         shift, turn = (way / np.linalg.norm(way) for way in random.normal(size=(2, 3)))

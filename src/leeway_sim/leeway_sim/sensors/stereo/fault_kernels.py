@@ -32,7 +32,8 @@ def widen(depths: Array, focal: float, widths: Array, smears: Array, mixes: Arra
 
     Where `mixes` is above 0, the pixel just beyond lies that share of the way to what is behind.
     """
-    (height, width), grown = depths.shape, depths.copy()
+    height, width = depths.shape
+    grown = depths.copy()
     for row in range(1, height - 1):
         for column in range(1, width - 1):
             z = depths[row, column]
@@ -72,7 +73,8 @@ def shadow(depths: Array, disparity: float) -> None:
 @kernel
 def slants(depths: Array, focal: float) -> Array:
     """About the sine squared of the angle between each pixel's ray and its surface's normal."""
-    (height, width), sines = depths.shape, np.zeros(depths.shape, np.float32)
+    height, width = depths.shape
+    sines = np.zeros(depths.shape, np.float32)
     for row in range(1, height - 1):
         for column in range(1, width - 1):
             z = depths[row, column]

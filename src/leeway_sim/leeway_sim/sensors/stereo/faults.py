@@ -81,11 +81,9 @@ class StereoFaults:
         for _ in range(random.poisson(PATCH_RATE * min(time - self._time, 1.0))):
             x, y, z = random.choice(on_robot) + random.uniform(-PATCH_REACH, PATCH_REACH, 3)
             if z > MIN_RANGE:
-                scale, size, life = (
-                    self._focal / z,
-                    random.uniform(*PATCH_SIZES),
-                    random.uniform(*PATCH_LIVES),
-                )
+                scale = self._focal / z
+                size = random.uniform(*PATCH_SIZES)
+                life = random.uniform(*PATCH_LIVES)
                 self._patches.append(
                     _Patch(y * scale + height / 2, x * scale + width / 2, z, size * scale / 2, time + life)
                 )

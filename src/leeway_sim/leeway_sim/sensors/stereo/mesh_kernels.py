@@ -12,7 +12,9 @@ NEAR = 0.01
 @kernel
 def draw(depths: Array, corners: Array, faces: Array, camera_from_mesh: Array, focal: float) -> None:
     """Lower each of (h, w) depths to the triangles over its pixel's centre. The axis is in the middle."""
-    (height, width), pose, seen = depths.shape, camera_from_mesh, np.empty((len(corners), 3))
+    height, width = depths.shape
+    pose = camera_from_mesh
+    seen = np.empty((len(corners), 3))
     for i in range(len(corners)):
         x, y, z = corners[i, 0], corners[i, 1], corners[i, 2]
         depth = pose[2, 0] * x + pose[2, 1] * y + pose[2, 2] * z + pose[2, 3]
