@@ -20,7 +20,10 @@ BACKDROP = {"name": "backdrop", "shape": "plane", "xyz": (0, -2.5, 0), "rpy": (-
 
 
 class Grainy:
-    """As a time-of-flight camera: noise in every pixel, and flying pixels on both sides of every edge."""
+    """Gives a depth image the faults of a time-of-flight camera.
+
+    Those are noise in every pixel, and flying pixels on both sides of every edge.
+    """
 
     def __init__(self, focal):
         self._focal, self._random = focal, np.random.default_rng(7)
@@ -36,7 +39,10 @@ class Grainy:
 
 
 def studio(robot, view, *obstacles, grainy=False, avoidance=True, width=240, **scene) -> Lockstep:
-    """Its `spoil` may change each image, as (height, width) millimetres."""
+    """A pipeline with that camera view and those obstacles.
+
+    Its `spoil` may change each image, as (height, width) millimetres.
+    """
     camera = {"kind": "realistic", "width": width, "height": width * 3 // 4, "rate": 15} | view
     settings = SceneSettings(skin=False, camera=camera, obstacles=obstacles, **scene)
     pipeline = pipeline_for(robot, fit_scene(settings, robot), avoidance)
@@ -69,7 +75,7 @@ def least(clearances):
 
 
 def whisk_away(pipeline, solid=0):
-    """The obstacle is suddenly gone."""
+    """Remove an obstacle at once."""
     pipeline.simulator.world.position(solid)[:] = (0, 0, -9)
 
 

@@ -257,7 +257,10 @@ def _without_speckle(
 
 @kernel
 def capsule_table(segments: Array, radii: Array) -> Array:
-    """(8, m) float32: each capsule's start, axis, 1 / length^2 and radius."""
+    """Pack capsules for `thin`.
+
+    Returns (8, m) float32: each capsule's start, axis, 1 / length^2 and radius.
+    """
     table = np.empty((8, len(radii)), f32)
     for c in range(len(radii)):
         square = 0.0
@@ -278,7 +281,7 @@ def thin(
     crop: Crop,
     grid: VoxelGrid,
 ) -> Array:
-    """(n, 3) world points that stand for the cloud near the robot.
+    """Reduce a cloud to the (n, 3) world points that stand for it near the robot.
 
     A point counts if it is finite and within `crop` of the capsules in `table`. Kept are each voxel's point
     on the robot's side, and each capsule's nearest, unless they are speckle. When the table of voxels is half

@@ -33,7 +33,9 @@ HEARTBEAT = 0.025
 
 
 class Distance:
-    """Give it joint states through `joints` and frames through `observe`; then ask for `clearances`.
+    """Measures each link's clearance from everything that is sensed or known.
+
+    Give it joint states through `joints` and frames through `observe`; then ask for `clearances`.
 
     With `expect_people`, it is a fault until a tracker is heard. One that falls silent is a fault either way.
     On a mobile base it needs `odometry` too. It then holds everything in the fixed frame.
@@ -141,15 +143,18 @@ class Distance:
         return tuple(warning for source in self._sources for warning in source.health(now).warnings)
 
     def sensed(self, now: float) -> Array:
-        """(n, 3): all that is seen or remembered, and points on the people, in the world frame."""
+        """All that is seen or remembered, and points on the people: (n, 3) in the world frame."""
         return self._in_world(now, (source.cloud(now) for source in self._sources), 3)
 
     def out_of_sight(self, now: float) -> Array:
-        """(n, 4): the part of `sensed` that is only remembered, with the seconds since it was seen."""
+        """The part of `sensed` that is only remembered.
+
+        Returns (n, 4): each point, and the seconds since it was seen.
+        """
         return self._in_world(now, (sensor.out_of_sight(now) for sensor in self._sensors.values()), 4)
 
     def removed(self, now: float) -> Array:
-        """(n, 3): what the cameras' newest frames showed of the robot."""
+        """The points (n, 3) at which the cameras' newest frames showed the robot."""
         return self._in_world(now, (sensor.camera.removed() for sensor in self._sensors.values()), 3)
 
     def clearances(self, now: float) -> Clearances:
@@ -225,7 +230,7 @@ class Distance:
 
 
 def _rows_at_foot(capsules: Capsules, points: Array, exempt_bodies: Array, limit: float) -> NearestRows:
-    """As `nearest_rows`: the nearest of the points that each of the first bodies passes over."""
+    """For each of the first two bodies' capsules, the nearest point that the body is exempt from."""
     found = []
     for body in (1, 2):
         own, low = np.flatnonzero(capsules.bodies == body), np.flatnonzero(exempt_bodies >= body)

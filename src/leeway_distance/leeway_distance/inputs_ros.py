@@ -10,7 +10,10 @@ from leeway_ros.messages import clouds, convert
 
 
 class Inputs(Intake):
-    """A message's kind is told by its fields, so that any library's message objects will do."""
+    """An `Intake` that takes ROS messages.
+
+    A message's kind is told by its fields, so that any library's message objects will do.
+    """
 
     def describe(self, topic: str, info: Any) -> None:
         """Take in the CameraInfo of a depth topic."""

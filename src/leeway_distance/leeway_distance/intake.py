@@ -23,7 +23,7 @@ MAX_WAITING = 8
 
 
 class Reading(NamedTuple):
-    """One message's worth, in its own `frame`."""
+    """One message's cloud, depth image or people, in its own `frame`."""
 
     stamp: float
     frame: str
@@ -33,7 +33,10 @@ class Reading(NamedTuple):
 
 
 class Intake:
-    """A reading waits a moment for the joint state, the transform and the camera_info that it needs."""
+    """Queues sensors' readings, and hands each to `Distance` once it can be placed.
+
+    A reading waits a moment for the joint state, the transform and the camera_info that it needs.
+    """
 
     def __init__(self, distance: Distance, locate: Locate) -> None:
         self._distance, self._locate = distance, locate

@@ -37,7 +37,7 @@ class _StampedCloud(NamedTuple):
 
 
 class CloudHistory:
-    """One source's recent thinned clouds."""
+    """Keeps one source's recent thinned clouds, to measure how fast its obstacles close on the robot."""
 
     def __init__(self) -> None:
         self._clouds: deque[_StampedCloud] = deque(maxlen=64)
@@ -46,12 +46,12 @@ class CloudHistory:
 
     @property
     def stamp(self) -> float | None:
-        """When the newest was taken."""
+        """When the newest cloud was taken."""
         return self._clouds[-1].stamp if self._clouds else None
 
     @property
     def points(self) -> Array:
-        """The newest."""
+        """The newest cloud's points (n, 3)."""
         return self._clouds[-1].points if self._clouds else np.empty((0, 3))
 
     def add(self, stamp: float, points: Array) -> None:
@@ -66,7 +66,10 @@ class CloudHistory:
     def closing_speeds(
         self, segments: Array, radii: Array, capsules: Array, points: Array, gaps: Array
     ) -> Array:
-        """For each capsule with a point of the newest cloud and its gap: m/s towards the capsule."""
+        """How fast points of the newest cloud move towards their capsules, in m/s.
+
+        `capsules`, `points` and `gaps` have a row for each pair.
+        """
         clouds = self._spaced()
         if len(clouds) < 3:
             return np.zeros(len(gaps))

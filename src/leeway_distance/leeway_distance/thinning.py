@@ -13,7 +13,7 @@ NO_BOUND = -1e6
 
 
 def thin(cloud: Cloud, world_from_cloud: Array, robot: Robot, q: Array, *, filtered: bool = False) -> Array:
-    """(n, 3) world points near the robot at `q`, each capsule's nearest among them.
+    """Reduce a cloud to (n, 3) world points near the robot at `q`, each capsule's nearest among them.
 
     Points on the robot and the floor are removed, unless the cloud is already `filtered`.
     """

@@ -42,7 +42,10 @@ def setting(
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Settings:
-    """Checks and converts every field when built. Subclasses add checks across fields in `check`."""
+    """The base of every block of settings.
+
+    It checks and converts every field when built. Subclasses add checks across fields in `check`.
+    """
 
     def __post_init__(self) -> None:
         kind: type = type(self)

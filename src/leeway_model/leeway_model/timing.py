@@ -51,7 +51,7 @@ class Freshness:
         self.limit = own or usual
 
     def heard(self, stamp: float, now: float) -> None:
-        """Data with that stamp has come."""
+        """Record that data with that stamp has come."""
         last, self.stamp = self.stamp, stamp
         if self._own or last is None or stamp <= last:
             return
@@ -66,7 +66,10 @@ class Freshness:
 
 
 class Pacer:
-    """Holds an average rate while letting arriving data set the phase, which keeps latency low."""
+    """Decides when periodic work is due.
+
+    It holds an average rate while letting arriving data set the phase, which keeps latency low.
+    """
 
     def __init__(self, rate: float) -> None:
         self.period = 1.0 / rate

@@ -12,7 +12,10 @@ MAX_POINTS = 200_000
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:
-    """`times` (k,) in seconds, and positions `q` and velocities `v` (k, n) in chain order."""
+    """A motion of the joints over time, cubic between its points.
+
+    It has `times` (k,) in seconds, and positions `q` and velocities `v` (k, n) in chain order.
+    """
 
     times: Array
     q: Array
@@ -31,7 +34,10 @@ class Trajectory:
 
     @staticmethod
     def through(times: Array, q: Array) -> "Trajectory":
-        """From rest to rest, with velocities that never carry a joint beyond its two neighbouring points."""
+        """Make a trajectory through those positions, from rest to rest.
+
+        Its velocities never carry a joint beyond its two neighbouring points.
+        """
         v = Trajectory(times, q, np.zeros_like(q)).v
         spans = np.diff(times)[:, None]
         slopes = np.diff(q, axis=0) / spans
@@ -61,13 +67,13 @@ class Trajectory:
         )
 
     def between(self, intervals: Array, fractions: Array) -> Array:
-        """(k, n): the positions at those fractions of those intervals."""
+        """The positions (k, n) at those fractions of those intervals."""
         t = (fractions * np.diff(self.times)[intervals])[:, None]
         second, third = self._coefficients(intervals)
         return self.q[intervals] + t * (self.v[intervals] + t * (second + t * third))
 
     def peaks(self) -> tuple[Array, Array]:
-        """(k - 1, n) each: the greatest size of the velocity and of the acceleration in each interval."""
+        """The greatest size of the velocity and of the acceleration in each interval: (k - 1, n) each."""
         spans, v = np.diff(self.times)[:, None], self.v[:-1]
         second, third = self._coefficients(np.arange(len(spans)))
         with np.errstate(all="ignore"):
@@ -76,7 +82,7 @@ class Trajectory:
         return speeds, np.abs([2 * second, 2 * second + 6 * spans * third]).max(axis=0)
 
     def excess(self, velocity: Array, acceleration: Array) -> Array:
-        """(k - 1,): how many times slower each interval must run to keep those limits."""
+        """How many times slower each interval must run to keep those limits, as (k - 1,)."""
         speeds, accelerations = self.peaks()
         return np.maximum(speeds / velocity, np.sqrt(accelerations / acceleration)).max(axis=1)
 

@@ -45,7 +45,10 @@ class _OpenGoal(Generic[M]):
 
 
 class MissionServer(ABC, Generic[M, C]):
-    """A bad goal is accepted and then aborted, because a rejection cannot say why."""
+    """The base of an action server whose goals a controller carries out as missions.
+
+    A bad goal is accepted and then aborted, because a rejection cannot say why.
+    """
 
     def __init__(self, node: RobotNode, controller: C, kind: type, name: str) -> None:
         self.node, self.controller = node, controller

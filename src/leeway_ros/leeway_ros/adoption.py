@@ -1,4 +1,4 @@
-"""A robot on the description that its running driver publishes, which has that arm's own calibration."""
+"""Fits a robot to the description that its running driver publishes, with that arm's own calibration."""
 
 import xml.etree.ElementTree as ET
 
@@ -83,7 +83,10 @@ def _end(joint: ET.Element, side: str) -> str:
 
 
 def _compare(robot: Robot, theirs: Chain) -> None:
-    """The capsules were fitted to our links, so theirs must be in the same places."""
+    """Raise `InputError` unless the driver's joints and links are where ours are.
+
+    The capsules were fitted to our links, so theirs must be in the same places.
+    """
     ours = robot.chain
     for j, name in enumerate(ours.joint_names):
         if (

@@ -1,4 +1,4 @@
-"""Reads and writes rosbag2 recordings, with the rosbags library."""
+"""Reads rosbag2 recordings, and gives the message types to write them, with the rosbags library."""
 
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -22,7 +22,10 @@ def typestore() -> Typestore:
 
 
 class Bag:
-    """A bag's folder, or one MCAP or SQLite file of it. `types` gives each topic's message type."""
+    """Reads a recording: a bag's folder, or one MCAP or SQLite file of it.
+
+    `types` gives each topic's message type.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -36,7 +39,7 @@ class Bag:
         self.types = {each.topic: each.msgtype.rpartition("/")[2] for each in self._reader.connections}
 
     def topics(self, kind: str, namespace: str = "") -> list[str]:
-        """Those of a type, such as Imu, within a namespace."""
+        """The topics of a type, such as Imu, within a namespace."""
         prefix = f"/{namespace.strip('/')}".rstrip("/") + "/"
         return [topic for topic, found in self.types.items() if found == kind and topic.startswith(prefix)]
 

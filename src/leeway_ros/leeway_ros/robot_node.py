@@ -31,7 +31,10 @@ DIAGNOSTICS_PERIOD = 0.5
 
 
 class RobotNode(Node):
-    """Loads `robot` from its parameter. Each of `blocks` of robot.yaml may be overridden by parameters."""
+    """A node that knows its robot, with the timers, subscriptions and diagnostics that all share.
+
+    It loads `robot` from its parameter. Each of `blocks` of robot.yaml may be overridden by parameters.
+    """
 
     def __init__(self, name: str, *blocks: str) -> None:
         self._polled: list[Subscription] = []
@@ -62,7 +65,7 @@ class RobotNode(Node):
 
     @property
     def subscriptions(self) -> Iterator[Subscription]:
-        """Those that an executor serves."""
+        """The subscriptions that an executor serves, which leaves out the polled ones."""
         return (each for each in super().subscriptions if each not in self._polled)
 
     def every(self, period: float, callback: Callable[[], None]) -> None:
@@ -122,7 +125,7 @@ class RobotNode(Node):
         self.every(0.25, match)
 
     def _offers_reliably(self, subscription: Subscription) -> bool | None:
-        """None if there is no publisher."""
+        """Whether every publisher on its topic is reliable. None if there is no publisher."""
         publishers = self.get_publishers_info_by_topic(subscription.topic_name)
         offers = {info.qos_profile.reliability for info in publishers}
         return offers == {ReliabilityPolicy.RELIABLE} if offers else None
@@ -172,5 +175,8 @@ class RobotNode(Node):
         self._diagnostics.publish(DiagnosticArray(header=convert.header(self.now(), ""), status=[status]))
 
     def wind_down(self) -> bool:
-        """Called again and again after a signal, until it says that the node may end."""
+        """Get ready to end, and say whether the node may.
+
+        After a signal, it is called again and again until it says so.
+        """
         return True

@@ -1,4 +1,4 @@
-"""The joint drives, which take ros2_control's position, velocity, trajectory and effort commands."""
+"""The simulated actuators, which take ros2_control's position, velocity, trajectory and effort commands."""
 
 import mujoco
 import numpy as np
@@ -9,7 +9,9 @@ from leeway_sim.world import World
 
 
 class Actuators:
-    """A critically damped servo on each joint, `lag` seconds behind its reference, within the URDF's efforts.
+    """Drives the simulated joints as they are commanded.
+
+    Each has a critically damped servo, `lag` seconds behind its reference, within the URDF's efforts.
 
     As in ros2_control, the last command stays in force: a velocity goes on, and a trajectory runs to its end.
     """

@@ -23,7 +23,10 @@ GEOM = mujoco.mjtGeom
 
 @dataclass
 class Truth:
-    """Totals since the start, as in leeway_msgs/SimTruth."""
+    """The ground truth of a run: its contacts and its least clearance.
+
+    These are totals since the start, as in leeway_msgs/SimTruth.
+    """
 
     contacts: int = 0
     at_fault_contacts: int = 0
@@ -33,6 +36,8 @@ class Truth:
 
 
 class _Gap(NamedTuple):
+    """The distance from one of the robot's geoms to an obstacle."""
+
     gap: float
     geom: int
     robot_point: Array
@@ -41,7 +46,10 @@ class _Gap(NamedTuple):
 
 
 class ContactMonitor:
-    """Judges the moving links against each solid and person, the floor, and the `recorded` world points."""
+    """Counts the robot's true contacts, and keeps its least clearance.
+
+    It measures the moving links against each solid and person, the floor, and the `recorded` world points.
+    """
 
     def __init__(self, world: World, recorded: Array | None) -> None:
         self._world = world

@@ -30,7 +30,10 @@ MakePlant = Callable[[Robot], Plant]
 
 
 class Platform:
-    """`error` is the place that the base reports while it stands at the scene's origin."""
+    """Moves a simulated mobile base, and reports its odometry.
+
+    `error` is the place that the base reports while it stands at the scene's origin.
+    """
 
     def __init__(self, world: World, plant: Plant, error: Vector) -> None:
         self._world, self.plant = world, plant
@@ -38,7 +41,7 @@ class Platform:
         self.commanded = False
 
     def command(self, speed: float, turn_speed: float) -> None:
-        """As cmd_vel."""
+        """Set the base's speeds, as cmd_vel does."""
         self.plant.command(speed, turn_speed)
         self.commanded = True
 
@@ -48,7 +51,7 @@ class Platform:
         self._world.stand_at(odometry.pose_of(self.plant.place), self.plant.twist)
 
     def load(self) -> Array:
-        """(6,): the force and the torque that the moving links put on the base, about the root link."""
+        """The force and the torque (6,) that the moving links put on the base, about the root link."""
         model, data = self._world.model, self._world.data
         mujoco.mj_rnePostConstraint(model, data)
         body = model.jnt_bodyid[0]
@@ -57,6 +60,6 @@ class Platform:
         return -np.array([x, y, z, u + b * z - c * y, v + c * x - a * z, w + a * y - b * x])
 
     def report(self) -> Array:
-        """(6,): the place that it believes, and its twist."""
+        """The base's odometry (6,): the place that it believes, and its twist."""
         place = odometry.place_of(self.fixed_from_scene @ odometry.pose_of(self.plant.place))
         return np.concatenate([place, self.plant.twist])

@@ -90,7 +90,9 @@ def _into(rotations: Array, g: int, v: Triple) -> Triple:
 
 @kernel
 def cast_bundles(origins: Array, rays: Array, cutoff: float, geoms: Geoms) -> Array:
-    """(b, k): how far each unit ray of (b, k, 3) runs from its bundle's origin; Inf beyond `cutoff`.
+    """Cast bundles of rays that share an origin against the geoms.
+
+    Returns (b, k): how far each unit ray of (b, k, 3) runs from its bundle's origin; Inf beyond `cutoff`.
 
     A geom is skipped if its bounding sphere lies outside the cone that holds the bundle.
     """

@@ -46,7 +46,9 @@ class Frame(NamedTuple):
 
 
 class Simulator:
-    """Obstacles start to move with the first command, so that a slow start changes nothing.
+    """Steps a robot, its scene and its sensors, one control period at a time.
+
+    Obstacles start to move with the first command, so that a slow start changes nothing.
 
     In a scene with stations, that is the base's first command. A mobile robot needs `make_plant`.
     """

@@ -138,7 +138,7 @@ class World:
         self._arrange()
 
     def pose(self, solid: int) -> Array:
-        """`scene_from_solid`."""
+        """A solid's pose, `scene_from_solid`."""
         return poses.from_xyz_rpy(self.position(solid), self.solids[solid].rpy)
 
     def seen_without(self, links: Container[str]) -> Array:
@@ -150,7 +150,10 @@ class World:
         return seen_as
 
     def cast(self, origins: Array, rays: Array, cutoff: float, seen_as: Array | None = None) -> Array:
-        """(b, k): how far each unit ray of (b, k, 3) runs from its bundle's origin; Inf beyond `cutoff`."""
+        """Cast bundles of rays against the robot and the scene.
+
+        Returns (b, k): how far each unit ray of (b, k, 3) runs from its bundle's origin; Inf beyond `cutoff`.
+        """
         model, data = self.model, self.data
         kinds = self._seen_as if seen_as is None else seen_as
         geoms = ray_kernels.Geoms(kinds, model.geom_size, model.geom_rbound, data.geom_xpos, data.geom_xmat)

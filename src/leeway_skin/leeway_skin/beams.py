@@ -14,8 +14,10 @@ MAX_READINGS = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """Ranges (m) taken at `stamps` (s). Each beam runs along x of its frame, turned about z by its angle
-    and then raised towards z by its elevation.
+    """One message's range readings, before they are placed in the world.
+
+    The ranges (m) were taken at `stamps` (s). Each beam runs along x of its frame, turned about z by its
+    angle and then raised towards z by its elevation.
     """
 
     frames: tuple[str, ...]
@@ -57,7 +59,10 @@ class Readings:
 
 @dataclass(frozen=True, eq=False)
 class Beams:
-    """Cones in the world frame, free up to `lengths` (NaN if invalid). `hits` end on an obstacle."""
+    """Range readings placed in the world frame, as cones.
+
+    They are free up to `lengths` (NaN if invalid). `hits` end on an obstacle.
+    """
 
     origins: Array
     directions: Array
@@ -67,11 +72,11 @@ class Beams:
 
     @property
     def ends(self) -> Array:
-        """(n, 3): where each beam's axis ends."""
+        """Where each beam's axis ends, as (n, 3)."""
         return self.origins + self.lengths[:, None] * self.directions
 
     def moved(self, new_from_old: Array) -> "Beams":
-        """The same in another frame."""
+        """The same beams in another frame."""
         turned = self.directions @ new_from_old[:3, :3].T
         return replace(self, origins=poses.apply(new_from_old, self.origins), directions=turned)
 

@@ -16,7 +16,10 @@ MAX_POINTS = 40_000
 
 
 class Memory:
-    """Hits in the world frame. One stays for `duration` seconds, or until a later beam passes through it."""
+    """Remembers the skin's recent hits, in the world frame.
+
+    One stays for `duration` seconds, or until a later beam passes through it.
+    """
 
     def __init__(self, duration: float) -> None:
         self._duration = duration

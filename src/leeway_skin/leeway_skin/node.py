@@ -32,7 +32,10 @@ STUB = 0.04
 
 
 class SkinNode(RobotNode):
-    """Publishes nothing while an input is at fault, so that `distance` reports it and the robot brakes."""
+    """Publishes what the range sensors hit, as the cloud skin/points.
+
+    It publishes no cloud while an input is at fault, so that `distance` reports it and the robot brakes.
+    """
 
     def __init__(self) -> None:
         super().__init__("skin", "skin", "safety")

@@ -10,7 +10,7 @@ from leeway_skin.beams import Readings
 
 
 def from_array(message: RangeArray) -> Readings:
-    """A whole skin. Each zone of a multi-zone unit is a beam of its own."""
+    """The readings of a whole skin. Each zone of a multi-zone unit is a beam of its own."""
     offsets = (
         np.array(message.time_offsets, float) if len(message.time_offsets) else np.zeros(len(message.ranges))
     )
@@ -37,7 +37,7 @@ def from_array(message: RangeArray) -> Readings:
 
 
 def from_range(message: Range) -> Readings:
-    """One sensor."""
+    """The reading of one sensor."""
     return Readings(
         (message.header.frame_id,),
         np.array([convert.seconds(message.header.stamp)]),
@@ -49,7 +49,10 @@ def from_range(message: Range) -> Readings:
 
 
 def from_scan(message: LaserScan) -> Readings:
-    """A fan of thin beams. A finite range below `range_min` is no touch: scanners send error codes so."""
+    """The readings of a scanner, as a fan of thin beams.
+
+    A finite range below `range_min` is no touch: scanners send error codes so.
+    """
     steps, ranges = np.arange(len(message.ranges)), np.array(message.ranges, float)
     ranges[np.isfinite(ranges) & ((ranges < message.range_min) | (ranges == 0))] = np.nan
     return Readings(

@@ -30,6 +30,8 @@ MAX_WAITING = 16
 
 @dataclass
 class _Input:
+    """The state of one topic of readings."""
+
     freshness: Freshness
     waiting: deque[Readings] = field(default_factory=lambda: deque(maxlen=MAX_WAITING))
     mounts: Mounts | None = None
@@ -44,7 +46,9 @@ class _Input:
 
 
 class Skin:
-    """Give it joint states through `joints` and readings through `observe`; ask `faults`, then `cloud`.
+    """Turns range readings into a cloud of obstacle points round the robot.
+
+    Give it joint states through `joints` and readings through `observe`; ask `faults`, then `cloud`.
 
     The topics among `arrays` carry the robot's whole skin. On a mobile base it needs `odometry` too, so that
     remembered hits stay where they were.
@@ -154,7 +158,10 @@ class Skin:
         return (newest is None or newest.stamp < last - SAME_TIME) and now - last < self._stale_after / 2
 
     def _remount(self, source: _Input, frames: tuple[str, ...]) -> Mounts:
-        """A topic's messages now have other frames. Those that have gone are still missed."""
+        """Find the mounts of a topic whose messages now have other frames.
+
+        Those that have gone are still missed.
+        """
         mounts = Mounts(self._robot, frames)
         before = source.mounts.frames if source.mounts else ()
         known = source.left_out | {

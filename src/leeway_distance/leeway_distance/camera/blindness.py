@@ -18,7 +18,7 @@ ADVANCE = 0.0005
 
 
 class Sight:
-    """How well one camera sees."""
+    """Judges how well one camera sees, from its share of valid pixels and what lies just ahead of it."""
 
     def __init__(self, settings: SourceSettings) -> None:
         self._settings = settings
@@ -42,11 +42,14 @@ class Sight:
         self._best = max(self._best, self.valid)
 
     def note_empty_cloud(self) -> None:
-        """A cloud of no points has no pixels that could be invalid."""
+        """Count a cloud of no points as fully valid: it has no pixels that could be invalid."""
         self.valid, self.blind = 1.0, False
 
     def learn(self, image: RangeImage, others: Array, pose: Array) -> None:
-        """From a frame that is not blind. `others` marks the cells that do not show the robot."""
+        """Learn how near the camera can see, and which way it looks, from a frame that is not blind.
+
+        `others` marks the cells that do not show the robot.
+        """
         ranges = image.ranges.reshape(-1)[::5][others[::5]]
         if len(ranges):
             self._nearest = min(
@@ -58,7 +61,7 @@ class Sight:
 
     @property
     def blind_range(self) -> float:
-        """Beyond this range it is surely able to see, in metres."""
+        """The range beyond which the camera is surely able to see, in metres."""
         return TOO_CLOSE_SCALE * self._nearest + TOO_CLOSE_SLACK
 
     def too_close(self, pose: Array, floor: float | None, known: Array, voxel: float) -> bool:

@@ -37,7 +37,7 @@ class Exposure(NamedTuple):
 
     @property
     def pose(self) -> Array:
-        """The sensor's, in the fixed frame."""
+        """The sensor's pose in the fixed frame."""
         return self.fixed_from_world @ self.world_from_sensor
 
 
@@ -49,7 +49,10 @@ class _LastFrame(NamedTuple):
 
 
 class Camera:
-    """A depth camera or a lidar. Its points are in the fixed frame."""
+    """Finds and remembers the obstacles that one depth camera or lidar sees.
+
+    Its points are in the fixed frame.
+    """
 
     def __init__(self, robot: Robot, settings: SourceSettings) -> None:
         self._robot = robot
@@ -90,7 +93,10 @@ class Camera:
         return self._pose_id > 0
 
     def removed(self) -> Array:
-        """(n, 3): what the newest frame showed of the robot, and of what that hides."""
+        """The points that the self-filter took out of the newest frame.
+
+        They are (n, 3), and show the robot and what that hides.
+        """
         if self._last_filtered is None:
             return np.empty((0, 3))
         image, kinds, pose = self._last_filtered
@@ -141,7 +147,7 @@ class Camera:
         )
 
     def too_close_points(self, image: DepthImage, exposure: Exposure) -> Array:
-        """(n, 3): points just ahead, where pixels say "too close" and nothing known is to blame."""
+        """Obstacle points (n, 3) just ahead, where pixels say "too close" and nothing known is to blame."""
         close = (
             np.flatnonzero(image.depths == -np.inf) if image.depths.dtype.kind == "f" else np.empty(0, int)
         )
@@ -159,7 +165,10 @@ class Camera:
         return poses.apply(exposure.pose, TOO_CLOSE * rays[~known])
 
     def _geometry(self, exposure: Exposure) -> FrameGeometry:
-        """With the speeds since the frame before."""
+        """Place the arm in the sensor's frame, with how far both move within the stamp's error.
+
+        The speeds are those since the frame before.
+        """
         geometry = FrameGeometry.at_rest(self._robot, exposure.q, exposure.world_from_sensor)
         if self._last and (span := exposure.stamp - self._last.exposure.stamp) > 0:
             then, before = self._last
@@ -190,7 +199,10 @@ class Camera:
         )
 
     def _prune_memory(self, exposure: Exposure) -> None:
-        """Where the arm is, nothing else is. What it has just taken hold of is no obstacle any more."""
+        """Forget the points that lie inside the arm, and keep the memory within its size.
+
+        Where the arm is, nothing else is. What it has just taken hold of is no obstacle any more.
+        """
         robot = self._robot
         radii = self._robot.body.radii.copy()
         segments = poses.apply(exposure.fixed_from_world, robot.segments(exposure.q))

@@ -19,17 +19,20 @@ from leeway_model.sensing.filter_kernels import LARGE, SMALL
 LAGS = (0.09, 0.19, 0.8)
 #: Beyond the second lag, frames are kept this far apart, in seconds.
 SPACING = 0.25
-#: From frame to frame, a small thing is followed within the first distance and a change within the second, in
+#: From frame to frame, a small thing is tracked within the first distance and a change within the second, in
 #: metres, and within what they cover at this speed, in m/s.
 SMALL_DISTANCE, CHANGE_DISTANCE, TRACKING_SPEED = 0.02, 0.05, 1.5
 #: Changes are motion once they have gone on for this long, in seconds. What lies this near, in metres, moves.
 MOTION_TIME, MOTION_RADIUS = 0.12, 0.2
-#: Edges waver by up to this many of a glimpse's "all round", but are allowed no more than this, in metres.
+#: Edges waver by up to this many of a keyframe's `all_round_angle`, but by no more than this, in metres.
 WAVER, MOST_WAVER = 1.3, 0.06
 
 
 class Evidence(NamedTuple):
-    """An entry for each point."""
+    """What the recent frames say about a new frame's obstacle points.
+
+    Each mask has an entry for each point.
+    """
 
     #: It is no false patch, and no wavering edge.
     counts: Array
@@ -44,7 +47,7 @@ class Evidence(NamedTuple):
 
 
 class PointTracker:
-    """Follows points from frame to frame by nearness alone."""
+    """Tracks points from frame to frame by nearness alone, to tell how long they have lasted."""
 
     def __init__(self, distance: float) -> None:
         self._distance, self._stamp = distance, -np.inf
@@ -63,7 +66,7 @@ class PointTracker:
 
 
 class KeyframeHistory:
-    """One sensor's recent frames."""
+    """Keeps one sensor's recent frames, and weighs each new frame against them."""
 
     def __init__(self) -> None:
         self._keyframes: list[Keyframe] = []

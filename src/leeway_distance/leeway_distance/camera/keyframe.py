@@ -36,7 +36,10 @@ class Occupancy(NamedTuple):
 
 
 class Keyframe:
-    """`pose` is the sensor's in the fixed frame. `pose_id` changes whenever the sensor has moved."""
+    """Keeps one frame, to look up the occupancy of places as that frame saw it.
+
+    `pose` is the sensor's in the fixed frame. `pose_id` changes whenever the sensor has moved.
+    """
 
     def __init__(self, stamp: float, pose: Array, pose_id: int, image: RangeImage, kinds: Array) -> None:
         self.stamp, self.pose, self.pose_id = stamp, pose, pose_id
@@ -52,7 +55,10 @@ class Keyframe:
         self.steady: Array = np.empty((0, 3))
 
     def set_tolerances(self, settings: SourceSettings, geometry: FrameGeometry, *, has_moved: bool) -> None:
-        """Set the tolerances. A `has_moved` sensor's calibration error differs from one frame to the next."""
+        """Set how far a look-up may be off, in range and in angle.
+
+        If the sensor `has_moved`, its calibration error differs from one frame to the next.
+        """
         blur = geometry.turn + geometry.shift / TYPICAL_RANGE + (settings.spread if has_moved else 0.0)
         radii = (blur, blur + ROUND * settings.spread)
         close_by, all_round = (min(max(math.ceil(each / self.lattice.cell), 1), WIDEST) for each in radii)
@@ -64,7 +70,7 @@ class Keyframe:
         self._tolerance = (SLACK + geometry.shift, SIGMAS * settings.noise)
 
     def occupancy(self, points: Array) -> Occupancy:
-        """For (n, 3) points of the fixed frame: each one's verdict, as in `glimpse_kernels`, and its cell."""
+        """Look up what this frame saw at (n, 3) points of the fixed frame."""
         places = range_kernels.project(keyframe_kernels.into(self._sensor_from_fixed, points), *self.lattice)
         return Occupancy(
             *keyframe_kernels.occupancy(places, self.corner, self._images, self._obstacles, *self._tolerance)

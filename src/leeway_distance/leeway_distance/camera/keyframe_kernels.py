@@ -1,4 +1,4 @@
-"""Compiled work on a frame's cells: smoothing, thinning, and what a frame says about a place."""
+"""Compiled work on a frame's cells: smoothing, voxel downsampling, and the occupancy of places."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from leeway_model.compiled import kernel
 from leeway_model.geometry.poses import Array
 
-#: What a frame says about a place.
+#: The states of occupancy: what a frame says about a place.
 #: HIDDEN: nothing. BESIDE: no echo came from it or close by. NO_ECHO: nor did anything stand all round it.
 #: FREE: rays went through it and close by. OPEN: and through all that is round it.
 #: EDGE: an obstacle is there on a neighbouring ray, but its own shows something else.
@@ -42,7 +42,10 @@ def smooth(ranges: Array, last: Array, shift: tuple[int, int], weight: float, no
 
 @kernel
 def voxel_downsample(points: Array, costs: Array, classes: Array, size: float) -> tuple[Array, Array]:
-    """The cheapest of (n, 3) points in each voxel and class (0 to 15), and for each point, which that is."""
+    """Choose the cheapest of (n, 3) points in each voxel and class (0 to 15).
+
+    Returns the indices of the chosen points, and for each point, which of those stands for it.
+    """
     slots = 16
     while slots < 2 * len(points):
         slots *= 2
@@ -66,7 +69,7 @@ def voxel_downsample(points: Array, costs: Array, classes: Array, size: float) -
 
 @kernel
 def into(pose: Array, points: Array) -> Array:
-    """(n, 3) points in another frame, as (3, n) float32."""
+    """Transform (n, 3) points by `pose`, into the (3, n) float32 that `range_kernels` takes."""
     moved = np.empty((3, len(points)), np.float32)
     for i in range(len(points)):
         x, y, z = points[i, 0], points[i, 1], points[i, 2]
@@ -84,9 +87,10 @@ def occupancy(
     slack: float,
     noise: float,
 ) -> tuple[Array, Array]:
-    """For places given as rows, columns and ranges: the verdict, and the cell, which is 0 outside the image.
+    """Look up what a frame says about places, given as rows, columns and ranges.
 
-    A range's tolerance is `slack` and `noise` times its square.
+    Returns each one's state, HIDDEN to SAME, and its cell, which is 0 outside the image. A range's tolerance
+    is `slack` and `noise` times its square.
     """
     rows, columns, wanted = places
     ranges, close_by, all_round = images

@@ -31,7 +31,10 @@ _ENTRY = np.dtype(
 
 
 class Memory:
-    """Points of the fixed frame: one to a `voxel` in view, and one to half of that out of it."""
+    """Remembers one sensor's obstacles until they fade or are seen through.
+
+    They are points of the fixed frame: one to a `voxel` in view, and one to half of that out of it.
+    """
 
     def __init__(self, voxel: float, forget_after: float | None) -> None:
         self._voxel = voxel

@@ -27,7 +27,10 @@ NO_POINTS = np.empty((0, 3))
 
 
 class Sensor(Source):
-    """A frame with a viewpoint goes through a `Camera`. One without replaces the last."""
+    """The obstacles from one topic of clouds or depth images.
+
+    A frame with a viewpoint goes through a `Camera`. One without replaces the last.
+    """
 
     def __init__(self, robot: Robot, topic: str) -> None:
         self._robot = robot
@@ -108,7 +111,10 @@ class Sensor(Source):
         return np.concatenate([remembered, self._transient]) if len(remembered) else self._transient
 
     def out_of_sight(self, now: float) -> Array:
-        """(n, 4): the points that it remembers and no longer sees, each with the seconds since it did."""
+        """The points that it remembers and no longer sees.
+
+        Returns (n, 4): each point, and the seconds since it was seen.
+        """
         memory = self.camera.memory
         unseen = memory.seen_at < (self.freshness.stamp or 0.0) - OUT_OF_SIGHT
         return np.column_stack([memory.points[unseen], now - memory.seen_at[unseen]])

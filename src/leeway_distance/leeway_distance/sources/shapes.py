@@ -10,7 +10,7 @@ from leeway_model.scene.solids import Obstacle, shape_arrays
 
 
 class KnownShapes(Source):
-    """Gives each shape's point that faces each capsule."""
+    """The known obstacles as a source: each shape's points that face each capsule."""
 
     def __init__(self, robot: Robot, known: Sequence[Obstacle]) -> None:
         self._robot = robot

@@ -20,7 +20,10 @@ class Health(NamedTuple):
 
 
 class Nearby(NamedTuple):
-    """Obstacle points (n, 3) in the fixed frame. `owners` (n,) says which of `names` each belongs to."""
+    """The obstacle points that one source has round the arm.
+
+    `points` (n, 3) are in the fixed frame. `owners` (n,) says which of `names` each belongs to.
+    """
 
     points: Array
     owners: Array
@@ -42,7 +45,10 @@ class Pairs(NamedTuple):
 
 
 class Source(ABC):
-    """Skin, a camera, a lidar, the trackers of people, or the known shapes."""
+    """The interface through which `Distance` gets one kind of obstacle.
+
+    That is skin, a camera, a lidar, the trackers of people, or the known shapes.
+    """
 
     #: Whether the tool may approach its points in a region.
     approachable = True
@@ -52,11 +58,11 @@ class Source(ABC):
         """What there is round the arm's capsules (m, 2, 3) at that time."""
 
     def velocities(self, segments: Array, pairs: Pairs) -> Array:
-        """(k, 3): for some points of the last `nearby`."""
+        """The velocities (k, 3) of the chosen points of the last `nearby`."""
         return np.zeros((len(pairs.indices), 3))
 
     def cloud(self, now: float) -> Array:
-        """(n, 3): all that it has sensed, for planning."""
+        """All the points (n, 3) that it has sensed, for planning."""
         return np.empty((0, 3))
 
     def health(self, now: float) -> Health:

@@ -16,7 +16,10 @@ from leeway_model.timing import Freshness, age_fault
 
 
 class Trackers(Source):
-    """If one is `expected`, it is a fault until one is heard. One that falls silent is a fault either way."""
+    """The tracked people as a source of obstacles.
+
+    If a tracker is `expected`, it is a fault until one is heard. One that falls silent is a fault either way.
+    """
 
     approachable = False
 

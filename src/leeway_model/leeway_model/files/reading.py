@@ -39,7 +39,10 @@ def decode(data: bytes, path: Path) -> str:
 
 
 def decode_any(data: bytes, path: Path) -> str:
-    """For files of numbers: those are the same in every code page, so only names can come out wrong."""
+    """Decode a file of numbers, whatever its encoding.
+
+    Numbers are the same in every code page, so only names can come out wrong.
+    """
     try:
         return decode(data, path)
     except InputError:
@@ -57,7 +60,7 @@ def decode_xml(data: bytes, path: Path) -> str:
 
 
 class _Loader(yaml.SafeLoader):
-    """Refuses a repeated key, which YAML would drop silently."""
+    """A safe YAML loader that refuses a repeated key, which YAML would drop silently."""
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()

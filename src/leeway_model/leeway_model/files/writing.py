@@ -42,7 +42,10 @@ def rounded(value: Any, digits: int) -> Any:
 
 
 def to_yaml(data: Mapping[str, Any], heading: Iterable[str]) -> str:
-    """Under comments, with each entry of a list of mappings on one line."""
+    """Format data as YAML, under `heading` as comments.
+
+    Each entry of a list of mappings goes on one line.
+    """
 
     def entries(dumper: yaml.SafeDumper, items: list[Any]) -> yaml.Node:
         node = dumper.represent_list(items)

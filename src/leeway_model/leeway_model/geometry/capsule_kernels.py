@@ -54,7 +54,7 @@ def _unit(vector: Triple) -> tuple[Triple, float]:
 
 @kernel
 def point_gaps(segments: Array, radii: Array, points: Array) -> Array:
-    """(m, n): the gap from every capsule to every point."""
+    """The gap from every capsule to every point, as (m, n)."""
     gaps = np.empty((len(radii), len(points)))
     for c in range(len(radii)):
         start, along, scale = _axis(segments, c)
@@ -67,7 +67,7 @@ def point_gaps(segments: Array, radii: Array, points: Array) -> Array:
 
 @kernel
 def least_point_gaps(segments: Array, radii: Array, points: Array) -> Array:
-    """(n,): the gap from the nearest capsule to each point."""
+    """The gap from the nearest capsule to each point, as (n,)."""
     gaps = np.full(len(points), np.inf)
     for c in range(len(radii)):
         start, along, scale = _axis(segments, c)
@@ -194,7 +194,10 @@ def pair_gaps(segments: Array, radii: Array, pairs: Array) -> tuple[Array, Array
 
 @kernel
 def own_gaps(segments: Array, radii: Array, pairs: Array, grounded: Array, floor: float) -> Array:
-    """(k, p + g): in each placing (k, m, 2, 3), each pair's gap, and each `grounded` end's to the floor."""
+    """The robot's gaps to itself and to the floor, in each placing (k, m, 2, 3) of its capsules.
+
+    Returns (k, p + g): each pair's gap, and then each `grounded` end's to the floor.
+    """
     gaps = np.empty((len(segments), len(pairs) + len(grounded)))
     for k in range(len(segments)):
         placed = segments[k]

@@ -6,7 +6,9 @@ from leeway_model.geometry.poses import Array
 
 
 def damped_inverse(jacobian: Array, singular_below: float, ease: Array | None = None) -> Array:
-    """(n, m): E J' (J E J' + damping)^-1, where `ease` E (n, n) is the inverse of the joints' weights.
+    """The damped, weighted least-squares inverse of a Jacobian, for joint speeds from a task's.
+
+    It is (n, m): E J' (J E J' + damping)^-1, where `ease` E (n, n) is the inverse of the joints' weights.
 
     It is exact while J's least singular value s is above `singular_below`. Below that, the damping grows as
     `singular_below`^2 - s^2, which keeps the joints' speeds bounded.

@@ -72,7 +72,10 @@ def shapes(link: ET.Element, tag: str) -> list[Shape]:
 
 
 def find_package(name: str, near: Path, packages: Mapping[str, Path]) -> Path | None:
-    """Among those given, then the folders from `near` upwards, then the sourced ROS packages."""
+    """Find a ROS package's folder, or None.
+
+    It looks among those given, then the folders from `near` upwards, then the sourced ROS packages.
+    """
     if name in packages:
         return packages[name]
     for folder in (near.absolute(), *near.absolute().parents):
@@ -128,7 +131,10 @@ def load_mesh(path: Path) -> tuple[Any, ...]:
 
 
 def triangles(shape: Shape, folder: Path, packages: Mapping[str, Path]) -> Array:
-    """(t, 3, 3) in the link's frame. Those of a cylinder or sphere enclose it."""
+    """A shape's surface as triangles (t, 3, 3) in the link's frame.
+
+    Those of a cylinder or sphere enclose it.
+    """
     from trimesh import creation
 
     if shape.kind == "mesh":

@@ -44,7 +44,7 @@ def quaternion_of(pose: Array) -> Array:
 
 
 def inverse(pose: Array) -> Array:
-    """`b_from_a` for `a_from_b`."""
+    """Invert a transform: `b_from_a` for `a_from_b`."""
     result = np.eye(4)
     result[:3, :3] = pose[:3, :3].T
     result[:3, 3] = -result[:3, :3] @ pose[:3, 3]
@@ -62,7 +62,10 @@ def rotation_vector(rotation: Array) -> Array:
 
 
 def interpolate(start: Array, end: Array, fraction: float) -> Array:
-    """Linear in position and spherical in orientation, as tf does it."""
+    """The pose at `fraction` of the way from `start` to `end`.
+
+    It is linear in position and spherical in orientation, as tf does it.
+    """
     pose = np.eye(4)
     pose[:3, :3] = start[:3, :3] @ pin.exp3(fraction * rotation_vector(start[:3, :3].T @ end[:3, :3]))
     pose[:3, 3] = start[:3, 3] + fraction * (end[:3, 3] - start[:3, 3])

@@ -71,7 +71,10 @@ class Body:
             self.pairs = self.pairs[apart | (self.pairs[:, 1] < len(settings.capsules))]
 
     def own_gaps(self, segments: Array) -> Array:
-        """(k, p + g): the gaps of `pairs` and then of `grounded`, for placings (k, m, 2, 3)."""
+        """The robot's gaps to itself and to the floor, for placings (k, m, 2, 3).
+
+        Returns (k, p + g): the gaps of `pairs` and then of `grounded`.
+        """
         return capsule_kernels.own_gaps(segments, self.radii, self.pairs, self.grounded, self._floor)
 
     def own_names(self) -> list[tuple[str, str]]:
@@ -82,5 +85,5 @@ class Body:
         ]
 
     def place(self, world_from_body: Array) -> Array:
-        """(m, 2, 3): the ends of each axis in the world frame."""
+        """The ends of each capsule's axis (m, 2, 3) in the world frame, for those poses of the bodies."""
         return chain_kernels.place_segments(world_from_body, self.bodies, self.segments)

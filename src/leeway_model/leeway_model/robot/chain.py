@@ -64,7 +64,7 @@ class Chain:
                 raise InputError(f"joint {name} must be revolute, continuous or prismatic")
 
     def span(self, lower: Array, upper: Array) -> float:
-        """Within those joint limits, the tool is never farther than this from the first joint."""
+        """A bound on the tool's distance from the first joint, within those joint limits."""
         steps = [*self.parent_from_joint[1:, :3, 3], self.body_from_tool[:3, 3]]
         travel = np.maximum(np.abs(lower), np.abs(upper))[self.prismatic]
         return float(np.linalg.norm(steps, axis=1).sum() + travel.sum())
@@ -76,7 +76,10 @@ class Chain:
         return self.links[name]
 
     def forward(self, q: Array) -> tuple[Array, Array]:
-        """`world_from_body` (n + 1, 4, 4), and the joints' twists (n, 6) at the world origin."""
+        """Forward kinematics at joint positions `q`.
+
+        Returns `world_from_body` (n + 1, 4, 4), and the joints' twists (n, 6) at the world origin.
+        """
         q = np.asarray(q, float)
         if q.shape != self.prismatic.shape:
             raise InputError(f"expected {len(self.prismatic)} joint positions, got shape {q.shape}")
@@ -88,7 +91,7 @@ class Chain:
         return self.forward(q)[0][body] @ body_from_link
 
     def tips(self, q: Array, body_from_tip: Array) -> tuple[Array, Array]:
-        """For (k, n) positions: poses (k, 4, 4) of a frame on the last body, and its Jacobians (k, 6, n)."""
+        """The poses (k, 4, 4) and Jacobians (k, 6, n) of a frame on the last body, at (k, n) positions."""
         return chain_kernels.tips_of_many(
             np.ascontiguousarray(q, float), self.parent_from_joint, self.axes, self.prismatic, body_from_tip
         )

@@ -12,7 +12,7 @@ from leeway_model.geometry.poses import Array
 
 @kernel
 def forward(q: Array, parent_from_joint: Array, axes: Array, prismatic: Array) -> tuple[Array, Array]:
-    """`world_from_body` (n + 1, 4, 4) and the joints' twists (n, 6)."""
+    """Forward kinematics: `world_from_body` (n + 1, 4, 4) and the joints' twists (n, 6)."""
     n = len(q)
     poses, twists = np.zeros((n + 1, 4, 4)), np.zeros((n, 6))
     for i in range(4):

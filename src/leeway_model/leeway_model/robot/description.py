@@ -50,7 +50,10 @@ def _read(path: str | Path) -> str:
 
 @contextlib.contextmanager
 def _finding(find: Callable[[str], str]) -> Iterator[None]:
-    """xacro has no way to be told where a package is, or how to read an include, but to replace its own."""
+    """Make xacro find packages with `find`, and read includes as we do.
+
+    It has no way to be told either, but to replace its own functions.
+    """
     original, parse_file = substitution_args._eval_find, xacro.parse
     substitution_args._eval_find = find
     xacro.parse = lambda _, filename: parse_file(_read(os.path.join(xacro.root_dir, filename)))
@@ -90,7 +93,10 @@ def parse(urdf: str) -> pin.Model:
 
 @contextlib.contextmanager
 def _captured_stderr() -> Iterator[IO[str]]:
-    """The parser is C++, and gives its reason only on the process's standard error."""
+    """Capture the process's standard error in a file.
+
+    The URDF parser is C++, and gives its reason only there.
+    """
     sys.stderr.flush()
     saved = os.dup(2)
     with tempfile.TemporaryFile("w+", errors="replace") as file:

@@ -13,7 +13,7 @@ from leeway_model.geometry.poses import Array
 from leeway_model.robot import foot_kernels
 from leeway_model.robot.robot import Robot
 
-#: A link is excused if it passes by more than this in every pose, in metres.
+#: A link is exempt if it passes by more than this in every pose, in metres.
 LEAST_GAP = 0.005
 #: What `exempt_bodies` gives for a point that is not at the foot.
 ELSEWHERE = -1
@@ -24,7 +24,10 @@ CELLS = (85, 100)
 
 
 class Foot:
-    """The space round the fixed base, up to its top. An arm on a rail or a mobile base has none."""
+    """Tells which of the first links are exempt from avoiding a point at the arm's foot.
+
+    The foot is the space round the fixed base, up to its top. An arm on a rail or a mobile base has none.
+    """
 
     def __init__(self, robot: Robot) -> None:
         chain, body = robot.chain, robot.body
@@ -65,13 +68,16 @@ class Foot:
         return counts
 
     def _about_axis(self, points: Array) -> Array:
-        """(..., 2): the distance from the first joint's axis, and the height along it."""
+        """Cylindrical coordinates (..., 2): distance from the first joint's axis, and height along it."""
         local = poses.apply(self._joint_from_world, points)
         height = local @ self._axis
         return np.stack([np.sqrt(np.maximum((local * local).sum(axis=-1) - height**2, 0)), height], axis=-1)
 
     def _table(self, number: int) -> Array:
-        """The first joint is taken to turn all the way round, and the second over its whole range."""
+        """One body's least gap to each cell of the foot, over all its poses.
+
+        The first joint is taken to turn all the way round, and the second over its whole range.
+        """
         robot, limits, body = self._robot, self._robot.limits, self._robot.body
         low, high = (-np.pi, np.pi) if robot.chain.endless[1] else (limits.lower[1], limits.upper[1])
         q = np.tile(robot.configuration("home"), (1 if number == 1 else 400, 1))

@@ -8,9 +8,9 @@ from leeway_model.geometry.poses import Array
 
 @kernel
 def cells(points: Array, base: Array, down: Array, step: float, size: tuple[int, int]) -> Array:
-    """(k, 3): the index, row and column of the points in a table that hangs from `base` along `down`.
+    """Find the points that lie in a table that hangs from `base` along `down`.
 
-    Rows go outwards and columns downwards, `step` apart.
+    Returns (k, 3): each one's index, row and column. Rows go outwards and columns downwards, `step` apart.
     """
     found, count = np.empty((len(points), 3), np.int64), 0
     for i in range(len(points)):

@@ -31,7 +31,7 @@ class Held(Settings):
             raise InputError("name: expected 1 to 100 characters")
 
     def capsules(self) -> list[CapsuleSettings]:
-        """They enclose it. A flat shape gets several, side by side."""
+        """Capsules that enclose the shape. A flat one gets several, side by side."""
         half, axes = np.array(self.size) / 2, np.eye(3)
         if self.shape == "sphere":
             return [self._capsule(np.zeros(3), axes[2], 0.0, half.max())]
@@ -46,7 +46,10 @@ class Held(Settings):
         return [self._capsule(offset * axes[middle], axes[long], half[long], across) for offset in offsets]
 
     def _capsule(self, centre: poses.Array, axis: poses.Array, half: float, across: float) -> CapsuleSettings:
-        """Round a cylinder of that half length and radius. Drawing the ends in a little saves volume."""
+        """A capsule round a cylinder of that half length and radius.
+
+        Drawing the ends in a little saves volume.
+        """
         halves = np.linspace(max(half - across, 0.0), half, 11)
         radii = np.hypot(across, half - halves)
         best = (radii**2 * (halves + 2 / 3 * radii)).argmin()

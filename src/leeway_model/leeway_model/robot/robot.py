@@ -32,7 +32,9 @@ DEFAULT_RAMP = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Limits:
-    """One entry per joint, in chain order. A continuous joint's position limits are infinite.
+    """The joints' limits of position, velocity, acceleration and jerk.
+
+    There is one entry per joint, in chain order. A continuous joint's position limits are infinite.
 
     `velocity` is already cut down to what can stop within `safety.stop_time`.
     """
@@ -45,7 +47,10 @@ class Limits:
 
 
 class Robot:
-    """A serial arm. `file` is its robot.yaml, and `urdf` its description with the skin's frames."""
+    """A serial arm's kinematics, capsules, limits and sensors.
+
+    `file` is its robot.yaml, and `urdf` its description with the skin's frames.
+    """
 
     def __init__(
         self,
@@ -104,11 +109,11 @@ class Robot:
         return self.chain.world_from_link(q, self.settings.tool)
 
     def segments(self, q: Array) -> Array:
-        """(m, 2, 3): the ends of each capsule's axis in the world frame, at joint positions `q`."""
+        """The ends of each capsule's axis (m, 2, 3) in the world frame, at joint positions `q`."""
         return self.body.place(self.chain.forward(q)[0])
 
     def segments_of_many(self, q: Array) -> Array:
-        """(k, m, 2, 3): `segments` for (k, n) joint positions."""
+        """`segments` for each row of (k, n) joint positions, as (k, m, 2, 3)."""
         chain = self.chain
         body = self.body
         q = np.ascontiguousarray(q, float)

@@ -30,7 +30,7 @@ class JointSettings(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class CapsuleSettings(Settings):
-    """All points within `radius` of the segment from `a` to `b`."""
+    """A shape that encloses part of a link: all points within `radius` of the segment `a` to `b`."""
 
     link: str = setting(REQUIRED, "The link that carries it")
     a: Vector = setting(REQUIRED, "One end of the axis, in the link's frame", "m")
@@ -262,7 +262,10 @@ class EffortSettings(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class MobileSettings(Settings):
-    """The arm rides on a base. Its root link lies on the floor, midway between the driven wheels."""
+    """The mobile base that the arm rides on.
+
+    The arm's root link lies on the floor, midway between the driven wheels.
+    """
 
     base: str = setting(REQUIRED, "The base's file, relative to this one")
     frame: str = setting("odom", "The frame that stands still, in which odom gives the root link's pose")

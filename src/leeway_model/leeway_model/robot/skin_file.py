@@ -39,7 +39,7 @@ class SkinFile(Settings):
 
 
 def read_skin_file(path: Path) -> SkinFile:
-    """Raises `InputError` for a bad one."""
+    """Read the calibrated units. Raises `InputError` for a bad file."""
     data = read_versioned(path, FORMAT_VERSION)
     with within(path):
         return build(SkinFile, data)

@@ -21,7 +21,7 @@ PANEL = 0.02
 
 
 def generate(name: str, seed: int, start: Array) -> Entry:
-    """For an arm whose tool starts at `start`."""
+    """A scene file's contents for that environment and seed, and an arm whose tool starts at `start`."""
     scene = ENVIRONMENTS[name](np.random.default_rng([seed, list(ENVIRONMENTS).index(name)]), start)
     for number, obstacle in enumerate(scene["obstacles"], 1):
         obstacle.update(name=f"{obstacle['name']} {number}", known=True)

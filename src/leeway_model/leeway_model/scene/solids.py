@@ -17,7 +17,10 @@ SIZES = {"box": ("size",), "cylinder": ("radius", "length"), "sphere": ("radius"
 
 @dataclass(frozen=True, kw_only=True)
 class Obstacle(Settings):
-    """A solid. A cylinder's axis is its z axis, and a plane is solid on its -z side."""
+    """A solid in a scene, for the robot to keep clear of.
+
+    A cylinder's axis is its z axis, and a plane is solid on its -z side.
+    """
 
     name: str = setting(REQUIRED, "Shown in results and markers")
     shape: Literal["box", "cylinder", "sphere", "plane"] = setting(REQUIRED, "box, cylinder, sphere or plane")
@@ -72,7 +75,7 @@ class Region(Settings):
 
     @functools.cached_property
     def box(self) -> Obstacle:
-        """The same as a solid."""
+        """The region as a box-shaped solid."""
         return Obstacle(name=f"region {self.name}", shape="box", xyz=self.xyz, rpy=self.rpy, size=self.size)
 
 
@@ -88,7 +91,7 @@ Placed = TypeVar("Placed", Obstacle, Region)
 
 
 def moved(solids: Sequence[Placed], new_from_old: Array) -> list[Placed]:
-    """The same ones in another frame."""
+    """Express obstacles or regions in another frame."""
     places = [new_from_old @ poses.from_xyz_rpy(each.xyz, each.rpy) for each in solids]
     return [
         replace(each, xyz=tuple(pose[:3, 3].tolist()), rpy=poses.rpy_of(pose))

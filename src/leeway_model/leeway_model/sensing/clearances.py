@@ -21,7 +21,10 @@ MEMORY_TOPIC, REMOVED_TOPIC = "distance/memory", "distance/removed"
 
 @dataclass(frozen=True, eq=False)
 class Clearances:
-    """A row per link and obstacle point, in the world frame. Units: m, m/s, s."""
+    """How far the links are from their nearest obstacle points, and how those points move.
+
+    There is a row per link and obstacle point, in the world frame. Units: m, m/s, s.
+    """
 
     stamp: float
     links: tuple[str, ...] = ()
@@ -37,8 +40,7 @@ class Clearances:
     #: Which obstacle points lie in a region that the tool may approach. None if none does.
     approachable: Array | None = None
     #: For each obstacle point, as `Foot.exempt_bodies` gives it. The controller fills this in, and it is
-    #: never
-    #: sent.
+    #: never sent.
     exempt_bodies: Array | None = None
 
     @staticmethod
@@ -83,10 +85,10 @@ class NearestRows(NamedTuple):
 def exceptions(
     bodies: Array, at_tool: Array, approachable: Array | None, exempt_bodies: Array | None
 ) -> list[tuple[Array, Array | slice]]:
-    """Groups of capsules, each with the points that count for it.
+    """Group the capsules, each group with the points that count for it.
 
-    The capsules at the tool pass over the `approachable` points. So do each point's first `exempt_bodies`
-    bodies.
+    The capsules at the tool pass over the `approachable` points. Each point is also passed over by as many of
+    the first bodies as its `exempt_bodies` says.
     """
     groups: list[tuple[Array, Array | slice]] = []
     rest = np.ones(len(bodies), bool)
@@ -106,7 +108,10 @@ def nearest_rows(
     exempt_bodies: Array | None,
     settings: DistanceSettings,
 ) -> NearestRows:
-    """`capsule_kernels.nearest_points`, with the `exceptions`."""
+    """Each capsule's nearest points, among those that count for it.
+
+    This is `capsule_kernels.nearest_points`, with the `exceptions`.
+    """
     segments, radii, bodies, at_tool = capsules
     if approachable is None and exempt_bodies is None:
         return NearestRows(

@@ -15,7 +15,10 @@ FLOAT_TYPES = {7: "f4", 8: "f8"}  # sensor_msgs/PointField's FLOAT32 and FLOAT64
 
 @dataclass(frozen=True, eq=False)
 class Cloud:
-    """`rows` is (n, k) contiguous float32, and `columns` says which of the k are x, y and z."""
+    """A point cloud in the layout that it came in.
+
+    `rows` is (n, k) contiguous float32, and `columns` says which of the k are x, y and z.
+    """
 
     rows: Array
     columns: tuple[int, int, int] = (0, 1, 2)
@@ -24,14 +27,14 @@ class Cloud:
 
     @staticmethod
     def of(points: Array) -> "Cloud":
-        """From (n, 3) or (height, width, 3) points."""
+        """Make a cloud from (n, 3) or (height, width, 3) points."""
         with np.errstate(over="ignore", invalid="ignore"):
             rows = np.ascontiguousarray(points, np.float32).reshape(-1, 3)
         return Cloud(rows, height=len(points) if np.ndim(points) == 3 else 1)
 
     @property
     def points(self) -> Array:
-        """A copy as (n, 3), holes included."""
+        """A copy of the points as (n, 3), holes included."""
         return self.rows[:, list(self.columns)]
 
 

@@ -65,7 +65,7 @@ class Lens:
 
     @functools.cached_property
     def sampled_rays(self) -> Array:
-        """(3, n): the rays of the `sampled` pixels."""
+        """The rays of the `sampled` pixels, as (3, n)."""
         return np.ascontiguousarray(self.rays.reshape(-1, 3)[sampled(*self.rays.shape[:2])].T)
 
     def image(self, raw: "RawImage") -> "DepthImage":
@@ -90,7 +90,10 @@ class Lens:
 
 @dataclass(frozen=True, eq=False)
 class DepthImage:
-    """`depths` is (height, width), along the optical axis, in steps of `unit` metres."""
+    """A depth image, with the lens that turns it into points.
+
+    `depths` is (height, width), along the optical axis, in steps of `unit` metres.
+    """
 
     depths: Array
     unit: float
@@ -118,7 +121,10 @@ class Calibration(NamedTuple):
     roi: tuple[int, int, int, int] = (0, 0, 0, 0)
 
     def lens(self, rectified: bool) -> Lens:
-        """For the images as they are sent: cut to the region, binned, and if `rectified`, projected by P."""
+        """The lens of the images as they are sent.
+
+        They are cut to the region, binned, and if `rectified`, projected by P.
+        """
         fx, _, cx, _, fy, cy = self.k[:6]
         d = self.d
         if rectified:
@@ -143,7 +149,7 @@ class RawImage(NamedTuple):
 
     @staticmethod
     def of_millimetres(depths: Array) -> "RawImage":
-        """From (height, width) whole numbers."""
+        """Make a 16UC1 image from (height, width) whole numbers."""
         height, width = depths.shape
         return RawImage(depths.astype("<u2").tobytes(), width, height, 2 * width, "16UC1")
 
@@ -163,12 +169,15 @@ class Lenses:
             self._lenses.pop(topic, None)
 
     def require(self, topic: str) -> None:
-        """Raises `InputError` if its camera_info has not come."""
+        """Raise `InputError` if a topic's camera_info has not come."""
         if topic not in self._calibrations:
             raise InputError(f"nothing received on {info_topic(topic)}")
 
     def image(self, topic: str, raw: RawImage) -> DepthImage:
-        """Raises `InputError` if the image or its camera_info is unusable."""
+        """Read a topic's image through its lens.
+
+        Raises `InputError` if the image or its camera_info is unusable.
+        """
         self.require(topic)
         if topic not in self._lenses:
             stated = self._settings.source(topic).rectified

@@ -35,7 +35,9 @@ class SensorLimits(NamedTuple):
 
 @kernel
 def first_kinds(ranges: Array, cell: float, noise: float) -> Array:
-    """INVALID, MIXED or FAR for each cell. `noise` times the square of a range is its tolerance.
+    """Find the invalid and the mixed pixels: INVALID, MIXED or FAR for each cell.
+
+    `noise` times the square of a range is its tolerance.
 
     A cell is mixed if it is the first after a step back, or part of a slope that no surface gives. Where
     cells are narrow, it is also mixed if it is the last before a step back, and has begun to sink.
@@ -125,7 +127,9 @@ def _against_capsule(points: Array, capsule: Array, gaps: Array, by_point: Array
 
 @kernel
 def against_capsules(points: Array, capsules: Array) -> Array:
-    """Rows for points (3, n): the least gap, and how many tolerances point and ray are from the arm.
+    """Measure points (3, n), and their rays, against the arm's capsules.
+
+    Returns three rows: the least gap, and how many tolerances point and ray are from the arm.
 
     A row of `capsules` has a start, an axis, a radius, and the tolerances of a point, of a ray (0 for none)
     and, beyond that, in front. Last comes how far behind it a point may be smeared.

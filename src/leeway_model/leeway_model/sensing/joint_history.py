@@ -20,7 +20,10 @@ class JointSample(NamedTuple):
 
 
 class JointHistory:
-    """Interpolates linearly between samples, but not across a gap longer than `max_gap` seconds."""
+    """Keeps recent joint positions, to look them up by stamp.
+
+    It interpolates linearly between samples, but not across a gap longer than `max_gap` seconds.
+    """
 
     def __init__(self, max_gap: float) -> None:
         self._max_gap = max_gap
@@ -43,7 +46,7 @@ class JointHistory:
             del self._stamps[:old], self._positions[:old]
 
     def newest(self) -> JointSample | None:
-        """The last stamp and positions."""
+        """The last sample, or None if there is none."""
         return JointSample(self._stamps[-1], self._positions[-1]) if self._stamps else None
 
     def at(self, stamp: float) -> Array | None:

@@ -37,14 +37,17 @@ def wrapped(angle: float) -> float:
 
 
 def carried(twist: Array, points: Array) -> Array:
-    """(n, 3): the velocities of points fixed to the base, all in its own axes."""
+    """The velocities (n, 3) of points fixed to the base, all in its own axes."""
     return np.column_stack(
         [twist[0] - twist[2] * points[:, 1], twist[1] + twist[2] * points[:, 0], np.zeros(len(points))]
     )
 
 
 class Odometry:
-    """A place is (x, y, yaw) in the fixed frame. A twist is the base's (forward, leftward, turning)."""
+    """Keeps a mobile base's recent odometry, to look it up by stamp.
+
+    A place is (x, y, yaw) in the fixed frame. A twist is the base's (forward, leftward, turning).
+    """
 
     def __init__(self, stale_after: float) -> None:
         self._stale_after = stale_after
@@ -83,7 +86,7 @@ class Odometry:
         return row[:3], row[3:]
 
     def fixed_from_root(self, stamp: float | None) -> Array:
-        """The place as a transform."""
+        """The root link's pose in the fixed frame at `stamp`, or the newest for None."""
         return pose_of(self.at(stamp)[0])
 
     def as_seen_from_root(self, clearances: Clearances) -> Clearances:

@@ -21,7 +21,10 @@ TYPES = ("F4", "F8", "I1", "I2", "I4", "I8", "U1", "U2", "U4", "U8")
 
 
 def read_pcd(path: Path) -> Array:
-    """(n, 3) float32, holes included as NaN. VIEWPOINT is not applied, as in PCL."""
+    """Read a PCD file's points.
+
+    They are (n, 3) float32, holes included as NaN. VIEWPOINT is not applied, as in PCL.
+    """
     data = read_bytes(path, MAX_BYTES)
     if data.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)):
         data = decode(data, path).encode()

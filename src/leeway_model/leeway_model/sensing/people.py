@@ -27,7 +27,10 @@ _TRUNK = np.array([name.endswith(("head", "neck", "pelvis", "shoulder", "hip")) 
 
 
 class Parts(NamedTuple):
-    """Capsules in the world: axes and the velocities of their ends (k, 2, 3), radii, and names."""
+    """People's body parts as capsules in the world.
+
+    Each has an axis and the velocities of its ends (k, 2, 3), a radius, and a name.
+    """
 
     segments: Array
     velocities: Array
@@ -68,7 +71,10 @@ class _View:
 
 
 class People:
-    """Each tracker's velocities are its own, so that an offset between two is not taken for motion."""
+    """Tracks people over time, and fuses what several trackers see of each.
+
+    Each tracker's velocities are its own, so that an offset between two is not taken for motion.
+    """
 
     def __init__(self, settings: PeopleSettings) -> None:
         self._settings = settings
@@ -125,7 +131,10 @@ class People:
         )
 
     def centres(self, time: float) -> dict[int, tuple[Array, Array]]:
-        """By each person's number: the middle of their trunk, or else of what is seen, and its velocity."""
+        """Where each person is and how fast they move, by their number.
+
+        That is the middle of their trunk, or else of what is seen.
+        """
         found = {}
         for number, track in self._tracks.items():
             positions, velocities, _ = self._fuse(track, time)
@@ -136,7 +145,7 @@ class People:
         return found
 
     def _fuse(self, track: dict[str, _View], time: float) -> _Fused:
-        """Each joint's position (NaN if unknown), velocity, and how far off it may be."""
+        """Combine the trackers' views of one person at `time`."""
         views = track.values()
         stamps, velocities = np.array([v.stamps for v in views]), np.array([v.velocities for v in views])
         ages = np.clip(time - stamps, 0.0, 1e3)

@@ -39,7 +39,10 @@ class Samples(NamedTuple):
 
     @property
     def valid_share(self) -> float:
-        """Of the pixels. A sensor with a few is a range finder, for which no echo at all is usual."""
+        """The share of the pixels that are valid.
+
+        It is 1 for a sensor with only a few: that is a range finder, for which no echo at all is usual.
+        """
         pixels = self.points.shape[1]
         return self.valid / pixels if pixels >= FEWEST_PIXELS else 1.0
 
@@ -68,20 +71,26 @@ class Samples(NamedTuple):
 
 @functools.cache
 def _scattered(step: int) -> Array:
-    """One index in every `step`. Even steps could miss all of a lidar's ring, or of an image's column."""
+    """One random index in every `step`.
+
+    Even steps could miss all of a lidar's ring, or of an image's column.
+    """
     offsets = np.random.default_rng(0).integers(step, size=MOST_SAMPLES)
     return (step * np.arange(MOST_SAMPLES) + offsets).astype(np.uint32)
 
 
 def _read_only(values: Array) -> Array:
-    """One compiled version of a kernel then serves every buffer."""
+    """A contiguous, read-only view, so that one compiled version of a kernel serves every buffer."""
     values = np.require(values, requirements=("C", "A")).view()
     values.flags.writeable = False
     return values
 
 
 class Lattice(NamedTuple):
-    """Cells of `cell` radians, in azimuth from the sensor's axis `forward` times `sign`, about `pole`."""
+    """The grid of directions that a range image is drawn on.
+
+    Its cells are `cell` radians wide, in azimuth from the sensor's axis `forward` times `sign`, about `pole`.
+    """
 
     forward: int
     sign: int
@@ -90,7 +99,10 @@ class Lattice(NamedTuple):
 
 
 class RangeImage(NamedTuple):
-    """Each array has an entry for each cell, row by row. Ranges are in metres, and Inf where none came."""
+    """The nearest surface in each direction from a sensor.
+
+    Each array has an entry for each cell, row by row. Ranges are in metres, and Inf where none came.
+    """
 
     lattice: Lattice
     #: The lattice's row and column of the first cell.
@@ -108,7 +120,10 @@ class RangeImage(NamedTuple):
 
 
 def range_image(samples: Samples, noise: float, despeckle: bool, last: Lattice | None = None) -> RangeImage:
-    """Keeps the `last` lattice while that suits. `noise` is the standard deviation at 1 m."""
+    """Pool a frame's samples into a range image.
+
+    It keeps the `last` lattice while that suits. `noise` is the standard deviation at 1 m.
+    """
     if last:
         image = _on_lattice(samples, last, noise, despeckle)
         too_fine = image.fill < 0.7 * FILL and last.cell < COARSEST
@@ -123,7 +138,10 @@ def range_image(samples: Samples, noise: float, despeckle: bool, last: Lattice |
 
 
 def _axes(points: Array) -> tuple[int, int, int]:
-    """The pole goes where the sensor looks least, and the seam behind it."""
+    """Choose a lattice's `forward`, `sign` and `pole`.
+
+    The pole goes where the sensor looks least, and the seam behind it.
+    """
     some = points[:, points.any(axis=0)][:, ::7].astype(float)
     if not some.size:
         return 2, 1, 1

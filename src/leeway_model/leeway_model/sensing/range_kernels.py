@@ -68,7 +68,10 @@ def _project(
 
 @kernel
 def project(points: Array, forward: int, sign: int, pole: int, cell: float) -> tuple[Array, Array, Array]:
-    """Each point's row (elevation), column (azimuth) and range. The others are the fields of a `Lattice`."""
+    """Project points on to a lattice: each one's row (elevation), column (azimuth) and range.
+
+    The other arguments are the fields of a `Lattice`.
+    """
     n = points.shape[1]
     rows, columns, ranges = np.empty(n, i32), np.empty(n, i32), np.empty(n, f32)
     ahead, aside, up = points[forward], points[3 - forward - pole], points[pole]

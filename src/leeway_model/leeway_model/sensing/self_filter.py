@@ -35,13 +35,15 @@ SMEAR = 0.4
 #: A link this near the sensor, in metres, rides with it. Its outline gets less than the whole padding.
 RIDING = 0.4
 #: A frame does not show the arm, as in a replay from elsewhere, if rays go through it, this many tolerances
-#: inside
-#: its outline, so many times as often as they end in it, and this many times more.
+#: inside its outline, so many times as often as they end in it, and this many times more.
 WELL_INSIDE, ABSENT, FEWEST_THROUGH = 0.5, 5, 10
 
 
 class FrameGeometry(NamedTuple):
-    """Where things were when a frame was taken. `segments` (m, 2, 3) are in the sensor's frame."""
+    """Where the sensor and the arm were when a frame was taken, and how they moved.
+
+    `segments` (m, 2, 3) are in the sensor's frame.
+    """
 
     world_from_sensor: Array
     segments: Array
@@ -53,7 +55,7 @@ class FrameGeometry(NamedTuple):
 
     @staticmethod
     def at_rest(robot: Robot, q: Array, world_from_sensor: Array) -> "FrameGeometry":
-        """For an arm that stands at `q`."""
+        """The geometry of a still sensor, and an arm that stands at `q`."""
         segments = poses.apply(poses.inverse(world_from_sensor), robot.segments(q))
         return FrameGeometry(world_from_sensor, segments, np.zeros(len(segments)))
 
@@ -100,7 +102,10 @@ def is_a_view(samples: Samples, image: RangeImage) -> bool:
 
 
 class SelfFilter:
-    """For one sensor. Lengths are in metres."""
+    """Tells the robot and its floor from obstacles, in one sensor's frames.
+
+    Lengths are in metres.
+    """
 
     def __init__(self, robot: Robot, settings: SourceSettings) -> None:
         self._robot, self._settings = robot, settings
@@ -121,7 +126,7 @@ class SelfFilter:
     def _against_arm(
         self, points: Array, geometry: FrameGeometry, cell: float, smear: float
     ) -> _ArmDistances:
-        """`filter_kernels.against_capsules`, for (3, n) points of the sensor's frame."""
+        """Measure (3, n) points of the sensor's frame, and their rays, against the arm."""
         segments, radii = geometry.segments, self._robot.body.radii
         ranges = np.linalg.norm(segments, axis=2).max(axis=1)
         side, front = self.tolerances(ranges, cell)
@@ -194,7 +199,10 @@ class SelfFilter:
         return Filtered(kinds, cells[kept], gaps[kept])
 
     def obstacles(self, samples: Samples, q: Array, world_from_sensor: Array) -> Array | None:
-        """(n, 3): what one frame shows round an arm that stands at `q`. None if it has no viewpoint."""
+        """The obstacle points (n, 3) that one frame shows round an arm that stands at `q`.
+
+        None if the frame has no viewpoint.
+        """
         if not (may_be_viewpoint(self._robot, self._settings, world_from_sensor) and may_be_a_view(samples)):
             return None
         image = range_image(samples, self._settings.noise, self.despeckles(samples))

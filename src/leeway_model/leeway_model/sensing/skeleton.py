@@ -58,7 +58,10 @@ class Detection(NamedTuple):
 
 
 def detection(names: Sequence[str], positions: Array, confidences: Sequence[float]) -> Detection:
-    """From a tracker's own joints. A missing neck, pelvis or head is taken from its neighbours."""
+    """Make a `Detection` from a tracker's own joints.
+
+    A missing neck, pelvis or head is taken from its neighbours.
+    """
     if (
         len(names) != len(positions)
         or len(confidences) not in (0, len(names))
@@ -87,13 +90,16 @@ def detection(names: Sequence[str], positions: Array, confidences: Sequence[floa
 
 
 def part_ends(positions: Array) -> Array:
-    """(parts, 2): the joints of each part. With one unknown, a ball at the other; with both, NaN."""
+    """The two joints of each part, as indices (parts, 2).
+
+    With one unknown, both are the other, which makes a ball. With both unknown, their positions stay NaN.
+    """
     unknown = np.isnan(positions[ENDS, 0])
     return np.where(unknown, ENDS[:, ::-1], ENDS)
 
 
 def segments(positions: Array) -> Array:
-    """(parts, 2, 3): the axis of each part's capsule."""
+    """The axis of each part's capsule, as (parts, 2, 3)."""
     axes = positions[part_ends(positions)]
     forearms = np.nan_to_num(axes[_HANDS, 0] - positions[_ELBOWS])
     axes[_HANDS, 1] += HAND * forearms / np.maximum(np.linalg.norm(forearms, axis=1, keepdims=True), 1e-9)

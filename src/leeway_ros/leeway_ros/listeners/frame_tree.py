@@ -21,6 +21,8 @@ Sample = tuple[tuple[float, ...], tuple[float, ...]]
 
 @dataclass
 class _Edge:
+    """One frame's pose in its parent, over time."""
+
     parent: str
     static: bool
     stamps: list[float] = field(default_factory=list)
@@ -40,7 +42,10 @@ class _Edge:
 
 
 class FrameTree:
-    """Interpolates between samples, and never extrapolates."""
+    """Keeps transforms between frames, to look up any one from any other by stamp.
+
+    It interpolates between samples, and never extrapolates.
+    """
 
     def __init__(self) -> None:
         self._edges: dict[str, _Edge] = {}

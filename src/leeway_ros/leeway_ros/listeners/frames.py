@@ -37,7 +37,7 @@ class Frames(Protocol):
 
 
 class Tf2Frames:
-    """Asks tf2_ros."""
+    """Looks up frames through tf2_ros."""
 
     def __init__(self, node: Node) -> None:
         import tf2_ros
@@ -62,10 +62,10 @@ class Tf2Frames:
 
 
 class MessageFrames(FrameTree):
-    """Is given tf's messages."""
+    """Looks up frames in the tf messages that it is given."""
 
     def take(self, message: TFMessage, *, static: bool) -> None:
-        """From /tf, or if `static` from /tf_static."""
+        """Take in a message from /tf, or if `static` from /tf_static."""
         for each in message.transforms:
             turn = each.transform.rotation
             self.add(
@@ -78,7 +78,7 @@ class MessageFrames(FrameTree):
 
 
 class TopicFrames(MessageFrames):
-    """Listens to tf's two topics."""
+    """Looks up frames by listening to tf's two topics itself."""
 
     def __init__(self, node: Node) -> None:
         super().__init__()
@@ -120,7 +120,10 @@ def world_from_frame(frames: Frames, robot: Robot, frame: str, stamp: float | No
 
 
 def _link_pose(frames: Frames, robot: Robot, link: str, stamp: float | None, q: Array) -> Array:
-    """A link beside the arm may have joints that only tf knows of, as on a pan-tilt unit."""
+    """The pose of one of the robot's links in the world.
+
+    A link beside the arm may have joints that only tf knows of, as on a pan-tilt unit.
+    """
     root = robot.branch_roots.get(link)
     if root is not None:
         try:

@@ -17,7 +17,7 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 def held_from_msg(message: HeldShape, tool: str) -> Held:
-    """Raises `InputError` for a bad one."""
+    """The shape in a message, on `tool` if it names no link. Raises `InputError` for a bad one."""
     pose = convert.pose_from_msg(message.pose)
     return Held(
         name=message.name,
@@ -30,7 +30,7 @@ def held_from_msg(message: HeldShape, tool: str) -> Held:
 
 
 def held_to_msg(held: Held) -> HeldShape:
-    """The message."""
+    """A held shape as a message."""
     x, y, z = held.size
     pose = convert.pose_to_msg(poses.from_xyz_rpy(held.xyz, held.rpy))
     return HeldShape(name=held.name, link=held.link, shape=held.shape, pose=pose, size=Vector3(x=x, y=y, z=z))

@@ -20,7 +20,9 @@ LITTLE_ENDIAN, STAMP = b"\x00\x01", struct.Struct("<4xiI")
 
 
 class JointReader:
-    """Reads serialised joint states. Building a message for each would take a tenth of a core at 500 Hz.
+    """Reads serialised joint states, mostly without building a message.
+
+    Building one for each would take a tenth of a core at 500 Hz.
 
     rclpy reads the first of each publisher. A later one with the same bytes from its stamp to its positions
     has the same names, and is read in place.
@@ -49,7 +51,9 @@ class JointReader:
 
 
 class JointListener:
-    """Calls back with a stamp and every joint's position in chain order. The stamp is the oldest joint's.
+    """Subscribes to joint states, and calls back with a stamp and every joint's position.
+
+    The positions are in chain order, and the stamp is the oldest joint's.
 
     If `polled`, that happens only in `catch_up`, which spares the node hundreds of wake-ups a second.
     """

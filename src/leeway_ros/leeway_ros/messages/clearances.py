@@ -13,7 +13,7 @@ from leeway_ros.messages import convert
 
 
 def clearances_to_msg(clearances: Clearances, frame: str) -> ClearanceArray:
-    """The message, with its points in `frame`."""
+    """Clearances as a message, with its points in `frame`."""
     rows = zip(
         clearances.links,
         clearances.distances.tolist(),

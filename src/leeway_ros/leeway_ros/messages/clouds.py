@@ -22,7 +22,7 @@ def read_cloud(message: PointCloud2) -> Cloud:
 
 
 def read_memory(message: PointCloud2) -> Array:
-    """(n, 4): the points and ages that `distance` has sent."""
+    """The remembered points and their ages (n, 4) that `distance` has sent."""
     cloud = read_cloud(message)
     return cloud.rows if cloud.rows.shape[1] == 4 else np.empty((0, 4))
 
@@ -36,7 +36,7 @@ def read_frame(message: Any) -> Cloud | RawImage:
 
 
 def read_calibration(info: CameraInfo) -> Calibration:
-    """What says where a camera's pixels look."""
+    """The fields of a CameraInfo that say where the camera's pixels look."""
     k, d, p = (tuple(map(float, each)) for each in (info.k, info.d, info.p))
     roi = (info.roi.x_offset, info.roi.y_offset, info.roi.width, info.roi.height)
     return Calibration(

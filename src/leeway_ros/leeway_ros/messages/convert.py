@@ -33,7 +33,7 @@ def duration(time: float) -> Duration:
 
 
 def header(time: float, frame: str) -> Header:
-    """A header."""
+    """A header with that time, in seconds, and frame."""
     return Header(stamp=stamp(time), frame_id=frame)
 
 
@@ -43,7 +43,7 @@ def xyz(message: Point | Vector3) -> tuple[float, float, float]:
 
 
 def points(rows: Array) -> list[Point]:
-    """(n, 3) as messages."""
+    """Rows (n, 3) as Point messages."""
     return [Point(x=x, y=y, z=z) for x, y, z in rows.tolist()]
 
 

@@ -49,7 +49,7 @@ def solid(obstacle: Obstacle, world_from_obstacle: Array, rgba: Colour, plane_si
 
 
 def capsules(name: str, segments: Array, radii: Array, rgba: Colour) -> list[Marker]:
-    """Each of (k, 2, 3) as a tube and two balls. Their ids count from 1."""
+    """Draw each capsule of (k, 2, 3) as a tube and two balls. Their ids count from 1."""
     drawn: list[Marker] = []
 
     def add(kind: int, centre: Array, width: float, length: float) -> Marker:
@@ -68,7 +68,7 @@ def capsules(name: str, segments: Array, radii: Array, rgba: Colour) -> list[Mar
 
 
 def in_frame(frame: str, drawn: list[Marker]) -> list[Marker]:
-    """Give them that frame."""
+    """Set the markers' frame, in place, and return them."""
     for marker in drawn:
         marker.header.frame_id = frame
     return drawn

@@ -22,7 +22,7 @@ def point(time: float, q: Array, v: Array) -> JointTrajectoryPoint:
 
 
 def trajectory_to_msg(trajectory: Trajectory, names: Sequence[str]) -> JointTrajectory:
-    """Its stamp is zero, which means "start now"."""
+    """A trajectory as a message. Its stamp is zero, which means "start now"."""
     points = list(map(point, trajectory.times.tolist(), trajectory.q, trajectory.v))
     return JointTrajectory(joint_names=names, points=points)
 
@@ -39,7 +39,10 @@ def joint_order(given: Sequence[str], names: Sequence[str]) -> list[int]:
 
 
 def trajectory_from_msg(message: JointTrajectory, order: list[int]) -> Trajectory:
-    """With its joints in that order. Velocities are made up if no point has them."""
+    """The trajectory in a message, with its joints in that order.
+
+    Velocities are made up if no point has them.
+    """
     points, count = message.points, len(order)
     if not 1 <= len(points) <= MAX_POINTS:
         raise InputError(f"expected 1 to {MAX_POINTS:,} points, got {len(points):,}")

@@ -34,13 +34,18 @@ _LEFT_LEG = [skeleton.JOINTS.index(f"left_{joint}") for joint in ("hip", "knee",
 
 
 class Motion(NamedTuple):
-    """`positions` (frames, 15, 3) of `skeleton.JOINTS` in metres with z up, `period` seconds apart."""
+    """A person's recorded motion.
+
+    `positions` (frames, 15, 3) of `skeleton.JOINTS` in metres with z up, `period` seconds apart.
+    """
 
     positions: Array
     period: float
 
 
 class _Joint(NamedTuple):
+    """One joint of a BVH file's hierarchy. `parent` is an index, or -1 for a root."""
+
     name: str
     parent: int
     offset: list[float]
@@ -48,7 +53,10 @@ class _Joint(NamedTuple):
 
 
 def read_bvh(path: Path, scale: float | None = None) -> Motion:
-    """With no `scale` in metres a unit, the person gets an adult's legs. A T-pose put first is left out."""
+    """Read a person's motion from a BVH file.
+
+    With no `scale` in metres a unit, the person gets an adult's legs. A T-pose put first is left out.
+    """
     text = decode_any(read_bytes(path, MAX_BYTES), path)
     with within(path):
         parts = re.split(r"(?i)\bMOTION\s+Frames\s*:\s*(\d+)\s+Frame\s+Time\s*:\s*(\S+)", text, maxsplit=1)

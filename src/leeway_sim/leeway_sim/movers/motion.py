@@ -10,7 +10,7 @@ DRAG_SPEED = 1.0
 
 
 class Motion:
-    """Round its path at a steady speed, until someone drags it elsewhere."""
+    """Moves an obstacle round its path at a steady speed, until someone drags it elsewhere."""
 
     def __init__(self, obstacle: Obstacle) -> None:
         self._corners = np.array([obstacle.xyz, *obstacle.path, obstacle.xyz])

@@ -25,7 +25,10 @@ _RIGHT_SHOULDER, _RIGHT_ELBOW, _RIGHT_WRIST = (
 
 
 class BvhPlayer:
-    """A recording, forwards and then backwards, so that it never jumps. It starts at the person's `xyz`."""
+    """Moves a person by a BVH recording.
+
+    It plays forwards and then backwards, so that it never jumps. It starts at the person's `xyz`.
+    """
 
     def __init__(self, person: Person) -> None:
         positions, self._period = read_bvh(Path(person.bvh), person.bvh_scale)
@@ -35,7 +38,7 @@ class BvhPlayer:
         self._person = person
 
     def joints(self, time: float) -> Array:
-        """(15, 3), in the world."""
+        """The person's joints (15, 3) in the world at `time`."""
         last = len(self._frames) - 1
         played = max(time - self._person.wait, 0.0) / self._period
         place = last - abs(
@@ -55,7 +58,7 @@ class Walker:
         self._world_from_start = poses.from_xyz_rpy(person.xyz, (0, 0, math.atan2(way[1], way[0])))
 
     def joints(self, time: float) -> Array:
-        """(15, 3), in the world."""
+        """The person's joints (15, 3) in the world at `time`."""
         walked = min(max(time - self._person.wait, 0.0) * self._person.speed, self._length)
         swing = 0.4 * math.sin(math.tau * walked / STRIDE) * min((self._length - walked) / 0.2, 1.0)
         return poses.apply(self._world_from_start, _body(walked, swing, 0.0))
@@ -82,7 +85,7 @@ class Reacher:
         )
 
     def joints(self, time: float) -> Array:
-        """(15, 3), in the world."""
+        """The person's joints (15, 3) in the world at `time`."""
         time = time % self._times[-1] if self._person.repeat else time
         come, reach = (
             _eased(np.interp(time, self._times, ramp)) for ramp in ((0, 1, 1, 1, 1, 0), (0, 0, 1, 1, 0, 0))
@@ -110,7 +113,7 @@ def _down(angle: float) -> Array:
 
 
 def _body(x: float, swing: float, lean: float) -> Array:
-    """Facing +x, with the feet at z = 0."""
+    """The joints (15, 3) of a walking person who faces +x, with the feet at z = 0."""
     pelvis = np.array([x, 0.0, ANKLE + (THIGH + SHIN) * math.cos(swing)])
     neck = pelvis - SPINE * _down(-lean)
     joints = [neck - NECK * _down(-lean), neck, pelvis]
@@ -133,7 +136,7 @@ def _bend(shoulder: Array, tips: Array) -> Array:
 
 
 def actor(person: Person, base: Array, floor: float) -> BvhPlayer | Walker | Reacher:
-    """Whichever the person's settings ask for."""
+    """What moves a person: whichever of the three their settings ask for."""
     if person.bvh:
         return BvhPlayer(person)
     return Walker(person) if person.walk_to else Reacher(person, base, floor)

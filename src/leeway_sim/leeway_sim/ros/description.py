@@ -15,7 +15,7 @@ from tf2_msgs.msg import TFMessage
 
 
 class DescriptionPublisher:
-    """robot_description and /tf_static once, and /tf on request."""
+    """Publishes robot_description and /tf_static once, and /tf on request."""
 
     def __init__(self, node: RobotNode, camera: tuple[str, Array] | None) -> None:
         """`camera` is the frame that carries it, and its pose in that."""
@@ -35,7 +35,7 @@ class DescriptionPublisher:
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
 
     def publish(self, time: float, q: Array) -> None:
-        """The moving joints at `q`."""
+        """Publish the moving joints' transforms at `q`."""
         self._tf.publish(TFMessage(transforms=self._transforms(self._moving, time, q)))
 
     def _transforms(self, joints: list[tuple[str, str]], time: float, q: Array) -> list[TransformStamped]:

@@ -43,7 +43,10 @@ OBSTACLE_COLOUR = (0.93, 0.55, 0.2, 1.0)
 
 
 class SimulatorNode(RobotNode):
-    """Runs in real time when it can, and slower when it cannot."""
+    """Steps the simulator, with ROS commands in and its sensors' messages out.
+
+    It runs in real time when it can, and slower when it cannot.
+    """
 
     def __init__(self, make_plant: MakePlant | None = None) -> None:
         super().__init__("simulator")
@@ -141,7 +144,7 @@ class SimulatorNode(RobotNode):
             self.publish(self.simulator.step())
 
     def publish(self, frame: Frame) -> None:
-        """What the sensors gave."""
+        """Publish the clock and what the sensors gave, and tf and the ground truth when they are due."""
         simulator = self.simulator
         stamp = convert.stamp(frame.time)
         self._clock_out.publish(Clock(clock=stamp))

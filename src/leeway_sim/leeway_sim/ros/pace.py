@@ -7,14 +7,20 @@ PATIENCE = 0.6
 
 
 class Pace:
-    """A node counts from its first answer until it has been left behind."""
+    """Decides whether simulated time may advance, or must wait for a node.
+
+    A node counts from its first answer until it has been left behind.
+    """
 
     def __init__(self) -> None:
         self._answers: dict[str, float] = {}
         self._waiting_since: float | None = None
 
     def heard(self, name: str, stamp: float, lead: float = LEAD) -> None:
-        """A node has dealt with everything up to that simulated time, and may fall `lead` behind."""
+        """Record that a node has dealt with everything up to that simulated time.
+
+        It may fall `lead` behind.
+        """
         self._answers[name] = stamp + lead
 
     def may_advance(self, simulated: float, real: float) -> bool:

@@ -18,7 +18,7 @@ TOPIC = "cmd_vel"
 
 
 class PlatformTopics:
-    """cmd_vel in; odom and its transform out."""
+    """Connects the simulated base to ROS: cmd_vel in; odom and its transform out."""
 
     def __init__(self, node: RobotNode, platform: Platform, pace: Pace) -> None:
         self._node, self._platform, self._pace = node, platform, pace
@@ -31,7 +31,7 @@ class PlatformTopics:
             node.listen(Twist, TOPIC, self._on_command)
 
     def publish(self, time: float, report: Array) -> None:
-        """The place and the twist."""
+        """Publish the place and the twist in `report`, on odom and tf."""
         robot = self._node.robot
         pose = odometry.pose_of(report[:3])
         self._time = time

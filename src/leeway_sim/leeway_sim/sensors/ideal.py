@@ -19,7 +19,10 @@ CAMERA_RANGE = 20.0
 
 
 class SkinSensors:
-    """Each sensor reports the nearest echo across its cone, with Gaussian noise, following REP 117."""
+    """Simulates the skin's range sensors.
+
+    Each reports the nearest echo across its cone, with Gaussian noise, following REP 117.
+    """
 
     def __init__(
         self, world: World, settings: SkinSettings, noise: float, random: np.random.Generator
@@ -81,7 +84,10 @@ class Pinhole:
         return self._robot.chain.world_from_link(self._world.data.qpos, self.parent) @ self.parent_from_camera
 
     def lengths(self, world_from_camera: Array, seen_as: Array | None = None) -> Array:
-        """(height, width): how far each ray runs from that pose. `seen_as` is as in `World.cast`."""
+        """How far each pixel's ray runs from that pose, as (height, width).
+
+        `seen_as` is as in `World.cast`.
+        """
         if self._aimed is None or not np.array_equal(world_from_camera, self._aimed.world_from_camera):
             rays = (self.rays.reshape(-1, 3) @ world_from_camera[:3, :3].T).reshape(-1, self._run, 3)
             self._aimed = _Bundles(world_from_camera, np.tile(world_from_camera[:3, 3], (len(rays), 1)), rays)
@@ -99,7 +105,7 @@ class DepthCamera(Pinhole):
         self._noise, self._random = noise, random
 
     def read(self) -> Array:
-        """(height, width, 3) points in the camera's frame, NaN where it sees nothing."""
+        """Take a frame: (height, width, 3) points in the camera's frame, NaN where it sees nothing."""
         depths = self.lengths(self.world_from_camera)[..., None]
         return self.rays * (
             np.where(np.isinf(depths), np.nan, depths) + self._random.normal(0.0, self._noise, depths.shape)
@@ -115,5 +121,5 @@ class Replay:
         self._points = read_pcd(Path(settings.file))
 
     def read(self) -> Array:
-        """(n, 3) points in the recording's frame, holes included."""
+        """The recorded points (n, 3) in the recording's frame, holes included."""
         return self._points

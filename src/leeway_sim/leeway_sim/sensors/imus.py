@@ -20,7 +20,10 @@ MOST_DELAY = 5
 
 
 class Imus:
-    """Each has its own bias, gain and delay. As in a real part, a low-pass filter prevents aliasing."""
+    """Simulates the skin units' accelerometers and gyroscopes.
+
+    Each has its own bias, gain and delay. As in a real part, a low-pass filter prevents aliasing.
+    """
 
     def __init__(self, world: World, period: float, random: np.random.Generator) -> None:
         self._world = world
@@ -37,7 +40,7 @@ class Imus:
         self._positions = deque([world.data.qpos.copy()] * 3, maxlen=3)
 
     def sample(self) -> None:
-        """Call once a period. It samples the period before.
+        """Sample the motion of the period before. Call it once a period.
 
         The integrator's own velocity is half a step older than its position, and its acceleration a whole
         one. No real body moves so; central differences put all three at one instant.
@@ -51,7 +54,10 @@ class Imus:
         self._recent.appendleft(data.sensordata.reshape(-1, 6).copy())
 
     def read(self) -> Array:
-        """(units, 6): specific force and then angular velocity, in each unit's frame."""
+        """What each IMU reports now.
+
+        Returns (units, 6): specific force and then angular velocity, in each unit's frame.
+        """
         ages = np.minimum(self.delays + np.arange(len(self._weights))[:, None], len(self._recent) - 1)
         late = np.tensordot(self._weights, np.array(self._recent)[ages, np.arange(len(self.delays))], 1)
         return self._random.normal(self._gains * late + self.biases, NOISE * math.sqrt(RATE / 2))

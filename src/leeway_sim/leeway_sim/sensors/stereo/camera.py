@@ -39,7 +39,10 @@ class _Delayed(NamedTuple):
 
 
 class StereoCamera(Pinhole):
-    """Its calibration error has the same size for every seed, and a direction of its own."""
+    """Simulates a stereo depth camera, with a real one's faults, delay and calibration error.
+
+    Its calibration error has the same size for every seed, and a direction of its own.
+    """
 
     def __init__(self, world: World, robot: Robot, settings: Camera, random: np.random.Generator) -> None:
         super().__init__(world, robot, settings)
@@ -57,13 +60,16 @@ class StereoCamera(Pinhole):
         self.calibration = Calibration(width, height, k, "plumb_bob", (0.0,) * 5, p)
 
     def true_depths(self, world_from_camera: Array) -> Array:
-        """(height, width) float32: the scene and the robot's meshes without a fault. Inf for nothing."""
+        """The ground-truth depths of the scene and the robot's meshes, without a fault.
+
+        They are (height, width) float32, and Inf for nothing.
+        """
         depths = (self.lengths(world_from_camera, self._seen_as) * self.rays[..., 2]).astype(np.float32)
         self._meshes.draw(depths, self._world.data.qpos, poses.inverse(world_from_camera), self.focal)
         return depths
 
     def photograph(self, time: float) -> Array:
-        """(height, width) millimetres, 0 for none."""
+        """Render the scene now, with the camera's faults: (height, width) millimetres, 0 for none."""
         pose = self.world_from_camera @ self._error
         on_robot = poses.apply(
             poses.inverse(pose), self._robot.segments(self._world.data.qpos).reshape(-1, 3)

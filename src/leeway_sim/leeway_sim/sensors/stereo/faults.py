@@ -35,6 +35,8 @@ PATCH_REACH = 0.12
 
 
 class _Patch(NamedTuple):
+    """A false disc of depth that lasts `until` then. Its place and radius are in pixels."""
+
     row: float
     column: float
     depth: float
@@ -43,7 +45,10 @@ class _Patch(NamedTuple):
 
 
 class StereoFaults:
-    """For images of one size, with a focal length in pixels."""
+    """Puts the faults of stereo matching on perfect depth images.
+
+    It is for images of one size, with a focal length in pixels.
+    """
 
     def __init__(self, shape: tuple[int, int], focal: float, random: np.random.Generator) -> None:
         self._shape, self._focal, self._random = shape, focal, random
@@ -51,7 +56,10 @@ class StereoFaults:
         self._time = 0.0
 
     def apply(self, depths: Array, time: float, on_robot: Array) -> Array:
-        """Whole millimetres from float32 metres. False patches come by the points `on_robot` (k, 3)."""
+        """The faulty image, in whole millimetres, of a perfect one in float32 metres.
+
+        False patches come by the points `on_robot` (k, 3).
+        """
         focal, random = self._focal, self._random
         if (window := round(THINNEST * focal)) > 1:
             depths = ndimage.grey_closing(depths, window)

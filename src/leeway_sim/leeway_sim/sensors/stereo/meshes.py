@@ -12,7 +12,10 @@ from leeway_sim.sensors.stereo import mesh_kernels
 
 
 class Meshes:
-    """A link's visual shapes if a mesh is among them, or else its collision shapes if one is there."""
+    """Draws the robot's meshes into depth images.
+
+    It takes a link's visual shapes if a mesh is among them, or else its collision shapes if one is there.
+    """
 
     def __init__(self, robot: Robot) -> None:
         self._chain = robot.chain
@@ -30,7 +33,7 @@ class Meshes:
                         self.links[name] = (corners, faces.reshape(-1, 3))
 
     def draw(self, depths: Array, q: Array, camera_from_world: Array, focal: float) -> None:
-        """Into (h, w) depths, for joint positions `q`."""
+        """Draw the links into (h, w) depths, at joint positions `q`."""
         world_from_body = self._chain.forward(q)[0]
         for name, mesh in self.links.items():
             body, body_from_link = self._chain.link(name)
