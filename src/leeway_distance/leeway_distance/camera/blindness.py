@@ -86,7 +86,6 @@ class Sight:
         )
         beams = np.stack([np.broadcast_to(pose[:3, 3], ends.shape), ends], axis=1)
         near = known[np.linalg.norm(known - pose[:3, 3], axis=1) < self.blind_range]
-        blocked = (
-            capsule_kernels.point_gaps(beams, np.full(len(beams), voxel), near).min(axis=1, initial=1.0) < 0
-        )
+        gaps = capsule_kernels.point_gaps(beams, np.full(len(beams), voxel), near)
+        blocked = gaps.min(axis=1, initial=1.0) < 0
         return blocked if floor is None else blocked | (ends[:, 2] < floor)

@@ -185,7 +185,7 @@ class Camera:
 
     def _smoothed(self, image: RangeImage, exposure: Exposure) -> Array:
         if np.abs(exposure.pose - self._still_pose).max() > SAME_POSE:
-            self._pose_id = self._pose_id + 1
+            self._pose_id += 1
             self._still_pose = exposure.pose
         last = self.keyframe
         if last is None or last.pose_id != self._pose_id or last.lattice != image.lattice:
@@ -204,7 +204,7 @@ class Camera:
         Where the arm is, nothing else is. What it has just taken hold of is no obstacle any more.
         """
         robot = self._robot
-        radii = self._robot.body.radii.copy()
+        radii = robot.body.radii.copy()
         segments = poses.apply(exposure.fixed_from_world, robot.segments(exposure.q))
         if robot.held is not self._held:
             self._held = robot.held

@@ -79,7 +79,5 @@ class Keyframe:
     def shadowed(self, points: Array, cells: Array) -> Array:
         """Which points, in those cells, something nearer may hide from a stereo camera's second lens."""
         nearest = range_kernels.nearest_around(self._images.all_round, WIDEST).reshape(-1)[cells]
-        return (
-            BASELINE * (1 / nearest - 1 / np.linalg.norm(points - self.pose[:3, 3], axis=1))
-            > self.all_round_angle
-        )
+        ranges = np.linalg.norm(points - self.pose[:3, 3], axis=1)
+        return BASELINE * (1 / nearest - 1 / ranges) > self.all_round_angle

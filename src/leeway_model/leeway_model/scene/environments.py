@@ -76,7 +76,7 @@ def _simple(random: Random, start: Array) -> Entry:
         random.choice([-1, 1]) * random.uniform(1.0, 1.8), random.uniform(0.9, 1.2), random.uniform(0.3, 0.9)
     )
     middle = (start + goal) / 2
-    frame = poses.from_xyz_rpy((start + goal) / 2, _pointing(goal - start))
+    frame = poses.from_xyz_rpy(middle, _pointing(goal - start))
     angles = random.uniform(0, math.tau) + np.arange(3) * math.tau / 3
     centres = [poses.apply(frame, _around(angle, 0.13, 0.0)) for angle in angles]
     centres.append(middle + 0.4 * _unit(random.normal(size=3)))
@@ -133,8 +133,7 @@ def _agriculture(random: Random, start: Array) -> Entry:
 def _inspection(random: Random, start: Array) -> Entry:
     """A duct with a pipe across it. The tool scans its far end in a zigzag."""
     bearing = random.uniform(0.9, math.tau - 0.9)
-    wide = 0.7
-    deep = 0.6
+    wide, deep = 0.7, 0.6
     duct = poses.from_xyz_rpy(_around(bearing, 0.7, 0.6), (0, 0, bearing))
     obstacles = [_box("end", duct, (deep, 0, 0), (PANEL, wide, wide))]
     for side in (-wide / 2, wide / 2):
