@@ -84,7 +84,10 @@ class CloudHistory:
         return motion_kernels.agreed_speeds(gaps, before, oldest, late_time, early_time, STILL, FASTEST)
 
     def with_held(self, points: Array, normals: Array, speeds: Array) -> Array:
-        """`closing_speeds`, raised to what is left of earlier ones. `normals` point at the robot."""
+        """Raise `closing_speeds` to what is left of earlier ones, and hold the fast ones for later.
+
+        `normals` point at the robot.
+        """
         now = self._clouds[-1].stamp
         held = self._held[(self._held[:, 0] > now - HOLD_TIME) & (self._held[:, 0] < now)]
         fast = speeds > WORTH_HOLDING

@@ -53,7 +53,10 @@ class Trajectory:
         return float(self.times[-1])
 
     def at(self, time: float) -> tuple[Array, Array, Array]:
-        """Position, velocity and acceleration. Before the first point and after the last, it stands there."""
+        """The position, velocity and acceleration at `time`.
+
+        Before the first point and after the last, it stands there.
+        """
         if not self.times[0] <= time < self.times[-1]:
             q = self.q[0 if time < self.times[0] else -1]
             return q, 0 * q, 0 * q

@@ -112,7 +112,7 @@ class RobotNode(Node):
         return self.create_subscription(kind, topic, callback, 1)
 
     def listen_to_large(self, kind: type, topic: str, callback: Callable[[Any], None]) -> None:
-        """As `listen_as_offered`, and again whenever the publishers' offer changes."""
+        """Subscribe as `listen_as_offered` does, and again whenever the publishers' offer changes."""
         subscription = self.listen_as_offered(kind, topic, callback)
 
         def match() -> None:

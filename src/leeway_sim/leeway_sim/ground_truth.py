@@ -68,7 +68,10 @@ class ContactMonitor:
             raise InputError("a recording can be judged only against spheres, cylinders and boxes")
 
     def measure(self) -> None:
-        """Measure the present pose. Only a gap that is a contact or a new least one needs to be exact."""
+        """Add the present pose's contacts and clearance to `truth`.
+
+        Only a gap that is a contact or a new least one needs to be exact.
+        """
         truth, places, solids = self.truth, self._world.data.geom_xpos, self._world.solid_geoms
         apart = np.linalg.norm(places[solids, None] - places[self._geoms], axis=2) - self._bounds
         near = apart.min(axis=1, initial=np.inf) - self._sizes < max(truth.min_clearance, RELEASE)

@@ -30,10 +30,12 @@ FLOOR = "the floor"
 
 
 class World:
-    """The model and its state. Obstacles are sensed and measured, but push nothing.
+    """The MuJoCo model of the robot and the scene, and its state.
 
-    The model is in the arm's world frame. Solids and people are given in the scene's, which is the same
-    until a mobile base moves.
+    Obstacles are sensed and measured, but push nothing.
+
+    The model is in the arm's world frame. Solids and people are given in the scene's, which is the same until
+    a mobile base moves.
     """
 
     def __init__(self, robot: Robot, scene: Scene, timestep: float) -> None:

@@ -50,7 +50,10 @@ def decode_any(data: bytes, path: Path) -> str:
 
 
 def decode_xml(data: bytes, path: Path) -> str:
-    """XML without its declaration. A byte-order mark overrules that, since editors leave it as it was."""
+    """Decode XML by its declaration, and drop that.
+
+    A byte-order mark overrules the declaration, since editors leave that as it was.
+    """
     stated = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"'](?!utf)([\w.-]+)", data, re.IGNORECASE)
     try:
         text = data.decode(stated[1].decode()) if stated else decode(data, path)

@@ -20,7 +20,10 @@ class LinkMount(NamedTuple):
 
 
 class Chain:
-    """The joints from the root link to the tool. Body 0 is the world, and joint j moves body j + 1."""
+    """The kinematics of the joints from the root link to the tool.
+
+    Body 0 is the world, and joint j moves body j + 1.
+    """
 
     def __init__(self, model: pin.Model, tool: str) -> None:
         links = [frame for frame in model.frames if frame.type == pin.FrameType.BODY]

@@ -13,7 +13,10 @@ MAX_SENSORS = 5000
 
 @dataclass(frozen=True, kw_only=True)
 class JointSettings(Settings):
-    """One joint. For a prismatic joint, read m for rad."""
+    """One joint's limits and weight.
+
+    For a prismatic joint, read m for rad.
+    """
 
     acceleration: float = setting(REQUIRED, "Acceleration limit", "rad/s^2", above=0)
     jerk: float | None = setting(
@@ -97,7 +100,10 @@ class DistanceSettings(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class SourceSettings(Settings):
-    """One sensor's topic. The defaults suit a stereo depth camera. Skin and trackers use only the first."""
+    """The time limit, range and errors of the sensor on one topic.
+
+    The defaults suit a stereo depth camera. Skin and trackers use only the first.
+    """
 
     stale_after: float | None = setting(
         None,

@@ -45,7 +45,7 @@ class Clearances:
 
     @staticmethod
     def of_still_points(stamp: float, points: Array) -> "Clearances":
-        """Just what the controller needs to know of (n, 3) points."""
+        """Clearances with just what the controller needs to know of (n, 3) points that stand still."""
         count = len(points)
         return Clearances(
             stamp,
