@@ -1,4 +1,4 @@
-"""The study's scenes, its witness, and one run in each environment."""
+"""The study's scenes, their check for solvability, and one run in each environment."""
 
 import numpy as np
 import pytest

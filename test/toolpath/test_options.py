@@ -1,4 +1,4 @@
-"""Each option, and faults met by users of similar planners."""
+"""Each option, and problems met by users of similar planners."""
 
 from dataclasses import replace
 

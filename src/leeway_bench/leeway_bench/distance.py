@@ -49,7 +49,7 @@ def full_frame(file: Path | None, robot: Robot) -> tuple[str, Array]:
 
 
 def padded(points: Array) -> Array:
-    """(n, 4) float32: 16 bytes a point, as depth cameras' drivers send them."""
+    """The points as (n, 4) float32: 16 bytes each, as depth cameras' drivers send them."""
     return np.column_stack([points, np.zeros(len(points))]).astype(np.float32)
 
 
@@ -82,7 +82,10 @@ def _seconds(work: Callable[[], object]) -> float:
 
 
 def measure(robot: Robot, points: Array, *, viewpoint: bool = False) -> dict[str, Any]:
-    """Both contenders on one cloud, in turns. With a `viewpoint` ours does more: it filters and remembers."""
+    """Time Leeway and the k-d tree on one cloud, in turns.
+
+    With a `viewpoint` Leeway does more: it filters and remembers.
+    """
     q, data = robot.configuration("home"), padded(points).tobytes()
     layout = Layout(len(points), 1, 16, len(data), {"x": (0, 7), "y": (4, 7), "z": (8, 7)})
     distance = Distance(robot.with_settings(sources={"cloud": {"viewpoint": viewpoint}}), ["cloud"])
@@ -120,7 +123,7 @@ def measure(robot: Robot, points: Array, *, viewpoint: bool = False) -> dict[str
 
 
 def run(file: Path | None) -> Findings:
-    """The full frame is the headline."""
+    """Run the distance benchmark at each size of cloud. The full frame is the headline."""
     robot = load_robot("panda")
     name, frame = full_frame(file, robot)
     rows = [measure(robot, frame if size is None else resized(frame, size)) for size in SIZES]

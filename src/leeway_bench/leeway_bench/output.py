@@ -18,7 +18,10 @@ OURS, OTHERS = "#1f6fb4", "#9aa3ad"
 
 @dataclass(frozen=True)
 class Findings:
-    """`table` has its heading first. `targets` says of each whether it was met. `draw` fills a figure."""
+    """The results of one benchmark, ready to print, plot and store.
+
+    `table` has its heading first. `targets` says of each whether it was met. `draw` fills a figure.
+    """
 
     data: dict[str, Any]
     table: list[list[str]]
@@ -47,7 +50,7 @@ def publish(findings: Findings, json_file: Path | None, plot_file: Path) -> None
 
 
 def _finite(value: Any) -> Any:
-    """JSON has no infinity or NaN."""
+    """The value with None for each infinity and NaN, which JSON lacks."""
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

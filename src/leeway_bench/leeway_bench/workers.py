@@ -17,7 +17,10 @@ def _call(function: Callable[..., R], job: tuple[Any, ...]) -> R:
 def run_all(
     function: Callable[..., R], jobs: Sequence[tuple[Any, ...]], check: Callable[[], None]
 ) -> list[R]:
-    """`function(*job)` for each, in order, with progress shown. `check` raises to end the run."""
+    """Call `function(*job)` for each job in worker processes, and return the results in order.
+
+    Progress is shown. `check` raises to end the run.
+    """
     results = []
     with multiprocessing.get_context("spawn").Pool(
         None, signal.signal, (signal.SIGINT, signal.SIG_IGN)

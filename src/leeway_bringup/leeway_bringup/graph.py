@@ -39,7 +39,10 @@ _PLACING = {"prefix", "origin", "from_driver"}
 
 @dataclass(frozen=True)
 class NodeSpec:
-    """One process. `name` is the node's name and its executable's; the module is `package`.`module`."""
+    """One node's process, with its parameters.
+
+    `name` is the node's name and its executable's; the module is `package`.`module`.
+    """
 
     name: str
     package: str
@@ -65,7 +68,7 @@ class Graph:
     groups: tuple[JointGroup, ...]
 
     def for_gazebo(self) -> Simulation:
-        """What Gazebo must simulate for these nodes. Only a graph with a scene has that."""
+        """What Gazebo must simulate for these nodes. The graph must have a scene."""
         assert self.scene is not None
         skin = any(node.name == "gazebo_skin" for node in self.nodes)
         return Simulation(self.robot, self.scene, self.options.namespace, skin)

@@ -17,7 +17,10 @@ VIRTUAL = ("sim", "gazebo", "mock")
 
 @dataclass(frozen=True, kw_only=True)
 class GraphOptions:
-    """An empty `scene` is the floor in a simulator, and none on other hardware."""
+    """The user's choices of robot, hardware, sensors and nodes, checked when built.
+
+    An empty `scene` is the floor in a simulator, and none on other hardware.
+    """
 
     robot: str = DEFAULT_ROBOT
     scene: str = ""
@@ -62,7 +65,7 @@ class GraphOptions:
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
-        """From those of a command's or a launch's values that have a field's name."""
+        """Build the options from those of a command's or a launch's values that have a field's name."""
         given: dict[str, Any] = {f.name: values[f.name] for f in fields(cls) if f.name in values}
         given |= {name: tuple(each) for name, each in given.items() if isinstance(each, list)}
         return cls(**given)
@@ -107,7 +110,7 @@ class GraphOptions:
 
     @property
     def simulated(self) -> bool:
-        """On Leeway's own simulator."""
+        """Whether the robot runs in Leeway's own simulator."""
         return self.hardware == "sim"
 
     @property
@@ -122,8 +125,10 @@ class GraphOptions:
 
     @property
     def managed(self) -> bool:
+        """Whether a launch starts ros2_control."""
         return self.hardware in MANAGED
 
     @property
     def sim_time(self) -> bool:
+        """Whether the nodes follow /clock."""
         return self.has_world or self.use_sim_time

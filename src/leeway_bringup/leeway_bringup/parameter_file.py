@@ -18,7 +18,10 @@ _MOST_ENTRIES = 10_000
 
 
 class ParameterFile:
-    """Blocks of parameters, each under a node's name. As in ROS, * is one part of a name and ** is any."""
+    """A ROS parameter file, read and checked, from which each node's parameters can be looked up.
+
+    It has blocks of parameters, each under a node's name. As in ROS, * is one part of a name and ** is any.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path, self._entries = path, list[tuple[str, str, Parameter]]()

@@ -10,7 +10,7 @@ THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "
 
 
 def tuning_variables(root: Path) -> dict[str, str]:
-    """What every node should be started with, unless the user has set it."""
+    """The environment variables to start every node with, unless the user has set them."""
     variables = dict.fromkeys(THREAD_COUNTS, "1")
     if os.path.isdir("/dev/shm") and shutil.disk_usage("/dev/shm").free > _ROOM_FOR_PROFILE:
         variables["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(root / "config" / "fastdds.xml")

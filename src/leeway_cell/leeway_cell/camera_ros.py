@@ -9,14 +9,17 @@ from leeway_model.faults import NOTHING_YET, Fault, FaultError, FaultKind
 
 
 class Finder:
-    """Give it `info` as that comes."""
+    """Locates the workpiece in Image messages. Set `info` to each CameraInfo as it comes."""
 
     def __init__(self, layout: Layout) -> None:
         self._layout, self._detector = layout, Detector(layout)
         self.info: Any = None
 
     def find(self, image: Any) -> Located:
-        """Raises `InputError` with the reason if the Image gives no pose that can be trusted."""
+        """Locate the workpiece in an Image.
+
+        Raises `InputError` with the reason if the Image gives no pose that can be trusted.
+        """
         if (info := self.info) is None:
             raise FaultError(Fault(FaultKind.MISSING, "camera_info", NOTHING_YET))
         optics = Optics(info.width, info.height, list(info.k), info.distortion_model, list(info.d))

@@ -21,7 +21,7 @@ PASSING = (Outcome.BLOCKED, Outcome.TIMED_OUT, Outcome.FAULT)
 
 
 class CellRobot(Protocol):
-    """The robot's public actions and topics. Times are its clock's."""
+    """What an `Execution` needs of the robot: its public actions and topics. Times are its clock's."""
 
     def now(self) -> float: ...
     def wait(self, seconds: float) -> None: ...
@@ -35,7 +35,10 @@ class CellRobot(Protocol):
 
 
 class Done(NamedTuple):
-    """Starts and ends are seconds from the beginning. `yields` counts the times that the work was left."""
+    """The record of one task, as planned and as carried out.
+
+    Starts and ends are seconds from the beginning. `yields` counts the times that the work was left.
+    """
 
     task: str
     who: str
@@ -46,7 +49,10 @@ class Done(NamedTuple):
 
 
 class Execution:
-    """A task's position is a screw on the workpiece's z = 0. The tool works above it for its duration."""
+    """Takes the robot through its tasks in a plan, each once its predecessors are done.
+
+    A task's position is a screw on the workpiece's z = 0. The tool works above it for its duration.
+    """
 
     def __init__(self, cell: Cell, plan: Plan, journeys: Sequence[Journey], cell_robot: CellRobot) -> None:
         assert cell.problem is not None
@@ -54,7 +60,7 @@ class Execution:
         self._journeys, self._cell_robot, self._began = journeys, cell_robot, cell_robot.now()
 
     def run(self, tell: Callable[[Done], None]) -> None:
-        """Tell of each task as it is done, until one fails."""
+        """Carry out the plan until a task fails, and pass the record of each task to `tell`."""
         problem, ends, last = self._problem, dict[int, float](), None
         if not self._cell.settings.arrival and (result := self._arrive()).outcome != Outcome.REACHED:
             tell(Done("arrival", AGENTS[1], (0.0, 0.0), (0.0, self._time()), 0, result))
@@ -130,7 +136,7 @@ class Execution:
 
 
 def describe(done: Done) -> str:
-    """One line."""
+    """One line for the user on how a task went."""
     times = "planned {:.1f} to {:.1f} s".format(*done.planned)
     times += f", {'actual' if done.result else 'assumed'} " + "{:.1f} to {:.1f} s".format(*done.actual)
     failure = f": {done.result.message}" if done.result and done.result.outcome != Outcome.REACHED else ""

@@ -30,7 +30,10 @@ COMPLAINT_TIME = 1.0
 
 
 class GazeNode(RobotNode):
-    """A recording starts to play once the robot and the camera's frame are known."""
+    """Streams targets for the tool that follow a person's gaze.
+
+    A recording starts to play once the robot and the camera's frame are known.
+    """
 
     def __init__(self) -> None:
         super().__init__("gaze")

@@ -29,7 +29,10 @@ TF_PATIENCE, SILENCE = 0.5, 2.0
 
 
 class MarkersNode(RobotNode):
-    """The frame hangs from the robot's fixed one, so that it stays right while the markers are hidden."""
+    """Locates the workpiece in each image, and publishes its frame.
+
+    The frame hangs from the robot's fixed one, so that it stays right while the markers are hidden.
+    """
 
     def __init__(self) -> None:
         super().__init__("markers")
@@ -81,7 +84,7 @@ class MarkersNode(RobotNode):
             self.report(DiagnosticStatus.WARN, str(fault), faults=[fault])
 
     def _place(self, stamp: float, frame: str, found: Located, now: float) -> bool:
-        """Use or give up a sighting, and say whether that is done."""
+        """Use or give up a detection, and say whether that is done."""
         try:
             pose = self._frames.lookup(self.robot.fixed_frame, frame, stamp) @ found.camera_from_work
         except InputError as error:

@@ -21,7 +21,7 @@ CAMERA_RANGE = 20.0
 
 @dataclass(frozen=True, kw_only=True)
 class CellSettings(Settings):
-    """It is never scaled."""
+    """A scene's `cell` block: the workpiece, its camera and its tasks. It is never scaled."""
 
     layout: str = setting(REQUIRED, "The markers' layout file, relative to the scene")
     xyz: Vector = setting(ZERO, "Where the workpiece truly is. The robot is not told", "m")
@@ -35,7 +35,10 @@ class CellSettings(Settings):
 
 
 class Cell:
-    """`problem` is None for one without tasks."""
+    """A scene's cell, loaded and checked: its layout, camera and tasks.
+
+    `problem` is None for one without tasks.
+    """
 
     def __init__(self, scene: Scene, robot: Robot) -> None:
         with within("cell"):

@@ -8,7 +8,10 @@ _INTERFACE_SUFFIXES = ("_msgs", "_srvs", "_interfaces")
 
 
 class RosFreeContract(Contract):
-    """No module reaches ROS, even through another, but a node package's `ros/`, `node` and `*_ros`."""
+    """Checks that no module reaches ROS, even through another.
+
+    The exceptions are a node package's `ros/`, `node` and `*_ros`.
+    """
 
     plain_packages = fields.SetField(subfield=fields.StringField())
     node_packages = fields.SetField(subfield=fields.StringField())

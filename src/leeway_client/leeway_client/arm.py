@@ -27,13 +27,19 @@ ZERO = (0.0, 0.0, 0.0)
 
 @contextlib.contextmanager
 def open_arm(namespace: str = "", timeout: float = 60.0) -> Iterator["Arm"]:
-    """Waits for the controller in that namespace. Raises `JobError` if none appears in time."""
+    """Connect to the controller in a namespace, for the length of a with block.
+
+    It waits for the controller, and raises `JobError` if none appears in time.
+    """
     with connect(absolute_namespace(namespace), lambda: None) as connection:
         yield Arm(connection, timeout)
 
 
 class Arm:
-    """Lengths are in metres and angles in radians. An empty `frame` is the world. Use it from one thread."""
+    """Commands a running controller: goals, streams, stops and tuning.
+
+    Lengths are in metres and angles in radians. An empty `frame` is the world. Use it from one thread.
+    """
 
     def __init__(self, connection: Connection, timeout: float) -> None:
         self._connection, self._timeout, node = connection, timeout, connection.node
@@ -60,18 +66,21 @@ class Arm:
         return self._reach.send(Goal(poses.from_xyz_rpy(xyz, ZERO if rpy is None else rpy), **options), frame)
 
     def target_pose(self, xyz: Triple, rpy: Triple, frame: str = "") -> None:
-        """One message of a stream. Repeat it within `controller.stream_timeout`, as for `twist` and `jog`."""
+        """Stream one target pose for the tool.
+
+        Repeat it within `controller.stream_timeout`, as for `twist` and `jog`.
+        """
         self._stream(PoseStamped(pose=convert.pose_to_msg(poses.from_xyz_rpy(xyz, rpy))), frame)
 
     def twist(self, linear: Triple = ZERO, angular: Triple = ZERO, frame: str = "") -> None:
-        """The tool's velocity, in the axes of `frame`."""
+        """Stream one velocity for the tool, in the axes of `frame`."""
         message = TwistStamped()
         for part, values in ((message.twist.linear, linear), (message.twist.angular, angular)):
             part.x, part.y, part.z = map(float, values)
         self._stream(message, frame)
 
     def jog(self, velocities: Mapping[str, float]) -> None:
-        """Joint velocities by name. The other joints stay."""
+        """Stream one set of joint velocities, by name. The other joints stay."""
         self._stream(
             JointJog(joint_names=list(velocities), velocities=list(map(float, velocities.values()))), ""
         )

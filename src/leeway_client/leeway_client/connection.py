@@ -1,4 +1,4 @@
-"""The command line's place on the ROS graph: a node that waits for things, and the actions' clients."""
+"""A client's place on the ROS graph: a node that waits for things, and the actions' clients."""
 
 import contextlib
 import math
@@ -27,7 +27,10 @@ NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class Connection:
-    """A node that is spun only while waiting. `check` is called all through a wait, and raises to end it."""
+    """A client's node on the ROS graph, which is spun only while waiting.
+
+    `check` is called all through a wait, and raises to end it.
+    """
 
     def __init__(self, context: rclpy.Context, namespace: str, check: Callable[[], None]) -> None:
         self.check = check
@@ -113,7 +116,7 @@ class GoalClient:
 
 
 class ReachClient(GoalClient):
-    """The reach action."""
+    """Sends goals for the tool to the reach action."""
 
     def __init__(self, connection: Connection) -> None:
         super().__init__(connection, Reach, "reach")
@@ -121,18 +124,18 @@ class ReachClient(GoalClient):
     def send(
         self, goal: Goal, frame: str, on_feedback: Callable[[Reach.Feedback], None] | None = None
     ) -> Result:
-        """`run` for a goal whose pose is in `frame`."""
+        """Send a goal whose pose is in `frame`, and wait for its result, as `run` does."""
         return _result_from_msg(self.run(_goal_to_msg(goal, frame), on_feedback))
 
 
 class DriveClient(GoalClient):
-    """The drive action."""
+    """Sends journeys for a mobile base to the drive action."""
 
     def __init__(self, connection: Connection) -> None:
         super().__init__(connection, Drive, "drive")
 
     def send(self, journey: Journey, frame: str, on_feedback: Callable[[Any], None] | None = None) -> Result:
-        """`run` for a journey whose station and target are in `frame`."""
+        """Send a journey whose station and target are in `frame`, and wait for its result, as `run` does."""
         message = Drive.Goal(**_options(journey))
         message.station.header.frame_id, message.station.pose = frame, pose_to_msg(pose_of(journey.station))
         if journey.reach:

@@ -2,4 +2,7 @@
 
 
 class JobError(Exception):
-    """Shown without a traceback; the exit status is 1."""
+    """A job could not be done, although its input was good.
+
+    It is shown without a traceback; the exit status is 1.
+    """

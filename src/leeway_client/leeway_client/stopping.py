@@ -1,4 +1,4 @@
-"""Ctrl-C, SIGTERM and SIGHUP all mean the same: stop in good order. Standard library only."""
+"""Turns Ctrl-C, SIGTERM and SIGHUP into one request to stop in good order. Standard library only."""
 
 import signal
 from collections.abc import Callable

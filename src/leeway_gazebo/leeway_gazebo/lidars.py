@@ -22,7 +22,9 @@ MOST_SPREAD = 0.5
 
 
 class Lidar(NamedTuple):
-    """At `centre` in its body's frame, with that frame's axes, for the `sensors` of `Robot.sensors`.
+    """One all-round lidar in Gazebo, which stands for a group of the skin's sensors.
+
+    It is at `centre` in its body's frame, with that frame's axes. `sensors` are indices into `Robot.sensors`.
 
     `origins` (k, 3) are those sensors' places as seen from the centre, and `beams` (k, 3) their directions.
     """
@@ -36,7 +38,7 @@ class Lidar(NamedTuple):
 
 
 def lidars(robot: Robot) -> list[Lidar]:
-    """One for each body that carries sensors, and more for a long one."""
+    """The lidars for a robot's skin: one for each body that carries sensors, and more for a long one."""
     mounts = [robot.calibrated.get(name) or robot.chain.links[name] for name in robot.sensors]
     bodies = np.array([body for body, _ in mounts])
     frames = np.array([pose for _, pose in mounts]).reshape(-1, 4, 4)
@@ -60,12 +62,15 @@ def _groups(places: Array, group: Array) -> Iterator[Array]:
 
 
 def body_from_lidar(lidar: Lidar) -> Array:
-    """Its pose."""
+    """A lidar's pose in its body's frame."""
     return poses.from_xyz_rpy(lidar.centre)
 
 
 def ranges(robot: Robot, lidar: Lidar, points: Array) -> Array:
-    """Its sensors' readings by REP 117, from (n, 3) points in its frame, of which misses are not finite."""
+    """The readings of a lidar's sensors, by REP 117.
+
+    `points` are (n, 3) in the lidar's frame, and those of its misses are not finite.
+    """
     skin = robot.settings.skin
     points = points[np.isfinite(points).all(axis=1)].astype(float)
     squares = (points**2).sum(axis=1) - 2 * lidar.origins @ points.T + (lidar.origins**2).sum(axis=1)[:, None]

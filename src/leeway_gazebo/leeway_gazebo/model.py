@@ -79,7 +79,10 @@ def _has_mass(link: ET.Element) -> bool:
 
 
 def _weigh_frames(urdf: ET.Element) -> None:
-    """Some releases of sdformat drop a moving joint, and all beyond it, if its parent has no mass."""
+    """Give a token mass to each massless link that a moving joint hangs from.
+
+    Some releases of sdformat drop a moving joint, and all beyond it, if its parent has no mass.
+    """
     moving = (joint for joint in urdf.iterfind("joint") if joint.get("type") != "fixed")
     parents = {parent.get("link") for joint in moving for parent in joint.iterfind("parent")} - {WORLD}
     for link in urdf.iterfind("link"):

@@ -9,7 +9,10 @@ from leeway_model.geometry import poses
 
 
 def add(parent: ET.Element, tag: str, content: object = None, /, **attributes: str) -> ET.Element:
-    """A new child. A mapping becomes its children, a (4, 4) array a pose, and a sequence its numbers."""
+    """Add a child element, and return it.
+
+    As `content`, a mapping becomes its children, a (4, 4) array a pose, and a tuple its numbers.
+    """
     element = ET.SubElement(parent, tag, attributes)
     if isinstance(content, np.ndarray) and content.shape == (4, 4):
         content = (*content[:3, 3], *poses.rpy_of(content))
@@ -24,6 +27,6 @@ def add(parent: ET.Element, tag: str, content: object = None, /, **attributes: s
 
 
 def add_sensor(parent: ET.Element, kind: str, frame: str, topic: str, rate: float, **more: object) -> None:
-    """A sensor whose messages carry `frame`, which is also its name."""
+    """Add a sensor whose messages carry `frame`, which is also its name."""
     content = {"topic": topic, "gz_frame_id": frame, "update_rate": rate, "always_on": True, **more}
     add(parent, "sensor", content, name=frame, type=kind)

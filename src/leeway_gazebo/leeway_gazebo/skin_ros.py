@@ -14,7 +14,10 @@ from leeway_ros.running import run_node
 
 
 class GazeboSkin(RobotNode):
-    """Publishes a sweep once every lidar has been heard since the last, so a silent one stops the robot."""
+    """Publishes the skin's ranges from the lidars' clouds.
+
+    A sweep goes out once every lidar has been heard since the last, so a silent one stops the robot.
+    """
 
     def __init__(self) -> None:
         super().__init__("gazebo_skin")

@@ -30,7 +30,7 @@ SYSTEMS = {
 
 
 def left_out(scene: Scene) -> list[str]:
-    """What the scene has and the world cannot."""
+    """The parts of the scene that Gazebo's world cannot have."""
     return [name for name in ("people", "recording") if getattr(scene, name)]
 
 
@@ -55,7 +55,10 @@ def describe(robot: Robot, scene: Scene) -> ET.Element:
 
 
 def camera_pose(camera: Camera) -> Array:
-    """`world_from_camera`. Gazebo's clouds have x forward and z up, unlike an optical frame."""
+    """The camera's pose in Gazebo, as `world_from_camera`.
+
+    Gazebo's clouds have x forward and z up, unlike an optical frame.
+    """
     x, y, z = np.subtract(camera.look_at, camera.xyz)
     return poses.from_xyz_rpy(camera.xyz, (0, -np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)))
 

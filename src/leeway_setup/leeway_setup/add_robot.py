@@ -33,7 +33,10 @@ RAMP, TIP_ACCELERATION = 0.4, 5.0
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """`arguments` go to xacro. `prefix` goes before every link's name, as tf's frame prefix does."""
+    """What the user gives `fit_robot`: the vendor's description, and how to read it.
+
+    `arguments` go to xacro. `prefix` goes before every link's name, as tf's frame prefix does.
+    """
 
     file: Path
     tool: str
@@ -46,7 +49,11 @@ class Request:
 
 @dataclass(frozen=True)
 class Fitted:
-    """The folder's files by relative path, what was assumed, and each link's capsules and excess (m)."""
+    """A robot folder that is ready to write, with a report on the fit.
+
+    It has the folder's files by relative path, notes of what was assumed, and each link's capsules and excess
+    (m).
+    """
 
     files: dict[str, str | bytes]
     notes: list[str]
@@ -54,7 +61,10 @@ class Fitted:
 
 
 def fit_robot(request: Request, progress: Callable[[str], None] = lambda _: None) -> Fitted:
-    """Raises `InputError` for a description that cannot be used."""
+    """Make a robot folder's files from a vendor's description: capsules, limits, poses and a skin.
+
+    Raises `InputError` for a description that cannot be used.
+    """
     progress("reading the description and its meshes")
     vendor = Vendor(request.file, request.tool, request.packages, request.arguments)
     notes, urdf = vendor.notes, ET.tostring(vendor.urdf, encoding="unicode")
@@ -121,7 +131,10 @@ def fit_robot(request: Request, progress: Callable[[str], None] = lambda _: None
 def _capsules(
     chain: Chain, vendor: Vendor, triangles: Mapping[str, Array], progress: Callable[[str], None]
 ) -> dict[str, list[Capsule]]:
-    """In chain order. A link that lies within the capsules of a larger one on its body gets none."""
+    """Fit each link's capsules, in chain order.
+
+    A link that lies within the capsules of a larger one on its body gets none.
+    """
     fitted: dict[str, list[Capsule]] = {}
     sizes = {name: np.ptp(corners, axis=(0, 1)).max() for name, corners in triangles.items()}
     for name in sorted(triangles, key=lambda name: (chain.link(name)[0], -sizes[name])):
@@ -149,7 +162,7 @@ def _capsules(
 def _settings(
     chain: Chain, request: Request, triangles: Mapping[str, Array], notes: list[str]
 ) -> dict[str, Any]:
-    """Limits, and margins in proportion to the arm's size."""
+    """A first robot.yaml: the limits, and margins in proportion to the arm's size."""
     reach = max(chain.span(chain.lower, chain.upper), 0.1)
     joints: dict[str, dict[str, float]] = {}
     for name, speed, prismatic in zip(chain.joint_names, chain.velocity, chain.prismatic, strict=True):

@@ -40,7 +40,10 @@ QUIETEST = (1e-3, 1e-4)
 
 
 class Log(NamedTuple):
-    """Stamps (k,) and values (k, n): joint positions, or an IMU's acceleration and then angular velocity."""
+    """One sensor's readings over time.
+
+    It has stamps (k,) and values (k, n): joint positions, or an IMU's acceleration and then angular velocity.
+    """
 
     stamps: Array
     values: Array
@@ -49,7 +52,10 @@ class Log(NamedTuple):
 def calibrate(
     robot: Robot, joints: Log, imus: Mapping[str, Log], advance: Callable[[], None] = lambda: None
 ) -> SkinFile:
-    """Raises `InputError` if the joints' log will not do. A unit with a bad log is left unplaced."""
+    """Locate each skin unit on the arm, from logs of the joints and of the units' IMUs.
+
+    Raises `InputError` if the joints' log will not do. A unit with a bad log is left unplaced.
+    """
     if not imus:
         raise InputError("there are no IMU readings")
     try:
@@ -68,7 +74,7 @@ def calibrate(
 
 
 def _resampled(log: Log) -> tuple[Array, Array, Array]:
-    """Even times, the values then, and which of them are far from any gap."""
+    """Resample a log: even times, the values then, and which of them are far from any gap."""
     finite = np.isfinite(np.column_stack(log)).all(axis=1)
     stamps, firsts = np.unique(log.stamps[finite], return_index=True)
     span = np.ptp(stamps) if len(stamps) else 0.0
@@ -89,7 +95,10 @@ def _blurred(values: Array, width: float = BLUR) -> Array:
 
 
 class _Motion:
-    """For each body and time: omega, f, the way up, and the matrix that takes r to the rest of the force."""
+    """The motion of every body, in the terms that predict an IMU's readings.
+
+    For each body and time it has omega, f, the way up, and the matrix that takes r to the rest of the force.
+    """
 
     def __init__(self, robot: Robot, times: Array, q: Array, good: Array) -> None:
         model = description.parse(robot.urdf)
@@ -116,6 +125,8 @@ def _parts(terms: Array) -> tuple[Array, Array, Array, Array]:
 
 
 class _Fit(NamedTuple):
+    """A unit's place on one body, and how far its accelerometer and its gyroscope miss that."""
+
     body: int
     turn: Array
     #: A further turn, the position, the two biases, the time offset, the gain errors, half the variance of
@@ -190,7 +201,10 @@ def _locate(robot: Robot, motion: _Motion, name: str, log: Log) -> Unit:
 
 
 def _first_guess(body: int, terms: Array, shifted: Array, offsets: Array) -> _Fit:
-    """The offset and turn that best match the two angular velocities, then the position by least squares."""
+    """A rough fit of a unit to one body, to start from.
+
+    The offset and turn that best match the two angular velocities, then the position by least squares.
+    """
     omega, force, _, levers = _parts(terms)
     products = (omega - omega.mean(axis=0)).T @ shifted[..., 3:]
     best = (

@@ -40,7 +40,7 @@ class Capsule(NamedTuple):
 
 
 def directions(count: int) -> Array:
-    """(count, 3): unit vectors spread evenly."""
+    """Unit vectors (count, 3), spread evenly over the sphere."""
     z, turn = np.linspace(-1, 1, 2 * count + 1)[1::2], np.pi * (3 - np.sqrt(5)) * np.arange(count)
     return np.column_stack([np.sqrt(1 - z * z) * np.cos(turn), np.sqrt(1 - z * z) * np.sin(turn), z])
 
@@ -98,7 +98,7 @@ def enclosing(a: Array, b: Array, points: Array) -> Capsule:
 
 
 def centred(capsule: Capsule, origin: Array, axis: Array, points: Array) -> Capsule:
-    """Its like round the same points with its ends on that line, if that costs little volume."""
+    """A like capsule round the same points with its ends on that line, if that costs little volume."""
 
     outer = _outermost(points)
 
@@ -146,7 +146,10 @@ def _price(capsules: list[Capsule]) -> float:
 
 
 def _dumbbells(corners: Array) -> Iterator[list[Capsule]]:
-    """For a long link, a tube and a housing at each end. No single cut leads there, since it saves little."""
+    """Candidate fits for a long link: a tube, and a housing at each end.
+
+    No single cut leads there, since it saves little.
+    """
     centres = corners.mean(axis=1)
     along, across = np.linalg.svd(centres - centres.mean(axis=0), full_matrices=False)[2][:2] @ centres.T
     along -= along.min()
@@ -163,7 +166,7 @@ def _spread(points: Array, cells: int) -> Array:
 
 
 def _volume(capsules: list[Capsule]) -> float:
-    """Of their union, on a grid."""
+    """The volume of the capsules' union, on a grid."""
     ends = np.array([(c.a, c.b) for c in capsules]).reshape(-1, 3)
     reach = np.repeat([c.radius for c in capsules], 2)[:, None]
     low, high = (ends - reach).min(axis=0), (ends + reach).max(axis=0)
@@ -184,7 +187,7 @@ def _settled(corners: Array, capsules: list[Capsule], times: int, rounds: int = 
 
 
 def _split(corners: Array, capsules: list[Capsule]) -> list[Capsule]:
-    """With the largest cut in two by the best of a few planes across its main directions."""
+    """The capsules with the largest cut in two, by the best of a few planes across its main directions."""
     groups = sorted(_groups(corners, capsules), key=lambda group: around(group.reshape(-1, 3)).volume)
     kept, largest = [around(group.reshape(-1, 3)) for group in groups[:-1]], groups[-1]
     centres = largest.mean(axis=1)

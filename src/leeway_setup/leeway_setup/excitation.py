@@ -21,7 +21,10 @@ STEP, RAMP = 0.04, 2.5
 
 
 def excitation(robot: Robot, centre: Array, seconds: float, obstacles: Sequence[Obstacle] = ()) -> Trajectory:
-    """From rest at `centre` back to it, clear of the limits, the arm itself, the floor and `obstacles`."""
+    """A trajectory that shakes every joint, from rest at `centre` back to it.
+
+    It is clear of the limits, the arm itself, the floor and `obstacles`.
+    """
     limits, count, random = robot.limits, len(centre), np.random.default_rng(0)
     times = np.linspace(0, seconds, round(seconds / STEP) + 1)
     fade = np.sin(np.pi / 2 * np.minimum(np.minimum(times, seconds - times) / RAMP, 1.0)) ** 2

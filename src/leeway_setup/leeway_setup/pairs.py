@@ -24,7 +24,10 @@ Pair = tuple[str, str]
 
 
 def read_srdf(file: Path, links: list[str]) -> tuple[list[Pair], list[str]]:
-    """Its disabled pairs, and the names in them that fit no link. A name may lack the links' prefix."""
+    """Read an SRDF's disabled pairs, and the names in them that fit no link.
+
+    A name may lack the links' prefix.
+    """
     try:
         root = ET.fromstring(decode_xml(read_bytes(file, MAX_SRDF_BYTES), file))
     except ET.ParseError as error:
@@ -49,7 +52,7 @@ def read_srdf(file: Path, links: list[str]) -> tuple[list[Pair], list[str]]:
 
 
 def random_positions(robot: Robot, count: int) -> Array:
-    """Seeded, and spread over the joints' ranges with a tenth at each limit."""
+    """Seeded joint positions (count, n), spread over the joints' ranges with a tenth at each limit."""
     lower, upper = np.nan_to_num([robot.limits.lower, robot.limits.upper], neginf=-np.pi, posinf=np.pi)
     return lower + (upper - lower) * np.random.default_rng(0).uniform(-0.06, 1.06, (count, len(lower))).clip(
         0, 1
@@ -57,7 +60,10 @@ def random_positions(robot: Robot, count: int) -> Array:
 
 
 def needless(robot: Robot, triangles: Mapping[str, Array], near: float) -> tuple[list[Pair], list[Pair]]:
-    """Of the pairs whose capsules come within `near`: those that never touch, and others always that near.
+    """Find the pairs of links to leave out of the self-collision check.
+
+    Of the pairs whose capsules come within `near`, it returns those that never touch, and others that are
+    always that near.
 
     "Never" means in none of the sampled joint positions, judged on the links' own triangles.
     """
@@ -84,7 +90,11 @@ def needless(robot: Robot, triangles: Mapping[str, Array], near: float) -> tuple
 
 
 def mounted_low(robot: Robot, triangles: Mapping[str, Array], near: float) -> dict[int, list[str]]:
-    """By capsule, the ends that never get `near` above the floor, while the link there never touches it."""
+    """Find the capsules' ends to leave out of the check against the floor.
+
+    By capsule, they are the ends that never get `near` above the floor, while the link there never touches
+    it.
+    """
     body, floor, q = robot.body, robot.settings.floor or 0.0, random_positions(robot, SAMPLES // 20)
     heights = body.own_gaps(robot.segments_of_many(q))[:, len(body.pairs) :]
     low, found = heights.max(axis=0) < near, dict[int, list[str]]()

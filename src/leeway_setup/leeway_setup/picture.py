@@ -19,7 +19,7 @@ MOST_TRIANGLES = 25_000
 
 @rc_context({"text.parse_math": False})
 def fit_png(robot: Robot, triangles: Mapping[str, Array], title: str) -> bytes:
-    """The links at home, with each capsule's outline and the sensors."""
+    """Draw the links at home as a PNG, with each capsule's outline and the sensors."""
     home = robot.configuration("home")
     corners = np.concatenate(
         [poses.apply(robot.chain.world_from_link(home, n), t) for n, t in triangles.items()]

@@ -18,7 +18,7 @@ FACINGS = (0.0, np.pi / 2, -np.pi / 2, np.pi)
 
 
 def choose(robot: Robot) -> tuple[dict[str, Array], bool]:
-    """home, left and right, and whether the tool points down in them.
+    """Choose the configurations home, left and right, and say whether the tool points down in them.
 
     The tool can move straight from home to either side, clear of the limits, singular poses and itself.
     """
@@ -87,7 +87,10 @@ def _facing(arm: Arm, seeds: Array, facing: float, scale: float) -> dict[str, Ar
 
 
 def _scores(arm: Arm, q: Array) -> Array:
-    """From 0 to 1: the least of the room to the limits, to singular poses, to itself and to the floor."""
+    """Score each configuration from 0 to 1 by its least room.
+
+    That is to the limits, to singular poses, to the arm itself and to the floor.
+    """
     robot, body, margin = arm.robot, arm.robot.body, arm.robot.settings.safety.self_margin
     counted = np.append(np.ones(len(body.pairs), bool), body.bodies[body.grounded[:, 0]] > 2)
     gaps = body.own_gaps(robot.segments_of_many(q)).min(1, initial=np.inf, where=counted)

@@ -37,7 +37,10 @@ def register(seen: Array, known: Array) -> tuple[Array, Array]:
 
 
 def read_markers(file: Path) -> tuple[Array, Array]:
-    """The markers as the camera sees them and in the world: from the columns so named, or the last six."""
+    """Read the markers' points as the camera sees them and in the world, (k, 3) each.
+
+    They come from the columns so named, or else the last six.
+    """
     rows = tables.read_table(file, MAX_MARKERS)
     first = next((n for n, row in enumerate(rows) if sum(map(tables.is_number, row.cells)) >= 3), len(rows))
     header, rows, values = rows[first - 1].cells if first else [], rows[first:], []

@@ -20,7 +20,10 @@ LEAN = 0.3
 
 
 def propose(robot: Robot) -> list[dict[str, Any]]:
-    """Entries of skin.rings. A sensor that would be buried in or look into a capsule close by is left out."""
+    """Propose a skin for a robot, as entries of skin.rings.
+
+    A sensor that would be buried in or look into a capsule close by is left out.
+    """
     spacing, rings = 0.1 * robot.reach, list[dict[str, Any]]()
     for _ in range(4):
         rings = [

@@ -27,7 +27,11 @@ UNUSED = ("gazebo", "transmission", "ros2_control")
 
 
 class Solid(NamedTuple):
-    """A link's triangles (t, 3, 3) in its frame, the poses it may take, and a bound on the gaps between."""
+    """The space that a link may take up, as the joints of its side branch move.
+
+    It has the link's triangles (t, 3, 3) in its frame, the poses it may take, and a bound on the gaps
+    between.
+    """
 
     triangles: Array
     placings: Array
@@ -39,7 +43,10 @@ class Solid(NamedTuple):
 
 
 class Vendor:
-    """`urdf` has every joint that is not between the root and `tool` fixed. `notes` say what was assumed."""
+    """A vendor's description, reduced to one serial chain, with each link's solid.
+
+    `urdf` has every joint that is not between the root and `tool` fixed. `notes` say what was assumed.
+    """
 
     def __init__(
         self, file: Path, tool: str, packages: Mapping[str, Path], arguments: Mapping[str, str]
@@ -125,7 +132,7 @@ class Vendor:
         return driver, own_factor * factor, own_factor * offset + own_offset
 
     def _placed(self, joint: ET.Element, values: Mapping[ET.Element, float]) -> Array:
-        """`parent_from_child`. A driver without a value is at 0, or at its limit nearest that."""
+        """A joint's `parent_from_child`. A driver without a value is at 0, or at its limit nearest that."""
         motion = np.eye(4)
         if joint.get("type") in ("revolute", "continuous", "prismatic"):
             driver, factor, offset = self._driver(joint)

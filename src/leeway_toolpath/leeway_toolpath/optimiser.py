@@ -26,7 +26,10 @@ SLOW = 0.95
 
 
 class Optimiser:
-    """For one robot among `obstacles` and the world points `cloud` (n, 3). Bad options raise `InputError`."""
+    """Plans the joint motion of least travel through toolpaths.
+
+    It is for one robot among `obstacles` and the world points `cloud` (n, 3). Bad options raise `InputError`.
+    """
 
     def __init__(
         self,
@@ -56,7 +59,7 @@ class Optimiser:
         return route
 
     def plan(self, path: Toolpath) -> Plan:
-        """`route`, timed."""
+        """The timed motion through a path in the world frame. Raises `NoMotion` if there is none."""
         arm, route = self._arm, self.route(path)
         same = route.joined & (np.abs(np.diff(path.poses, axis=0)).max(axis=(1, 2)) < REPEATED)
         for index in np.flatnonzero(same & (np.abs(np.diff(route.q, axis=0)).max(axis=1) < 1e-4)):

@@ -10,7 +10,10 @@ from leeway_model.settings import Settings, Vector, setting
 
 @dataclass(frozen=True, kw_only=True)
 class ToolpathOptions(Settings):
-    """For a prismatic joint, read m for rad."""
+    """The method, freedoms and limits for planning a toolpath.
+
+    For a prismatic joint, read m for rad.
+    """
 
     method: Literal["optimal", "greedy", "nearest", "pseudo_inverse", "damped", "constrained"] = setting(
         "optimal", "optimal, greedy, nearest, pseudo_inverse, damped or constrained"

@@ -21,7 +21,10 @@ class NoMotion(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Toolpath:
-    """`poses` (k, 4, 4): the tool's z axis must lie along each one's, and its roll counts from the x axis."""
+    """The poses that the tool must pass through, in order.
+
+    `poses` is (k, 4, 4). The tool's z axis must lie along each one's, and its roll counts from the x axis.
+    """
 
     poses: Array
     #: Where each pose stands in its file, if it came from one.
@@ -35,7 +38,10 @@ class Toolpath:
 
     @staticmethod
     def along(points: Array, directions: Array, lines: Sequence[int] = ()) -> "Toolpath":
-        """From (k, 3) points and tool axes of any length. The x axis starts near world x and never twists."""
+        """Make a path from (k, 3) points and tool axes of any length.
+
+        The x axis starts near world x and never twists.
+        """
         poses = np.tile(np.eye(4), (len(points), 1, 1))
         poses[:, :3, 3], poses[:, :3, 2] = points, directions
         named = Toolpath(poses, lines)
@@ -55,7 +61,7 @@ class Toolpath:
 
     @property
     def points(self) -> Array:
-        """(k, 3)."""
+        """The poses' positions (k, 3)."""
         return self.poses[:, :3, 3]
 
     def name(self, index: int) -> str:

@@ -52,7 +52,7 @@ FAR = 10.0
 
 @dataclass(frozen=True, kw_only=True)
 class FileOptions(Settings):
-    """What a file may leave unsaid."""
+    """How to read a toolpath's file, where the file leaves that unsaid."""
 
     units: Literal["m", "cm", "mm", "in"] | None = setting(None, "Of the positions")
     angle_units: Literal["rad", "deg"] | None = setting(None, "Of roll, pitch and yaw")
@@ -166,7 +166,10 @@ def _names(header: list[str], rows: list[Row], mark: str, options: FileOptions) 
 
 
 def _guess(rows: list[Row], mark: str) -> list[str]:
-    """For a file with no header: a position and a unit vector or quaternion, after any index and time."""
+    """Guess the columns of a file with no header.
+
+    They must be a position and a unit vector or quaternion, after any index and time.
+    """
     width = len(rows[0].cells)
     table = np.array(
         [

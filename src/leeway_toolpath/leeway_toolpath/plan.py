@@ -16,7 +16,10 @@ MOST_LISTED = 5
 
 @dataclass(frozen=True)
 class SlowStretch:
-    """From pose `first` to pose `last` the tip is slower than asked. `speed` is its least, in m/s."""
+    """A part of the path where the tip is slower than asked.
+
+    It runs from pose `first` to pose `last`. `speed` is the tip's least there, in m/s.
+    """
 
     first: int
     last: int
@@ -26,7 +29,10 @@ class SlowStretch:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A point for each pose of `path`. There is more than one piece only if the path was split."""
+    """The timed joint motion through a toolpath, with its figures.
+
+    It has a point for each pose of `path`. There is more than one piece only if the path was split.
+    """
 
     path: Toolpath
     joint_names: tuple[str, ...]
@@ -44,7 +50,7 @@ class Plan:
 
     @property
     def q(self) -> Array:
-        """(k, n): the joint positions at each pose."""
+        """The joint positions (k, n) at each pose."""
         return np.concatenate([piece.q for piece in self.pieces])
 
     @property
@@ -59,7 +65,7 @@ class Plan:
 
     @property
     def duration(self) -> float:
-        """In seconds, without any reconfigurations."""
+        """The motion's time in seconds, without any reconfigurations."""
         return sum(piece.duration for piece in self.pieces)
 
     @property
@@ -68,7 +74,7 @@ class Plan:
         return np.cumsum([len(piece.q) for piece in self.pieces])[:-1].tolist()
 
     def summary(self) -> list[str]:
-        """Lines for the user."""
+        """The plan's figures and warnings, as lines for the user."""
         steps, name = self.steps if len(self.steps) else np.zeros(1), self.path.name
         lines = [
             f"poses: {len(self.rolls)}, travel: {self.travel:.4f} rad, duration: {self.duration:.2f} s",
@@ -96,7 +102,10 @@ class Plan:
         )
 
     def to_csv(self) -> str:
-        """`time` and a column per joint. A split path also has `piece`, and its time starts anew in each."""
+        """The motion as CSV, with `time` and a column per joint.
+
+        A split path also has `piece`, and its time starts anew in each.
+        """
         text, split = io.StringIO(), len(self.pieces) > 1
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(["time", *map(as_text, self.joint_names), *["piece"] * split])

@@ -17,7 +17,7 @@ MOST_AXES = 80
 
 @rc_context({"text.parse_math": False})
 def plan_png(plan: Plan) -> bytes:
-    """The path, and the roll, the joints and the tip's speed along it."""
+    """Draw the path as a PNG, with the roll, the joints and the tip's speed along it."""
     figure = Figure(figsize=(12, 6.5), layout="constrained")
     halves: Any = figure.subfigures(1, 2, width_ratios=(2, 3))
     left, right = halves
@@ -44,7 +44,7 @@ def plan_png(plan: Plan) -> bytes:
 
 
 def failure_png(path: Toolpath, failed: Sequence[int]) -> bytes:
-    """The path, with a cross at each pose that failed."""
+    """Draw the path as a PNG, with a cross at each pose that failed."""
     figure = Figure(figsize=(7, 6.5), layout="constrained")
     _draw_path(figure, path, failed, "failed")
     return _png(figure)

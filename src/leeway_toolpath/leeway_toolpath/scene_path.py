@@ -17,7 +17,7 @@ from leeway_toolpath.plan import Plan
 
 
 def load(job: SceneToolpath, robot: Robot) -> Toolpath:
-    """In the world frame."""
+    """A scene's toolpath, in the world frame."""
     rows = np.array(job.poses)
     path = (
         read_path(Path(job.file), FileOptions(), robot.reach)
@@ -29,7 +29,7 @@ def load(job: SceneToolpath, robot: Robot) -> Toolpath:
 
 
 def plan(scene: Scene, robot: Robot, start: Array, **more: Any) -> Plan:
-    """What the demo asks of the service, for a scene that has a toolpath."""
+    """Plan a scene's toolpath without ROS, as the demo asks the service to. The scene must have one."""
     job = scene.toolpath
     assert job is not None
     options = ToolpathOptions(

@@ -29,7 +29,10 @@ CENTRAL = 40
 
 
 def spiral(kind: str, count: int, robot: Robot, size: float = 1.0) -> Toolpath:
-    """From the top outwards, ending on the -x side, with the tool pointing into the surface."""
+    """Make a test spiral of `count` poses.
+
+    It runs from the top outwards, ending on the -x side, with the tool pointing into the surface.
+    """
     if kind not in TURNS:
         raise unknown("spiral", kind, TURNS)
     check_count(count)
@@ -54,7 +57,10 @@ def usual_place(kind: str, robot: Robot) -> Array:
 def find_place(
     kind: str, count: int, robot: Robot, works: Callable[[Toolpath], bool]
 ) -> tuple[Array, float] | None:
-    """`world_from_work` and the size: the usual ones, or else the first others that `works`. Or None."""
+    """Find a `world_from_work` and a size at which the arm can follow a spiral, or None.
+
+    They are the usual ones, or else the first others that `works`.
+    """
     for place, size in itertools.chain([(usual_place(kind, robot), 1.0)], _other_places(robot)):
         path = spiral(kind, min(count, TRIAL_POSES), robot, size).placed(place)
         # Most places fail somewhere on the last turn, and one pose shows that far sooner than all.
@@ -65,7 +71,7 @@ def find_place(
 
 
 def _other_places(robot: Robot) -> Iterator[tuple[Array, float]]:
-    """Upright ones, and then ones that face the tool in postures near home and near mid-range."""
+    """Places and sizes to try: upright, then facing the tool in postures near home and near mid-range."""
     home, limits, random = robot.configuration("home"), robot.limits, np.random.default_rng(0)
     foot = robot.chain.parent_from_joint[0, :3, 3]
     way = robot.world_from_tool(home)[:3, 3] - foot

@@ -36,7 +36,9 @@ logging.getLogger("toppra").setLevel(logging.CRITICAL)
 
 
 def time_route(arm: Arm, moves: Moves, q: Array) -> tuple[Trajectory, float]:
-    """From rest to rest through (k, n), and the farthest that the tip strays from a straight line.
+    """Time the joint positions (k, n) from rest to rest.
+
+    It also returns the farthest that the tip strays from a straight line.
 
     The straight moves between the poses must be allowed. Where the curve is not, the arm stops at both ends,
     which makes it that straight move.
@@ -76,7 +78,10 @@ def _time_run(q: Array, least_times: Array, limits: Limits) -> Trajectory:
 
 
 def _topp_ra(q: Array, nominal: Array, velocity: Array, acceleration: Array) -> Trajectory | None:
-    """None if the solver fails. The path's parameter is nominal time, so a rate of 1 is the tool's speed."""
+    """Time a run by TOPP-RA. None if the solver fails.
+
+    The path's parameter is nominal time, so a rate of 1 is the tool's speed.
+    """
     knots, parts = np.append(0.0, np.cumsum(nominal)), max(2, STRETCHES // len(nominal))
     grid = np.append((knots[:-1, None] + nominal[:, None] * np.arange(parts) / parts).ravel(), knots[-1])
     spline = toppra.SplineInterpolator(knots, np.column_stack([q, knots]), bc_type="natural")
@@ -95,7 +100,7 @@ def _topp_ra(q: Array, nominal: Array, velocity: Array, acceleration: Array) -> 
 
 
 def _eased(run: Trajectory, excess: Array) -> Trajectory:
-    """Slowed by `excess` in each interval, and gradually less on either side."""
+    """The run slowed by `excess` in each interval, and gradually less on either side."""
     needed = np.log(np.maximum(excess * np.where(excess > 1, 1.02, 1.0), 1.0))
     needed, fade = np.maximum(np.append(needed, 0.0), np.append(0.0, needed)), FADE * run.times
     forwards = np.maximum.accumulate(needed + fade) - fade

@@ -23,7 +23,11 @@ _PELVIS = skeleton.JOINTS.index("pelvis")
 
 @dataclass(frozen=True)
 class Encounter:
-    """`kept` is the side that the base was on when the two were nearest. `paths` has both (x, y)."""
+    """The result of one meeting between the base and a person.
+
+    `kept` is the side that the base was on when the two were nearest. Each row of `paths` has the base's (x,
+    y) and then the person's.
+    """
 
     seed: int
     attractor: bool
@@ -41,12 +45,14 @@ class Encounter:
 
 @functools.cache
 def mobile_robot() -> Robot:
-    """The shipped one."""
+    """The shipped mobile manipulator, loaded once."""
     return load_robot(ROBOT)
 
 
 def scene_of(seed: int, speed: float) -> SceneSettings:
-    """The person never gives way, and would meet a base that drove straight on at `speed`, 3.5 to 6 s in.
+    """The seeded scene of one encounter: a walking person, and a station beyond them.
+
+    The person never gives way, and would meet a base that drove straight on at `speed`, 3.5 to 6 s in.
 
     Even seeds are head-on, within 10 degrees and 0.4 m. Odd ones cross at 45 to 135 degrees, within 0.6 m.
     """
@@ -69,7 +75,10 @@ def scene_of(seed: int, speed: float) -> SceneSettings:
 
 
 def run_encounter(seed: int, attractor: bool) -> Encounter:
-    """The whole pipeline, with the arm's avoidance on. Contacts and clearance are the simulator's."""
+    """Drive the base to its station past the person, and measure the encounter.
+
+    The whole pipeline, with the arm's avoidance on. Contacts and clearance are the simulator's.
+    """
     robot, side = mobile_robot(), SIDES[seed // 2 % 2]
     base = load_base(robot)
     passing = replace(base.passing, side=side, strength=base.passing.strength * attractor)  # type: ignore[arg-type]

@@ -19,7 +19,7 @@ PATHS_DRAWN = 25
 
 
 def summarise(runs: Sequence[Encounter]) -> dict[str, Any]:
-    """Counts, and the separation between centres."""
+    """The counts of goals and contacts over some encounters, and the separation between centres."""
     separations = [run.separation for run in runs] or [np.nan]
     return {
         "encounters": len(runs),
@@ -34,7 +34,10 @@ def summarise(runs: Sequence[Encounter]) -> dict[str, Any]:
 
 
 def run(count: int, first_seed: int, check: Callable[[], None]) -> Findings:
-    """Each encounter with and without the attractor. `check` raises to end the run."""
+    """Run the base benchmark: each encounter with and without the attractor, and the identifications.
+
+    `check` raises to end the run.
+    """
     seeds = range(first_seed, first_seed + count)
     runs = workers.run_all(run_encounter, [(seed, on) for on in (True, False) for seed in seeds], check)
     fits = workers.run_all(run_identification, [(seed,) for seed in seeds[::PER_IDENTIFICATION]], check)

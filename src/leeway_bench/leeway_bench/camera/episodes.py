@@ -1,4 +1,7 @@
-"""Seeded moves there and back, with no skin and nothing known. No controller has a say in which are kept."""
+"""The camera benchmark's episodes: seeded moves there and back, with no skin and nothing known.
+
+No controller has a say in which are kept.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -29,7 +32,10 @@ WALLS = 3.0
 
 @dataclass(frozen=True)
 class Result:
-    """`time` is that of all goals, and `clearance` the simulator's least, in metres."""
+    """How one episode went with one kind of camera.
+
+    `time` is that of all goals, and `clearance` the simulator's least, in metres.
+    """
 
     seed: int
     camera: str
@@ -44,12 +50,15 @@ class Result:
 
 
 def labels(seed: int) -> tuple[str, str, str]:
-    """Consecutive seeds go through every robot, mount and kind in turn."""
+    """The robot, the camera's mount and the kind of an episode.
+
+    Consecutive seeds go through every robot, mount and kind in turn.
+    """
     return ROBOTS[seed % 2], MOUNTS[seed // 2 % 3], KINDS[seed // 6 % 3]
 
 
 def scene_of(seed: int) -> Scene:
-    """From home to one side, across to the other, and back.
+    """The scene of an episode, whose goals lead from home to one side, across to the other, and back.
 
     The camera sees the top of each thing at the start, since what no sensor has seen counts as free.
     """
@@ -88,7 +97,7 @@ def scene_of(seed: int) -> Scene:
 
 
 def run_episode(seed: int, camera: str) -> Result:
-    """With a camera of that kind. The ideal one has no noise."""
+    """Run an episode with a camera of that kind. The ideal one has no noise."""
     scene = scene_of(seed)
     assert scene.camera is not None
     run = run_scene(robot_named(labels(seed)[0]), replace(scene, camera=replace(scene.camera, kind=camera)))  # type: ignore[arg-type]

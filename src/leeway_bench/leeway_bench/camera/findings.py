@@ -25,7 +25,10 @@ Table = list[list[str]]
 
 
 def run(count: int, first_seed: int, xarm7: Robot | None, check: Callable[[], None]) -> Findings:
-    """Without the real frames or `xarm7`, the timings are on a simulated frame."""
+    """Run every part of the camera benchmark.
+
+    Without the real frames or `xarm7`, the timings are on a simulated frame.
+    """
     jobs = [(seed, kind) for seed in range(first_seed, first_seed + count) for kind in ("realistic", "ideal")]
     results = run_all(episodes.run_episode, jobs, check)
     pairs = list(zip(results[::2], results[1::2], strict=True))
@@ -67,7 +70,10 @@ def run(count: int, first_seed: int, xarm7: Robot | None, check: Callable[[], No
 
 
 def _summary(pairs: list[tuple[Result, Result]]) -> dict[str, Any]:
-    """An episode that is not done counts with the time that it took to fail."""
+    """The totals over pairs of a realistic and an ideal result.
+
+    An episode that is not done counts with the time that it took to fail.
+    """
     realistic, ideal = zip(*pairs, strict=True)
     time, ideal_time = (float(np.median([each.time for each in side])) for side in (realistic, ideal))
     return {
@@ -81,7 +87,10 @@ def _summary(pairs: list[tuple[Result, Result]]) -> dict[str, Any]:
 
 
 def _real_frame(robot: Robot, real: Recording, number: int) -> dict[str, Any]:
-    """The frame is shown for a second, so that a false patch in it counts."""
+    """The least clearances that one real frame gives.
+
+    The frame is shown for a second, so that a false patch in it counts.
+    """
     player = speed.Player(robot, real)
     found = [player.show(number) for _ in range(round(speed.RATE))][-1]
     bodies = [robot.chain.link(link)[0] for link in found.links]

@@ -18,7 +18,7 @@ RANGES, SLANTS = ((0.7, 1.0), (1.0, 1.5), (3.0, 5.0)), ((0, 45), (60, 80))
 
 
 def compare(robot: Robot, real: Recording) -> dict[str, tuple[float, float]]:
-    """By name: each figure of the real frames, and of simulated ones."""
+    """Each statistic by name, as its value in the real frames and its value in simulated ones."""
     pose, (height, width) = real.world_from_camera, real.depths[0].shape
     ahead = pose[:3, 3] + pose[:3, 2]
     camera = Camera(
@@ -55,7 +55,10 @@ def compare(robot: Robot, real: Recording) -> dict[str, tuple[float, float]]:
 
 
 def _statistics(images: list[Array], arms: list[Array], focal: float, pose: Array) -> dict[str, float]:
-    """`arms` are the true depths of the arm alone."""
+    """Measure the edges, noise and holes of some depth images.
+
+    `arms` are the true depths of the arm alone.
+    """
     depths = np.where(np.array(images) > 0, np.array(images) / 1000, np.nan)
     rows, columns = np.indices(depths.shape[1:]) - (np.array(depths.shape[1:]) - 1)[:, None, None] / 2
     rays = np.stack([columns / focal, rows / focal, np.ones(rows.shape)], axis=-1)

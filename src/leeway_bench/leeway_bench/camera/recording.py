@@ -22,7 +22,10 @@ URDF, TOOL = "cmeel.prefix/share/example-robot-data/robots/xarm_description/urdf
 
 
 class Recording(NamedTuple):
-    """Depths (height, width) in millimetres and the joints for each, from a camera that stands still."""
+    """Depth frames of an arm, from a camera that stands still.
+
+    Each of `depths` is (height, width) in millimetres, and `joints` has the arm's positions for each.
+    """
 
     depths: list[Array]
     joints: list[Array]
@@ -31,7 +34,7 @@ class Recording(NamedTuple):
 
 
 def read_recording(folder: Path = FOLDER) -> Recording | None:
-    """None if the outside data is not beside the checkout."""
+    """Read the real frames. None if the outside data is not beside the checkout."""
     if not (folder / "frames.yaml").is_file():
         return None
     index = yaml.safe_load((folder / "frames.yaml").read_text())
@@ -44,7 +47,7 @@ def read_recording(folder: Path = FOLDER) -> Recording | None:
 
 
 def simulate(robot: Robot) -> Recording:
-    """One frame of the same size from the scene `camera`, for when there are no real ones."""
+    """Simulate a recording for when there are no real frames: one of their size, from the scene `camera`."""
     scene = load_scene("camera", robot)
     assert scene.camera is not None
     camera = Simulator(robot, replace(scene, camera=replace(scene.camera, width=1280, height=720))).camera
@@ -53,5 +56,5 @@ def simulate(robot: Robot) -> Recording:
 
 
 def xarm7_description() -> Path | None:
-    """In PyPI's example-robot-data, if that is installed."""
+    """The xArm7's URDF in PyPI's example-robot-data, or None if that is not installed."""
     return next(filter(Path.is_file, (Path(folder, URDF) for folder in sys.path)), None)

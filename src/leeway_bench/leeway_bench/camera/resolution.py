@@ -21,7 +21,10 @@ PLACE = np.array([0.65, 0.0, 0.6])
 
 
 def at_range(robot: Robot, distance: float, check: Callable[[], None]) -> dict[str, float | None]:
-    """In metres. A rod is 30 cm long. The smallest counts only if the next size is found as well."""
+    """The smallest rod and ball that the camera finds at a distance, and what can hide there.
+
+    All are in metres. A rod is 30 cm long. The smallest counts only if the next size is found as well.
+    """
     found: dict[str, float | None] = {"range": distance}
     for shape in ("rod", "ball"):
         found[shape], last = None, None

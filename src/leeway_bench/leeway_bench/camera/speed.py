@@ -22,8 +22,7 @@ from leeway_model.sensing.depth import RawImage
 
 RATE = 30.0
 #: Frames before the timing starts, which fill the history. Then so many rounds of one of OctoMap's and so
-#: many
-#: of ours.
+#: many of ours.
 WARM_UP, ROUNDS, OURS_PER_ROUND = 50, 3, 10
 
 
@@ -40,7 +39,7 @@ class Player:
             self._intake.lenses.describe(topic, recording.calibration)
 
     def show(self, number: int) -> Clearances:
-        """From one frame's bytes, on every camera, to the clearances after each."""
+        """Show one frame's bytes to every camera, measuring after each. Returns the last clearances."""
         self._time += 1 / RATE
         self.distance.joints.add(self._time, self._recording.joints[number])
         for topic in self._topics:
@@ -61,7 +60,7 @@ def _seconds(work: Callable[..., object], *arguments: Any, **options: Any) -> fl
 
 
 def beside_octomap(robot: Robot, recording: Recording) -> dict[str, float | None]:
-    """Medians over every frame, taken in turns.
+    """Time a frame in Leeway and in OctoMap: medians over every frame, taken in turns.
 
     OctoMap gets its points decoded and transformed for free, and its faster way of inserting them. Its rays
     end where our farthest point is, and it measures no clearance.
@@ -105,7 +104,10 @@ def with_cameras(robot: Robot, recording: Recording, cameras: int) -> dict[str, 
 
 
 def long_run(seconds: float, check: Callable[[], None]) -> list[dict[str, float]]:
-    """The scene `camera`, its goals over and over. A row for each tenth of that simulated time."""
+    """Measure time and memory while the goals of the scene `camera` are run over and over.
+
+    There is a row for each tenth of `seconds` of simulated time.
+    """
     robot = robot_named("panda")
     scene = load_scene("camera", robot)
     pipeline, goals = Lockstep(robot, scene), itertools.cycle(scene.goals)

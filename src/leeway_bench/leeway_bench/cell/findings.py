@@ -24,7 +24,10 @@ SIZES, SEEDS, SECONDS = (10, 20, 50, 100, 200), 2, 20.0
 
 
 def park_and_reach(seed: int) -> dict[str, float]:
-    """The tool's true distance from a screw, and where it would have been by odometry alone, in metres."""
+    """Park with an error, reach for a screw by the markers, and measure the miss.
+
+    Returns the tool's true distance from the screw, and what it would have been by odometry alone, in metres.
+    """
     robot, random = mobile_robot(), np.random.default_rng([12, seed])
     scene, angle = load_scene("disassembly", robot), random.uniform(0, math.tau)
     station = scene.journeys[-1].station
@@ -50,7 +53,7 @@ def park_and_reach(seed: int) -> dict[str, float]:
 
 
 def run(first_seed: int, check: Callable[[], None]) -> Findings:
-    """`check` raises to end the run."""
+    """Run the cell benchmark. `check` raises to end the run."""
     parkings = workers.run_all(park_and_reach, [(first_seed + k,) for k in range(PARKINGS)], check)
     filters = gazes.compare(first_seed)
     plans = [schedules.compare(size, first_seed + k, SECONDS, check) for size in SIZES for k in range(SEEDS)]

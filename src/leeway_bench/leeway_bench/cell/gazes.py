@@ -21,9 +21,10 @@ def _filtered(name: str, points: Array) -> Array:
 
 
 def compare(seed: int) -> dict[str, dict[str, float]]:
-    """Jitter is the settled error's root mean square (m). Lag is the mean time to cover 90% of a jump (s).
+    """Measure each filter's jitter and lag on the same simulated gaze.
 
-    Jumps are of 0.1 to 0.5 m. Pursuit lag is how far the filter trails a point that glides (s).
+    Jitter is the settled error's root mean square (m). Lag is the mean time to cover 90% of a jump (s). Jumps
+    are of 0.1 to 0.5 m. Pursuit lag is how far the filter trails a point that glides (s).
     """
     random = np.random.default_rng([13, seed])
     angles, sizes = random.uniform(0, 2 * np.pi, FIXATIONS), random.uniform(0.1, 0.5, (FIXATIONS, 1))

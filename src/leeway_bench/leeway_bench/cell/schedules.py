@@ -1,4 +1,4 @@
-"""Seeded scheduling problems, solved and by the thesis's random search."""
+"""Seeded scheduling problems, each planned by the solver and by the thesis's random search."""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,7 +12,10 @@ from leeway_cell.schedule.validator import faults
 
 
 def problem_of(count: int, seed: int) -> Problem:
-    """On a pack of 2 m by 1.2 m, with five tools. A third of the tasks are the person's alone."""
+    """A seeded problem of `count` tasks.
+
+    They lie on a pack of 2 m by 1.2 m, with five tools. A third of the tasks are the person's alone.
+    """
     random, tasks = np.random.default_rng([11, count, seed]), list[Task]()
     for index in range(count):
         person = round(random.uniform(10, 90), 1)
@@ -30,7 +33,7 @@ def problem_of(count: int, seed: int) -> Problem:
 
 
 def compare(count: int, seed: int, seconds: float, check: Callable[[], None]) -> dict[str, Any]:
-    """Lengths in seconds, and what the validator found in either plan."""
+    """Plan one problem both ways. Returns the lengths in seconds, and either plan's violations."""
     problem = problem_of(count, seed)
     plan, baseline = solve(problem, seconds, check), random_search(problem, seed)
     return {

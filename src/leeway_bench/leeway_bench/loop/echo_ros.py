@@ -8,7 +8,7 @@ from leeway_ros.running import run_node
 
 
 class Echo(RobotNode):
-    """It has the executor, the QoS and the priority of the controller."""
+    """Answers each joint state with a command, with the controller's executor, QoS and priority."""
 
     def __init__(self) -> None:
         super().__init__("echo")

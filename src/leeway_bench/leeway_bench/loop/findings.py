@@ -34,14 +34,20 @@ def memory_megabytes(pid: int) -> float:
 
 
 def answer_times(sent: Sequence[float], received: Sequence[float]) -> Array:
-    """From each joint state to the next command, in seconds. Commands carry no stamp to pair them by."""
+    """The delay from each joint state to the next command, in seconds.
+
+    Commands carry no stamp to pair them by.
+    """
     following = np.searchsorted(received, sent)
     answered = following < len(received)
     return np.array(received)[following[answered]] - np.array(sent)[answered]
 
 
 def reaction_times(hands: Sequence[float], received: Sequence[float], commands: Array) -> Array:
-    """From the stamp of each cloud with a new hand to the first command that swerves, in seconds."""
+    """The delay from each cloud with a new hand to the first command that swerves, in seconds.
+
+    It counts from the cloud's stamp.
+    """
     jolts = np.abs(np.diff(commands, 3, axis=0)).max(axis=1) * RATE**2
     return answer_times(hands, np.array(received)[3:][jolts > REACTION].tolist())
 
@@ -54,7 +60,7 @@ def findings(
     cpu: dict[str, float],
     memory: dict[str, list[float]],
 ) -> Findings:
-    """From the hardware's two logs, and each node's share of a core and its memory once a second."""
+    """The loop benchmark's figures, from the hardware's two logs and what the nodes used."""
     times = {
         "Leeway": answer_times(graph.sent, graph.received),
         "echo": answer_times(echo.sent, echo.received),

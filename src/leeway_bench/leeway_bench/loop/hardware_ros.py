@@ -1,4 +1,4 @@
-"""The loop benchmark's hardware: ideal drives that note when each state left and each command came."""
+"""The loop benchmark's hardware: ideal actuators that note when each state left and each command came."""
 
 import array
 import gc
@@ -22,7 +22,7 @@ from leeway_ros.running import make_executor
 
 @dataclass
 class Log:
-    """Times are seconds of the system clock."""
+    """What the hardware sent and received, and when. Times are seconds of the system clock."""
 
     sent: list[float] = field(default_factory=list)
     received: list[float] = field(default_factory=list)
@@ -61,7 +61,7 @@ class Hardware:
         rclpy.shutdown()
 
     def run(self, seconds: float, log: Log | None = None) -> Log:
-        """What happens in the next `seconds`, added to `log` if one is given."""
+        """Run for `seconds` and return what happened, added to `log` if one is given."""
         self._log = log or Log()
         self._executor.spin_until_future_complete(Future(), seconds)
         return self._log

@@ -19,7 +19,10 @@ CYCLE, VISIT = 1.5, 0.1
 
 
 class Sensors(RobotNode):
-    """Says on `hand` when the first frame of each visit was stamped."""
+    """Publishes the skin's sweeps and the depth frames.
+
+    It says on `hand` when the first frame of each of the hand's visits was stamped.
+    """
 
     def __init__(self) -> None:
         super().__init__("sensors")

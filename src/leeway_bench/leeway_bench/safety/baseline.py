@@ -24,7 +24,10 @@ def _blind(state: State) -> State:
 
 
 class SlowDown(CorrectingLaw[Settings]):
-    """Heads straight on. Inside `keep`, its speed falls exponentially with the least gap."""
+    """A law that heads straight on, and only slows down for obstacles.
+
+    Inside `keep`, its speed falls exponentially with the least gap.
+    """
 
     settings_type = Settings
 

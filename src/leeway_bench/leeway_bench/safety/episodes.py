@@ -26,7 +26,7 @@ robot_named = functools.cache(load_robot)
 
 @dataclass(frozen=True, eq=False)
 class Episode:
-    """A scene with one obstacle and one goal."""
+    """One case of the safety benchmark: a scene with one obstacle and one goal."""
 
     robot: str
     sensing: str
@@ -35,7 +35,10 @@ class Episode:
 
 
 def episode(seed: int) -> Episode:
-    """Consecutive seeds go through every robot, sensing and kind in turn."""
+    """The episode of a seed.
+
+    Consecutive seeds go through every robot, sensing and kind in turn.
+    """
     name, sensing, kind = ROBOTS[seed % 2], SENSING[seed // 2 % 2], KINDS[seed // 4 % 3]
     robot, random = robot_named(name), np.random.default_rng(seed)
     while True:

@@ -24,7 +24,7 @@ OTHERS_SHARE = 8
 
 @dataclass(frozen=True)
 class Trial:
-    """One law in one episode, which ends with its goal or at the first contact."""
+    """The result of one law in one episode, which ends with its goal or at the first contact."""
 
     law: str
     seed: int
@@ -84,7 +84,7 @@ def _moving(commands: Sequence[Array], dt: float) -> bool:
 
 
 def limit_violations(robot: Robot, commands: Array, measured: Array, dt: float) -> int:
-    """Ticks at which a position is past its limit, or the commands' speed, acceleration or jerk is."""
+    """Count the ticks at which a position is past its limit, or a command's speed, acceleration or jerk."""
     limits = robot.limits
     count = sum(
         int(((q < limits.lower - 1e-6) | (q > limits.upper + 1e-6)).any(axis=1).sum())
@@ -117,7 +117,10 @@ def summarise(trials: Sequence[Trial]) -> dict[str, Any]:
 
 
 def run(episodes: int, first_seed: int, check: Callable[[], None]) -> Findings:
-    """The default law in every episode, and the others in the first eighth. `check` raises to end the run."""
+    """Run the safety benchmark: the default law in every episode, and the others in the first eighth.
+
+    `check` raises to end the run.
+    """
     seeds = range(first_seed, first_seed + episodes)
     shared = seeds[: max(episodes // OTHERS_SHARE, min(episodes, 12))]
     others = [*(name for name in catalogue.classes(laws, "law") if name != DEFAULT), BASELINE]

@@ -15,7 +15,10 @@ DROPOUT = 0.05
 
 
 class Impaired(Lockstep):
-    """Sweeps and frames keep their stamps, and arrive `DELAY` seconds late."""
+    """The lockstep pipeline with sensor data that is late, and now and then lost.
+
+    Sweeps and frames keep their stamps, and arrive `DELAY` seconds late.
+    """
 
     def __init__(self, robot: Robot, scene: Scene) -> None:
         super().__init__(robot, scene)

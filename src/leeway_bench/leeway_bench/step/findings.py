@@ -52,7 +52,10 @@ def _placo(python: Path, problem: dict[str, Any]) -> Iterator[Contender]:
 
 
 def run(placo_python: Path | None) -> Findings:
-    """The contenders take turns, a short run each, so that they share whatever else the machine is doing."""
+    """Run the step benchmark.
+
+    The contenders take turns, a short run each, so that they share whatever else the machine is doing.
+    """
     problem = make_problem(load_robot("kr150_ur10e"))
     robot, plain = problem.robot, for_peers(problem)
     contenders: dict[str, Contender] = {"Leeway": functools.partial(_in_process, Ours(problem))}

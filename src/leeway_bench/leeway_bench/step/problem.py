@@ -28,7 +28,10 @@ MEASURED_AT = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`pairs` holds a capsule and a point for each gap below `extent`, where avoidance begins."""
+    """The reach among points that every contender is timed on.
+
+    `pairs` holds a capsule and a point for each gap below `extent`, where avoidance begins.
+    """
 
     robot: Robot
     start: Array
@@ -48,7 +51,10 @@ def active_pairs(robot: Robot, q: Array, points: Array, extent: float) -> list[t
 
 
 def make_problem(robot: Robot) -> Problem:
-    """The first seeded set of points with 24 active pairs, of which the tool heads for the nearest."""
+    """Build the problem from the first seeded set of points with 24 active pairs.
+
+    The tool heads for the nearest point.
+    """
     sizes = named_tasks(robot)["obstacles"].settings
     start, random = robot.configuration("home"), np.random.default_rng(0)
     extent, segments, target = sizes.keep + sizes.band, robot.segments(start), robot.world_from_tool(start)
@@ -62,7 +68,7 @@ def make_problem(robot: Robot) -> Problem:
 
 
 class Ours:
-    """Leeway's whole tick, with every task of robot.yaml, on ideal drives."""
+    """Leeway's whole tick, with every task of robot.yaml, on ideal actuators."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._controller = problem, Controller(problem.robot)

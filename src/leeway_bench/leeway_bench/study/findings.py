@@ -20,7 +20,10 @@ EXACT_LAWS = ("inverse_dynamics", "velocity_osc", "acceleration_osc")
 
 
 def summarise(runs: Sequence[Run]) -> dict[str, Any]:
-    """Errors are means over the runs that succeeded. A tick's time is a mean, and a path's a median."""
+    """The success rate, errors and times of some runs.
+
+    Errors are means over the runs that succeeded. A tick's time is a mean, and a path's a median.
+    """
 
     def of(reduce: Callable[[Any], Any], values: list[float]) -> float:
         return float(reduce([value for value in values if np.isfinite(value)] or [np.nan]))
@@ -40,7 +43,10 @@ def summarise(runs: Sequence[Run]) -> dict[str, Any]:
 
 
 def run(seeds: int, first_seed: int, check: Callable[[], None]) -> Findings:
-    """The default with every seed of each environment and arm, and the others with the first few."""
+    """Run the study: the default with every seed of each environment and arm, the others with a few.
+
+    The others take the first seeds.
+    """
     shared = -(-seeds // OTHERS_SHARE)
     jobs = [
         (environment, arm, first_seed + k, tuple(METHODS) if k < shared else (DEFAULT,))

@@ -23,13 +23,17 @@ from leeway_toolpath.plan import Plan
 ARMS = ("study7", "study8", "study9")
 #: A run succeeds within these errors (m, rad), and with no contact.
 TOLERANCE, ANGLE_TOLERANCE = 0.005, 0.05
-#: A seed whose scene has no witness is replaced by the one this much higher, as in the thesis.
+#: A seed whose scene is not shown to be solvable is replaced by the one this much higher, as in the
+#: thesis.
 RESEED = 1000
 TIMEOUT = 60.0
 
 
 class Method(NamedTuple):
-    """`law` is a torque law, or empty for the position output. `masses` scales the plant's."""
+    """One way to plan and control the arm, as the study compares them.
+
+    `law` is a torque law, or empty for the position output. `masses` scales the plant's.
+    """
 
     guidance: str = "planner"
     kinematics: str = "optimal"
@@ -51,7 +55,10 @@ METHODS = {
 
 @dataclass(frozen=True)
 class Run:
-    """Errors are MuJoCo's: at the goal, or the means along a path. Tracking is against the safe command."""
+    """The result of one method in one scene.
+
+    Errors are MuJoCo's: at the goal, or the means along a path. Tracking is against the safe command.
+    """
 
     method: str
     environment: str
@@ -71,7 +78,7 @@ class Run:
 
 
 def run_scene(environment: str, arm: str, seed: int, methods: tuple[str, ...]) -> list[Run]:
-    """Each of `methods` that applies, in the first solvable scene of that seed."""
+    """Run each of `methods` that applies, in the first solvable scene of that seed."""
     robot = robot_named(arm)
     while not solvability.is_solvable(robot, scene := load_scene(f"{environment}:{seed}", robot)):
         seed += RESEED

@@ -13,7 +13,10 @@ WRENCH = np.array([8.0, -10.0, 6.0, 0.5, -1.0, 0.8])
 
 
 def stiffness_error(projector: str = "weighted") -> float:
-    """The greatest relative error over the six axes, on the Panda at home, once a steady push has settled."""
+    """The greatest relative error of the stiffness over the six axes.
+
+    It is measured on the Panda at home, once a steady push has settled.
+    """
     robot = robot_named("panda")
     settings = replace(robot.settings.effort, law="impedance", projector=projector)  # type: ignore[arg-type]
     robot = robot.with_settings(effort=settings)

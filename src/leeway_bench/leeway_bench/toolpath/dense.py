@@ -33,7 +33,10 @@ def relax_all(sources: Array, costs: Array, targets: Array, max_step: float) -> 
 
 
 def least_travel(robot: Robot, path: Toolpath, options: ToolpathOptions) -> float:
-    """Over all branches, windings and whole degrees of roll. It checks only the joint limits and steps."""
+    """The least joint travel through a path, over all branches, windings and whole degrees of roll.
+
+    It checks only the joint limits and steps.
+    """
     arm = Arm(robot, options)
     closed = ClosedForm(arm)
     orientations = closed.orientations(grid_of_rolls(arm))

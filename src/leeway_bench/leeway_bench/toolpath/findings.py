@@ -35,7 +35,7 @@ LONG_COUNTS = (1000, 3000, 10_000)
 
 
 def placed_spiral(kind: str, count: int, robot: Robot) -> Toolpath:
-    """In its usual place."""
+    """A test spiral in its usual place."""
     return spirals.spiral(kind, count, robot).placed(spirals.usual_place(kind, robot))
 
 
@@ -45,7 +45,10 @@ def _timed(work: Callable[[], Any]) -> tuple[Any, float]:
 
 
 def run(check: Callable[[], None]) -> Findings:
-    """On the KR50. The headline is the bent sheet, or a conical spiral where that file is missing."""
+    """Run the toolpath benchmark on the KR50.
+
+    The headline is the bent sheet, or a conical spiral where that file is missing.
+    """
     robot, file = load_robot("kr50"), share_dir().parent / "shared" / "data" / "puzzle_bent.csv"
 
     def travel(path: Toolpath, **options: Any) -> float:

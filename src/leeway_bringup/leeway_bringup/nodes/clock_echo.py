@@ -10,7 +10,7 @@ QUESTION_TOPIC, ANSWER_TOPIC = "clock_watch/question", "clock_watch/answer"
 
 
 class ClockEcho(RobotNode):
-    """Sends each question back, with its own time in `time_ref`."""
+    """Answers `clock_watch`: it sends each question back, with its own time in `time_ref`."""
 
     def __init__(self) -> None:
         super().__init__("clock_echo")

@@ -10,7 +10,10 @@ WINDOW = 10
 
 
 class Offset(NamedTuple):
-    """The other clock is `ahead` of ours, to within `error` either way. Both are in seconds."""
+    """One measure of another host's clock against ours.
+
+    The other clock is `ahead` of ours, to within `error` either way. Both are in seconds.
+    """
 
     ahead: float
     error: float
@@ -26,16 +29,16 @@ class Offset(NamedTuple):
 
 
 class OffsetMeter:
-    """Keeps the last few exchanges."""
+    """Estimates the clocks' offset from the last few exchanges."""
 
     def __init__(self) -> None:
         self._recent: deque[Offset] = deque(maxlen=WINDOW)
 
     def add(self, asked: float, theirs: float, answered: float) -> None:
-        """Our clock when we asked, theirs when they heard, and ours when the answer came."""
+        """Record an exchange: our clock when we asked, theirs when they heard, and ours at the answer."""
         if answered >= asked:  # Or our own clock was set back meanwhile.
             self._recent.append(Offset(theirs - (asked + answered) / 2, (answered - asked) / 2))
 
     def offset(self) -> Offset | None:
-        """None before the first exchange."""
+        """The offset by the quickest recent exchange. None before the first."""
         return min(self._recent, key=lambda each: each.error, default=None)

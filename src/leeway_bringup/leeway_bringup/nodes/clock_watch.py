@@ -23,7 +23,10 @@ PATIENCE = 2.0
 
 
 class ClockWatch(RobotNode):
-    """It only reports. A process of its own measures well, since no work delays its answers."""
+    """Measures the offset of the sensing host's clock, for the diagnostics.
+
+    It only reports. A process of its own measures well, since no work delays its answers.
+    """
 
     def __init__(self) -> None:
         super().__init__("clock_watch")

@@ -21,7 +21,10 @@ LEAST_FREE = 500 << 20
 
 
 class Recorder(RobotNode):
-    """Subscribes to each topic once it has a publisher. The bag is complete when the node has ended."""
+    """Writes the chosen topics to a bag.
+
+    It subscribes to each topic once that has a publisher. The bag is complete when the node has ended.
+    """
 
     def __init__(self) -> None:
         super().__init__("recorder")

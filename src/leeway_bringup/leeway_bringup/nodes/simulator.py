@@ -25,7 +25,10 @@ def _plant(robot: Robot) -> Plant:
 
 
 class FullSimulator(SimulatorNode):
-    """It renders only while something listens."""
+    """The simulator's node, with a mobile base's dynamics and the cell's camera.
+
+    It renders that camera's images only while something listens.
+    """
 
     def __init__(self) -> None:
         super().__init__(_plant)

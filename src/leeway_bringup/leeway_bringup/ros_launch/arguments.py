@@ -61,7 +61,7 @@ FOR_DEMO = (
 
 
 def options_from(texts: Mapping[str, str]) -> GraphOptions:
-    """From every argument's value."""
+    """The graph's options, from the text of every launch argument."""
     if not texts["port"].isdecimal():
         raise InputError(f"the port must be a whole number; got {texts['port']!r}")
     values: dict[str, Any] = dict(texts)

@@ -20,7 +20,10 @@ from leeway_model.files.paths import share_dir
 
 
 def describe_launch(demo: bool) -> LaunchDescription:
-    """The arguments and the nodes. A `demo` always simulates, and sends its scene's goals."""
+    """Describe a launch: its arguments and its nodes.
+
+    A `demo` always simulates, and sends its scene's goals.
+    """
     defaults = {name: default for name, (default, _, _) in ARGUMENTS.items()}
     defaults |= {"scene": DEMO_SCENE, "toolpath": "false"} if demo else {}
     offered = [name for name in ARGUMENTS if name in FOR_DEMO or not demo]

@@ -23,7 +23,10 @@ PATIENCE = "120"
 
 
 def start_hardware(processes: Processes, graph: Graph, gui: bool) -> None:
-    """robot_state_publisher, the controller manager and the controllers. The launch ends if those fail."""
+    """Add robot_state_publisher, the controller manager and the controllers to the launch.
+
+    The launch ends if the manager or the controllers fail.
+    """
     options, urdf = graph.options, ros2_control.describe(graph)
     files = [processes.write("controllers.yaml", ros2_control.controller_parameters(graph))]
     files += [Path(options.params).absolute()] if options.params else []

@@ -35,7 +35,7 @@ class Processes:
         ]
 
     def add(self, package: str, executable: str, **more: Any) -> None:
-        """A node in the robot's namespace. `more` is for launch_ros's Node."""
+        """Add a node in the robot's namespace. `more` is for launch_ros's Node."""
         if executable in ENDING_ORDER[1:]:
             more |= {"prefix": "env --block-signal=INT", "exec_name": executable}
         node = Node(
@@ -46,7 +46,7 @@ class Processes:
             self._living[executable] = node
 
     def add_spec(self, spec: NodeSpec) -> None:
-        """A node with its parameters."""
+        """Add a node with its parameters."""
         self.add(spec.package, spec.name, parameters=[spec.write_parameters(self.folder)])
 
     def write(self, name: str, content: str | dict[str, Any] | list[Any]) -> Path:

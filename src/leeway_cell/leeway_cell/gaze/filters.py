@@ -21,7 +21,7 @@ class MovingMean:
 
 
 class FixationMean:
-    """The eye rests and jumps. So this is the mean of up to `window` samples since the last jump.
+    """The mean of up to `window` samples since the eye's last jump, as the eye rests and jumps.
 
     A jump is a run of the newest samples whose mean differs from the rest's by more than the noise explains.
     The noise is measured from the median step between samples, which jumps hardly change.

@@ -39,21 +39,24 @@ class GazeSettings(Settings):
 
 
 class Ray(NamedTuple):
-    """From between the eyes, in metres. The confidence is from 0 to 1."""
+    """A line of sight, from between the eyes. It is in metres, and the confidence is from 0 to 1."""
 
     origin: Array
     direction: Array
     confidence: float
 
     def moved(self, new_from_old: Array) -> "Ray":
-        """The same in another frame."""
+        """The same ray in another frame."""
         return Ray(
             poses.apply(new_from_old, self.origin), new_from_old[:3, :3] @ self.direction, self.confidence
         )
 
 
 class Follower:
-    """Give it each ray through `observe`, and ask for the `target` at a steady rate."""
+    """Turns gaze rays into targets that lead the tool to where the person looks.
+
+    Give it each ray through `observe`, and ask for the `target` at a steady rate.
+    """
 
     def __init__(self, robot: Robot, settings: GazeSettings) -> None:
         self._settings, self._home = settings, robot.world_from_tool(robot.configuration("home"))

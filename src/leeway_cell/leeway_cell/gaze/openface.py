@@ -1,4 +1,7 @@
-"""OpenFace's CSV, recorded or while it is being written. Rays are in the camera's optical frame."""
+"""Reads gaze rays from OpenFace's CSV, recorded or while it is being written.
+
+Rays are in the camera's optical frame.
+"""
 
 import csv
 import math
@@ -20,7 +23,10 @@ TOPIC, LIVE = "topic", "live:"
 
 
 class Columns:
-    """Reads rows by a heading. The origin is the eyes' landmarks, or else the head."""
+    """Turns rows into rays, by the columns that a heading names.
+
+    A ray's origin is the eyes' landmarks, or else the head.
+    """
 
     def __init__(self, heading: str) -> None:
         # In some locales OpenFace writes decimal commas, and only the space tells its delimiter from those.
@@ -50,7 +56,7 @@ class Columns:
                 raise InputError(f"the heading has no {what}")
 
     def read(self, line: str) -> tuple[float, Ray] | None:
-        """The time and the ray. None for any face but the first that was seen."""
+        """A row's time and ray. None for any face but the first that was seen."""
         if len(cells := self._split(line)) != self._count:
             raise InputError(f"it has {len(cells)} columns, and the heading {self._count}")
         self._first_face = self._first_face or [cells[c] for c in self._face]
@@ -108,7 +114,10 @@ def read_recording(path: Path) -> list[tuple[float, Ray]]:
 
 
 class Tail:
-    """Follows a file that may not exist yet, or be begun afresh. What it holds when first seen is old."""
+    """Follows a file while OpenFace writes it.
+
+    The file may not exist yet, or be begun afresh. What it holds when first seen is old.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -143,7 +152,7 @@ class Tail:
 
 
 def open_source(source: str) -> Tail | list[tuple[float, Ray]] | None:
-    """For live:FILE, a FILE, or the word topic."""
+    """Open a source of gaze: a `Tail` for live:FILE, the rays of a FILE, or None for the word topic."""
     if source.startswith(LIVE):
         return Tail(Path(source.removeprefix(LIVE)).expanduser())
     return None if source == TOPIC else read_recording(Path(source).expanduser())

@@ -22,7 +22,10 @@ FLIP_ANGLE, FLIP_MARGIN = 0.05, 4.0
 
 
 class Located(NamedTuple):
-    """`error` is the corners' root mean square, in pixels. `uncertainty` is as in `Layout`."""
+    """The workpiece's pose in one image, with the ids of the markers that were used and left out.
+
+    `error` is the corners' root mean square, in pixels. `uncertainty` is as in `Layout`.
+    """
 
     camera_from_work: Array
     used: tuple[int, ...]
@@ -32,6 +35,8 @@ class Located(NamedTuple):
 
 
 class _Fit(NamedTuple):
+    """One candidate pose, with the reprojection error of each corner."""
+
     camera_from_work: Array
     #: (markers, 4, 2), in pixels.
     errors: Array
@@ -42,7 +47,10 @@ class _Fit(NamedTuple):
 
 
 def locate(layout: Layout, seen: Sequence[tuple[int, Array]], focal_length: float) -> Located:
-    """`seen` is what `Detector.detect` gives. Raises `InputError` if no pose can be trusted."""
+    """Fit one pose of the workpiece to the markers in view, leaving out those that do not fit.
+
+    `seen` is what `Detector.detect` gives. Raises `InputError` if no pose can be trusted.
+    """
     counts, by_id = Counter(id_ for id_, _ in seen), {marker.id: marker for marker in layout.markers}
     single = sorted((each for each in seen if counts[each[0]] == 1), key=lambda each: -_area(each[1]))
     views = dict(single[:MOST_MARKERS])

@@ -30,7 +30,11 @@ HOPELESS = (0.02, 0.1)
 
 
 class HandEye(NamedTuple):
-    """`errors` (n, 2) and the camera's `uncertainty` are in metres and radians. `used` marks the samples."""
+    """The result of a hand-eye calibration.
+
+    `errors` (n, 2) and the camera's `uncertainty` are in metres and radians. `used` marks the samples that
+    were kept.
+    """
 
     world_from_camera: Array
     tool_from_marker: Array
@@ -40,7 +44,10 @@ class HandEye(NamedTuple):
 
 
 def read_samples(path: Path) -> tuple[Array, Array]:
-    """Rows of the tool's pose and then the marker's, each as x, y, z, qx, qy, qz, qw, after any name."""
+    """Read a table of samples as `world_from_tool` and `camera_from_marker`, (n, 4, 4) each.
+
+    A row has the tool's pose and then the marker's, each as x, y, z, qx, qy, qz, qw, after any name.
+    """
     rows = tables.read_table(path, MAX_SAMPLES)
     while rows and sum(map(tables.is_number, rows[0].cells)) < 7:
         rows.pop(0)
@@ -61,7 +68,10 @@ def read_samples(path: Path) -> tuple[Array, Array]:
 
 
 def calibrate(world_from_tool: Array, camera_from_marker: Array) -> HandEye:
-    """From (n, 4, 4) each. Flipped and outlying samples are left out."""
+    """Fit the camera's pose, and the marker's on the tool, to samples of (n, 4, 4) each.
+
+    Flipped and outlying samples are left out.
+    """
     used = np.ones(len(world_from_tool), bool)
     _check(world_from_tool)
 
@@ -129,6 +139,6 @@ def _first_guess(world_from_tool: Array, camera_from_marker: Array) -> Array:
 
 
 def showing_poses(world_from_tool: Array, count: int) -> list[Array]:
-    """Poses within 6 cm and 30 degrees of this one, which turn about every axis."""
+    """Tool poses in which to show the marker: within 6 cm and 30 degrees of this one, about every axis."""
     around = np.random.default_rng(0).permuted(np.tile(np.linspace(-1, 1, count), (6, 1)), axis=1).T
     return [world_from_tool @ poses.from_xyz_rpy(0.035 * each[:3], 0.3 * each[3:]) for each in around]

@@ -48,7 +48,7 @@ def grey(data: Any, width: int, height: int, step: int, encoding: str, big_endia
 
 
 class Optics:
-    """A CameraInfo's size, 3x3 matrix `k` and distortion."""
+    """A camera's lens model, from a CameraInfo's size, 3x3 matrix `k` and distortion."""
 
     def __init__(self, width: int, height: int, k: Sequence[float], model: str, d: Sequence[float]) -> None:
         if not (np.isfinite([*k, *d]).all() and k[0] > 0 and k[4] > 0):
@@ -61,7 +61,7 @@ class Optics:
         self._d[: min(len(d), 14)] = d[:14]
 
     def straighten(self, pixels: Array) -> Array:
-        """(n, 2): x / z and y / z of the rays through those pixels."""
+        """Undistort pixels: the x / z and y / z of the ray through each, as (n, 2)."""
         points, rounds = np.ascontiguousarray(pixels, float)[:, None], (cv2.TERM_CRITERIA_COUNT, 20, 0.0)
         if self._fisheye:
             return cv2.fisheye.undistortPoints(points, self._k, self._d[:4]).reshape(-1, 2)
@@ -81,7 +81,10 @@ def dictionary_of(layout: Layout) -> Any:
 
 
 class Detector:
-    """OpenCV finds the markers. Corners are then put where the edges cross, which blur does not move."""
+    """Finds a layout's markers in an image, with their corners to a fraction of a pixel.
+
+    OpenCV finds the markers. Corners are then put where the edges cross, which blur does not move.
+    """
 
     def __init__(self, layout: Layout) -> None:
         dictionary = dictionary_of(layout)

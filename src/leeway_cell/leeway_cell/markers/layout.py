@@ -18,7 +18,10 @@ CORNERS = np.array([(-0.5, 0.5, 0), (0.5, 0.5, 0), (0.5, -0.5, 0), (-0.5, -0.5, 
 
 @dataclass(frozen=True, kw_only=True)
 class Marker(Settings):
-    """Seen upright, its x axis points right, y up and z at the viewer."""
+    """One ArUco marker, and its place on the workpiece.
+
+    Seen upright, its x axis points right, y up and z at the viewer.
+    """
 
     id: int = setting(REQUIRED, "Its number in the dictionary", least=0)
     size: float = setting(REQUIRED, "The edge of its black square", "m", least=0.001, most=5)
@@ -31,13 +34,13 @@ class Marker(Settings):
 
     @property
     def corners(self) -> Array:
-        """(4, 3), in the workpiece's frame."""
+        """Its corners (4, 3), in the workpiece's frame."""
         return poses.apply(self.work_from_marker, self.size * CORNERS)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Layout(Settings):
-    """The top level of a layout file."""
+    """A workpiece's markers, and how well they must fit: the top level of a layout file."""
 
     frame: str = setting("workpiece", "The frame to publish")
     dictionary: str = setting("DICT_4X4_50", "OpenCV's name for the markers' family")
@@ -57,7 +60,7 @@ class Layout(Settings):
 
 
 def load_layout(path: Path) -> Layout:
-    """From a file."""
+    """Read and check a layout file."""
     data = read_versioned(path, FORMAT_VERSION)
     with within(path):
         return build(Layout, data)

@@ -39,7 +39,7 @@ class CameraSettings(Settings):
 
 
 class MarkerCamera:
-    """`info` is what `Optics` and `Lens` take."""
+    """Renders what a simulated camera sees of the markers. `info` is what `Optics` and `Lens` take."""
 
     def __init__(self, settings: CameraSettings, layout: Layout, seed: int) -> None:
         self._settings, self._layout, self._random = settings, layout, np.random.default_rng(seed)
@@ -60,7 +60,10 @@ class MarkerCamera:
         ]
 
     def render(self, world_from_work: Array, cast: Cast | None = None) -> Array:
-        """(height, width) bytes. Each marker has a white rim of one cell. `cast` lets things hide them."""
+        """A grey image of the markers, as (height, width) bytes.
+
+        Each marker has a white rim of one cell. `cast` lets things hide them.
+        """
         settings = self._settings
         image: Array = np.full(self._rays.shape[:2], BACKGROUND, np.float32)
         for marker, pattern in zip(self._layout.markers, self._patterns, strict=True):

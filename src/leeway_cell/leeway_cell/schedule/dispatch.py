@@ -13,7 +13,10 @@ NEVER = np.iinfo(np.int64).max
 
 
 def dispatch(problem: Problem, choose: Choose, able: Array) -> Plan:
-    """Whoever is free first takes a task whose predecessors are done, or waits for the other."""
+    """Make a plan by handing out one task at a time.
+
+    Whoever is free first takes a task whose predecessors are done, or waits for the other.
+    """
     count = len(problem.tasks)
     ends, clocks, last = np.full(count, NEVER), [0, 0], [-1, -1]
     steps: dict[int, Step] = {}

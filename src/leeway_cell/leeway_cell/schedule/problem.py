@@ -21,7 +21,7 @@ MAX_TASKS, MAX_SECONDS = 1000, 1e6
 
 @dataclass(frozen=True, kw_only=True)
 class Rules(Settings):
-    """What the table of tasks does not say."""
+    """The cell's speeds, tool changes and shared areas: what the table of tasks does not say."""
 
     person_speed: float = setting(0.8, "Of the person between tasks", "m/s", least=0.001)
     robot_speed: float = setting(0.25, "Of the robot between tasks", "m/s", least=0.001)
@@ -34,9 +34,10 @@ class Rules(Settings):
 
 
 class Task(NamedTuple):
-    """`durations` are seconds for each of `AGENTS`, or None for one who cannot do it.
+    """One piece of work, for the person or the robot.
 
-    `scores` are the need to automate it and the ease of that, NA and TAA, each from -100 to 100.
+    `durations` are seconds for each of `AGENTS`, or None for one who cannot do it. `scores` are the need to
+    automate it and the ease of that, NA and TAA, each from -100 to 100.
     """
 
     name: str
@@ -48,7 +49,10 @@ class Task(NamedTuple):
 
 
 class Step(NamedTuple):
-    """A task by its index, and an agent by theirs. The times are in ticks."""
+    """One entry of a plan: who does a task, and when.
+
+    The task and the agent are given by their indices. The times are in ticks.
+    """
 
     task: int
     agent: int
@@ -57,7 +61,10 @@ class Step(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """The steps in order of their start. No plan is shorter than `bound`, in ticks."""
+    """A schedule of every task, as steps in order of their start.
+
+    No plan is shorter than `bound`, in ticks.
+    """
 
     steps: tuple[Step, ...]
     bound: int = 0
@@ -72,12 +79,15 @@ class Plan(NamedTuple):
 
 
 def ticks(seconds: Array | float) -> Array:
-    """Rounded up."""
+    """Seconds as whole ticks, rounded up."""
     return np.ceil(np.asarray(seconds) / TICK - 1e-6).astype(np.int64)
 
 
 class Problem:
-    """The tasks as arrays of ticks. Raises `InputError` for an unknown predecessor or a cycle."""
+    """A scheduling problem in the planners' terms: the tasks and the rules as arrays of ticks.
+
+    Raises `InputError` for an unknown predecessor or a cycle.
+    """
 
     def __init__(self, tasks: list[Task], rules: Rules) -> None:
         self.tasks, self.rules = tasks, rules

@@ -24,7 +24,7 @@ class Entry(NamedTuple):
 
 
 def entries(problem: Problem, plan: Plan) -> list[Entry]:
-    """In order of their start."""
+    """The plan's steps as entries, in order of their start."""
     found, last = [], dict[int, tuple[int, int]]()
     for task, agent, start, end in plan.steps:
         before, free = last.get(agent, (task, 0))
@@ -52,7 +52,7 @@ def totals(rows: list[Entry]) -> list[list[str]]:
 
 
 def to_csv(rows: list[Entry]) -> str:
-    """A row for each task. `automate` says whether both its scores are above zero."""
+    """The plan as CSV, with a row for each task. `automate` says whether both its scores are above zero."""
     writer = csv.writer(text := io.StringIO(), lineterminator="\n")
     writer.writerow(
         ["task", "who", "travel", "tool_change", "idle", "start", "end", "slowed", "tool", "automate"]
@@ -67,7 +67,7 @@ def to_csv(rows: list[Entry]) -> str:
 
 
 def gantt(rows: list[Entry], title: str, kind: str) -> bytes:
-    """A line for each task, by agent. `kind` is png, svg or pdf."""
+    """Draw the Gantt chart, with a line for each task, by agent. `kind` is png, svg or pdf."""
     from matplotlib.figure import Figure  # An extra, and slow to import.
     from matplotlib.patches import Patch
 

@@ -21,7 +21,10 @@ WORKERS = 8
 
 
 class _Model:
-    """Who does each task and when, with the predecessors and one task at a time. So far, a relaxation."""
+    """The CP-SAT model of who does each task and when.
+
+    As built, it has only the predecessors and one task at a time, and so is a relaxation.
+    """
 
     def __init__(self, problem: Problem, horizon: int) -> None:
         self._problem, tasks = problem, range(len(problem.tasks))
@@ -67,7 +70,10 @@ class _Model:
         )
 
     def add_least_setups(self) -> None:
-        """Each task but one is travelled to from its nearest, and each tool but one is changed to."""
+        """Bound the length from below by the least possible set-up.
+
+        Each task but one is travelled to from its nearest, and each tool but one is changed to.
+        """
         problem, model = self._problem, self.model
         for agent in (PERSON, ROBOT):
             own = np.flatnonzero(problem.able[agent]).tolist()
@@ -83,7 +89,7 @@ class _Model:
             model.add(self.length >= self._work(agent) + going - max(nearest) + changing)
 
     def add_sequences(self, allowed: Array) -> None:
-        """The set-up between each agent's tasks. Only `allowed` (2, n, n) pairs may be neighbours."""
+        """Add the set-up between each agent's tasks. Only `allowed` (2, n, n) pairs may be neighbours."""
         problem, model, count = self._problem, self.model, len(self.starts)
         for agent in (PERSON, ROBOT):
             own = np.flatnonzero(problem.able[agent]).tolist()
@@ -101,7 +107,7 @@ class _Model:
             self._arcs |= {(agent, *pair): arc for pair, arc in arcs.items()}
 
     def add_shared_areas(self) -> None:
-        """The robot works at full speed only while the person does nothing near it."""
+        """Let the robot work at full speed only while the person does nothing near it."""
         problem = self._problem
         free = problem.near & ~problem.follows & ~problem.follows.T & problem.able[PERSON]
         for task in np.flatnonzero(problem.able[ROBOT] & free.any(axis=1)):
@@ -136,7 +142,7 @@ class _Model:
 def solve(
     problem: Problem, seconds: float, check: Callable[[], None] = lambda: None, repeatable: bool = False
 ) -> Plan:
-    """Search for about that long. `check` raises to end it.
+    """Search for the shortest plan, and a bound on it, for about `seconds`. `check` raises to end it.
 
     If `repeatable`, the time is CP-SAT's count of its work, and the plan is the same on every computer.
     """

@@ -1,4 +1,4 @@
-"""A table of tasks, as people save it."""
+"""Reads a table of tasks, as people save it."""
 
 import math
 import re
@@ -40,7 +40,10 @@ WEIGHT = 10
 
 
 def read_tasks(path: Path, sheet: str = "") -> list[Task]:
-    """Columns that it does not know, such as a description, are passed over."""
+    """Read the tasks of a CSV or xlsx file.
+
+    Columns that it does not know, such as a description, are passed over.
+    """
     rows = tables.read_table(path, MAX_TASKS, sheet, {name for names in COLUMNS.values() for name in names})
     with within(path):
         start, columns, units = _heading(rows)
@@ -92,6 +95,8 @@ def _heading(rows: list[tables.Row]) -> tuple[int, dict[str, int], dict[str, str
 
 
 class _Row:
+    """Turns the cells of one row into a `Task`."""
+
     def __init__(self, cells: dict[str, str], units: dict[str, str], mark: str) -> None:
         self._cells = {key: cell for key, cell in cells.items() if cell.lower() not in NOTHING}
         self._name, self._units, self._mark = cells["task"], units, mark
@@ -148,7 +153,10 @@ class _Row:
         return x, y
 
     def _predecessors(self, names: Collection[str]) -> tuple[str, ...]:
-        """A name may hold a space or a comma, so a piece is divided only if it is not a name."""
+        """The names in the cell of predecessors.
+
+        A name may hold a space or a comma, so a piece is divided only if it is not a name.
+        """
         pieces = [self._cells.get("after", "")]
         for divider in (r"[;|\n]", r"[,+&]", r"\s+"):
             parted = [(piece, [part.strip() for part in re.split(divider, piece)]) for piece in pieces]

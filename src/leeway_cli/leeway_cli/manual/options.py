@@ -1,4 +1,4 @@
-"""docs/options.md, from the command line's grammar and the launch arguments."""
+"""Makes docs/options.md from the command line's grammar and the launch arguments."""
 
 import argparse
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""docs/settings.md, from the definitions of the settings."""
+"""Makes docs/settings.md from the definitions of the settings."""
 
 import dataclasses
 import json

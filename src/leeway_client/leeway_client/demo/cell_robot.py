@@ -18,7 +18,7 @@ _PATIENCE = 60.0
 
 
 class RosCellRobot:
-    """What `Execution` needs. Its clock is the joint states' stamps."""
+    """The `CellRobot` that an `Execution` commands over ROS. Its clock is the joint states' stamps."""
 
     def __init__(
         self, connection: Connection, robot: Robot, arm: ReachClient, base: DriveClient | None

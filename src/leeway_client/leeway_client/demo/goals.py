@@ -25,7 +25,10 @@ _PROGRESS_PERIOD = 10.0  # s
 
 
 class GoalSender:
-    """Fills `report` as it goes, so that the report holds what is known if the tour ends early."""
+    """Sends a scene's journeys, tasks, goals and toolpath to the running nodes.
+
+    It fills `report` as it goes, so that the report holds what is known if the run ends early.
+    """
 
     def __init__(self, connection: Connection, report: Report) -> None:
         self._connection, self._report = connection, report

@@ -23,7 +23,10 @@ class Truth(Protocol):
 
 @dataclass
 class Report:
-    """Filled in as a demo goes. `durations` are simulated seconds; `error` says why it ended early."""
+    """What came of a demo's goals, filled in as it goes.
+
+    `durations` are simulated seconds; `error` says why it ended early.
+    """
 
     robot: str
     scene: str
@@ -55,7 +58,7 @@ class Report:
         return f"goal {len(self.results)}, after {duration:.1f} s: {describe(result)}"
 
     def summary(self) -> str:
-        """One line for the user."""
+        """One line for the user, with the goals reached and the contacts."""
         text = f"{self.goals_reached} of {self.goals_sent} goals reached"
         if not self.measured:
             text += "; contacts were not counted"

@@ -1,1 +1,1 @@
-"""The layered graph of those positions, and the searches for a way through it."""
+"""The layered graph of the joint positions that meet each pose, and the searches for a way through it."""

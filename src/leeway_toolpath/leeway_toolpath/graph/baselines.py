@@ -17,7 +17,10 @@ ROLLS_TRIED, RETREATS, RESTARTS = 100, 5, 50
 
 
 class Baseline:
-    """Each method raises `NoMotion` if it gets stuck."""
+    """The nearest-neighbour and greedy searches, to compare the optimal one with.
+
+    Each method raises `NoMotion` if it gets stuck.
+    """
 
     def __init__(self, layers: Layers, moves: Moves, progress: Progress) -> None:
         self._layers, self._arm, self._moves, self._progress = layers, layers.arm, moves, progress

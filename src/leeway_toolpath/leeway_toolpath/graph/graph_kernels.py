@@ -72,7 +72,10 @@ def _boxes(q: Array, endless: Array) -> tuple[Array, Array, Array]:
 def _measure(
     columns: Array, b: int, q: Array, k: int, weights: Array, endless: Array, max_step: float, squares: Array
 ) -> None:
-    """The squared length of the step to node k from each node of block b. A step too long is vast."""
+    """Fill `lengths` with the length of the step to node k from each node of block b.
+
+    A step that is too long gets `NEVER`.
+    """
     for i in range(BLOCK):
         squares[i] = 0.0
     for j in range(len(weights)):
@@ -98,8 +101,8 @@ def relax(
 ) -> tuple[Array, Array]:
     """For each target node, the least of a source's cost plus the step from it, and that source or -1.
 
-    A step is banned where `verdicts`, unless it is empty, is negative for the two groups. It is exact:
-    a block of sources is passed over only if its box and its least cost prove that it cannot win.
+    It is exact: a block of sources is passed over only if its box and its least cost prove that it cannot
+    win.
     """
     columns, centres, halves = _boxes(sources, endless)
     _, target_centres, target_halves = _boxes(targets, endless)
@@ -150,7 +153,7 @@ def relax(
 
 @kernel
 def neighbours(sources: Array, targets: Array, endless: Array, max_step: float) -> Array:
-    """(s, t): whether no joint steps farther than `max_step`."""
+    """For each source and target (s, t), whether no joint steps farther than `max_step`."""
     near = np.ones((len(sources), len(targets)), np.bool_)
     for s in range(len(sources)):
         for t in range(len(targets)):

@@ -47,9 +47,10 @@ class Layer(NamedTuple):
 
 
 class Layers:
-    """Where rolling the tool only turns the last joint and moves no capsule, a pose is solved just once.
+    """Makes the graph's layer for each pose of a path, by closed forms or by sampling.
 
-    If that roll is also free, no route can beat one that holds the joint still, so it needs no grid at all.
+    Where rolling the tool only turns the last joint and moves no capsule, a pose is solved just once. If that
+    roll is also free, no route can beat one that holds the joint still, so it needs no grid at all.
     """
 
     def __init__(self, arm: Arm, surroundings: Surroundings, path: Toolpath, progress: Progress) -> None:
@@ -86,7 +87,10 @@ class Layers:
         return len(self.path.poses)
 
     def maker(self, endless: Array) -> Callable[[int], Layer]:
-        """Makes layers with a node for each winding within the limits, but only one for `endless` joints."""
+        """A function from a pose's index to its layer.
+
+        A layer has a node for each winding within the limits, but only one for `endless` joints.
+        """
         arm = self.arm
         lower, upper = np.where(endless, -np.inf, arm.lower), np.where(endless, np.inf, arm.upper)
         windings = [
@@ -150,7 +154,7 @@ class Layers:
         return [Solutions(*each) for each in zip(*(np.split(c[order], cuts) for c in columns), strict=True)]
 
     def _beyond_limits(self, q: Array) -> Array:
-        """As the arm's, but a last joint that is still to be rolled may have its best roll."""
+        """`Arm.beyond_limits`, but a last joint that is still to be rolled may have its best roll."""
         beyond = self.arm.beyond_limits(q)
         if len(self._turns) > 1:
             beyond[:, -1] = 0

@@ -23,7 +23,10 @@ SHORTEST = 1e-6
 
 
 class Refiner:
-    """For the poses `piece` of the layers' path, which the arm passes without reconfiguring."""
+    """Shortens one piece of a route.
+
+    `piece` is the poses of the layers' path that the arm passes without reconfiguring.
+    """
 
     def __init__(self, layers: Layers, surroundings: Surroundings, moves: Moves, piece: slice) -> None:
         self._arm, self._surroundings, self._moves = layers.arm, surroundings, moves
@@ -31,7 +34,7 @@ class Refiner:
         self._start = self._arm.start if piece.start == 0 else None
 
     def run(self, q: Array, progress: Progress) -> Array:
-        """Joint positions (k, n) that cost no more than `q`."""
+        """Refine `q`, and return joint positions (k, n) that cost no more."""
         if q.shape[1] <= len(self._arm.fixed_rows):
             return q
         cost, damping = self._cost(q), np.full(len(q), 1e-6)
@@ -47,7 +50,7 @@ class Refiner:
         return q
 
     def _differences(self, q: Array) -> Array:
-        """(k, n): the step to each pose. The first is from the start, if there is one."""
+        """The step (k, n) to each pose. The first is from the start, if there is one."""
         return np.diff(q, axis=0, prepend=q[:1] if self._start is None else self._start[None])
 
     def _cost(self, q: Array) -> float:

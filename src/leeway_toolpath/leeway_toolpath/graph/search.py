@@ -29,7 +29,10 @@ NO_VERDICTS = np.zeros((0, 0), np.int8)
 
 
 class Route(NamedTuple):
-    """Joint positions (k, n), and whether the arm moves on from each pose to the next (k - 1,)."""
+    """An untimed way through a path.
+
+    It has the joint positions (k, n), and whether the arm moves on from each pose to the next (k - 1,).
+    """
 
     q: Array
     joined: Array
@@ -57,7 +60,7 @@ def wind(arm: Arm, route: Route, endless: Array) -> tuple[Route, Array]:
 
 
 class Search:
-    """`run` raises `NoMotion` if there is no route."""
+    """The optimal search through the layers. `run` raises `NoMotion` if there is no route."""
 
     def __init__(self, layers: Layers, surroundings: Surroundings, moves: Moves, progress: Progress) -> None:
         self._layers, self._arm, self._progress = layers, layers.arm, progress
@@ -114,7 +117,10 @@ class Search:
         return np.where(self._endless, wrapped(targets - sources), targets - sources)
 
     def _relax(self, last: Layer, costs: Array, layer: Layer, checked: bool) -> tuple[Array, Array]:
-        """With `checked`, the winning moves are judged, and those refused are banned until none is."""
+        """The least cost of reaching each node of `layer` from `last`, and its parent there.
+
+        With `checked`, the winning moves are judged, and those refused are banned until none is.
+        """
         arm, most = self._arm, self._arm.options.max_step
         verdicts = np.zeros((len(last.shapes), len(layer.shapes)), np.int8) if checked else NO_VERDICTS
         terms = (arm.weights, self._endless / math.tau, most, last.groups, layer.groups, verdicts)
@@ -142,7 +148,7 @@ class Search:
         return reached, parents
 
     def _dead_end(self, index: int, last: Layer, costs: Array, layer: Layer) -> NoMotion:
-        """Says what stops the best route so far."""
+        """The error that says what stops the best route so far."""
         arm, names, path = self._arm, self._arm.robot.joint_names, self._layers.path
         q = last.q[costs.argmin()]
         steps = self._steps(q, layer.q)

@@ -28,14 +28,14 @@ SAFE_SIDE = 1e-3
 
 
 class Tracker:
-    """Raises `NoMotion` if no start leads to the end."""
+    """Follows a path by local inverse kinematics. `run` raises `NoMotion` if no start leads to the end."""
 
     def __init__(self, arm: Arm, surroundings: Surroundings, moves: Moves) -> None:
         self._arm, self._surroundings, self._moves = arm, surroundings, moves
         self._range = GAP_RANGE * arm.reach
 
     def run(self, path: Toolpath, progress: Progress) -> Route:
-        """The first walk that gets through."""
+        """The route from the first start that gets through."""
         arm, farthest = self._arm, 0
         home = arm.robot.configuration("home") if arm.start is None else arm.start
         starts = Sampler(arm, self._surroundings).anywhere(path.poses[0], 96)

@@ -18,7 +18,10 @@ LONGEST_STEP = 0.5
 
 
 class Misfit(NamedTuple):
-    """For each of k placings: `jacobian @ dq = error` would meet the pose. Rows that are free are zero."""
+    """The pose errors of k configurations, with their Jacobians.
+
+    For each, `jacobian @ dq = error` would meet the pose. Rows that are free are zero.
+    """
 
     error: Array
     #: (k, 6, n): the tip's velocity in world axes, then its turning about its own x, y and z.
@@ -26,7 +29,7 @@ class Misfit(NamedTuple):
 
 
 def wrapped(angles: Array) -> Array:
-    """Into [-pi, pi]."""
+    """The angles wrapped into [-pi, pi]."""
     return angles - math.tau * np.rint(angles / math.tau)
 
 
@@ -78,7 +81,7 @@ class Arm:
         return _twist(targets[:, :3, :3].transpose(0, 2, 1) @ self.tips(q)[0][:, :3, :3])
 
     def misfit(self, q: Array, targets: Array) -> Misfit:
-        """How far each placing is from the nearest pose that its target allows."""
+        """How far each configuration is from the nearest pose that its target allows."""
         tips, jacobian = self.tips(q)
         tip_from_world = tips[:, :3, :3].transpose(0, 2, 1)
         tip_from_target, error = tip_from_world @ targets[:, :3, :3], np.zeros((len(q), 6))
@@ -124,13 +127,13 @@ class Arm:
         return q, arrived
 
     def beyond_limits(self, q: Array) -> Array:
-        """(k, n): how far each joint is outside its limits, in the winding that fits best."""
+        """How far each joint is outside its limits (k, n), in the winding that fits best."""
         lower, upper = np.where(self.roomy, -1e9, self.lower), np.where(self.roomy, 1e9, self.upper)
         offset = q - (lower + upper) / 2
         return np.abs(np.where(self.revolute, wrapped(offset), offset)) - (upper - lower) / 2
 
     def singular_values(self, q: Array) -> Array:
-        """The least of each placing's Jacobian, with lengths over the reach."""
+        """The least singular value of each configuration's Jacobian, with lengths over the reach."""
         jacobians = self.tips(q)[1]
         jacobians[:, :3] /= self.reach
         return np.linalg.svd(jacobians, compute_uv=False)[:, -1]
@@ -142,7 +145,10 @@ def _twist(rotations: Array) -> Array:
 
 
 def _least_step(jacobian: Array, error: Array, ease: Array) -> Array:
-    """The damping vanishes with the error, so convergence stays fast."""
+    """One step of damped least squares for each configuration.
+
+    The damping vanishes with the error, so convergence stays fast.
+    """
     spread = jacobian.transpose(0, 2, 1) * ease[:, :, None]
     damping = 1e-12 + 0.02 * (error**2).sum(axis=1) * ease.mean(axis=1)
     solved = np.linalg.solve(jacobian @ spread + damping[:, None, None] * np.eye(6), error[:, :, None])

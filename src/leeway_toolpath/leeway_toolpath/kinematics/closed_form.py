@@ -19,7 +19,7 @@ NEARLY = 1e-2
 
 
 def grid_of_rolls(arm: Arm) -> Array:
-    """Whole multiples of the roll step from the least roll on, and the greatest."""
+    """The rolls to search: whole multiples of the roll step from the least roll on, and the greatest."""
     step = arm.options.roll_step or math.radians(5 if arm.options.tilt else 1)
     if arm.roll is None:
         return step * np.arange(math.ceil(math.tau / step - 1e-9))
@@ -27,7 +27,7 @@ def grid_of_rolls(arm: Arm) -> Array:
 
 
 class ClosedForm:
-    """For six revolute joints, if `known`."""
+    """Analytic inverse kinematics for six revolute joints. It can be used only if `known`."""
 
     def __init__(self, arm: Arm) -> None:
         self._arm, chain = arm, arm.robot.chain
@@ -45,13 +45,13 @@ class ClosedForm:
         self.known = bool(self._solver.hasKnownDecomposition()) and self._recovers()
 
     def leans(self) -> Array:
-        """(k, 4, 4): no lean, and then those on the rim of the tilt cone."""
+        """The leans of the tool to try (k, 4, 4): none, and then those on the rim of the tilt cone."""
         angles = math.tau / RIM * np.arange(RIM if self._arm.options.tilt else 0)
         rim = self._arm.options.tilt * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
         return _turns(np.vstack([np.zeros(3), rim]))
 
     def orientations(self, rolls: Array) -> Array:
-        """(k, 4, 4): every lean with every roll."""
+        """The orientations to try (k, 4, 4): every lean with every roll."""
         return (self.leans()[:, None] @ _turns(rolls[:, None] * np.array([0, 0, 1.0]))).reshape(-1, 4, 4)
 
     def solve(self, targets: Array, neighbours: tuple[Array, ...] = ()) -> tuple[Array, Array, Array]:

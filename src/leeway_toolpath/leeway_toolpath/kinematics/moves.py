@@ -22,7 +22,10 @@ Curve = Callable[[Array, Array], Array]
 
 
 class Verdicts(NamedTuple):
-    """For each move: whether it is allowed, how far the tip strays (m), and a placing that shows why not."""
+    """The results of checking some moves.
+
+    For each it has whether it is allowed, how far the tip strays (m), and a configuration that shows why not.
+    """
 
     allowed: Array
     deviation: Array
@@ -32,7 +35,10 @@ class Verdicts(NamedTuple):
 
 
 class Moves:
-    """Samples each move for clearance and joint limits, and for the tip's distance from the straight line."""
+    """Checks the motion between poses.
+
+    It samples each move for clearance and joint limits, and for the tip's distance from the straight line.
+    """
 
     def __init__(self, arm: Arm, surroundings: Surroundings) -> None:
         self._arm, self._surroundings = arm, surroundings
@@ -50,11 +56,11 @@ class Moves:
         )
 
     def straight(self, starts: Array, steps: Array) -> Verdicts:
-        """Moves along straight lines in joint space, which cannot leave the limits."""
+        """Check moves along straight lines in joint space, which cannot leave the limits."""
         return self._check(starts, steps, lambda moves, at: starts[moves] + at[:, None] * steps[moves], False)
 
     def along(self, trajectory: Trajectory) -> Verdicts:
-        """The intervals of a trajectory."""
+        """Check the intervals of a trajectory."""
         return self._check(trajectory.q[:-1], np.diff(trajectory.q, axis=0), trajectory.between, True)
 
     def explain(self, start: Array, step: Array) -> str:

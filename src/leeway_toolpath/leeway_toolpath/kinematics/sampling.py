@@ -23,7 +23,7 @@ MOST_FAILURES = 20
 
 
 class Sampler:
-    """Seeded by the options."""
+    """Finds many numerical solutions for each pose of a path. The options give its seed."""
 
     def __init__(self, arm: Arm, surroundings: Surroundings) -> None:
         self._arm, self._surroundings = arm, surroundings

@@ -15,7 +15,7 @@ from leeway_toolpath.kinematics.arm import Arm
 
 #: The default margin over the controller's, so that sensor noise does not hold a plan up.
 MARGIN_SHARE = 1.2
-#: Placings are measured this many at a time, to bound memory.
+#: Configurations are measured this many at a time, to bound memory.
 BATCH = 4096
 CLOUD = "the sensed cloud"
 
@@ -33,7 +33,9 @@ def without_robot(points: Array, robot: Robot, q: Array | None) -> Array:
 
 
 class Surroundings:
-    """Judges many placings (k, n) of the arm at once. `cloud` is (n, 3) finite world points.
+    """Checks many configurations (k, n) of the arm at once for clearance and singularity.
+
+    `cloud` is (n, 3) finite world points.
 
     As in the controller, the capsules at the tool pass over the points that lie in one of `regions`, and the
     first links over those at the foot that they cannot touch.
@@ -72,7 +74,7 @@ class Surroundings:
         self._half_spacing = (lengths / counts / 2)[self._owners]
 
     def judge(self, q: Array) -> Array:
-        """Each placing's cost per metre of path, which is infinite if it is not allowed."""
+        """Each configuration's cost per metre of path, which is infinite if it is not allowed."""
         options, costs = self._arm.options, np.zeros(len(q))
         farthest = self.margin + (options.clearance_range if self.costly else 1e-3)
         for first in range(0, len(q), BATCH):
@@ -87,7 +89,7 @@ class Surroundings:
         return costs
 
     def clearance(self, q: Array) -> float:
-        """The least gap of any placing to an obstacle. Infinite if none is within `distance.range`."""
+        """The least gap of any configuration to an obstacle. Infinite if none is within `distance.range`."""
         farthest = least = self._arm.robot.settings.distance.range
         for first in range(0, len(q), BATCH):
             part = q[first : first + BATCH]
@@ -95,13 +97,13 @@ class Surroundings:
         return least if least < farthest else np.inf
 
     def spare(self, q: Array, farthest: float) -> Array:
-        """(k, 2): by how much each placing exceeds the margin, up to `farthest`, and its own margins."""
+        """By how much each configuration exceeds the margin and its own margins: (k, 2), up to `farthest`."""
         segments = self._arm.robot.segments_of_many(q)
         own = (self._own_gaps(segments) - self._own_margins).min(axis=1, initial=farthest)
         return np.column_stack([self._outer_gaps(segments, self.margin + farthest)[0] - self.margin, own])
 
     def explain(self, q: Array) -> str:
-        """Why one placing (n,) is not allowed, or an empty string."""
+        """Why one configuration (n,) is not allowed, or an empty string."""
         robot, least = self._arm.robot, self._arm.options.singularity_margin
         segments, links = robot.segments(q)[None], robot.body.links
         (gap,), (capsule,), (other,) = self._outer_gaps(segments, self.margin + 1e-3)
@@ -120,7 +122,7 @@ class Surroundings:
         return self._arm.robot.body.own_gaps(segments)[:, self._first_own :]
 
     def _outer_gaps(self, segments: Array, farthest: float) -> tuple[Array, Array, Array]:
-        """Each placing's least gap up to `farthest`, the moving capsule, and the shape (-1: the cloud)."""
+        """Each configuration's least gap up to `farthest`, its moving capsule, and the shape (-1: cloud)."""
         segments, radii = segments.take(self._moving, 1), self._arm.robot.body.radii[self._moving]
         gaps, capsules, others = shape_kernels.least_gaps(
             segments, radii, *self._shapes, float(farthest), self._at_tool, *self._regions

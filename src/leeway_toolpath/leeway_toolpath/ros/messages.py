@@ -1,4 +1,4 @@
-"""Between the optimize_toolpath service and the optimiser, and the path as markers."""
+"""Converts between the optimize_toolpath service and the optimiser, and draws the path as markers."""
 
 import math
 from collections.abc import Sequence
@@ -39,7 +39,7 @@ MOST_LINES, MOST_AXES = 500, 100
 
 
 def path_from_msg(request: OptimizeToolpath.Request) -> Toolpath:
-    """In the frame that the request names."""
+    """A request's path, in the frame that the request names."""
     check_count(len(request.path.poses))
     found = []
     for index, pose in enumerate(request.path.poses):
@@ -49,7 +49,7 @@ def path_from_msg(request: OptimizeToolpath.Request) -> Toolpath:
 
 
 def options_from_msg(request: OptimizeToolpath.Request, current: Array | None) -> ToolpathOptions:
-    """`current` is where the arm is, if that was asked for."""
+    """A request's options. `current` is where the arm is, if that was asked for."""
     values: dict[str, Any] = {name: getattr(request, name) for name in PLAIN if getattr(request, name)}
     names = request.joint_names
     for field in ("lower_limits", "upper_limits", "weights"):
@@ -74,7 +74,10 @@ def options_from_msg(request: OptimizeToolpath.Request, current: Array | None) -
 
 
 def plan_to_msg(plan: Plan) -> OptimizeToolpath.Response:
-    """A split path has no `trajectory`, so that nobody runs its jumps by mistake."""
+    """The response for a plan.
+
+    A split path has no `trajectory`, so that nobody runs its jumps by mistake.
+    """
     response = OptimizeToolpath.Response(
         success=True,
         message="\n".join(plan.summary()),
@@ -92,7 +95,7 @@ def plan_to_msg(plan: Plan) -> OptimizeToolpath.Response:
 
 
 def path_markers(path: Toolpath, failed: Sequence[int], reach: float) -> list[Marker]:
-    """The path, some of its tool axes, and a red star at each pose that failed."""
+    """Markers for the path, some of its tool axes, and a red star at each pose that failed."""
 
     def some(rows: Array, most: int) -> Array:
         return rows[np.unique(np.linspace(0, len(rows) - 1, min(most, len(rows))).round().astype(int))]

@@ -43,6 +43,8 @@ NICENESS = 10
 
 @dataclass
 class _Job:
+    """One request, from its arrival to its answer."""
+
     request: OptimizeToolpath.Request
     answered: Future
     began: float | None = None
@@ -51,7 +53,10 @@ class _Job:
 
 
 class ToolpathNode(RobotNode):
-    """Takes requests in turn, on a worker thread. It listens to clouds only while one needs them."""
+    """Serves optimize_toolpath.
+
+    It takes requests in turn, on a worker thread, and listens to clouds only while one needs them.
+    """
 
     def __init__(self) -> None:
         super().__init__("toolpath", "distance", "safety")

@@ -26,7 +26,7 @@ from leeway_toolpath.kinematics.surroundings import without_robot
 
 
 class Snapshot:
-    """Listens from when it is made until `close`."""
+    """Gathers the sensed points for one request. It listens from when it is made until `close`."""
 
     def __init__(self, node: RobotNode, topics: Sequence[str], images: Sequence[str]) -> None:
         self._node, self._topics = node, [*topics, *images]

@@ -1,4 +1,7 @@
-"""mink: a frame task, a posture task, and position, speed and collision limits."""
+"""The step benchmark's problem in mink.
+
+It has a frame task, a posture task, and position, speed and collision limits.
+"""
 
 from typing import Any
 
@@ -8,6 +11,8 @@ import numpy as np
 
 
 class Peer:
+    """Steps the problem with mink, a tick at a time."""
+
     def __init__(self, problem: dict[str, Any]) -> None:
         self._problem, spec = problem, mujoco.MjSpec.from_string(problem["urdf"])
         for geom in spec.geoms:

@@ -1,4 +1,7 @@
-"""Pink: a frame task, a posture task, position, speed and acceleration limits, and a collision barrier."""
+"""The step benchmark's problem in Pink.
+
+It has a frame task, a posture task, position, speed and acceleration limits, and a collision barrier.
+"""
 
 from typing import Any
 
@@ -10,6 +13,8 @@ from pink.limits import AccelerationLimit
 
 
 class Peer:
+    """Steps the problem with Pink, a tick at a time."""
+
     def __init__(self, problem: dict[str, Any]) -> None:
         self._problem, model = problem, pin.buildModelFromXML(problem["urdf"])
         shapes = pin.buildGeomFromUrdfString(model, problem["urdf"], pin.COLLISION)

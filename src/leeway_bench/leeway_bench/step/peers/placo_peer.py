@@ -1,4 +1,6 @@
-"""PlaCo: a frame task, a posture task, and position, speed and collision limits.
+"""The step benchmark's problem in PlaCo.
+
+It has a frame task, a posture task, and position, speed and collision limits.
 
 It needs an environment of its own, so this file is run as a script. It reads the problem as a line of JSON,
 and answers each further line with the tick times and the last positions of one run.
@@ -17,6 +19,8 @@ import placo
 
 
 class Peer:
+    """Steps the problem with PlaCo, a tick at a time."""
+
     def __init__(self, problem: dict[str, Any]) -> None:
         self._problem = problem
         with tempfile.TemporaryDirectory() as folder:

@@ -14,7 +14,10 @@ from leeway_model.files.writing import check_writable
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:
-    """A missed target is a finding, and leaves the status at 0."""
+    """Run the named benchmark, and publish its findings.
+
+    A missed target is a finding, and leaves the status at 0.
+    """
     json_file = Path(options.json) if options.json else None
     beside = json_file.with_name(f"{json_file.stem}.png") if json_file else f"bench-{options.name}.png"
     plot_file, cloud = Path(options.plot or beside), Path(options.cloud) if options.cloud else None

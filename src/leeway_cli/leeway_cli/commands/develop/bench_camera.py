@@ -13,7 +13,10 @@ from leeway_setup.add_robot import Request, fit_robot
 
 
 def run(episodes: int | None, seed: int, stop: StopRequest) -> Findings:
-    """The arm's folder lasts as long as the benchmark."""
+    """Fit the xArm7 if its data is there, and run the camera benchmark.
+
+    The arm's folder lasts as long as the benchmark.
+    """
     with tempfile.TemporaryDirectory() as scratch:
         xarm7, description = None, recording.xarm7_description()
         if description and recording.FOLDER.is_dir():

@@ -22,7 +22,7 @@ _ECHO_TIME = 5.0  # s
 
 
 def run(seconds: int, cloud: Path | None, stop: StopRequest) -> Findings:
-    """The graph with its sensors, and then the echo alone on the machine."""
+    """Measure the graph with its sensors, and then the echo alone on the machine."""
     graph = plan(GraphOptions(hardware="external", clouds=("camera/points",)))
     full_frame(cloud, graph.robot)  # A bad file is refused before anything starts.
     faster = {"controller": {"controller.rate": loop.RATE}}

@@ -23,13 +23,17 @@ _FEEDBACK_PERIOD = 1.0  # s
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:
+    """Send the tool to a position, in any orientation unless one is given."""
     frame_from_target = from_xyz_rpy((options.x, options.y, options.z), options.rpy or (0.0, 0.0, 0.0))
     goal = Goal(frame_from_target, free_axes=FreeAxes.NONE if options.rpy else FreeAxes.ORIENTATION)
     return send(options, stop, "controller", ReachClient, goal)
 
 
 def send(options: argparse.Namespace, stop: StopRequest, server: str, kind: Any, goal: Goal | Journey) -> int:
-    """Through a client of that kind to the node `server`, with its progress shown."""
+    """Send a goal through a client of that kind to the node `server`, and show its progress.
+
+    Returns the exit status.
+    """
     with connect(absolute_namespace(options.namespace), stop.check) as connection:
         client = kind(connection)
         _wait_for_server(connection, client, server)

@@ -42,7 +42,10 @@ RANGE_READERS = {
 
 
 class Replay:
-    """Its clock is the joint states' stamps. It uses every sensor's topic in the namespace."""
+    """Feeds a bag's messages to the skin and distance stages, and keeps the least clearances.
+
+    Its clock is the joint states' stamps. It uses every sensor's topic in the namespace.
+    """
 
     def __init__(self, bag: Bag, robot: Robot, scene: Scene, namespace: str) -> None:
         self._robot, self._types, self._frames = robot, bag.types, MessageFrames()
@@ -66,7 +69,7 @@ class Replay:
         self.results: list[Clearances] = []
 
     def take(self, topic: str, message: Any) -> None:
-        """One message."""
+        """Pass one message to the stage that reads it."""
         kind = self._types[topic]
         if kind == "JointState":
             self._positions |= {
@@ -121,7 +124,7 @@ class Replay:
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:
-    """Prints the least clearance and the faults."""
+    """Replay a bag, and print the least clearance and the faults."""
     if options.out:
         check_writable(options.out)
     robot, bag = load_robot(options.robot), Bag(Path(options.bag))

@@ -23,7 +23,10 @@ EXAMPLE = "battery"
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:
-    """No plan is shown or written unless the validator passes it."""
+    """Schedule a table of tasks, print the plan and draw its chart.
+
+    No plan is shown or written unless the validator passes it.
+    """
     file = Path(options.tasks)
     if options.tasks == EXAMPLE and not file.exists():
         file = share_dir() / "config" / "cell" / f"{EXAMPLE}.csv"

@@ -29,7 +29,10 @@ from leeway_toolpath.path_file import FileOptions, read_path
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:
-    """A path that fails is still plotted, with its failed poses marked, and OUT.csv is left as it was."""
+    """Plan a toolpath, print its summary, and write its joint positions and its plot.
+
+    A path that fails is still plotted, with its failed poses marked, and OUT.csv is left as it was.
+    """
     given, robot = vars(options), load_robot(options.robot)
     picture = options.plot or (
         options.out and str(Path(options.out).with_name(f"{Path(options.out).stem}.png"))

@@ -13,7 +13,10 @@ from leeway_setup.add_robot import Request, fit_robot
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:
-    """The folder appears whole or not at all, and never in place of one that holds anything."""
+    """Fit a vendor's description, write the robot folder, and print what to check.
+
+    The folder appears whole or not at all, and never in place of one that holds anything.
+    """
     check_new_folder(options.out)
     packages = {name: Path(path).expanduser().absolute() for name, path in options.package}
     for name, path in packages.items():

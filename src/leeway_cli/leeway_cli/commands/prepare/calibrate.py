@@ -22,7 +22,10 @@ MOST_NAMED = 4
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:
-    """Nothing is written unless at least one unit was located."""
+    """Locate the skin's units from their IMUs, and write the skin file.
+
+    Nothing is written unless at least one unit was located.
+    """
     check_writable(options.out)
     robot = load_robot(options.robot)
     known, simulated = load_scene(options.scene, robot).known, not (options.live or options.bag)
@@ -68,7 +71,7 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
 
 
 def _spread(errors: np.ndarray) -> str:
-    """Of rows of metres and radians."""
+    """The median and the worst of rows of metres and radians, in words."""
     rows = (each(errors * (1000, 180 / np.pi), axis=0) for each in (np.median, np.max))
     return "median {:.2f} mm and {:.3f} degrees, worst {:.2f} mm and {:.3f} degrees".format(
         *next(rows), *next(rows)

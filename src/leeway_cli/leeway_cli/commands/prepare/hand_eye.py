@@ -12,7 +12,7 @@ from leeway_client.stopping import StopRequest
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:
-    """Prints the fit, and the command that publishes the pose."""
+    """Calibrate the camera, and print the fit and the command that publishes its pose."""
     if options.file:
         frames, samples = ("world", "camera"), read_samples(Path(options.file))
     else:

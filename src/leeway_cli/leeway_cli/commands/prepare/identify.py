@@ -16,7 +16,10 @@ from leeway_model.settings import build
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:
-    """Only what the log determines is written."""
+    """Identify the base's parameters from a log, print them, and write a base file if asked.
+
+    Only what the log determines is written.
+    """
     if options.out:
         check_writable(options.out)
     robot = load_robot(options.robot)

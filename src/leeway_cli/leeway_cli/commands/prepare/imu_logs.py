@@ -32,7 +32,10 @@ Logs = tuple[Log, dict[str, Log]]
 
 
 class Collector:
-    """A unit is known by its messages' frame, or else by its topic."""
+    """Gathers JointState and Imu messages into logs.
+
+    A unit is known by its messages' frame, or else by its topic.
+    """
 
     def __init__(self, robot: Robot) -> None:
         self._names = robot.joint_names
@@ -40,7 +43,7 @@ class Collector:
         self.imus: dict[str, list[tuple[float, ...]]] = defaultdict(list)
 
     def take(self, topic: str, message: Any) -> None:
-        """A JointState or an Imu."""
+        """Keep a JointState or an Imu."""
         stamp = convert.seconds(message.header.stamp)
         if hasattr(message, "position"):
             for name, position in zip(message.name, message.position, strict=False):
@@ -50,7 +53,10 @@ class Collector:
             self.imus[message.header.frame_id or topic].append((stamp, *values))
 
     def logs(self) -> Logs:
-        """Joints from several drivers are brought to the first joint's stamps."""
+        """The joints' log, and each unit's by name.
+
+        Joints from several drivers are brought to the first joint's stamps.
+        """
         if missing := [name for name, rows in self.joints.items() if not rows]:
             raise InputError(f"joint_states has no position for {', '.join(missing)}")
         if len(self.imus) > MAX_UNITS:
@@ -65,7 +71,7 @@ class Collector:
 
 
 def from_bag(path: Path, robot: Robot, namespace: str, check: Callable[[], None]) -> Logs:
-    """Every Imu and JointState topic in the namespace."""
+    """Read the logs from every Imu and JointState topic of a bag in the namespace."""
     bag, collector = Bag(path), Collector(robot)
     for topic, message in bag.messages(bag.topics("Imu", namespace) + bag.topics("JointState", namespace)):
         check()
@@ -76,7 +82,10 @@ def from_bag(path: Path, robot: Robot, namespace: str, check: Callable[[], None]
 def from_robot(
     robot: Robot, known: Sequence[Obstacle], seconds: float, namespace: str, check: Callable[[], None]
 ) -> Logs:
-    """Shakes the arm about where it stands. The controller still gives way, and Ctrl-C stops it."""
+    """Record the logs while shaking a running arm about where it stands.
+
+    The controller still gives way, and Ctrl-C stops it.
+    """
     collector, namespace = Collector(robot), absolute_namespace(namespace)
     with connect(namespace, check) as connection:
         node, follower = (

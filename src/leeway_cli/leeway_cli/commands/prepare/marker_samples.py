@@ -33,7 +33,10 @@ _UNCERTAINTY = 0.02
 def collect(
     options: argparse.Namespace, check: Callable[[], None]
 ) -> tuple[tuple[str, str], tuple[Array, Array]]:
-    """The robot's frame and the camera's, and the tool's and the marker's poses in them."""
+    """Move the arm through poses, and find the marker in each.
+
+    Returns the robot's frame and the camera's, and the tool's and the marker's poses in them.
+    """
     if options.size is None:
         raise InputError("--image needs the marker's --size, in metres")
     check_name("topic", options.image)

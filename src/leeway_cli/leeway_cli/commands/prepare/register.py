@@ -11,7 +11,7 @@ from leeway_setup.registration import read_markers, register
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:
-    """Prints the pose, and the command that publishes it."""
+    """Register the camera, and print the fit and the command that publishes its pose."""
     pose, errors = register(*read_markers(Path(options.file)))
     print(f"{len(errors)} markers fit within {1000 * errors.max():.1f} mm. With your frames' names, run:")
     print(static_publisher(pose, "world", "camera"))
