@@ -31,7 +31,7 @@ def test_scenes_repeat_by_seed():
         load_scene("welding:x", robot)
 
 
-def test_the_witness_tells_an_open_cage_from_a_shut_one(monkeypatch):
+def test_the_solvability_check_tells_an_open_cage_from_a_shut_one(monkeypatch):
     monkeypatch.setattr(solvability, "ROUNDS", 10)
     robot, goal = shipped("study7"), {"xyz": (0, 0.9, 0.5), "rpy": (-np.pi / 2, 0, 0), "free_axes": "roll"}
     for height, solvable in ((0.8, True), (9.0, False)):

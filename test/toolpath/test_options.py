@@ -205,12 +205,12 @@ def test_single_and_repeated_poses(name, rows):
 
 
 @pytest.mark.parametrize("options", [{}, {"tilt": 0.01, "roll": (0.0, 0.0)}])
-def test_the_misfits_jacobian_by_finite_differences(options):
+def test_the_pose_errors_jacobian_by_finite_differences(options):
     robot = shipped("panda")
     arm, q = Arm(robot, ToolpathOptions(**TORCH, **options)), robot.configuration("left")[None]
     target = arm.tips(q + 0.01 * np.arange(7) * bool(options))[0]
-    error, jacobian = arm.misfit(q, target)
-    slopes = (error - arm.misfit(q + 1e-6 * np.eye(7), target.repeat(7, 0)).error).T / 1e-6
+    error, jacobian = arm.pose_error(q, target)
+    slopes = (error - arm.pose_error(q + 1e-6 * np.eye(7), target.repeat(7, 0)).error).T / 1e-6
     assert slopes == pytest.approx(jacobian[0], abs=0.25 if options else 1e-5)
     assert slopes[:3] == pytest.approx(jacobian[0, :3], abs=1e-5)
 
@@ -224,5 +224,5 @@ def test_a_region_frees_the_tool_only_from_what_lies_in_it(panda, sensed):
         point = tool + offset
         ball = Obstacle(name="ball", shape="sphere", xyz=tuple(point), radius=1e-3)
         things = ([], point[None]) if sensed else ([ball], None)
-        assert np.isinf(Surroundings(arm, *things).judge(home[None]))
-        assert np.isfinite(Surroundings(arm, *things, [region]).judge(home[None])) == allowed
+        assert np.isinf(Surroundings(arm, *things).costs(home[None]))
+        assert np.isfinite(Surroundings(arm, *things, [region]).costs(home[None])) == allowed

@@ -15,9 +15,9 @@ from leeway_model.goal import FreeAxes, Goal, Journey, Outcome, Result
 #: Work goes on while the tool is this near to where it arrived, in metres. It is looked at this often (s).
 ON_THE_SPOT, PERIOD = 0.003, 0.1
 #: A task is given up after this many seconds of being held back, and the markers after this many unseen.
-PATIENCE, SEARCH_TIME = 90.0, 15.0
+TASK_TIMEOUT, SEARCH_TIME = 90.0, 15.0
 #: These may pass, as when a person is in the way.
-PASSING = (Outcome.BLOCKED, Outcome.TIMED_OUT, Outcome.FAULT)
+TRANSIENT = (Outcome.BLOCKED, Outcome.TIMED_OUT, Outcome.FAULT)
 
 
 class CellRobot(Protocol):
@@ -109,18 +109,18 @@ class Execution:
             return self._record(step, began, self._time(), 0, result)
         above = poses.from_xyz_rpy((*task.position, self._cell.settings.standoff), (math.pi, 0, 0))
         left, visits, start = task.durations[step.agent] or 0.0, 0, math.nan
-        deadline = began + left + PATIENCE
+        deadline = began + left + TASK_TIMEOUT
         while left > 0:
             result = cell_robot.reach(Goal(above, free_axes=FreeAxes.ROLL), self._cell.layout.frame)
             if result.outcome == Outcome.REACHED:
                 start, visits = start if visits else self._time(), visits + 1
                 left -= self._work(left)
-            elif result.outcome in PASSING:
+            elif result.outcome in TRANSIENT:
                 cell_robot.wait(PERIOD)
             else:
                 break
             if left > 0 and self._time() > deadline:
-                result = Result(Outcome.BLOCKED, f"held back for {PATIENCE:g} s; last: {result.message}")
+                result = Result(Outcome.BLOCKED, f"held back for {TASK_TIMEOUT:g} s; last: {result.message}")
                 break
         return self._record(step, start if visits else began, self._time(), max(visits - 1, 0), result)
 

@@ -26,7 +26,7 @@ from leeway_ros.running import run_node
 
 PERIOD = 0.02
 #: An unusable ray is reported for this long, in seconds.
-COMPLAINT_TIME = 1.0
+WARNING_TIME = 1.0
 
 
 class GazeNode(RobotNode):
@@ -49,7 +49,7 @@ class GazeNode(RobotNode):
             JointHistory(self._settings.timeout),
         )
         self._began: float | None = None
-        self._ticked, self._complaint = -math.inf, (-math.inf, InputError())
+        self._ticked, self._warning = -math.inf, (-math.inf, InputError())
         self._frames, self._joints = (
             listen_to_frames(self),
             JointListener(self, self._history.add, polled=True),
@@ -71,7 +71,7 @@ class GazeNode(RobotNode):
             require_fresh("gaze", stamp or now, now, self._settings.timeout)
             self._observe(now, ray, self._world_from(message.header.frame_id, now))
         except InputError as error:
-            self._complaint = (now, error)
+            self._warning = (now, error)
 
     def _positions(self, now: float) -> Array:
         self._joints.catch_up()
@@ -106,10 +106,10 @@ class GazeNode(RobotNode):
                 header = convert.header(now, self.robot.world_frame)
                 self._out.publish(PoseStamped(header=header, pose=convert.pose_to_msg(target)))
         except InputError as error:
-            self._complaint = (now, error)
-        when, complaint = self._complaint
-        if abs(now - when) < COMPLAINT_TIME:
-            self.report(DiagnosticStatus.WARN, str(complaint), faults=faults_behind(complaint))
+            self._warning = (now, error)
+        when, warning = self._warning
+        if abs(now - when) < WARNING_TIME:
+            self.report(DiagnosticStatus.WARN, str(warning), faults=faults_behind(warning))
         else:
             self.report(DiagnosticStatus.OK, self._follower.status)
 

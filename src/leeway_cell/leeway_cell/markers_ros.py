@@ -25,7 +25,7 @@ from tf2_msgs.msg import TFMessage
 
 PERIOD = 0.05
 #: An image waits this long for the camera's pose at its stamp, and a longer silence is reported (s).
-TF_PATIENCE, SILENCE = 0.5, 2.0
+TF_TIMEOUT, SILENCE = 0.5, 2.0
 
 
 class MarkersNode(RobotNode):
@@ -71,7 +71,7 @@ class MarkersNode(RobotNode):
             self._waiting.popleft()
         if (
             self._held
-            and now - self._held[0] <= max(self._layout.hold, TF_PATIENCE)
+            and now - self._held[0] <= max(self._layout.hold, TF_TIMEOUT)
             and now > self._published_at
         ):
             transform = convert.transform_to_msg(self._held[1], now, fixed, self._layout.frame.strip("/"))
@@ -88,7 +88,7 @@ class MarkersNode(RobotNode):
         try:
             pose = self._frames.lookup(self.robot.fixed_frame, frame, stamp) @ found.camera_from_work
         except InputError as error:
-            if given_up := abs(now - stamp) > TF_PATIENCE:
+            if given_up := abs(now - stamp) > TF_TIMEOUT:
                 self.report(DiagnosticStatus.WARN, f"{self._topic}: {error}", faults=faults_behind(error))
             return given_up
         self._held = (stamp, pose)

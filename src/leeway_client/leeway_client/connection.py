@@ -106,11 +106,11 @@ class GoalClient:
         return ending.result().result
 
     def _cancel(self, answer: Future) -> None:
-        patience = 5.0  # s
-        if self._connection.wait(answer.done, patience, checked=False):
+        timeout = 5.0  # s
+        if self._connection.wait(answer.done, timeout, checked=False):
             if not answer.result().accepted:
                 return
-            if self._connection.wait(answer.result().cancel_goal_async().done, patience, checked=False):
+            if self._connection.wait(answer.result().cancel_goal_async().done, timeout, checked=False):
                 return
         raise JobError("the controller did not confirm the cancellation: the robot may still be moving")
 

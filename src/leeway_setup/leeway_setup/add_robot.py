@@ -73,9 +73,9 @@ def fit_robot(request: Request, progress: Callable[[str], None] = lambda _: None
         description.refuse_mimics(urdf)
         if not any(chain.link(name)[0] for name in vendor.solids):
             raise InputError("no moving link has collision or visual geometry")
-    known, strangers = pairs.read_srdf(request.srdf, list(chain.links)) if request.srdf else ([], [])
-    if strangers:
-        notes.append(f"the SRDF names links that the robot lacks: {', '.join(strangers)}")
+    known, unknown_names = pairs.read_srdf(request.srdf, list(chain.links)) if request.srdf else ([], [])
+    if unknown_names:
+        notes.append(f"the SRDF names links that the robot lacks: {', '.join(unknown_names)}")
     if bare := [
         name
         for j, name in enumerate(chain.joint_names, 1)

@@ -42,7 +42,7 @@ def excitation(robot: Robot, centre: Array, seconds: float, obstacles: Sequence[
     surroundings = Surroundings(Arm(robot, ToolpathOptions()), obstacles)
     for scale in 0.8 ** np.arange(7):
         q = centre + scale * offsets
-        if not (blocked := np.isinf(surroundings.judge(q))).any():
+        if not (blocked := np.isinf(surroundings.costs(q))).any():
             plan = Trajectory.through(times, q)
             return plan.slowed(plan.excess(0.9 * limits.velocity, 0.9 * limits.acceleration).max(initial=1.0))
     reason = surroundings.explain(q[blocked.argmax()])

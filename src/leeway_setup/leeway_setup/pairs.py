@@ -47,8 +47,8 @@ def read_srdf(file: Path, links: list[str]) -> tuple[list[Pair], list[str]]:
         for pair in named("disable_collisions")
         if {pair, pair[::-1]}.isdisjoint(named("enable_collisions"))
     ]
-    strangers = sorted({name for pair in disabled for name in pair if not match(name)})
-    return [(match(a), match(b)) for a, b in disabled if match(a) and match(b)], strangers
+    unknown_names = sorted({name for pair in disabled for name in pair if not match(name)})
+    return [(match(a), match(b)) for a, b in disabled if match(a) and match(b)], unknown_names
 
 
 def random_positions(robot: Robot, count: int) -> Array:

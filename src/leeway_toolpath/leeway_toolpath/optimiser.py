@@ -86,8 +86,8 @@ class Optimiser:
     def _approach(self, q: Array) -> tuple[Array | None, str]:
         if (start := self._arm.start) is None:
             return None, ""
-        culprit = self._moves.straight(start[None], (q - start)[None]).culprits[0]
-        return q - start, self._surroundings.explain(culprit)
+        blocked_at = self._moves.straight(start[None], (q - start)[None]).blocked_at[0]
+        return q - start, self._surroundings.explain(blocked_at)
 
     def _slow_stretches(self, trajectory: Trajectory, points: Array, offset: int) -> Iterator[SlowStretch]:
         robot, asked = self._arm.robot, self._arm.options.tool_speed or 0.0

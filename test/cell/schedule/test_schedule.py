@@ -16,7 +16,7 @@ from leeway_cell.schedule.dispatch import greedy, random_search
 from leeway_cell.schedule.problem import Plan, Problem, Rules, Step, Task
 from leeway_cell.schedule.solver import solve, tighten
 from leeway_cell.schedule.task_file import read_tasks
-from leeway_cell.schedule.validator import faults
+from leeway_cell.schedule.validator import violations
 from leeway_cli.arguments import grammar as arguments
 from leeway_cli.commands.plan import schedule
 from leeway_model.errors import InputError
@@ -39,7 +39,7 @@ RULES = Rules(person_speed=1, robot_speed=0.5, person_change=2, robot_change=4, 
 )
 def test_worked_examples(tasks, seconds):
     plan = solve(Problem(tasks, RULES), 5, repeatable=True)
-    assert plan.length == plan.bound == 10 * seconds and not faults(tasks, RULES, plan)
+    assert plan.length == plan.bound == 10 * seconds and not violations(tasks, RULES, plan)
 
 
 def shortest_by_trying_all(problem):
@@ -71,7 +71,7 @@ def test_it_finds_what_trying_everything_finds(seed):
 def test_it_is_valid_and_no_worse_than_the_baseline(count):
     problem = problem_of(count, 700)
     plan = solve(problem, 0.2, repeatable=True)
-    assert not faults(problem.tasks, problem.rules, plan)
+    assert not violations(problem.tasks, problem.rules, plan)
     assert 0.6 * plan.length < plan.bound <= plan.length <= random_search(problem).length
 
 
@@ -81,7 +81,11 @@ def test_every_planner_passes_the_validator(count, seed, shared, slow_down):
     problem = Problem(problem_of(count, seed).tasks, Rules(shared=shared, slow_down=slow_down))
     for plan in (random_search(problem, seed, 1), greedy(problem, 1)):
         tight = tighten(problem, list(plan.steps))
-        assert faults(problem.tasks, problem.rules, plan) == faults(problem.tasks, problem.rules, tight) == []
+        assert (
+            violations(problem.tasks, problem.rules, plan)
+            == violations(problem.tasks, problem.rules, tight)
+            == []
+        )
         assert tight.length <= plan.length
 
 
@@ -95,10 +99,10 @@ def test_every_planner_passes_the_validator(count, seed, shared, slow_down):
         ([(0, 0, 0, 100), (1, 1, 0, 120), (2, 0, 129, 139)], "the person cannot get from a to c"),
     ],
 )
-def test_the_validator_finds_each_kind_of_fault(steps, words):
+def test_the_validator_finds_each_kind_of_violation(steps, words):
     tasks = [Task("a", (10, None)), Task("b", (None, 6)), Task("c", (1, None), "x", (1, 0), ("b",))]
-    (fault,) = faults(tasks, RULES, Plan(tuple(Step(*step) for step in steps)))
-    assert words in fault
+    (violation,) = violations(tasks, RULES, Plan(tuple(Step(*step) for step in steps)))
+    assert words in violation
 
 
 EXPECTED = [

@@ -41,15 +41,19 @@ def park_and_reach(seed: int) -> dict[str, float]:
     scene = replace(scene, people=(), odometry_error=belief, seed=seed)
     pipeline = MobileLockstep(robot, scene)
     pipeline.platform.plant.state[:3] = station + error  # type: ignore[attr-defined]
-    cell = (hands := LockstepCellRobot(pipeline, scene)).cell
+    cell_robot = LockstepCellRobot(pipeline, scene)
+    cell = cell_robot.cell
     assert cell.problem is not None
     screws = [task for task in cell.problem.tasks if task.durations[1] and task.name != cell.settings.arrival]
     spot = np.array([*screws[seed % len(screws)].position, cell.settings.standoff])
     goal = Goal(poses.from_xyz_rpy(spot, (math.pi, 0, 0)), free_axes=FreeAxes.ROLL)
-    reached = hands.located_at() > 0 and hands.reach(goal, "").outcome == Outcome.REACHED
+    reached = cell_robot.located_at() > 0 and cell_robot.reach(goal, "").outcome == Outcome.REACHED
     truly = poses.apply(cell.carrier_from_work, spot)
     blind = math.dist(truly, poses.apply(poses.inverse(pipeline.simulator.fixed_from_scene), truly))
-    return {"error": math.dist(hands.true_tool(), spot) if reached else math.inf, "without_markers": blind}
+    return {
+        "error": math.dist(cell_robot.true_tool(), spot) if reached else math.inf,
+        "without_markers": blind,
+    }
 
 
 def run(first_seed: int, check: Callable[[], None]) -> Findings:

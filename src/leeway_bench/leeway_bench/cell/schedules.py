@@ -8,7 +8,7 @@ import numpy as np
 from leeway_cell.schedule.dispatch import random_search
 from leeway_cell.schedule.problem import TICK, Problem, Rules, Task
 from leeway_cell.schedule.solver import solve
-from leeway_cell.schedule.validator import faults
+from leeway_cell.schedule.validator import violations
 
 
 def problem_of(count: int, seed: int) -> Problem:
@@ -43,6 +43,8 @@ def compare(count: int, seed: int, seconds: float, check: Callable[[], None]) ->
         "bound": TICK * plan.bound,
         "baseline": TICK * baseline.length,
         "faults": [
-            fault for each in (plan, baseline) for fault in faults(problem.tasks, problem.rules, each)
+            violation
+            for each in (plan, baseline)
+            for violation in violations(problem.tasks, problem.rules, each)
         ],
     }

@@ -43,13 +43,13 @@ def answer_times(sent: Sequence[float], received: Sequence[float]) -> Array:
     return np.array(received)[following[answered]] - np.array(sent)[answered]
 
 
-def reaction_times(hands: Sequence[float], received: Sequence[float], commands: Array) -> Array:
+def reaction_times(hand_stamps: Sequence[float], received: Sequence[float], commands: Array) -> Array:
     """The delay from each cloud with a new hand to the first command that swerves, in seconds.
 
     It counts from the cloud's stamp.
     """
     jolts = np.abs(np.diff(commands, 3, axis=0)).max(axis=1) * RATE**2
-    return answer_times(hands, np.array(received)[3:][jolts > REACTION].tolist())
+    return answer_times(hand_stamps, np.array(received)[3:][jolts > REACTION].tolist())
 
 
 def findings(
@@ -67,7 +67,7 @@ def findings(
     }
     medians = {name: 1e3 * float(np.median(values)) for name, values in times.items()}
     slowest = {name: 1e3 * float(np.percentile(values, 99)) for name, values in times.items()}
-    reactions = reaction_times(graph.hands, graph.received, np.array(graph.commands))
+    reactions = reaction_times(graph.hand_stamps, graph.received, np.array(graph.commands))
     growth = {name: values[-1] - values[len(values) // 10] for name, values in memory.items()}
     data: dict[str, Any] = {
         "rate": len(graph.received) / seconds,

@@ -27,7 +27,7 @@ class Log:
     sent: list[float] = field(default_factory=list)
     received: list[float] = field(default_factory=list)
     commands: list[list[float]] = field(default_factory=list)
-    hands: list[float] = field(default_factory=list)
+    hand_stamps: list[float] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
 
 
@@ -44,7 +44,7 @@ class Hardware:
         self._out = node.create_publisher(JointState, "joint_states", 10)
         node.create_subscription(Float64MultiArray, topic, self._on_command, 10)
         node.create_subscription(
-            Time, "hand", lambda stamp: self._log.hands.append(convert.seconds(stamp)), 10
+            Time, "hand", lambda stamp: self._log.hand_stamps.append(convert.seconds(stamp)), 10
         )
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 10)
         node.create_timer(1 / RATE, self._publish)

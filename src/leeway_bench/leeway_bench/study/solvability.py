@@ -29,7 +29,7 @@ def is_solvable(robot: Robot, scene: Scene) -> bool:
     lower, upper = np.nan_to_num([arm.lower, arm.upper], neginf=-np.pi, posinf=np.pi)
 
     def free(q: Array) -> Array:
-        return np.isfinite(around.judge(q))
+        return np.isfinite(around.costs(q))
 
     def passable(a: Array, b: Array) -> Array:
         counts, good = np.ceil(np.abs(b - a).max(axis=1) / STEP).astype(int) + 1, np.ones(len(a), bool)

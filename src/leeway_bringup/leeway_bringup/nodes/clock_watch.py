@@ -19,7 +19,7 @@ from leeway_ros.running import run_node
 
 PERIOD = 0.2
 #: The other host counts as lost after this many seconds without an answer.
-PATIENCE = 2.0
+ANSWER_TIMEOUT = 2.0
 
 
 class ClockWatch(RobotNode):
@@ -43,7 +43,7 @@ class ClockWatch(RobotNode):
         if (offset := self._meter.offset()) is None:
             waiting = Fault(FaultKind.MISSING, "the sensing host", NOTHING_YET)
             self.report(DiagnosticStatus.WARN, str(waiting), faults=[waiting])
-        elif time.monotonic() - self._heard > PATIENCE:
+        elif time.monotonic() - self._heard > ANSWER_TIMEOUT:
             self.report(DiagnosticStatus.ERROR, "the sensing host does not answer")
         else:
             message = f"the sensing host's clock is {offset} this one's"

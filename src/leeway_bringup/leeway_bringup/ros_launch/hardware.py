@@ -19,7 +19,7 @@ from leeway_gazebo import bridge, model, world
 from leeway_model.geometry import poses
 
 #: How long the spawner waits for the controller manager, and for its first cycle, in seconds.
-PATIENCE = "120"
+SPAWNER_TIMEOUT = "120"
 
 
 def start_hardware(processes: Processes, graph: Graph, gui: bool) -> None:
@@ -39,7 +39,7 @@ def start_hardware(processes: Processes, graph: Graph, gui: bool) -> None:
     processes.add_spec(NodeSpec(name, name, {"robot_description": text, "use_sim_time": options.sim_time}))
     # As a group, so that there are no joint states, and so no goals, until the commands are taken.
     arguments = [ros2_control.BROADCASTER, *(group.name for group in graph.groups), "--activate-as-group"]
-    arguments += ["--controller-manager-timeout", PATIENCE, "--switch-timeout", PATIENCE]
+    arguments += ["--controller-manager-timeout", SPAWNER_TIMEOUT, "--switch-timeout", SPAWNER_TIMEOUT]
     arguments += [f"--param-file={file}" for file in files]
     processes.add("controller_manager", "spawner", arguments=arguments, on_exit=_vital("failed"))
 

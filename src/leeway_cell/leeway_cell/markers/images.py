@@ -60,13 +60,13 @@ class Optics:
         self._k, self._d = np.reshape(k, (3, 3)).astype(float), np.zeros(14)
         self._d[: min(len(d), 14)] = d[:14]
 
-    def straighten(self, pixels: Array) -> Array:
+    def undistort(self, pixels: Array) -> Array:
         """Undistort pixels: the x / z and y / z of the ray through each, as (n, 2)."""
         points, rounds = np.ascontiguousarray(pixels, float)[:, None], (cv2.TERM_CRITERIA_COUNT, 20, 0.0)
         if self._fisheye:
             return cv2.fisheye.undistortPoints(points, self._k, self._d[:4]).reshape(-1, 2)
-        undistort: Any = getattr(cv2, "undistortPointsIter", cv2.undistortPoints)  # OpenCV 5 merged the two.
-        return undistort(points, self._k, self._d, R=np.eye(3), P=np.eye(3), criteria=rounds).reshape(-1, 2)
+        iterate: Any = getattr(cv2, "undistortPointsIter", cv2.undistortPoints)  # OpenCV 5 merged the two.
+        return iterate(points, self._k, self._d, R=np.eye(3), P=np.eye(3), criteria=rounds).reshape(-1, 2)
 
 
 def dictionary_of(layout: Layout) -> Any:
@@ -92,7 +92,7 @@ class Detector:
         self._ids = {marker.id for marker in layout.markers}
 
     def detect(self, image: Array, optics: Optics) -> list[tuple[int, Array]]:
-        """Each of the layout's markers in view, with its corners (4, 2) as `Optics.straighten` gives them."""
+        """Each of the layout's markers in view, with its corners (4, 2) as `Optics.undistort` gives them."""
         if image.shape != optics.shape:
             raise InputError(f"the image is {image.shape[1]} x {image.shape[0]}, and its camera_info is not")
         corners, ids, _ = self._detector.detectMarkers(image)
@@ -116,7 +116,7 @@ class Detector:
                 rise = np.diff(profile.astype(float), axis=1)
                 shift = rise @ (shares[1:] + shares[:-1]) / 2 / np.maximum(rise.sum(axis=1), 1.0)
                 edge = edge + reach * shift.clip(-1, 1)[:, None] * normal
-            points = (optics.straighten(edge) * optics.focal_length).astype(np.float32)
+            points = (optics.undistort(edge) * optics.focal_length).astype(np.float32)
             u, v, x, y = cv2.fitLine(points, cv2.DIST_HUBER, 0.3, 0.001, 0.0001).ravel().astype(float)
             lines.append((v, -u, (u * y - v * x) / optics.focal_length))
         crossings = np.cross(np.roll(lines, 1, axis=0), lines)

@@ -100,8 +100,8 @@ class Problem:
                 raise InputError(f"{task.name}: it needs a duration above 0 and up to {MAX_SECONDS:g} s")
             if not math.hypot(*task.position) < 1e4:
                 raise InputError(f"{task.name}: its position must be within 10 km")
-            if strangers := [name for name in task.predecessors if name not in index]:
-                raise InputError(f"{task.name}: {unknown('predecessor', strangers[0], index)}")
+            if unknown_names := [name for name in task.predecessors if name not in index]:
+                raise InputError(f"{task.name}: {unknown('predecessor', unknown_names[0], index)}")
         self.before = [sorted({index[name] for name in task.predecessors}) for task in tasks]
         try:
             #: Each task after its predecessors.

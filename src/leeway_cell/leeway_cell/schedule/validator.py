@@ -9,7 +9,7 @@ from leeway_cell.schedule.problem import AGENTS, TICK, Plan, Rules, Task
 SLACK = 1e-6
 
 
-def faults(tasks: Sequence[Task], rules: Rules, plan: Plan) -> list[str]:
+def violations(tasks: Sequence[Task], rules: Rules, plan: Plan) -> list[str]:
     """What is wrong with the plan. Empty if nothing is."""
     if sorted(step.task for step in plan.steps) != list(range(len(tasks))):
         return ["not every task is done exactly once"]

@@ -14,7 +14,7 @@ from leeway_model.robot import Robot
 from leeway_ros.messages.convert import seconds
 
 #: How long the robot's clock may stand still, in seconds.
-_PATIENCE = 60.0
+_CLOCK_TIMEOUT = 60.0
 
 
 class RosCellRobot:
@@ -58,7 +58,7 @@ class RosCellRobot:
     def _fresh(self) -> JointState:
         heard: list[JointState] = []
         self._listener.callback = heard.append
-        if not self._connection.wait(lambda: bool(heard), _PATIENCE):
+        if not self._connection.wait(lambda: bool(heard), _CLOCK_TIMEOUT):
             raise JobError("joint_states has fallen silent")
         self._listener.callback = lambda _: None
         return heard[-1]

@@ -41,29 +41,30 @@ class GoalSender:
 
     def run(self, robot: Robot, scene: Scene, with_markers: bool) -> None:
         """Wait for the nodes, then send each goal in turn, whatever became of the one before."""
-        errands, base, work = [], None, None
+        requests = []  # Each sends one goal, and waits for its result.
+        base, run_tasks = None, None
         if scene.journeys:
             self._servers["base"] = base = DriveClient(self._connection)
         if with_markers:
             from leeway_client.demo import cell  # Its libraries are an extra.
 
-            work = cell.prepare(robot, scene, self._report)
+            run_tasks = cell.prepare(robot, scene, self._report)
         elif base:
-            errands += [partial(base.send, journey, "") for journey in scene.journeys]
+            requests += [partial(base.send, journey, "") for journey in scene.journeys]
         self._wait_until_ready()
         if self._connection.node.count_publishers("joint_states") > 1:
             raise JobError(
                 "something besides the simulator publishes joint_states; set another ROS_DOMAIN_ID"
             )
-        if work:
-            work(RosCellRobot(self._connection, robot, self._client, base))
+        if run_tasks:
+            run_tasks(RosCellRobot(self._connection, robot, self._client, base))
         started = self._next_truth_time()
-        errands += [partial(self._client.send, goal, robot.world_frame) for goal in scene.goals]
+        requests += [partial(self._client.send, goal, robot.world_frame) for goal in scene.goals]
         if scene.toolpath:
-            errands.append(partial(self._follow, scene.toolpath, robot))
-        for errand in errands:
+            requests.append(partial(self._follow, scene.toolpath, robot))
+        for send in requests:
             self._report.goals_sent += 1
-            result = errand()
+            result = send()
             ended = self._next_truth_time()
             print(self._report.add(result, ended - started), flush=True)
             started = ended

@@ -24,7 +24,7 @@ class Baseline:
 
     def __init__(self, layers: Layers, moves: Moves, progress: Progress) -> None:
         self._layers, self._arm, self._moves, self._progress = layers, layers.arm, moves, progress
-        self._layer = functools.lru_cache(64)(layers.maker(self._arm.roomy))
+        self._layer = functools.lru_cache(64)(layers.maker(self._arm.multi_turn))
         if failure := layers.failure(0, progress):
             raise failure
 
@@ -115,4 +115,4 @@ def _wound(arm: Arm, q: Array, nodes: Array) -> Array:
     turns = np.clip(
         turns, np.ceil((arm.lower - nodes) / (2 * np.pi)), np.floor((arm.upper - nodes) / (2 * np.pi))
     )
-    return nodes + 2 * np.pi * turns * arm.roomy
+    return nodes + 2 * np.pi * turns * arm.multi_turn

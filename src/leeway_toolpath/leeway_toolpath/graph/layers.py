@@ -110,7 +110,7 @@ class Layers:
 
     def failure(self, first: int, progress: Progress) -> NoMotion | None:
         """The error that lists the poses from `first` on that have no node, if there are any."""
-        layer, failed = self.maker(self.arm.roomy), []
+        layer, failed = self.maker(self.arm.multi_turn), []
         searched = len(self) if self.complete else len(self._sampled)
         for index in range(first, searched):
             failed += [index] * (not len(layer(index).q))
@@ -129,7 +129,11 @@ class Layers:
             return self._batch(index // self._per_batch)[index % self._per_batch]
         q = self._sampled[index]
         rolls = self.arm.rolls(q, np.broadcast_to(self.path.poses[index], (len(q), 4, 4)))
-        costs = self._surroundings.judge(q) * self.shares[index] if self._surroundings.costly else 0 * rolls
+        costs = (
+            self._surroundings.costs(q) * self.shares[index]
+            if self._surroundings.has_clearance_cost
+            else 0 * rolls
+        )
         labels = np.rint(rolls % math.tau / ROLL_BIN).astype(int)
         return Solutions(np.where(self.arm.revolute, wrapped(q), q), costs, labels)
 
@@ -145,7 +149,7 @@ class Layers:
         if self._held is not None:
             q[:, -1] = self._held
         kept = np.flatnonzero(self._beyond_limits(q).max(axis=1) <= 0)
-        costs = self._surroundings.judge(q[kept])
+        costs = self._surroundings.costs(q[kept])
         kept, costs = kept[np.isfinite(costs)], costs[np.isfinite(costs)]
         poses, labels = np.divmod(owners[kept], len(self._orientations))
         order = np.lexsort((labels, branches[kept], poses))

@@ -54,12 +54,12 @@ class Refiner:
         return np.diff(q, axis=0, prepend=q[:1] if self._start is None else self._start[None])
 
     def _cost(self, q: Array) -> float:
-        near = self._surroundings.judge(q) @ self._shares if self._surroundings.costly else 0.0
+        near = self._surroundings.costs(q) @ self._shares if self._surroundings.has_clearance_cost else 0.0
         return float(self._arm.lengths(self._differences(q)).sum() + near)
 
     def _step(self, q: Array, damping: Array) -> Array:
         arm, fixed = self._arm, self._arm.fixed_rows
-        basis = np.linalg.svd(arm.misfit(q, self._targets).jacobian[:, fixed])[2][:, len(fixed) :]
+        basis = np.linalg.svd(arm.pose_error(q, self._targets).jacobian[:, fixed])[2][:, len(fixed) :]
         count, free = basis.shape[:2]
         weighted, differences = basis * arm.weights, self._differences(q)
         before = 1.0 / np.maximum(arm.lengths(differences), SHORTEST)
@@ -67,10 +67,10 @@ class Refiner:
         after, pulls = np.append(before[1:], 0.0), before[:, None] * differences
         pulls[:-1] -= pulls[1:].copy()
         gradient = (weighted @ pulls[:, :, None])[:, :, 0]
-        if self._surroundings.costly:
-            here = self._surroundings.judge(q)
+        if self._surroundings.has_clearance_cost:
+            here = self._surroundings.costs(q)
             for z in range(free):
-                ahead, behind = (self._surroundings.judge(q + side * basis[:, z]) for side in (1e-4, -1e-4))
+                ahead, behind = (self._surroundings.costs(q + side * basis[:, z]) for side in (1e-4, -1e-4))
                 ahead, behind = (
                     np.where(np.isinf(ahead), here, ahead),
                     np.where(np.isinf(behind), here, behind),
@@ -93,7 +93,7 @@ class Refiner:
     def _allowed(self, q: Array, trial: Array) -> tuple[Array, Array]:
         """The trial on its poses, with `q` put back where it is not allowed, and where that is."""
         trial, arrived = self._arm.project(trial, self._targets, iterations=10)
-        held = ~arrived | np.isinf(self._surroundings.judge(trial))
+        held = ~arrived | np.isinf(self._surroundings.costs(trial))
         unchecked = np.arange(len(q) - 1)
         while True:
             trial[held] = q[held]

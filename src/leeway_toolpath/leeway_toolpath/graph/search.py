@@ -45,7 +45,7 @@ class Route(NamedTuple):
 
 def wind(arm: Arm, route: Route, endless: Array) -> tuple[Route, Array]:
     """The route with `endless` joints unwrapped, as near the start or home as fits, and which do not fit."""
-    q, misfits = route.q.copy(), np.zeros(len(endless), bool)
+    q, out_of_range = route.q.copy(), np.zeros(len(endless), bool)
     for piece in route.pieces():
         part = np.where(endless, np.unwrap(q[piece], axis=0), q[piece])
         anchored = arm.start is not None and piece.start == 0
@@ -54,9 +54,9 @@ def wind(arm: Arm, route: Route, endless: Array) -> tuple[Route, Array]:
         fewest = np.ceil((arm.lower - part.min(axis=0)) / math.tau)
         most = np.floor((arm.upper - part.max(axis=0)) / math.tau)
         turns = turns if anchored else np.clip(turns, fewest, most)
-        misfits |= endless & ((turns < fewest) | (turns > most))
+        out_of_range |= endless & ((turns < fewest) | (turns > most))
         q[piece] = part + math.tau * turns * endless
-    return Route(q, route.joined), misfits
+    return Route(q, route.joined), out_of_range
 
 
 class Search:
@@ -65,19 +65,19 @@ class Search:
     def __init__(self, layers: Layers, surroundings: Surroundings, moves: Moves, progress: Progress) -> None:
         self._layers, self._arm, self._progress = layers, layers.arm, progress
         self._surroundings, self._moves = surroundings, moves
-        self._endless = self._arm.roomy.copy()
+        self._endless = self._arm.multi_turn.copy()
         self._checked = np.zeros(len(layers) - 1, bool)
 
     def run(self) -> Route:
         """The route of least cost, with the fewest reconfigurations if those are allowed."""
         rounds = 0
         while True:
-            route, misfits = wind(self._arm, self._best_route(), self._endless)
+            route, out_of_range = wind(self._arm, self._best_route(), self._endless)
             moved = np.flatnonzero(route.joined & ~self._checked)
             refused = moved[~self._moves.straight(route.q[moved], np.diff(route.q, axis=0)[moved]).allowed]
-            if not misfits.any() and not len(refused):
+            if not out_of_range.any() and not len(refused):
                 return route
-            self._endless &= ~misfits
+            self._endless &= ~out_of_range
             rounds += bool(len(refused))
             self._checked[refused if rounds < LAZY_ROUNDS else slice(None)] = True
 

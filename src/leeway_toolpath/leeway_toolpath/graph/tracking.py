@@ -39,8 +39,8 @@ class Tracker:
         arm, farthest = self._arm, 0
         home = arm.robot.configuration("home") if arm.start is None else arm.start
         starts = Sampler(arm, self._surroundings).anywhere(path.poses[0], 96)
-        starts = np.where(arm.roomy, home + wrapped(starts - home), starts)
-        starts = starts[np.isfinite(self._surroundings.judge(starts)) & self._within(starts)]
+        starts = np.where(arm.multi_turn, home + wrapped(starts - home), starts)
+        starts = starts[np.isfinite(self._surroundings.costs(starts)) & self._within(starts)]
         for start in starts[np.argsort(arm.lengths(starts - home))][:STARTS]:
             walk = [start]
             while (
@@ -63,7 +63,7 @@ class Tracker:
     def _next(self, last: Array, target: Array) -> Array | None:
         arm, q = self._arm, last
         for iteration in range(ITERATIONS):
-            (error,), (jacobian,) = arm.misfit(q[None], target[None])
+            (error,), (jacobian,) = arm.pose_error(q[None], target[None])
             spare = self._surroundings.spare(q + 1e-6 * np.eye(len(q) + 1, len(q), -1), self._range)
             bounded = arm.options.method != "constrained" or spare[0].min() >= 0
             if iteration and np.abs(error).max() < TOLERANCE and bounded:

@@ -17,7 +17,7 @@ TOLERANCE = 1e-7
 LONGEST_STEP = 0.5
 
 
-class Misfit(NamedTuple):
+class PoseError(NamedTuple):
     """The pose errors of k configurations, with their Jacobians.
 
     For each, `jacobian @ dq = error` would meet the pose. Rows that are free are zero.
@@ -62,9 +62,9 @@ class Arm:
             raise InputError(f"start: expected {len(names)} positions {names}, got {len(self.start)}")
         self.revolute = ~robot.chain.prismatic
         #: The joints with well over a turn of range. The search first takes them for endless.
-        self.roomy: Array = self.revolute & (self.upper - self.lower > math.tau + 1.0)
+        self.multi_turn: Array = self.revolute & (self.upper - self.lower > math.tau + 1.0)
         self.roll = None if options.roll is None or np.ptp(options.roll) >= math.tau else options.roll
-        #: The rows of a `Misfit` that are never free.
+        #: The rows of a `PoseError` that are never free.
         self.fixed_rows = [0, 1, 2] + [3, 4] * (options.tilt == 0)
         self.fixed_rows += [5] * (self.roll is not None and self.roll[0] == self.roll[1])
 
@@ -80,7 +80,7 @@ class Arm:
         """How far the tip is turned about its axis from each target's x axis."""
         return _twist(targets[:, :3, :3].transpose(0, 2, 1) @ self.tips(q)[0][:, :3, :3])
 
-    def misfit(self, q: Array, targets: Array) -> Misfit:
+    def pose_error(self, q: Array, targets: Array) -> PoseError:
         """How far each configuration is from the nearest pose that its target allows."""
         tips, jacobian = self.tips(q)
         tip_from_world = tips[:, :3, :3].transpose(0, 2, 1)
@@ -98,7 +98,7 @@ class Arm:
             back = wrapped(_twist(tip_from_target) + middle)
             error[:, 5] = back - np.clip(back, -half, half)
             jacobian[np.abs(back) < half - TOLERANCE, 5] = 0
-        return Misfit(error, jacobian)
+        return PoseError(error, jacobian)
 
     def project(
         self, q: Array, targets: Array, unlimited: Array | bool = False, iterations: int = 20
@@ -111,7 +111,7 @@ class Arm:
         q, arrived, left = np.clip(q, lower, upper), np.zeros(len(q), bool), np.arange(len(q))
         targets = np.broadcast_to(targets, (len(q), 4, 4))
         for iteration in range(iterations + 1):
-            error, jacobian = self.misfit(q[left], targets[left])
+            error, jacobian = self.pose_error(q[left], targets[left])
             far = np.abs(error).max(axis=1) > TOLERANCE
             arrived[left[~far]] = True
             left, error, jacobian = left[far], error[far], jacobian[far]
@@ -128,7 +128,7 @@ class Arm:
 
     def beyond_limits(self, q: Array) -> Array:
         """How far each joint is outside its limits (k, n), in the winding that fits best."""
-        lower, upper = np.where(self.roomy, -1e9, self.lower), np.where(self.roomy, 1e9, self.upper)
+        lower, upper = np.where(self.multi_turn, -1e9, self.lower), np.where(self.multi_turn, 1e9, self.upper)
         offset = q - (lower + upper) / 2
         return np.abs(np.where(self.revolute, wrapped(offset), offset)) - (upper - lower) / 2
 

@@ -31,7 +31,7 @@ class Verdicts(NamedTuple):
     deviation: Array
     #: How far the axis strays, in radians, where that is too far. Zero elsewhere.
     axis_excess: Array
-    culprits: Array
+    blocked_at: Array
 
 
 class Moves:
@@ -65,8 +65,8 @@ class Moves:
 
     def explain(self, start: Array, step: Array) -> str:
         """Why one straight move is not allowed."""
-        _, (deviation,), (angle,), (culprit,) = self.straight(start[None], step[None])
-        if reason := self._surroundings.explain(culprit):
+        _, (deviation,), (angle,), (blocked_at,) = self.straight(start[None], step[None])
+        if reason := self._surroundings.explain(blocked_at):
             return f"on the way, {reason}"
         joint = np.abs(step).argmax()
         strays = f"the tip strays by {1000 * deviation:.1f} mm, which is over max_deviation"
@@ -88,7 +88,7 @@ class Moves:
             q = curve(first + moves, at)
             before, after = arm.tips(starts[part])[0], arm.tips(starts[part] + steps[part])[0]
             distances, angles = _strays(before[moves], after[moves], arm.tips(q)[0])
-            blocked = np.isinf(self._surroundings.judge(q))
+            blocked = np.isinf(self._surroundings.costs(q))
             if limited:
                 blocked |= ((q < arm.lower - 1e-9) | (q > arm.upper + 1e-9)).any(axis=1)
             found.deviation[part] = np.maximum.reduceat(distances, offsets)
@@ -98,7 +98,10 @@ class Moves:
             lengths = np.linalg.norm(after[:, :3, 3] - before[:, :3, 3], axis=1)
             most = arm.options.max_deviation or np.maximum(DEVIATION, DEVIATION_SHARE * lengths)
             found.allowed[part] = (found.deviation[part] <= most) & (found.axis_excess[part] == 0)
-            found.allowed[first + moves[blocked]], found.culprits[first + moves[blocked]] = False, q[blocked]
+            found.allowed[first + moves[blocked]], found.blocked_at[first + moves[blocked]] = (
+                False,
+                q[blocked],
+            )
         return found
 
 

@@ -38,7 +38,7 @@ class Sampler:
             q = self._carry(q, target, size)
             if not len(q) or (len(q) < size // 2 and i % REFILL_PERIOD == 0):
                 fresh = self.anywhere(target, size)
-                q = np.vstack([q, fresh[np.isfinite(self._surroundings.judge(fresh))]])[:size]
+                q = np.vstack([q, fresh[np.isfinite(self._surroundings.costs(fresh))]])[:size]
             found.append(q)
             advance(i)
             if (failures := failures + (not len(q))) == MOST_FAILURES:
@@ -53,10 +53,10 @@ class Sampler:
     def anywhere(self, target: Array, size: int, unlimited: bool = False) -> Array:
         """Solutions from the start, the named configurations and random ones, whether clear or not."""
         arm = self._arm
-        lower, upper = np.where(arm.roomy, -np.pi, arm.lower), np.where(arm.roomy, np.pi, arm.upper)
+        lower, upper = np.where(arm.multi_turn, -np.pi, arm.lower), np.where(arm.multi_turn, np.pi, arm.upper)
         named = [*([] if arm.start is None else [arm.start]), *arm.robot.settings.configurations.values()]
         seeds = np.vstack([np.array(named), self._random.uniform(lower, upper, (4 * size, len(lower)))])
-        q, arrived = arm.project(seeds, target, arm.roomy | unlimited, iterations=50)
+        q, arrived = arm.project(seeds, target, arm.multi_turn | unlimited, iterations=50)
         return q[arrived]
 
     def _carry(self, last: Array, target: Array, size: int) -> Array:
@@ -75,7 +75,7 @@ class Sampler:
     def _step(self, last: Array, target: Array, shake: Array | float) -> tuple[Array, Array]:
         """Solutions near those, and which of them are allowed, and half-way to them too."""
         arm = self._arm
-        q, good = arm.project(last + self._random.normal(0, shake, last.shape), target, arm.roomy, 12)
+        q, good = arm.project(last + self._random.normal(0, shake, last.shape), target, arm.multi_turn, 12)
         for share in (1.0, 0.5):
-            good[good] = np.isfinite(self._surroundings.judge(last[good] + share * (q - last)[good]))
+            good[good] = np.isfinite(self._surroundings.costs(last[good] + share * (q - last)[good]))
         return q, good

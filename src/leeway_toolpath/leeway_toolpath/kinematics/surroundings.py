@@ -60,7 +60,7 @@ class Surroundings:
             MARGIN_SHARE * robot.settings.safety.margin if options.margin is None else options.margin
         )
         #: Whether low clearance has a cost.
-        self.costly = bool(options.clearance_cost and (obstacles or self._trees))
+        self.has_clearance_cost = bool(options.clearance_cost and (obstacles or self._trees))
         self._first_own = 0 if options.self_collision else len(body.pairs)
         # What is nearer than the margin even at home may stay that near.
         at_home = self._own_gaps(robot.segments(robot.configuration("home"))[None])[0]
@@ -73,15 +73,15 @@ class Surroundings:
         self._fractions = np.concatenate([np.linspace(0, 1, count + 1) for count in counts])[:, None]
         self._half_spacing = (lengths / counts / 2)[self._owners]
 
-    def judge(self, q: Array) -> Array:
+    def costs(self, q: Array) -> Array:
         """Each configuration's cost per metre of path, which is infinite if it is not allowed."""
         options, costs = self._arm.options, np.zeros(len(q))
-        farthest = self.margin + (options.clearance_range if self.costly else 1e-3)
+        farthest = self.margin + (options.clearance_range if self.has_clearance_cost else 1e-3)
         for first in range(0, len(q), BATCH):
             part, out = q[first : first + BATCH], costs[first : first + BATCH]
             segments = self._arm.robot.segments_of_many(part)
             gaps = self._outer_gaps(segments, farthest)[0]
-            if self.costly:
+            if self.has_clearance_cost:
                 out[:] = options.clearance_cost * ((farthest - gaps) / options.clearance_range) ** 2
             out[(gaps < self.margin) | (self._own_gaps(segments) < self._own_margins).any(axis=1)] = np.inf
             if options.singularity_margin:

@@ -8,7 +8,7 @@ from leeway_cell.schedule import results
 from leeway_cell.schedule.problem import TICK, Problem, Rules
 from leeway_cell.schedule.solver import solve
 from leeway_cell.schedule.task_file import read_tasks
-from leeway_cell.schedule.validator import faults
+from leeway_cell.schedule.validator import violations
 from leeway_client.console import say
 from leeway_client.errors import JobError
 from leeway_client.stopping import StopRequest
@@ -43,7 +43,7 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
         problem = Problem(tasks, rules)
     say(f"planning {len(tasks)} tasks, for up to {options.seconds:g} s")
     plan = solve(problem, options.seconds, stop.check)
-    if wrong := faults(tasks, rules, plan):
+    if wrong := violations(tasks, rules, plan):
         raise JobError(f"the plan failed its check: {wrong[0]}")
 
     rows = results.entries(problem, plan)

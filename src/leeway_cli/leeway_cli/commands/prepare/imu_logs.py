@@ -26,7 +26,7 @@ from leeway_setup.excitation import excitation
 
 MAX_UNITS = 1000
 #: How long to look for the controller, and then for IMU topics, in seconds.
-PATIENCE, DISCOVERY = 20.0, 2.0
+TIMEOUT, DISCOVERY = 20.0, 2.0
 
 Logs = tuple[Log, dict[str, Log]]
 
@@ -94,7 +94,7 @@ def from_robot(
         )
         qos = QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
         node.create_subscription(JointState, "joint_states", functools.partial(collector.take, ""), qos)
-        if not connection.wait(lambda: follower.is_ready() and all(collector.joints.values()), PATIENCE):
+        if not connection.wait(lambda: follower.is_ready() and all(collector.joints.values()), TIMEOUT):
             raise JobError(
                 f"found no controller with {robot.name}'s joints in {namespace}; start it with `leeway up`"
             )
@@ -102,7 +102,7 @@ def from_robot(
         for topic, kinds in node.get_topic_names_and_types():
             if kinds == ["sensor_msgs/msg/Imu"] and topic.startswith(namespace.rstrip("/") + "/"):
                 node.create_subscription(Imu, topic, functools.partial(collector.take, topic), qos)
-        if not connection.wait(lambda: bool(collector.imus), PATIENCE):
+        if not connection.wait(lambda: bool(collector.imus), TIMEOUT):
             raise JobError(f"heard no sensor_msgs/Imu in {namespace}, so the arm was not moved")
         plan = excitation(
             robot, np.array([rows[-1][1] for rows in collector.joints.values()]), seconds, known

@@ -22,7 +22,7 @@ from leeway_model.goal import Outcome
 from leeway_model.robot import load_robot
 from leeway_model.sensing.depth import info_topic
 
-_PATIENCE = 30.0  # s
+_TIMEOUT = 30.0  # s
 #: After a move, so many images are passed over, since they may be older than they arrive.
 _STALE_IMAGES = 2
 _SPEED_SCALE = 0.5
@@ -44,7 +44,7 @@ def collect(
     finder = Finder(Layout(dictionary=options.dictionary, markers=(marker,), uncertainty=_UNCERTAINTY))
     images, samples = deque[Image](maxlen=_STALE_IMAGES + 1), []
     with connect(absolute_namespace(options.namespace), check) as connection:
-        arm, node = Arm(connection, _PATIENCE), connection.node
+        arm, node = Arm(connection, _TIMEOUT), connection.node
         node.create_subscription(Image, options.image, lambda image: images.append(image), NEWEST)
         node.create_subscription(
             CameraInfo, info_topic(options.image), lambda m: setattr(finder, "info", m), NEWEST
@@ -52,10 +52,8 @@ def collect(
 
         def next_image() -> Image:
             images.clear()
-            if not connection.wait(
-                lambda: len(images) > _STALE_IMAGES and finder.info is not None, _PATIENCE
-            ):
-                raise JobError(f"nothing came on {options.image} and its camera_info within {_PATIENCE:g} s")
+            if not connection.wait(lambda: len(images) > _STALE_IMAGES and finder.info is not None, _TIMEOUT):
+                raise JobError(f"nothing came on {options.image} and its camera_info within {_TIMEOUT:g} s")
             return images[-1]
 
         def tool() -> Array:
