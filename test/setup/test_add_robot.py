@@ -86,7 +86,8 @@ def test_a_vendors_package_becomes_a_folder_that_stands_alone(tmp_path):
     assert ("cell/a_column", "cell/a_palm") not in robot.settings.ignored_pairs
     notes = " ".join(fitted.notes)
     assert all(words in notes for words in ("to_column no speed", "acceleration", "a_fore has no collision"))
-    assert fitted.excess["a_fore"][0] > 1 and max(mean for _, mean, _ in fitted.excess.values()) < 0.05
+    assert fitted.excess["a_fore"].capsules > 1
+    assert max(link.mean_excess for link in fitted.excess.values()) < 0.05
 
     urdf = ET.tostring(description.expand(file), encoding="unicode").replace("visual", "collision")
     urdf = urdf.replace("../meshes", str(tmp_path / "vendor/meshes")).replace(

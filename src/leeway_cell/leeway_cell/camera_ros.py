@@ -6,6 +6,7 @@ from leeway_cell.markers.fusion import Located, locate
 from leeway_cell.markers.images import Detector, Optics, grey
 from leeway_cell.markers.layout import Layout
 from leeway_model.faults import NOTHING_YET, Fault, FaultError, FaultKind
+from leeway_model.sensing.depth import RawImage
 
 
 class Finder:
@@ -23,7 +24,8 @@ class Finder:
         if (info := self.info) is None:
             raise FaultError(Fault(FaultKind.MISSING, "camera_info", NOTHING_YET))
         optics = Optics(info.width, info.height, list(info.k), info.distortion_model, list(info.d))
-        pixels = grey(
+        raw = RawImage(
             image.data, image.width, image.height, image.step, image.encoding, bool(image.is_bigendian)
         )
+        pixels = grey(raw)
         return locate(self._layout, self._detector.detect(pixels, optics), optics.focal_length)

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from leeway_cell.scene import Cell
-from leeway_cell.schedule.problem import AGENTS, PERSON, TICK, Plan, Step
+from leeway_cell.schedule.problem import AGENTS, PERSON, ROBOT, TICK, Plan, Step
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import FreeAxes, Goal, Journey, Outcome, Result
@@ -34,16 +34,23 @@ class CellRobot(Protocol):
         """The stamp of the last image that gave the workpiece's pose."""
 
 
+class Interval(NamedTuple):
+    """When a task starts and ends, in seconds from the plan's beginning."""
+
+    start: float
+    end: float
+
+
 class Done(NamedTuple):
     """The record of one task, as planned and as carried out.
 
-    Starts and ends are seconds from the beginning. `yields` counts the times that the work was left.
+    `yields` counts the times that the work was left.
     """
 
     task: str
     who: str
-    planned: tuple[float, float]
-    actual: tuple[float, float]
+    planned: Interval
+    actual: Interval
     yields: int = 0
     result: Result | None = None
 
@@ -63,7 +70,7 @@ class Execution:
         """Carry out the plan until a task fails, and pass the record of each task to `tell`."""
         problem, ends, last = self._problem, dict[int, float](), None
         if not self._cell.settings.arrival and (result := self._arrive()).outcome != Outcome.REACHED:
-            tell(Done("arrival", AGENTS[1], (0.0, 0.0), (0.0, self._time()), 0, result))
+            tell(Done("arrival", AGENTS[ROBOT], Interval(0.0, 0.0), Interval(0.0, self._time()), 0, result))
             return
         for step in self._plan.steps:
             ready = max((ends[task] for task in problem.before[step.task]), default=0.0)
@@ -73,7 +80,7 @@ class Execution:
                 done, last = self._record(step, ready, ready + TICK * (step.end - step.start)), step.task
             else:
                 done = self._do(step, ready)
-            ends[step.task] = done.actual[1]
+            ends[step.task] = done.actual.end
             tell(done)
             if done.result and done.result.outcome != Outcome.REACHED:
                 return
@@ -84,8 +91,8 @@ class Execution:
     def _record(
         self, step: Step, start: float, end: float, yields: int = 0, result: Result | None = None
     ) -> Done:
-        name, planned = self._problem.tasks[step.task].name, (TICK * step.start, TICK * step.end)
-        return Done(name, AGENTS[step.agent], planned, (start, end), yields, result)
+        name, planned = self._problem.tasks[step.task].name, Interval(TICK * step.start, TICK * step.end)
+        return Done(name, AGENTS[step.agent], planned, Interval(start, end), yields, result)
 
     def _arrive(self) -> Result:
         result = Result(Outcome.REACHED, "reached")

@@ -7,7 +7,7 @@ import numpy as np
 
 from leeway_cell.markers.layout import load_layout
 from leeway_cell.markers.rendering import CameraSettings, MarkerCamera
-from leeway_cell.schedule.problem import Problem, Rules
+from leeway_cell.schedule.problem import PERSON, Problem, Rules
 from leeway_cell.schedule.task_file import read_tasks
 from leeway_model.errors import InputError, unknown
 from leeway_model.geometry import poses
@@ -51,7 +51,7 @@ class Cell:
             tasks = {task.name: task for task in self.problem.tasks} if self.problem else {}
             if settings.arrival and settings.arrival not in tasks:
                 raise unknown("task", settings.arrival, tasks)
-            if settings.arrival and tasks[settings.arrival].durations[0]:
+            if settings.arrival and tasks[settings.arrival].durations[PERSON]:
                 raise InputError(f"arrival: {settings.arrival} must be for the robot alone")
             if settings.link:
                 robot.chain.link(settings.link)

@@ -6,7 +6,7 @@ import xml.etree.ElementTree as ET
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,6 +47,14 @@ class Request:
     acceleration: float | None = None
 
 
+class LinkFit(NamedTuple):
+    """How many capsules a link got, and how far their surface stands off its triangles, in metres."""
+
+    capsules: int
+    mean_excess: float
+    greatest_excess: float
+
+
 @dataclass(frozen=True)
 class Fitted:
     """A robot folder that is ready to write, with a report on the fit.
@@ -57,7 +65,7 @@ class Fitted:
 
     files: dict[str, str | bytes]
     notes: list[str]
-    excess: dict[str, tuple[int, float, float]]
+    excess: dict[str, LinkFit]
 
 
 def fit_robot(request: Request, progress: Callable[[str], None] = lambda _: None) -> Fitted:
@@ -114,7 +122,9 @@ def fit_robot(request: Request, progress: Callable[[str], None] = lambda _: None
     image = picture.fit_png(
         assemble(request.file, ET.fromstring(urdf), build(RobotSettings, data)), triangles, request.file.name
     )
-    excess = {link: (len(fitted[link]), *capsules.excess(fitted[link], triangles[link])) for link in fitted}
+    excess = {
+        link: LinkFit(len(fitted[link]), *capsules.excess(fitted[link], triangles[link])) for link in fitted
+    }
     files = _meshes(vendor) | {"fit.png": image}
     if request.prefix:
         _add_prefix(vendor.urdf, data, request.prefix)

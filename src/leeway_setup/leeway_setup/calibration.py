@@ -28,6 +28,10 @@ PERIOD, BLUR = 0.004, 0.03
 SKIP = 27
 #: The greatest time offset, the longest gap in a recording, and the shortest and longest recording (s).
 MOST_OFFSET, LONGEST_GAP, SHORTEST, LONGEST = 0.2, 0.06, 5.0, 1800.0
+#: The entries of `_Fit.x`: a further turn, the position, the two biases, the time offset, the gain errors,
+#: half the variance of the unit's filter (s^2), and the local gravity less `G`.
+TURN, POSITION, BIASES, TIME_OFFSET = slice(0, 3), slice(3, 6), slice(6, 12), 12
+GAIN_ERRORS, FILTER, GRAVITY = slice(13, 19), 19, 20
 #: What is known beforehand: standard deviations of the entries of `_Fit.x`.
 PRIOR = np.repeat([3.0, 1.0, 1.0, 0.1, 0.03, 1e-4, 0.015], [3, 3, 6, 1, 6, 1, 1])
 #: A unit is left unplaced if its position (m) or orientation (rad) is less certain than this.
@@ -129,8 +133,7 @@ class _Fit(NamedTuple):
 
     body: int
     turn: Array
-    #: A further turn, the position, the two biases, the time offset, the gain errors, half the variance of
-    #: the unit's filter (s^2), and the local gravity less `G`.
+    #: The fitted parameters, from `TURN` to `GRAVITY`.
     x: Array
     misses: Array
 
@@ -148,12 +151,13 @@ def _locate(robot: Robot, motion: _Motion, name: str, log: Log) -> Unit:
     omega, force, up, levers = _parts(terms[body])
 
     def errors(x: Array) -> Array:
-        rotation = turn @ pin.exp3(x[:3])
+        rotation = turn @ pin.exp3(x[TURN])
         return (
-            np.hstack([(force + x[20] * up + levers @ x[3:6]) @ rotation, omega @ rotation]) * (1 + x[13:19])
-            + x[6:12]
-            - readings(at + x[12])
-            + x[19] * readings(at + x[12], 2)
+            np.hstack([(force + x[GRAVITY] * up + levers @ x[POSITION]) @ rotation, omega @ rotation])
+            * (1 + x[GAIN_ERRORS])
+            + x[BIASES]
+            - readings(at + x[TIME_OFFSET])
+            + x[FILTER] * readings(at + x[TIME_OFFSET], 2)
         )
 
     for _ in range(2):  # The second round weighs the two sensors by what the first left unexplained.
@@ -163,9 +167,7 @@ def _locate(robot: Robot, motion: _Motion, name: str, log: Log) -> Unit:
         )
         x, misses = found.x, np.sqrt((errors(found.x) ** 2).reshape(-1, 2, 3).mean(axis=(0, 2)))
     covariance = np.linalg.inv(found.jac.T @ found.jac)
-    (angles, _), (places, ways) = (
-        np.linalg.eigh(covariance[part, part]) for part in (slice(0, 3), slice(3, 6))
-    )
+    (angles, _), (places, ways) = (np.linalg.eigh(covariance[part, part]) for part in (TURN, POSITION))
     sigmas = np.sqrt([places[-1], angles[-1]])
 
     link = next(n for n in (*robot.body.links, *robot.chain.links) if robot.chain.link(n)[0] == body)
@@ -175,7 +177,7 @@ def _locate(robot: Robot, motion: _Motion, name: str, log: Log) -> Unit:
             f"it fits no link: on {link}, it is off by {misses[0]:.2g} m/s^2 and {misses[1]:.2g} rad/s. "
             "Check its units, its axes and its mounting"
         )
-    if np.abs(x[13:19]).max() > MOST_GAIN_ERROR:
+    if np.abs(x[GAIN_ERRORS]).max() > MOST_GAIN_ERROR:
         raise InputError("it fits no link at a gain near 1. Its readings must be in m/s^2 and rad/s")
     if body == 0:
         raise InputError("it did not move, so it is on the base or on a link that stood still")
@@ -184,9 +186,10 @@ def _locate(robot: Robot, motion: _Motion, name: str, log: Log) -> Unit:
         unknown = [f"its position along ({way})", "its turn about that link's axis of motion"]
         listed = " and ".join(text for text, bad in zip(unknown, sigmas > UNPLACED, strict=True) if bad)
         raise InputError(f"it is on {link}, but the motion leaves {listed} unobservable")
-    body_from_unit = poses.from_xyz_rpy(x[3:6])
-    body_from_unit[:3, :3] = turn @ pin.exp3(x[:3])
+    body_from_unit = poses.from_xyz_rpy(x[POSITION])
+    body_from_unit[:3, :3] = turn @ pin.exp3(x[TURN])
     pose = link_from_body @ body_from_unit
+    accelerometer_bias, gyroscope_bias = x[BIASES].reshape(2, 3)
     return Unit(
         name=name,
         link=link,
@@ -194,9 +197,9 @@ def _locate(robot: Robot, motion: _Motion, name: str, log: Log) -> Unit:
         rpy=poses.rpy_of(pose),
         position_sigma=sigmas[0],
         angle_sigma=sigmas[1],
-        accelerometer_bias=tuple(x[6:9]),
-        gyroscope_bias=tuple(x[9:12]),
-        time_offset=x[12],
+        accelerometer_bias=tuple(accelerometer_bias),
+        gyroscope_bias=tuple(gyroscope_bias),
+        time_offset=x[TIME_OFFSET],
     )
 
 

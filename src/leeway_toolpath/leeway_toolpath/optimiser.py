@@ -31,7 +31,7 @@ class Optimiser:
     It is for one robot among `obstacles` and the world points `cloud` (n, 3). Bad options raise `InputError`.
     """
 
-    def __init__(
+    def __init__(  # noqa: PLR0917
         self,
         robot: Robot,
         options: ToolpathOptions | None = None,

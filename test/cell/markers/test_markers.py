@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from leeway_model.sensing.depth import RawImage
+
 pytest.importorskip("cv2")
 
 from leeway_bench.cell.findings import park_and_reach
@@ -100,9 +102,9 @@ def test_after_a_parking_error_the_tool_arrives_within_3_mm(seed):
 )
 def test_encodings_with_padded_rows(encoding, pixel):
     row = bytes(pixel * 4) + b"pad"
-    assert grey(row * 2, 4, 2, len(row), encoding).tolist() == [[200] * 4] * 2
+    assert grey(RawImage(row * 2, 4, 2, len(row), encoding)).tolist() == [[200] * 4] * 2
     with pytest.raises(InputError, match="cut short"):
-        grey(row, 4, 2, len(row), encoding)
+        grey(RawImage(row, 4, 2, len(row), encoding))
 
 
 def samples(seed, count=16):

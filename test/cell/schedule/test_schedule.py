@@ -7,6 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from leeway_cell.schedule.problem import ROBOT
+
 pytest.importorskip("ortools")
 
 import openpyxl
@@ -176,7 +178,7 @@ def test_a_bad_table_is_explained(tmp_path, rows, words):
 
 def test_the_battery_example_has_the_tables_steps():
     tasks = read_tasks(share_dir() / "config" / "cell" / "battery.csv")
-    assert len(tasks) == 46 and (tasks[0].scores, tasks[9].durations[1]) == ((40, 90), None)
+    assert len(tasks) == 46 and (tasks[0].scores, tasks[9].durations[ROBOT]) == ((40, 90), None)
     assert Problem(tasks, Rules()).follows[-1, :-1].all()
 
 

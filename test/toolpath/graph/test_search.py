@@ -32,9 +32,11 @@ def test_relax_equals_comparing_every_pair(seed, first, second, banning):
     weights, endless = random.uniform(0.1, 5, 3), random.random(3) < 0.5
     verdicts = -(random.random((first, second)) < 0.3).astype(np.int8)[: None if banning else 0]
     groups = (np.arange(first), np.arange(second))
-    best, parents = graph_kernels.relax(
-        sources, costs, targets, weights, endless / math.tau, 1.2, *groups, verdicts
+    metric, bans = (
+        graph_kernels.Metric(weights, endless / math.tau, 1.2),
+        graph_kernels.Bans(*groups, verdicts),
     )
+    best, parents = graph_kernels.relax(sources, costs, targets, metric, bans)
 
     steps = np.abs(sources[:, None] - targets)
     steps = np.where(endless, np.abs(np.angle(np.exp(1j * steps))), steps)

@@ -12,6 +12,7 @@ from leeway_bench import workers
 from leeway_bench.base.encounters import mobile_robot
 from leeway_bench.cell import gazes, schedules
 from leeway_bench.output import OTHERS, OURS, Findings
+from leeway_cell.schedule.problem import ROBOT
 from leeway_lockstep.cell import LockstepCellRobot
 from leeway_lockstep.mobile import MobileLockstep
 from leeway_model.geometry import poses
@@ -44,7 +45,9 @@ def park_and_reach(seed: int) -> dict[str, float]:
     cell_robot = LockstepCellRobot(pipeline, scene)
     cell = cell_robot.cell
     assert cell.problem is not None
-    screws = [task for task in cell.problem.tasks if task.durations[1] and task.name != cell.settings.arrival]
+    screws = [
+        task for task in cell.problem.tasks if task.durations[ROBOT] and task.name != cell.settings.arrival
+    ]
     spot = np.array([*screws[seed % len(screws)].position, cell.settings.standoff])
     goal = Goal(poses.from_xyz_rpy(spot, (math.pi, 0, 0)), free_axes=FreeAxes.ROLL)
     reached = cell_robot.located_at() > 0 and cell_robot.reach(goal, "").outcome == Outcome.REACHED

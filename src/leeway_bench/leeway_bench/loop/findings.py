@@ -4,7 +4,7 @@ import functools
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,18 @@ from leeway_model.geometry.poses import Array
 RATE = 500.0
 #: A change of acceleration between two commands, in rad/s^2, that only a new obstacle explains.
 REACTION = 0.2
+
+
+class Usage(NamedTuple):
+    """What the nodes used of the machine during a run."""
+
+    seconds: float
+    #: The seconds of those that a virtual machine's host took.
+    stolen: float
+    #: Each node's share of a core.
+    cpu: dict[str, float]
+    #: Each node's resident memory once a second, in megabytes.
+    memory: dict[str, list[float]]
 
 
 def cpu_seconds(pid: int) -> float:
@@ -52,15 +64,9 @@ def reaction_times(hand_stamps: Sequence[float], received: Sequence[float], comm
     return answer_times(hand_stamps, np.array(received)[3:][jolts > REACTION].tolist())
 
 
-def findings(
-    graph: Any,
-    echo: Any,
-    seconds: float,
-    stolen: float,
-    cpu: dict[str, float],
-    memory: dict[str, list[float]],
-) -> Findings:
+def findings(graph: Any, echo: Any, usage: Usage) -> Findings:
     """The loop benchmark's figures, from the hardware's two logs and what the nodes used."""
+    seconds, stolen, cpu, memory = usage
     times = {
         "Leeway": answer_times(graph.sent, graph.received),
         "echo": answer_times(echo.sent, echo.received),

@@ -2,7 +2,7 @@
 
 import functools
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,6 +34,14 @@ class Episode:
     scene: Scene
 
 
+class _Move(NamedTuple):
+    """The arm's joint positions at either end of an episode, and the seconds of a straight run between."""
+
+    start: Array
+    finish: Array
+    duration: float
+
+
 def episode(seed: int) -> Episode:
     """The episode of a seed.
 
@@ -50,7 +58,7 @@ def episode(seed: int) -> Episode:
         target = robot.world_from_tool(finish)
         distance = np.linalg.norm(target[:3, 3] - robot.world_from_tool(start)[:3, 3])
         duration = float(distance / robot.settings.controller.tool_speed)
-        obstacle = _obstacle(robot, random, kind, start, finish, duration)
+        obstacle = _obstacle(robot, random, kind, _Move(start, finish, duration))
         clear = [start, finish] if kind == "still" else [start]
         if min(clearance(robot, q, obstacle) for q in clear) > 3 * robot.settings.safety.margin:
             break
@@ -66,9 +74,8 @@ def episode(seed: int) -> Episode:
     return Episode(name, sensing, kind, Scene(start, (obstacle,), (goal,), camera, None, noise, lag, seed))
 
 
-def _obstacle(
-    robot: Robot, random: np.random.Generator, kind: str, start: Array, finish: Array, duration: float
-) -> Obstacle:
+def _obstacle(robot: Robot, random: np.random.Generator, kind: str, move: _Move) -> Obstacle:
+    start, finish, duration = move
     # It is aimed at a point of the outer arm, as that would stand part of the way through a straight run.
     share = random.uniform(0.3, 0.7)
     outer = robot.segments(start + share * (finish - start))[-len(robot.body.radii) // 2 :]

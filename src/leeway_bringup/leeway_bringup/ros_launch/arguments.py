@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import fields
-from typing import Any
+from typing import Any, NamedTuple
 
 from leeway_bringup.defaults import DEFAULT_PORT, DEFAULT_ROBOT, PARTS, robot_for
 from leeway_bringup.options import HARDWARE, GraphOptions
@@ -11,48 +11,58 @@ from leeway_model.errors import InputError
 
 _SWITCH = ("true", "false")
 
-# Name: default, description and choices.
-ARGUMENTS: dict[str, tuple[str, str, tuple[str, ...] | None]] = {
-    "robot": (
-        "",
-        f"A shipped robot's name, or a robot folder. By default {DEFAULT_ROBOT}, or the scene's own.",
-        None,
+
+class Argument(NamedTuple):
+    """One launch argument. Without `choices` it takes any text."""
+
+    default: str
+    description: str
+    choices: tuple[str, ...] | None = None
+
+
+ARGUMENTS = {
+    "robot": Argument(
+        "", f"A shipped robot's name, or a robot folder. By default {DEFAULT_ROBOT}, or the scene's own."
     ),
-    "scene": ("", "A shipped scene's name, or a scene file.", None),
-    "hardware": (
+    "scene": Argument("", "A shipped scene's name, or a scene file."),
+    "hardware": Argument(
         "sim",
         "mock, gazebo and plugin start ros2_control. With external, a driver is running already.",
         HARDWARE,
     ),
-    "output": ("position", "The kind of ros2_control controller that takes the commands.", tuple(OUTPUTS)),
-    "controllers": ("", "Each NAME or NAME=JOINT,JOINT..., divided by spaces.", None),
-    "plugin": ("", "With hardware:=plugin, the ros2_control system, such as vendor/Arm.", None),
-    "plugin_parameters": ("", "Its parameters, each NAME=VALUE, divided and quoted as in a shell.", None),
-    "joint_states": ("", "JointState topics in place of joint_states, divided by commas.", None),
-    "from_driver": ("false", "Take the kinematics from a running driver's robot_description.", _SWITCH),
-    "use_sim_time": ("false", "Follow /clock. Always so with sim and gazebo.", _SWITCH),
-    "prefix": ("", "Goes before the names of the robot's links and joints.", None),
-    "origin": ("", "The base in the world: X Y Z, or X Y Z ROLL PITCH YAW.", None),
-    "params": ("", "A ROS parameter file for the nodes and the controllers.", None),
-    "part": ("all", "The nodes for this one of two hosts.", PARTS),
-    "layout": ("", "A marker layout whose frame to publish.", None),
-    "image": ("", "Their Image topic, in place of camera/image.", None),
-    "gaze": ("", "Follow a gaze: topic, or OpenFace's FILE or live:FILE.", None),
-    "record": ("", "A new rosbag2 folder to record the run to.", None),
-    "gazebo_gui": ("true", "Show Gazebo's window.", _SWITCH),
-    "law": ("", "An avoidance law in place of the robot's own.", None),
-    "clouds": ("", "PointCloud2 topics to keep clear of, divided by commas.", None),
-    "depth_images": ("", "Depth Image topics, each beside its camera_info, divided by commas.", None),
-    "people": ("false", "Do not move until a tracker is heard on people.", _SWITCH),
-    "ranges": ("", "Range topics of single skin sensors, divided by commas.", None),
-    "scans": ("", "LaserScan topics for the skin, divided by commas.", None),
-    "skin": ("true", "Use the proximity skin.", _SWITCH),
-    "avoidance": ("true", "Avoid obstacles. Only a simulation may do without.", _SWITCH),
-    "namespace": ("", "The namespace of all the robot's nodes and topics.", None),
-    "toolpath": ("true", "Offer the optimize_toolpath service.", _SWITCH),
-    "rviz": ("true", "Start RViz.", _SWITCH),
-    "viewer": ("false", "Start the web view.", _SWITCH),
-    "port": (str(DEFAULT_PORT), "The web view's port, on loopback.", None),
+    "output": Argument(
+        "position", "The kind of ros2_control controller that takes the commands.", tuple(OUTPUTS)
+    ),
+    "controllers": Argument("", "Each NAME or NAME=JOINT,JOINT..., divided by spaces."),
+    "plugin": Argument("", "With hardware:=plugin, the ros2_control system, such as vendor/Arm."),
+    "plugin_parameters": Argument("", "Its parameters, each NAME=VALUE, divided and quoted as in a shell."),
+    "joint_states": Argument("", "JointState topics in place of joint_states, divided by commas."),
+    "from_driver": Argument(
+        "false", "Take the kinematics from a running driver's robot_description.", _SWITCH
+    ),
+    "use_sim_time": Argument("false", "Follow /clock. Always so with sim and gazebo.", _SWITCH),
+    "prefix": Argument("", "Goes before the names of the robot's links and joints."),
+    "origin": Argument("", "The base in the world: X Y Z, or X Y Z ROLL PITCH YAW."),
+    "params": Argument("", "A ROS parameter file for the nodes and the controllers."),
+    "part": Argument("all", "The nodes for this one of two hosts.", PARTS),
+    "layout": Argument("", "A marker layout whose frame to publish."),
+    "image": Argument("", "Their Image topic, in place of camera/image."),
+    "gaze": Argument("", "Follow a gaze: topic, or OpenFace's FILE or live:FILE."),
+    "record": Argument("", "A new rosbag2 folder to record the run to."),
+    "gazebo_gui": Argument("true", "Show Gazebo's window.", _SWITCH),
+    "law": Argument("", "An avoidance law in place of the robot's own."),
+    "clouds": Argument("", "PointCloud2 topics to keep clear of, divided by commas."),
+    "depth_images": Argument("", "Depth Image topics, each beside its camera_info, divided by commas."),
+    "people": Argument("false", "Do not move until a tracker is heard on people.", _SWITCH),
+    "ranges": Argument("", "Range topics of single skin sensors, divided by commas."),
+    "scans": Argument("", "LaserScan topics for the skin, divided by commas."),
+    "skin": Argument("true", "Use the proximity skin.", _SWITCH),
+    "avoidance": Argument("true", "Avoid obstacles. Only a simulation may do without.", _SWITCH),
+    "namespace": Argument("", "The namespace of all the robot's nodes and topics."),
+    "toolpath": Argument("true", "Offer the optimize_toolpath service.", _SWITCH),
+    "rviz": Argument("true", "Start RViz.", _SWITCH),
+    "viewer": Argument("false", "Start the web view.", _SWITCH),
+    "port": Argument(str(DEFAULT_PORT), "The web view's port, on loopback."),
 }
 FOR_DEMO = (
     *("robot", "scene", "hardware", "gazebo_gui", "output", "law", "avoidance"),

@@ -24,7 +24,7 @@ def describe_launch(demo: bool) -> LaunchDescription:
 
     A `demo` always simulates, and sends its scene's goals.
     """
-    defaults = {name: default for name, (default, _, _) in ARGUMENTS.items()}
+    defaults = {name: argument.default for name, argument in ARGUMENTS.items()}
     defaults |= {"scene": DEMO_SCENE, "toolpath": "false"} if demo else {}
     offered = [name for name in ARGUMENTS if name in FOR_DEMO or not demo]
 

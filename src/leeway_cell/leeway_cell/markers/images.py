@@ -9,7 +9,7 @@ import numpy as np
 from leeway_cell.markers.layout import Layout
 from leeway_model.errors import InputError, unknown
 from leeway_model.geometry.poses import Array
-from leeway_model.sensing.depth import MODELS
+from leeway_model.sensing.depth import MODELS, RawImage
 
 MAX_PIXELS = 40_000_000
 #: Each encoding's bytes to a pixel, and OpenCV's conversion to grey.
@@ -28,8 +28,9 @@ FISHEYE = "equidistant"
 PLACES, ACROSS = 24, 0.6
 
 
-def grey(data: Any, width: int, height: int, step: int, encoding: str, big_endian: bool = False) -> Array:
+def grey(image: RawImage) -> Array:
     """An Image's pixels as (height, width) bytes."""
+    data, width, height, step, encoding, big_endian = image
     if encoding not in ENCODINGS:
         raise unknown("image encoding", encoding, ENCODINGS)
     if not 0 < width * height <= MAX_PIXELS:

@@ -4,7 +4,7 @@ import csv
 import io
 from typing import NamedTuple
 
-from leeway_cell.schedule.problem import AGENTS, TICK, Plan, Problem, Task
+from leeway_cell.schedule.problem import AGENTS, ROBOT, TICK, Plan, Problem, Task
 from leeway_model.files.tables import as_text
 
 COLOURS = {"work": "#4c9be8", "slowed": "#e8735a", "tool change": "#e8c44c", "travel": "#b9c0c9"}
@@ -45,7 +45,7 @@ def totals(rows: list[Entry]) -> list[list[str]]:
     for agent in AGENTS:
         own = [row for row in rows if row.agent == agent]
         work = sum(row.end - row.start for row in own)
-        lost = sum(row.end - row.start - (row.task.durations[1] or 0) for row in own if row.slowed)
+        lost = sum(row.end - row.start - (row.task.durations[ROBOT] or 0) for row in own if row.slowed)
         spent = [work - lost, lost, sum(row.travel for row in own), sum(row.change for row in own)]
         table.append([agent, str(len(own)), *(f"{abs(each):.1f}" for each in (*spent, length - sum(spent)))])
     return table

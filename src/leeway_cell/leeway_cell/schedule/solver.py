@@ -18,6 +18,8 @@ WHOLE, NEIGHBOURS = 50, 6
 #: The share of the time that goes to the bound.
 BOUND_SHARE = 0.15
 WORKERS = 8
+#: After `PERSON` and `ROBOT`, the third way to do a task: by the robot, slowed in a shared area.
+SLOWED = 2
 
 
 class _Model:
@@ -64,7 +66,7 @@ class _Model:
         return self.by_robot[task] if agent else self.modes[task][PERSON]
 
     def _work(self, agent: int) -> Any:
-        kinds = (1, 2) if agent else (0,)
+        kinds = (ROBOT, SLOWED) if agent == ROBOT else (PERSON,)
         return sum(
             modes[k] * sizes[k] for modes, sizes in zip(self.modes, self._sizes, strict=True) for k in kinds
         )

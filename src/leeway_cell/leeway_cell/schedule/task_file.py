@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection
 from pathlib import Path
 
-from leeway_cell.schedule.problem import AGENTS, MAX_TASKS, Task
+from leeway_cell.schedule.problem import AGENTS, MAX_TASKS, PERSON, ROBOT, Task
 from leeway_model.errors import InputError, unknown
 from leeway_model.files import tables
 from leeway_model.settings import within
@@ -104,7 +104,13 @@ class _Row:
     def task(self, names: Collection[str]) -> Task:
         cells, scores = self._cells, self._scores()
         durations = [self._seconds(agent if agent in cells else "duration") for agent in AGENTS]
-        able = self._who() if "who" in cells else (True, not scores or scores[1] > 0 or durations[0] is None)
+        if "who" in cells:
+            able = self._who()
+        elif scores:
+            _, ease = scores
+            able = (True, ease > 0 or durations[PERSON] is None)
+        else:
+            able = (True, True)
         for agent, can, duration in zip(AGENTS, able, durations, strict=True):
             if "who" in cells and can and duration is None:
                 raise InputError(f"the {agent} may do {self._name}, but has no duration for it")
@@ -120,7 +126,7 @@ class _Row:
         ]
         if not words or not WHO.keys() >= {*words}:
             raise unknown("who", self._cells["who"], ("person", "robot", "either"))
-        return any(WHO[word][0] for word in words), any(WHO[word][1] for word in words)
+        return any(WHO[word][PERSON] for word in words), any(WHO[word][ROBOT] for word in words)
 
     def _number(self, key: str, cell: str, factors: dict[str, float] | dict[str, int]) -> float:
         with within(key):

@@ -3,17 +3,29 @@
 import itertools
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from leeway_cell.schedule.problem import AGENTS, TICK, Plan, Rules, Task
 
 SLACK = 1e-6
 
 
+class _Work(NamedTuple):
+    """A step of the plan by its task and its agent's name, in seconds."""
+
+    task: Task
+    agent: str
+    start: float
+    end: float
+
+
 def violations(tasks: Sequence[Task], rules: Rules, plan: Plan) -> list[str]:
     """What is wrong with the plan. Empty if nothing is."""
     if sorted(step.task for step in plan.steps) != list(range(len(tasks))):
         return ["not every task is done exactly once"]
-    rows = [(tasks[step.task], AGENTS[step.agent], step.start * TICK, step.end * TICK) for step in plan.steps]
+    rows = [
+        _Work(tasks[step.task], AGENTS[step.agent], step.start * TICK, step.end * TICK) for step in plan.steps
+    ]
     ends, found = {task.name: end for task, _, _, end in rows}, []
     for task, agent, start, end in rows:
         needed = task.durations[AGENTS.index(agent)]
@@ -32,7 +44,7 @@ def violations(tasks: Sequence[Task], rules: Rules, plan: Plan) -> list[str]:
             if ends[name] > start + SLACK
         ]
     for agent in AGENTS:
-        own = sorted((row for row in rows if row[1] == agent), key=lambda row: row[2])
+        own = sorted((row for row in rows if row.agent == agent), key=lambda row: row.start)
         for (first, _, _, end), (second, _, start, _) in itertools.pairwise(own):
             travel = math.dist(first.position, second.position) / getattr(rules, f"{agent}_speed")
             if start < end + travel + getattr(rules, f"{agent}_change") * (first.tool != second.tool) - SLACK:

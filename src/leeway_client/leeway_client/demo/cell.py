@@ -25,12 +25,12 @@ def prepare(robot: Robot, scene: Scene, report: Report) -> Callable[[CellRobot],
         report.tasks.append({key: value for key, value in done._asdict().items() if key != "result"})
         if done.result:
             report.goals_sent += 1
-            report.add(done.result, done.actual[1] - done.actual[0])
+            report.add(done.result, done.actual.end - done.actual.start)
         print(describe(done), flush=True)
 
     def carry_out(cell_robot: CellRobot) -> None:
         Execution(cell, plan, scene.journeys, cell_robot).run(tell)
-        actual = max(task["actual"][1] for task in report.tasks)
+        actual = max(task["actual"].end for task in report.tasks)
         print(f"planned {TICK * plan.length:.1f} s, actual {actual:.1f} s", flush=True)
 
     return carry_out

@@ -1,6 +1,7 @@
 """The two methods of Guglielmin 2025, on the same layers and with the same limits as the optimal search."""
 
 import functools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,14 @@ from leeway_toolpath.path import NoMotion
 STARTS = 30
 #: The greedy method tries this many rolls at a pose, goes back from it this often, and restarts this often.
 ROLLS_TRIED, RETREATS, RESTARTS = 100, 5, 50
+
+
+class _Level(NamedTuple):
+    """The nodes that the greedy method keeps at one pose, with their costs and their parents' indices."""
+
+    nodes: Array
+    costs: Array
+    parents: Array
 
 
 class Baseline:
@@ -52,12 +61,14 @@ class Baseline:
         """Keep each pose's roll if it connects, else try random ones, else go back, else start afresh."""
         random, count, farthest = np.random.default_rng(self._arm.options.seed), len(self._layers), 0
         for restart in range(RESTARTS + 1):
-            levels: list[tuple[Array, Array, Array]] = []
+            levels: list[_Level] = []
             retreats, shuffle = np.zeros(count, int), restart > 0
             while len(levels) < count and retreats.max() <= RETREATS:
                 layer = self._layer(index := len(levels))
                 labels = np.unique(layer.labels)
-                tried = [*labels[: int(not shuffle)], *random.permutation(labels)[:ROLLS_TRIED]]
+                tried = list(random.permutation(labels)[:ROLLS_TRIED])
+                if not shuffle:
+                    tried = [*labels[:1], *tried]
                 level = next(filter(None, (self._attach(levels, layer, label) for label in tried)), None)
                 if level:
                     levels.append(level)
@@ -67,27 +78,28 @@ class Baseline:
                 shuffle = restart > 0 or not level
                 self._progress("walking", index, count)
             if len(levels) == count:
-                q, node = [], levels[-1][1].argmin()
+                q, node = [], levels[-1].costs.argmin()
                 for nodes, _, parents in reversed(levels):
                     q.append(nodes[node])
                     node = parents[node]
                 return Route(np.array(q[::-1]), np.ones(count - 1, bool))
         raise self._stuck(farthest)
 
-    def _attach(
-        self, levels: list[tuple[Array, Array, Array]], layer: Layer, label: int
-    ) -> tuple[Array, Array, Array] | None:
+    def _attach(self, levels: list[_Level], layer: Layer, label: int) -> _Level | None:
         """The nodes of one orientation that connect to the last level, with their costs and parents."""
         nodes = layer.q[layer.labels == label]
         if not levels:
-            return (nodes := self._first(nodes)), self._approach(nodes), np.zeros(len(nodes), int)
+            nodes = self._first(nodes)
+            return _Level(nodes, self._approach(nodes), np.zeros(len(nodes), int))
         last, costs, _ = levels[-1]
         options, lengths = self._reach(last[:, None], nodes)
         totals = costs[:, None] + lengths
         parents, kept = totals.argmin(axis=0), np.flatnonzero(np.isfinite(totals.min(axis=0)))
         parents, nodes = parents[kept], options[parents[kept], kept]
         allowed = self._moves.straight(last[parents], nodes - last[parents]).allowed
-        return (nodes[allowed], totals[parents, kept][allowed], parents[allowed]) if allowed.any() else None
+        if not allowed.any():
+            return None
+        return _Level(nodes[allowed], totals[parents, kept][allowed], parents[allowed])
 
     def _first(self, nodes: Array) -> Array:
         arm = self._arm

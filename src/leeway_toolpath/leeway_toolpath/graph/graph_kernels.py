@@ -1,5 +1,7 @@
 """The compiled parts of the layered graph: making a layer's nodes, and the least cost of reaching each."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from leeway_model.compiled import inlined, kernel, vectorised
@@ -9,6 +11,26 @@ BLOCK = 16
 TURN = 2 * np.pi
 #: The cost of what cannot be reached. It is finite, so that vectorised code may meet it.
 NEVER = 1e30
+
+
+class Metric(NamedTuple):
+    """How a step between two nodes is measured, and how far one joint may move in it."""
+
+    weights: Array
+    #: For each joint, 1 / TURN if it has no limits, and otherwise 0.
+    endless: Array
+    max_step: float
+
+
+class Bans(NamedTuple):
+    """The steps that may not be taken.
+
+    A step is banned where `verdicts`, unless it is empty, is negative for the groups of its two nodes.
+    """
+
+    source_groups: Array
+    target_groups: Array
+    verdicts: Array
 
 
 @kernel
@@ -69,41 +91,32 @@ def _boxes(q: Array, endless: Array) -> tuple[Array, Array, Array]:
 
 
 @vectorised
-def _measure(
-    columns: Array, b: int, q: Array, k: int, weights: Array, endless: Array, max_step: float, squares: Array
-) -> None:
+def _measure(columns: Array, b: int, q: Array, k: int, metric: Metric, lengths: Array) -> None:
     """Fill `lengths` with the length of the step to node k from each node of block b.
 
     A step that is too long gets `NEVER`.
     """
-    for i in range(BLOCK):
-        squares[i] = 0.0
+    weights, endless, max_step = metric
+    for i in range(BLOCK):  # The squares are summed first.
+        lengths[i] = 0.0
     for j in range(len(weights)):
         value, weight, inverse = q[k, j], weights[j], endless[j]
         for i in range(BLOCK):
             step = _apart(columns[b, j, i] - value, inverse)
-            squares[i] += weight * step * step if step <= max_step else NEVER
+            lengths[i] += weight * step * step if step <= max_step else NEVER
     for i in range(BLOCK):
-        squares[i] = np.sqrt(squares[i]) if squares[i] < NEVER else NEVER
+        lengths[i] = np.sqrt(lengths[i]) if lengths[i] < NEVER else NEVER
 
 
 @kernel
-def relax(
-    sources: Array,
-    costs: Array,
-    targets: Array,
-    weights: Array,
-    endless: Array,
-    max_step: float,
-    source_groups: Array,
-    target_groups: Array,
-    verdicts: Array,
-) -> tuple[Array, Array]:
+def relax(sources: Array, costs: Array, targets: Array, metric: Metric, bans: Bans) -> tuple[Array, Array]:
     """For each target node, the least of a source's cost plus the step from it, and that source or -1.
 
     It is exact: a block of sources is passed over only if its box and its least cost prove that it cannot
     win.
     """
+    weights, endless, max_step = metric
+    source_groups, target_groups, verdicts = bans
     columns, centres, halves = _boxes(sources, endless)
     _, target_centres, target_halves = _boxes(targets, endless)
     least = np.full(len(columns), NEVER)
@@ -141,7 +154,7 @@ def relax(
                     square += weights[j] * max(gap, 0.0) ** 2
                 if least[b] + np.sqrt(square) >= best[k]:
                     continue
-                _measure(columns, b, targets, k, weights, endless, max_step, steps)
+                _measure(columns, b, targets, k, metric, steps)
                 for s in range(b * BLOCK, min((b + 1) * BLOCK, len(sources))):
                     cost = costs[s] + steps[s - b * BLOCK]
                     if cost < best[k] and (

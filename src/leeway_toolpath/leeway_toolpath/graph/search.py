@@ -14,7 +14,7 @@ import numpy as np
 
 from leeway_model.geometry.poses import Array
 from leeway_toolpath.graph import graph_kernels
-from leeway_toolpath.graph.graph_kernels import NEVER
+from leeway_toolpath.graph.graph_kernels import NEVER, Bans, Metric
 from leeway_toolpath.graph.layers import Layer, Layers, Progress
 from leeway_toolpath.kinematics.arm import Arm, wrapped
 from leeway_toolpath.kinematics.moves import Moves
@@ -123,17 +123,17 @@ class Search:
         """
         arm, most = self._arm, self._arm.options.max_step
         verdicts = np.zeros((len(last.shapes), len(layer.shapes)), np.int8) if checked else NO_VERDICTS
-        terms = (arm.weights, self._endless / math.tau, most, last.groups, layer.groups, verdicts)
+        metric = Metric(arm.weights, self._endless / math.tau, most)
+        bans = Bans(last.groups, layer.groups, verdicts)
         for attempt in itertools.count():
-            reached, parents = graph_kernels.relax(last.q, costs, layer.q, *terms)
+            reached, parents = graph_kernels.relax(last.q, costs, layer.q, metric, bans)
             if not checked:
                 break
             asked = np.zeros(verdicts.shape, bool)
             asked[last.groups[parents[parents >= 0]], layer.groups[parents >= 0]] = True
             asked &= verdicts == 0
-            if (
-                attempt > 2
-            ):  # Near-twins of a refused move are refused too, so judge all that a node has left.
+            # Near-twins of a refused move are refused too, so judge all that a node has left.
+            if attempt > 2:
                 nodes = asked.any(axis=0)
                 revolute = arm.revolute / math.tau
                 asked[:, nodes] |= graph_kernels.neighbours(last.shapes, layer.shapes[nodes], revolute, most)

@@ -4,6 +4,8 @@ The spare joints drift away from obstacles, the arm itself and the joint limits.
 those as bounds. `damped` takes shorter steps near a singular pose, and makes up for it by iterating.
 """
 
+from typing import NamedTuple
+
 import daqp
 import numpy as np
 
@@ -25,6 +27,16 @@ SINGULAR_BELOW = 0.05
 GAP_RANGE, LIMIT_RANGE, DRIFT = 0.05, 0.2, 0.05
 #: `constrained` aims this far beyond each margin, in metres.
 SAFE_SIDE = 1e-3
+
+
+class _Margins(NamedTuple):
+    """How far a configuration is beyond the margin to obstacles and its own margins.
+
+    `spare` (2,) is in metres, and `slopes` (2, n) is its Jacobian.
+    """
+
+    spare: Array
+    slopes: Array
 
 
 class Tracker:
@@ -73,30 +85,29 @@ class Tracker:
                 return (
                     q if allowed and self._moves.straight(last[None], (q - last)[None]).allowed[0] else None
                 )
-            rows, slopes = jacobian.any(axis=1), (spare[1:] - spare[0]).T / 1e-6
-            drift = self._drift(q, spare[0], slopes) * (iteration == 0)
-            if (step := self._step(q, jacobian[rows], error[rows], drift, spare[0], slopes)) is None:
+            rows = jacobian.any(axis=1)
+            margins = _Margins(spare[0], (spare[1:] - spare[0]).T / 1e-6)
+            drift = self._drift(q, margins) * (iteration == 0)
+            if (step := self._step(q, jacobian[rows], error[rows], drift, margins)) is None:
                 return None
             q = q + step / max(np.abs(step).max() / 0.5, 1.0)
         return None
 
-    def _drift(self, q: Array, spare: Array, slopes: Array) -> Array:
+    def _drift(self, q: Array, margins: _Margins) -> Array:
         up, down = (
             np.clip(1 - room / LIMIT_RANGE, 0, 1) ** 2 for room in (q - self._arm.lower, self._arm.upper - q)
         )
-        way = np.clip(1 - spare / self._range, 0, 1) ** 2 @ slopes + up - down
+        way = np.clip(1 - margins.spare / self._range, 0, 1) ** 2 @ margins.slopes + up - down
         return DRIFT * way / max(np.abs(way).max(), 1.0)
 
-    def _step(
-        self, q: Array, jacobian: Array, error: Array, drift: Array, spare: Array, slopes: Array
-    ) -> Array | None:
+    def _step(self, q: Array, jacobian: Array, error: Array, drift: Array, margins: _Margins) -> Array | None:
         arm, count = self._arm, len(q)
         if arm.options.method != "constrained":
-            inverse = damped_inverse(jacobian, SINGULAR_BELOW * (arm.options.method == "damped"))
+            inverse = damped_inverse(jacobian, SINGULAR_BELOW if arm.options.method == "damped" else 0.0)
             return drift + inverse @ (error - jacobian @ drift)
         upper = np.concatenate([np.minimum(arm.upper - q, 1e30), error, np.full(2, 1e30)])
-        lower = np.concatenate([np.maximum(arm.lower - q, -1e30), error, SAFE_SIDE - spare])
+        lower = np.concatenate([np.maximum(arm.lower - q, -1e30), error, SAFE_SIDE - margins.spare])
         senses = np.repeat([0, 5, 0], [count, len(error), 2]).astype(np.intc)  # 5 marks an equality.
-        rows = np.ascontiguousarray(np.vstack([jacobian, slopes]))
+        rows = np.ascontiguousarray(np.vstack([jacobian, margins.slopes]))
         step, _, flag, _ = daqp.solve(np.diag(arm.weights), -arm.weights * drift, rows, upper, lower, senses)
         return step if flag == 1 else None

@@ -52,6 +52,18 @@ class _Job:
     work: futures.Future[OptimizeToolpath.Response] | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class _Inputs:
+    """What the node gathered for one request, in the arm's world frame."""
+
+    world_from_work: Array
+    #: The arm's joint positions, if the request starts from them.
+    start: Array | None
+    sensed: list[Array]
+    known: Sequence[Obstacle]
+    regions: Sequence[Region]
+
+
 class ToolpathNode(RobotNode):
     """Serves optimize_toolpath.
 
@@ -126,14 +138,16 @@ class ToolpathNode(RobotNode):
             with within("path"):
                 world_from_work = world_from_frame(self._frames, self.robot, frame, None, place)
             sensed = job.snapshot.points(self._history, self._frames) if job.snapshot else []
-            solids = self._solids()
+            known, regions = self._solids()
         except InputError:
             if time.monotonic() < job.began + INPUT_WAIT:
                 return None
             raise
         self._stop_listening(job)
         start = q if request.start_from_current else None
-        return self._worker.submit(self._optimise, request, world_from_work, start, sensed, *solids)
+        return self._worker.submit(
+            self._optimise, request, _Inputs(world_from_work, start, sensed, known, regions)
+        )
 
     def _solids(self) -> tuple[Sequence[Obstacle], Sequence[Region]]:
         """The known obstacles and the regions, as they lie round the arm now."""
@@ -157,21 +171,16 @@ class ToolpathNode(RobotNode):
         if self._leaving:
             raise InterruptedError("the toolpath node is shutting down")
 
-    def _optimise(
-        self,
-        request: OptimizeToolpath.Request,
-        world_from_work: Array,
-        start: Array | None,
-        sensed: list[Array],
-        known: Sequence[Obstacle],
-        regions: Sequence[Region],
-    ) -> OptimizeToolpath.Response:
-        path = messages.path_from_msg(request).placed(world_from_work)
-        options, cloud = messages.options_from_msg(request, start), np.vstack(sensed) if sensed else None
+    def _optimise(self, request: OptimizeToolpath.Request, inputs: _Inputs) -> OptimizeToolpath.Response:
+        path = messages.path_from_msg(request).placed(inputs.world_from_work)
+        options = messages.options_from_msg(request, inputs.start)
+        cloud = np.vstack(inputs.sensed) if inputs.sensed else None
         self._show(path)
         try:
             robot = copy.copy(self.robot)  # What it holds may change meanwhile.
-            plan = Optimiser(robot, options, known, cloud, self._check_leaving, regions).plan(path)
+            plan = Optimiser(robot, options, inputs.known, cloud, self._check_leaving, inputs.regions).plan(
+                path
+            )
         except NoMotion as failure:
             self._show(path, failure.poses)
             return OptimizeToolpath.Response(message=str(failure), failed_poses=failure.poses)

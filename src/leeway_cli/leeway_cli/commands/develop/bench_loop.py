@@ -28,9 +28,8 @@ def run(seconds: int, cloud: Path | None, stop: StopRequest) -> Findings:
     faster = {"controller": {"controller.rate": loop.RATE}}
     nodes = [replace(node, parameters=node.parameters | faster.get(node.name, {})) for node in graph.nodes]
     with connect("/", stop.check) as connection:
-        running.refuse_if_occupied(
-            connection, GraphOptions()
-        )  # Its joint states are made up, like a simulation's.
+        # Its joint states are made up, like a simulation's.
+        running.refuse_if_occupied(connection, GraphOptions())
 
     with (
         Supervisor() as supervisor,
@@ -68,7 +67,7 @@ def run(seconds: int, cloud: Path | None, stop: StopRequest) -> Findings:
         supervisor.start("echo", [sys.executable, "-P", "-m", "leeway_bench.loop.echo_ros"])
         _settle(hardware, supervisor, stop, needs_health=False)
         echo = hardware.run(_ECHO_TIME)
-    return loop.findings(log, echo, elapsed, stolen, cpu, memory)
+    return loop.findings(log, echo, loop.Usage(elapsed, stolen, cpu, memory))
 
 
 def _check(supervisor: Supervisor, stop: StopRequest) -> None:
