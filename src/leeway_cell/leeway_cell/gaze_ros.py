@@ -111,7 +111,7 @@ class GazeNode(RobotNode):
         if abs(now - when) < WARNING_TIME:
             self.report(DiagnosticStatus.WARN, str(warning), faults=faults_behind(warning))
         else:
-            self.report(DiagnosticStatus.OK, self._follower.status)
+            self.report(DiagnosticStatus.OK, self._follower.status.value)
 
 
 def main() -> None:

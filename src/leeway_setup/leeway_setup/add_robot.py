@@ -68,10 +68,15 @@ class Fitted:
     excess: dict[str, LinkFit]
 
 
-def fit_robot(request: Request, progress: Callable[[str], None] = lambda _: None) -> Fitted:
+def fit_robot(
+    request: Request,
+    progress: Callable[[str], None] = lambda _: None,
+    check: Callable[[], None] = lambda: None,
+) -> Fitted:
     """Make a robot folder's files from a vendor's description: capsules, limits, poses and a skin.
 
-    Raises `InputError` for a description that cannot be used.
+    `progress` is told of each stage. `check` is called before each link is fitted, and may raise to end the
+    job. Raises `InputError` for a description that cannot be used.
     """
     progress("reading the description and its meshes")
     vendor = Vendor(request.file, request.tool, request.packages, request.arguments)
@@ -92,7 +97,7 @@ def fit_robot(request: Request, progress: Callable[[str], None] = lambda _: None
         notes.append(f"nothing with geometry hangs on {', '.join(bare)}, so nothing is protected there")
 
     triangles = {name: solid.swept() for name, solid in vendor.solids.items()}
-    fitted = _capsules(chain, vendor, triangles, progress)
+    fitted = _capsules(chain, vendor, triangles, check)
     data = _settings(chain, request, triangles, notes)
     data["capsules"] = [{"link": link, **each._asdict()} for link in fitted for each in fitted[link]]
 
@@ -139,7 +144,7 @@ def fit_robot(request: Request, progress: Callable[[str], None] = lambda _: None
 
 
 def _capsules(
-    chain: Chain, vendor: Vendor, triangles: Mapping[str, Array], progress: Callable[[str], None]
+    chain: Chain, vendor: Vendor, triangles: Mapping[str, Array], check: Callable[[], None]
 ) -> dict[str, list[Capsule]]:
     """Fit each link's capsules, in chain order.
 
@@ -148,7 +153,7 @@ def _capsules(
     fitted: dict[str, list[Capsule]] = {}
     sizes = {name: np.ptp(corners, axis=(0, 1)).max() for name, corners in triangles.items()}
     for name in sorted(triangles, key=lambda name: (chain.link(name)[0], -sizes[name])):
-        progress(f"fitting {name}")
+        check()
         (body, body_from_link), allowance = chain.link(name), vendor.solids[name].allowance
         held = np.zeros(len(triangles[name]), bool)
         for other in (other for other in fitted if chain.link(other)[0] == body):

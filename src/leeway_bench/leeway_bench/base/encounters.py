@@ -13,7 +13,8 @@ from leeway_model.scene.scene import Person, SceneSettings, Station, fit_scene
 from leeway_model.sensing import skeleton
 
 ROBOT = "mir250_ur5e"
-KINDS, SIDES = ("head-on", "crossing"), ("right", "left")
+HEAD_ON = "head-on"
+KINDS, SIDES = (HEAD_ON, "crossing"), ("right", "left")
 #: The thesis's least distance between the centres of the base and the person, in metres.
 SEPARATION = 0.68
 #: A run without the attractor ends once the two have parted by this much, in metres.

@@ -9,7 +9,7 @@ import numpy as np
 
 from leeway_base.dynamics.identification import FITTED
 from leeway_bench import workers
-from leeway_bench.base.encounters import KINDS, SEPARATION, Encounter, run_encounter
+from leeway_bench.base.encounters import HEAD_ON, KINDS, SEPARATION, Encounter, run_encounter
 from leeway_bench.base.logs import run_identification
 from leeway_bench.output import OTHERS, OURS, Findings
 
@@ -24,7 +24,7 @@ def summarise(runs: Sequence[Encounter]) -> dict[str, Any]:
     return {
         "encounters": len(runs),
         "goals_reached": sum(run.outcome == "reached" for run in runs),
-        "chosen_side": sum(run.kept == run.side for run in runs if run.kind == KINDS[0]),
+        "chosen_side": sum(run.kept == run.side for run in runs if run.kind == HEAD_ON),
         "contacts": sum(run.contacts > 0 for run in runs),
         "at_fault_contacts": sum(run.at_fault_contacts for run in runs),
         "separation_held": sum(run.separation >= SEPARATION for run in runs),
@@ -41,12 +41,12 @@ def run(count: int, first_seed: int, check: Callable[[], None]) -> Findings:
     seeds = range(first_seed, first_seed + count)
     runs = workers.run_all(run_encounter, [(seed, on) for on in (True, False) for seed in seeds], check)
     fits = workers.run_all(run_identification, [(seed,) for seed in seeds[::PER_IDENTIFICATION]], check)
+    cases = [(kind, on) for on in (True, False) for kind in KINDS]
     groups = {
         f"{kind}, {'with' if on else 'without'} attractor": summarise(
             [run for run in runs if (run.kind, run.attractor) == (kind, on)]
         )
-        for on in (True, False)
-        for kind in KINDS
+        for kind, on in cases
     }
     heading = [
         "",
@@ -63,9 +63,11 @@ def run(count: int, first_seed: int, check: Callable[[], None]) -> Findings:
         heading,
         *([name, *(f"{round(value, 2):g}" for value in row.values())] for name, row in groups.items()),
     ]
-    for name, row in zip(groups, table[1:], strict=True):
-        row[3] = row[3] if name.startswith(KINDS[0]) else "-"
-        row[2] = "-" if "without" in name else row[2]
+    for (kind, on), row in zip(cases, table[1:], strict=True):
+        if kind != HEAD_ON:
+            row[heading.index("chosen side")] = "-"
+        if not on:
+            row[heading.index("reached")] = "-"
     errors = {name: [abs(fit["errors"][name]) for fit in fits if name in fit["errors"]] for name in FITTED}
     blank = [""] * (len(heading) - 4)
     table += [["", "logs", "determined", "worst error", *blank]] + [
@@ -98,7 +100,7 @@ def _draw(runs: Sequence[Encounter], figure: Any) -> None:
     paths, spread = figure.subplots(1, 2)
     for on, colour, label in ((False, OTHERS, "without attractor"), (True, OURS, "with attractor")):
         own = [run for run in runs if run.attractor == on]
-        for run in [run for run in own if (run.kind, run.side) == (KINDS[0], "right")][:PATHS_DRAWN]:
+        for run in [run for run in own if (run.kind, run.side) == (HEAD_ON, "right")][:PATHS_DRAWN]:
             paths.plot(*np.array(run.paths)[:, :2].T, color=colour, linewidth=0.8)
         spread.ecdf([run.separation for run in own], color=colour, label=label)
     paths.set(title="Head-on, keeping right", xlabel="x (m)", ylabel="y (m)", aspect="equal")

@@ -121,7 +121,7 @@ def for_peers(problem: Problem) -> dict[str, Any]:
         axis = axis if axis.any() else np.array([0.0, 0.0, 1e-6])  # MuJoCo takes no capsule without length.
         rpy = pin.rpy.matrixToRpy(pin.Quaternion.FromTwoVectors(np.array([0.0, 0.0, 1.0]), axis).matrix())
         shape = f'<cylinder radius="{capsule.radius}" length="{np.linalg.norm(axis)}"/>'
-        urdf.extend(_shape(f"capsule{c}", capsule.link, capsule.a + axis / 2, rpy, shape))
+        urdf.extend(_shape(f"capsule{c}", capsule.link, capsule.a + axis / 2, rpy, shape, capsule=True))
     for i in sorted({point for _, point in problem.pairs}):
         urdf.extend(
             _shape(f"point{i}", robot.world_frame, problem.points[i], np.zeros(3), '<sphere radius="0.001"/>')
@@ -144,9 +144,11 @@ def for_peers(problem: Problem) -> dict[str, Any]:
     }
 
 
-def _shape(name: str, parent: str, xyz: Array, rpy: Array, geometry: str) -> list[ET.Element]:
+def _shape(
+    name: str, parent: str, xyz: Array, rpy: Array, geometry: str, *, capsule: bool = False
+) -> list[ET.Element]:
     origin = f'<origin xyz="{" ".join(map(str, xyz))}" rpy="{" ".join(map(str, rpy))}"/>'
-    rounded = f'<collision_checking><capsule name="{name}"/></collision_checking>' * ("cylinder" in geometry)
+    rounded = f'<collision_checking><capsule name="{name}"/></collision_checking>' if capsule else ""
     collision = f'<collision name="{name}"><geometry>{geometry}</geometry></collision>'
     link = f'<link name="{name}">{collision}{rounded}</link>'
     ends = f'<parent link="{parent}"/><child link="{name}"/>'

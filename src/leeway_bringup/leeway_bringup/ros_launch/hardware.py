@@ -34,21 +34,29 @@ def start_hardware(processes: Processes, graph: Graph, gui: bool) -> None:
         model.equip(urdf, graph.for_gazebo(), files)
         _start_gazebo(processes, graph, gui)
     else:
-        processes.add("controller_manager", "ros2_control_node", parameters=files, on_exit=_vital("ended"))
+        processes.add(
+            "controller_manager",
+            "ros2_control_node",
+            parameters=files,
+            on_exit=_end_launch(only_on_failure=False),
+        )
     name, text = "robot_state_publisher", ET.tostring(urdf, encoding="unicode")
     processes.add_spec(NodeSpec(name, name, {"robot_description": text, "use_sim_time": options.sim_time}))
     # As a group, so that there are no joint states, and so no goals, until the commands are taken.
     arguments = [ros2_control.BROADCASTER, *(group.name for group in graph.groups), "--activate-as-group"]
     arguments += ["--controller-manager-timeout", SPAWNER_TIMEOUT, "--switch-timeout", SPAWNER_TIMEOUT]
     arguments += [f"--param-file={file}" for file in files]
-    processes.add("controller_manager", "spawner", arguments=arguments, on_exit=_vital("failed"))
+    processes.add(
+        "controller_manager", "spawner", arguments=arguments, on_exit=_end_launch(only_on_failure=True)
+    )
 
 
-def _vital(when: str) -> Any:
-    """For `on_exit`: end the launch once the process has "ended", or only if it has "failed"."""
+def _end_launch(*, only_on_failure: bool) -> Any:
+    """For `on_exit`: end the launch once the process has ended, or only if it has failed."""
+    when = "failed" if only_on_failure else "ended"
 
     def on_exit(event: Any, context: LaunchContext) -> list[Action]:
-        if context.is_shutdown or (when == "failed" and not event.returncode):
+        if context.is_shutdown or (only_on_failure and not event.returncode):
             return []
         return [Shutdown(reason=f"{event.process_name} {when}")]
 
@@ -72,7 +80,7 @@ def _start_gazebo(processes: Processes, graph: Graph, gui: bool) -> None:
         )
     )
     spawn = ["-world", world.NAME, "-topic", "robot_description", "-name", world.ROBOT]
-    processes.add("ros_gz_sim", "create", arguments=spawn, on_exit=_vital("failed"))
+    processes.add("ros_gz_sim", "create", arguments=spawn, on_exit=_end_launch(only_on_failure=True))
     topics = processes.write("bridge.yaml", bridge.topics(graph.for_gazebo()))
     processes.add_spec(NodeSpec("parameter_bridge", "ros_gz_bridge", {"config_file": str(topics)}))
     if scene.camera:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -52,6 +53,17 @@ class Ray(NamedTuple):
         )
 
 
+class Status(StrEnum):
+    """What the follower is doing. Each value is the words for the user."""
+
+    WAITING = "no gaze"
+    FOLLOWING = "following the gaze"
+    GOING_HOME = "going home"
+    UNSURE = "holding: the gaze is unsure"
+    OUTSIDE = "holding: the gaze has left the workspace"
+    TIMED_OUT = "holding: no gaze"
+
+
 class Follower:
     """Turns gaze rays into targets that lead the tool to where the person looks.
 
@@ -68,8 +80,7 @@ class Follower:
         self._goal: Array | None = None
         self._lead: Array | None = None
         self._heard, self._left_at, self._moving = -math.inf, math.inf, False
-        #: What it is doing, in words.
-        self.status = "no gaze"
+        self.status = Status.WAITING
 
     def observe(self, time: float, ray: Ray) -> None:
         """Take in a ray of the world frame. One that is not finite counts as unsure."""
@@ -78,7 +89,7 @@ class Follower:
             self._filter, self._left_at = FILTERS[settings.filter](settings.window), math.inf
         sane = np.abs([ray.origin, ray.direction]).max() < 1e6 and ray.direction.any()
         if not (sane and ray.confidence >= settings.least_confidence):
-            self._goal, self.status = None, "holding: the gaze is unsure"
+            self._goal, self.status = None, Status.UNSURE
             return
         self._heard, drop = time, settings.height - ray.origin[2]
         if drop * ray.direction[2] > 1e-9:
@@ -86,18 +97,18 @@ class Follower:
             if math.dist(point, self._shoulder) < 2 * self._radius:  # A far one would swamp the mean.
                 goal = np.append(self._filter.add(point[:2]), settings.height + settings.standoff)
                 if math.dist(goal, self._shoulder) <= self._radius:
-                    self._goal, self._left_at, self.status = goal, math.inf, "following the gaze"
+                    self._goal, self._left_at, self.status = goal, math.inf, Status.FOLLOWING
                     return
         self._left_at = min(self._left_at, time)
-        self._goal, self.status = None, "holding: the gaze has left the workspace"
+        self._goal, self.status = None, Status.OUTSIDE
         if time - self._left_at >= settings.glance:
-            self._goal, self.status = self._home[:3, 3], "going home"
+            self._goal, self.status = self._home[:3, 3], Status.GOING_HOME
 
     def target(self, time: float, tool: Array, dt: float) -> Array | None:
         """`world_from_target` for a tool at that position, or None to send nothing, so that the arm holds."""
-        settings, homeward = self._settings, self.status == "going home"
+        settings, homeward = self._settings, self.status == Status.GOING_HOME
         if abs(time - self._heard) > settings.timeout and self._goal is not None:
-            self._goal, self.status = None, "holding: no gaze"
+            self._goal, self.status = None, Status.TIMED_OUT
         if self._goal is None or (homeward and math.dist(tool, self._goal) < HOME):
             # One last target where it is stops the arm now, and not only when the stream times out.
             stop, self._lead, self._moving = self._lead is not None, None, False

@@ -21,7 +21,8 @@ def run(episodes: int | None, seed: int, stop: StopRequest) -> Findings:
         xarm7, description = None, recording.xarm7_description()
         if description and recording.FOLDER.is_dir():
             say("fitting the xArm7")
-            fitted = fit_robot(Request(file=description, tool=recording.TOOL), lambda _: stop.check())
+            request = Request(file=description, tool=recording.TOOL)
+            fitted = fit_robot(request, lambda _: stop.check(), stop.check)
             write_folder(folder := Path(scratch, "xarm7"), fitted.files)
             xarm7 = load_robot(folder)
         else:

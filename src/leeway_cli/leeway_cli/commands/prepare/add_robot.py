@@ -34,10 +34,9 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
 
     def progress(step: str) -> None:
         stop.check()
-        if not step.startswith("fitting"):
-            say(step)
+        say(step)
 
-    fitted = fit_robot(request, progress)
+    fitted = fit_robot(request, progress, stop.check)
     stop.check()
     write_folder(options.out, fitted.files)
     rows = [
