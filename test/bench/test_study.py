@@ -45,9 +45,10 @@ def test_the_solvability_check_tells_an_open_cage_from_a_shut_one(monkeypatch):
             }
             for x in (2.2, -2.2)
         ]
-        walls += [
-            {"name": "lintel", "shape": "box", "xyz": (0, 0.15, 5), "size": (1, 0.02, 9), "known": True}
-        ] * (height > 1)
+        if height > 1:
+            walls.append(
+                {"name": "lintel", "shape": "box", "xyz": (0, 0.15, 5), "size": (1, 0.02, 9), "known": True}
+            )
         assert (
             solvability.is_solvable(robot, fit_scene(SceneSettings(obstacles=walls, goals=[goal]), robot))
             == solvable

@@ -57,7 +57,9 @@ def test_the_world_has_the_scenes_obstacles_and_camera(graph):
 
 def test_every_sensor_is_bridged_to_a_topic_that_is_read(graph, urdf):
     sensors = [*urdf.iter("sensor"), *world.describe(graph.robot, graph.scene).iter("sensor")]
-    published = {each.findtext("topic") + "/points" * (each.get("type") != "imu") for each in sensors}
+    published = {
+        each.findtext("topic") + ("" if each.get("type") == "imu" else "/points") for each in sensors
+    }
     rows = bridge.topics(graph.for_gazebo())
     assert {row["gz_topic_name"] for row in rows} == published | {"/clock"}
     nodes = {node.name: node.parameters for node in graph.nodes}

@@ -43,16 +43,13 @@ def commands():
         for action in actions:
             label = f"command {name} {action.option_strings[0] if action.option_strings else action.dest}"
             if action.option_strings:
-                yield (
-                    f"{label} values={action.nargs} default={action.default!r}"
-                    + " required" * action.required
-                )
+                required = " required" if action.required else ""
+                yield f"{label} values={action.nargs} default={action.default!r}{required}"
             yield from (f"{label} choice {choice}" for choice in action.choices or ())
     for name, (default, _, choices) in ARGUMENTS.items():
-        yield from (
-            f"launch {file} {name} default={default!r}"
-            for file in ["leeway", "demo"][: 1 + (name in FOR_DEMO)]
-        )
+        yield f"launch leeway {name} default={default!r}"
+        if name in FOR_DEMO:
+            yield f"launch demo {name} default={default!r}"
         yield from (f"launch {name} choice {choice}" for choice in choices or ())
 
 
@@ -88,9 +85,8 @@ def python():
             elif not (isinstance(thing, type) and issubclass(thing, Exception)):
                 for place, each in enumerate(inspect.signature(thing).parameters.values()):
                     where = "keyword" if each.kind >= each.KEYWORD_ONLY else place
-                    yield f"{label} argument {where} {each.name}" + " optional" * (
-                        each.default is not each.empty
-                    )
+                    optional = "" if each.default is each.empty else " optional"
+                    yield f"{label} argument {where} {each.name}{optional}"
 
 
 def names(folder):

@@ -57,7 +57,7 @@ def resized(frame: Array, size: int) -> Array:
     """The frame's finite points, sampled or repeated in order to `size`, with 1 mm of noise on repeats."""
     finite = frame[np.isfinite(frame).all(axis=1)]
     points = finite[np.linspace(0, len(finite) - 1, size).round().astype(int)]
-    return points + np.random.default_rng(0).normal(0, 0.001 * (size > len(finite)), points.shape)
+    return points + np.random.default_rng(0).normal(0, 0.001 if size > len(finite) else 0.0, points.shape)
 
 
 def lost(robot: Robot, q: Array, world: Array, found: Clearances) -> float:
@@ -131,7 +131,7 @@ def run(file: Path | None) -> Findings:
     growth = 1.2 * largest["points"] / headline["points"]
     table = [["points", "Leeway ms", "cKDTree ms", "ratio", "peak MB", "lost mm"]] + [
         [
-            f"{row['points']:,}" + f" ({name})" * (row is headline),
+            f"{row['points']:,} ({name})" if row is headline else f"{row['points']:,}",
             *(f"{row[key]:.2f}" for key in ("leeway_ms", "kdtree_ms")),
             f"{row['ratio']:.1f}",
             f"{row['peak_bytes'] / 1e6:.2f}",

@@ -196,7 +196,7 @@ def _nodes(
     if options.output in WATCHED:
         add("watchdog", "controller", "ros.watchdog", output=options.output, controllers=options.controllers)
     if options.toolpath or (scene is not None and scene.toolpath):
-        sensed = tuple(dict.fromkeys((SKIN_TOPIC,) * skin + clouds))
+        sensed = tuple(dict.fromkeys((SKIN_TOPIC, *clouds) if skin else clouds))
         add("toolpath", "toolpath", "ros.node", scene=options.scene, clouds=sensed, depth_images=depth_images)
     if options.layout:
         add("markers", "cell", "markers_ros", layout=options.layout, image=options.image or IMAGE_TOPIC)

@@ -147,4 +147,5 @@ def describe(done: Done) -> str:
     times = "planned {:.1f} to {:.1f} s".format(*done.planned)
     times += f", {'actual' if done.result else 'assumed'} " + "{:.1f} to {:.1f} s".format(*done.actual)
     failure = f": {done.result.message}" if done.result and done.result.outcome != Outcome.REACHED else ""
-    return f"{done.task} ({done.who}): {times}{f', yields: {done.yields}' * bool(done.yields)}{failure}"
+    yields = f", yields: {done.yields}" if done.yields else ""
+    return f"{done.task} ({done.who}): {times}{yields}{failure}"

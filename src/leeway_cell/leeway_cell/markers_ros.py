@@ -95,7 +95,7 @@ class MarkersNode(RobotNode):
         header = convert.header(stamp, self.robot.fixed_frame)
         self._seen.publish(PoseStamped(header=header, pose=convert.pose_to_msg(pose)))
         values = {"error (px)": f"{found.error:.2f}", "uncertainty (m)": f"{found.uncertainty:.4f}"}
-        odd = f"; left out {list(found.left_out)}, which do not fit" * bool(found.left_out)
+        odd = f"; left out {list(found.left_out)}, which do not fit" if found.left_out else ""
         level = DiagnosticStatus.WARN if odd else DiagnosticStatus.OK
         self.report(level, f"located by the markers {list(found.used)}{odd}", lambda: values)
         return True

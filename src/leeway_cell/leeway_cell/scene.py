@@ -66,8 +66,7 @@ class Cell:
         carrier = self._robot.chain.world_from_link(q, link) if link else root_from_scene
 
         def lengths(rays: Array) -> Array:
-            return cast(np.ascontiguousarray(pose[None, :3, 3]), (rays @ pose[:3, :3].T)[None], CAMERA_RANGE)[
-                0
-            ]
+            origins = np.ascontiguousarray(pose[None, :3, 3])
+            return cast(origins, (rays @ pose[:3, :3].T)[None], CAMERA_RANGE)[0]
 
         return self.camera.render(carrier @ self.carrier_from_work, lengths)

@@ -226,7 +226,7 @@ def _settings(
             {"self_collision": {"keep": 1.5 * own, "band": 2.5 * own}},
             {"obstacles": {"keep": 2 * margin, "band": 3.5 * margin}},
             "tool_pose",
-            *["posture"] * (len(joints) > 6),
+            *(["posture"] if len(joints) > 6 else []),
             "damping",
         ],
     }

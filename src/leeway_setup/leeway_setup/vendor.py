@@ -155,7 +155,8 @@ class Vendor:
             note = (
                 f"the branch beyond {side[0].get('name')} is taken to stand still, with its joints nearest 0"
             )
-            self.notes += [note] * (note not in self.notes)
+            if note not in self.notes:
+                self.notes.append(note)
             drivers = []
 
         def pose(values: Mapping[ET.Element, float]) -> Array:

@@ -200,7 +200,7 @@ def _check_widths(rows: list[Row], most: int, names: list[str]) -> None:
     least = max(index for index, name in enumerate(names) if name != SKIP) + 1
     for line, cells in rows:
         if not least <= len(cells) <= most:
-            hint = "; decimal commas need semicolons between the columns" * (len(cells) > most)
+            hint = "; decimal commas need semicolons between the columns" if len(cells) > most else ""
             raise InputError(f"line {line}: expected {len(names)} columns, found {len(cells)}{hint}")
 
 

@@ -108,10 +108,12 @@ class Plan:
         """
         text, split = io.StringIO(), len(self.pieces) > 1
         writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(["time", *map(as_text, self.joint_names), *["piece"] * split])
+        heading = ["time", *map(as_text, self.joint_names)]
+        writer.writerow([*heading, "piece"] if split else heading)
         for number, piece in enumerate(self.pieces):
-            rows = np.column_stack([piece.times, piece.q]).tolist()
-            writer.writerows([*(f"{value:.10f}" for value in row), *[number] * split] for row in rows)
+            for row in np.column_stack([piece.times, piece.q]).tolist():
+                cells = [f"{value:.10f}" for value in row]
+                writer.writerow([*cells, number] if split else cells)
         return text.getvalue()
 
 

@@ -38,7 +38,7 @@ def plan_png(plan: Plan) -> bytes:
     roll.set(ylabel="roll (rad)", title=f"Travel {plan.travel:.3f} rad in {plan.duration:.1f} s")
     joints.set(ylabel="joints (rad)")
     joints.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize="small", frameon=False)
-    speed.set(ylabel="tip (m/s)", xlabel="pose" + ", shaded where slower than asked" * bool(plan.slow))
+    speed.set(ylabel="tip (m/s)", xlabel="pose, shaded where slower than asked" if plan.slow else "pose")
     speed.set_ylim(0, 1.1 * speed.get_ylim()[1])
     return _png(figure)
 

@@ -82,7 +82,7 @@ def run_encounter(seed: int, attractor: bool) -> Encounter:
     """
     robot, side = mobile_robot(), SIDES[seed // 2 % 2]
     base = load_base(robot)
-    passing = replace(base.passing, side=side, strength=base.passing.strength * attractor)  # type: ignore[arg-type]
+    passing = replace(base.passing, side=side, strength=base.passing.strength if attractor else 0.0)  # type: ignore[arg-type]
     scene = fit_scene(scene_of(seed, base.driving.speed), robot)
     pipeline, rows = MobileLockstep(robot, scene, base=replace(base, passing=passing)), []
     simulator, apart = pipeline.simulator, []

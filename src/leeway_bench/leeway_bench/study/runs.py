@@ -87,15 +87,12 @@ def run_scene(environment: str, arm: str, seed: int, methods: tuple[str, ...]) -
     for name in methods:
         method, where = METHODS[name], (name, environment, arm, seed)
         if scene.toolpath is None:
-            runs += (
-                [Run(*where, **_simulate(robot, scene, method, None))]
-                if method.kinematics == "optimal"
-                else []
-            )
+            if method.kinematics == "optimal":
+                runs.append(Run(*where, **_simulate(robot, scene, method, None)))
         elif method.guidance == "planner":
-            plan, spent = plans[method.kinematics] = plans.get(method.kinematics) or _plan(
-                robot, scene, method
-            )
+            if method.kinematics not in plans:
+                plans[method.kinematics] = _plan(robot, scene, method)
+            plan, spent = plans[method.kinematics]
             found = (
                 {"success": False, "message": str(plan)}
                 if isinstance(plan, NoMotion)
@@ -108,9 +105,8 @@ def run_scene(environment: str, arm: str, seed: int, methods: tuple[str, ...]) -
 def _plan(robot: Robot, scene: Scene, method: Method) -> tuple[Plan | NoMotion, float]:
     began = time.thread_time()
     try:
-        return scene_path.plan(
-            scene, robot, scene.start, method=method.kinematics
-        ), time.thread_time() - began
+        plan = scene_path.plan(scene, robot, scene.start, method=method.kinematics)
+        return plan, time.thread_time() - began
     except NoMotion as failure:
         return failure, time.thread_time() - began
 
@@ -128,11 +124,13 @@ def _simulate(robot: Robot, scene: Scene, method: Method, plan: Plan | None) -> 
     controller, world, tick = pipeline.controller, pipeline.simulator.world, pipeline.controller.tick
     world.scale_masses(method.masses)
     pipeline.wait_until_ready()
-    spent = [0.0]
+    spent = 0.0
 
     def timed(now: float) -> Any:
-        began, command = time.thread_time(), tick(now)
-        spent[0] += time.thread_time() - began
+        nonlocal spent
+        began = time.thread_time()
+        command = tick(now)
+        spent += time.thread_time() - began
         return command
 
     controller.tick = timed  # type: ignore[method-assign]
@@ -155,11 +153,11 @@ def _simulate(robot: Robot, scene: Scene, method: Method, plan: Plan | None) -> 
         robot.chain.tips(np.array(q[::5]), robot.chain.body_from_tool)[0] for q in (commanded, measured)
     )
     if plan:
-        errors = _path_errors(plan, true[np.array(clocks[::5]) > 0])
+        position_error, orientation_error = _path_errors(plan, true[np.array(clocks[::5]) > 0])
     else:
-        errors = pose_error(
+        _, position_error, orientation_error = pose_error(
             robot.world_from_tool(measured[-1]), scene.goals[0].world_from_target, int(FreeAxes.ROLL)
-        )[1:]
+        )
     result, contacts, plans = (
         mission.result,
         pipeline.simulator.contact_monitor.truth.contacts,
@@ -167,14 +165,16 @@ def _simulate(robot: Robot, scene: Scene, method: Method, plan: Plan | None) -> 
     )
     reached = result is not None and result.outcome == Outcome.REACHED
     return {
-        "success": bool(reached and not contacts and errors[0] <= TOLERANCE and errors[1] <= ANGLE_TOLERANCE),
+        "success": bool(
+            reached and not contacts and position_error <= TOLERANCE and orientation_error <= ANGLE_TOLERANCE
+        ),
         "message": result.message if result else "timed out",
         "collisions": contacts,
-        "position_error": float(errors[0]),
-        "orientation_error": float(errors[1]),
+        "position_error": float(position_error),
+        "orientation_error": float(orientation_error),
         "tracking_error": float(np.linalg.norm((wanted - true)[:, :3, 3], axis=1).mean()),
         "duration": pipeline.time,
-        "tick_time": (spent[0] - sum(plans)) / len(measured),
+        "tick_time": (spent - sum(plans)) / len(measured),
         "planning_times": tuple(plans),
     }
 

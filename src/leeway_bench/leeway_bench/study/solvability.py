@@ -48,9 +48,8 @@ def is_solvable(robot: Robot, scene: Scene) -> bool:
     )
     q, arrived = arm.project(random.uniform(lower, upper, (SEEDS, len(lower))), targets[-1], iterations=40)
     q = q[arrived][free(q[arrived])]
-    for target in targets[
-        -2::-1
-    ]:  # Backwards, so that what survives are poses from which the path can be done.
+    # Backwards, so that what survives are poses from which the path can be done.
+    for target in targets[-2::-1]:
         if len(q):
             last = q[random.permutation(np.resize(np.arange(len(q)), 120))]
             q, good = arm.project(
@@ -67,9 +66,8 @@ def is_solvable(robot: Robot, scene: Scene) -> bool:
         at_goal = np.isin(labels, labels[1 : len(goals) + 1])
         for side in (labels == labels[0], at_goal):  # Each new node is tried against both ends' parts.
             members, new = np.flatnonzero(side), np.arange(fresh, len(nodes))
-            nearest = cKDTree(nodes[members]).query(nodes[new], np.arange(min(NEIGHBOURS, len(members))) + 1)[
-                1
-            ]
+            ranks = np.arange(min(NEIGHBOURS, len(members))) + 1
+            _, nearest = cKDTree(nodes[members]).query(nodes[new], ranks)
             pairs = np.column_stack([np.repeat(new, nearest.shape[1]), members[nearest.ravel()]])
             pairs = pairs[labels[pairs[:, 0]] != labels[pairs[:, 1]]]
             edges = np.vstack([edges, pairs[passable(*nodes[pairs.T])]])

@@ -180,7 +180,8 @@ def solve(
     solver, solved = run(whole, 1 - BOUND_SHARE, count > WHOLE)
     if solved:
         plan = tighten(problem, whole.steps(solver))
-        bound = max(bound, solver.best_objective_bound * (count <= WHOLE))
+        if count <= WHOLE:  # Beyond that the model leaves plans out, so its bound proves nothing.
+            bound = max(bound, solver.best_objective_bound)
     return plan._replace(bound=math.ceil(bound - 1e-6))
 
 

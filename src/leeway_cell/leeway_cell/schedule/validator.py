@@ -37,7 +37,8 @@ def violations(tasks: Sequence[Task], rules: Rules, plan: Plan) -> list[str]:
         if needed is None:
             found.append(f"the {agent} cannot do {task.name}")
         elif start < 0 or end - start < needed * (rules.slow_down if shared else 1) - SLACK:
-            found.append(f"{task.name} has too little time{' for a shared area' * shared}")
+            where = " for a shared area" if shared else ""
+            found.append(f"{task.name} has too little time{where}")
         found += [
             f"{task.name} starts before {name} ends"
             for name in task.predecessors
@@ -47,7 +48,8 @@ def violations(tasks: Sequence[Task], rules: Rules, plan: Plan) -> list[str]:
         own = sorted((row for row in rows if row.agent == agent), key=lambda row: row.start)
         for (first, _, _, end), (second, _, start, _) in itertools.pairwise(own):
             travel = math.dist(first.position, second.position) / getattr(rules, f"{agent}_speed")
-            if start < end + travel + getattr(rules, f"{agent}_change") * (first.tool != second.tool) - SLACK:
+            change = getattr(rules, f"{agent}_change") if first.tool != second.tool else 0.0
+            if start < end + travel + change - SLACK:
                 found.append(f"the {agent} cannot get from {first.name} to {second.name} in time")
     if plan.bound > plan.length:
         found.append("it is shorter than its bound")

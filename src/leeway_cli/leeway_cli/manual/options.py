@@ -22,8 +22,12 @@ def commands() -> Iterator[tuple[str, argparse.ArgumentParser, list[argparse.Act
 def spelling(action: argparse.Action) -> str:
     """An option as it is typed."""
     value = action.metavar or "|".join(map(str, action.choices or ())) or action.dest.upper()
-    values = value if isinstance(value, tuple) else (value,) * (action.nargs != 0)
-    return " ".join([*action.option_strings, *values]) + "..." * (action.nargs in ("+", "*"))
+    words = list(action.option_strings)
+    if isinstance(value, tuple):
+        words += value
+    elif action.nargs != 0:
+        words.append(value)
+    return " ".join(words) + ("..." if action.nargs in ("+", "*") else "")
 
 
 def page() -> str:
@@ -33,9 +37,9 @@ def page() -> str:
         rows = []
         for action in actions:
             facts = vars(action) | {"choices": ", ".join(map(str, action.choices or ()))}
-            meaning = (action.help or "") % facts + " (required)" * bool(
-                action.required and action.option_strings
-            )
+            meaning = (action.help or "") % facts
+            if action.required and action.option_strings:
+                meaning += " (required)"
             rows.append("| `{}` | {} |".format(spelling(action).replace("|", "\\|"), meaning))
         summary = parser.description or ""
         parts += [
@@ -43,10 +47,12 @@ def page() -> str:
             f"{summary[0].upper()}{summary[1:]}.",
             "\n".join(["| Option | Meaning |", "|---|---|", *rows]),
         ]
-    rows = [
-        f"| `{name}` | {f'`{default}`' * bool(default)} | {'yes' * (name in FOR_DEMO)} | {meaning}"
-        + (f" One of {', '.join(choices)}. |" if choices and "true" not in choices else " |")
-        for name, (default, meaning, choices) in ARGUMENTS.items()
-    ]
+    rows = []
+    for name, (default, meaning, choices) in ARGUMENTS.items():
+        if choices and "true" not in choices:
+            meaning += f" One of {', '.join(choices)}."
+        shown = f"`{default}`" if default else ""
+        in_demo = "yes" if name in FOR_DEMO else ""
+        rows.append(f"| `{name}` | {shown} | {in_demo} | {meaning} |")
     heading = ["| Argument | Default | In the demo too | Meaning |", "|---|---|---|---|"]
     return "\n\n".join([*parts, "## Launch arguments", "Of `leeway.launch.py`.", "\n".join(heading + rows)])

@@ -63,7 +63,9 @@ def _table(kind: type[Settings]) -> str:
             default = "required"
         else:
             default = "" if isinstance(field.default, Settings) else f"`{json.dumps(field.default)}`"
-        meaning = field.metadata["doc"] + " (at start only)" * (not field.metadata["live"])
+        meaning = field.metadata["doc"]
+        if not field.metadata["live"]:
+            meaning += " (at start only)"
         rows.append(f"| `{field.name}` | {default} | {field.metadata['unit']} | {meaning} |")
     return "\n".join(rows) if len(rows) > 2 else "No settings."
 

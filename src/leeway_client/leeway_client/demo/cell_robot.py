@@ -48,9 +48,8 @@ class RosCellRobot:
     def tool(self) -> Array:
         joints = self._fresh()
         positions = dict(zip(joints.name, joints.position, strict=True))
-        return self._robot.world_from_tool(np.array([positions[name] for name in self._robot.joint_names]))[
-            :3, 3
-        ]
+        q = np.array([positions[name] for name in self._robot.joint_names])
+        return self._robot.world_from_tool(q)[:3, 3]
 
     def located_at(self) -> float:
         return self._located

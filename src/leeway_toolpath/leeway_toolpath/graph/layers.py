@@ -113,7 +113,8 @@ class Layers:
         layer, failed = self.maker(self.arm.multi_turn), []
         searched = len(self) if self.complete else len(self._sampled)
         for index in range(first, searched):
-            failed += [index] * (not len(layer(index).q))
+            if not len(layer(index).q):
+                failed.append(index)
             progress("checking", index, searched)
         if not failed:
             return None

@@ -78,7 +78,8 @@ class Search:
             if not out_of_range.any() and not len(refused):
                 return route
             self._endless &= ~out_of_range
-            rounds += bool(len(refused))
+            if len(refused):
+                rounds += 1
             self._checked[refused if rounds < LAZY_ROUNDS else slice(None)] = True
 
     def _best_route(self) -> Route:

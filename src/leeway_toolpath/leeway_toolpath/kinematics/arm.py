@@ -65,8 +65,11 @@ class Arm:
         self.multi_turn: Array = self.revolute & (self.upper - self.lower > math.tau + 1.0)
         self.roll = None if options.roll is None or np.ptp(options.roll) >= math.tau else options.roll
         #: The rows of a `PoseError` that are never free.
-        self.fixed_rows = [0, 1, 2] + [3, 4] * (options.tilt == 0)
-        self.fixed_rows += [5] * (self.roll is not None and self.roll[0] == self.roll[1])
+        self.fixed_rows = [0, 1, 2]
+        if options.tilt == 0:
+            self.fixed_rows += [3, 4]
+        if self.roll is not None and self.roll[0] == self.roll[1]:
+            self.fixed_rows.append(5)
 
     def tips(self, q: Array) -> tuple[Array, Array]:
         """Poses (k, 4, 4) of the tip and its Jacobians (k, 6, n), in world axes."""

@@ -57,11 +57,13 @@ class Moves:
 
     def straight(self, starts: Array, steps: Array) -> Verdicts:
         """Check moves along straight lines in joint space, which cannot leave the limits."""
-        return self._check(starts, steps, lambda moves, at: starts[moves] + at[:, None] * steps[moves], False)
+        return self._check(
+            starts, steps, lambda moves, at: starts[moves] + at[:, None] * steps[moves], limited=False
+        )
 
     def along(self, trajectory: Trajectory) -> Verdicts:
         """Check the intervals of a trajectory."""
-        return self._check(trajectory.q[:-1], np.diff(trajectory.q, axis=0), trajectory.between, True)
+        return self._check(trajectory.q[:-1], np.diff(trajectory.q, axis=0), trajectory.between, limited=True)
 
     def explain(self, start: Array, step: Array) -> str:
         """Why one straight move is not allowed."""
@@ -74,15 +76,14 @@ class Moves:
             strays = f"the tool's axis strays by {angle:.2f} rad, which is over max_axis_deviation"
         return f"{self._arm.robot.joint_names[joint]} turns by {abs(step[joint]):.2f} rad and {strays}"
 
-    def _check(self, starts: Array, steps: Array, curve: Curve, limited: bool) -> Verdicts:
+    def _check(self, starts: Array, steps: Array, curve: Curve, *, limited: bool) -> Verdicts:
         arm, count = self._arm, len(starts)
         found = Verdicts(np.ones(count, bool), np.zeros(count), np.zeros(count), starts.copy())
         for first in range(0, count, BATCH):
             part = slice(first, first + BATCH)
             # An even number of parts puts a sample in the middle, where a move strays most.
-            parts = 2 * np.ceil(np.abs(steps[part]) @ self._samples_per_radian / 2).clip(1 + limited).astype(
-                int
-            )
+            halves = np.ceil(np.abs(steps[part]) @ self._samples_per_radian / 2)
+            parts = 2 * halves.clip(2 if limited else 1).astype(int)
             moves, offsets = np.repeat(np.arange(len(parts)), parts - 1), np.cumsum(parts - 1) - parts + 1
             at = (np.arange(len(moves)) - offsets[moves] + 1) / parts[moves]
             q = curve(first + moves, at)

@@ -41,7 +41,9 @@ class Sampler:
                 q = np.vstack([q, fresh[np.isfinite(self._surroundings.costs(fresh))]])[:size]
             found.append(q)
             advance(i)
-            if (failures := failures + (not len(q))) == MOST_FAILURES:
+            if not len(q):
+                failures += 1
+            if failures == MOST_FAILURES:
                 return found
         for i in reversed(range(len(targets) - 1)):
             q = self._carry(q, targets[i], size)

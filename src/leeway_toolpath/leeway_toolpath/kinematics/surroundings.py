@@ -132,9 +132,8 @@ class Surroundings:
             owners, half_spacing = self._owners[chosen], self._half_spacing[chosen]
             starts, ends = segments[:, owners, 0], segments[:, owners, 1]
             bound = max(farthest, 0.0) + radii.max() + half_spacing.max()
-            away = tree.query(starts + self._fractions[chosen] * (ends - starts), distance_upper_bound=bound)[
-                0
-            ]
+            samples = starts + self._fractions[chosen] * (ends - starts)
+            away, _ = tree.query(samples, distance_upper_bound=bound)
             # No point can be nearer than this to the axis between two samples.
             sensed = np.sqrt(np.maximum(away**2 - half_spacing**2, 0)) - radii[owners]
             nearer = sensed.min(axis=1) < gaps

@@ -58,12 +58,13 @@ class Replay:
         if not (self._ranges or clouds or images or people):
             raise InputError(f"the bag has no range, cloud, depth or people topic in {namespace}")
         self._skin = Skin(robot, self._ranges, bag.topics("RangeArray", namespace))
-        self._distance = Distance(
-            robot, [SKIN_TOPIC] * bool(self._ranges) + clouds + images, scene.known, scene.regions
-        )
+        skin_topics = [SKIN_TOPIC] if self._ranges else []
+        self._distance = Distance(robot, skin_topics + clouds + images, scene.known, scene.regions)
         self._inputs = Inputs(self._distance, lambda *where: world_from_frame(self._frames, robot, *where))
         self._positions, self._measured_at = dict.fromkeys(robot.joint_names, np.nan), -np.inf
-        kinds = ("JointState", "HeldShapeArray", *["Odometry"] * bool(robot.settings.mobile))
+        kinds = ["JointState", "HeldShapeArray"]
+        if robot.settings.mobile:
+            kinds.append("Odometry")
         others = [topic for kind in kinds for topic in bag.topics(kind, namespace)]
         self.topics = {*self._ranges, *clouds, *images, *self._infos, *people, *others, "/tf", "/tf_static"}
         self.results: list[Clearances] = []

@@ -48,7 +48,7 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
 
     rows = results.entries(problem, plan)
     steps = [
-        [row.task.name, row.agent, f"{row.start:.1f}", f"{row.end:.1f}", "slowed" * row.slowed]
+        [row.task.name, row.agent, f"{row.start:.1f}", f"{row.end:.1f}", "slowed" if row.slowed else ""]
         for row in rows
     ]
     proof = (

@@ -53,7 +53,7 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
     def works(trial: Toolpath) -> bool:
         try:
             Optimiser(robot, settings, still, cloud, lambda *_: stop.check(), scene.regions).route(
-                trial, False
+                trial, refine=False
             )
         except NoMotion:
             return False
@@ -76,7 +76,8 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
             write_whole(picture, plot.failure_png(path, failure.poses))
             say(f"the failed poses are marked in {picture}")
         unsure = options.file and "units" not in given and len(failure.poses) > len(path.poses) / 2
-        raise JobError(f"{failure}" + ". Check --units and --work-xyz" * bool(unsure)) from None
+        hint = ". Check --units and --work-xyz" if unsure else ""
+        raise JobError(f"{failure}{hint}") from None
     image = plot.plan_png(plan) if picture else b""
     stop.check()
     print("\n".join(plan.summary()))
@@ -119,7 +120,7 @@ def _path(given: dict[str, Any], robot: Robot, works: Callable[[Toolpath], bool]
                 say("found no place where the arm can follow this spiral; try --tilt, or --work-xyz")
             place, size = found or (place, size)
         x, y, z = place[:3, 3]
-        turn = ", turned by rpy {:.3f} {:.3f} {:.3f}".format(*poses.rpy_of(place)) * bool(place[2, 2] < 1)
-        smaller = f", at {size:.0%} of its size" * (size < 1)
+        turn = ", turned by rpy {:.3f} {:.3f} {:.3f}".format(*poses.rpy_of(place)) if place[2, 2] < 1 else ""
+        smaller = f", at {size:.0%} of its size" if size < 1 else ""
         say(f"the spiral's top is at {x:.3f} {y:.3f} {z:.3f}{turn}{smaller}")
     return spirals.spiral(kind, given["poses"], robot, size).placed(place @ world_from_work)

@@ -53,7 +53,7 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
     for name, reason in found.unplaced.items():
         groups[reason].append(name)
     for reason, names in groups.items():
-        more = f" and {len(names) - MOST_NAMED} more" * (len(names) > MOST_NAMED)
+        more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
         print(f"not placed: {', '.join(names[:MOST_NAMED])}{more}: {reason}")
     if not found.units:
         raise JobError("no unit could be located")
@@ -61,9 +61,8 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
     print(f"located {len(found.units)} of {len(imus)} units; uncertainty: {_spread(sigmas)}")
     if simulated:
         print(f"against the simulator's true poses: {_spread(unit_errors(robot, found.units))}")
-    heading = [
-        f"Made by leeway calibrate{', in simulation' * simulated}. Name it as skin.file in robot.yaml."
-    ]
+    where = ", in simulation" if simulated else ""
+    heading = [f"Made by leeway calibrate{where}. Name it as skin.file in robot.yaml."]
     data = {"version": skin_file.FORMAT_VERSION, **rounded(dataclasses.asdict(found), 6)}
     write_whole(options.out, to_yaml(data, heading))
     print(f"wrote {options.out}; name it as skin.file in robot.yaml")

@@ -22,10 +22,8 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
     found = calibrate(*samples)
     error, (shift, turn) = np.median(found.errors[found.used, 0]), found.uncertainty
     odd = ", ".join(map(str, np.flatnonzero(~found.used) + 1))
-    print(
-        f"{found.used.sum()} poses fit, to {1000 * error:.1f} mm in the median"
-        + f"; left out {odd}" * bool(odd)
-    )
+    left_out = f"; left out {odd}" if odd else ""
+    print(f"{found.used.sum()} poses fit, to {1000 * error:.1f} mm in the median{left_out}")
     print(f"the camera is placed to {1000 * shift:.1f} mm and {math.degrees(turn):.2f} degrees. Run:")
     print(static_publisher(found.world_from_camera, *frames))
     return 0
