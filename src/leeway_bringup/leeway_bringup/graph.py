@@ -134,7 +134,9 @@ def _nodes(
     options: GraphOptions, robot: Robot, scene: Scene | None, groups: list[JointGroup]
 ) -> list[NodeSpec]:
     own_skin = options.hardware != "mock" or options.ranges or options.scans
-    skin, clouds, people = bool(options.skin and robot.sensors and own_skin), options.clouds, options.people
+    skin = bool(options.skin and robot.sensors and own_skin)
+    clouds = options.clouds
+    people = options.people
     depth_images = options.depth_images
     if scene and options.has_world:
         skin &= scene.skin

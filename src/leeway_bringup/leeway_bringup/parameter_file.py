@@ -37,7 +37,8 @@ class ParameterFile:
         if _MARK not in keys[1:-1]:
             raise InputError(f"{self.path}: expected NODE: {_MARK}: NAME: VALUE; found {': '.join(keys)!r}")
         mark = keys.index(_MARK, 1)
-        name, items = ".".join(keys[mark + 1 :]), value if isinstance(value, list) else [value]
+        name = ".".join(keys[mark + 1 :])
+        items = value if isinstance(value, list) else [value]
         usable = all(isinstance(x, str | int) or (isinstance(x, float) and math.isfinite(x)) for x in items)
         if not usable or len(set(map(type, items))) > 1:
             raise InputError(

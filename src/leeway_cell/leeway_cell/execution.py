@@ -64,11 +64,14 @@ class Execution:
     def __init__(self, cell: Cell, plan: Plan, journeys: Sequence[Journey], cell_robot: CellRobot) -> None:
         assert cell.problem is not None
         self._cell, self._problem, self._plan = cell, cell.problem, plan
-        self._journeys, self._cell_robot, self._began = journeys, cell_robot, cell_robot.now()
+        self._journeys = journeys
+        self._cell_robot = cell_robot
+        self._began = cell_robot.now()
 
     def run(self, tell: Callable[[Done], None]) -> None:
         """Carry out the plan until a task fails, and pass the record of each task to `tell`."""
-        problem, ends, last = self._problem, dict[int, float](), None
+        problem = self._problem
+        ends, last = dict[int, float](), None
         if not self._cell.settings.arrival and (result := self._arrive()).outcome != Outcome.REACHED:
             tell(Done("arrival", AGENTS[ROBOT], Interval(0.0, 0.0), Interval(0.0, self._time()), 0, result))
             return
@@ -77,7 +80,8 @@ class Execution:
             if step.agent == PERSON:
                 if last is not None:
                     ready = max(ready, ends[last] + TICK * float(problem.setups[PERSON, last, step.task]))
-                done, last = self._record(step, ready, ready + TICK * (step.end - step.start)), step.task
+                done = self._record(step, ready, ready + TICK * (step.end - step.start))
+                last = step.task
             else:
                 done = self._do(step, ready)
             ends[step.task] = done.actual.end
@@ -91,7 +95,8 @@ class Execution:
     def _record(
         self, step: Step, start: float, end: float, yields: int = 0, result: Result | None = None
     ) -> Done:
-        name, planned = self._problem.tasks[step.task].name, Interval(TICK * step.start, TICK * step.end)
+        name = self._problem.tasks[step.task].name
+        planned = Interval(TICK * step.start, TICK * step.end)
         return Done(name, AGENTS[step.agent], planned, Interval(start, end), yields, result)
 
     def _arrive(self) -> Result:

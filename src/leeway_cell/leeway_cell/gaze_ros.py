@@ -44,16 +44,13 @@ class GazeNode(RobotNode):
         self._frame = parameters.parameter(self, "frame", "camera_optical_frame", "That of OpenFace's camera")
         self._tail = source if isinstance(source, Tail) else None
         self._recording = deque(source if isinstance(source, list) else ())
-        self._follower, self._history = (
-            Follower(self.robot, self._settings),
-            JointHistory(self._settings.timeout),
-        )
+        self._follower = Follower(self.robot, self._settings)
+        self._history = JointHistory(self._settings.timeout)
         self._began: float | None = None
-        self._ticked, self._warning = -math.inf, (-math.inf, InputError())
-        self._frames, self._joints = (
-            listen_to_frames(self),
-            JointListener(self, self._history.add, polled=True),
-        )
+        self._ticked = -math.inf
+        self._warning = (-math.inf, InputError())
+        self._frames = listen_to_frames(self)
+        self._joints = JointListener(self, self._history.add, polled=True)
         self._out = self.create_publisher(PoseStamped, "target_pose", 1)
         if source is None:
             self.listen(GazeRay, "gaze", self._on_ray, 4)
@@ -75,7 +72,8 @@ class GazeNode(RobotNode):
 
     def _positions(self, now: float) -> Array:
         self._joints.catch_up()
-        newest, limit = self._history.newest(), self.robot.settings.safety.stale_after
+        newest = self._history.newest()
+        limit = self.robot.settings.safety.stale_after
         require_fresh("joint_states", newest and newest[0], now, limit)
         assert newest is not None
         return newest[1]

@@ -56,7 +56,8 @@ class Cell:
             if settings.link:
                 robot.chain.link(settings.link)
             self.camera = MarkerCamera(settings.camera, self.layout, scene.seed)
-        self._robot, self.carrier_from_work = robot, poses.from_xyz_rpy(settings.xyz, settings.rpy)
+        self._robot = robot
+        self.carrier_from_work = poses.from_xyz_rpy(settings.xyz, settings.rpy)
 
     def photograph(
         self, root_from_scene: Array, q: Array, cast: Callable[[Array, Array, float], Array]

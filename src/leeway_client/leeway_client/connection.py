@@ -137,7 +137,8 @@ class DriveClient(GoalClient):
     def send(self, journey: Journey, frame: str, on_feedback: Callable[[Any], None] | None = None) -> Result:
         """Send a journey whose station and target are in `frame`, and wait for its result, as `run` does."""
         message = Drive.Goal(**_options(journey))
-        message.station.header.frame_id, message.station.pose = frame, pose_to_msg(pose_of(journey.station))
+        message.station.header.frame_id = frame
+        message.station.pose = pose_to_msg(pose_of(journey.station))
         if journey.reach:
             reach = _goal_to_msg(journey.reach, frame)
             message.then_reach, message.target, message.free_axes = True, reach.target, reach.free_axes

@@ -154,7 +154,8 @@ def _capsules(
     sizes = {name: np.ptp(corners, axis=(0, 1)).max() for name, corners in triangles.items()}
     for name in sorted(triangles, key=lambda name: (chain.link(name)[0], -sizes[name])):
         check()
-        (body, body_from_link), allowance = chain.link(name), vendor.solids[name].allowance
+        body, body_from_link = chain.link(name)
+        allowance = vendor.solids[name].allowance
         held = np.zeros(len(triangles[name]), bool)
         for other in (other for other in fitted if chain.link(other)[0] == body):
             corners = poses.apply(poses.inverse(chain.link(other)[1]) @ body_from_link, triangles[name])
@@ -165,7 +166,8 @@ def _capsules(
             simple = len(vendor.solids[name].placings) > 1 or sizes[name] < 0.05 * max(sizes.values())
             found = capsules.fit(triangles[name], 1 if simple else capsules.MOST_PER_LINK)
             if body == len(chain.axes) and len(found) == 1:  # Rolling the tool then moves no capsule.
-                link_from_body, points = poses.inverse(body_from_link), triangles[name].reshape(-1, 3)
+                link_from_body = poses.inverse(body_from_link)
+                points = triangles[name].reshape(-1, 3)
                 axis = link_from_body[:3, :3] @ chain.axes[-1]
                 found = [capsules.centred(found[0], link_from_body[:3, 3], axis, points)]
             fitted[name] = [
@@ -237,10 +239,8 @@ def _meshes(vendor: Vendor) -> dict[str, str | bytes]:
     files: dict[str, str | bytes] = {}
     for mesh in set(vendor.urdf.iterfind("link/*/geometry/mesh")):
         path = link_shapes.find_mesh(mesh.get("filename", ""), vendor.folder, vendor.packages)
-        data, stem = (
-            read_bytes(path, link_shapes.MAX_MESH_BYTES),
-            re.sub(r"[^\w-]", "_", path.stem, flags=re.A),
-        )
+        data = read_bytes(path, link_shapes.MAX_MESH_BYTES)
+        stem = re.sub(r"[^\w-]", "_", path.stem, flags=re.A)
         mesh.set(
             "filename", name := f"meshes/{stem}-{hashlib.sha256(data).hexdigest()[:8]}{path.suffix.lower()}"
         )
@@ -257,7 +257,5 @@ def _add_prefix(urdf: ET.Element, data: dict[str, Any], prefix: str) -> None:
             element.set(key, named(element.get(key, "")))
     for entry in (*data["capsules"], *data["skin"]["rings"]):
         entry["link"] = named(entry["link"])
-    data["tool"], data["ignored_pairs"] = (
-        named(data["tool"]),
-        [list(map(named, p)) for p in data["ignored_pairs"]],
-    )
+    data["tool"] = named(data["tool"])
+    data["ignored_pairs"] = [list(map(named, pair)) for pair in data["ignored_pairs"]]

@@ -121,7 +121,8 @@ class _Motion:
         omega, alpha = (np.cross(np.eye(3), terms[..., None, part]) for part in (slice(0, 3), slice(3, 6)))
         levers = (alpha + omega @ omega).reshape(len(times), -1, 9)
         blurred = _blurred(np.concatenate([terms[..., :3], terms[..., 6:], levers], axis=2))
-        self.times, self.terms = times[good][::SKIP], blurred[good][::SKIP].transpose(1, 0, 2)
+        self.times = times[good][::SKIP]
+        self.terms = blurred[good][::SKIP].transpose(1, 0, 2)
 
 
 def _parts(terms: Array) -> tuple[Array, Array, Array, Array]:
@@ -143,7 +144,9 @@ def _locate(robot: Robot, motion: _Motion, name: str, log: Log) -> Unit:
     used = np.interp(motion.times, times, good, 0, 0) == 1
     if used.sum() * SKIP * PERIOD < SHORTEST / 2:
         raise InputError("its stamps hardly overlap the joint states'; check the clocks")
-    readings, at, terms = CubicSpline(times, _blurred(values)), motion.times[used], motion.terms[:, used]
+    readings = CubicSpline(times, _blurred(values))
+    at = motion.times[used]
+    terms = motion.terms[:, used]
     offsets = np.linspace(-MOST_OFFSET, MOST_OFFSET, 21)
     shifted = readings(at + offsets[:, None])
     fits = [_first_guess(body, each, shifted, offsets) for body, each in enumerate(terms)]
@@ -165,7 +168,8 @@ def _locate(robot: Robot, motion: _Motion, name: str, log: Log) -> Unit:
         found = least_squares(
             lambda x, s=noise: np.append(errors(x) / s, x / PRIOR), x, method="lm", x_scale=PRIOR
         )
-        x, misses = found.x, np.sqrt((errors(found.x) ** 2).reshape(-1, 2, 3).mean(axis=(0, 2)))
+        x = found.x
+        misses = np.sqrt((errors(found.x) ** 2).reshape(-1, 2, 3).mean(axis=(0, 2)))
     covariance = np.linalg.inv(found.jac.T @ found.jac)
     (angles, _), (places, ways) = (np.linalg.eigh(covariance[part, part]) for part in (TURN, POSITION))
     sigmas = np.sqrt([places[-1], angles[-1]])
@@ -173,8 +177,9 @@ def _locate(robot: Robot, motion: _Motion, name: str, log: Log) -> Unit:
     link = next(n for n in (*robot.body.links, *robot.chain.links) if robot.chain.link(n)[0] == body)
     link_from_body = poses.inverse(robot.chain.link(link)[1])
     if (misses > MISFIT).any():
+        accelerometer, gyroscope = misses
         raise InputError(
-            f"it fits no link: on {link}, it is off by {misses[0]:.2g} m/s^2 and {misses[1]:.2g} rad/s. "
+            f"it fits no link: on {link}, it is off by {accelerometer:.2g} m/s^2 and {gyroscope:.2g} rad/s. "
             "Check its units, its axes and its mounting"
         )
     if np.abs(x[GAIN_ERRORS]).max() > MOST_GAIN_ERROR:

@@ -41,7 +41,8 @@ class Capsule(NamedTuple):
 
 def directions(count: int) -> Array:
     """Unit vectors (count, 3), spread evenly over the sphere."""
-    z, turn = np.linspace(-1, 1, 2 * count + 1)[1::2], np.pi * (3 - np.sqrt(5)) * np.arange(count)
+    z = np.linspace(-1, 1, 2 * count + 1)[1::2]
+    turn = np.pi * (3 - np.sqrt(5)) * np.arange(count)
     return np.column_stack([np.sqrt(1 - z * z) * np.cos(turn), np.sqrt(1 - z * z) * np.sin(turn), z])
 
 
@@ -189,7 +190,8 @@ def _settled(corners: Array, capsules: list[Capsule], times: int, rounds: int = 
 def _split(corners: Array, capsules: list[Capsule]) -> list[Capsule]:
     """The capsules with the largest cut in two, by the best of a few planes across its main directions."""
     groups = sorted(_groups(corners, capsules), key=lambda group: around(group.reshape(-1, 3)).volume)
-    kept, largest = [around(group.reshape(-1, 3)) for group in groups[:-1]], groups[-1]
+    kept = [around(group.reshape(-1, 3)) for group in groups[:-1]]
+    largest = groups[-1]
     centres = largest.mean(axis=1)
     trials = [capsules]
     for heights in np.linalg.svd(centres - centres.mean(axis=0), full_matrices=False)[2][:2] @ centres.T:

@@ -95,7 +95,9 @@ def mounted_low(robot: Robot, triangles: Mapping[str, Array], near: float) -> di
     By capsule, they are the ends that never get `near` above the floor, while the link there never touches
     it.
     """
-    body, floor, q = robot.body, robot.settings.floor or 0.0, random_positions(robot, SAMPLES // 20)
+    body = robot.body
+    floor = robot.settings.floor or 0.0
+    q = random_positions(robot, SAMPLES // 20)
     heights = body.own_gaps(robot.segments_of_many(q))[:, len(body.pairs) :]
     low, found = heights.max(axis=0) < near, dict[int, list[str]]()
     usable = q[(heights[:, ~low] > 0).all(axis=1)][:TESTED]

@@ -37,7 +37,8 @@ def choose(robot: Robot) -> tuple[dict[str, Array], bool]:
             arm = Arm(robot, ToolpathOptions(tilt=tilt, **pointing))  # type: ignore[arg-type]
             if found := _facing(arm, seeds, facing, scale):
                 return found, not tilt
-    arm, seeds = Arm(robot, ToolpathOptions()), random_positions(robot, 20 * CANDIDATES)
+    arm = Arm(robot, ToolpathOptions())
+    seeds = random_positions(robot, 20 * CANDIDATES)
     scores = _scores(arm, seeds)
     if not scores.max() > 0:
         raise InputError(

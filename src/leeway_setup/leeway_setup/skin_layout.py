@@ -37,7 +37,9 @@ def propose(robot: Robot) -> list[dict[str, Any]]:
 
 def _rings(robot: Robot, index: int, spacing: float) -> Iterator[dict[str, Any]]:
     capsule = robot.settings.capsules[index]
-    a, b, radius = np.array(capsule.a), np.array(capsule.b), capsule.radius + STANDOFF
+    a = np.array(capsule.a)
+    b = np.array(capsule.b)
+    radius = capsule.radius + STANDOFF
     length = float(np.linalg.norm(b - a))
     axis = (b - a) / length if length else np.array([0.0, 0.0, 1.0])
     rpy = (0.0, math.acos(np.clip(axis[2], -1, 1)), math.atan2(axis[1], axis[0]))
@@ -63,9 +65,13 @@ def _rings(robot: Robot, index: int, spacing: float) -> Iterator[dict[str, Any]]
 
 def _free(robot: Robot, index: int, places: Array, beams: Array) -> Array:
     """Which sensors, given in their link's frame, are clear of the other capsules at home."""
-    body, home, skin = robot.body, robot.configuration("home"), robot.settings.skin
-    world_from_link, segments = robot.chain.world_from_link(home, body.links[index]), robot.segments(home)
-    others, free = np.arange(len(body.radii)) != index, np.ones(len(places), bool)
+    body = robot.body
+    home = robot.configuration("home")
+    skin = robot.settings.skin
+    world_from_link = robot.chain.world_from_link(home, body.links[index])
+    segments = robot.segments(home)
+    others = np.arange(len(body.radii)) != index
+    free = np.ones(len(places), bool)
     for length in (0.0, 0.03 * robot.reach, 0.06 * robot.reach):
         points = poses.apply(world_from_link, places + length * beams)
         gaps = capsule_kernels.point_gaps(segments, body.radii, points)[others].min(axis=0, initial=np.inf)

@@ -125,10 +125,8 @@ class Vendor:
         if (name := mimic.get("joint", "")) not in self._joints or depth > 10:
             raise InputError(f"joint {joint.get('name')} mimics {name!r}, which is missing or mimics it back")
         driver, factor, offset = self._driver(self._joints[name], depth + 1)
-        (own_factor,), (own_offset,) = (
-            link_shapes.numbers(mimic, "multiplier", "1"),
-            link_shapes.numbers(mimic, "offset", "0"),
-        )
+        (own_factor,) = link_shapes.numbers(mimic, "multiplier", "1")
+        (own_offset,) = link_shapes.numbers(mimic, "offset", "0")
         return driver, own_factor * factor, own_factor * offset + own_offset
 
     def _placed(self, joint: ET.Element, values: Mapping[ET.Element, float]) -> Array:

@@ -40,7 +40,8 @@ class Optimiser:
         progress: Progress = lambda *_: None,
         regions: Sequence[Region] = (),
     ) -> None:
-        self._arm, self._progress = Arm(robot, options or ToolpathOptions()), progress
+        self._arm = Arm(robot, options or ToolpathOptions())
+        self._progress = progress
         self._surroundings = Surroundings(self._arm, obstacles, cloud, regions)
         self._moves = Moves(self._arm, self._surroundings)
 

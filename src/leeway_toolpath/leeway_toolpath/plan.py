@@ -75,7 +75,8 @@ class Plan:
 
     def summary(self) -> list[str]:
         """The plan's figures and warnings, as lines for the user."""
-        steps, name = self.steps if len(self.steps) else np.zeros(1), self.path.name
+        steps = self.steps if len(self.steps) else np.zeros(1)
+        name = self.path.name
         lines = [
             f"poses: {len(self.rolls)}, travel: {self.travel:.4f} rad, duration: {self.duration:.2f} s",
             f"per step: mean {steps.mean():.4g} rad, variance {steps.var():.4g} rad^2, "

@@ -38,7 +38,8 @@ def spiral(kind: str, count: int, robot: Robot, size: float = 1.0) -> Toolpath:
     check_count(count)
     share = np.linspace(0, 1, count)[:, None]
     angle = math.pi + math.tau * TURNS[kind] * share
-    outwards, up = np.hstack([np.cos(angle), np.sin(angle), 0 * angle]), np.array([0, 0, 1.0])
+    outwards = np.hstack([np.cos(angle), np.sin(angle), 0 * angle])
+    up = np.array([0, 0, 1.0])
     sphere = np.sin(share * math.pi / 2) * outwards + np.cos(share * math.pi / 2) * up
     if kind == "conical":
         points, normals = CONE_HEIGHT * share * (outwards / CONE_SLOPE - up), CONE_SLOPE * outwards + up
@@ -72,7 +73,9 @@ def find_place(
 
 def _other_places(robot: Robot) -> Iterator[tuple[Array, float]]:
     """Places and sizes to try: upright, then facing the tool in postures near home and near mid-range."""
-    home, limits, random = robot.configuration("home"), robot.limits, np.random.default_rng(0)
+    home = robot.configuration("home")
+    limits = robot.limits
+    random = np.random.default_rng(0)
     foot = robot.chain.parent_from_joint[0, :3, 3]
     way = robot.world_from_tool(home)[:3, 3] - foot
     for size, out, up in itertools.product((1.0, 0.5, 0.25), (1.0, 1.3), (1.0, 0.3)):

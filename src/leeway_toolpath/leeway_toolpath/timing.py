@@ -44,7 +44,8 @@ def time_route(arm: Arm, moves: Moves, q: Array) -> tuple[Trajectory, float]:
     which makes it that straight move.
     """
     repeats = np.abs(np.diff(q, axis=0)).max(axis=1) < REPEATED
-    straight, lengths = repeats.copy(), np.linalg.norm(np.diff(arm.tips(q)[0][:, :3, 3], axis=0), axis=1)
+    straight = repeats.copy()
+    lengths = np.linalg.norm(np.diff(arm.tips(q)[0][:, :3, 3], axis=0), axis=1)
     least_times = lengths / (arm.options.tool_speed or np.inf)
     for attempt in itertools.count():
         stops = np.flatnonzero(np.append(straight, True) | np.append(True, straight))
@@ -82,7 +83,8 @@ def _topp_ra(q: Array, nominal: Array, velocity: Array, acceleration: Array) -> 
 
     The path's parameter is nominal time, so a rate of 1 is the tool's speed.
     """
-    knots, parts = np.append(0.0, np.cumsum(nominal)), max(2, STRETCHES // len(nominal))
+    knots = np.append(0.0, np.cumsum(nominal))
+    parts = max(2, STRETCHES // len(nominal))
     grid = np.append((knots[:-1, None] + nominal[:, None] * np.arange(parts) / parts).ravel(), knots[-1])
     spline = toppra.SplineInterpolator(knots, np.column_stack([q, knots]), bc_type="natural")
     constraints = [  # The parameter rides along as one more joint, to cap its rate.
@@ -102,7 +104,8 @@ def _topp_ra(q: Array, nominal: Array, velocity: Array, acceleration: Array) -> 
 def _eased(run: Trajectory, excess: Array) -> Trajectory:
     """The run slowed by `excess` in each interval, and gradually less on either side."""
     needed = np.log(np.maximum(excess * np.where(excess > 1, 1.02, 1.0), 1.0))
-    needed, fade = np.maximum(np.append(needed, 0.0), np.append(0.0, needed)), FADE * run.times
+    needed = np.maximum(np.append(needed, 0.0), np.append(0.0, needed))
+    fade = FADE * run.times
     forwards = np.maximum.accumulate(needed + fade) - fade
     backwards = np.maximum.accumulate((needed - fade)[::-1])[::-1] + fade
     factors = np.exp(np.maximum(forwards, backwards))

@@ -59,12 +59,11 @@ def scene_of(seed: int, speed: float) -> SceneSettings:
     """
     random = np.random.default_rng([8, seed])
     walking, meeting = random.uniform(0.5, 1.5), random.uniform(3.5, 6.0)
-    angle, miss = math.pi + math.radians(random.uniform(-10, 10)), random.uniform(-0.4, 0.4)
+    angle = math.pi + math.radians(random.uniform(-10, 10))
+    miss = random.uniform(-0.4, 0.4)
     if seed % 2:
-        angle, miss = (
-            random.choice([-1, 1]) * math.radians(random.uniform(45, 135)),
-            random.uniform(-0.6, 0.6),
-        )
+        angle = random.choice([-1, 1]) * math.radians(random.uniform(45, 135))
+        miss = random.uniform(-0.6, 0.6)
     way = np.array([math.cos(angle), math.sin(angle), 0.0])
     spot = np.array([speed * (meeting - 0.4), 0.0, 0.0]) + miss * (way if seed % 2 else np.array([0, 1.0, 0]))
     ends = [tuple(map(float, spot + length * way)) for length in (-walking * meeting, 6.0)]
@@ -84,7 +83,8 @@ def run_encounter(seed: int, attractor: bool) -> Encounter:
     base = load_base(robot)
     passing = replace(base.passing, side=side, strength=base.passing.strength if attractor else 0.0)  # type: ignore[arg-type]
     scene = fit_scene(scene_of(seed, base.driving.speed), robot)
-    pipeline, rows = MobileLockstep(robot, scene, base=replace(base, passing=passing)), []
+    pipeline = MobileLockstep(robot, scene, base=replace(base, passing=passing))
+    rows = []
     simulator, apart = pipeline.simulator, []
 
     def watch() -> None:
@@ -94,11 +94,9 @@ def run_encounter(seed: int, attractor: bool) -> Encounter:
             if not attractor and apart[-1] > min(apart) + PARTED:
                 pipeline.navigator.cancel()
 
-    result, paths, truth = (
-        pipeline.drive(scene.journeys[0], watch),
-        np.array(rows),
-        simulator.contact_monitor.truth,
-    )
+    result = pipeline.drive(scene.journeys[0], watch)
+    paths = np.array(rows)
+    truth = simulator.contact_monitor.truth
     nearest = (paths[:, :2] - paths[:, 2:])[np.argmin(apart)]
     return Encounter(
         seed,

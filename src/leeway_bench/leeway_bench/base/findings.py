@@ -74,7 +74,8 @@ def run(count: int, first_seed: int, check: Callable[[], None]) -> Findings:
         [name, str(len(fits)), str(len(found)), f"{max(found):.1%}" if found else "-", *blank]
         for name, found in errors.items()
     ]
-    ours, head_on = summarise([run for run in runs if run.attractor]), next(iter(groups.values()))
+    ours = summarise([run for run in runs if run.attractor])
+    head_on = next(iter(groups.values()))
     targets = {
         "the chosen side in every head-on encounter": head_on["chosen_side"] == head_on["encounters"],
         "no at-fault contact, even without the attractor": not any(run.at_fault_contacts for run in runs),

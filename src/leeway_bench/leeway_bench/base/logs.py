@@ -26,7 +26,8 @@ def simulate_log(
 
     The steps are of up to 1.5 m/s and 2.5 rad/s, times `vigour`. A base's own ramps must be off to log these.
     """
-    random, times = np.random.default_rng([9, seed]), np.arange(round(seconds * RATE)) / RATE
+    random = np.random.default_rng([9, seed])
+    times = np.arange(round(seconds * RATE)) / RATE
     changes = np.cumsum(random.uniform(0.5, 1.6, round(2 * seconds)))
     levels = vigour * np.vstack([[0, 0], random.uniform((-0.5, -2.5), (1.5, 2.5), (len(changes), 2))])
     commands = levels[np.searchsorted(changes, times)]

@@ -73,7 +73,8 @@ def scene_of(seed: int) -> Scene:
         camera = _camera(random, mount, (ends[0][:3, 3] + ends[1][:3, 3]) / 2)
         count = {"empty": 0, "still": int(random.integers(1, 4)), "hidden": 1}[kind]
         things = [_thing(random, number, ends[0][:3, 3], ends[1][:3, 3]) for number in range(count)]
-        raised, room = moved(things, poses.from_xyz_rpy((0, 0, drop))), 2 * robot.settings.safety.margin
+        raised = moved(things, poses.from_xyz_rpy((0, 0, drop)))
+        room = 2 * robot.settings.safety.margin
         way = np.linspace(first, second, 11)
         if (
             all(_in_sight(robot, camera, home, thing) for thing in things)

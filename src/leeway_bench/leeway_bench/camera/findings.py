@@ -39,7 +39,8 @@ def run(count: int, first_seed: int, xarm7: Robot | None, check: Callable[[], No
     }
     summaries = {label: _summary(chosen) for label, chosen in groups.items()}
 
-    panda, real = robot_named("panda"), recording.read_recording() if xarm7 else None
+    panda = robot_named("panda")
+    real = recording.read_recording() if xarm7 else None
     robot, frames = (xarm7, real) if xarm7 and real else (panda, recording.simulate(panda))
     octomap = speed.beside_octomap(robot, frames)
     check()

@@ -62,7 +62,11 @@ def _statistics(images: list[Array], arms: list[Array], focal: float, pose: Arra
     depths = np.where(np.array(images) > 0, np.array(images) / 1000, np.nan)
     rows, columns = np.indices(depths.shape[1:]) - (np.array(depths.shape[1:]) - 1)[:, None, None] / 2
     rays = np.stack([columns / focal, rows / focal, np.ones(rows.shape)], axis=-1)
-    asides, behinds, holes, outline, never_arm = [], [], [], 0, np.ones(rows.shape, bool)
+    asides = []
+    behinds = []
+    holes = []
+    outline = 0
+    never_arm = np.ones(rows.shape, bool)
     for seen, arm in zip(depths, arms, strict=True):
         pixels, nearest = ndimage.distance_transform_edt(np.isinf(arm), return_indices=True)
         aside, edge = pixels / focal, arm[tuple(nearest)]
@@ -87,7 +91,8 @@ def _statistics(images: list[Array], arms: list[Array], focal: float, pose: Arra
     }
     usual = np.ma.median(np.ma.masked_invalid(depths), axis=0).filled(np.nan)
     usual[~never_arm] = np.nan
-    scatter, missing = depths.std(axis=0, ddof=1), np.isnan(depths).mean(axis=0)
+    scatter = depths.std(axis=0, ddof=1)
+    missing = np.isnan(depths).mean(axis=0)
     coarse = ndimage.uniform_filter(np.nan_to_num(usual), 21) / ndimage.uniform_filter(
         1.0 * np.isfinite(usual), 21
     ).clip(1e-9)

@@ -35,7 +35,8 @@ def at_range(robot: Robot, distance: float, check: Callable[[], None]) -> dict[s
                 found[shape] = last
                 break
             last = size if seen else None
-    settings, padding = robot.settings.source(""), robot.settings.distance.padding
+    settings = robot.settings.source("")
+    padding = robot.settings.distance.padding
     side, front = SelfFilter(robot, settings).tolerances(np.array(distance), FINEST)
     overhead = padding + SIGMAS * settings.noise * distance**2
     return found | {"beside": float(side), "in_front": float(front), "on_floor": overhead}

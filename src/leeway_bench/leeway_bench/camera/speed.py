@@ -69,11 +69,9 @@ def beside_octomap(robot: Robot, recording: Recording) -> dict[str, float | None
         from pyoctomap import OcTree
     except ImportError:
         OcTree = None
-    player, pose, lens = (
-        Player(robot, recording),
-        recording.world_from_camera,
-        recording.calibration.lens(False),
-    )
+    player = Player(robot, recording)
+    pose = recording.world_from_camera
+    lens = recording.calibration.lens(False)
     ours, theirs, origin = [], [], pose[:3, 3].copy()
     for number, depths in enumerate(recording.depths):
         player.timed(number, WARM_UP)
@@ -86,7 +84,8 @@ def beside_octomap(robot: Robot, recording: Recording) -> dict[str, float | None
                 theirs.append(
                     _seconds(tree.insertPointCloud, points, origin, max_range=farthest, discretize=True)
                 )
-    leeway, octomap = 1e3 * float(np.median(ours)), 1e3 * float(np.median(theirs)) if theirs else None
+    leeway = 1e3 * float(np.median(ours))
+    octomap = 1e3 * float(np.median(theirs)) if theirs else None
     return {"leeway_ms": leeway, "octomap_ms": octomap, "ratio": octomap and octomap / leeway}
 
 

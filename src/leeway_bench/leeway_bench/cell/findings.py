@@ -30,7 +30,8 @@ def park_and_reach(seed: int) -> dict[str, float]:
     Returns the tool's true distance from the screw, and what it would have been by odometry alone, in metres.
     """
     robot, random = mobile_robot(), np.random.default_rng([12, seed])
-    scene, angle = load_scene("disassembly", robot), random.uniform(0, math.tau)
+    scene = load_scene("disassembly", robot)
+    angle = random.uniform(0, math.tau)
     station = scene.journeys[-1].station
     error = (
         PARKING_ERROR * math.cos(angle),

@@ -29,7 +29,8 @@ def compare(seed: int) -> dict[str, dict[str, float]]:
     random = np.random.default_rng([13, seed])
     angles, sizes = random.uniform(0, 2 * np.pi, FIXATIONS), random.uniform(0.1, 0.5, (FIXATIONS, 1))
     jumps = sizes * np.column_stack([np.cos(angles), np.sin(angles)])
-    spots, noise = np.cumsum(jumps, axis=0), random.normal(0, NOISE, (FIXATIONS * LENGTH, 2))
+    spots = np.cumsum(jumps, axis=0)
+    noise = random.normal(0, NOISE, (FIXATIONS * LENGTH, 2))
     glide = np.outer(np.arange(1000) / RATE, (PURSUIT_SPEED, 0))
     found = {}
     for name in CANDIDATES:

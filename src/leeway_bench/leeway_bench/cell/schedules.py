@@ -35,7 +35,8 @@ def problem_of(count: int, seed: int) -> Problem:
 def compare(count: int, seed: int, seconds: float, check: Callable[[], None]) -> dict[str, Any]:
     """Plan one problem both ways. Returns the lengths in seconds, and either plan's violations."""
     problem = problem_of(count, seed)
-    plan, baseline = solve(problem, seconds, check), random_search(problem, seed)
+    plan = solve(problem, seconds, check)
+    baseline = random_search(problem, seed)
     return {
         "tasks": count,
         "seed": seed,

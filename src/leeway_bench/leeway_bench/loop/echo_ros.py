@@ -12,7 +12,8 @@ class Echo(RobotNode):
 
     def __init__(self) -> None:
         super().__init__("echo")
-        out, command = self.create_publisher(Float64MultiArray, "commands", 10), Float64MultiArray()
+        out = self.create_publisher(Float64MultiArray, "commands", 10)
+        command = Float64MultiArray()
 
         def answer(state: JointState) -> None:
             command.data = state.position

@@ -26,7 +26,8 @@ class Sensors(RobotNode):
 
     def __init__(self) -> None:
         super().__init__("sensors")
-        robot, file = self.robot, parameters.parameter(self, "file", "", "A PCD file; empty for the default")
+        robot = self.robot
+        file = parameters.parameter(self, "file", "", "A PCD file; empty for the default")
         points = poses.apply(WORLD_FROM_CAMERA, full_frame(Path(file) if file else None, robot)[1])
         points[:, 0] += 0.15  # Out of the way, so that only the hand moves the arm.
         self._clear = clouds.make_cloud(padded(points), 0.0, robot.world_frame)

@@ -47,4 +47,5 @@ class JointLimitsOnly(SafetyStage):
 
 def make_baseline(controller: Controller, robot: Robot) -> None:
     """Swap the controller's two stages for the baseline's."""
-    controller.law, controller.safety = SlowDown(robot, Settings()), JointLimitsOnly(robot, controller.dt)
+    controller.law = SlowDown(robot, Settings())
+    controller.safety = JointLimitsOnly(robot, controller.dt)

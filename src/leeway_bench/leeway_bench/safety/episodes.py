@@ -99,7 +99,8 @@ def _obstacle(robot: Robot, random: np.random.Generator, kind: str, move: _Move)
         return Obstacle(name="obstacle", **shapes[random.integers(3)])
 
     # From a fist to a torso. One that crosses goes straight on, and one that reaches in turns back.
-    speed, bearing = random.uniform(SLOWEST, FASTEST), np.arctan2(aim[1], aim[0])
+    speed = random.uniform(SLOWEST, FASTEST)
+    bearing = np.arctan2(aim[1], aim[0])
     side = (
         random.uniform(1.0, 2.0) * random.choice([-1, 1]) if kind == "crossing" else random.uniform(-1.2, 1.2)
     )

@@ -99,10 +99,8 @@ def limit_violations(robot: Robot, commands: Array, measured: Array, dt: float) 
 
 def summarise(trials: Sequence[Trial]) -> dict[str, Any]:
     """Totals, and medians of the clearance and of the time to a reached goal."""
-    outcomes, times = (
-        Counter(trial.outcome for trial in trials),
-        [t.time for t in trials if t.outcome == "reached"],
-    )
+    outcomes = Counter(trial.outcome for trial in trials)
+    times = [t.time for t in trials if t.outcome == "reached"]
     return {
         "episodes": len(trials),
         "goals_reached": outcomes["reached"],

@@ -57,7 +57,9 @@ def make_problem(robot: Robot) -> Problem:
     """
     sizes = named_tasks(robot)["obstacles"].settings
     start, random = robot.configuration("home"), np.random.default_rng(0)
-    extent, segments, target = sizes.keep + sizes.band, robot.segments(start), robot.world_from_tool(start)
+    extent = sizes.keep + sizes.band
+    segments = robot.segments(start)
+    target = robot.world_from_tool(start)
     ahead = target[:3, 3] + (0.0, 1.3 * sizes.keep, -0.6 * sizes.keep)
     target[:3, 3] += (0.0, 0.8, -0.4)
     while True:

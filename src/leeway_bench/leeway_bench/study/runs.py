@@ -158,11 +158,9 @@ def _simulate(robot: Robot, scene: Scene, method: Method, plan: Plan | None) -> 
         _, position_error, orientation_error = pose_error(
             robot.world_from_tool(measured[-1]), scene.goals[0].world_from_target, int(FreeAxes.ROLL)
         )
-    result, contacts, plans = (
-        mission.result,
-        pipeline.simulator.contact_monitor.truth.contacts,
-        controller.planner.durations,
-    )
+    result = mission.result
+    contacts = pipeline.simulator.contact_monitor.truth.contacts
+    plans = controller.planner.durations
     reached = result is not None and result.outcome == Outcome.REACHED
     return {
         "success": bool(

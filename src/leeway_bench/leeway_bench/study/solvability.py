@@ -32,7 +32,8 @@ def is_solvable(robot: Robot, scene: Scene) -> bool:
         return np.isfinite(around.costs(q))
 
     def passable(a: Array, b: Array) -> Array:
-        counts, good = np.ceil(np.abs(b - a).max(axis=1) / STEP).astype(int) + 1, np.ones(len(a), bool)
+        counts = np.ceil(np.abs(b - a).max(axis=1) / STEP).astype(int) + 1
+        good = np.ones(len(a), bool)
         for stride in (16, 4, 1):  # Coarse first, since most fail.
             edges = np.repeat(np.flatnonzero(good), counts[good] // stride + 1)
             shares = (np.arange(len(edges)) - np.searchsorted(edges, edges) + 0.5) / (
@@ -60,7 +61,9 @@ def is_solvable(robot: Robot, scene: Scene) -> bool:
     if not len(q):
         return False
     goals = np.where(robot.chain.endless, (q + np.pi) % (2 * np.pi) - np.pi, q)[:20]
-    nodes, edges, fresh = np.vstack([scene.start, goals]), np.empty((0, 2), int), 0
+    nodes = np.vstack([scene.start, goals])
+    edges = np.empty((0, 2), int)
+    fresh = 0
     for _ in range(ROUNDS):
         labels = _parts(edges, len(nodes))
         at_goal = np.isin(labels, labels[1 : len(goals) + 1])

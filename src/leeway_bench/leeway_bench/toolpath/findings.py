@@ -49,7 +49,8 @@ def run(check: Callable[[], None]) -> Findings:
 
     The headline is the bent sheet, or a conical spiral where that file is missing.
     """
-    robot, file = load_robot("kr50"), share_dir().parent / "shared" / "data" / "puzzle_bent.csv"
+    robot = load_robot("kr50")
+    file = share_dir().parent / "shared" / "data" / "puzzle_bent.csv"
 
     def travel(path: Toolpath, **options: Any) -> float:
         try:

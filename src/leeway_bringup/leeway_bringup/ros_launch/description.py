@@ -46,7 +46,8 @@ def describe_launch(demo: bool) -> LaunchDescription:
 
 def _actions(values: dict[str, str], demo: bool) -> list[Action]:
     graph = plan(options_from(values))
-    options, folder = graph.options, tempfile.TemporaryDirectory(prefix="leeway-")
+    options = graph.options
+    folder = tempfile.TemporaryDirectory(prefix="leeway-")
     processes = Processes(options.namespace, Path(folder.name))
     actions = [RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: folder.cleanup()))]
     for name, value in tuning_variables(share_dir()).items():

@@ -45,7 +45,9 @@ class FixationMean:
         if self._suspect and math.dist(point, points[-2]) < math.dist(point, points[-1]):
             points.pop()
         points.append(point)
-        newest_first, count, self._suspect = np.array(points)[::-1], len(points), False
+        newest_first = np.array(points)[::-1]
+        count = len(points)
+        self._suspect = False
         if count > 2:
             runs, sums = np.arange(1, count), np.cumsum(newest_first, axis=0)
             apart = sums[:-1] / runs[:, None] - (sums[-1] - sums[:-1]) / (count - runs)[:, None]

@@ -71,11 +71,10 @@ class Follower:
     """
 
     def __init__(self, robot: Robot, settings: GazeSettings) -> None:
-        self._settings, self._home = settings, robot.world_from_tool(robot.configuration("home"))
-        self._shoulder, self._radius = (
-            robot.chain.parent_from_joint[0, :3, 3],
-            settings.workspace * robot.reach,
-        )
+        self._settings = settings
+        self._home = robot.world_from_tool(robot.configuration("home"))
+        self._shoulder = robot.chain.parent_from_joint[0, :3, 3]
+        self._radius = settings.workspace * robot.reach
         self._filter = FILTERS[settings.filter](settings.window)
         self._goal: Array | None = None
         self._lead: Array | None = None
@@ -86,7 +85,8 @@ class Follower:
         """Take in a ray of the world frame. One that is not finite counts as unsure."""
         settings = self._settings
         if abs(time - self._heard) > settings.timeout:
-            self._filter, self._left_at = FILTERS[settings.filter](settings.window), math.inf
+            self._filter = FILTERS[settings.filter](settings.window)
+            self._left_at = math.inf
         sane = np.abs([ray.origin, ray.direction]).max() < 1e6 and ray.direction.any()
         if not (sane and ray.confidence >= settings.least_confidence):
             self._goal, self.status = None, Status.UNSURE
@@ -114,7 +114,8 @@ class Follower:
             stop, self._lead, self._moving = self._lead is not None, None, False
             return self._at(tool) if stop else None
         lead = tool if self._lead is None else self._lead
-        near, away = 0.0 if homeward else settings.stop_within, math.dist(lead, self._goal)
+        near = 0.0 if homeward else settings.stop_within
+        away = math.dist(lead, self._goal)
         self._moving = away > (AIM * near + 1e-9 if self._moving else near)
         if self._moving:
             lead = lead + (self._goal - lead) / away * min(settings.speed * dt, away - AIM * near)

@@ -32,7 +32,8 @@ class Columns:
         # In some locales OpenFace writes decimal commas, and only the space tells its delimiter from those.
         self._delimiter = max(("\t", ";", ", ", ","), key=heading.count)
         names = [name.lower() for name in self._split(heading)]
-        at, self._count = {name: index for index, name in enumerate(names)}, len(names)
+        at = {name: index for index, name in enumerate(names)}
+        self._count = len(names)
         if "gaze_2_z" in at:  # Early versions misname it.
             at.setdefault("gaze_1_z", at["gaze_2_z"])
 
@@ -99,7 +100,8 @@ def read_recording(path: Path) -> list[tuple[float, Ray]]:
     lines = [(number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip(" \t;,\x1a")]
     start = next((k for k, (_, line) in enumerate(lines[:20]) if "confidence" in line.lower()), 0)
     with within(path):
-        columns, rays = Columns(lines[start][1] if lines else ""), list[tuple[float, Ray]]()
+        columns = Columns(lines[start][1] if lines else "")
+        rays = list[tuple[float, Ray]]()
         for number, line in lines[start + 1 :]:
             try:
                 rays += filter(None, [columns.read(line)])
@@ -137,7 +139,8 @@ class Tail:
                         and len(heading) <= MAX_LINE
                     ):
                         return None
-                    self._columns, self._place = Columns(decode_any(heading, self._path)), status.st_size
+                    self._columns = Columns(decode_any(heading, self._path))
+                    self._place = status.st_size
                 # A line counts once its end is written, so start from the end of the one before.
                 start = file.seek(max(self._place - MAX_LINE, status.st_size - 4 * MAX_LINE, 0))
                 data, seen = file.read(5 * MAX_LINE), max(self._place - start, 0)

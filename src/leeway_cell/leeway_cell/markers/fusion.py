@@ -51,7 +51,8 @@ def locate(layout: Layout, seen: Sequence[tuple[int, Array]], focal_length: floa
 
     `seen` is what `Detector.detect` gives. Raises `InputError` if no pose can be trusted.
     """
-    counts, by_id = Counter(id_ for id_, _ in seen), {marker.id: marker for marker in layout.markers}
+    counts = Counter(id_ for id_, _ in seen)
+    by_id = {marker.id: marker for marker in layout.markers}
     single = sorted((each for each in seen if counts[each[0]] == 1), key=lambda each: -_area(each[1]))
     views = dict(single[:MOST_MARKERS])
     if not views:
@@ -118,7 +119,8 @@ def _square_poses(size: float, corners: Array) -> tuple[Sequence[Array], Sequenc
 def _fit(start: Array, model: Array, image: Array, focal_length: float) -> _Fit | None:
     if not np.isfinite(start).all():
         return None
-    matrix, turn = np.diag([focal_length, focal_length, 1.0]), cv2.Rodrigues(start[:3, :3])[0]
+    matrix = np.diag([focal_length, focal_length, 1.0])
+    turn = cv2.Rodrigues(start[:3, :3])[0]
     pixels, shift = image * focal_length, start[:3, 3:].copy()
     pose = _pose(*cv2.solvePnPRefineLM(model, pixels, matrix, np.zeros(4), turn, shift))
     points = poses.apply(pose, model)
@@ -136,5 +138,6 @@ def _sensitivity(camera_from_work: Array, model: Array, points: Array) -> float:
 
     seen = poses.apply(camera_from_work, model)
     projections = (np.eye(3)[:2] - seen[:, :2, None] / seen[:, 2:, None] * np.eye(3)[2]) / seen[:, 2:, None]
-    rows, moved = (projections @ motions(seen)).reshape(-1, 6), motions(poses.apply(camera_from_work, points))
+    rows = (projections @ motions(seen)).reshape(-1, 6)
+    moved = motions(poses.apply(camera_from_work, points))
     return math.sqrt(np.einsum("nij,jk,nik->n", moved, np.linalg.pinv(rows.T @ rows, 1e-14), moved).max())

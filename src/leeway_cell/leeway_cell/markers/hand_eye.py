@@ -52,7 +52,8 @@ def read_samples(path: Path) -> tuple[Array, Array]:
     while rows and sum(map(tables.is_number, rows[0].cells)) < 7:
         rows.pop(0)
     with within(path):
-        mark, samples = tables.decimal_mark(cell for row in rows for cell in row.cells[-14:]), []
+        mark = tables.decimal_mark(cell for row in rows for cell in row.cells[-14:])
+        samples = []
         for row in rows:
             with within(f"line {row.line}"):
                 if len(row.cells) != max(len(rows[0].cells), 14) or len(row.cells) > 15:
@@ -119,10 +120,8 @@ def _check(world_from_tool: Array) -> None:
 
 def _poses(x: Array) -> tuple[Array, Array]:
     both = np.array([np.eye(4), np.eye(4)])
-    both[:, :3, 3], both[:, :3, :3] = (
-        x.reshape(2, 6)[:, :3],
-        Rotation.from_rotvec(x.reshape(2, 6)[:, 3:]).as_matrix(),
-    )
+    both[:, :3, 3] = x.reshape(2, 6)[:, :3]
+    both[:, :3, :3] = Rotation.from_rotvec(x.reshape(2, 6)[:, 3:]).as_matrix()
     return both[0], both[1]
 
 

@@ -63,7 +63,8 @@ class Optics:
 
     def undistort(self, pixels: Array) -> Array:
         """Undistort pixels: the x / z and y / z of the ray through each, as (n, 2)."""
-        points, rounds = np.ascontiguousarray(pixels, float)[:, None], (cv2.TERM_CRITERIA_COUNT, 20, 0.0)
+        points = np.ascontiguousarray(pixels, float)[:, None]
+        rounds = (cv2.TERM_CRITERIA_COUNT, 20, 0.0)
         if self._fisheye:
             return cv2.fisheye.undistortPoints(points, self._k, self._d[:4]).reshape(-1, 2)
         iterate: Any = getattr(cv2, "undistortPointsIter", cv2.undistortPoints)  # OpenCV 5 merged the two.
@@ -89,7 +90,8 @@ class Detector:
 
     def __init__(self, layout: Layout) -> None:
         dictionary = dictionary_of(layout)
-        self._detector, self._cells = cv2.aruco.ArucoDetector(dictionary), dictionary.markerSize + 2
+        self._detector = cv2.aruco.ArucoDetector(dictionary)
+        self._cells = dictionary.markerSize + 2
         self._ids = {marker.id for marker in layout.markers}
 
     def detect(self, image: Array, optics: Optics) -> list[tuple[int, Array]]:

@@ -42,7 +42,9 @@ class MarkerCamera:
     """Renders what a simulated camera sees of the markers. `info` is what `Optics` and `Lens` take."""
 
     def __init__(self, settings: CameraSettings, layout: Layout, seed: int) -> None:
-        self._settings, self._layout, self._random = settings, layout, np.random.default_rng(seed)
+        self._settings = settings
+        self._layout = layout
+        self._random = np.random.default_rng(seed)
         width, height = settings.width, settings.height
         focal = width / 2 / math.tan(settings.field_of_view / 2)
         k = (focal, 0.0, (width - 1) / 2, 0.0, focal, (height - 1) / 2, 0.0, 0.0, 1.0)
@@ -76,10 +78,8 @@ class MarkerCamera:
     def _paint(
         self, image: Array, camera_from_marker: Array, size: float, pattern: Array, cast: Cast | None
     ) -> None:
-        corners, marker_from_camera = (
-            poses.apply(camera_from_marker, size * CORNERS),
-            poses.inverse(camera_from_marker),
-        )
+        corners = poses.apply(camera_from_marker, size * CORNERS)
+        marker_from_camera = poses.inverse(camera_from_marker)
         if corners[:, 2].min() < 0.01 or marker_from_camera[2, 3] <= 0:
             return
         flat, coarse = corners[:, :2] / corners[:, 2:], self._rays[::8, ::8, :2]
@@ -93,7 +93,8 @@ class MarkerCamera:
         cells = np.floor(
             ((eye[:2] + lengths[..., None] * rays[..., :2]) * (1, -1) / size + 0.5) * len(pattern)
         )
-        inside, (x, y) = ((cells >= 0) & (cells < len(pattern))).all(axis=2), np.moveaxis(cells, 2, 0)
+        inside = ((cells >= 0) & (cells < len(pattern))).all(axis=2)
+        x, y = np.moveaxis(cells, 2, 0)
         shades = np.where(pattern[(y * inside).astype(int), (x * inside).astype(int)], WHITE, BLACK)
         if cast:
             sparse = self._rays[window][::4, ::4].astype(float)

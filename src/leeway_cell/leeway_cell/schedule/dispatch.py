@@ -47,7 +47,8 @@ def dispatch(problem: Problem, choose: Choose, able: Array) -> Plan:
             if theirs.start < ours.end and ours.start < theirs.end:
                 steps[ours.task] = ours._replace(end=ours.start + int(problem.slow[ours.task]))
         for each in (steps[own] for own in last if own >= 0):
-            ends[each.task], clocks[each.agent] = each.end, max(clocks[each.agent], each.end)
+            ends[each.task] = each.end
+            clocks[each.agent] = max(clocks[each.agent], each.end)
     return Plan(tuple(sorted(steps.values(), key=lambda step: step.start)))
 
 
@@ -64,7 +65,8 @@ def greedy(problem: Problem, tries: int) -> Plan:
     """The best of so many plans, which weigh set-up, aptness and urgency each in its own way."""
     random, durations = np.random.default_rng(0), problem.durations
     others = np.where(problem.able[::-1], durations[::-1], 2 * durations)
-    inaptness, typical = (durations - others) / np.maximum(durations + others, 1), problem.quickest.mean()
+    inaptness = (durations - others) / np.maximum(durations + others, 1)
+    typical = problem.quickest.mean()
 
     def attempt() -> Plan:
         apt, urgent, noise = random.uniform(0, (1.0, 0.3, 0.1)) * (typical, 1, typical)

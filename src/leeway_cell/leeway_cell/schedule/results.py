@@ -38,10 +38,8 @@ def entries(problem: Problem, plan: Plan) -> list[Entry]:
 
 def totals(rows: list[Entry]) -> list[list[str]]:
     """A table of each agent's seconds. Idle time runs to the end of the plan."""
-    table, length = (
-        [["", "tasks", "work", "slowed", "travel", "tool changes", "idle"]],
-        max(row.end for row in rows),
-    )
+    table = [["", "tasks", "work", "slowed", "travel", "tool changes", "idle"]]
+    length = max(row.end for row in rows)
     for agent in AGENTS:
         own = [row for row in rows if row.agent == agent]
         work = sum(row.end - row.start for row in own)

@@ -154,10 +154,8 @@ def solve(
     def run(built: _Model, share: float, improve_only: bool = False) -> tuple[cp_model.CpSolver, bool]:
         solver = cp_model.CpSolver()
         options = solver.parameters
-        options.num_workers, options.use_lns_only = (
-            1 if repeatable else WORKERS,
-            improve_only and not repeatable,
-        )
+        options.num_workers = 1 if repeatable else WORKERS
+        options.use_lns_only = improve_only and not repeatable
         options.catch_sigint_signal, options.cp_model_probing_level = False, 0
         setattr(options, "max_deterministic_time" if repeatable else "max_time_in_seconds", share * seconds)
         with ThreadPoolExecutor(1) as pool:
@@ -237,9 +235,7 @@ def tighten(problem: Problem, steps: list[Step]) -> Plan:
                 ):
                     waits.append(other.end)
             start = max(waits, default=0)
-            moved[step.task], last[step.agent] = (
-                step._replace(start=start, end=start + step.end - step.start),
-                step.task,
-            )
+            moved[step.task] = step._replace(start=start, end=start + step.end - step.start)
+            last[step.agent] = step.task
         steps = list(moved.values())
     return Plan(tuple(sorted(steps, key=lambda step: step.start)))

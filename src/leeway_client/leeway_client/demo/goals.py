@@ -73,7 +73,8 @@ class GoalSender:
         """Have the toolpath optimised, and then followed."""
         from leeway_toolpath import scene_path  # Its libraries are an extra.
 
-        connection, request = self._connection, OptimizeToolpath.Request(start_from_current=True)
+        connection = self._connection
+        request = OptimizeToolpath.Request(start_from_current=True)
         request.path.poses = [pose_to_msg(pose) for pose in scene_path.load(job, robot).poses]
         request.tool_speed, request.tool_offset.position.z = job.tool_speed, job.standoff
         service = connection.node.create_client(OptimizeToolpath, "optimize_toolpath")

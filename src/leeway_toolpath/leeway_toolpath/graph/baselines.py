@@ -47,7 +47,8 @@ class Baseline:
             nodes, after = self._layer(index).q, walks[-1].copy()
             for walk in np.flatnonzero(np.isfinite(travel)):
                 options, lengths = self._reach(walks[-1][walk], nodes)
-                after[walk], travel[walk] = options[lengths.argmin()], travel[walk] + lengths.min()
+                after[walk] = options[lengths.argmin()]
+                travel[walk] = travel[walk] + lengths.min()
             travel[~self._moves.straight(walks[-1], after - walks[-1]).allowed] = np.inf
             if np.isinf(travel).all():
                 raise self._stuck(index)
@@ -59,7 +60,9 @@ class Baseline:
 
     def greedy(self) -> Route:
         """Keep each pose's roll if it connects, else try random ones, else go back, else start afresh."""
-        random, count, farthest = np.random.default_rng(self._arm.options.seed), len(self._layers), 0
+        random = np.random.default_rng(self._arm.options.seed)
+        count = len(self._layers)
+        farthest = 0
         for restart in range(RESTARTS + 1):
             levels: list[_Level] = []
             retreats, shuffle = np.zeros(count, int), restart > 0
@@ -94,7 +97,8 @@ class Baseline:
         last, costs, _ = levels[-1]
         options, lengths = self._reach(last[:, None], nodes)
         totals = costs[:, None] + lengths
-        parents, kept = totals.argmin(axis=0), np.flatnonzero(np.isfinite(totals.min(axis=0)))
+        parents = totals.argmin(axis=0)
+        kept = np.flatnonzero(np.isfinite(totals.min(axis=0)))
         parents, nodes = parents[kept], options[parents[kept], kept]
         allowed = self._moves.straight(last[parents], nodes - last[parents]).allowed
         if not allowed.any():

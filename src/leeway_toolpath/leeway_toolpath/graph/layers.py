@@ -69,10 +69,8 @@ class Layers:
                 self._turns, rolls = sign * (rolls - rolls[0]), rolls[:1]
             if sign and arm.roll is None and arm.options.method == "optimal":
                 wish = (arm.robot.configuration("home") if arm.start is None else arm.start)[-1]
-                self._turns, self._held = (
-                    np.zeros(1),
-                    np.clip(wish, arm.lower[-1] + 1e-9, arm.upper[-1] - 1e-9),
-                )
+                self._turns = np.zeros(1)
+                self._held = np.clip(wish, arm.lower[-1] + 1e-9, arm.upper[-1] - 1e-9)
             self._orientations = self._closed.orientations(rolls)
             if len(self._orientations) > MAX_ORIENTATIONS:
                 raise InputError(f"roll_step gives over {MAX_ORIENTATIONS} orientations a pose; raise it")

@@ -63,7 +63,8 @@ class Refiner:
         count, free = basis.shape[:2]
         weighted, differences = basis * arm.weights, self._differences(q)
         before = 1.0 / np.maximum(arm.lengths(differences), SHORTEST)
-        before[0] *= self._start is not None
+        if self._start is None:
+            before[0] = 0.0
         after, pulls = np.append(before[1:], 0.0), before[:, None] * differences
         pulls[:-1] -= pulls[1:].copy()
         gradient = (weighted @ pulls[:, :, None])[:, :, 0]
@@ -71,10 +72,8 @@ class Refiner:
             here = self._surroundings.costs(q)
             for z in range(free):
                 ahead, behind = (self._surroundings.costs(q + side * basis[:, z]) for side in (1e-4, -1e-4))
-                ahead, behind = (
-                    np.where(np.isinf(ahead), here, ahead),
-                    np.where(np.isinf(behind), here, behind),
-                )
+                ahead = np.where(np.isinf(ahead), here, ahead)
+                behind = np.where(np.isinf(behind), here, behind)
                 gradient[:, z] += self._shares * (ahead - behind) / 2e-4
 
         stiffness = before + after + damping * (np.median(before) + 1.0)

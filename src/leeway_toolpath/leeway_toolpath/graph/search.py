@@ -100,7 +100,9 @@ class Search:
             parents.append(parent.astype(np.int16) if len(last.q) < 2**15 else parent)
             self._progress("searching", index, count)
 
-        q, joined, node = np.empty((count, len(arm.lower))), np.ones(count - 1, bool), int(costs.argmin())
+        q = np.empty((count, len(arm.lower)))
+        joined = np.ones(count - 1, bool)
+        node = int(costs.argmin())
         for index in reversed(range(1, count)):
             q[index], node = make(index).q[node], int(parents[index - 1][node])
             if node < 0:

@@ -48,7 +48,8 @@ class Arm:
         self.weights = np.array(
             [options.weights.get(*each) for each in zip(names, robot.weights, strict=True)]
         )
-        self.lower, self.upper = robot.limits.lower.copy(), robot.limits.upper.copy()
+        self.lower = robot.limits.lower.copy()
+        self.upper = robot.limits.upper.copy()
         for name, (lower, upper) in options.limits.items():
             j = names.index(name)
             if not max(lower, self.lower[j]) < min(upper, self.upper[j]):
@@ -56,7 +57,8 @@ class Arm:
                     f"limits: {lower:g} to {upper:g} leaves {name} no room "
                     f"within its own {self.lower[j]:g} to {self.upper[j]:g}"
                 )
-            self.lower[j], self.upper[j] = max(lower, self.lower[j]), min(upper, self.upper[j])
+            self.lower[j] = max(lower, self.lower[j])
+            self.upper[j] = min(upper, self.upper[j])
         self.start = None if options.start is None else np.array(options.start)
         if self.start is not None and len(self.start) != len(names):
             raise InputError(f"start: expected {len(names)} positions {names}, got {len(self.start)}")
@@ -87,11 +89,13 @@ class Arm:
         """How far each configuration is from the nearest pose that its target allows."""
         tips, jacobian = self.tips(q)
         tip_from_world = tips[:, :3, :3].transpose(0, 2, 1)
-        tip_from_target, error = tip_from_world @ targets[:, :3, :3], np.zeros((len(q), 6))
+        tip_from_target = tip_from_world @ targets[:, :3, :3]
+        error = np.zeros((len(q), 6))
         jacobian[:, 3:] = tip_from_world @ jacobian[:, 3:]
         error[:, :3] = targets[:, :3, 3] - tips[:, :3, 3]
         x, y, z = tip_from_target[:, :, 2].T
-        beyond, towards = np.arctan2(np.hypot(x, y), z) - self.options.tilt, np.arctan2(y, x)
+        beyond = np.arctan2(np.hypot(x, y), z) - self.options.tilt
+        towards = np.arctan2(y, x)
         error[:, 3], error[:, 4] = np.maximum(beyond, 0) * (-np.sin(towards), np.cos(towards))
         jacobian[beyond < -TOLERANCE, 3:5] = 0
         if self.roll is None:
@@ -111,7 +115,8 @@ class Arm:
         Joints stay within their limits, but for the `unlimited` ones.
         """
         lower, upper = np.where(unlimited, -np.inf, self.lower), np.where(unlimited, np.inf, self.upper)
-        q, arrived, left = np.clip(q, lower, upper), np.zeros(len(q), bool), np.arange(len(q))
+        q = np.clip(q, lower, upper)
+        arrived, left = np.zeros(len(q), bool), np.arange(len(q))
         targets = np.broadcast_to(targets, (len(q), 4, 4))
         for iteration in range(iterations + 1):
             error, jacobian = self.pose_error(q[left], targets[left])

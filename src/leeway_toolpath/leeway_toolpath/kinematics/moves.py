@@ -84,7 +84,8 @@ class Moves:
             # An even number of parts puts a sample in the middle, where a move strays most.
             halves = np.ceil(np.abs(steps[part]) @ self._samples_per_radian / 2)
             parts = 2 * halves.clip(2 if limited else 1).astype(int)
-            moves, offsets = np.repeat(np.arange(len(parts)), parts - 1), np.cumsum(parts - 1) - parts + 1
+            moves = np.repeat(np.arange(len(parts)), parts - 1)
+            offsets = np.cumsum(parts - 1) - parts + 1
             at = (np.arange(len(moves)) - offsets[moves] + 1) / parts[moves]
             q = curve(first + moves, at)
             before, after = arm.tips(starts[part])[0], arm.tips(starts[part] + steps[part])[0]
@@ -93,16 +94,15 @@ class Moves:
             if limited:
                 blocked |= ((q < arm.lower - 1e-9) | (q > arm.upper + 1e-9)).any(axis=1)
             found.deviation[part] = np.maximum.reduceat(distances, offsets)
-            angles, arcs = np.maximum.reduceat(angles, offsets), _angles(before[:, :3, 2], after[:, :3, 2])
+            angles = np.maximum.reduceat(angles, offsets)
+            arcs = _angles(before[:, :3, 2], after[:, :3, 2])
             most = arm.options.max_axis_deviation or np.maximum(AXIS_DEVIATION, AXIS_DEVIATION_SHARE * arcs)
             found.axis_excess[part] = angles * (angles > most)
             lengths = np.linalg.norm(after[:, :3, 3] - before[:, :3, 3], axis=1)
             most = arm.options.max_deviation or np.maximum(DEVIATION, DEVIATION_SHARE * lengths)
             found.allowed[part] = (found.deviation[part] <= most) & (found.axis_excess[part] == 0)
-            found.allowed[first + moves[blocked]], found.blocked_at[first + moves[blocked]] = (
-                False,
-                q[blocked],
-            )
+            found.allowed[first + moves[blocked]] = False
+            found.blocked_at[first + moves[blocked]] = q[blocked]
         return found
 
 

@@ -50,7 +50,8 @@ class Surroundings:
     ) -> None:
         robot, options, body = arm.robot, arm.options, arm.robot.body
         self._arm, self._moving = arm, np.flatnonzero(body.bodies > 0)
-        self._names, self._shapes = [obstacle.name for obstacle in obstacles], shape_arrays(obstacles)
+        self._names = [obstacle.name for obstacle in obstacles]
+        self._shapes = shape_arrays(obstacles)
         self._at_tool, self._regions = body.at_tool[self._moving], shape_arrays([r.box for r in regions])[1:]
         cloud = np.empty((0, 3)) if cloud is None else cloud
         passed_over = (inside_any(regions, cloud), Foot(robot).exempt_bodies(cloud))
@@ -123,7 +124,8 @@ class Surroundings:
 
     def _outer_gaps(self, segments: Array, farthest: float) -> tuple[Array, Array, Array]:
         """Each configuration's least gap up to `farthest`, its moving capsule, and the shape (-1: cloud)."""
-        segments, radii = segments.take(self._moving, 1), self._arm.robot.body.radii[self._moving]
+        segments = segments.take(self._moving, 1)
+        radii = self._arm.robot.body.radii[self._moving]
         gaps, capsules, others = shape_kernels.least_gaps(
             segments, radii, *self._shapes, float(farthest), self._at_tool, *self._regions
         )

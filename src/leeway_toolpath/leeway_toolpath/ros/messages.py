@@ -100,11 +100,9 @@ def path_markers(path: Toolpath, failed: Sequence[int], reach: float) -> list[Ma
     def some(rows: Array, most: int) -> Array:
         return rows[np.unique(np.linspace(0, len(rows) - 1, min(most, len(rows))).round().astype(int))]
 
-    points, axes, stars = (
-        some(path.points, MOST_LINES),
-        some(path.poses, MOST_AXES),
-        path.points[list(failed)],
-    )
+    points = some(path.points, MOST_LINES)
+    axes = some(path.poses, MOST_AXES)
+    stars = path.points[list(failed)]
     rays = 0.015 * reach * np.vstack([np.eye(3), np.array([[1, 1, 1], [1, -1, -1]]) / math.sqrt(3)])
     stars = some(stars, MOST_AXES)[:, None]
     tips = axes[:, :3, 3]

@@ -145,9 +145,8 @@ class ToolpathNode(RobotNode):
             raise
         self._stop_listening(job)
         start = q if request.start_from_current else None
-        return self._worker.submit(
-            self._optimise, request, _Inputs(world_from_work, start, sensed, known, regions)
-        )
+        inputs = _Inputs(world_from_work, start, sensed, known, regions)
+        return self._worker.submit(self._optimise, request, inputs)
 
     def _solids(self) -> tuple[Sequence[Obstacle], Sequence[Region]]:
         """The known obstacles and the regions, as they lie round the arm now."""
@@ -178,9 +177,8 @@ class ToolpathNode(RobotNode):
         self._show(path)
         try:
             robot = copy.copy(self.robot)  # What it holds may change meanwhile.
-            plan = Optimiser(robot, options, inputs.known, cloud, self._check_leaving, inputs.regions).plan(
-                path
-            )
+            optimiser = Optimiser(robot, options, inputs.known, cloud, self._check_leaving, inputs.regions)
+            plan = optimiser.plan(path)
         except NoMotion as failure:
             self._show(path, failure.poses)
             return OptimizeToolpath.Response(message=str(failure), failed_poses=failure.poses)

@@ -60,10 +60,8 @@ class Snapshot:
 
     def _points(self, topic: str, history: JointHistory, frames: Frames) -> Array:
         robot, message = self._node.robot, self._messages.get(topic)
-        settings, stamp = (
-            robot.settings.source(topic),
-            convert.seconds(message.header.stamp) if message else None,
-        )
+        settings = robot.settings.source(topic)
+        stamp = convert.seconds(message.header.stamp) if message else None
         limit = max(settings.stale_after or LONGEST_LEARNED_LIMIT, robot.settings.safety.stale_after)
         require_fresh(topic, stamp, self._node.now(), limit)
         assert message is not None and stamp is not None

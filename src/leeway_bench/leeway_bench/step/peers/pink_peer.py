@@ -22,10 +22,8 @@ class Peer:
             shapes.addCollisionPair(pin.CollisionPair(*(shapes.getGeometryId(f"{link}_0") for link in pair)))
         start = np.array(problem["start"])
         self._configuration = pink.Configuration(model, model.createData(), start, collision_model=shapes)
-        tool, posture = (
-            pink.FrameTask(problem["tool"], 1.0, 1.0, gain=problem["gain"]),
-            pink.PostureTask(0.01, gain=0.004),
-        )
+        tool = pink.FrameTask(problem["tool"], 1.0, 1.0, gain=problem["gain"])
+        posture = pink.PostureTask(0.01, gain=0.004)
         tool.set_target(pin.SE3(np.array(problem["target"])))
         posture.set_target(start)
         self._tasks = [tool, posture]

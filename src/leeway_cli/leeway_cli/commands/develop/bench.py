@@ -20,7 +20,8 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
     """
     json_file = Path(options.json) if options.json else None
     beside = json_file.with_name(f"{json_file.stem}.png") if json_file else f"bench-{options.name}.png"
-    plot_file, cloud = Path(options.plot or beside), Path(options.cloud) if options.cloud else None
+    plot_file = Path(options.plot or beside)
+    cloud = Path(options.cloud) if options.cloud else None
     for file in filter(None, (json_file, plot_file)):
         check_writable(str(file))
     if options.name == "safety":

@@ -53,7 +53,9 @@ def run(seconds: int, cloud: Path | None, stop: StopRequest) -> Findings:
         ask_for_priority()  # As ros2_control's loop has it. Processes started from now on would inherit it.
         _settle(hardware, supervisor, stop, needs_health=True)
         before = {name: loop.cpu_seconds(pid) for name, pid in pids.items()}
-        started, stolen_before, log = time.monotonic(), loop.stolen_seconds(), Log()
+        started = time.monotonic()
+        stolen_before = loop.stolen_seconds()
+        log = Log()
         memory: dict[str, list[float]] = {name: [] for name in pids}
         for _ in range(seconds):
             hardware.run(1.0, log)

@@ -61,7 +61,8 @@ class Replay:
         skin_topics = [SKIN_TOPIC] if self._ranges else []
         self._distance = Distance(robot, skin_topics + clouds + images, scene.known, scene.regions)
         self._inputs = Inputs(self._distance, lambda *where: world_from_frame(self._frames, robot, *where))
-        self._positions, self._measured_at = dict.fromkeys(robot.joint_names, np.nan), -np.inf
+        self._positions = dict.fromkeys(robot.joint_names, np.nan)
+        self._measured_at = -np.inf
         kinds = ["JointState", "HeldShapeArray"]
         if robot.settings.mobile:
             kinds.append("Odometry")
@@ -97,7 +98,9 @@ class Replay:
             self._inputs.receive(skeleton.TOPIC if kind == "SkeletonArray" else topic, message)
 
     def _advance(self, now: float) -> None:
-        q, skin, distance = np.array(list(self._positions.values())), self._skin, self._distance
+        q = np.array(list(self._positions.values()))
+        skin = self._skin
+        distance = self._distance
         if now < self._measured_at - 1.0:  # The clock was set back.
             skin.reset()
             self._inputs.reset()

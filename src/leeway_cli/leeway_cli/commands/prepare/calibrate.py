@@ -28,17 +28,16 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
     """
     check_writable(options.out)
     robot = load_robot(options.robot)
-    known, simulated = load_scene(options.scene, robot).known, not (options.live or options.bag)
+    known = load_scene(options.scene, robot).known
+    simulated = not (options.live or options.bag)
     if simulated:
         if not robot.sensors:
             raise InputError(f"{robot.name} has no skin to simulate; use --live or --bag")
         say(f"simulating {len(robot.sensors)} units for {options.seconds} s; --live moves a running robot")
         plan = excitation(robot, robot.configuration("home"), options.seconds, known)
         times, q, imu_times, readings = simulate_imus(robot, plan, robot.sensors, stop.check)
-        joints, imus = (
-            Log(times, q),
-            {name: Log(imu_times, readings[:, i]) for i, name in enumerate(robot.sensors)},
-        )
+        joints = Log(times, q)
+        imus = {name: Log(imu_times, readings[:, i]) for i, name in enumerate(robot.sensors)}
     else:
         from leeway_cli.commands.prepare import imu_logs  # It needs ROS.
 

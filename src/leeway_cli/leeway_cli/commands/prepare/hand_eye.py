@@ -20,7 +20,8 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
 
         frames, samples = collect(options, stop.check)
     found = calibrate(*samples)
-    error, (shift, turn) = np.median(found.errors[found.used, 0]), found.uncertainty
+    error = np.median(found.errors[found.used, 0])
+    shift, turn = found.uncertainty
     odd = ", ".join(map(str, np.flatnonzero(~found.used) + 1))
     left_out = f"; left out {odd}" if odd else ""
     print(f"{found.used.sum()} poses fit, to {1000 * error:.1f} mm in the median{left_out}")

@@ -23,7 +23,8 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
     if options.out:
         check_writable(options.out)
     robot = load_robot(options.robot)
-    given, log = load_base(robot).dynamics, read_log(Path(options.log), options.sheet)
+    given = load_base(robot).dynamics
+    log = read_log(Path(options.log), options.sheet)
     others = {name: Comparison(robot, given, read_log(Path(name))) for name in options.check}
     found = identify(robot, given, log, stop.check)
     if found.misfit[0] > HOPELESS[0] or found.misfit[1] > HOPELESS[1]:

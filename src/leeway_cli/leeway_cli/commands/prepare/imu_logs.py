@@ -88,10 +88,8 @@ def from_robot(
     """
     collector, namespace = Collector(robot), absolute_namespace(namespace)
     with connect(namespace, check) as connection:
-        node, follower = (
-            connection.node,
-            GoalClient(connection, FollowJointTrajectory, "follow_joint_trajectory"),
-        )
+        node = connection.node
+        follower = GoalClient(connection, FollowJointTrajectory, "follow_joint_trajectory")
         qos = QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
         node.create_subscription(JointState, "joint_states", functools.partial(collector.take, ""), qos)
         if not connection.wait(lambda: follower.is_ready() and all(collector.joints.values()), TIMEOUT):

@@ -40,7 +40,8 @@ def collect(
     if options.size is None:
         raise InputError("--image needs the marker's --size, in metres")
     check_name("topic", options.image)
-    robot, marker = load_robot(options.robot), Marker(id=options.marker, size=options.size)
+    robot = load_robot(options.robot)
+    marker = Marker(id=options.marker, size=options.size)
     finder = Finder(Layout(dictionary=options.dictionary, markers=(marker,), uncertainty=_UNCERTAINTY))
     images, samples = deque[Image](maxlen=_STALE_IMAGES + 1), []
     with connect(absolute_namespace(options.namespace), check) as connection:
