@@ -81,7 +81,7 @@ def test_the_safety_stage_alone_stops_the_base_for_its_outstretched_arm(monkeypa
     assert 0.05 < truth.min_clearance < 0.12 and truth.link not in ("chassis", "cabinet")
 
 
-def test_the_referee_blames_a_base_that_drives_into_something():
+def test_the_contact_monitor_blames_a_base_that_drives_into_something():
     pipeline = mobile(obstacles=[TABLE | {"xyz": [1, 0, 0.375]}])
     for _ in range(250):
         pipeline.platform.command(0.5, 0.0)

@@ -19,15 +19,17 @@ from support.arms import shipped
 def test_it_drives_finds_the_screws_yields_and_finishes_with_no_contact():
     robot = shipped("mir250_ur5e")
     pipeline = MobileLockstep(robot, scene := load_scene("disassembly", robot))
-    hands, records, errors = LockstepCellRobot(pipeline, scene), {}, []
-    tasks = {task.name: task for task in hands.cell.problem.tasks}
+    cell_robot, records, errors = LockstepCellRobot(pipeline, scene), {}, []
+    tasks = {task.name: task for task in cell_robot.cell.problem.tasks}
 
     def tell(done):
         records[done.task] = done
         if done.result and done.task.startswith("screw"):
-            errors.append(math.dist(hands.true_tool(), (*tasks[done.task].position, 0.12)))
+            errors.append(math.dist(cell_robot.true_tool(), (*tasks[done.task].position, 0.12)))
 
-    Execution(hands.cell, solve(hands.cell.problem, 5, repeatable=True), scene.journeys, hands).run(tell)
+    Execution(
+        cell_robot.cell, solve(cell_robot.cell.problem, 5, repeatable=True), scene.journeys, cell_robot
+    ).run(tell)
     assert records.keys() == tasks.keys() and pipeline.simulator.contact_monitor.truth.contacts == 0
     assert all(done.result.outcome == Outcome.REACHED for done in records.values() if done.result)
     assert len(errors) >= 3 and max(errors) < 0.005 and sum(done.yields for done in records.values()) > 0

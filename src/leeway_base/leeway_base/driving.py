@@ -6,7 +6,7 @@ import numpy as np
 
 from leeway_base.field.field import Field, slow_down
 from leeway_base.field.passing import Passing, Walkers
-from leeway_base.field.potentials import Bowl
+from leeway_base.field.potentials import GoalPotential
 from leeway_base.field.surroundings import Surroundings
 from leeway_base.settings import BaseSettings
 from leeway_model.geometry.poses import Array
@@ -32,7 +32,7 @@ class Driving:
         self._aligned = journey.orientation_tolerance or settings.driving.orientation_tolerance
         self._turning, self._elapsed = False, 0.0
         self._best, self._improved_at, self._constraint = math.inf, 0.0, ""
-        self.station, self.field = journey.station, Field(Bowl(journey.station[:2], SIGMA))
+        self.station, self.field = journey.station, Field(GoalPotential(journey.station[:2], SIGMA))
         self.result: Result | None = None
         self.position_error = self.orientation_error = math.nan
         self.min_clearance = math.inf
@@ -63,11 +63,13 @@ class Driving:
                 self.end(Outcome.REACHED, "reached")
             return np.array([0.0, self._turn(to_turn)])
 
-        bowl, cruise = Bowl(goal, SIGMA), settings.speed * self._scale
-        self.field = self._surroundings.field(x, bowl, self._passing.terms(x, bowl, cruise, people))
+        attraction, cruise = GoalPotential(goal, SIGMA), settings.speed * self._scale
+        self.field = self._surroundings.field(
+            x, attraction, self._passing.terms(x, attraction, cruise, people)
+        )
         later = x + heading * min(max(twist[0], 0.0) * settings.look_ahead, self.position_error / 2)
         error, coming = (
-            wrapped(math.atan2(v, u) - place[2]) for u, v in self.field.way(np.array([x, later]))
+            wrapped(math.atan2(v, u) - place[2]) for u, v in self.field.direction(np.array([x, later]))
         )
         speed = min(cruise, _arriving(self.position_error, settings.acceleration))
         speed *= min(

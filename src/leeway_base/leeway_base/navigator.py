@@ -88,7 +88,7 @@ class Navigator:
             )
         else:
             self._end(Outcome.REPLACED, "replaced by a newer goal")
-            self.mission, self._surroundings.sense = mission, 0.0
+            self.mission, self._surroundings.circulation = mission, 0.0
         return mission
 
     def cancel(self) -> None:
@@ -103,7 +103,7 @@ class Navigator:
 
     def tick(self, now: float) -> Array | None:
         """The next speed and turning speed, or None while it stands with no goal."""
-        self.faults = self._held_up(now) or self._input_faults(now)
+        self.faults = self._overrun(now) or self._input_faults(now)
         if self.stopped or self.faults:
             self._end(
                 Outcome.STOPPED if self.stopped else Outcome.FAULT, self.stopped or describe(self.faults)
@@ -138,7 +138,7 @@ class Navigator:
     def _walkers(self, now: float) -> Walkers:
         return {number: (at[:2], velocity[:2]) for number, (at, velocity) in self.people.centres(now).items()}
 
-    def _held_up(self, now: float) -> tuple[Fault, ...]:
+    def _overrun(self, now: float) -> tuple[Fault, ...]:
         """After a silence the drive may have stopped by itself, and braking must not set it going again."""
         silence, self._ticked = now - self._ticked, now
         if not (silence > self._stale_after and self.command.any()):

@@ -71,7 +71,7 @@ class Controller:
         self._state: State | None = None
         self._braking, self._engaged_once = True, False
         self.law = build_law(robot)
-        self._fit()
+        self._rebuild_stages()
         self.setpoint = self._new_setpoint()
         #: A fault that only the caller can see, for as long as it lasts.
         self.external_fault: Fault | None = None
@@ -170,7 +170,7 @@ class Controller:
     def hold(self, shapes: Sequence[Held]) -> None:
         """Protect these shapes too, in place of any held before. A bad one raises `InputError`."""
         self._robot.hold(shapes)
-        self._fit()
+        self._rebuild_stages()
 
     def retune(self, settings: RobotSettings) -> None:
         """Go on with other live settings and tasks. Bad ones raise `InputError`, and change nothing."""
@@ -179,7 +179,7 @@ class Controller:
         build_law(trial), SafetyStage(trial, self.dt)
         self._robot.settings = settings
         self.law = build_law(self._robot)
-        self._fit()
+        self._rebuild_stages()
 
     def cancel(self) -> None:
         """End the goal in progress. The arm brakes, and holds the pose where it comes to rest."""
@@ -232,7 +232,7 @@ class Controller:
         reaction = "braking for" if self.safety.conflict else "avoiding"
         return f"{activity}, {reaction} {name_all(active_constraints)}" if active_constraints else activity
 
-    def _fit(self) -> None:
+    def _rebuild_stages(self) -> None:
         """Renew what depends on the robot's body and settings."""
         self._observer, self._state, self._standstill = Observer(self._robot), None, Standstill(self._robot)
         self.safety = SafetyStage(self._robot, self.dt, COMMAND_SHARE if self._torque else 1.0)

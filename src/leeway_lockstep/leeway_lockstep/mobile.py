@@ -67,5 +67,5 @@ class MobileLockstep(Lockstep):
         target = root_from_fixed @ journey.reach.world_from_target
         return self.reach(replace(journey.reach, world_from_target=target))
 
-    def errands(self, scene: Scene) -> list[Callable[[], Result]]:
-        return [*(partial(self.drive, journey) for journey in scene.journeys), *super().errands(scene)]
+    def goal_runners(self, scene: Scene) -> list[Callable[[], Result]]:
+        return [*(partial(self.drive, journey) for journey in scene.journeys), *super().goal_runners(scene)]

@@ -138,7 +138,7 @@ class Lockstep:
         self.wait_until_ready()
         return self.finish(self.controller.start(goal))
 
-    def errands(self, scene: Scene) -> list[Callable[[], Result]]:
+    def goal_runners(self, scene: Scene) -> list[Callable[[], Result]]:
         """A call for each of the scene's goals."""
         return [partial(self.reach, goal) for goal in scene.goals]
 

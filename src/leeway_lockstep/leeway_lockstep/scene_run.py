@@ -31,9 +31,9 @@ def run_scene(robot: Robot, scene: Scene, avoidance: bool = True) -> Run:
     """Drive to the scene's stations, send its goals in turn, and then follow its toolpath."""
     pipeline = pipeline_for(robot, scene, avoidance)
     results, durations = [], []
-    for errand in pipeline.errands(scene):
+    for run_goal in pipeline.goal_runners(scene):
         start = pipeline.time
-        results.append(errand())
+        results.append(run_goal())
         durations.append(pipeline.time - start)
     if scene.toolpath:
         from leeway_toolpath import scene_path  # Its libraries are an extra.

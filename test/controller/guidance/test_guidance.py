@@ -63,12 +63,12 @@ def test_it_plans_again_when_the_way_closes(panda):
     grid = np.arange(0, 0.7, 0.04)
     rig.points = rig.controller.planner.sensed = np.array([(0.25 + x, 0, z) for x in grid for z in grid])
     mission = rig.controller.start(Goal(panda.world_from_tool(panda.configuration("right"))))
-    while not len(mission.guide.way):
+    while not len(mission.guide.tool_path):
         rig.step()
-    first, plans = mission.guide.way, len(rig.controller.planner.durations)
+    first, plans = mission.guide.tool_path, len(rig.controller.planner.durations)
     rig.points = np.vstack([rig.points, first[len(first) // 2]])
     rig.wait(0.8)
-    assert len(rig.controller.planner.durations) > plans and mission.guide.way is not first
+    assert len(rig.controller.planner.durations) > plans and mission.guide.tool_path is not first
     assert rig.finish(mission).outcome == Outcome.REACHED
     assert min(least_gap(panda, command.q, rig.points) for command in rig.commands[::5]) > 0.048
 
@@ -120,7 +120,7 @@ def test_orientation_fades_in_near_the_goal_without_a_jolt(panda):
 
 @settings(max_examples=15)
 @given(st.integers(0, 10**6), st.sampled_from(["panda", "ur5e"]))
-def test_a_planned_way_is_free_and_ends_at_the_goal(seed, name):
+def test_a_planned_path_is_free_and_ends_at_the_goal(seed, name):
     robot, random = shipped(name), np.random.default_rng(seed)
     box = Obstacle(
         name="box", shape="box", xyz=(0.55, 0, 0.3), size=tuple(random.uniform(0.02, (0.4, 0.2, 0.8)))
@@ -128,9 +128,9 @@ def test_a_planned_way_is_free_and_ends_at_the_goal(seed, name):
     start, end = (robot.configuration(side) for side in ("left", "right"))
     target = robot.world_from_tool(end + 0.03 * random_q(robot, random))
     route = Planner(robot, [box]).plan(start, Target(target), [np.empty((0, 3))], seed, True).result()
-    assert robot.world_from_tool(route.corners[-1]) == pytest.approx(target, abs=2e-4)
+    assert robot.world_from_tool(route.waypoints[-1]) == pytest.approx(target, abs=2e-4)
     gaps = []
-    for q in np.concatenate(np.linspace(route.corners[:-1], route.corners[1:], 12)):
+    for q in np.concatenate(np.linspace(route.waypoints[:-1], route.waypoints[1:], 12)):
         assert (robot.limits.lower <= q).all() and (q <= robot.limits.upper).all()
         capsules = list(map(coal_capsule, robot.segments(q), robot.body.radii))
         gaps.append(min(coal_distance(each, coal_obstacle(box)) for each in capsules))

@@ -25,7 +25,7 @@ from leeway_model.robot import Robot
 
 FITTED = ("grip", "sliding", "peak_slip", "rotor_mass", "torque_constant", "speed_gain", "current_integral")
 #: The pull's standard deviation and the search's bounds, as natural logarithms of a factor.
-DOUBT, BOUND = 0.7, math.log(2.5)
+PRIOR_DEVIATION, BOUND = 0.7, math.log(2.5)
 #: A parameter is determined if its standard deviation is below this share of it.
 DETERMINED = 0.02
 #: The windows' length, and the longest delay from a command's time to its effect, in seconds.
@@ -80,10 +80,10 @@ class Comparison:
         model = plant_kernels.replay(record(self._settings, values), times, held, *self._arm)
         model = np.nan_to_num(model[where[: len(log.places)]], nan=1e3).clip(-1e4, 1e4)
         turns = log.places[:, 2] - model[:, 2]
-        ours, theirs = (
+        modelled, logged = (
             self._centred(places[:, 0]) + 1j * self._centred(places[:, 1]) for places in (model, log.places)
         )
-        apart = theirs * np.exp(-1j * (turns - self._centred(turns))) - ours
+        apart = logged * np.exp(-1j * (turns - self._centred(turns))) - modelled
         return np.column_stack([apart.real, apart.imag, self._centred(turns)])
 
     def misfit(self, values: Mapping[str, float], delay: float) -> tuple[float, float]:
@@ -133,11 +133,11 @@ def _search(
 
     def cost(x: Array, found: Array) -> float:
         squares = comparison.by_window((found**2).mean(axis=1))
-        return float(3 * np.log(squares + 1).sum() + (x[:-1] / DOUBT) @ (x[:-1] / DOUBT))
+        return float(3 * np.log(squares + 1).sum() + (x[:-1] / PRIOR_DEVIATION) @ (x[:-1] / PRIOR_DEVIATION))
 
     x, noise = np.append(start, 0.02), np.array([1.0, 1.0, 2.0]) * LEAST_NOISE
     lower, upper = np.array([[-BOUND, BOUND]] * len(names) + [[0.0, MOST_DELAY]]).T
-    pull, here = np.diag(np.append(np.full(len(names), DOUBT**-2), 1.0)), errors(x)
+    prior, here = np.diag(np.append(np.full(len(names), PRIOR_DEVIATION**-2), 1.0)), errors(x)
     for span in SPANS:
         # Each window is weighted by its own misfit, which makes this a Gauss-Newton step on `cost`.
         weights = (comparison.by_window((here**2).mean(axis=1)) + 1) ** -0.5
@@ -147,18 +147,18 @@ def _search(
         ]
         slopes = np.array([np.median([*pair, 0 * here], axis=0) * weights[:, None] for pair in sides])
         slopes, weighted = slopes.reshape(len(x), -1).T, here * weights[:, None]
-        curvature = slopes.T @ slopes + pull
-        step = -np.linalg.solve(curvature, slopes.T @ weighted.ravel() + pull @ x)
+        curvature = slopes.T @ slopes + prior
+        step = -np.linalg.solve(curvature, slopes.T @ weighted.ravel() + prior @ x)
         tried = [(x + share * step).clip(lower, upper) for share in (1.0, 0.5, 0.15)]
         x, here = min([(x, here), *((each, errors(each)) for each in tried)], key=lambda pair: cost(*pair))
 
     # Errors that last over many poses, as the model's own do, count as fewer measurements.
-    lasting = min(
+    autocorrelation = min(
         max(float((weighted[1:] * weighted[:-1]).sum() / ((weighted**2).sum() + 1e-12)), 0.0), 0.995
     )
-    evidence = (curvature - pull) * (1 - lasting) / (1 + lasting)
+    evidence = (curvature - prior) * (1 - autocorrelation) / (1 + autocorrelation)
     # A search that would still like to go on has not settled either.
-    deviations = np.hypot(np.sqrt(np.diag(np.linalg.inv(evidence + pull))), step)[:-1]
+    deviations = np.hypot(np.sqrt(np.diag(np.linalg.inv(evidence + prior))), step)[:-1]
     misfit = comparison.misfit(values(x), x[-1])
     deviations[(np.abs(x[:-1]) > 0.99 * BOUND) | (np.array(misfit) > HOPELESS).any()] = math.inf
     return Identified(values(x), dict(zip(names, deviations.tolist(), strict=True)), float(x[-1]), misfit)

@@ -52,7 +52,9 @@ def wheel_loads(state: Array, p: Any, load: Array, loads: Array) -> None:
 
 
 @kernel
-def _drive(state: Array, p: Any, side: int, wanted: float, speed: float, load: float, dt: float) -> float:
+def _advance_motor(
+    state: Array, p: Any, side: int, wanted: float, speed: float, load: float, dt: float
+) -> float:
     """Advance a motor and its two loops. Returns its wheel's forward force."""
     lever, motor = p.wheel_radius / p.gear_ratio, state[MOTOR + side]
     ramp = p.motor_acceleration * dt
@@ -107,7 +109,7 @@ def advance(
         forward, leftward, torque = load[0], load[1], load[5]
         for side in range(2):
             y = p.track / 2 * (1 - 2 * side)
-            force = _drive(state, p, side, speed - turn_speed * y, u - turning * y, loads[side], dt)
+            force = _advance_motor(state, p, side, speed - turn_speed * y, u - turning * y, loads[side], dt)
             push = -v * _sideways(p, u - turning * y, v, loads[side])
             forward, leftward = forward + force, leftward + push
             torque -= y * force + p.aligning_arm * push * min(max((u - turning * y) / CRAWL, -1.0), 1.0)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leeway_base.field.potentials import Bowl, Gaussian, Table
+from leeway_base.field.potentials import Gaussian, GoalPotential, Rectangle
 from leeway_model.geometry.poses import Array
 
 LEFT = np.array([[0.0, -1.0], [1.0, 0.0]])
@@ -15,31 +15,35 @@ STEEPNESS, SPAN = 3.0, math.pi / 4
 
 
 class Field(NamedTuple):
-    """`people` holds their obstacles and attractors, and `things` what stands still.
+    """`people` holds their obstacles and attractors, and `obstacles` what stands still.
 
-    `sense` is +1 while the way round those things is anticlockwise, -1 while it is clockwise, and else 0.
+    `circulation` is +1 while the way round those things is anticlockwise, -1 while it is clockwise, and else 0.
     """
 
-    bowl: Bowl
+    attraction: GoalPotential
     people: Sequence[Gaussian] = ()
-    things: Sequence[Gaussian | Table] = ()
-    sense: float = 0.0
+    obstacles: Sequence[Gaussian | Rectangle] = ()
+    circulation: float = 0.0
 
     def value(self, x: Array) -> Array:
         """U at points (..., 2)."""
-        return sum((term.value(x) for term in (*self.people, *self.things)), self.bowl.value(x))
+        return sum((term.value(x) for term in (*self.people, *self.obstacles)), self.attraction.value(x))
 
     def gradient(self, x: Array) -> Array:
         """Its gradient there."""
-        return sum((term.gradient(x) for term in (*self.people, *self.things)), self.bowl.gradient(x))
+        return sum(
+            (term.gradient(x) for term in (*self.people, *self.obstacles)), self.attraction.gradient(x)
+        )
 
     def repulsion(self, x: Array) -> Array:
         """The things' part of the negative gradient."""
-        return -sum((term.gradient(x) for term in self.things), np.zeros(np.shape(x)))
+        return -sum((term.gradient(x) for term in self.obstacles), np.zeros(np.shape(x)))
 
-    def way(self, x: Array) -> Array:
+    def direction(self, x: Array) -> Array:
         """The negative gradient, and the repulsion turned a quarter, which leads out of a minimum (5.24)."""
-        return -self.gradient(x) + (self.sense * self.repulsion(x) @ LEFT.T if self.sense else 0.0)
+        return -self.gradient(x) + (
+            self.circulation * self.repulsion(x) @ LEFT.T if self.circulation else 0.0
+        )
 
 
 def slow_down(error: float) -> float:

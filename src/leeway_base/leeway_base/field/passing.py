@@ -7,7 +7,7 @@ import numpy as np
 
 from leeway_base.field import potentials
 from leeway_base.field.field import LEFT
-from leeway_base.field.potentials import Bowl, Gaussian
+from leeway_base.field.potentials import Gaussian, GoalPotential
 from leeway_base.settings import BaseSettings
 from leeway_model.geometry.poses import Array
 
@@ -22,7 +22,7 @@ WIDTHS = 3.5
 CROSSING_SPEED, CROSSING_SHARE = 0.3, 0.5
 #: The base keeps to its side unless a person will be this far over on that side already, in metres.
 #: A choice that is made has this much in its favour, and stands from this many seconds before the meeting.
-OVER, STICKY, COMMITTED = 0.7, 0.15, 2.0
+OVER, HYSTERESIS, COMMITTED = 0.7, 0.15, 2.0
 #: An attractor trails the base by this share of its distance aside, which steepens the turn.
 TRAIL = 0.3
 #: The shares of its speed that the base tries, to let someone cross.
@@ -40,22 +40,24 @@ class Passing:
         #: By each person's number: +1 to keep left of them, and -1 to keep right.
         self.sides: dict[int, float] = {}
 
-    def terms(self, x: Array, bowl: Bowl, speed: float, people: Walkers) -> list[Gaussian]:
+    def terms(self, x: Array, attraction: GoalPotential, speed: float, people: Walkers) -> list[Gaussian]:
         """The terms for a base at `x` that cruises at `speed`."""
-        settings, pull = self._settings, float(np.linalg.norm(bowl.gradient(x)))
+        settings, pull = self._settings, float(np.linalg.norm(attraction.gradient(x)))
         terms = [
             potentials.obstacle(centre, radius, PUSH * pull)
             for centre, _ in people.values()
-            if (radius := min(self._radius, 0.7 * math.dist(centre, bowl.goal))) > 0.01
+            if (radius := min(self._radius, 0.7 * math.dist(centre, attraction.goal))) > 0.01
         ]
-        meetings = {number: self._meet(number, x, bowl.goal, speed, *each) for number, each in people.items()}
+        meetings = {
+            number: self._meet(number, x, attraction.goal, speed, *each) for number, each in people.items()
+        }
         self.sides = {number: side for number, side in self.sides.items() if meetings.get(number)}
         # Each alone leaves U rising along every ray from the goal, and so does any weighted mean of them.
         total = max(sum(meeting[1] for meeting in meetings.values() if meeting), 1.0)
         for centre, weight in filter(None, meetings.values()):
-            if settings.strength and (distance := math.dist(centre, bowl.goal)) > 0.01:
+            if settings.strength and (distance := math.dist(centre, attraction.goal)) > 0.01:
                 gamma = min(settings.width, distance / WIDTHS) ** -2
-                critical = potentials.critical_strength(bowl.sigma, distance, gamma)
+                critical = potentials.critical_strength(attraction.sigma, distance, gamma)
                 terms.append(Gaussian(centre, -settings.strength * critical * weight / total, gamma))
         return terms
 
@@ -87,7 +89,7 @@ class Passing:
         elif held and time < COMMITTED:
             side = held
         else:
-            side = -usual if usual * aside > OVER + (held or 0.0) * usual * STICKY else usual
+            side = -usual if usual * aside > OVER + (held or 0.0) * usual * HYSTERESIS else usual
         shortfall = side * aside + settings.offset
         if not (held or 0 < shortfall < 2 * settings.offset + OVER):
             return None

@@ -12,7 +12,7 @@ from leeway_model.geometry.poses import Array
 EDGE_SHARE = 0.3
 
 
-class Bowl(NamedTuple):
+class GoalPotential(NamedTuple):
     """U = sigma |x - goal|^2 / 2."""
 
     goal: Array
@@ -39,7 +39,7 @@ class Gaussian(NamedTuple):
         return -self.gamma * (x - self.centre) * np.asarray(self.value(x))[..., None]
 
 
-class Table(NamedTuple):
+class Rectangle(NamedTuple):
     """U = height times a sigmoid for each side of a rectangle, whose `axes` are the rows of (2, 2)."""
 
     centre: Array
@@ -67,9 +67,9 @@ class Table(NamedTuple):
 
     def hides(self, start: Array, end: Array) -> bool:
         """Whether the straight way between those crosses the rectangle."""
-        first, way = self.axes @ (start - self.centre), self.axes @ (end - start)
+        first, direction = self.axes @ (start - self.centre), self.axes @ (end - start)
         with np.errstate(divide="ignore", invalid="ignore"):
-            entries, exits = np.sort((np.outer((-1, 1), self.half_sides) - first) / way, axis=0)
+            entries, exits = np.sort((np.outer((-1, 1), self.half_sides) - first) / direction, axis=0)
         return bool(max(*entries, 0.0) < min(*exits, 1.0))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from leeway_base.field import potentials
 from leeway_base.field.field import LEFT, Field
-from leeway_base.field.potentials import Bowl, Gaussian, Table
+from leeway_base.field.potentials import Gaussian, GoalPotential, Rectangle
 from leeway_base.settings import BaseSettings
 from leeway_model.geometry.poses import Array
 from leeway_model.scene.solids import Obstacle
@@ -15,16 +15,16 @@ from leeway_model.scene.solids import Obstacle
 #: The base likes this much room beyond its margin, in metres.
 ROOM = 0.12
 #: A table's steepest push, and a point's at the edge of its circle, over the goal's pull.
-TABLE_PUSH, POINT_PUSH = 4.0, 1.0
+RECTANGLE_PUSH, POINT_PUSH = 4.0, 1.0
 #: A table's push has all but ended this far outside it, in metres.
 SKIRT = 0.3
 #: The cloud gives at most this many Gaussians, at least this far apart, and none this near to a table.
-MOST_POINTS, SPACING, ON_TABLE = 10, 0.45, 0.35
+MOST_POINTS, SPACING, ON_RECTANGLE = 10, 0.45, 0.35
 #: A wall that is given as a plane is taken to be this long, in metres.
 WALL = 1000.0
 
 
-def footprint(solid: Obstacle, low: float, high: float) -> Table | None:
+def footprint(solid: Obstacle, low: float, high: float) -> Rectangle | None:
     """The rectangle under a solid. None for a floor, a ceiling, or one wholly outside those heights."""
     pose, half = solid.world_from_obstacle, solid.half_extents
     centre, turn = pose[:3, 3], pose[:3, :3]
@@ -37,58 +37,62 @@ def footprint(solid: Obstacle, low: float, high: float) -> Table | None:
     first = turn[:2, 2 if solid.shape == "plane" else np.abs(turn[2]).argmin()]
     axes = np.array([first, LEFT @ first]) / math.hypot(*first)
     sides = half[:2] if solid.shape == "plane" else np.abs(axes @ turn[:2]) @ half
-    return Table(centre[:2], axes, sides)
+    return Rectangle(centre[:2], axes, sides)
 
 
 class Surroundings:
     """Only what lies between the heights `low` and `high` counts."""
 
     def __init__(self, settings: BaseSettings, known: Sequence[Obstacle], low: float, high: float) -> None:
-        self._tables = list(filter(None, (footprint(solid, low, high) for solid in known)))
+        self._rectangles = list(filter(None, (footprint(solid, low, high) for solid in known)))
         self._radius, self._heights = settings.driving.radius + settings.driving.margin + ROOM, (low, high)
         self._usual = 1.0 if settings.passing.side == "right" else -1.0
         self._points = np.empty((0, 2))
-        self.sense = 0.0
+        self.circulation = 0.0
 
     def observe(self, points: Array, x: Array) -> None:
         """Take in a cloud (n, 3) of the fixed frame, with the base at `x`."""
         flat = points[(points[:, 2] > self._heights[0]) & (points[:, 2] < self._heights[1]), :2]
-        for table in self._tables:
-            flat = flat[table.gap(flat) > ON_TABLE]
+        for rectangle in self._rectangles:
+            flat = flat[rectangle.gap(flat) > ON_RECTANGLE]
         kept: list[Array] = []
         while len(flat) and len(kept) < MOST_POINTS:
             kept.append(flat[np.linalg.norm(flat - x, axis=1).argmin()])
             flat = flat[np.linalg.norm(flat - kept[-1], axis=1) > SPACING]
         self._points = np.reshape(kept, (-1, 2))
 
-    def field(self, x: Array, bowl: Bowl, people: Sequence[Gaussian]) -> Field:
+    def field(self, x: Array, attraction: GoalPotential, people: Sequence[Gaussian]) -> Field:
         """The whole field. Things shrink as far as they must to leave the goal free."""
-        pull, goal = float(np.linalg.norm(bowl.gradient(x))), bowl.goal
-        tables = []
-        for table in self._tables:
-            if table.gap(x) < self._radius + 3.0:
-                outside = float((np.abs(table.axes @ (goal - table.centre)) - table.half_sides).max())
+        pull, goal = float(np.linalg.norm(attraction.gradient(x))), attraction.goal
+        rectangles = []
+        for rectangle in self._rectangles:
+            if rectangle.gap(x) < self._radius + 3.0:
+                outside = float(
+                    (np.abs(rectangle.axes @ (goal - rectangle.centre)) - rectangle.half_sides).max()
+                )
                 grown = min(self._radius, max(outside - SKIRT, math.dist(x, goal) / 2, 0.0))
-                height = 4 * TABLE_PUSH * pull / table.gamma
-                tables.append(table._replace(half_sides=table.half_sides + grown, height=height))
+                height = 4 * RECTANGLE_PUSH * pull / rectangle.gamma
+                rectangles.append(rectangle._replace(half_sides=rectangle.half_sides + grown, height=height))
         points = [
             potentials.obstacle(point, radius, POINT_PUSH * pull)
             for point in self._points
             if (radius := min(self._radius, 0.7 * math.dist(point, goal))) > 0.01
         ]
-        field = Field(bowl, people, [*tables, *points])
-        self._choose_way_round(field, x, tables, pull)
-        return field._replace(sense=self.sense)
+        field = Field(attraction, people, [*rectangles, *points])
+        self._choose_way_round(field, x, rectangles, pull)
+        return field._replace(circulation=self.circulation)
 
-    def _choose_way_round(self, field: Field, x: Array, tables: Sequence[Table], pull: float) -> None:
+    def _choose_way_round(self, field: Field, x: Array, rectangles: Sequence[Rectangle], pull: float) -> None:
         """It is kept for as long as something pushes against the goal."""
-        goal, push = field.bowl.goal, field.repulsion(x)
+        goal, push = field.attraction.goal, field.repulsion(x)
         against = -push @ (goal - x) / max(math.dist(x, goal), 1e-9)
-        hiding = [table for table in tables if table.hides(x, goal) and table.gap(goal) > 0]
-        if not hiding and against < (0.02 if self.sense else 0.2) * pull:
-            self.sense = 0.0
-        elif not self.sense:
-            table = min(hiding, key=lambda each: float(each.gap(x)), default=None)
-            outward = x - table.centre if table else push
+        hiding = [
+            rectangle for rectangle in rectangles if rectangle.hides(x, goal) and rectangle.gap(goal) > 0
+        ]
+        if not hiding and against < (0.02 if self.circulation else 0.2) * pull:
+            self.circulation = 0.0
+        elif not self.circulation:
+            rectangle = min(hiding, key=lambda each: float(each.gap(x)), default=None)
+            outward = x - rectangle.centre if rectangle else push
             turn = (LEFT @ outward) @ (goal - x) / max(math.hypot(*outward) * math.dist(x, goal), 1e-12)
-            self.sense = math.copysign(1.0, turn) if abs(turn) > 0.02 else self._usual
+            self.circulation = math.copysign(1.0, turn) if abs(turn) > 0.02 else self._usual

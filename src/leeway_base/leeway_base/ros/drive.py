@@ -30,7 +30,7 @@ MAP = "map"
 
 
 @dataclass
-class Errand:
+class DriveMission:
     """`sent` and `answered` are the futures of the arm's goal."""
 
     request: Drive.Goal
@@ -40,13 +40,13 @@ class Errand:
     answered: Future | None = None
 
 
-class Errands:
+class DriveSequencer:
     """Carries out one errand at a time."""
 
     def __init__(self, node: RobotNode, navigator: Navigator, frames: Frames) -> None:
         self._robot, self.navigator, self._frames = node.robot, navigator, frames
         self._arm = ActionClient(node, Reach, "reach")
-        self.mission: Errand | None = None
+        self.mission: DriveMission | None = None
 
     def fixed_from(self, frame: str, stamp: float | None = None) -> Array:
         """Any frame's pose. Raises `InputError` if it is not known."""
@@ -63,18 +63,18 @@ class Errands:
             root_from_frame = world_from_frame(self._frames, robot, frame, None, robot.configuration("home"))
             return self.navigator.odometry.fixed_from_root(stamp) @ root_from_frame
 
-    def begin(self, request: Drive.Goal) -> Errand:
+    def begin(self, request: Drive.Goal) -> DriveMission:
         """Raises `InputError` for a bad goal, and then leaves the one in progress alone."""
         with within("target"):
             reach = Goal(convert.pose_from_msg(request.target.pose), "", request.free_axes)
         tolerances = request.position_tolerance, request.orientation_tolerance
         journey = Journey(self._station(request), reach, *tolerances, request.speed_scale, request.timeout)
-        errand = Errand(request, self.navigator.start(journey))
-        errand.result = errand.driving.result
-        if errand.result is None:
+        mission = DriveMission(request, self.navigator.start(journey))
+        mission.result = mission.driving.result
+        if mission.result is None:
             self._end(Outcome.REPLACED, "replaced by a newer goal")
-            self.mission = errand
-        return errand
+            self.mission = mission
+        return mission
 
     def cancel(self) -> None:
         """End the errand. The base and the arm brake."""
@@ -83,29 +83,29 @@ class Errands:
 
     def advance(self) -> None:
         """Call this after each of the navigator's ticks."""
-        if (errand := self.mission) is None:
+        if (mission := self.mission) is None:
             return
-        driven, faults = errand.driving.result, self.navigator.faults
+        driven, faults = mission.driving.result, self.navigator.faults
         if driven is None:
-            if errand.request.station.header.frame_id.lstrip("/") == MAP:
+            if mission.request.station.header.frame_id.lstrip("/") == MAP:
                 with contextlib.suppress(InputError):  # Odometry carries it over a gap.
-                    errand.driving.station = self._station(errand.request)
-        elif driven.outcome != Outcome.REACHED or not errand.request.then_reach:
-            errand.result, self.mission = driven, None
-        elif errand.answered and errand.answered.done():
-            answer = errand.answered.result().result
+                    mission.driving.station = self._station(mission.request)
+        elif driven.outcome != Outcome.REACHED or not mission.request.then_reach:
+            mission.result, self.mission = driven, None
+        elif mission.answered and mission.answered.done():
+            answer = mission.answered.result().result
             errors = answer.position_error, answer.orientation_error
             least = min(answer.min_clearance, driven.min_clearance)
-            errand.result, self.mission = (
+            mission.result, self.mission = (
                 Result(Outcome(answer.outcome), answer.message, *errors, least),
                 None,
             )
         elif faults or not self._arm.server_is_ready():
             self._end(Outcome.FAULT, describe(faults) or "nothing serves reach")
-        elif errand.sent is None:
-            errand.sent = self._arm.send_goal_async(self._arm_goal(errand.request))
-        elif errand.answered is None and errand.sent.done():
-            errand.answered = errand.sent.result().get_result_async()
+        elif mission.sent is None:
+            mission.sent = self._arm.send_goal_async(self._arm_goal(mission.request))
+        elif mission.answered is None and mission.sent.done():
+            mission.answered = mission.sent.result().get_result_async()
 
     def _station(self, request: Drive.Goal) -> Array:
         with within("station"):
@@ -120,27 +120,27 @@ class Errands:
         return Reach.Goal(target=target, free_axes=request.free_axes, speed_scale=request.speed_scale)
 
     def _end(self, outcome: Outcome, message: str) -> None:
-        if errand := self.mission:
-            errand.driving.end(outcome, message)
-            assert errand.driving.result is not None
-            errand.result, self.mission = (
-                replace(errand.driving.result, outcome=outcome, message=message),
+        if mission := self.mission:
+            mission.driving.end(outcome, message)
+            assert mission.driving.result is not None
+            mission.result, self.mission = (
+                replace(mission.driving.result, outcome=outcome, message=message),
                 None,
             )
-            if errand.sent:
-                errand.sent.add_done_callback(lambda sent: sent.result().cancel_goal_async())
+            if mission.sent:
+                mission.sent.add_done_callback(lambda sent: sent.result().cancel_goal_async())
 
 
-class DriveServer(MissionServer[Errand, Errands]):
+class DriveServer(MissionServer[DriveMission, DriveSequencer]):
     """The action itself."""
 
-    def __init__(self, node: RobotNode, errands: Errands) -> None:
-        super().__init__(node, errands, Drive, "drive")
+    def __init__(self, node: RobotNode, sequencer: DriveSequencer) -> None:
+        super().__init__(node, sequencer, Drive, "drive")
 
-    def begin(self, request: Drive.Goal) -> Errand:
+    def begin(self, request: Drive.Goal) -> DriveMission:
         return self.controller.begin(request)
 
-    def feedback(self, mission: Errand) -> Drive.Feedback:
+    def feedback(self, mission: DriveMission) -> Drive.Feedback:
         navigator = self.controller.navigator
         return Drive.Feedback(
             status="reaching" if mission.sent else navigator.status(),

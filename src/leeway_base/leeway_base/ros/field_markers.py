@@ -32,14 +32,16 @@ def draw(mission: Driving | None, x: Array, floor: float) -> list[Marker]:
     field, steps = mission.field, np.arange(-round(EXTENT / PITCH), round(EXTENT / PITCH) + 1)
     grid = PITCH * (np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) + np.round(x / PITCH))
     grid = grid[np.linalg.norm(grid - x, axis=1) < EXTENT]
-    ways, straight = _unit(field.way(grid)), _unit(field.bowl.goal - grid)
-    bent = np.minimum(np.linalg.norm(ways - straight, axis=1, keepdims=True) / 0.7, 1.0)
+    directions, straight = _unit(field.direction(grid)), _unit(field.attraction.goal - grid)
+    bent = np.minimum(np.linalg.norm(directions - straight, axis=1, keepdims=True) / 0.7, 1.0)
     goal, heading = (
         mission.station[None, :2],
         np.array([[np.cos(mission.station[2]), np.sin(mission.station[2])]]),
     )
     return [
-        lines("field", *_arrows(grid, 0.6 * PITCH * ways), np.tile(PLAIN + bent * (BENT - PLAIN), (3, 1))),
+        lines(
+            "field", *_arrows(grid, 0.6 * PITCH * directions), np.tile(PLAIN + bent * (BENT - PLAIN), (3, 1))
+        ),
         rings("people", 1, PUSHING),
         rings("attractors", -1, PULLING),
         lines("station", *_arrows(goal, 0.7 * heading), STATION),

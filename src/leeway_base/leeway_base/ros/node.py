@@ -12,7 +12,7 @@ from visualization_msgs.msg import Marker
 
 from leeway_base.navigator import Navigator
 from leeway_base.ros import field_markers
-from leeway_base.ros.drive import DriveServer, Errands
+from leeway_base.ros.drive import DriveSequencer, DriveServer
 from leeway_base.settings import load_base
 from leeway_model.errors import InputError
 from leeway_model.faults import (
@@ -61,7 +61,10 @@ class BaseNode(RobotNode):
         )
         self._out = self.create_publisher(TwistStamped if self._stamped else Twist, "cmd_vel", 1)
         self._frames = listen_to_frames(self)
-        self._errands, self._pacer = Errands(self, navigator, self._frames), Pacer(settings.driving.rate)
+        self._sequencer, self._pacer = (
+            DriveSequencer(self, navigator, self._frames),
+            Pacer(settings.driving.rate),
+        )
         self._server: DriveServer | None = None
         self._arm: tuple[float, DiagnosticStatus] | None = None
         self._started = self._ticked = time.monotonic()
@@ -104,7 +107,7 @@ class BaseNode(RobotNode):
     def _on_people(self, message: SkeletonArray) -> None:
         stamp, frame = convert.seconds(message.header.stamp), message.header.frame_id
         with contextlib.suppress(InputError):
-            fixed_from_frame = self._errands.fixed_from(frame, stamp)
+            fixed_from_frame = self._sequencer.fixed_from(frame, stamp)
             detections = [convert.detection(each, fixed_from_frame) for each in message.skeletons]
             self._navigator.people.observe(message.tracker or frame, stamp, detections)
 
@@ -133,7 +136,7 @@ class BaseNode(RobotNode):
             twist.linear.x, twist.angular.z = command.tolist()
             header = convert.header(now, self.robot.world_frame)
             self._out.publish(TwistStamped(header=header, twist=twist) if self._stamped else twist)
-        self._errands.advance()
+        self._sequencer.advance()
         if self._server:
             self._server.finish_ended()
 
@@ -143,9 +146,9 @@ class BaseNode(RobotNode):
             self._clock_seen = (self.now(), time.monotonic())
         elif time.monotonic() - self._clock_seen[1] > CLOCK_PATIENCE:
             navigator.reset(CLOCK_STOPPED)
-            self._errands.advance()
+            self._sequencer.advance()
         if self._server is None and (not navigator.faults or time.monotonic() - self._started > STARTUP_WAIT):
-            self._server = DriveServer(self, self._errands)
+            self._server = DriveServer(self, self._sequencer)
         if self._server:
             self._server.finish_ended()
             self._server.give_feedback()

@@ -27,18 +27,18 @@ def plan(robot: Robot, space: Space, start: Array, goal: Array, seed: int) -> Ar
             space, np.array([[a, b]]), np.zeros(1), space.bodies.max(keepdims=True), at_tool, 1.0
         )
 
-    radius = min(robot.body.radii[-1] + space.need, 0.99 * gap(start, start), 0.99 * gap(goal, goal))
+    radius = min(robot.body.radii[-1] + space.min_gap, 0.99 * gap(start, start), 0.99 * gap(goal, goal))
 
     def free(a: Array, b: Array) -> bool:
         return gap(a, b) >= radius and (floor is None or b[2] >= min(floor + radius, goal[2]))
 
-    way = (
+    path = (
         _search(start, goal, space.parent_from_joint[0, :3, 3], robot.reach, free, seed) if radius > 0 else []
     )
-    if not len(way):
+    if not len(path):
         return np.empty((0, 3))
     fine = np.concatenate(
-        [*(np.linspace(a, b, 3, endpoint=False) for a, b in itertools.pairwise(way)), [goal]]
+        [*(np.linspace(a, b, 3, endpoint=False) for a, b in itertools.pairwise(path)), [goal]]
     )
     for _, k in itertools.product(range(SMOOTHINGS), range(1, len(fine) - 1)):
         mean = fine[k - 1 : k + 2].mean(axis=0)
@@ -64,9 +64,11 @@ def _search(
         return float(np.linalg.norm(np.diff(nodes[chain(node)], axis=0), axis=1).sum())
 
     for sample in range(SAMPLES):
-        aim = goal if end < 0 and random.random() < GOAL_BIAS else centre + random.uniform(-reach, reach, 3)
-        away = np.linalg.norm(nodes[:count] - aim, axis=1)
-        new = aim + (nodes[away.argmin()] - aim) * max(1 - step / max(away.min(), 1e-12), 0.0)
+        sampled = (
+            goal if end < 0 and random.random() < GOAL_BIAS else centre + random.uniform(-reach, reach, 3)
+        )
+        away = np.linalg.norm(nodes[:count] - sampled, axis=1)
+        new = sampled + (nodes[away.argmin()] - sampled) * max(1 - step / max(away.min(), 1e-12), 0.0)
         if sample > last:
             break
         if np.linalg.norm(new - centre) > reach or not free(nodes[away.argmin()], new):

@@ -40,14 +40,14 @@ class Detour(Guide, ABC):
         self._since_plan += dt
         self._since_check += dt
         if self._planning and self._planning.done() and self._since_plan > LEAST_WAIT:
-            self._take(self._planning.result())
-        target = self._lead(state, goal, self._route, dt) if self._route else None
-        if self._route and (self._progress.stalled > STALL_TIME or self._closed(state, self._route)):
+            self._adopt(self._planning.result())
+        target = self._next_target(state, goal, self._route, dt) if self._route else None
+        if self._route and (self._progress.stalled > STALL_TIME or self._is_blocked(state, self._route)):
             self._route, self._since_plan, stuck = None, PAUSE, True
         if stuck and not (self._route or self._planning) and self._since_plan >= PAUSE:
             self._plan(state, goal)
         self.busy = bool(self._route or self._planning)
-        self.way = self._route.way if self._route else Guide.way
+        self.tool_path = self._route.tool_path if self._route else Guide.tool_path
         self.activity = "going round" if self._route else "planning a way round" * self.busy
         if self._planning and self._next:  # It was under way. The goal would only draw it back.
             return Target(None, configuration=state.q, buffer=0.0)
@@ -55,7 +55,13 @@ class Detour(Guide, ABC):
 
     def restart(self) -> None:
         self._route = self._planning = self._arrived = None
-        self._next, self.busy, self.activity, self.excuse, self.way = 0, False, "", "", Guide.way
+        self._next, self.busy, self.activity, self.failure_note, self.tool_path = (
+            0,
+            False,
+            "",
+            "",
+            Guide.tool_path,
+        )
 
     def _plan(self, state: State, goal: Target) -> None:
         if self._plans < self._robot.settings.controller.detours and (
@@ -66,31 +72,31 @@ class Detour(Guide, ABC):
             self._seen, self._arrived = clouds[0], None
             self._planning = self._planner.plan(state.q, goal, clouds, self._plans, self.for_joints)
 
-    def _take(self, route: Route | None) -> None:
+    def _adopt(self, route: Route | None) -> None:
         self._route, self._planning, self._checking, self._progress = route, None, None, Progress()
         self._next, self._since_plan, self._since_check = int(bool(route)), 0.0, 0.0
-        self.excuse = "; no way round led there" if route else "; found no way round"
-        self.baffled = route is None or self._plans > FRUITLESS_PLANS
+        self.failure_note = "; no way round led there" if route else "; found no way round"
+        self.exhausted = route is None or self._plans > FRUITLESS_PLANS
 
-    def _closed(self, state: State, route: Route) -> bool:
+    def _is_blocked(self, state: State, route: Route) -> bool:
         if self._checking and self._checking.done():
             free, self._checking = self._checking.result(), None
             return not free
         if self.for_joints and not self._checking and self._since_check > CHECK_PERIOD:
             self._since_check, points = 0.0, self._planner.points()
-            self._checking = self._planner.check(state.q, route.corners[self._next :], points)
+            self._checking = self._planner.check(state.q, route.waypoints[self._next :], points)
         return False
 
-    def _pass(self, left: float, near: float, route: Route, arrived: Target, dt: float) -> None:
+    def _advance(self, left: float, near: float, route: Route, arrived: Target, dt: float) -> None:
         """Account for the way `left` to the next corner, in metres, and go on once that is `near`."""
         self._progress.note(left, 0.05 * self._robot.settings.controller.tool_speed * arrived.speed_scale, dt)
         if left < near:
             self._next, self._progress = self._next + 1, Progress()
-            if self._next == len(route.corners):
+            if self._next == len(route.waypoints):
                 self._route, self._next, self._arrived, self._since_plan = None, 0, arrived, 0.0
 
     @abstractmethod
-    def _lead(self, state: State, goal: Target, route: Route, dt: float) -> Target:
+    def _next_target(self, state: State, goal: Target, route: Route, dt: float) -> Target:
         """The target for this tick."""
 
 
@@ -99,12 +105,12 @@ class JointDetour(Detour):
 
     for_joints = True
 
-    def _lead(self, state: State, goal: Target, route: Route, dt: float) -> Target:
-        corner, margin = route.corners[self._next], self._robot.settings.safety.margin
-        left = float(np.linalg.norm((corner - state.q) * route.levers))
-        arrived = replace(goal, configuration=route.corners[-1], buffer=route.buffer)
-        self._pass(left, (0.4 + route.buffer) * max(margin, 0.01), route, arrived, dt)
-        return Target(None, configuration=corner, speed_scale=goal.speed_scale, buffer=route.buffer)
+    def _next_target(self, state: State, goal: Target, route: Route, dt: float) -> Target:
+        waypoint, margin = route.waypoints[self._next], self._robot.settings.safety.margin
+        left = float(np.linalg.norm((waypoint - state.q) * route.levers))
+        arrived = replace(goal, configuration=route.waypoints[-1], buffer=route.buffer)
+        self._advance(left, (0.4 + route.buffer) * max(margin, 0.01), route, arrived, dt)
+        return Target(None, configuration=waypoint, speed_scale=goal.speed_scale, buffer=route.buffer)
 
 
 class ToolDetour(Detour):
@@ -112,10 +118,10 @@ class ToolDetour(Detour):
 
     for_joints = False
 
-    def _lead(self, state: State, goal: Target, route: Route, dt: float) -> Target:
+    def _next_target(self, state: State, goal: Target, route: Route, dt: float) -> Target:
         assert goal.world_from_target is not None
-        pose, lead = goal.world_from_target.copy(), 0.15 * self._robot.settings.controller.tool_speed
-        pose[:3, 3] = route.corners[self._next]
+        pose, look_ahead = goal.world_from_target.copy(), 0.15 * self._robot.settings.controller.tool_speed
+        pose[:3, 3] = route.waypoints[self._next]
         left = float(np.linalg.norm(pose[:3, 3] - state.world_from_tool[:3, 3]))
-        self._pass(left, lead, route, replace(goal, buffer=0.0), dt)
+        self._advance(left, look_ahead, route, replace(goal, buffer=0.0), dt)
         return replace(goal, world_from_target=pose, buffer=0.0, twist=np.zeros(6))

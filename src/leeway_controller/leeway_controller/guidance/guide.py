@@ -19,11 +19,11 @@ class Guide:
     #: Whether it is planning or on its way, so that the goal's patience should not run out.
     busy = False
     #: Whether it has found no way, or only ways that led nowhere.
-    baffled = False
+    exhausted = False
     #: What to add to the message of a goal that gives up.
-    excuse = ""
+    failure_note = ""
     #: (k, 3): where it means to take the tool.
-    way: Array = np.empty((0, 3))
+    tool_path: Array = np.empty((0, 3))
 
     def steer(self, state: State, goal: Target, stuck: bool, dt: float) -> Target | None:
         """Where to head instead of `goal`, if anywhere. Called once a tick."""

@@ -28,23 +28,23 @@ from leeway_model.sensing.odometry import odometry_for
 #: Every so many shapes or blocks of points make a check cost as much again as one in empty space.
 ROUNDS, CHECKS, SHAPES_PER_CHECK, BLOCKS_PER_CHECK = 4, 60_000, 16, 100
 #: The first round starts with this many checks for a way that keeps the distance that the arm likes.
-ROOMY_CHECKS = 12_000
+WIDE_GAP_CHECKS = 12_000
 SHORTENING_CHECKS = 8000
 GOAL_TRIES, MOST_GOALS = 80, 5
 #: The least gap of a way, over the margin.
-TIGHT = 1.1
+MIN_GAP_MARGINS = 1.1
 #: A way is given up once it comes nearer than this share of the margin to something.
-WORN = 0.8
+BLOCKED_MARGINS = 0.8
 MAX_POINTS = 100_000
 
 
 class Route(NamedTuple):
     """Corners (k, n) in joint space, or (k, 3) for the tool. `buffer` is as in `Target`."""
 
-    corners: Array
+    waypoints: Array
     buffer: float
     #: (p, 3): the tool's way.
-    way: Array
+    tool_path: Array
     levers: Array
 
 
@@ -55,11 +55,13 @@ class _Snapshot(NamedTuple):
     foot: Foot
 
 
-def _space(then: _Snapshot, start: Array, points: Array) -> Space:
-    space = make_space(then.robot, start, then.known, then.regions, points[np.abs(points).max(axis=1) < 1e4])
-    if (exempt_bodies := then.foot.exempt_bodies(space.points)) is not None:
+def _space(snapshot: _Snapshot, start: Array, points: Array) -> Space:
+    space = make_space(
+        snapshot.robot, start, snapshot.known, snapshot.regions, points[np.abs(points).max(axis=1) < 1e4]
+    )
+    if (exempt_bodies := snapshot.foot.exempt_bodies(space.points)) is not None:
         space = space._replace(exempt_bodies=exempt_bodies)
-    gap = space_kernels.measure(space, start, start, then.robot.settings.distance.range)[0]
+    gap = space_kernels.measure(space, start, start, snapshot.robot.settings.distance.range)[0]
     return space._replace(start_gap=gap - 1e-6)
 
 
@@ -110,9 +112,9 @@ class Planner:
         """A way for the joints or else the tool, among the first of `clouds` that leaves one."""
         return self._submit(self._plan, self._snapshot(), start, goal, clouds, seed, joints)
 
-    def check(self, start: Array, corners: Array, points: Array) -> Future[bool]:
+    def check(self, start: Array, waypoints: Array, points: Array) -> Future[bool]:
         """Whether the way through those joint positions is still free."""
-        return self._submit(self._check, self._snapshot(), start, corners, points)
+        return self._submit(self._check, self._snapshot(), start, waypoints, points)
 
     def _snapshot(self) -> _Snapshot:
         known, regions = self.known, self._regions
@@ -122,74 +124,93 @@ class Planner:
                 known, regions = moved(known, root_from_fixed), moved(regions, root_from_fixed)
         return _Snapshot(copy.copy(self._robot), known, regions, self.foot)
 
-    def _check(self, then: _Snapshot, start: Array, corners: Array, points: Array) -> bool:
-        space, checks = _space(then, start, points), np.zeros(1, np.int64)
-        space = space._replace(need=WORN * space.need, own_margins=space.own_margins - 1.0)
+    def _check(self, snapshot: _Snapshot, start: Array, waypoints: Array, points: Array) -> bool:
+        space, checks = _space(snapshot, start, points), np.zeros(1, np.int64)
+        space = space._replace(min_gap=BLOCKED_MARGINS * space.min_gap, own_margins=space.own_margins - 1.0)
         return all(
-            space_kernels.advance(space, a, b, checks) == 1 for a, b in itertools.pairwise([start, *corners])
+            space_kernels.advance(space, a, b, checks) == 1
+            for a, b in itertools.pairwise([start, *waypoints])
         )
 
     def _plan(
-        self, then: _Snapshot, start: Array, goal: Target, clouds: Sequence[Array], seed: int, joints: bool
+        self,
+        snapshot: _Snapshot,
+        start: Array,
+        goal: Target,
+        clouds: Sequence[Array],
+        seed: int,
+        joints: bool,
     ) -> Route | None:
-        robot = then.robot
+        robot = snapshot.robot
         began, tasks, margin = time.thread_time(), named_tasks(robot), robot.settings.safety.margin
-        liked = max(tasks["obstacles"].settings.keep if "obstacles" in tasks else 0.0, 1.01 * TIGHT * margin)
+        preferred = max(
+            tasks["obstacles"].settings.keep if "obstacles" in tasks else 0.0, 1.01 * MIN_GAP_MARGINS * margin
+        )
         lowest = tasks["tool_altitude"].settings.keep if "tool_altitude" in tasks else -np.inf
         lowest, route = min(lowest, robot.world_from_tool(start)[2, 3]) - 1e-3, None
         for points in clouds:
-            space = _space(then, start, points)._replace(need=TIGHT * margin, lowest_tool=float(lowest))
+            space = _space(snapshot, start, points)._replace(
+                min_gap=MIN_GAP_MARGINS * margin, lowest_tool=float(lowest)
+            )
             if joints:
-                corners, need = _for_joints(space, goal, liked, seed)
-                legs = [np.linspace(a, b, 12) for a, b in itertools.pairwise(corners)] or [corners]
-                way = robot.chain.tips(np.concatenate(legs), robot.chain.body_from_tool)[0][:, :3, 3]
+                waypoints, min_gap = _plan_joints(space, goal, preferred, seed)
+                legs = [np.linspace(a, b, 12) for a, b in itertools.pairwise(waypoints)] or [waypoints]
+                tool_path = robot.chain.tips(np.concatenate(legs), robot.chain.body_from_tool)[0][:, :3, 3]
             else:
                 assert goal.world_from_target is not None
                 ends = robot.world_from_tool(start)[:3, 3], goal.world_from_target[:3, 3]
-                way, need = cartesian_rrt.plan(robot, space, *ends, seed), margin
-                corners = way
-            if len(corners):
+                tool_path, min_gap = cartesian_rrt.plan(robot, space, *ends, seed), margin
+                waypoints = tool_path
+            if len(waypoints):
                 route = Route(
-                    corners, max(0.8 * (need - TIGHT * margin) / (liked - margin), 0.0), way, space.levers
+                    waypoints,
+                    max(0.8 * (min_gap - MIN_GAP_MARGINS * margin) / (preferred - margin), 0.0),
+                    tool_path,
+                    space.levers,
                 )
                 break
         self.durations.append(time.thread_time() - began)
         return route
 
 
-def _for_joints(space: Space, goal: Target, liked: float, seed: int) -> tuple[Array, float]:
+def _plan_joints(space: Space, goal: Target, preferred: float, seed: int) -> tuple[Array, float]:
     """The corners, if any, and the gap that they keep."""
     found = np.empty((0, len(space.start)))
     cost = 1 + len(space.shapes[0]) // SHAPES_PER_CHECK + len(space.centres) // BLOCKS_PER_CHECK
-    for turn in range(ROUNDS):
+    for attempt in range(ROUNDS):
         if goal.world_from_target is not None:
             goals, gaps = tree_kernels.find_goals(
                 space,
                 goal.world_from_target,
                 int(goal.free_axes),
-                liked,
+                preferred,
                 GOAL_TRIES,
                 MOST_GOALS,
-                ROUNDS * seed + turn,
+                ROUNDS * seed + attempt,
             )
         else:
             goals = np.array([goal.configuration])
-            gap, spare, _ = space_kernels.measure(space, goals[0], goals[0], liked)
+            gap, spare, _ = space_kernels.measure(space, goals[0], goals[0], preferred)
             lower, upper = np.minimum(space.lower, goals[0]), np.maximum(space.upper, goals[0])
-            if gap < space.need / TIGHT:
+            if gap < space.min_gap / MIN_GAP_MARGINS:
                 break
-            space, gaps = space._replace(lower=lower, upper=upper, need=min(space.need, gap)), np.array([gap])
+            space, gaps = (
+                space._replace(lower=lower, upper=upper, min_gap=min(space.min_gap, gap)),
+                np.array([gap]),
+            )
             space = space._replace(own_margins=space.own_margins + min(spare, 0.0) - 1e-6)
         if not len(goals):
             continue
         order = np.argsort(np.linalg.norm((goals - space.start) * space.levers, axis=1))
-        goals, gaps, roomy = goals[order], gaps[order], 0.9 * float(gaps.max())
-        passes = [(roomy, ROOMY_CHECKS)] * (turn == 0 and roomy > 1.1 * space.need) + [(space.need, CHECKS)]
-        for need, checks in passes:
-            within = space._replace(need=need)
+        goals, gaps, wide_gap = goals[order], gaps[order], 0.9 * float(gaps.max())
+        passes = [(wide_gap, WIDE_GAP_CHECKS)] * (attempt == 0 and wide_gap > 1.1 * space.min_gap) + [
+            (space.min_gap, CHECKS)
+        ]
+        for min_gap, checks in passes:
+            within = space._replace(min_gap=min_gap)
             found = tree_kernels.connect(
-                within, goals[gaps >= need], np.array([checks // cost]), ROUNDS * seed + turn
+                within, goals[gaps >= min_gap], np.array([checks // cost]), ROUNDS * seed + attempt
             )
             if len(found):
-                return tree_kernels.shorten(within, found, np.array([SHORTENING_CHECKS // cost])), need
+                return tree_kernels.shorten(within, found, np.array([SHORTENING_CHECKS // cost])), min_gap
     return found, 0.0

@@ -30,20 +30,20 @@ def field(x: Array, goal: Array, points: Array, virtual: Array) -> tuple[float, 
     d = np.maximum(np.linalg.norm(x - points, axis=1), 1e-3)
     inner = np.maximum(1 / d - 1 / RANGE, 0.0)
     curvatures = GAIN * (inner > 0) * (1 / d**4 + 2 * inner / d**3)
-    real = _radial(x - points, d, GAIN * inner**2 / 2, -GAIN * inner / d**2, curvatures)
+    obstacles = _radial(x - points, d, GAIN * inner**2 / 2, -GAIN * inner / d**2, curvatures)
     r = np.maximum(np.linalg.norm(x - virtual, axis=1), 1e-3)
     b = VIRTUAL_GAIN * ((virtual - goal) ** 2).sum(axis=1) * (r < VIRTUAL_RANGE)
-    placed = _radial(
+    virtuals = _radial(
         x - virtual, r, b / (r + 1) - b / (VIRTUAL_RANGE + 1), -b / (r + 1) ** 2, 2 * b / (r + 1) ** 3
     )
     rest = np.exp(-(offset @ offset) / FADE**2)
     slope = 2 * rest * offset / FADE**2
     bend = 2 * (rest * np.eye(3) - np.outer(slope, offset)) / FADE**2
-    cross = np.outer(slope, real[1])
+    cross = np.outer(slope, obstacles[1])
     return (
-        float(offset @ offset + (1 - rest) * real[0] + placed[0]),
-        2 * offset + (1 - rest) * real[1] + slope * real[0] + placed[1],
-        2 * np.eye(3) + (1 - rest) * real[2] + cross + cross.T + bend * real[0] + placed[2],
+        float(offset @ offset + (1 - rest) * obstacles[0] + virtuals[0]),
+        2 * offset + (1 - rest) * obstacles[1] + slope * obstacles[0] + virtuals[1],
+        2 * np.eye(3) + (1 - rest) * obstacles[2] + cross + cross.T + bend * obstacles[0] + virtuals[2],
     )
 
 
@@ -51,11 +51,11 @@ def _radial(
     offsets: Array, d: Array, values: Array, slopes: Array, curvatures: Array
 ) -> tuple[float, Array, Array]:
     """The sum of functions of distance, with its gradient and Hessian."""
-    ways = offsets / d[:, None]
+    directions = offsets / d[:, None]
     return (
         values.sum(),
-        slopes @ ways,
-        (ways.T * (curvatures - slopes / d)) @ ways + (slopes / d).sum() * np.eye(3),
+        slopes @ directions,
+        (directions.T * (curvatures - slopes / d)) @ directions + (slopes / d).sum() * np.eye(3),
     )
 
 
@@ -70,8 +70,8 @@ class PotentialField(Guide):
         if goal.world_from_target is None:
             return None
         near, x, end = state.obstacles, state.world_from_tool[:3, 3], goal.world_from_target[:3, 3]
-        own = near.bodies == len(state.q)
-        points = x - near.normals[own] * np.maximum(near.gaps[own, None], 1e-3)
+        at_tool = near.bodies == len(state.q)
+        points = x - near.normals[at_tool] * np.maximum(near.gaps[at_tool, None], 1e-3)
         _, gradient, hessian = field(x, end, points, np.reshape(self._virtual, (-1, 3)))
         self._since += dt
         if self._since >= PERIOD:

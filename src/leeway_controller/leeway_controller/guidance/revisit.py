@@ -81,17 +81,22 @@ class Revisit(Guide):
         self._looked, self._stayed, self._progress = False, 0.0, Progress()
 
     def steer(self, state: State, goal: Target, stuck: bool, dt: float) -> Target | None:
-        if self._guide.baffled and not self._looked:
+        if self._guide.exhausted and not self._looked:
             self._looked, self._vantage = True, self._viewpoints.vantage(state.q, goal)
             if self._vantage is not None:
                 self._guide = self._make()
         if self._vantage is not None and (target := self._look(state, self._vantage, goal.speed_scale, dt)):
-            self.busy, self.activity, self.way = True, "stepping back to look", self._guide.way
+            self.busy, self.activity, self.tool_path = True, "stepping back to look", self._guide.tool_path
             return target
         target, guide = self._guide.steer(state, goal, stuck, dt), self._guide
-        self.busy, self.activity, self.way, self.excuse = guide.busy, guide.activity, guide.way, guide.excuse
-        if guide.baffled and self._stayed == math.inf:
-            self.excuse += "; if what was seen there has gone, call clear_memory"
+        self.busy, self.activity, self.tool_path, self.failure_note = (
+            guide.busy,
+            guide.activity,
+            guide.tool_path,
+            guide.failure_note,
+        )
+        if guide.exhausted and self._stayed == math.inf:
+            self.failure_note += "; if what was seen there has gone, call clear_memory"
         return target
 
     def restart(self) -> None:

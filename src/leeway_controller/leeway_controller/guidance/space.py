@@ -48,7 +48,7 @@ class Space(NamedTuple):
     centres: Array
     block_radius: float
     #: The gap to keep from shapes and points. Near `start` it eases to `start_gap`, to let the arm leave.
-    need: float
+    min_gap: float
     start: Array
     start_gap: float
     #: Motions are checked at least this finely, in metres.

@@ -116,8 +116,8 @@ def advance(space: Space, a: Array, b: Array, checks: Array) -> float:
     free, fraction = 0.0, 0.0
     while True:
         q = between(a, b, fraction)
-        gap, spare, speed = measure(space, q, step, space.need + HORIZON * space.resolution)
-        gap -= min(space.need, space.start_gap + EASING * distance(space.levers, q, space.start))
+        gap, spare, speed = measure(space, q, step, space.min_gap + HORIZON * space.resolution)
+        gap -= min(space.min_gap, space.start_gap + EASING * distance(space.levers, q, space.start))
         checks[0] -= 1
         if fraction > 0.0 and min(gap, spare) < 0.0:
             return free

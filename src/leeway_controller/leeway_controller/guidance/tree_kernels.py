@@ -22,7 +22,7 @@ RANGE, TOOL_RANGE = 30.0, 10.0
 #: The share of the steps that move the tool rather than the joints. These lead out of shelves and pipes.
 TOOL_STEPS = 0.5
 #: A goal that is nearly free is shaken this many times.
-SHAKES = 12
+PERTURBATIONS = 12
 SHORTCUTS = 60
 
 
@@ -45,9 +45,9 @@ def _near(space: Space, q: Array, spread: float) -> Array:
 
 @kernel
 def find_goals(
-    space: Space, target: Array, free_axes: int, liked: float, tries: int, most: int, seed: int
+    space: Space, target: Array, free_axes: int, preferred: float, tries: int, most: int, seed: int
 ) -> tuple[Array, Array]:
-    """Up to `most` free joint positions with the tool at `target`, and their gaps up to `liked`.
+    """Up to `most` free joint positions with the tool at `target`, and their gaps up to `preferred`.
 
     The search begins at the start and widens, so the first found need the least change of posture.
     """
@@ -55,13 +55,13 @@ def find_goals(
     goals, gaps, count = np.empty((most, len(space.start))), np.empty(most), 0
     for attempt in range(tries):
         q, best, best_gap = _near(space, space.start, min(attempt / 16, 1.0)), -np.inf, 0.0
-        for shake in range(SHAKES + 1):
-            trial = _near(space, q, 0.08 * (shake > 0))
-            if move_tool_to(space, trial, target, free_axes, 15 if shake else 50):
-                gap, spare, _ = measure(space, trial, trial, liked)
-                if (score := gap - space.need if spare >= 0 else min(gap - space.need, spare)) > best:
+        for perturbation in range(PERTURBATIONS + 1):
+            trial = _near(space, q, 0.08 * (perturbation > 0))
+            if move_tool_to(space, trial, target, free_axes, 15 if perturbation else 50):
+                gap, spare, _ = measure(space, trial, trial, preferred)
+                if (score := gap - space.min_gap if spare >= 0 else min(gap - space.min_gap, spare)) > best:
                     q, best, best_gap = trial, score, gap
-            if best < -4 * space.need - 0.05 or best >= liked - space.need:
+            if best < -4 * space.min_gap - 0.05 or best >= preferred - space.min_gap:
                 break
         if best >= 0:
             _put(goals, count, q)
@@ -87,14 +87,14 @@ def _nearest(levers: Array, nodes: Array, count: int, q: Array) -> int:
 def _tool_step(space: Space, q: Array) -> Array:
     """`q` with the tool moved back along its axis, towards the base, or anywhere, and the rest shaken."""
     pose, kind = tool_at(space, q)[0], np.random.random()
-    way, length = np.empty(3), 1e-12
+    direction, length = np.empty(3), 1e-12
     for i in range(3):
-        way[i] = -pose[i, 2] if kind < 0.35 else space.parent_from_joint[0, i, 3] - pose[i, 3]
-        way[i] = way[i] * (kind < 0.7) + 0.3 * (np.random.random() - 0.5)
-        length += way[i] ** 2
+        direction[i] = -pose[i, 2] if kind < 0.35 else space.parent_from_joint[0, i, 3] - pose[i, 3]
+        direction[i] = direction[i] * (kind < 0.7) + 0.3 * (np.random.random() - 0.5)
+        length += direction[i] ** 2
     scale = TOOL_RANGE * space.resolution * np.random.random() / np.sqrt(length)
     for i in range(3):
-        pose[i, 3] += scale * way[i]
+        pose[i, 3] += scale * direction[i]
     moved = _near(space, q, 0.04 * np.random.random())
     move_tool_to(space, moved, pose, 2 * (np.random.random() < 0.5), 4)
     return moved
@@ -166,7 +166,7 @@ def _joined(nodes: Array, parents: Array, first: int, second: int) -> Array:
 
 
 @kernel
-def _without_needless(space: Space, route: Array, count: int, checks: Array) -> int:
+def _prune(space: Space, route: Array, count: int, checks: Array) -> int:
     """Skip the corners that can be skipped, in place, and return how many are left."""
     kept = 1
     for k in range(1, count):
@@ -179,7 +179,7 @@ def _without_needless(space: Space, route: Array, count: int, checks: Array) -> 
 @kernel
 def shorten(space: Space, route: Array, checks: Array) -> Array:
     """Drop needless corners, and draw the others towards the line between their neighbours."""
-    count = _without_needless(space, route, len(route), checks)
+    count = _prune(space, route, len(route), checks)
     for _ in range(SHORTCUTS * (count - 2)):
         if checks[0] <= 0:
             break
@@ -189,15 +189,17 @@ def shorten(space: Space, route: Array, checks: Array) -> Array:
             distance(space.levers, route[k], route[k + 1]),
         )
         on_line = between(route[k - 1], route[k + 1], before / (before + after + 1e-12))
-        corner = between(route[k], on_line, np.random.random())
+        waypoint = between(route[k], on_line, np.random.random())
         if np.random.random() < 0.6:
-            for j in range(len(corner)):
-                corner[j] = corner[j] if np.random.random() < 0.3 else route[k, j]
-        length = distance(space.levers, route[k - 1], corner) + distance(space.levers, corner, route[k + 1])
+            for j in range(len(waypoint)):
+                waypoint[j] = waypoint[j] if np.random.random() < 0.3 else route[k, j]
+        length = distance(space.levers, route[k - 1], waypoint) + distance(
+            space.levers, waypoint, route[k + 1]
+        )
         if (
             length < before + after - 0.2 * space.resolution
-            and advance(space, route[k - 1], corner, checks) == 1.0
-            and advance(space, corner, route[k + 1], checks) == 1.0
+            and advance(space, route[k - 1], waypoint, checks) == 1.0
+            and advance(space, waypoint, route[k + 1], checks) == 1.0
         ):
-            _put(route, k, corner)
-    return route[: _without_needless(space, route, count, checks)]
+            _put(route, k, waypoint)
+    return route[: _prune(space, route, count, checks)]

@@ -16,7 +16,7 @@ from leeway_model.robot import Robot
 from leeway_model.settings import within
 
 #: A one-sided row that is short by less than this is not worth naming.
-LEAST_PRESSURE = 1e-3
+LEAST_VIOLATION = 1e-3
 
 
 def named_tasks(robot: Robot) -> dict[str, Task[Any]]:
@@ -51,7 +51,7 @@ class JointRobotTP:
             return np.zeros(len(state.q))
         active, jacobians, rates, activations, times = zip(*asked, strict=True)
         starts = [0, *itertools.accumulate(map(len, rates))]
-        velocity, pressure = solver_kernels.solve(
+        velocity, violation = solver_kernels.solve(
             np.concatenate(jacobians),
             np.concatenate(rates),
             np.concatenate(activations),
@@ -62,17 +62,17 @@ class JointRobotTP:
             self._limits.velocity,
             self._limits.acceleration,
         )
-        self._last = (state, active, starts, pressure)
+        self._last = (state, active, starts, violation)
         return velocity
 
     def active_constraints(self) -> list[ActiveConstraint]:
         """What each task says held the last solve back."""
         if self._last is None:
             return []
-        state, active, starts, pressure = self._last
+        state, active, starts, violation = self._last
         found = [
-            task.constraint(state, int(pressure[low:high].argmax()))
+            task.constraint(state, int(violation[low:high].argmax()))
             for task, (low, high) in zip(active, itertools.pairwise(starts), strict=True)
-            if not task.one_sided or pressure[low:high].max(initial=0.0) > LEAST_PRESSURE
+            if not task.one_sided or violation[low:high].max(initial=0.0) > LEAST_VIOLATION
         ]
         return list(filter(None, found))

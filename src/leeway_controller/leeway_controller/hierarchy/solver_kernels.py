@@ -119,7 +119,7 @@ def descend(free: Array, jacobian: Array, activation: Array, error: Array, dampi
 
 
 @kernel
-def _spent(free: Array) -> bool:
+def _no_freedom_left(free: Array) -> bool:
     """Whether no freedom is left. What a level could still add is of the order of this bound squared."""
     total = 0.0
     for value in free.ravel():
@@ -169,7 +169,7 @@ def solve(
                 count += 1
         levels[k + 1] = count
 
-    total, pressure, wanted = np.zeros(n), np.zeros(len(rates)), np.empty(count)
+    total, violation, wanted = np.zeros(n), np.zeros(len(rates)), np.empty(count)
     for r in range(count):
         wanted[r] = rates[rows[r]]
     longest = LONGEST_CORRECTION * np.sqrt(np.mean((speeds / scales) ** 2))
@@ -179,7 +179,7 @@ def solve(
             low, high = levels[k], levels[k + 1]
             if low == high or (one_sided[k] and not correcting):
                 continue
-            if _spent(free):
+            if _no_freedom_left(free):
                 break
             error, damping = _times(x[low:high], total), 0.0
             for r in range(low, high):
@@ -196,15 +196,15 @@ def solve(
                 total[j] += share * step[j]
         if correcting:
             break
-        achieved, pressed = _times(x[:count], total), False
+        achieved, violated = _times(x[:count], total), False
         for k in range(len(starts) - 1):
             for r in range(levels[k], levels[k + 1]):
                 if one_sided[k] and wanted[r] > achieved[r]:
-                    pressure[rows[r]], pressed = active[r] * (wanted[r] - achieved[r]), True
+                    violation[rows[r]], violated = active[r] * (wanted[r] - achieved[r]), True
                 else:
                     wanted[r] = achieved[r]
-        if not pressed:
+        if not violated:
             break
     for j in range(n):
         total[j] *= scales[j]
-    return total / max(_peak(total, ones, speeds), 1.0), pressure
+    return total / max(_peak(total, ones, speeds), 1.0), violation

@@ -55,7 +55,7 @@ class Following(Mission):
         guide: Guide,
     ) -> None:
         self._robot, self._settings, limits = robot, robot.settings.controller, robot.limits
-        _check(robot, plan)
+        _check_plan(robot, plan)
         endless = robot.chain.endless & np.isinf(limits.upper - limits.lower)
         plan = Trajectory(
             plan.times, plan.q + endless * math.tau * np.rint((setpoint.q - plan.q[0]) / math.tau), plan.v
@@ -116,15 +116,15 @@ class Following(Mission):
         _, self.position_error, self.orientation_error = row_kernels.pose_error(
             state.world_from_tool, self._robot.world_from_tool(q), 0
         )
-        astray = max(
+        deviation = max(
             self.position_error / self._settings.rejoin_distance,
             self.orientation_error / REJOIN_ANGLE,
             np.abs(q - state.q).max() / REJOIN_JOINTS,
         )
         started, finished = self._elapsed > self._wait, self.clock >= self.plan.duration
         self.clock = min(self.clock + self.pace * dt, self.plan.duration)
-        self.pace = self._next_pace(started * min(max(2 * (1 - astray), 0.0), 1.0), v, acceleration, dt)
-        self._paused = self._paused + dt if started and astray > 0.75 else 0.0
+        self.pace = self._next_pace(started * min(max(2 * (1 - deviation), 0.0), 1.0), v, acceleration, dt)
+        self._paused = self._paused + dt if started and deviation > 0.75 else 0.0
         here, ahead = self.plan.at(self.clock)[0], self.plan.at(self.clock + self.pace * dt)[0]
         stalled = self._paused > BUFFER_TIME / 2 or self._settling > BUFFER_TIME / 2
         clear = in_the_clear(self._robot, state)
@@ -133,13 +133,13 @@ class Following(Mission):
         if self.clock:
             self.guide.restart()
         else:
-            self._joining.note(astray, 1.0, dt)
-            stuck = astray > 0.75 and self._joining.stalled > STALL_TIME + BUFFER_TIME / 2
+            self._joining.note(deviation, 1.0, dt)
+            stuck = deviation > 0.75 and self._joining.stalled > STALL_TIME + BUFFER_TIME / 2
             if (detour := self.guide.steer(state, self._target, stuck, dt)) and self.guide.busy:
                 self._target = detour
         if started:
             self._settling = self._settling + dt if finished and not self._paused else 0.0
-            self._judge(finished, setpoint, active_constraints)
+            self._check_tolerances(finished, setpoint, active_constraints)
 
     def _next_pace(self, wanted: float, v: Array, acceleration: Array, dt: float) -> float:
         """As near `wanted` as keeps every joint's acceleration, a pace^2 + v d(pace)/dt, within its limit."""
@@ -160,7 +160,7 @@ class Following(Mission):
             else setpoint.v
         )
 
-    def _judge(
+    def _check_tolerances(
         self, finished: bool, setpoint: Setpoint, active_constraints: Callable[[], list[ActiveConstraint]]
     ) -> None:
         errors = np.abs(self.desired - self.actual)
@@ -172,17 +172,21 @@ class Following(Mission):
             )
             self.end(Outcome.REACHED, f"followed the plan{slower}")
         elif not finished and (errors > tolerance).any():
-            self.end(Outcome.BLOCKED, self._worst(errors, tolerance, "path") + _held(active_constraints()))
+            self.end(
+                Outcome.BLOCKED, self._worst(errors, tolerance, "path") + _held_back_by(active_constraints())
+            )
         elif 0 < self._goal_time < late or (not self._goal_time and self._settling > self._settings.patience):
             where = (
                 self._worst(errors, self._goal_tolerance, "goal") if finished else f"still {self.activity}"
             )
             self.end(
-                Outcome.TIMED_OUT, f"{late:.2f} s after the plan's end, {where}{_held(active_constraints())}"
+                Outcome.TIMED_OUT,
+                f"{late:.2f} s after the plan's end, {where}{_held_back_by(active_constraints())}",
             )
         elif self._paused > self._settings.timeout:
             self.end(
-                Outcome.BLOCKED, f"{self.activity}, for {self._paused:.0f} s{_held(active_constraints())}"
+                Outcome.BLOCKED,
+                f"{self.activity}, for {self._paused:.0f} s{_held_back_by(active_constraints())}",
             )
 
     def _worst(self, errors: Array, tolerance: Array, name: str) -> str:
@@ -195,7 +199,7 @@ class Following(Mission):
         )
 
 
-def _held(active_constraints: list[ActiveConstraint]) -> str:
+def _held_back_by(active_constraints: list[ActiveConstraint]) -> str:
     return f"; held back by {name_all(active_constraints)}" if active_constraints else ""
 
 
@@ -204,7 +208,7 @@ def _resolved(asked: Array, default: float) -> Array:
     return np.where(asked > 0, asked, np.where(asked < 0, np.inf, [[default], [np.inf]]))
 
 
-def _check(robot: Robot, plan: Trajectory) -> None:
+def _check_plan(robot: Robot, plan: Trajectory) -> None:
     lower, upper = robot.limits.lower, robot.limits.upper
     # The first point may be where an arm stands that has to come back within its limits.
     outside = (plan.q < np.minimum(lower, plan.q[0]) - 1e-6) | (plan.q > np.maximum(upper, plan.q[0]) + 1e-6)

@@ -148,7 +148,7 @@ class Reaching(Mission):
         where = f"on the way to {self.goal.start_configuration}"
         if len(self._stages) == 1:
             where = f"{self.position_error:.3f} m and {self.orientation_error:.3f} rad from the goal"
-        where += self.guide.excuse
+        where += self.guide.failure_note
         if blocking := [found for found in self._active_constraints if found.outcome == Outcome.BLOCKED]:
             return Outcome.BLOCKED, f"blocked by {name_all(blocking)}, {where}"
         cause = name_all(self._active_constraints) or "full stretch or a singular pose"

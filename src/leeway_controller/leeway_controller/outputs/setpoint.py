@@ -50,7 +50,7 @@ class Setpoint:
         self._settings = robot.settings.safety
         self._decay = math.exp(-dt / self._settings.delay)
         self.measured = self.q = robot.configuration("home")
-        self.v, self._trail = np.zeros(len(self.q)), np.zeros(len(self.q))
+        self.v, self._lag = np.zeros(len(self.q)), np.zeros(len(self.q))
         self._recent, self._ticks = np.zeros((smoothing_ticks(robot), len(self.q))), 0
         self.command = Command(self.q, self.v)
         self.stamp: float | None = None
@@ -93,7 +93,7 @@ class Setpoint:
             self.restart(self.v)
         self.age = max(now - (self.stamp or 0.0), 0.0)
         if not self._following_error:
-            self._watch(self.age)
+            self._check_following(self.age)
         elif not self.moving:
             self._waited += self._dt
             self.engaged = self._waited < CATCH_UP
@@ -105,14 +105,14 @@ class Setpoint:
         self.command, self._recent[:], self._marks[:] = Command(self.q, v), v, 0.0
         self._marks[0] = self.q
 
-    def _watch(self, age: float) -> None:
+    def _check_following(self, age: float) -> None:
         (q, v, _), tolerance = self.command, self._tolerance
         if self._anchored:
             pull = (self.measured + v * age - q) * self._dt / ANCHOR_TIME
             self.q, self.command = self.q + pull, Command(q + pull, v)
             self._marks[2] += pull
-        excess, waited = setpoint_kernels.watch(
-            self.measured, q, v, self._trail, age, self._marks, tolerance / 50, self._dt
+        excess, waited = setpoint_kernels.following_error(
+            self.measured, q, v, self._lag, age, self._marks, tolerance / 50, self._dt
         )
         self.pace = 1.0 if self._anchored else max(1.0 - excess / (WAIT_AT * tolerance), 0.0)
         if excess > tolerance * (1.0 if waited > STUCK_TIME else GIVE_UP_AT):
@@ -132,8 +132,6 @@ class Setpoint:
         self.v, self.q, self._ticks = v, self.q + v * self._dt, self._ticks + 1
         slot = self._ticks % len(self._recent)
         self.command = Command(
-            *setpoint_kernels.smooth(
-                self._recent, slot, v, self.command.q, self._trail, self._decay, self._dt
-            )
+            *setpoint_kernels.smooth(self._recent, slot, v, self.command.q, self._lag, self._decay, self._dt)
         )
         return self.command

@@ -8,11 +8,11 @@ from leeway_model.geometry.poses import Array
 
 @kernel
 def smooth(
-    recent: Array, slot: int, v: Array, q: Array, trail: Array, decay: float, dt: float
+    recent: Array, slot: int, v: Array, q: Array, lag: Array, decay: float, dt: float
 ) -> tuple[Array, Array]:
     """Put `v` in row `slot` of `recent`, and return `q` moved on by their mean, and that mean.
 
-    `trail`, how far behind a lagging drive may be, is updated in place.
+    `lag`, how far behind a lagging drive may be, is updated in place.
     """
     moved, mean = np.empty(len(v)), np.zeros(len(v))
     for j in range(len(v)):
@@ -20,13 +20,13 @@ def smooth(
         for row in range(len(recent)):
             mean[j] += recent[row, j] / len(recent)
         moved[j] = q[j] + mean[j] * dt
-        trail[j] = decay * trail[j] + abs(mean[j]) * dt
+        lag[j] = decay * lag[j] + abs(mean[j]) * dt
     return moved, mean
 
 
 @kernel
-def watch(
-    measured: Array, q: Array, v: Array, trail: Array, age: float, marks: Array, step: float, dt: float
+def following_error(
+    measured: Array, q: Array, v: Array, lag: Array, age: float, marks: Array, step: float, dt: float
 ) -> tuple[float, float]:
     """The most that a joint is off its command beyond its lag, and for how long that one has not come nearer.
 
@@ -41,7 +41,7 @@ def watch(
             if moved * (q[j] - marks[0, j]) > 0:
                 marks[1, j], marks[2, j] = 0.0, 0.0
             marks[0, j] = measured[j]
-        excess = abs(measured[j] - q[j]) + abs(marks[2, j]) - trail[j] - abs(v[j]) * age
+        excess = abs(measured[j] - q[j]) + abs(marks[2, j]) - lag[j] - abs(v[j]) * age
         if excess > worst:
             worst, waited = excess, marks[1, j]
     return worst, waited

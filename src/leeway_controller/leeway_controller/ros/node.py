@@ -18,7 +18,7 @@ from leeway_controller.guidance.planner import Planner
 from leeway_controller.outputs.wiring import OUTPUTS, WATCHED
 from leeway_controller.ros.follow import FollowServer
 from leeway_controller.ros.held import HeldServer
-from leeway_controller.ros.outputs import Guard, make_output
+from leeway_controller.ros.outputs import WatchdogLink, make_output
 from leeway_controller.ros.reach import ReachServer
 from leeway_controller.ros.streams import StreamListener
 from leeway_controller.ros.tuning import BLOCKS, Tuner
@@ -52,7 +52,7 @@ STARTUP_WAIT = 10.0
 CLOCK_PATIENCE = 2.0
 SHUTTING_DOWN = "the controller is shutting down"
 TAKEN_OVER = Fault(FaultKind.OVERRUN, "the watchdog", "has the arm")
-WAY_COLOUR = (0.75, 0.45, 0.95, 1.0)
+PATH_COLOUR = (0.75, 0.45, 0.95, 1.0)
 AXIS_COLOURS = np.array([(0.9, 0.1, 0.1, 1.0), (0.1, 0.7, 0.1, 1.0), (0.1, 0.3, 0.9, 1.0)])
 
 
@@ -68,7 +68,7 @@ class ControllerNode(RobotNode):
         if law := parameters.parameter(self, "law", "", "An avoidance law in place of robot.yaml's"):
             self.robot = self.robot.with_settings(law=law)
         self._send = make_output(self, output)
-        self._guard = Guard(self) if output in WATCHED else None
+        self._watchdog = WatchdogLink(self) if output in WATCHED else None
         planning = ThreadPoolExecutor(1, initializer=give_up_priority)
         planner = Planner(self.robot, *parameters.scene(self, self.robot), planning.submit)
         self._controller = Controller(self.robot, avoidance=avoidance, output=output, planner=planner)
@@ -137,10 +137,10 @@ class ControllerNode(RobotNode):
             self._controller.planner.viewpoints.remember(stamp, clouds.read_memory(message))
 
     def _watchdog_in_charge(self, now: float) -> bool:
-        if self._guard is None:
+        if self._watchdog is None:
             return False
-        self._controller.external_fault = self._guard.fault(now)
-        if in_charge := self._guard.in_charge(now):
+        self._controller.external_fault = self._watchdog.fault(now)
+        if in_charge := self._watchdog.in_charge(now):
             self._controller.reset(self._controller.external_fault or TAKEN_OVER)
         return in_charge
 
@@ -150,12 +150,12 @@ class ControllerNode(RobotNode):
         self._ticked, faults = time.monotonic(), self._controller.faults
         while not self._watchdog_in_charge(now):
             command, safety = self._controller.tick(now), self.robot.settings.safety
-            if self.now() - now > (safety.watchdog if self._guard else safety.stale_after):
+            if self.now() - now > (safety.watchdog if self._watchdog else safety.stale_after):
                 break  # Held up within the tick: the arm has begun to stop, and the command is too old.
             if command:
                 self._send(command)
-                if self._guard:
-                    self._guard.beat(now, command)
+                if self._watchdog:
+                    self._watchdog.beat(now, command)
             if not self._pacer.on_timer(now):
                 break
         if self._controller.faults != faults:
@@ -187,9 +187,7 @@ class ControllerNode(RobotNode):
             self._to_base.publish(DiagnosticStatus(level=level, message=status))
         if controller.stopped == SHUTTING_DOWN:
             return
-        if level == DiagnosticStatus.OK and (
-            warning := self._streams.complaint() or controller.rate.warning()
-        ):
+        if level == DiagnosticStatus.OK and (warning := self._streams.warning() or controller.rate.warning()):
             level, status = DiagnosticStatus.WARN, f"{status}; {warning}"
         faults = controller.faults
         if 0 < len(missing := self._joints.missing()) < len(self.robot.joint_names):
@@ -205,10 +203,14 @@ class ControllerNode(RobotNode):
         text.color = markers.colour((0.9, 0.2, 0.2, 1.0) if self._controller.faults else (0.6, 0.6, 0.6, 1.0))
         if self._world_from_goal is None:
             return [text]
-        way = self._controller.mission.guide.way if self._controller.mission else np.empty((0, 3))
+        tool_path = self._controller.mission.guide.tool_path if self._controller.mission else np.empty((0, 3))
         axes = markers.lines("goal", np.zeros((3, 3)), 0.08 * reach * np.eye(3), 0.006 * reach, AXIS_COLOURS)
         axes.pose = convert.pose_to_msg(self._world_from_goal)
-        return [text, axes, markers.lines("way round", way[:-1], way[1:], 0.004 * reach, WAY_COLOUR)]
+        return [
+            text,
+            axes,
+            markers.lines("way round", tool_path[:-1], tool_path[1:], 0.004 * reach, PATH_COLOUR),
+        ]
 
 
 def main() -> None:

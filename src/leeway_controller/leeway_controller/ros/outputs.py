@@ -52,7 +52,7 @@ def make_output(node: RobotNode, output: str) -> Output:
     return send_piece if output == "trajectory" else send_values
 
 
-class Guard:
+class WatchdogLink:
     """The controller's side of the watchdog. Only one of the two commands the arm at a time."""
 
     def __init__(self, node: RobotNode) -> None:

@@ -18,7 +18,7 @@ from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 
 #: An ignored message is reported for this long, in seconds.
-COMPLAINT_TIME = 1.0
+WARNING_TIME = 1.0
 
 
 class StreamListener:
@@ -26,7 +26,7 @@ class StreamListener:
 
     def __init__(self, node: RobotNode, controller: Controller, frames: Frames) -> None:
         self._node, self._controller, self._frames = node, controller, frames
-        self._complaint = (-np.inf, "")
+        self._warning = (-np.inf, "")
         for kind, stream, read in (
             (PoseStamped, PoseStream, self._pose),
             (TwistStamped, TwistStream, self._twist),
@@ -34,10 +34,10 @@ class StreamListener:
         ):
             node.listen(kind, stream.topic, functools.partial(self._take, stream, read))
 
-    def complaint(self) -> str:
+    def warning(self) -> str:
         """Why a recent message was ignored, or an empty string."""
-        time, text = self._complaint
-        return text if abs(self._node.now() - time) < COMPLAINT_TIME else ""
+        time, text = self._warning
+        return text if abs(self._node.now() - time) < WARNING_TIME else ""
 
     def _take(self, stream: type[Stream], read: Callable[[Any], Array], message: Any) -> None:
         now, timeout = self._node.now(), self._node.robot.settings.controller.stream_timeout
@@ -45,7 +45,7 @@ class StreamListener:
             require_fresh("its stamp", convert.seconds(message.header.stamp) or now, now, timeout)
             self._controller.stream(stream, read(message))
         except InputError as error:
-            self._complaint = (now, f"ignored {stream.topic}: {error}")
+            self._warning = (now, f"ignored {stream.topic}: {error}")
 
     def _world_from(self, frame: str) -> Array:
         return world_from_frame(

@@ -36,7 +36,7 @@ class WatchdogNode(RobotNode):
         self._listen = self.poll(self.listen(JointState, HEARTBEAT_TOPIC, self._on_heartbeat))
         self._joints = JointListener(self, self._on_joints)
         self.every(self._pacer.period, lambda: self._tick(self._pacer.on_timer, self.now()))
-        self.every(STATE_PERIOD, self._tell)
+        self.every(STATE_PERIOD, self._publish_state)
 
     def wind_down(self) -> bool:
         """Stay until the controller has gone and the arm is at rest."""
@@ -56,9 +56,9 @@ class WatchdogNode(RobotNode):
             if command := self._watchdog.tick(now):
                 self._send(command)
             if self._watchdog.braking != braking:
-                self._tell()
+                self._publish_state()
 
-    def _tell(self) -> None:
+    def _publish_state(self) -> None:
         watchdog = self._watchdog
         v = watchdog.setpoint.command.v * watchdog.braking
         self._state.publish(JointState(header=convert.header(self.now(), ""), velocity=array.array("d", v)))

@@ -75,10 +75,10 @@ class SafetyStage:
             return None
         near, own = state.guarded, state.own
         low, high, braked, time = stage_kernels.joint_box(state.q, v, self._limits, self._dt)
-        way = v * (self._delay + time / stage_kernels.BRAKING_SHARE / 2)
-        stopped = self._robot.segments(state.q + way)
-        terms = (way, measured - state.q, self._delay, time + self._dt, low, high)
-        closing, margins = self._threat(near)
+        travel = v * (self._delay + time / stage_kernels.BRAKING_SHARE / 2)
+        stopped = self._robot.segments(state.q + travel)
+        terms = (travel, measured - state.q, self._delay, time + self._dt, low, high)
+        closing, margins = self._closing_and_margins(near)
         outer = stage_kernels.gap_limits(
             near.gaps, near.jacobian, closing, margins, near.widening(stopped), *terms
         )
@@ -125,7 +125,7 @@ class SafetyStage:
             *(joint_limit(self._robot, row) for row in np.flatnonzero(room < 1e-4).tolist()),
         ]
 
-    def _threat(self, near: Gaps) -> tuple[Array, Array]:
+    def _closing_and_margins(self, near: Gaps) -> tuple[Array, Array]:
         """The closing speed to allow for in each row, and the margin to keep."""
         people = self._robot.settings.separation
         if not people.enabled:

@@ -57,7 +57,7 @@ def gap_limits(
     closing: Array,
     margins: Array,
     widening: Array,
-    way: Array,
+    travel: Array,
     lag: Array,
     delay: float,
     time: float,
@@ -67,22 +67,22 @@ def gap_limits(
     """The gaps that some velocity in the box would close too fast: their indices, rows and least rates.
 
     A least rate is never positive, so standing still is allowed. `lag` is the measured joints less the
-    planned ones, and `time` the stop time. Stopping moves the joints by `way`, and the gaps by `widening`.
+    planned ones, and `time` the stop time. Stopping moves the joints by `travel`, and the gaps by `widening`.
     """
     indices, bounds, rows = np.empty(len(gaps), np.int64), np.empty(len(gaps)), np.empty(jacobian.shape)
     count, braking = 0, time / BRAKING_SHARE
     length = 1e-12
-    for j in range(len(way)):
-        length += way[j] ** 2
+    for j in range(len(travel)):
+        length += travel[j] ** 2
     for r in range(len(gaps)):
         measured, worst, size, bend = 0.0, 0.0, 0.0, widening[r]
         for j in range(len(lag)):
-            bend -= jacobian[r, j] * way[j]
+            bend -= jacobian[r, j] * travel[j]
             measured += jacobian[r, j] * lag[j]
             size += abs(jacobian[r, j])
         loss = min(bend, 0.0) / length
         for j in range(len(lag)):
-            rows[count, j] = slope = jacobian[r, j] + loss * way[j]
+            rows[count, j] = slope = jacobian[r, j] + loss * travel[j]
             worst += min(slope * low[j], slope * high[j])
         room = gaps[r] + min(measured, 0.0) - margins[r] - max(closing[r], 0.0) * (delay + braking)
         bound = -max(room, 0.0) / (delay + braking / 2) if np.isfinite(room) else 0.0

@@ -35,9 +35,9 @@ class Target:
     #: How fast the pose moves, in world axes: linear, then angular.
     twist: Array | None = None
 
-    def keep(self, liked: float, margin: float) -> float:
+    def keep(self, preferred: float, margin: float) -> float:
         """The distance to keep now."""
-        return liked - (1.0 - self.buffer) * max(liked - margin, 0.0)
+        return preferred - (1.0 - self.buffer) * max(preferred - margin, 0.0)
 
 
 class Gaps(NamedTuple):

@@ -17,7 +17,7 @@ def _ramp(x: float) -> float:
 
 @kernel
 def steer(
-    way: Array,
+    to_goal: Array,
     turn: Array,
     blend: float,
     retreat: Array,
@@ -26,7 +26,7 @@ def steer(
     margin: float,
     look_ahead: float,
 ) -> int:
-    """Turn `way`, the vector to the goal, in place and keeping its length, along the obstacles that block it.
+    """Turn `to_goal`, the vector to the goal, in place and keeping its length, along the obstacles that block it.
 
     A gap blocks as far as it is within `look_ahead` of the margin, faces the way, and would be used up
     before the goal. The blocked part of the way is replaced by motion along the mean blocking surface,
@@ -37,10 +37,10 @@ def steer(
 
     Returns the row that blocks most, or -1.
     """
-    length = np.sqrt(way[0] ** 2 + way[1] ** 2 + way[2] ** 2)
+    length = np.sqrt(to_goal[0] ** 2 + to_goal[1] ** 2 + to_goal[2] ** 2)
     blocked, row, normal = 0.0, -1, np.zeros(3)
     for r in range(len(gaps)):
-        closes = -(normals[r, 0] * way[0] + normals[r, 1] * way[1] + normals[r, 2] * way[2])
+        closes = -(normals[r, 0] * to_goal[0] + normals[r, 1] * to_goal[1] + normals[r, 2] * to_goal[2])
         room = max(gaps[r] - margin, 0.0)
         if closes > room:
             share = _ramp(1.5 * (1.0 - room / look_ahead)) * _ramp((closes - room) / look_ahead)
@@ -53,11 +53,11 @@ def steer(
     pull = RETREAT / max(np.sqrt(retreat[0] ** 2 + retreat[1] ** 2 + retreat[2] ** 2), margin)
     into = 0.0
     for i in range(3):
-        into += (way[i] / max(length, 1e-12) + pull * retreat[i]) * normal[i] / size
+        into += (to_goal[i] / max(length, 1e-12) + pull * retreat[i]) * normal[i] / size
     for i in range(3):
         turn[i] += blend * (blocked * (pull * retreat[i] - into * normal[i]) - turn[i])
-        way[i] += length * turn[i]
-    shrink = length / max(np.sqrt(way[0] ** 2 + way[1] ** 2 + way[2] ** 2), 0.8 * length, 1e-300)
+        to_goal[i] += length * turn[i]
+    shrink = length / max(np.sqrt(to_goal[0] ** 2 + to_goal[1] ** 2 + to_goal[2] ** 2), 0.8 * length, 1e-300)
     for i in range(3):
-        way[i] *= shrink
+        to_goal[i] *= shrink
     return row

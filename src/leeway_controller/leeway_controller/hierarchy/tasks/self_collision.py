@@ -24,8 +24,8 @@ class SelfCollision(Task[SelfCollisionSettings]):
         if not len(gaps := state.own.gaps) or self.settings.is_idle(gaps[gaps.argmin()]):
             return None
         keep = self.settings.keep
-        yielded = keep - state.target.keep(keep, self.robot.settings.safety.self_margin)
-        return self.settings.rows(gaps + yielded if yielded else gaps, state.own.jacobian)
+        given_up = keep - state.target.keep(keep, self.robot.settings.safety.self_margin)
+        return self.settings.rows(gaps + given_up if given_up else gaps, state.own.jacobian)
 
     def constraint(self, state: State, row: int) -> ActiveConstraint:
         return state.own.constraint(row)

@@ -46,7 +46,7 @@ class ToolPose(Task[ToolPoseSettings]):
 
     def __init__(self, robot: Robot, settings: ToolPoseSettings) -> None:
         super().__init__(robot, settings)
-        self._in_the_way, self._turn = -1, np.zeros(3)
+        self._blocking_row, self._turn = -1, np.zeros(3)
         self._blend = 1.0 / (1.0 + STEERING_TIME * robot.settings.controller.rate)
         # The point of the first joint's axis that is level with the tool at home.
         world_from_joint = robot.chain.parent_from_joint[0]
@@ -56,7 +56,7 @@ class ToolPose(Task[ToolPoseSettings]):
         )
 
     def rows(self, state: State) -> Rows | None:
-        target, jacobian, self._in_the_way = state.target, state.tool_jacobian, -1
+        target, jacobian, self._blocking_row = state.target, state.tool_jacobian, -1
         if target.world_from_target is None:
             return None if target.configuration is None else self._joint_rows(state, target.configuration)
         error, distance, angle = row_kernels.pose_error(
@@ -66,7 +66,7 @@ class ToolPose(Task[ToolPoseSettings]):
             near, margin = state.obstacles, self.robot.settings.safety.margin
             retreat = self._retreat - state.world_from_tool[:3, 3]
             ahead = margin * self.settings.look_ahead
-            self._in_the_way = detour_kernels.steer(
+            self._blocking_row = detour_kernels.steer(
                 error[:3], self._turn, self._blend, retreat, near.gaps, near.normals, margin, ahead
             )
         else:
@@ -83,7 +83,7 @@ class ToolPose(Task[ToolPoseSettings]):
         return Rows(jacobian, error / time, active, time)
 
     def constraint(self, state: State, row: int) -> ActiveConstraint | None:
-        return None if self._in_the_way < 0 else state.obstacles.constraint(self._in_the_way)
+        return None if self._blocking_row < 0 else state.obstacles.constraint(self._blocking_row)
 
     def _fading_in(self, whole: Rows, distance: float, angle: float, speed_scale: float) -> Rows:
         """The turning rows switch on while they ask for what happens anyway, and then ask for more."""
@@ -92,13 +92,13 @@ class ToolPose(Task[ToolPoseSettings]):
             np.array([distance, distance - within]), within, within, 0.0
         )[1]
         time = self._time_to_go(distance, 0.0, speed_scale)
-        anyway = (
+        incidental = (
             jacobian[3:]
             @ damped_inverse(jacobian[:3], 0.02, np.diag(1 / self.robot.weights))
             @ error[:3]
             / time
         )
-        turning = (1 - blend) * anyway + blend * error[3:] / self._time_to_go(0.0, angle, speed_scale)
+        turning = (1 - blend) * incidental + blend * error[3:] / self._time_to_go(0.0, angle, speed_scale)
         return Rows(
             jacobian, np.append(error[:3] / time, turning), active * np.repeat((1.0, activation), 3), time
         )

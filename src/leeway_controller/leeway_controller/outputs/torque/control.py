@@ -57,7 +57,7 @@ class TorqueControl:
         )
         mass, bias = dynamics.at(q, v)
         if fresh:
-            self._estimate(setpoint.stamp or 0.0, v)
+            self._estimate_external(setpoint.stamp or 0.0, v)
         plant = Plant(q, v, mass, bias, self._external)
         acceleration = laws.inverse_dynamics(plant, wanted, settings.bandwidth)
         acceleration /= max((np.abs(acceleration) / self._robot.limits.acceleration).max(), 1.0)
@@ -82,11 +82,11 @@ class TorqueControl:
         self._held_back = v is not asked
         return ((self.safety.brake(plant.q, plant.v) if v is None else v) - plant.v) / dt
 
-    def _estimate(self, stamp: float, v: Array) -> None:
+    def _estimate_external(self, stamp: float, v: Array) -> None:
         if self._last is None or not 0 < stamp - self._last[0] < 10 * self._dt:
             return
         then, plant, torques = self._last
         span, limits = stamp - then, self._dynamics.limits
-        felt = plant.mass @ (v - plant.v) / span + plant.bias - torques
+        residual = plant.mass @ (v - plant.v) / span + plant.bias - torques
         blend = min(laws.SLOWER * self._robot.settings.effort.bandwidth * min(span, 2 * self._dt), 1.0)
-        self._external = np.clip(self._external + blend * (felt - self._external), -limits, limits)
+        self._external = np.clip(self._external + blend * (residual - self._external), -limits, limits)

@@ -48,7 +48,7 @@ class Pid:
 
     def __init__(self, robot: Robot, dynamics: Dynamics, dt: float) -> None:
         self._dynamics, self._dt, self._bandwidth = dynamics, dt, robot.settings.effort.bandwidth
-        self._sum = np.zeros(len(dynamics.limits))
+        self._integral = np.zeros(len(dynamics.limits))
 
     def acceleration(self, plant: Plant, wanted: Motion, integrate: bool) -> Array:
         """The sum stands still unless `integrate`, so that it does not wind up against a limit."""
@@ -59,8 +59,10 @@ class Pid:
         pace = rate * np.minimum(
             inertias / plant.mass.diagonal(), SLOWER / 2
         )  # Faster would undo a heavy joint's damping.
-        self._sum = np.clip(self._sum + integrate * pace * rate**2 * inertias * error * self._dt, -most, most)
-        torque = inertias * inverse_dynamics(plant, wanted._replace(a=0 * error), rate) + self._sum
+        self._integral = np.clip(
+            self._integral + integrate * pace * rate**2 * inertias * error * self._dt, -most, most
+        )
+        torque = inertias * inverse_dynamics(plant, wanted._replace(a=0 * error), rate) + self._integral
         return np.linalg.solve(
             plant.mass, torque + self._dynamics.gravity(plant.q) - plant.bias + plant.external
         )
@@ -69,26 +71,28 @@ class Pid:
 def cartesian(robot: Robot, plant: Plant, wanted: Motion, state: State) -> Array:
     """One of `CARTESIAN` for the tool. The spare joints follow `wanted`, and give way to their policies."""
     settings, rate = robot.settings.effort, robot.settings.effort.bandwidth
-    places = np.array([plant.q, plant.q + STEP * plant.v, wanted.q, wanted.q + STEP * wanted.v])
+    configurations = np.array([plant.q, plant.q + STEP * plant.v, wanted.q, wanted.q + STEP * wanted.v])
     poses, (jacobian, later, wanted_jacobian, wanted_later) = robot.chain.tips(
-        places, robot.chain.body_from_tool
+        configurations, robot.chain.body_from_tool
     )
     error = row_kernels.pose_error(poses[0], poses[2], 0)[0]
     twist, mobility = wanted_jacobian @ wanted.v, np.linalg.inv(plant.mass)
     inverse = damped_inverse(
         jacobian, settings.singular_below, mobility if settings.projector == "weighted" else None
     )
-    projector, slip = np.eye(len(plant.q)) - inverse @ jacobian, twist - jacobian @ plant.v
+    projector, twist_error = np.eye(len(plant.q)) - inverse @ jacobian, twist - jacobian @ plant.v
     if settings.law == "velocity_osc":
         reference = inverse @ (twist + rate / 2 * error)
         task = inverse @ jacobian @ (wanted.a + 2 * rate * (reference - plant.v))
     elif settings.law == "acceleration_osc":
         ahead = wanted_jacobian @ wanted.a + (wanted_later - wanted_jacobian) @ wanted.v / STEP
-        task = inverse @ (ahead + rate * (2 * slip + rate * error) - (later - jacobian) @ plant.v / STEP)
+        task = inverse @ (
+            ahead + rate * (2 * twist_error + rate * error) - (later - jacobian) @ plant.v / STEP
+        )
     else:
         stiffness = np.repeat((settings.stiffness, settings.turn_stiffness), 3)
         damping = _damping(jacobian @ mobility @ jacobian.T, stiffness, 2 * rate)
-        wrench = stiffness * error + settings.damping_ratio * damping @ slip
+        wrench = stiffness * error + settings.damping_ratio * damping @ twist_error
         task = mobility @ (jacobian.T @ wrench + plant.external)
     # A goal in joint space needs the spare joints too, so there the policies fade as the arm comes to rest.
     fade = (
@@ -102,8 +106,12 @@ def cartesian(robot: Robot, plant: Plant, wanted: Motion, state: State) -> Array
         * null_space.from_obstacles(state.obstacles, robot.settings.safety.margin),
         wanted.a + slow**2 * (wanted.q - plant.q),
     ]
-    calming = projector @ (2 * settings.null_damping * slow * (wanted.v - plant.v))
-    return task + calming + null_space.project(projector, policies, settings.projector == "prioritised")
+    null_damping_term = projector @ (2 * settings.null_damping * slow * (wanted.v - plant.v))
+    return (
+        task
+        + null_damping_term
+        + null_space.project(projector, policies, settings.projector == "prioritised")
+    )
 
 
 def _damping(tool_mobility: Array, stiffness: Array, fastest: float) -> Array:
