@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from leeway_base.driving import Driving
-from leeway_base.field.passing import Walkers
+from leeway_base.field.passing import Walker, Walkers
 from leeway_base.field.surroundings import Surroundings
 from leeway_base.safety import BRAKING_SHARE, SafetyStage
 from leeway_base.settings import BaseSettings
@@ -127,16 +127,19 @@ class Navigator:
         place, twist = self.odometry.at(near.stamp)
         fixed_from_root, walking = pose_of(place), np.zeros_like(near.obstacle_points)
         points = poses.apply(fixed_from_root, near.obstacle_points)[:, :2]
-        for centre, velocity in sorted(people.values(), key=lambda each: math.hypot(*each[1])):
+        for centre, velocity in sorted(people.values(), key=lambda each: math.hypot(*each.velocity)):
             walking[np.linalg.norm(points - centre, axis=1) < ON_PERSON] = velocity @ fixed_from_root[:2, :3]
-        command = self._safety.limit(self.command, wanted, near, twist, walking, now)
+        command = self._safety.limit(self.command, wanted, near, twist=twist, walking=walking, now=now)
         mission.min_clearance = min(mission.min_clearance, self.clearance)
         mission.account(self.dt, self._safety.constraint)
         self.mission = None if mission.result else mission
         return None if mission.result else command
 
     def _walkers(self, now: float) -> Walkers:
-        return {number: (at[:2], velocity[:2]) for number, (at, velocity) in self.people.centres(now).items()}
+        return {
+            number: Walker(at[:2], velocity[:2])
+            for number, (at, velocity) in self.people.centres(now).items()
+        }
 
     def _overrun(self, now: float) -> tuple[Fault, ...]:
         """After a silence the drive may have stopped by itself, and braking must not set it going again."""

@@ -40,7 +40,7 @@ class SafetyStage:
         return last * (1 - self._dt / max(float(np.abs(last / self._accelerations).max()), self._dt))
 
     def limit(
-        self, last: Array, wanted: Array, clearances: Clearances, twist: Array, walking: Array, now: float
+        self, last: Array, wanted: Array, clearances: Clearances, *, twist: Array, walking: Array, now: float
     ) -> Array:
         """The allowed command nearest `wanted`. The base had `twist` at the clearances' stamp.
 

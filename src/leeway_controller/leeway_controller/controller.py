@@ -149,7 +149,9 @@ class Controller:
 
     def follow(self, plan: Trajectory, tolerances: Tolerances | None = None, wait: float = 0.0) -> Following:
         """As `start`, for a joint trajectory that begins in `wait` seconds. A bad one raises `InputError`."""
-        mission = Following(self._robot, plan, tolerances or Tolerances(), self.setpoint, wait, self._guide())
+        mission = Following(
+            self._robot, plan, tolerances or Tolerances(), self.setpoint, wait=wait, guide=self._guide()
+        )
         self._begin(mission)
         return mission
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from leeway_base.field import potentials
 from leeway_base.field.field import Field, slow_down
-from leeway_base.field.passing import Passing
+from leeway_base.field.passing import Passing, Walker
 from leeway_base.field.potentials import Gaussian, GoalPotential, Rectangle
 from leeway_base.field.surroundings import footprint
 from leeway_base.settings import load_base
@@ -85,7 +85,7 @@ def test_the_slow_down_halves_the_speed_at_an_eighth_of_pi():
 @given(st.lists(st.tuples(near, near), min_size=1, max_size=5), st.floats(0.5, 30))
 def test_no_crowd_of_attractors_makes_a_minimum(people, distance):
     attraction = GoalPotential(np.array([distance, 0.0]), SIGMA)
-    walkers = {number: (np.add(at, (3, 0)), speed / 2) for number, (at, speed) in enumerate(people)}
+    walkers = {number: Walker(np.add(at, (3, 0)), speed / 2) for number, (at, speed) in enumerate(people)}
     terms = Passing(load_base(shipped("mir250_ur5e"))).terms(np.zeros(2), attraction, 0.7, walkers)
     points = np.random.default_rng(0).uniform(-3, 3, (4000, 2))
     points = points[np.linalg.norm(points - attraction.goal, axis=1) > 0.05 * distance]
@@ -101,7 +101,10 @@ def test_no_crowd_of_attractors_makes_a_minimum(people, distance):
 def test_the_side_is_the_chosen_one_or_behind_someone_who_crosses(at, walking, side):
     passing = Passing(load_base(shipped("mir250_ur5e")))
     passing.terms(
-        np.zeros(2), GoalPotential(np.array([40.0, 0]), SIGMA), 0.7, {1: (np.array(at), np.array(walking))}
+        np.zeros(2),
+        GoalPotential(np.array([40.0, 0]), SIGMA),
+        0.7,
+        {1: Walker(np.array(at), np.array(walking))},
     )
     assert passing.sides.get(1) == side
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +11,6 @@ from leeway_base.field.field import LEFT
 from leeway_base.field.potentials import Gaussian, GoalPotential
 from leeway_base.settings import BaseSettings
 from leeway_model.geometry.poses import Array
-
-#: By each person's number: their position and velocity on the floor.
-Walkers = Mapping[int, tuple[Array, Array]]
 
 #: A person's push at the edge of their circle, over the goal's pull.
 PUSH = 1.0
@@ -27,6 +25,24 @@ OVER, HYSTERESIS, COMMITTED = 0.7, 0.15, 2.0
 TRAIL = 0.3
 #: The shares of its speed that the base tries, to let someone cross.
 PACES = np.linspace(1.0, 0.0, 11)
+
+
+class Walker(NamedTuple):
+    """A tracked person on the floor: (2,) each in the fixed frame, in m and m/s."""
+
+    position: Array
+    velocity: Array
+
+
+#: By each person's number.
+Walkers = Mapping[int, Walker]
+
+
+class _Attractor(NamedTuple):
+    """Where a person's local attractor lies, and its weight from 0 to 1."""
+
+    centre: Array
+    weight: float
 
 
 class Passing:
@@ -49,11 +65,11 @@ class Passing:
             if (radius := min(self._radius, 0.7 * math.dist(centre, attraction.goal))) > 0.01
         ]
         meetings = {
-            number: self._meet(number, x, attraction.goal, speed, *each) for number, each in people.items()
+            number: self._meet(number, each, x, attraction.goal, speed) for number, each in people.items()
         }
         self.sides = {number: side for number, side in self.sides.items() if meetings.get(number)}
         # Each alone leaves U rising along every ray from the goal, and so does any weighted mean of them.
-        total = max(sum(meeting[1] for meeting in meetings.values() if meeting), 1.0)
+        total = max(sum(meeting.weight for meeting in meetings.values() if meeting), 1.0)
         for centre, weight in filter(None, meetings.values()):
             if settings.strength and (distance := math.dist(centre, attraction.goal)) > 0.01:
                 gamma = min(settings.width, distance / WIDTHS) ** -2
@@ -72,10 +88,9 @@ class Passing:
                 least = np.minimum(least, np.where(times > 0, np.linalg.norm(nearest, axis=1), np.inf))
         return float(PACES[np.minimum(least, self._settings.offset).argmax()])
 
-    def _meet(
-        self, number: int, x: Array, goal: Array, speed: float, centre: Array, walking: Array
-    ) -> tuple[Array, float] | None:
+    def _meet(self, number: int, person: Walker, x: Array, goal: Array, speed: float) -> _Attractor | None:
         """The place and the weight of a person's attractor. None if the two will not meet."""
+        centre, walking = person
         settings, ahead = self._settings, _unit(goal - x)
         left, gap = LEFT @ ahead, (centre - x) @ ahead
         time = max(gap, 0.0) / max(speed - walking @ ahead, 1e-3)
@@ -97,7 +112,7 @@ class Passing:
         # Level with the base, on a lane beside the person's; but no farther off than where it pulls hardest.
         reach = min(max(shortfall, 0.0), settings.width, math.dist(x, goal) / WIDTHS)
         weight = min(3 - 2 * time / settings.foresight, 1 + gap / self._radius, 1.0)
-        return (x + reach * (side * left - TRAIL * ahead), weight if reach else 0.0)
+        return _Attractor(x + reach * (side * left - TRAIL * ahead), weight if reach else 0.0)
 
 
 def _unit(vector: Array) -> Array:

@@ -32,9 +32,10 @@ def plan(robot: Robot, space: Space, start: Array, goal: Array, seed: int) -> Ar
     def free(a: Array, b: Array) -> bool:
         return gap(a, b) >= radius and (floor is None or b[2] >= min(floor + radius, goal[2]))
 
-    path = (
-        _search(start, goal, space.parent_from_joint[0, :3, 3], robot.reach, free, seed) if radius > 0 else []
-    )
+    path = []
+    if radius > 0:
+        centre = space.parent_from_joint[0, :3, 3]
+        path = _search(start, goal, free, centre=centre, reach=robot.reach, seed=seed)
     if not len(path):
         return np.empty((0, 3))
     fine = np.concatenate(
@@ -48,7 +49,7 @@ def plan(robot: Robot, space: Space, start: Array, goal: Array, seed: int) -> Ar
 
 
 def _search(
-    start: Array, goal: Array, centre: Array, reach: float, free: Callable[[Array, Array], bool], seed: int
+    start: Array, goal: Array, free: Callable[[Array, Array], bool], *, centre: Array, reach: float, seed: int
 ) -> list[Array]:
     random, step = np.random.default_rng(seed), STEP * reach
     nodes, parents, count = np.tile(start, (SAMPLES + 1, 1)), [-1], 1

@@ -55,6 +55,16 @@ class _Snapshot(NamedTuple):
     foot: Foot
 
 
+class _Query(NamedTuple):
+    """The arguments of `Planner.plan`."""
+
+    start: Array
+    goal: Target
+    clouds: Sequence[Array]
+    seed: int
+    joints: bool
+
+
 def _space(snapshot: _Snapshot, start: Array, points: Array) -> Space:
     space = make_space(
         snapshot.robot, start, snapshot.known, snapshot.regions, points[np.abs(points).max(axis=1) < 1e4]
@@ -110,7 +120,7 @@ class Planner:
         self, start: Array, goal: Target, clouds: Sequence[Array], seed: int, joints: bool
     ) -> Future[Route | None]:
         """A way for the joints or else the tool, among the first of `clouds` that leaves one."""
-        return self._submit(self._plan, self._snapshot(), start, goal, clouds, seed, joints)
+        return self._submit(self._plan, self._snapshot(), _Query(start, goal, clouds, seed, joints))
 
     def check(self, start: Array, waypoints: Array, points: Array) -> Future[bool]:
         """Whether the way through those joint positions is still free."""
@@ -132,15 +142,8 @@ class Planner:
             for a, b in itertools.pairwise([start, *waypoints])
         )
 
-    def _plan(
-        self,
-        snapshot: _Snapshot,
-        start: Array,
-        goal: Target,
-        clouds: Sequence[Array],
-        seed: int,
-        joints: bool,
-    ) -> Route | None:
+    def _plan(self, snapshot: _Snapshot, query: _Query) -> Route | None:
+        start, goal, clouds, seed, joints = query
         robot = snapshot.robot
         began, tasks, margin = time.thread_time(), named_tasks(robot), robot.settings.safety.margin
         preferred = max(

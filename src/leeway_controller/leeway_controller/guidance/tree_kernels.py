@@ -1,5 +1,7 @@
 """Compiled RRT-Connect in joint space. Work is counted in checks, not time, so a seed fixes the result."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from leeway_controller.guidance import space_kernels
@@ -24,6 +26,17 @@ TOOL_STEPS = 0.5
 #: A goal that is nearly free is shaken this many times.
 PERTURBATIONS = 12
 SHORTCUTS = 60
+
+
+class Trees(NamedTuple):
+    """The two search trees. Side 0 grows from the start, and side 1 from the goals."""
+
+    #: (2, MOST_NODES, n): joint positions.
+    nodes: Array
+    #: (2, MOST_NODES): each node's parent, or -1 for a root.
+    parents: Array
+    #: (2,): how many nodes each side has.
+    counts: Array
 
 
 @kernel
@@ -65,7 +78,8 @@ def find_goals(
                 break
         if best >= 0:
             _put(goals, count, q)
-            gaps[count], count = best_gap, count + 1
+            gaps[count] = best_gap
+            count += 1
             if count == most:
                 break
     return goals[:count], gaps[:count]
@@ -114,10 +128,9 @@ def _explore(space: Space, nodes: Array, count: int) -> tuple[int, Array]:
 
 
 @kernel
-def _grow(
-    space: Space, nodes: Array, parents: Array, counts: Array, side: int, near: int, aim: Array, checks: Array
-) -> float:
+def _grow(space: Space, trees: Trees, side: int, near: int, aim: Array, checks: Array) -> float:
     """Add a node as far from `near` towards `aim` as is free, and return that fraction."""
+    nodes, parents, counts = trees
     free = advance(space, nodes[side, near], aim, checks)
     if free > 0.0:
         _put(nodes[side], counts[side], between(nodes[side, near], aim, free))
@@ -137,6 +150,7 @@ def connect(space: Space, goals: Array, checks: Array, seed: int) -> Array:
     for g in range(len(goals)):
         _put(nodes[1], g, goals[g])
     counts[1] = len(goals)
+    trees = Trees(nodes, parents, counts)
     for turn in range(2 * MOST_NODES):
         if checks[0] <= 0 or max(counts[0], counts[1]) >= MOST_NODES - 1:
             break
@@ -144,11 +158,11 @@ def connect(space: Space, goals: Array, checks: Array, seed: int) -> Array:
         ends[side] = turn if turn < len(goals) else counts[side]  # First each goal is tried directly.
         if turn >= len(goals):
             near, aim = _explore(space, nodes[side], counts[side])
-            if _grow(space, nodes, parents, counts, side, near, aim, checks) == 0.0:
+            if _grow(space, trees, side, near, aim, checks) == 0.0:
                 continue
         end = nodes[side, ends[side]]
         ends[1 - side] = _nearest(space.levers, nodes[1 - side], counts[1 - side], end)
-        if _grow(space, nodes, parents, counts, 1 - side, ends[1 - side], end, checks) == 1.0:
+        if _grow(space, trees, 1 - side, ends[1 - side], end, checks) == 1.0:
             return _joined(nodes, parents, ends[0], ends[1])
     return np.empty((0, n))
 

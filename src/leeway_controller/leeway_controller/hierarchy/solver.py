@@ -51,16 +51,16 @@ class JointRobotTP:
             return np.zeros(len(state.q))
         active, jacobians, rates, activations, times = zip(*asked, strict=True)
         starts = [0, *itertools.accumulate(map(len, rates))]
-        velocity, violation = solver_kernels.solve(
+        levels = solver_kernels.Levels(
             np.concatenate(jacobians),
             np.concatenate(rates),
             np.concatenate(activations),
             np.array(starts),
             np.array([task.one_sided for task in active]),
             np.array(times),
-            self._scales,
-            self._limits.velocity,
-            self._limits.acceleration,
+        )
+        velocity, violation = solver_kernels.solve(
+            levels, self._scales, self._limits.velocity, self._limits.acceleration
         )
         self._last = (state, active, starts, violation)
         return velocity

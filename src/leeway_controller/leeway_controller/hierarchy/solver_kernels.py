@@ -8,6 +8,8 @@ in R = lambda (M + lambda I)^-1, so no SVD is needed. It is smooth everywhere, a
 is the plain inverse to within 1e-8.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from leeway_model.compiled import kernel
@@ -19,6 +21,20 @@ ETA = 0.1
 LONGEST_CORRECTION = 1.7
 #: The share of the acceleration limits that a task may count on when it brakes for its target.
 BRAKING_SHARE = 0.6
+
+
+class Levels(NamedTuple):
+    """The tasks' `Rows`, stacked with the highest priority first."""
+
+    #: (m, n), (m,) and (m,).
+    jacobian: Array
+    rates: Array
+    activation: Array
+    #: Level k is rows starts[k] to starts[k + 1].
+    starts: Array
+    #: For each level: whether its rates are only lower bounds, and its time to go in seconds.
+    one_sided: Array
+    times_to_go: Array
 
 
 @kernel
@@ -136,18 +152,8 @@ def _peak(values: Array, scales: Array, limits: Array) -> float:
 
 
 @kernel
-def solve(
-    jacobian: Array,
-    rates: Array,
-    activation: Array,
-    starts: Array,
-    one_sided: Array,
-    times_to_go: Array,
-    scales: Array,
-    speeds: Array,
-    accelerations: Array,
-) -> tuple[Array, Array]:
-    """Joint velocities for stacked levels, where level k is rows starts[k] to starts[k + 1].
+def solve(stacked: Levels, scales: Array, speeds: Array, accelerations: Array) -> tuple[Array, Array]:
+    """The joint velocities that serve the levels in order, for joints with those speed and acceleration limits.
 
     The solver works in u = v / scales, which weights the joints. The first pass takes the equality levels
     alone. The second finds the correction that gives each one-sided row at least its rate, and undoes its
@@ -157,6 +163,7 @@ def solve(
 
     Also returns each one-sided row's activation times its shortfall in the first pass.
     """
+    jacobian, rates, activation, starts, one_sided, times_to_go = stacked
     n, ones = len(scales), np.ones(len(scales))
     rows, levels, count = np.empty(len(rates), np.int64), np.zeros(len(starts), np.int64), 0
     x, active = np.empty(jacobian.shape), np.empty(len(rates))
@@ -200,7 +207,8 @@ def solve(
         for k in range(len(starts) - 1):
             for r in range(levels[k], levels[k + 1]):
                 if one_sided[k] and wanted[r] > achieved[r]:
-                    violation[rows[r]], violated = active[r] * (wanted[r] - achieved[r]), True
+                    violation[rows[r]] = active[r] * (wanted[r] - achieved[r])
+                    violated = True
                 else:
                     wanted[r] = achieved[r]
         if not violated:

@@ -51,6 +51,7 @@ class Following(Mission):
         plan: Trajectory,
         tolerances: Tolerances,
         setpoint: Setpoint,
+        *,
         wait: float,
         guide: Guide,
     ) -> None:

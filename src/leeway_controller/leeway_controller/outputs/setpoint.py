@@ -50,7 +50,7 @@ class Setpoint:
         self._settings = robot.settings.safety
         self._decay = math.exp(-dt / self._settings.delay)
         self.measured = self.q = robot.configuration("home")
-        self.v, self._lag = np.zeros(len(self.q)), np.zeros(len(self.q))
+        self.v = np.zeros(len(self.q))
         self._recent, self._ticks = np.zeros((smoothing_ticks(robot), len(self.q))), 0
         self.command = Command(self.q, self.v)
         self.stamp: float | None = None
@@ -59,7 +59,7 @@ class Setpoint:
         self.engaged = False
         self._following_error: Fault | None = None
         self._waited = 0.0
-        self._marks = np.zeros((3, len(self.q)))
+        self._tracking = setpoint_kernels.Tracking(*np.zeros((4, len(self.q))))
         #: The measured velocities, from the last two measurements.
         self.speed = np.zeros(len(self.q))
         #: Whether the measurements are stale or bad, and otherwise their age in seconds.
@@ -102,17 +102,20 @@ class Setpoint:
     def restart(self, v: Array) -> None:
         """Go on from the measured positions, at velocity `v`."""
         self.engaged, self._following_error, self.q, self.v = True, None, self.measured, v
-        self.command, self._recent[:], self._marks[:] = Command(self.q, v), v, 0.0
-        self._marks[0] = self.q
+        self.command = Command(self.q, v)
+        self._recent[:] = v
+        self._tracking.position[:] = self.q
+        self._tracking.waited[:] = 0.0
+        self._tracking.drawn_back[:] = 0.0
 
     def _check_following(self, age: float) -> None:
         (q, v, _), tolerance = self.command, self._tolerance
         if self._anchored:
             pull = (self.measured + v * age - q) * self._dt / ANCHOR_TIME
             self.q, self.command = self.q + pull, Command(q + pull, v)
-            self._marks[2] += pull
+            self._tracking.drawn_back[:] += pull
         excess, waited = setpoint_kernels.following_error(
-            self.measured, q, v, self._lag, age, self._marks, tolerance / 50, self._dt
+            self.measured, q, v, self._tracking, age, tolerance / 50, self._dt
         )
         self.pace = 1.0 if self._anchored else max(1.0 - excess / (WAIT_AT * tolerance), 0.0)
         if excess > tolerance * (1.0 if waited > STUCK_TIME else GIVE_UP_AT):
@@ -120,7 +123,7 @@ class Setpoint:
 
     def worst_error(self) -> Fault:
         """The following error of the joint that is farthest from its command."""
-        errors = np.abs(self.measured - self.command.q) + np.abs(self._marks[2])
+        errors = np.abs(self.measured - self.command.q) + np.abs(self._tracking.drawn_back)
         joint = self._robot.joint_names[errors.argmax()]
         detail = f"is not following: it is {errors.max():.4f} from its command"
         return Fault(FaultKind.FOLLOWING_ERROR, joint, detail)
@@ -132,6 +135,8 @@ class Setpoint:
         self.v, self.q, self._ticks = v, self.q + v * self._dt, self._ticks + 1
         slot = self._ticks % len(self._recent)
         self.command = Command(
-            *setpoint_kernels.smooth(self._recent, slot, v, self.command.q, self._lag, self._decay, self._dt)
+            *setpoint_kernels.smooth(
+                self._recent, slot, v, self.command.q, self._tracking.lag, self._decay, self._dt
+            )
         )
         return self.command

@@ -1,9 +1,24 @@
 """The compiled arithmetic of the commanded joint state."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from leeway_model.compiled import kernel
 from leeway_model.geometry.poses import Array
+
+
+class Tracking(NamedTuple):
+    """How each joint has been following its command. The arrays are (n,), and are updated in place."""
+
+    #: How far behind a lagging drive may be.
+    lag: Array
+    #: Where the joint was when it had last moved by a step, either way.
+    position: Array
+    #: The seconds since it last came a step nearer to its command.
+    waited: Array
+    #: How far its command has been drawn back to it since then.
+    drawn_back: Array
 
 
 @kernel
@@ -26,22 +41,21 @@ def smooth(
 
 @kernel
 def following_error(
-    measured: Array, q: Array, v: Array, lag: Array, age: float, marks: Array, step: float, dt: float
+    measured: Array, q: Array, v: Array, tracking: Tracking, age: float, step: float, dt: float
 ) -> tuple[float, float]:
     """The most that a joint is off its command beyond its lag, and for how long that one has not come nearer.
 
-    `marks` is updated in place. Its rows are where each joint last came `step` nearer, the time since, and
-    how far its command has been drawn back to it since.
+    `measured` is `age` seconds old. A joint comes nearer by moving more than `step` towards the command `q`.
     """
     worst, waited = 0.0, 0.0
     for j in range(len(q)):
-        moved = measured[j] - marks[0, j]
-        marks[1, j] += dt
+        moved = measured[j] - tracking.position[j]
+        tracking.waited[j] += dt
         if abs(moved) > step:
-            if moved * (q[j] - marks[0, j]) > 0:
-                marks[1, j], marks[2, j] = 0.0, 0.0
-            marks[0, j] = measured[j]
-        excess = abs(measured[j] - q[j]) + abs(marks[2, j]) - lag[j] - abs(v[j]) * age
+            if moved * (q[j] - tracking.position[j]) > 0:
+                tracking.waited[j], tracking.drawn_back[j] = 0.0, 0.0
+            tracking.position[j] = measured[j]
+        excess = abs(measured[j] - q[j]) + abs(tracking.drawn_back[j]) - tracking.lag[j] - abs(v[j]) * age
         if excess > worst:
-            worst, waited = excess, marks[1, j]
+            worst, waited = excess, tracking.waited[j]
     return worst, waited

@@ -1,5 +1,7 @@
 """The small quadratic programme that the safety stage and some laws solve, with DAQP."""
 
+from typing import NamedTuple
+
 import daqp
 import numpy as np
 
@@ -9,6 +11,15 @@ from leeway_model.geometry.poses import Array
 #: The cost of a change in joint speed, per unit weight, beside 1 for a change in the tool's twist.
 JOINT_COST = 0.1
 UNBOUNDED = 1e30
+
+
+class Constraints(NamedTuple):
+    """What a solution x must meet: low <= x <= high, and matrix x >= bounds."""
+
+    low: Array
+    high: Array
+    matrix: Array
+    bounds: Array
 
 
 @kernel
@@ -63,10 +74,9 @@ def allows(x: Array, low: Array, high: Array, matrix: Array, bounds: Array) -> b
     return True
 
 
-def nearest(
-    cost: Array, wanted: Array, low: Array, high: Array, matrix: Array, bounds: Array
-) -> Array | None:
-    """The x nearest `wanted` in the metric `cost`, with low <= x <= high and matrix x >= bounds, if any."""
+def nearest(cost: Array, wanted: Array, constraints: Constraints) -> Array | None:
+    """The x nearest `wanted` in the metric `cost` that meets the constraints, if any."""
+    low, high, matrix, bounds = constraints
     linear, upper, lower, sense = _arrange(cost, wanted, low, high, bounds)
     x, _, flag, _ = daqp.solve(cost, linear, matrix, upper, lower, sense)
     return x if flag == 1 and _clip(x, low, high) else None

@@ -19,6 +19,7 @@ import math
 import numpy as np
 
 from leeway_controller.safety import qp, stage_kernels
+from leeway_controller.safety.stage_kernels import ACCELERATION, LOWER, UPPER, GapRows, Stop
 from leeway_controller.state.constraints import ActiveConstraint, joint_limit
 from leeway_controller.state.observer import Gaps, State
 from leeway_model.errors import InputError
@@ -38,7 +39,7 @@ class SafetyStage:
         self._limits = np.array(
             [limits.lower, limits.upper, share * limits.velocity, share * limits.acceleration]
         )
-        self._accelerations = self._limits[3]
+        self._accelerations = self._limits[ACCELERATION]
         self._delay = delay or settings.delay + dt * (smoothing_ticks(robot) - 1) / 2
         self._last: tuple[State, Array, Array, Array, Array] | None = None
         #: Whether the last tick could not meet the clearances, and so asked for braking.
@@ -62,7 +63,8 @@ class SafetyStage:
     def brake(self, q: Array, v: Array) -> Array:
         """The next velocity on the way to rest."""
         self._last, self.conflict = None, False
-        return stage_kernels.joint_box(q, v, self._limits, self._dt)[2]
+        _, _, braked, _ = stage_kernels.joint_box(q, v, self._limits, self._dt)
+        return braked
 
     def limit(
         self, state: State, v: Array, wanted: Array, measured: Array, more: tuple[Array, Array] | None = None
@@ -73,36 +75,25 @@ class SafetyStage:
         """
         if not math.isfinite(sum(wanted.tolist())):
             return None
-        near, own = state.guarded, state.own
         low, high, braked, time = stage_kernels.joint_box(state.q, v, self._limits, self._dt)
         travel = v * (self._delay + time / stage_kernels.BRAKING_SHARE / 2)
-        stopped = self._robot.segments(state.q + travel)
-        terms = (travel, measured - state.q, self._delay, time + self._dt, low, high)
-        closing, margins = self._closing_and_margins(near)
-        outer = stage_kernels.gap_limits(
-            near.gaps, near.jacobian, closing, margins, near.widening(stopped), *terms
-        )
-        inner = stage_kernels.gap_limits(
-            own.gaps, own.jacobian, own.closing, self._own_margins, own.widening(stopped), *terms
-        )
-        indices, rows, bounds = outer
-        if len(inner[0]):
-            indices = np.concatenate([indices, inner[0] + len(near.gaps)])
-            rows, bounds = np.concatenate([rows, inner[1]]), np.concatenate([bounds, inner[2]])
-
+        stop = Stop(travel, measured - state.q, self._delay, time + self._dt)
+        indices, rows, bounds = self._gap_limits(state, stop, low, high)
         if more:
-            rows, bounds = np.concatenate([rows, more[0]]), np.concatenate([bounds, more[1]])
+            more_rows, more_bounds = more
+            rows, bounds = np.concatenate([rows, more_rows]), np.concatenate([bounds, more_bounds])
+
         command: Array | None = wanted
         if not qp.allows(wanted, low, high, rows, bounds):
             cost = qp.tool_cost(state.tool_jacobian, self._robot.weights)
-            command = qp.nearest(cost, wanted, low, high, rows, bounds)
+            command = qp.nearest(cost, wanted, qp.Constraints(low, high, rows, bounds))
         self.conflict = command is None
         if command is None:
             eased = bounds.copy()
             step = stage_kernels.braking_limits(
                 low, high, braked, self._accelerations, time - self._dt, rows, eased
             )
-            command = qp.nearest(cost, wanted, low, high, rows, eased)
+            command = qp.nearest(cost, wanted, qp.Constraints(low, high, rows, eased))
             command = step if command is None else command
         self._last = (state, command, indices, rows, bounds)
         return command
@@ -118,12 +109,26 @@ class SafetyStage:
             *binding[binding < len(near.gaps)],
             *np.flatnonzero(near.gaps < self._robot.settings.safety.margin),
         }
-        room = np.concatenate([state.q - self._limits[0], self._limits[1] - state.q])
+        room = np.concatenate([state.q - self._limits[LOWER], self._limits[UPPER] - state.q])
         return [
             *(near.constraint(row) for row in sorted(outer, key=near.gaps.__getitem__)),
             *(own.constraint(row) for row in binding[binding >= len(near.gaps)] - len(near.gaps)),
             *(joint_limit(self._robot, row) for row in np.flatnonzero(room < 1e-4).tolist()),
         ]
+
+    def _gap_limits(self, state: State, stop: Stop, low: Array, high: Array) -> tuple[Array, Array, Array]:
+        """`stage_kernels.gap_limits` for the obstacles, then for the arm's own gaps, which are numbered on."""
+        near, own = state.guarded, state.own
+        stopped = self._robot.segments(state.q + stop.travel)
+        closing, margins = self._closing_and_margins(near)
+        outer = GapRows(near.gaps, near.jacobian, closing, margins, near.widening(stopped))
+        inner = GapRows(own.gaps, own.jacobian, own.closing, self._own_margins, own.widening(stopped))
+        indices, rows, bounds = stage_kernels.gap_limits(outer, stop, low, high)
+        own_indices, own_rows, own_bounds = stage_kernels.gap_limits(inner, stop, low, high)
+        if len(own_indices):
+            indices = np.concatenate([indices, own_indices + len(near.gaps)])
+            rows, bounds = np.concatenate([rows, own_rows]), np.concatenate([bounds, own_bounds])
+        return indices, rows, bounds
 
     def _closing_and_margins(self, near: Gaps) -> tuple[Array, Array]:
         """The closing speed to allow for in each row, and the margin to keep."""
@@ -132,7 +137,8 @@ class SafetyStage:
             return near.closing, self._margins
         person = np.ones(len(near.gaps), bool)
         if people.exempt:
-            person = np.array([near.names(row)[1] not in people.exempt for row in range(len(person))], bool)
+            names = map(near.names, range(len(person)))
+            person = np.array([source not in people.exempt for _, source in names], bool)
         measured = np.maximum(near.closing, 0.0)
         closing = np.maximum(measured, person * people.human_speed)
         margins = np.where(person, self._separation, self._robot.settings.safety.margin)

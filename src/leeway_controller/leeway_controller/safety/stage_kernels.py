@@ -1,5 +1,7 @@
 """The compiled bounds of the safety stage. leeway_controller.safety.stage explains them."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from leeway_model.compiled import kernel
@@ -9,6 +11,34 @@ from leeway_model.geometry.poses import Array
 BRAKING_SHARE = 0.8
 #: The time in which a joint closes the last of its way to a limit, or comes back from beyond one.
 LIMIT_TIME = 0.05
+#: The rows of the (4, n) table of joint limits.
+LOWER, UPPER, SPEED, ACCELERATION = range(4)
+
+
+class GapRows(NamedTuple):
+    """The gaps that the stage must keep, a row each."""
+
+    #: (m,) in metres, and (m, n): how fast they widen per unit of joint speed.
+    gaps: Array
+    jacobian: Array
+    #: The speed of the other side towards the robot, in m/s.
+    closing: Array
+    #: What must be left of each gap, in metres. It may be longer than the rows.
+    margins: Array
+    #: How much wider each gap is where the arm would stop, in metres.
+    widening: Array
+
+
+class Stop(NamedTuple):
+    """How the arm would come to rest from its present velocity."""
+
+    #: (n,): how far the joints move until then.
+    travel: Array
+    #: (n,): the measured joints less the planned ones.
+    following_error: Array
+    #: In seconds: until braking begins, and how long it takes at full deceleration.
+    delay: float
+    time: float
 
 
 @kernel
@@ -36,12 +66,13 @@ def joint_box(q: Array, v: Array, limits: Array, dt: float) -> tuple[Array, Arra
     """
     n = len(q)
     low, high, braked = np.empty(n), np.empty(n), np.empty(n)
-    time = stop_time(v, limits[3])
+    time = stop_time(v, limits[ACCELERATION])
     slowing = 1.0 - dt / max(time, dt)
     for j in range(n):
-        speed, change = limits[2, j], limits[3, j] * dt
-        down = min(max(-_speed_towards(q[j] - limits[0, j], limits[3, j]), -speed), speed)
-        up = min(max(_speed_towards(limits[1, j] - q[j], limits[3, j]), -speed), speed)
+        speed, acceleration = limits[SPEED, j], limits[ACCELERATION, j]
+        change = acceleration * dt
+        down = min(max(-_speed_towards(q[j] - limits[LOWER, j], acceleration), -speed), speed)
+        up = min(max(_speed_towards(limits[UPPER, j] - q[j], acceleration), -speed), speed)
         low[j] = min(max(down, v[j] - change), v[j] + change)
         high[j] = min(max(up, v[j] - change), v[j] + change)
         # Braking ends at rest, even beyond a limit.
@@ -51,40 +82,30 @@ def joint_box(q: Array, v: Array, limits: Array, dt: float) -> tuple[Array, Arra
 
 
 @kernel
-def gap_limits(
-    gaps: Array,
-    jacobian: Array,
-    closing: Array,
-    margins: Array,
-    widening: Array,
-    travel: Array,
-    lag: Array,
-    delay: float,
-    time: float,
-    low: Array,
-    high: Array,
-) -> tuple[Array, Array, Array]:
+def gap_limits(near: GapRows, stop: Stop, low: Array, high: Array) -> tuple[Array, Array, Array]:
     """The gaps that some velocity in the box would close too fast: their indices, rows and least rates.
 
-    A least rate is never positive, so standing still is allowed. `lag` is the measured joints less the
-    planned ones, and `time` the stop time. Stopping moves the joints by `travel`, and the gaps by `widening`.
+    A least rate is never positive, so standing still is allowed. The box is `low` to `high`.
     """
+    gaps, jacobian, travel, delay = near.gaps, near.jacobian, stop.travel, stop.delay
     indices, bounds, rows = np.empty(len(gaps), np.int64), np.empty(len(gaps)), np.empty(jacobian.shape)
-    count, braking = 0, time / BRAKING_SHARE
+    count = 0
+    braking = stop.time / BRAKING_SHARE
     length = 1e-12
     for j in range(len(travel)):
         length += travel[j] ** 2
     for r in range(len(gaps)):
-        measured, worst, size, bend = 0.0, 0.0, 0.0, widening[r]
-        for j in range(len(lag)):
+        measured, worst, size = 0.0, 0.0, 0.0
+        bend = near.widening[r]
+        for j in range(len(travel)):
             bend -= jacobian[r, j] * travel[j]
-            measured += jacobian[r, j] * lag[j]
+            measured += jacobian[r, j] * stop.following_error[j]
             size += abs(jacobian[r, j])
         loss = min(bend, 0.0) / length
-        for j in range(len(lag)):
+        for j in range(len(travel)):
             rows[count, j] = slope = jacobian[r, j] + loss * travel[j]
             worst += min(slope * low[j], slope * high[j])
-        room = gaps[r] + min(measured, 0.0) - margins[r] - max(closing[r], 0.0) * (delay + braking)
+        room = gaps[r] + min(measured, 0.0) - near.margins[r] - max(near.closing[r], 0.0) * (delay + braking)
         bound = -max(room, 0.0) / (delay + braking / 2) if np.isfinite(room) else 0.0
         if worst < bound and size > 1e-6:
             indices[count], bounds[count] = r, bound

@@ -16,6 +16,9 @@ from leeway_model.robot import Robot, chain_kernels
 from leeway_model.robot.foot import ELSEWHERE
 from leeway_model.sensing.clearances import Capsules, Clearances, nearest_rows
 
+#: The tasks exempt this many bodies, the shoulder's, from every point at the arm's foot.
+SHOULDER_BODIES = 2
+
 
 @dataclass(frozen=True, eq=False)
 class Target:
@@ -92,6 +95,8 @@ class Observer:
         self._links = [body.links[c] for c in moving]
         self._moving, self._radii, self._bodies = moving, body.radii[moving], body.bodies[moving]
         self._at_tool = body.at_tool[moving]
+        floor = robot.settings.floor or 0.0
+        self._capsules = row_kernels.OwnCapsules(body.radii, body.bodies, body.pairs, body.grounded, floor)
         self._own_names = body.own_names()
         self._still = np.zeros(len(self._own_names))
 
@@ -104,12 +109,10 @@ class Observer:
         segments = self._robot.body.place(world_from_body)
         moving = segments.take(self._moving, 0)
         points, for_tasks = clearances.obstacle_points, clearances
-        if (
-            clearances.exempt_bodies is not None
-        ):  # The shoulder cannot get away from its foot, and need not try.
-            for_tasks = replace(
-                clearances, exempt_bodies=np.where(clearances.exempt_bodies == ELSEWHERE, ELSEWHERE, 2)
-            )
+        if clearances.exempt_bodies is not None:
+            # The shoulder cannot get away from its foot, and need not try.
+            exempt_bodies = np.where(clearances.exempt_bodies == ELSEWHERE, ELSEWHERE, SHOULDER_BODIES)
+            for_tasks = replace(clearances, exempt_bodies=exempt_bodies)
         guarded = obstacles = self._obstacles(twists, moving, for_tasks, points, now)
         if (sliding and len(obstacles.gaps)) or for_tasks is not clearances:
             slid = sliding.points(world_from_body) if sliding else points
@@ -127,13 +130,24 @@ class Observer:
     def _obstacles(self, twists: Array, moving: Array, clearances: Clearances, at: Array, now: float) -> Gaps:
         # Every capsule meets every point, whichever link it was reported for.
         placed = Capsules(moving, self._radii, self._bodies, self._at_tool)
-        capsules, indices, sensed, points, normals = nearest_rows(
+        nearest = nearest_rows(
             placed, at, clearances.approachable, clearances.exempt_bodies, self._robot.settings.distance
         )
-        found = (capsules, indices, sensed, points, normals)
-        moves = (clearances.obstacle_velocities, clearances.ages, now - clearances.stamp)
+        capsules, indices, sensed, points, normals = nearest
+        gaps, jacobian, closing, ages, bodies = row_kernels.obstacle_rows(
+            twists,
+            self._bodies,
+            nearest,
+            clearances.obstacle_velocities,
+            clearances.ages,
+            now - clearances.stamp,
+        )
         return Gaps(
-            *row_kernels.obstacle_rows(twists, self._bodies, *found, *moves),
+            gaps,
+            jacobian,
+            closing,
+            ages,
+            bodies,
             points,
             normals,
             lambda row: (self._links[capsules[row]], clearances.sources[indices[row]]),
@@ -145,11 +159,9 @@ class Observer:
         )
 
     def _own(self, twists: Array, segments: Array) -> Gaps:
-        body, floor = self._robot.body, self._robot.settings.floor or 0.0
-        between = capsule_kernels.pair_gaps(segments, body.radii, body.pairs)
-        gaps, jacobian, bodies, points, normals = row_kernels.own_rows(
-            twists, segments, body.radii, body.bodies, body.pairs, *between, body.grounded, floor
-        )
+        body, capsules = self._robot.body, self._capsules
+        between = capsule_kernels.pair_gaps(segments, capsules.radii, capsules.pairs)
+        gaps, jacobian, bodies, points, normals = row_kernels.own_rows(twists, segments, capsules, between)
         return Gaps(
             gaps,
             jacobian,

@@ -1,9 +1,22 @@
 """Compiled pieces of tasks: errors, activations and Jacobian rows. Twists are as in the model's `chain`."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from leeway_model.compiled import kernel
 from leeway_model.geometry.poses import Array
+
+
+class OwnCapsules(NamedTuple):
+    """Which capsules are kept from each other and from the floor. The arrays are as in `Body`."""
+
+    radii: Array
+    bodies: Array
+    pairs: Array
+    grounded: Array
+    #: The floor's height in the world frame, in metres.
+    floor: float
 
 
 @kernel
@@ -29,18 +42,14 @@ def point_rows(twists: Array, bodies: Array, points: Array, normals: Array) -> A
 
 @kernel
 def own_rows(
-    twists: Array,
-    segments: Array,
-    radii: Array,
-    bodies: Array,
-    pairs: Array,
-    pair_gaps: Array,
-    pair_points: Array,
-    pair_normals: Array,
-    grounded: Array,
-    floor: float,
+    twists: Array, segments: Array, capsules: OwnCapsules, between: tuple[Array, Array, Array]
 ) -> tuple[Array, Array, Array, Array, Array]:
-    """The capsule pairs, then the `grounded` ends: gaps, rows, bodies, points and normals."""
+    """The gaps, rows, bodies, points and normals of the capsule pairs, then of the grounded ends.
+
+    `between` is what `capsule_kernels.pair_gaps` returns for the pairs.
+    """
+    radii, bodies, pairs, grounded, floor = capsules
+    pair_gaps, pair_points, pair_normals = between
     count = len(pairs) + len(grounded)
     gaps, points, normals = np.empty(count), np.empty((count, 3)), np.zeros((count, 3))
     near, far = np.empty(count, np.int64), np.zeros(count, np.int64)
@@ -60,16 +69,17 @@ def own_rows(
 def obstacle_rows(
     twists: Array,
     capsule_bodies: Array,
-    capsules: Array,
-    indices: Array,
-    sensed: Array,
-    points: Array,
-    normals: Array,
+    nearest: tuple[Array, ...],
     velocities: Array,
     ages: Array,
     elapsed: float,
 ) -> tuple[Array, Array, Array, Array, Array]:
-    """Each row's gap less what has closed since it was `sensed`, and its row, closing speed, age and body."""
+    """Each obstacle row's gap, Jacobian row, closing speed, age and body.
+
+    `nearest` is what `nearest_rows` returns. `velocities` (m/s) and `ages` (s) are the obstacle points', as of
+    `elapsed` seconds ago. A gap is the sensed one, less what has closed since.
+    """
+    capsules, indices, sensed, points, normals = nearest
     count = len(sensed)
     gaps, closing, row_ages = np.empty(count), np.zeros(count), np.empty(count)
     bodies = np.empty(count, np.int64)
@@ -97,8 +107,9 @@ def slide(points: Array, facing: Array, bodies: Array, then: Array, now: Array) 
                 shift[i] += new[i, k] * local[k]
             along += shift[i] * (facing[r, i] - points[r, i])
             square += (facing[r, i] - points[r, i]) ** 2
-        for i in range(3 if 1e-12 < square < np.inf else 0):
-            moved[r, i] += shift[i] - along / square * (facing[r, i] - points[r, i])
+        if 1e-12 < square < np.inf:
+            for i in range(3):
+                moved[r, i] += shift[i] - along / square * (facing[r, i] - points[r, i])
     return moved
 
 

@@ -34,7 +34,7 @@ class Flacco(CorrectingLaw[FieldSettings]):
         low = -limits * (1.0 - (risks * (near.jacobian > 1e-6)).max(axis=0, initial=0.0))
         high = limits * (1.0 - (risks * (near.jacobian < -1e-6)).max(axis=0, initial=0.0))
         cost = qp.tool_cost(state.tool_jacobian, self.robot.weights)
-        bounded = qp.nearest(cost, v, low, high, near.jacobian[:0], near.gaps[:0])
+        bounded = qp.nearest(cost, v, qp.Constraints(low, high, near.jacobian[:0], near.gaps[:0]))
         return np.clip(v, low, high) if bounded is None else bounded
 
 

@@ -33,7 +33,7 @@ class SingleQp(CorrectingLaw[QpSettings]):
         cost[:joints, :joints] = qp.tool_cost(state.tool_jacobian, self.robot.weights)
         low, high = np.concatenate([-limits, slacks]), np.concatenate([limits, slacks + qp.UNBOUNDED])
         matrix = np.hstack([near.jacobian[rows], np.eye(len(slacks))])
-        found = qp.nearest(cost, np.concatenate([v, slacks]), low, high, matrix, rates)
+        found = qp.nearest(cost, np.concatenate([v, slacks]), qp.Constraints(low, high, matrix, rates))
         return np.full(joints, np.nan) if found is None else found[:joints]
 
 

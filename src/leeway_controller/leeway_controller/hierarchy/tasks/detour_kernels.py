@@ -1,5 +1,7 @@
 """Compiled steering of the tool round what is in its way."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from leeway_model.compiled import kernel
@@ -7,6 +9,16 @@ from leeway_model.geometry.poses import Array
 
 #: The pull towards the retreat point, beside at most 1 for the goal's pull along the obstacle.
 RETREAT = 1.5
+
+
+class Steering(NamedTuple):
+    """The constants of `steer`."""
+
+    #: The safety margin, and how far beyond it a gap starts to block, in metres.
+    margin: float
+    look_ahead: float
+    #: The share of the way to its new value that `turn` moves in a call.
+    blend: float
 
 
 @kernel
@@ -17,14 +29,7 @@ def _ramp(x: float) -> float:
 
 @kernel
 def steer(
-    to_goal: Array,
-    turn: Array,
-    blend: float,
-    retreat: Array,
-    gaps: Array,
-    normals: Array,
-    margin: float,
-    look_ahead: float,
+    to_goal: Array, turn: Array, retreat: Array, gaps: Array, normals: Array, steering: Steering
 ) -> int:
     """Turn `to_goal`, the vector to the goal, in place and keeping its length, along the obstacles that block it.
 
@@ -37,6 +42,7 @@ def steer(
 
     Returns the row that blocks most, or -1.
     """
+    margin, look_ahead, blend = steering
     length = np.sqrt(to_goal[0] ** 2 + to_goal[1] ** 2 + to_goal[2] ** 2)
     blocked, row, normal = 0.0, -1, np.zeros(3)
     for r in range(len(gaps)):

@@ -47,7 +47,12 @@ class ToolPose(Task[ToolPoseSettings]):
     def __init__(self, robot: Robot, settings: ToolPoseSettings) -> None:
         super().__init__(robot, settings)
         self._blocking_row, self._turn = -1, np.zeros(3)
-        self._blend = 1.0 / (1.0 + STEERING_TIME * robot.settings.controller.rate)
+        margin = robot.settings.safety.margin
+        self._steering = detour_kernels.Steering(
+            margin=margin,
+            look_ahead=margin * settings.look_ahead,
+            blend=1.0 / (1.0 + STEERING_TIME * robot.settings.controller.rate),
+        )
         # The point of the first joint's axis that is level with the tool at home.
         world_from_joint = robot.chain.parent_from_joint[0]
         origin, axis = world_from_joint[:3, 3], world_from_joint[:3, :3] @ robot.chain.axes[0]
@@ -63,11 +68,10 @@ class ToolPose(Task[ToolPoseSettings]):
             state.world_from_tool, target.world_from_target, int(target.free_axes)
         )
         if self.settings.look_ahead and target.configuration is None and target.twist is None:
-            near, margin = state.obstacles, self.robot.settings.safety.margin
+            near = state.obstacles
             retreat = self._retreat - state.world_from_tool[:3, 3]
-            ahead = margin * self.settings.look_ahead
             self._blocking_row = detour_kernels.steer(
-                error[:3], self._turn, self._blend, retreat, near.gaps, near.normals, margin, ahead
+                error[:3], self._turn, retreat, near.gaps, near.normals, self._steering
             )
         else:
             self._turn.fill(0.0)
@@ -87,10 +91,11 @@ class ToolPose(Task[ToolPoseSettings]):
 
     def _fading_in(self, whole: Rows, distance: float, angle: float, speed_scale: float) -> Rows:
         """The turning rows switch on while they ask for what happens anyway, and then ask for more."""
-        (jacobian, error, active, _), within = whole, self.settings.orient_within
-        blend, activation = row_kernels.keep_above(
+        jacobian, error, active, _ = whole
+        within = self.settings.orient_within
+        _, (blend, activation) = row_kernels.keep_above(
             np.array([distance, distance - within]), within, within, 0.0
-        )[1]
+        )
         time = self._time_to_go(distance, 0.0, speed_scale)
         incidental = (
             jacobian[3:]
