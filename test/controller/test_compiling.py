@@ -23,7 +23,7 @@ pipeline = Lockstep(robot, scene)
 pipeline.compile()
 before = versions()
 for goal, free in zip(scene.goals, FreeAxes):
-    pipeline.reach(replace(goal, free_axes=free, start_configuration="home" * (free == 2)))
+    pipeline.reach(replace(goal, free_axes=free, start_configuration="home" if free == 2 else ""))
     pipeline.controller.status()
 print(any("braking_limits" in each for each in before), sorted(versions() - before))
 """

@@ -141,12 +141,17 @@ class Navigator:
             for number, (at, velocity) in self.people.centres(now).items()
         }
 
+    def _measured_speeds(self, stamp: float | None) -> Array:
+        """The odometry's speed and turning speed then, or the newest."""
+        _, twist = self.odometry.at(stamp)
+        return twist[::2]
+
     def _overrun(self, now: float) -> tuple[Fault, ...]:
         """After a silence the drive may have stopped by itself, and braking must not set it going again."""
         silence, self._ticked = now - self._ticked, now
         if not (silence > self._stale_after and self.command.any()):
             return ()
-        measured = np.zeros(2) if self.odometry.fault(now) else self.odometry.at(None)[1][::2]
+        measured = np.zeros(2) if self.odometry.fault(now) else self._measured_speeds(None)
         self.command = measured.clip(np.minimum(self.command, 0), np.maximum(self.command, 0))
         return (Fault(FaultKind.OVERRUN, "the base's node", f"was held up for {silence:.2f} s"),)
 
@@ -162,7 +167,7 @@ class Navigator:
         if not math.isfinite(sum(part.sum() for part in parts)):
             return (invalid("clearances", "a number in them is not finite"),)
         try:
-            twist = self.odometry.at(now)[1][::2]
+            twist = self._measured_speeds(now)
             self.odometry.at(near.stamp)
         except InputError as error:
             return (invalid("clearances", error),)

@@ -178,7 +178,8 @@ class Controller:
         """Go on with other live settings and tasks. Bad ones raise `InputError`, and change nothing."""
         trial = copy.copy(self._robot)
         trial.settings = settings
-        build_law(trial), SafetyStage(trial, self.dt)
+        build_law(trial)  # These two raise for bad settings.
+        SafetyStage(trial, self.dt)
         self._robot.settings = settings
         self.law = build_law(self._robot)
         self._rebuild_stages()

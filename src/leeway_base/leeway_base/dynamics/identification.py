@@ -13,6 +13,7 @@ uncertainty includes how far they disagree.
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,6 +41,13 @@ LEAST_NOISE = 1e-4
 HOPELESS = (0.1, 0.3)
 
 
+class Misfit(NamedTuple):
+    """How far the model's path is from a log's: root mean squares, in metres and radians."""
+
+    position: float
+    yaw: float
+
+
 @dataclass(frozen=True)
 class Identified:
     """`values` and their relative standard deviations; the commands' `delay` (s); the misfit (m, rad)."""
@@ -47,7 +55,7 @@ class Identified:
     values: dict[str, float]
     deviations: dict[str, float]
     delay: float
-    misfit: tuple[float, float]
+    misfit: Misfit
 
     @property
     def determined(self) -> dict[str, float]:
@@ -67,9 +75,8 @@ class Comparison:
     def errors(self, values: Mapping[str, float], delay: float) -> Array:
         """(p, 3): the log's x, y and yaw less the model's."""
         log, issued = self._log, self._log.command_times + delay
-        ends = (issued + self._settings.command_timeout)[
-            np.append(np.diff(issued), np.inf) > self._settings.command_timeout
-        ]
+        timeout = self._settings.command_timeout
+        ends = (issued + timeout)[np.append(np.diff(issued), np.inf) > timeout]
         starts, commands = (
             np.concatenate([[-1.0], issued, ends]),
             np.vstack([[0, 0], log.commands, 0 * log.commands[: len(ends)]]),
@@ -86,10 +93,10 @@ class Comparison:
         apart = logged * np.exp(-1j * (turns - self._centred(turns))) - modelled
         return np.column_stack([apart.real, apart.imag, self._centred(turns)])
 
-    def misfit(self, values: Mapping[str, float], delay: float) -> tuple[float, float]:
+    def misfit(self, values: Mapping[str, float], delay: float) -> Misfit:
         """The root mean squares of the errors in position (m) and in yaw (rad)."""
         squares = (self.errors(values, delay) ** 2).mean(axis=0)
-        return math.sqrt(squares[:2].sum()), math.sqrt(squares[2])
+        return Misfit(math.sqrt(squares[:2].sum()), math.sqrt(squares[2]))
 
     def by_window(self, values: Array) -> Array:
         """For each pose, the mean over its window."""
@@ -106,14 +113,14 @@ def identify(
     comparison, random = Comparison(robot, settings, log), np.random.default_rng(0)
     given, found = {name: value for name in FITTED if (value := getattr(settings, name))}, []
     for attempt in range(SEARCHES):
-        found.append(
-            last := _search(comparison, given, random.normal(0, 0.2 * bool(attempt), len(given)), check)
-        )
+        start = random.normal(0, 0.2 if attempt else 0.0, len(given))
+        last = _search(comparison, given, start, check)
+        found.append(last)
         errors = comparison.errors(last.values, last.delay)[:, :2]
         noise = math.sqrt((np.diff(errors, 2, axis=0) ** 2).mean() / 3)
-        if last.misfit[0] < AT_NOISE * max(noise, LEAST_NOISE):
+        if last.misfit.position < AT_NOISE * max(noise, LEAST_NOISE):
             return last
-    best, second = sorted(found, key=lambda each: each.misfit[0])[:2]
+    best, second = sorted(found, key=lambda each: each.misfit.position)[:2]
     apart = {name: math.log(best.values[name] / second.values[name]) for name in given}
     return replace(best, deviations={name: math.hypot(best.deviations[name], apart[name]) for name in given})
 

@@ -45,7 +45,8 @@ def read_log(path: Path, sheet: str = "") -> Log:
         mark = tables.decimal_mark(cell for _, cells in body for cell in cells)
         values = np.array([_row(line, cells, mark) for line, cells in body]).reshape(-1, len(COLUMNS))
         if len(back := np.flatnonzero(np.diff(values[:, 0]) < 0)):
-            raise InputError(f"line {body[back[0] + 1][0]}: the time goes back")
+            line, _ = body[back[0] + 1]
+            raise InputError(f"line {line}: the time goes back")
         commanded, placed = (values[np.isfinite(values[:, column])] for column in (1, 3))
         if not len(commanded) or len(placed) < LEAST_POSES:
             raise InputError(

@@ -100,11 +100,13 @@ def advance(
     is the arm's mass, its inertia about the vertical and the height of its centre, which ride along.
     """
     steps, loads, swayed = max(int(np.ceil(duration / STEP - 1e-9)), 1), np.empty(4), load.copy()
-    dt, mass, inertia = duration / steps, p.mass + carried[0], p.inertia + carried[1]
+    dt = duration / steps
+    arm_mass, arm_inertia, arm_height = carried[0], carried[1], carried[2]
+    mass, inertia = p.mass + arm_mass, p.inertia + arm_inertia
     for _ in range(steps):
         u, v, turning = state[TWIST], state[TWIST + 1], state[TWIST + 2]
-        swayed[3] = load[3] + carried[0] * carried[2] * state[ACCELERATION + 1]
-        swayed[4] = load[4] - carried[0] * carried[2] * state[ACCELERATION]
+        swayed[3] = load[3] + arm_mass * arm_height * state[ACCELERATION + 1]
+        swayed[4] = load[4] - arm_mass * arm_height * state[ACCELERATION]
         wheel_loads(state, p, swayed, loads)
         forward, leftward, torque = load[0], load[1], load[5]
         for side in range(2):

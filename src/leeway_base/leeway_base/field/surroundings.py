@@ -45,14 +45,15 @@ class Surroundings:
 
     def __init__(self, settings: BaseSettings, known: Sequence[Obstacle], low: float, high: float) -> None:
         self._rectangles = list(filter(None, (footprint(solid, low, high) for solid in known)))
-        self._radius, self._heights = settings.driving.radius + settings.driving.margin + ROOM, (low, high)
+        self._radius = settings.driving.radius + settings.driving.margin + ROOM
+        self._low, self._high = low, high
         self._usual = 1.0 if settings.passing.side == "right" else -1.0
         self._points = np.empty((0, 2))
         self.circulation = 0.0
 
     def observe(self, points: Array, x: Array) -> None:
         """Take in a cloud (n, 3) of the fixed frame, with the base at `x`."""
-        flat = points[(points[:, 2] > self._heights[0]) & (points[:, 2] < self._heights[1]), :2]
+        flat = points[(points[:, 2] > self._low) & (points[:, 2] < self._high), :2]
         for rectangle in self._rectangles:
             flat = flat[rectangle.gap(flat) > ON_RECTANGLE]
         kept: list[Array] = []

@@ -53,8 +53,10 @@ class DriveSequencer:
         robot, frame = self._robot, frame.lstrip("/")
         if frame in ("", robot.fixed_frame):
             return np.eye(4)
-        if robot.chain.links.get(frame, (1,))[0] == 0:
-            return self.navigator.odometry.fixed_from_root(stamp) @ robot.chain.links[frame][1]
+        if frame in robot.chain.links:
+            body, root_from_link = robot.chain.links[frame]
+            if body == 0:
+                return self.navigator.odometry.fixed_from_root(stamp) @ root_from_link
         try:
             return self._frames.lookup(robot.fixed_frame, frame, stamp)
         except InputError:

@@ -55,6 +55,5 @@ def _unit(vectors: Array) -> Array:
 def _arrows(middles: Array, spans: Array) -> tuple[Array, Array]:
     """The starts and ends of the shafts, and then of the barbs."""
     tips, aside = middles + spans / 2, 0.15 * spans @ LEFT.T
-    return np.vstack([tips - spans, tips - 0.3 * spans + aside, tips - 0.3 * spans - aside]), np.tile(
-        tips, (3, 1)
-    )
+    starts = np.vstack([tips - spans, tips - 0.3 * spans + aside, tips - 0.3 * spans - aside])
+    return starts, np.tile(tips, (3, 1))

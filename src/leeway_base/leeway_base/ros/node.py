@@ -55,7 +55,8 @@ class BaseNode(RobotNode):
             driving=parameters.overridden(self, "driving", settings.driving),
             passing=parameters.overridden(self, "passing", settings.passing),
         )
-        self._navigator = navigator = Navigator(self.robot, settings, parameters.scene(self, self.robot)[0])
+        known, _ = parameters.scene(self, self.robot)
+        self._navigator = navigator = Navigator(self.robot, settings, known)
         self._stamped = parameters.parameter(
             self, "stamped", True, "Whether cmd_vel is a TwistStamped, or a Twist"
         )
@@ -68,7 +69,9 @@ class BaseNode(RobotNode):
         self._server: DriveServer | None = None
         self._arm: tuple[float, DiagnosticStatus] | None = None
         self._started = self._ticked = time.monotonic()
-        self._leaving, self._clock_seen = False, (0.0, self._started)
+        self._leaving = False
+        #: The ROS time that was last seen, and the real time at which it had changed to that.
+        self._ros_time, self._ros_time_changed = 0.0, self._started
         listen_to_odometry(self, navigator.odometry, lambda: self._tick(self._pacer.on_data(self.now())))
         self.listen(ClearanceArray, "clearances", self._on_clearances)
         self.listen(PointCloud2, SENSED_TOPIC, self._on_cloud)
@@ -142,9 +145,10 @@ class BaseNode(RobotNode):
 
     def _report(self) -> None:
         navigator = self._navigator
-        if self.now() != self._clock_seen[0]:
-            self._clock_seen = (self.now(), time.monotonic())
-        elif time.monotonic() - self._clock_seen[1] > CLOCK_PATIENCE:
+        if self.now() != self._ros_time:
+            self._ros_time = self.now()
+            self._ros_time_changed = time.monotonic()
+        elif time.monotonic() - self._ros_time_changed > CLOCK_PATIENCE:
             navigator.reset(CLOCK_STOPPED)
             self._sequencer.advance()
         if self._server is None and (not navigator.faults or time.monotonic() - self._started > STARTUP_WAIT):
@@ -166,7 +170,8 @@ class BaseNode(RobotNode):
         navigator = self._navigator
         if navigator.faults:
             return []
-        x, floor = navigator.odometry.at(None)[0][:2], self.robot.settings.floor or 0.0
+        place, _ = navigator.odometry.at(None)
+        x, floor = place[:2], self.robot.settings.floor or 0.0
         return markers.in_frame(self.robot.fixed_frame, field_markers.draw(navigator.mission, x, floor))
 
 

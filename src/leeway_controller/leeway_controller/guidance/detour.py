@@ -48,7 +48,10 @@ class Detour(Guide, ABC):
             self._plan(state, goal)
         self.busy = bool(self._route or self._planning)
         self.tool_path = self._route.tool_path if self._route else Guide.tool_path
-        self.activity = "going round" if self._route else "planning a way round" * self.busy
+        if self._route:
+            self.activity = "going round"
+        else:
+            self.activity = "planning a way round" if self._planning else ""
         if self._planning and self._next:  # It was under way. The goal would only draw it back.
             return Target(None, configuration=state.q, buffer=0.0)
         return target or self._arrived
@@ -68,13 +71,15 @@ class Detour(Guide, ABC):
             self.for_joints or goal.world_from_target is not None
         ):
             now, self._plans, self._since_plan = self._planner.points(), self._plans + 1, 0.0
-            clouds = [np.concatenate([now, self._seen[:MAX_POINTS]])] * bool(len(self._seen)) + [now]
+            clouds = [now]
+            if len(self._seen):
+                clouds.insert(0, np.concatenate([now, self._seen[:MAX_POINTS]]))
             self._seen, self._arrived = clouds[0], None
             self._planning = self._planner.plan(state.q, goal, clouds, self._plans, self.for_joints)
 
     def _adopt(self, route: Route | None) -> None:
         self._route, self._planning, self._checking, self._progress = route, None, None, Progress()
-        self._next, self._since_plan, self._since_check = int(bool(route)), 0.0, 0.0
+        self._next, self._since_plan, self._since_check = 1 if route else 0, 0.0, 0.0
         self.failure_note = "; no way round led there" if route else "; found no way round"
         self.exhausted = route is None or self._plans > FRUITLESS_PLANS
 

@@ -25,8 +25,9 @@ from leeway_model.scene.solids import Obstacle, Region, moved
 from leeway_model.sensing.odometry import odometry_for
 
 #: A plan has this many rounds, each with fresh goals. Their checks of a pose bound its time.
+ROUNDS, CHECKS = 4, 60_000
 #: Every so many shapes or blocks of points make a check cost as much again as one in empty space.
-ROUNDS, CHECKS, SHAPES_PER_CHECK, BLOCKS_PER_CHECK = 4, 60_000, 16, 100
+SHAPES_PER_CHECK, BLOCKS_PER_CHECK = 16, 100
 #: The first round starts with this many checks for a way that keeps the distance that the arm likes.
 WIDE_GAP_CHECKS = 12_000
 SHORTENING_CHECKS = 8000
@@ -71,7 +72,7 @@ def _space(snapshot: _Snapshot, start: Array, points: Array) -> Space:
     )
     if (exempt_bodies := snapshot.foot.exempt_bodies(space.points)) is not None:
         space = space._replace(exempt_bodies=exempt_bodies)
-    gap = space_kernels.measure(space, start, start, snapshot.robot.settings.distance.range)[0]
+    gap, _, _ = space_kernels.measure(space, start, start, snapshot.robot.settings.distance.range)
     return space._replace(start_gap=gap - 1e-6)
 
 
@@ -165,12 +166,8 @@ class Planner:
                 tool_path, min_gap = cartesian_rrt.plan(robot, space, *ends, seed), margin
                 waypoints = tool_path
             if len(waypoints):
-                route = Route(
-                    waypoints,
-                    max(0.8 * (min_gap - MIN_GAP_MARGINS * margin) / (preferred - margin), 0.0),
-                    tool_path,
-                    space.levers,
-                )
+                buffer = max(0.8 * (min_gap - MIN_GAP_MARGINS * margin) / (preferred - margin), 0.0)
+                route = Route(waypoints, buffer, tool_path, space.levers)
                 break
         self.durations.append(time.thread_time() - began)
         return route
@@ -179,7 +176,8 @@ class Planner:
 def _plan_joints(space: Space, goal: Target, preferred: float, seed: int) -> tuple[Array, float]:
     """The corners, if any, and the gap that they keep."""
     found = np.empty((0, len(space.start)))
-    cost = 1 + len(space.shapes[0]) // SHAPES_PER_CHECK + len(space.centres) // BLOCKS_PER_CHECK
+    kinds, _, _ = space.shapes
+    cost = 1 + len(kinds) // SHAPES_PER_CHECK + len(space.centres) // BLOCKS_PER_CHECK
     for attempt in range(ROUNDS):
         if goal.world_from_target is not None:
             goals, gaps = tree_kernels.find_goals(
@@ -206,9 +204,9 @@ def _plan_joints(space: Space, goal: Target, preferred: float, seed: int) -> tup
             continue
         order = np.argsort(np.linalg.norm((goals - space.start) * space.levers, axis=1))
         goals, gaps, wide_gap = goals[order], gaps[order], 0.9 * float(gaps.max())
-        passes = [(wide_gap, WIDE_GAP_CHECKS)] * (attempt == 0 and wide_gap > 1.1 * space.min_gap) + [
-            (space.min_gap, CHECKS)
-        ]
+        passes = [(space.min_gap, CHECKS)]
+        if attempt == 0 and wide_gap > 1.1 * space.min_gap:
+            passes.insert(0, (wide_gap, WIDE_GAP_CHECKS))
         for min_gap, checks in passes:
             within = space._replace(min_gap=min_gap)
             found = tree_kernels.connect(

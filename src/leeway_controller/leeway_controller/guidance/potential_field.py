@@ -8,6 +8,7 @@ s fades the obstacles out near the goal, so that they cannot move the minimum. T
 
 from collections import deque
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,7 +25,15 @@ VIRTUAL_COUNT, PERIOD = 20, 0.04
 FADE = 0.3
 
 
-def field(x: Array, goal: Array, points: Array, virtual: Array) -> tuple[float, Array, Array]:
+class Potential(NamedTuple):
+    """A potential at one point, with its gradient (3,) and Hessian (3, 3)."""
+
+    value: float
+    gradient: Array
+    hessian: Array
+
+
+def field(x: Array, goal: Array, points: Array, virtual: Array) -> Potential:
     """V, its gradient and its Hessian at `x`, for obstacle points (k, 3) and virtual obstacles (v, 3)."""
     offset = x - goal
     d = np.maximum(np.linalg.norm(x - points, axis=1), 1e-3)
@@ -39,20 +48,23 @@ def field(x: Array, goal: Array, points: Array, virtual: Array) -> tuple[float, 
     rest = np.exp(-(offset @ offset) / FADE**2)
     slope = 2 * rest * offset / FADE**2
     bend = 2 * (rest * np.eye(3) - np.outer(slope, offset)) / FADE**2
-    cross = np.outer(slope, obstacles[1])
-    return (
-        float(offset @ offset + (1 - rest) * obstacles[0] + virtuals[0]),
-        2 * offset + (1 - rest) * obstacles[1] + slope * obstacles[0] + virtuals[1],
-        2 * np.eye(3) + (1 - rest) * obstacles[2] + cross + cross.T + bend * obstacles[0] + virtuals[2],
+    cross = np.outer(slope, obstacles.gradient)
+    return Potential(
+        float(offset @ offset + (1 - rest) * obstacles.value + virtuals.value),
+        2 * offset + (1 - rest) * obstacles.gradient + slope * obstacles.value + virtuals.gradient,
+        2 * np.eye(3)
+        + (1 - rest) * obstacles.hessian
+        + cross
+        + cross.T
+        + bend * obstacles.value
+        + virtuals.hessian,
     )
 
 
-def _radial(
-    offsets: Array, d: Array, values: Array, slopes: Array, curvatures: Array
-) -> tuple[float, Array, Array]:
+def _radial(offsets: Array, d: Array, values: Array, slopes: Array, curvatures: Array) -> Potential:
     """The sum of functions of distance, with its gradient and Hessian."""
     directions = offsets / d[:, None]
-    return (
+    return Potential(
         values.sum(),
         slopes @ directions,
         (directions.T * (curvatures - slopes / d)) @ directions + (slopes / d).sum() * np.eye(3),

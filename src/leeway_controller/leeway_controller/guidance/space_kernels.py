@@ -89,7 +89,9 @@ def measure(space: Space, q: Array, step: Array, limit: float) -> tuple[float, f
             twists[j, i] = twists[j, i] * step[j] + (twists[j - 1, i] if j else 0.0)
     for c in range(len(segments)):
         j = space.bodies[c] - 1
-        for end in range(2 if j >= 0 else 0):
+        if j < 0:  # The capsule is fixed to the world.
+            continue
+        for end in range(2):
             square = 0.0
             for i in range(3):
                 u, w = (i + 1) % 3, (i + 2) % 3
@@ -143,10 +145,11 @@ def move_tool_to(space: Space, q: Array, target: Array, free_axes: int, iteratio
         error, away, angle = row_kernels.pose_error(pose, target, free_axes)
         if away < 1e-5 and angle < 1e-4:
             return True
-        for j in range(n if free_axes else 0):
-            roll = pose[0, 2] * jacobian[3, j] + pose[1, 2] * jacobian[4, j] + pose[2, 2] * jacobian[5, j]
-            for i in range(3):
-                jacobian[3 + i, j] -= pose[i, 2] * roll if free_axes == 1 else jacobian[3 + i, j]
+        if free_axes:
+            for j in range(n):
+                roll = pose[0, 2] * jacobian[3, j] + pose[1, 2] * jacobian[4, j] + pose[2, 2] * jacobian[5, j]
+                for i in range(3):
+                    jacobian[3 + i, j] -= pose[i, 2] * roll if free_axes == 1 else jacobian[3 + i, j]
         for i in range(6):
             system[i, 6] = error[i]
             for k in range(6):

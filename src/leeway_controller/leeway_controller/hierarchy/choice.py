@@ -13,4 +13,5 @@ def build_law(robot: Robot) -> Law[Any]:
     """The law of robot.yaml, with its tasks. Raises `InputError` for a bad entry in either."""
     named_tasks(robot)  # So that their errors are not put down to the law.
     with within("law"):
-        return catalogue.make(laws, "law", robot.settings.law, robot)[1]
+        _, law = catalogue.make(laws, "law", robot.settings.law, robot)
+    return law

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,6 +38,13 @@ class Tolerances:
     goal: Array | float = 0.0
     #: How many seconds after the plan's own duration the goal must be met. Pauses count.
     goal_time: float = 0.0
+
+
+class _Sample(NamedTuple):
+    """Measured joint positions, and their time in seconds."""
+
+    stamp: float
+    q: Array
 
 
 class Following(Mission):
@@ -79,7 +87,7 @@ class Following(Mission):
         self._goal_tolerance = _resolved(goal, self._settings.joint_tolerance)
         self._goal_time = tolerances.goal_time
         self._paused = self._settling = 0.0
-        self._samples: deque[tuple[float, Array]] = deque()
+        self._samples: deque[_Sample] = deque()
         #: (2, n) each: positions and speeds.
         self.desired, self.actual = (
             np.array([plan.q[0], 0 * plan.q[0]]),
@@ -94,7 +102,9 @@ class Following(Mission):
     def activity(self) -> str:
         if self._elapsed < self._wait:
             return "waiting for the plan's start"
-        doing = "following" if not self._paused else "paused in" if self.clock else "joining"
+        doing = "following"
+        if self._paused:
+            doing = "paused in" if self.clock else "joining"
         doing += f" the plan, at {self.clock:.1f} of {self.plan.duration:.1f} s"
         return f"{doing}, {self.guide.activity}" if self.guide.activity else doing
 
@@ -117,6 +127,7 @@ class Following(Mission):
         _, self.position_error, self.orientation_error = row_kernels.pose_error(
             state.world_from_tool, self._robot.world_from_tool(q), 0
         )
+        # Off the plan by 1, the clock stops.
         deviation = max(
             self.position_error / self._settings.rejoin_distance,
             self.orientation_error / REJOIN_ANGLE,
@@ -151,15 +162,14 @@ class Following(Mission):
 
     def _speeds(self, setpoint: Setpoint) -> Array:
         samples, stamp = self._samples, setpoint.stamp or 0.0
-        if not samples or stamp > samples[-1][0]:
-            samples.append((stamp, setpoint.measured))
-        while len(samples) > 2 and stamp - samples[1][0] >= SPEED_WINDOW:
+        if not samples or stamp > samples[-1].stamp:
+            samples.append(_Sample(stamp, setpoint.measured))
+        while len(samples) > 2 and stamp - samples[1].stamp >= SPEED_WINDOW:
             samples.popleft()
-        return (
-            (setpoint.measured - samples[0][1]) / (stamp - samples[0][0])
-            if stamp > samples[0][0]
-            else setpoint.v
-        )
+        oldest = samples[0]
+        if stamp > oldest.stamp:
+            return (setpoint.measured - oldest.q) / (stamp - oldest.stamp)
+        return setpoint.v
 
     def _check_tolerances(
         self, finished: bool, setpoint: Setpoint, active_constraints: Callable[[], list[ActiveConstraint]]
@@ -168,10 +178,10 @@ class Following(Mission):
         tolerance = self._path_tolerance if self.clock else self._approach_tolerance
         late = self._elapsed - self._wait - self.plan.duration
         if finished and (errors <= self._goal_tolerance).all() and np.abs(setpoint.v).max() < STILL:
-            slower = f"; it ran at {self._top_pace:.0%} of its speed, to keep the limits" * (
-                self._top_pace < 0.995
-            )
-            self.end(Outcome.REACHED, f"followed the plan{slower}")
+            message = "followed the plan"
+            if self._top_pace < 0.995:
+                message += f"; it ran at {self._top_pace:.0%} of its speed, to keep the limits"
+            self.end(Outcome.REACHED, message)
         elif not finished and (errors > tolerance).any():
             self.end(
                 Outcome.BLOCKED, self._worst(errors, tolerance, "path") + _held_back_by(active_constraints())
@@ -214,7 +224,8 @@ def _check_plan(robot: Robot, plan: Trajectory) -> None:
     # The first point may be where an arm stands that has to come back within its limits.
     outside = (plan.q < np.minimum(lower, plan.q[0]) - 1e-6) | (plan.q > np.maximum(upper, plan.q[0]) + 1e-6)
     outside[-1] = (plan.q[-1] < lower - 1e-6) | (plan.q[-1] > upper + 1e-6)
-    for point, j in np.argwhere(outside)[:1]:
+    if outside.any():
+        point, j = np.argwhere(outside)[0]
         raise InputError(
             f"point {point}: {robot.joint_names[j]} is {plan.q[point, j]:g}, "
             f"outside its limits {lower[j]:g} to {upper[j]:g}"

@@ -114,9 +114,9 @@ class Reaching(Mission):
         return row_kernels.pose_error(world_from_tool, self.goal.world_from_target, int(self.goal.free_axes))
 
     def _within_tolerance(self, distance: float, angle: float) -> bool:
-        return distance <= (self.goal.position_tolerance or self._settings.position_tolerance) and angle <= (
-            self.goal.orientation_tolerance or self._settings.orientation_tolerance
-        )
+        position = self.goal.position_tolerance or self._settings.position_tolerance
+        orientation = self.goal.orientation_tolerance or self._settings.orientation_tolerance
+        return distance <= position and angle <= orientation
 
     def _restart_progress(self) -> None:
         self._best = self._last = math.inf
@@ -139,7 +139,8 @@ class Reaching(Mission):
 
     def _commanded_there(self, state: State) -> bool:
         if (configuration := self._stages[0].configuration) is None:
-            return self._within_tolerance(*self._errors(state.world_from_tool)[1:])
+            _, distance, angle = self._errors(state.world_from_tool)
+            return self._within_tolerance(distance, angle)
         return bool(np.abs(configuration - state.q).max() < CONFIGURATION_TOLERANCE)
 
     def _stall_reason(self, state: State, setpoint: Setpoint) -> tuple[Outcome, str]:

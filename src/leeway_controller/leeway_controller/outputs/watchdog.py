@@ -51,7 +51,8 @@ class Watchdog:
 
     def tick(self, now: float) -> Command | None:
         """Its own next command, or None to leave the arm to the controller."""
-        setpoint, (heard, v) = self.setpoint, self._heard or (-math.inf, 0 * self.setpoint.v)
+        setpoint = self.setpoint
+        heard, v = self._heard or (-math.inf, 0 * setpoint.v)
         if abs(now - heard) <= self._timeout and not self.braking:
             self.active = False
             return None

@@ -10,12 +10,19 @@ import numpy as np
 from leeway_model.errors import InputError, unknown
 from leeway_model.geometry.poses import Array
 
-#: Each output's usual controller, and the topic below a controller's name.
+
+class OutputNames(NamedTuple):
+    """An output's usual controller, and the command topic below a controller's name."""
+
+    controller: str
+    topic: str
+
+
 OUTPUTS = {
-    "position": ("forward_position_controller", "commands"),
-    "trajectory": ("joint_trajectory_controller", "joint_trajectory"),
-    "velocity": ("forward_velocity_controller", "commands"),
-    "effort": ("forward_effort_controller", "commands"),
+    "position": OutputNames("forward_position_controller", "commands"),
+    "trajectory": OutputNames("joint_trajectory_controller", "joint_trajectory"),
+    "velocity": OutputNames("forward_velocity_controller", "commands"),
+    "effort": OutputNames("forward_effort_controller", "commands"),
 }
 #: With these, the arm does not stop when the commands do.
 WATCHED = ("velocity", "effort")

@@ -31,8 +31,9 @@ def nearest_per_body(gaps: Array, bodies: Array, extent: float) -> Array:
         for other in range(len(gaps)):
             if bodies[other] == bodies[r] and (gaps[other], other) < (gaps[r], r):
                 least = False
-        rows[count] = r
-        count += least
+        if least:
+            rows[count] = r
+            count += 1
     return rows[:count]
 
 

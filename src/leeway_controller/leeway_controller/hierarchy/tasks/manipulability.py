@@ -27,10 +27,9 @@ class Manipulability(Task[ManipulabilitySettings]):
 
     def __init__(self, robot: Robot, settings: ManipulabilitySettings) -> None:
         super().__init__(robot, settings)
-        jacobian = chain_kernels.tip(
-            *robot.chain.forward(robot.configuration("home")), robot.chain.body_from_tool
-        )[1]
-        self._at_home = row_kernels.log_manipulability(jacobian)[0]
+        world_from_body, twists = robot.chain.forward(robot.configuration("home"))
+        _, jacobian = chain_kernels.tip(world_from_body, twists, robot.chain.body_from_tool)
+        self._at_home, _ = row_kernels.log_manipulability(jacobian)
 
     def rows(self, state: State) -> Rows | None:
         if state.target.configuration is not None:  # An idle arm stays as it was left.

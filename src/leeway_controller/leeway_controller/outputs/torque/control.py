@@ -1,5 +1,7 @@
 """From the safe command to torques."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from leeway_controller.outputs.setpoint import Command, Setpoint
@@ -16,6 +18,14 @@ from leeway_model.robot import Robot
 COMMAND_SHARE = 0.8
 #: A torque acts within this many ticks.
 DELAY_TICKS = 3
+
+
+class _Applied(NamedTuple):
+    """The torques that answered the measurement of `stamp`, for the estimate of external torques."""
+
+    stamp: float
+    plant: Plant
+    torques: Array
 
 
 class TorqueControl:
@@ -35,7 +45,7 @@ class TorqueControl:
         self._pid = laws.Pid(robot, self._dynamics, dt) if settings.law == "pid" else None
         self.safety = self.make_stage()
         self._external = np.zeros(len(robot.joint_names))
-        self._last: tuple[float, Plant, Array] | None = None
+        self._last: _Applied | None = None
         self._held_back, self._repeats = False, 0
         self._stamp: float | None = None
         self._expected: tuple[Array, Array] | None = None
@@ -50,11 +60,10 @@ class TorqueControl:
         wanted = Motion(before.q, before.v, (setpoint.command.v - before.v) / dt)
         self._repeats = self._repeats + 1 if setpoint.stamp == self._stamp else 0
         self._stamp, fresh = setpoint.stamp, not (self._repeats or setpoint.blind)
-        q, v = (
-            (setpoint.measured + setpoint.speed * setpoint.age, setpoint.speed)
-            if fresh
-            else self._expected or wanted[:2]
-        )
+        if fresh:
+            q, v = setpoint.measured + setpoint.speed * setpoint.age, setpoint.speed
+        else:
+            q, v = self._expected or (wanted.q, wanted.v)
         mass, bias = dynamics.at(q, v)
         if fresh:
             self._estimate_external(setpoint.stamp or 0.0, v)
@@ -70,7 +79,7 @@ class TorqueControl:
         torques = np.clip(mass @ acceleration + bias - self._external, -dynamics.limits, dynamics.limits)
         self._expected = (q + (v + acceleration * dt) * dt, v + acceleration * dt)
         if fresh:
-            self._last = (setpoint.stamp or 0.0, plant, torques)
+            self._last = _Applied(setpoint.stamp or 0.0, plant, torques)
         return torques if settings.gravity else torques - dynamics.gravity(q)
 
     def _limited(self, state: State, plant: Plant, acceleration: Array) -> Array:
@@ -83,7 +92,7 @@ class TorqueControl:
         return ((self.safety.brake(plant.q, plant.v) if v is None else v) - plant.v) / dt
 
     def _estimate_external(self, stamp: float, v: Array) -> None:
-        if self._last is None or not 0 < stamp - self._last[0] < 10 * self._dt:
+        if self._last is None or not 0 < stamp - self._last.stamp < 10 * self._dt:
             return
         then, plant, torques = self._last
         span, limits = stamp - then, self._dynamics.limits

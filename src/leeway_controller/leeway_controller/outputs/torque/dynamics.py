@@ -31,9 +31,8 @@ class Dynamics:
         """M (n, n) with the rotors, and the bias (n,) of gravity, Coriolis and centrifugal forces."""
         model, data, place = self._model, self._data, pin.integrate(self._model, self._neutral, q)
         upper = np.triu(pin.crba(model, data, place))
-        return upper + np.triu(upper, 1).T + self._rotors, np.array(
-            pin.nonLinearEffects(model, data, place, v)
-        )
+        mass = upper + np.triu(upper, 1).T + self._rotors
+        return mass, np.array(pin.nonLinearEffects(model, data, place, v))
 
     def gravity(self, q: Array) -> Array:
         """The torques that hold the arm still."""

@@ -56,9 +56,8 @@ class Pid:
         mobility = np.linalg.inv(plant.mass)
         roots = mobility.diagonal() ** -0.5
         inertias = 2 * roots**2 / np.linalg.eigvalsh(roots[:, None] * mobility * roots)[-1]
-        pace = rate * np.minimum(
-            inertias / plant.mass.diagonal(), SLOWER / 2
-        )  # Faster would undo a heavy joint's damping.
+        # A faster integral would undo a heavy joint's damping.
+        pace = rate * np.minimum(inertias / plant.mass.diagonal(), SLOWER / 2)
         self._integral = np.clip(
             self._integral + integrate * pace * rate**2 * inertias * error * self._dt, -most, most
         )
