@@ -78,6 +78,7 @@ class ControllerNode(RobotNode):
         self._pacer = Pacer(self.robot.settings.controller.rate)
         self._started = self._ticked = time.monotonic()
         self._actions: list[MissionServer] = []
+        self._stopped_for_shutdown = False
         self._world_from_goal: Array | None = None
         self._goal_frame = f"{self.get_namespace()}/goal".lstrip("/")
         self._tf = self.create_publisher(TFMessage, "/tf", 10)
@@ -101,12 +102,14 @@ class ControllerNode(RobotNode):
     def wind_down(self) -> bool:
         """Brake to rest, and answer the goal in progress."""
         self._controller.stop(SHUTTING_DOWN)
+        self._stopped_for_shutdown = True
         ticking = time.monotonic() - self._ticked < 2 * REPORT_PERIOD
         return not (ticking and self._controller.setpoint.moving) and all(each.idle for each in self._actions)
 
     def _offer(self, name: str, action: Callable[[], None]) -> None:
         def serve(_: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
             action()
+            self._stopped_for_shutdown = False  # Both stop and resume replace the reason.
             self._report()
             response.success, response.message = True, self._controller.status()
             return response
@@ -185,7 +188,7 @@ class ControllerNode(RobotNode):
             level = DiagnosticStatus.ERROR if controller.faults else DiagnosticStatus.WARN
         if self._to_base:
             self._to_base.publish(DiagnosticStatus(level=level, message=status))
-        if controller.stopped == SHUTTING_DOWN:
+        if self._stopped_for_shutdown:
             return
         if level == DiagnosticStatus.OK and (warning := self._streams.warning() or controller.rate.warning()):
             level, status = DiagnosticStatus.WARN, f"{status}; {warning}"
