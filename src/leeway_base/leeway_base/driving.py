@@ -25,14 +25,20 @@ class Driving:
     """`station` is (x, y, yaw) in the fixed frame, and may be corrected. `result` is None until the end."""
 
     def __init__(self, settings: BaseSettings, journey: Journey, surroundings: Surroundings) -> None:
-        self._settings, self._journey, self._surroundings = settings.driving, journey, surroundings
+        self._settings = settings.driving
+        self._journey = journey
+        self._surroundings = surroundings
         self._passing = Passing(settings)
         self._scale = journey.speed_scale or 1.0
         self._near = journey.position_tolerance or settings.driving.position_tolerance
         self._aligned = journey.orientation_tolerance or settings.driving.orientation_tolerance
-        self._turning, self._elapsed = False, 0.0
-        self._best, self._improved_at, self._constraint = math.inf, 0.0, ""
-        self.station, self.field = journey.station, Field(GoalPotential(journey.station[:2], SIGMA))
+        self._turning = False
+        self._elapsed = 0.0
+        self._best = math.inf
+        self._improved_at = 0.0
+        self._constraint = ""
+        self.station = journey.station
+        self.field = Field(GoalPotential(journey.station[:2], SIGMA))
         self.result: Result | None = None
         self.position_error = self.orientation_error = math.nan
         self.min_clearance = math.inf
@@ -54,8 +60,10 @@ class Driving:
     def steer(self, place: Array, twist: Array, people: Walkers) -> Array:
         """The speed and the turning speed that it would like."""
         settings, x, goal = self._settings, place[:2], self.station[:2]
-        self.position_error, to_turn = math.dist(x, goal), wrapped(self.station[2] - place[2])
-        self.orientation_error, heading = abs(to_turn), np.array([math.cos(place[2]), math.sin(place[2])])
+        self.position_error = math.dist(x, goal)
+        to_turn = wrapped(self.station[2] - place[2])
+        self.orientation_error = abs(to_turn)
+        heading = np.array([math.cos(place[2]), math.sin(place[2])])
         past = (goal - x) @ heading < self._near / 4
         self._turning = self.position_error <= self._near and (self._turning or past)
         if self._turning:
@@ -63,7 +71,8 @@ class Driving:
                 self.end(Outcome.REACHED, "reached")
             return np.array([0.0, self._turn(to_turn)])
 
-        attraction, cruise = GoalPotential(goal, SIGMA), settings.speed * self._scale
+        attraction = GoalPotential(goal, SIGMA)
+        cruise = settings.speed * self._scale
         self.field = self._surroundings.field(
             x, attraction, self._passing.terms(x, attraction, cruise, people)
         )
@@ -83,7 +92,9 @@ class Driving:
         self._constraint = constraint or self._constraint
         left = self.position_error + 0.1 * (self.orientation_error if self._turning else math.pi)
         if left < self._best - min(0.05 * self._scale, 0.1 * left):
-            self._best, self._improved_at, self._constraint = left, self._elapsed, ""
+            self._best = left
+            self._improved_at = self._elapsed
+            self._constraint = ""
         where = f"{self.position_error:.3f} m and {self.orientation_error:.3f} rad from the station"
         if self._elapsed - self._improved_at > self._settings.patience:
             self.end(Outcome.BLOCKED, f"blocked by {self._constraint or 'what is in the way'}, {where}")

@@ -41,8 +41,11 @@ class Navigator:
     """Call `tick` every `dt` seconds. Give it `odometry`, `people`, `observe_cloud` and `clearances`."""
 
     def __init__(self, robot: Robot, settings: BaseSettings, known: Sequence[Obstacle] = ()) -> None:
-        self._robot, self._settings, self._stale_after = robot, settings, robot.settings.safety.stale_after
-        driving, self.dt = settings.driving, 1.0 / settings.driving.rate
+        self._robot = robot
+        self._settings = settings
+        self._stale_after = robot.settings.safety.stale_after
+        driving = settings.driving
+        self.dt = 1.0 / settings.driving.rate
         needed = driving.speed * (driving.delay + driving.speed / driving.acceleration / BRAKING_SHARE / 2)
         if needed + driving.margin > robot.settings.distance.range:
             raise InputError(
@@ -64,7 +67,9 @@ class Navigator:
         #: Why the base is braking or will not move. Empty when all is well.
         self.faults = self._input_faults(0.0)
         self.command = np.zeros(2)
-        self._off_command, self._rested, self._ticked = 0.0, SETTLING, math.inf
+        self._off_command = 0.0
+        self._rested = SETTLING
+        self._ticked = math.inf
 
     @property
     def clearance(self) -> float:
@@ -88,7 +93,8 @@ class Navigator:
             )
         else:
             self._end(Outcome.REPLACED, "replaced by a newer goal")
-            self.mission, self._surroundings.circulation = mission, 0.0
+            self.mission = mission
+            self._surroundings.circulation = 0.0
         return mission
 
     def cancel(self) -> None:
@@ -99,7 +105,8 @@ class Navigator:
         """End the goal and forget the people, as when the clock jumps back."""
         self._end(Outcome.FAULT, str(fault))
         self.faults = (fault,)
-        self.people, self.clearances = People(self._robot.settings.people), None
+        self.people = People(self._robot.settings.people)
+        self.clearances = None
 
     def tick(self, now: float) -> Array | None:
         """The next speed and turning speed, or None while it stands with no goal."""
@@ -122,10 +129,12 @@ class Navigator:
 
     def _steer(self, mission: Driving, now: float) -> Array | None:
         assert self.clearances is not None
-        near, people = self.clearances, self._walkers(now)
+        near = self.clearances
+        people = self._walkers(now)
         wanted = mission.steer(*self.odometry.at(now), people)
         place, twist = self.odometry.at(near.stamp)
-        fixed_from_root, walking = pose_of(place), np.zeros_like(near.obstacle_points)
+        fixed_from_root = pose_of(place)
+        walking = np.zeros_like(near.obstacle_points)
         points = poses.apply(fixed_from_root, near.obstacle_points)[:, :2]
         for centre, velocity in sorted(people.values(), key=lambda each: math.hypot(*each.velocity)):
             walking[np.linalg.norm(points - centre, axis=1) < ON_PERSON] = velocity @ fixed_from_root[:2, :3]
@@ -148,7 +157,8 @@ class Navigator:
 
     def _overrun(self, now: float) -> tuple[Fault, ...]:
         """After a silence the drive may have stopped by itself, and braking must not set it going again."""
-        silence, self._ticked = now - self._ticked, now
+        silence = now - self._ticked
+        self._ticked = now
         if not (silence > self._stale_after and self.command.any()):
             return ()
         measured = np.zeros(2) if self.odometry.fault(now) else self._measured_speeds(None)

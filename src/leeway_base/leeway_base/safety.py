@@ -60,7 +60,8 @@ class SafetyStage:
         gaps = near.distances - closing * np.maximum(now - near.stamp + near.ages, 0.0) - settings.margin
         own = near.obstacle_velocities + carried(twist, near.obstacle_points)
         body = np.maximum(-(walking * towards).sum(axis=1), 0.0)
-        coming, gaps = np.maximum(-(own * towards).sum(axis=1), body), gaps - STEP_TIME * body
+        coming = np.maximum(-(own * towards).sum(axis=1), body)
+        gaps = gaps - STEP_TIME * body
 
         times = np.abs(tried / self._accelerations).max(axis=1, keepdims=True) / BRAKING_SHARE + self._dt
         room = np.maximum(gaps - coming * (settings.delay + times), 0.0)

@@ -69,7 +69,8 @@ class Controller:
         self.planner = planner or Planner(robot)
         self._torque = TorqueControl(robot, self.dt) if output == "effort" else None
         self._state: State | None = None
-        self._braking, self._engaged_once = True, False
+        self._braking = True
+        self._engaged_once = False
         self.law = build_law(robot)
         self._rebuild_stages()
         self.setpoint = self._new_setpoint()
@@ -79,7 +80,8 @@ class Controller:
         self._history = JointHistory(robot.settings.safety.stale_after)
         self._sliding: Sliding | None = None
         self._hold: Target | None = None
-        self._ticked, self.rate = math.inf, TickRate(self.dt)
+        self._ticked = math.inf
+        self.rate = TickRate(self.dt)
         self.mission: Mission | None = None
         #: Why the arm was told to stay still. Empty if it was not.
         self.stopped = ""
@@ -91,8 +93,10 @@ class Controller:
     def compile(self) -> None:
         """Run every kernel once, so that no tick waits for the compiler."""
         robot = self._robot
-        trial, home = Controller(robot, output=self._output), robot.configuration("home")
-        pose, points = robot.world_from_tool(home), robot.segments(home)[:, 0] + robot.settings.safety.margin
+        trial = Controller(robot, output=self._output)
+        home = robot.configuration("home")
+        pose = robot.world_from_tool(home)
+        points = robot.segments(home)[:, 0] + robot.settings.safety.margin
         trial.observe_joints(0.0, home)
         trial.observe_clearances(Clearances.of_still_points(0.0, points))
         trial.tick(0.0)
@@ -125,7 +129,8 @@ class Controller:
             sensed = np.array([source not in shapes for source in clearances.sources])
             still = ~clearances.obstacle_velocities.any(axis=1)
             clearances = replace(clearances, exempt_bodies=np.where(still & sensed, exempt_bodies, ELSEWHERE))
-        self._clearances, then = clearances, self._history.at(clearances.stamp)
+        self._clearances = clearances
+        then = self._history.at(clearances.stamp)
         self._sliding = (
             Sliding(self._robot, clearances, then) if self._avoidance and then is not None else None
         )
@@ -205,7 +210,9 @@ class Controller:
     def reset(self, fault: Fault) -> None:
         """End the goal, and send nothing until fresh inputs come, as the arm may be anywhere."""
         self.interrupt(fault)
-        self.setpoint, self._clearances, self._hold = self._new_setpoint(), None, None
+        self.setpoint = self._new_setpoint()
+        self._clearances = None
+        self._hold = None
 
     def tick(self, now: float) -> Command | None:
         """The next command, or None while the arm's position is unknown and nothing should be sent."""
@@ -228,22 +235,23 @@ class Controller:
         """What the arm is doing, in words."""
         if self.stopped or self.faults:
             return describe(self.faults) or self.stopped
-        activity, active_constraints = (
-            self.mission.activity if self.mission else "holding",
-            self._active_constraints(),
-        )
+        activity = self.mission.activity if self.mission else "holding"
+        active_constraints = self._active_constraints()
         reaction = "braking for" if self.safety.conflict else "avoiding"
         return f"{activity}, {reaction} {name_all(active_constraints)}" if active_constraints else activity
 
     def _rebuild_stages(self) -> None:
         """Renew what depends on the robot's body and settings."""
-        self._observer, self._state, self._standstill = Observer(self._robot), None, Standstill(self._robot)
+        self._observer = Observer(self._robot)
+        self._state = None
+        self._standstill = Standstill(self._robot)
         self.safety = SafetyStage(self._robot, self.dt, COMMAND_SHARE if self._torque else 1.0)
         if self._torque:
             self._torque.safety = self._torque.make_stage()
 
     def _new_setpoint(self) -> Setpoint:
-        effort, self._engaged_once = self._robot.settings.effort, False
+        effort = self._robot.settings.effort
+        self._engaged_once = False
         give = effort.give if self._torque and effort.law != "inverse_dynamics" else 0.0
         return Setpoint(self._robot, self.dt, self._output == "velocity", give)
 
@@ -265,7 +273,8 @@ class Controller:
 
     def _check_timing(self, now: float) -> None:
         """Measure the rate. After a long gap the arm has stopped by itself, so start afresh."""
-        interval, self._ticked = now - self._ticked, now
+        interval = now - self._ticked
+        self._ticked = now
         limit = self._robot.settings.safety.stale_after
         if interval > limit and self.setpoint.moving:
             self.reset(Fault(FaultKind.OVERRUN, "the controller", f"was held up for {interval:.2f} s"))
@@ -315,15 +324,18 @@ class Controller:
         """End any mission, and give the next command on the way to rest."""
         setpoint = self.setpoint
         self._end(Outcome.FAULT, describe(self.faults))
-        self._hold, self.clearance = None, math.inf
+        self._hold = None
+        self.clearance = math.inf
         if self._torque and not self._braking and not setpoint.blind:
             setpoint.restart(setpoint.speed)  # A soft torque law may have left the command.
         return self._command(self.safety.brake(setpoint.q, setpoint.v), None, now)
 
     def _command(self, v: Array, target: Target | None, now: float) -> Command | None:
         """Move the setpoint on at `v`, and add torques for the effort output. Braking has no `target`."""
-        setpoint, self._braking = self.setpoint, target is None
-        before, command = setpoint.command, setpoint.advance(v)
+        setpoint = self.setpoint
+        self._braking = target is None
+        before = setpoint.command
+        command = setpoint.advance(v)
         if self._torque is None or setpoint.stamp is None or (command is None and not self._engaged_once):
             return command
         self._engaged_once = True

@@ -24,8 +24,10 @@ class LockstepCellRobot:
     def __init__(self, pipeline: Lockstep, scene: Scene) -> None:
         self._pipeline = pipeline
         self.cell = cell = Cell(scene, pipeline.robot)
-        self._detector, self._optics = Detector(cell.layout), Optics(*cell.camera.info)
-        self._stamp, self._fixed_from_work = -math.inf, np.eye(4)
+        self._detector = Detector(cell.layout)
+        self._optics = Optics(*cell.camera.info)
+        self._stamp = -math.inf
+        self._fixed_from_work = np.eye(4)
         pipeline.wait_until_ready()
 
     def now(self) -> float:

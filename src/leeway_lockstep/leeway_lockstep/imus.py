@@ -23,7 +23,9 @@ def simulate_imus(
     """Follow `plan`. Returns the joints' times and positions, and the IMUs' times and readings."""
     quiet = robot.with_settings(skin={"rate": 1.0})  # Nobody reads the ranges.
     simulator = Simulator(quiet, Scene(plan.q[0], (), (), None, None, 0.0, 0.02, 0, imus=tuple(units)))
-    controller, frames, mission = Controller(quiet, avoidance=False), [], None
+    controller = Controller(quiet, avoidance=False)
+    frames = []
+    mission = None
     while mission is None or mission.result is None:
         check()
         frames.append(frame := simulator.step())
@@ -45,7 +47,8 @@ def unit_errors(robot: Robot, units: Sequence[Unit]) -> Array:
     """(k, 2): each unit's metres and radians from its frame in the description. Inf on a wrong body."""
     errors = np.full((len(units), 2), np.inf)
     for row, unit in zip(errors, units, strict=True):
-        (body, true), (found_body, body_from_link) = robot.chain.link(unit.name), robot.chain.link(unit.link)
+        (body, true) = robot.chain.link(unit.name)
+        (found_body, body_from_link) = robot.chain.link(unit.link)
         error = poses.inverse(true) @ body_from_link @ poses.from_xyz_rpy(unit.xyz, unit.rpy)
         if body == found_body:
             row[:] = np.linalg.norm(error[:3, 3]), np.linalg.norm(poses.rotation_vector(error[:3, :3]))

@@ -45,9 +45,11 @@ class MobileLockstep(Lockstep):
             navigator.observe_cloud(frame.time, self.controller.planner.sensed)
 
     def step(self) -> Command | None:
-        command, navigator = super().step(), self.navigator
+        command = super().step()
+        navigator = self.navigator
         if self.simulator.due(1 / navigator.dt):
-            navigator.stopped, navigator.arm_faults = self.controller.stopped, self.controller.faults
+            navigator.stopped = self.controller.stopped
+            navigator.arm_faults = self.controller.faults
             if (speeds := navigator.tick(self.time)) is not None:
                 self.platform.command(*speeds)
         return command

@@ -88,7 +88,8 @@ class Lockstep:
     def sense(self, frame: Frame) -> None:
         """Hand the ranges and points on, as far as the controller's clearances."""
         if frame.ranges is not None:
-            skin, stamps = self.robot.settings.skin, np.full(len(frame.ranges), frame.time)
+            skin = self.robot.settings.skin
+            stamps = np.full(len(frame.ranges), frame.time)
             span = (skin.field_of_view, skin.min_range, skin.max_range)
             self.skin.observe(RANGES_TOPIC, Readings(self.robot.sensors, stamps, frame.ranges, *span))
             self.skin.update(self.time)

@@ -39,7 +39,8 @@ def run_scene(robot: Robot, scene: Scene, avoidance: bool = True) -> Run:
         from leeway_toolpath import scene_path  # Its libraries are an extra.
 
         pipeline.wait_until_ready()
-        start, plan = pipeline.time, scene_path.plan(scene, robot, pipeline.controller.setpoint.measured)
+        start = pipeline.time
+        plan = scene_path.plan(scene, robot, pipeline.controller.setpoint.measured)
         results.append(pipeline.finish(pipeline.controller.follow(plan.pieces[0])))
         durations.append(pipeline.time - start)
     return Run(results, durations, pipeline.simulator.contact_monitor.truth)

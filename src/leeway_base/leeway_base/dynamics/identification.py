@@ -68,7 +68,9 @@ class Comparison:
 
     def __init__(self, robot: Robot, settings: DynamicsSettings, log: Log) -> None:
         check_steps(settings)
-        self._settings, self._log, self._arm = settings, log, arm_at_home(robot)
+        self._settings = settings
+        self._log = log
+        self._arm = arm_at_home(robot)
         self._windows = np.unique(log.place_times // WINDOW, return_inverse=True)[1]
         self._counts = np.bincount(self._windows)
 
@@ -77,10 +79,8 @@ class Comparison:
         log, issued = self._log, self._log.command_times + delay
         timeout = self._settings.command_timeout
         ends = (issued + timeout)[np.append(np.diff(issued), np.inf) > timeout]
-        starts, commands = (
-            np.concatenate([[-1.0], issued, ends]),
-            np.vstack([[0, 0], log.commands, 0 * log.commands[: len(ends)]]),
-        )
+        starts = np.concatenate([[-1.0], issued, ends])
+        commands = np.vstack([[0, 0], log.commands, 0 * log.commands[: len(ends)]])
         order = np.argsort(starts, kind="stable")
         times, where = np.unique(np.concatenate([log.place_times, starts[1:], [0.0]]), return_inverse=True)
         held = commands[order][np.searchsorted(starts[order], times, "right") - 1]
@@ -110,8 +110,10 @@ def identify(
     robot: Robot, settings: DynamicsSettings, log: Log, check: Callable[[], None] = lambda: None
 ) -> Identified:
     """`check` is called often, and raises to end the search."""
-    comparison, random = Comparison(robot, settings, log), np.random.default_rng(0)
-    given, found = {name: value for name in FITTED if (value := getattr(settings, name))}, []
+    comparison = Comparison(robot, settings, log)
+    random = np.random.default_rng(0)
+    given = {name: value for name in FITTED if (value := getattr(settings, name))}
+    found = []
     for attempt in range(SEARCHES):
         start = random.normal(0, 0.2 if attempt else 0.0, len(given))
         last = _search(comparison, given, start, check)
@@ -142,9 +144,11 @@ def _search(
         squares = comparison.by_window((found**2).mean(axis=1))
         return float(3 * np.log(squares + 1).sum() + (x[:-1] / PRIOR_DEVIATION) @ (x[:-1] / PRIOR_DEVIATION))
 
-    x, noise = np.append(start, 0.02), np.array([1.0, 1.0, 2.0]) * LEAST_NOISE
+    x = np.append(start, 0.02)
+    noise = np.array([1.0, 1.0, 2.0]) * LEAST_NOISE
     lower, upper = np.array([[-BOUND, BOUND]] * len(names) + [[0.0, MOST_DELAY]]).T
-    prior, here = np.diag(np.append(np.full(len(names), PRIOR_DEVIATION**-2), 1.0)), errors(x)
+    prior = np.diag(np.append(np.full(len(names), PRIOR_DEVIATION**-2), 1.0))
+    here = errors(x)
     for span in SPANS:
         # Each window is weighted by its own misfit, which makes this a Gauss-Newton step on `cost`.
         weights = (comparison.by_window((here**2).mean(axis=1)) + 1) ** -0.5
@@ -153,7 +157,8 @@ def _search(
             for step in span * np.diag([1.0] * len(names) + [0.1])
         ]
         slopes = np.array([np.median([*pair, 0 * here], axis=0) * weights[:, None] for pair in sides])
-        slopes, weighted = slopes.reshape(len(x), -1).T, here * weights[:, None]
+        slopes = slopes.reshape(len(x), -1).T
+        weighted = here * weights[:, None]
         curvature = slopes.T @ slopes + prior
         step = -np.linalg.solve(curvature, slopes.T @ weighted.ravel() + prior @ x)
         tried = [(x + share * step).clip(lower, upper) for share in (1.0, 0.5, 0.15)]

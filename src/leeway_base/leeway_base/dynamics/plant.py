@@ -38,10 +38,8 @@ def arm_at_home(robot: Robot) -> tuple[Array, Array]:
 
 def check_steps(settings: DynamicsSettings) -> None:
     """Raise `InputError` if the motors or the wheels act faster than the time step can follow."""
-    rotor, lever = (
-        settings.rotor_mass * settings.rotor_diameter**2 / 8,
-        settings.wheel_radius / settings.gear_ratio,
-    )
+    rotor = settings.rotor_mass * settings.rotor_diameter**2 / 8
+    lever = settings.wheel_radius / settings.gear_ratio
     slope = settings.grip * settings.mass * GRAVITY / (2 * settings.peak_slip * CRAWL)
     rates = {
         "speed_gain": settings.speed_gain * settings.torque_constant / rotor,
@@ -61,9 +59,12 @@ class Plant:
             check_steps(settings)
         except InputError as error:
             raise InputError(f"{base_file(robot)}: {error}") from None
-        self._record, self._timeout = record(settings), settings.command_timeout
+        self._record = record(settings)
+        self._timeout = settings.command_timeout
         load, self._carried = arm_at_home(robot)
-        self.state, self._command, self._age = np.zeros(SIZE), (0.0, 0.0), 0.0
+        self.state = np.zeros(SIZE)
+        self._command = (0.0, 0.0)
+        self._age = 0.0
         plant_kernels.advance(self.state.copy(), self._record, 0.0, 0.0, load, self._carried, STEP)
 
     @property
@@ -78,7 +79,8 @@ class Plant:
         """It holds until the next one, or until the base's timeout."""
         if not math.hypot(speed, turn_speed) < 1e3:
             raise InputError("a speed is huge or not finite")
-        self._command, self._age = (float(speed), float(turn_speed)), 0.0
+        self._command = (float(speed), float(turn_speed))
+        self._age = 0.0
 
     def advance(self, duration: float, load: Array) -> None:
         """`load` is as in `plant_kernels.advance`."""

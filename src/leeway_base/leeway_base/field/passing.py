@@ -49,16 +49,15 @@ class Passing:
     """For one goal. The side is settled well before each meeting, so that a person can count on it."""
 
     def __init__(self, settings: BaseSettings) -> None:
-        self._settings, self._radius = (
-            settings.passing,
-            settings.driving.radius + settings.passing.person_radius,
-        )
+        self._settings = settings.passing
+        self._radius = settings.driving.radius + settings.passing.person_radius
         #: By each person's number: +1 to keep left of them, and -1 to keep right.
         self.sides: dict[int, float] = {}
 
     def terms(self, x: Array, attraction: GoalPotential, speed: float, people: Walkers) -> list[Gaussian]:
         """The terms for a base at `x` that cruises at `speed`."""
-        settings, pull = self._settings, float(np.linalg.norm(attraction.gradient(x)))
+        settings = self._settings
+        pull = float(np.linalg.norm(attraction.gradient(x)))
         terms = [
             potentials.obstacle(centre, radius, PUSH * pull)
             for centre, _ in people.values()
@@ -79,7 +78,8 @@ class Passing:
 
     def pace(self, x: Array, goal: Array, velocity: Array, people: Walkers) -> float:
         """The greatest share of `velocity` that leaves room for all who cross, or else the roomiest."""
-        ahead, least = _unit(goal - x), np.full(len(PACES), np.inf)
+        ahead = _unit(goal - x)
+        least = np.full(len(PACES), np.inf)
         for centre, walking in people.values():
             if _crosses(ahead, walking):
                 relative = walking - PACES[:, None] * velocity
@@ -91,14 +91,16 @@ class Passing:
     def _meet(self, number: int, person: Walker, x: Array, goal: Array, speed: float) -> _Attractor | None:
         """The place and the weight of a person's attractor. None if the two will not meet."""
         centre, walking = person
-        settings, ahead = self._settings, _unit(goal - x)
+        settings = self._settings
+        ahead = _unit(goal - x)
         left, gap = LEFT @ ahead, (centre - x) @ ahead
         time = max(gap, 0.0) / max(speed - walking @ ahead, 1e-3)
         spot = centre + time * walking
         aside = (spot - x) @ left
         if gap < -self._radius or time > 1.5 * settings.foresight or (spot - x) @ ahead > math.dist(x, goal):
             return None
-        usual, held = 1.0 if settings.side == "left" else -1.0, self.sides.get(number)
+        usual = 1.0 if settings.side == "left" else -1.0
+        held = self.sides.get(number)
         if _crosses(ahead, walking):  # Behind them.
             side = -math.copysign(1.0, walking @ left)
         elif held and time < COMMITTED:

@@ -31,7 +31,8 @@ def footprint(solid: Obstacle, low: float, high: float) -> Rectangle | None:
     if solid.shape == "plane":
         if abs(turn[2, 2]) > 0.5:
             return None
-        centre, half = centre - WALL / 2 * turn[:, 2], np.full(3, WALL / 2)
+        centre = centre - WALL / 2 * turn[:, 2]
+        half = np.full(3, WALL / 2)
     if abs(centre[2] - (low + high) / 2) >= np.abs(turn[2]) @ half + (high - low) / 2:
         return None
     first = turn[:2, 2 if solid.shape == "plane" else np.abs(turn[2]).argmin()]
@@ -64,7 +65,8 @@ class Surroundings:
 
     def field(self, x: Array, attraction: GoalPotential, people: Sequence[Gaussian]) -> Field:
         """The whole field. Things shrink as far as they must to leave the goal free."""
-        pull, goal = float(np.linalg.norm(attraction.gradient(x))), attraction.goal
+        pull = float(np.linalg.norm(attraction.gradient(x)))
+        goal = attraction.goal
         rectangles = []
         for rectangle in self._rectangles:
             if rectangle.gap(x) < self._radius + 3.0:
@@ -85,7 +87,8 @@ class Surroundings:
 
     def _choose_way_round(self, field: Field, x: Array, rectangles: Sequence[Rectangle], pull: float) -> None:
         """It is kept for as long as something pushes against the goal."""
-        goal, push = field.attraction.goal, field.repulsion(x)
+        goal = field.attraction.goal
+        push = field.repulsion(x)
         against = -push @ (goal - x) / max(math.dist(x, goal), 1e-9)
         hiding = [
             rectangle for rectangle in rectangles if rectangle.hides(x, goal) and rectangle.gap(goal) > 0

@@ -44,13 +44,16 @@ class DriveSequencer:
     """Carries out one errand at a time."""
 
     def __init__(self, node: RobotNode, navigator: Navigator, frames: Frames) -> None:
-        self._robot, self.navigator, self._frames = node.robot, navigator, frames
+        self._robot = node.robot
+        self.navigator = navigator
+        self._frames = frames
         self._arm = ActionClient(node, Reach, "reach")
         self.mission: DriveMission | None = None
 
     def fixed_from(self, frame: str, stamp: float | None = None) -> Array:
         """Any frame's pose. Raises `InputError` if it is not known."""
-        robot, frame = self._robot, frame.lstrip("/")
+        robot = self._robot
+        frame = frame.lstrip("/")
         if frame in ("", robot.fixed_frame):
             return np.eye(4)
         if frame in robot.chain.links:
@@ -93,15 +96,14 @@ class DriveSequencer:
                 with contextlib.suppress(InputError):  # Odometry carries it over a gap.
                     mission.driving.station = self._station(mission.request)
         elif driven.outcome != Outcome.REACHED or not mission.request.then_reach:
-            mission.result, self.mission = driven, None
+            mission.result = driven
+            self.mission = None
         elif mission.answered and mission.answered.done():
             answer = mission.answered.result().result
             errors = answer.position_error, answer.orientation_error
             least = min(answer.min_clearance, driven.min_clearance)
-            mission.result, self.mission = (
-                Result(Outcome(answer.outcome), answer.message, *errors, least),
-                None,
-            )
+            mission.result = Result(Outcome(answer.outcome), answer.message, *errors, least)
+            self.mission = None
         elif faults or not self._arm.server_is_ready():
             self._end(Outcome.FAULT, describe(faults) or "nothing serves reach")
         elif mission.sent is None:
@@ -115,9 +117,11 @@ class DriveSequencer:
             return place_of(self.fixed_from(pose.header.frame_id) @ convert.pose_from_msg(pose.pose))
 
     def _arm_goal(self, request: Drive.Goal) -> Reach.Goal:
-        frame, pose = request.target.header.frame_id, convert.pose_from_msg(request.target.pose)
+        frame = request.target.header.frame_id
+        pose = convert.pose_from_msg(request.target.pose)
         if frame.lstrip("/") in ("", self._robot.fixed_frame):
-            frame, pose = "", poses.inverse(self.navigator.odometry.fixed_from_root(None)) @ pose
+            frame = ""
+            pose = poses.inverse(self.navigator.odometry.fixed_from_root(None)) @ pose
         target = PoseStamped(header=convert.header(0.0, frame), pose=convert.pose_to_msg(pose))
         return Reach.Goal(target=target, free_axes=request.free_axes, speed_scale=request.speed_scale)
 
@@ -125,10 +129,8 @@ class DriveSequencer:
         if mission := self.mission:
             mission.driving.end(outcome, message)
             assert mission.driving.result is not None
-            mission.result, self.mission = (
-                replace(mission.driving.result, outcome=outcome, message=message),
-                None,
-            )
+            mission.result = replace(mission.driving.result, outcome=outcome, message=message)
+            self.mission = None
             if mission.sent:
                 mission.sent.add_done_callback(lambda sent: sent.result().cancel_goal_async())
 

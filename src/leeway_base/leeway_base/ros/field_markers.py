@@ -29,15 +29,14 @@ def draw(mission: Driving | None, x: Array, floor: float) -> list[Marker]:
         points = np.reshape(drawn, (-1, len(_CIRCLE), 2))
         return lines(name, points[:, :-1].reshape(-1, 2), points[:, 1:].reshape(-1, 2), colour)
 
-    field, steps = mission.field, np.arange(-round(EXTENT / PITCH), round(EXTENT / PITCH) + 1)
+    field = mission.field
+    steps = np.arange(-round(EXTENT / PITCH), round(EXTENT / PITCH) + 1)
     grid = PITCH * (np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) + np.round(x / PITCH))
     grid = grid[np.linalg.norm(grid - x, axis=1) < EXTENT]
     directions, straight = _unit(field.direction(grid)), _unit(field.attraction.goal - grid)
     bent = np.minimum(np.linalg.norm(directions - straight, axis=1, keepdims=True) / 0.7, 1.0)
-    goal, heading = (
-        mission.station[None, :2],
-        np.array([[np.cos(mission.station[2]), np.sin(mission.station[2])]]),
-    )
+    goal = mission.station[None, :2]
+    heading = np.array([[np.cos(mission.station[2]), np.sin(mission.station[2])]])
     return [
         lines(
             "field", *_arrows(grid, 0.6 * PITCH * directions), np.tile(PLAIN + bent * (BENT - PLAIN), (3, 1))

@@ -62,10 +62,8 @@ class BaseNode(RobotNode):
         )
         self._out = self.create_publisher(TwistStamped if self._stamped else Twist, "cmd_vel", 1)
         self._frames = listen_to_frames(self)
-        self._sequencer, self._pacer = (
-            DriveSequencer(self, navigator, self._frames),
-            Pacer(settings.driving.rate),
-        )
+        self._sequencer = DriveSequencer(self, navigator, self._frames)
+        self._pacer = Pacer(settings.driving.rate)
         self._server: DriveServer | None = None
         self._arm: tuple[float, DiagnosticStatus] | None = None
         self._started = self._ticked = time.monotonic()
@@ -108,7 +106,8 @@ class BaseNode(RobotNode):
             )
 
     def _on_people(self, message: SkeletonArray) -> None:
-        stamp, frame = convert.seconds(message.header.stamp), message.header.frame_id
+        stamp = convert.seconds(message.header.stamp)
+        frame = message.header.frame_id
         with contextlib.suppress(InputError):
             fixed_from_frame = self._sequencer.fixed_from(frame, stamp)
             detections = [convert.detection(each, fixed_from_frame) for each in message.skeletons]
@@ -117,7 +116,8 @@ class BaseNode(RobotNode):
     def _follow_arm(self, now: float) -> None:
         """Pass on to the navigator whether the arm is stopped, at fault or silent."""
         navigator = self._navigator
-        navigator.stopped, navigator.arm_faults = SHUTTING_DOWN if self._leaving else "", ()
+        navigator.stopped = SHUTTING_DOWN if self._leaving else ""
+        navigator.arm_faults = ()
         if self._arm is None:
             navigator.arm_faults = (Fault(FaultKind.MISSING, ARM, NOTHING_YET),)
             return
@@ -132,7 +132,9 @@ class BaseNode(RobotNode):
     def _tick(self, due: bool) -> None:
         if not due:
             return
-        navigator, now, self._ticked = self._navigator, self.now(), time.monotonic()
+        navigator = self._navigator
+        now = self.now()
+        self._ticked = time.monotonic()
         self._follow_arm(now)
         if (command := navigator.tick(now)) is not None:
             twist = Twist()

@@ -20,7 +20,8 @@ NEIGHBOURS, SMOOTHINGS = 6, 6
 
 def plan(robot: Robot, space: Space, start: Array, goal: Array, seed: int) -> Array:
     """Places (k, 3) from start to goal, or none. The ball is the last capsule and the margin, at most."""
-    at_tool, floor = np.ones(1, bool), robot.settings.floor
+    at_tool = np.ones(1, bool)
+    floor = robot.settings.floor
 
     def gap(a: Array, b: Array) -> float:
         return space_kernels.outer_gap(
@@ -51,8 +52,11 @@ def plan(robot: Robot, space: Space, start: Array, goal: Array, seed: int) -> Ar
 def _search(
     start: Array, goal: Array, free: Callable[[Array, Array], bool], *, centre: Array, reach: float, seed: int
 ) -> list[Array]:
-    random, step = np.random.default_rng(seed), STEP * reach
-    nodes, parents, count = np.tile(start, (SAMPLES + 1, 1)), [-1], 1
+    random = np.random.default_rng(seed)
+    step = STEP * reach
+    nodes = np.tile(start, (SAMPLES + 1, 1))
+    parents = [-1]
+    count = 1
     end, last = -1, SAMPLES
 
     def chain(node: int) -> list[int]:

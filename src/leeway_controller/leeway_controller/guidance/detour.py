@@ -33,8 +33,11 @@ class Detour(Guide, ABC):
         self._route: Route | None = None
         self._arrived: Target | None = None
         self._seen: Array = np.empty((0, 3))
-        self._plans, self._next, self._progress = 0, 0, Progress()
-        self._since_plan, self._since_check = PAUSE, 0.0
+        self._plans = 0
+        self._next = 0
+        self._progress = Progress()
+        self._since_plan = PAUSE
+        self._since_check = 0.0
 
     def steer(self, state: State, goal: Target, stuck: bool, dt: float) -> Target | None:
         self._since_plan += dt
@@ -43,7 +46,9 @@ class Detour(Guide, ABC):
             self._adopt(self._planning.result())
         target = self._next_target(state, goal, self._route, dt) if self._route else None
         if self._route and (self._progress.stalled > STALL_TIME or self._is_blocked(state, self._route)):
-            self._route, self._since_plan, stuck = None, PAUSE, True
+            self._route = None
+            self._since_plan = PAUSE
+            stuck = True
         if stuck and not (self._route or self._planning) and self._since_plan >= PAUSE:
             self._plan(state, goal)
         self.busy = bool(self._route or self._planning)
@@ -58,37 +63,45 @@ class Detour(Guide, ABC):
 
     def restart(self) -> None:
         self._route = self._planning = self._arrived = None
-        self._next, self.busy, self.activity, self.failure_note, self.tool_path = (
-            0,
-            False,
-            "",
-            "",
-            Guide.tool_path,
-        )
+        self._next = 0
+        self.busy = False
+        self.activity = ""
+        self.failure_note = ""
+        self.tool_path = Guide.tool_path
 
     def _plan(self, state: State, goal: Target) -> None:
         if self._plans < self._robot.settings.controller.detours and (
             self.for_joints or goal.world_from_target is not None
         ):
-            now, self._plans, self._since_plan = self._planner.points(), self._plans + 1, 0.0
+            now = self._planner.points()
+            self._plans = self._plans + 1
+            self._since_plan = 0.0
             clouds = [now]
             if len(self._seen):
                 clouds.insert(0, np.concatenate([now, self._seen[:MAX_POINTS]]))
-            self._seen, self._arrived = clouds[0], None
+            self._seen = clouds[0]
+            self._arrived = None
             self._planning = self._planner.plan(state.q, goal, clouds, self._plans, self.for_joints)
 
     def _adopt(self, route: Route | None) -> None:
-        self._route, self._planning, self._checking, self._progress = route, None, None, Progress()
-        self._next, self._since_plan, self._since_check = 1 if route else 0, 0.0, 0.0
+        self._route = route
+        self._planning = None
+        self._checking = None
+        self._progress = Progress()
+        self._next = 1 if route else 0
+        self._since_plan = 0.0
+        self._since_check = 0.0
         self.failure_note = "; no way round led there" if route else "; found no way round"
         self.exhausted = route is None or self._plans > FRUITLESS_PLANS
 
     def _is_blocked(self, state: State, route: Route) -> bool:
         if self._checking and self._checking.done():
-            free, self._checking = self._checking.result(), None
+            free = self._checking.result()
+            self._checking = None
             return not free
         if self.for_joints and not self._checking and self._since_check > CHECK_PERIOD:
-            self._since_check, points = 0.0, self._planner.points()
+            self._since_check = 0.0
+            points = self._planner.points()
             self._checking = self._planner.check(state.q, route.waypoints[self._next :], points)
         return False
 
@@ -96,9 +109,13 @@ class Detour(Guide, ABC):
         """Account for the way `left` to the next corner, in metres, and go on once that is `near`."""
         self._progress.note(left, 0.05 * self._robot.settings.controller.tool_speed * arrived.speed_scale, dt)
         if left < near:
-            self._next, self._progress = self._next + 1, Progress()
+            self._next = self._next + 1
+            self._progress = Progress()
             if self._next == len(route.waypoints):
-                self._route, self._next, self._arrived, self._since_plan = None, 0, arrived, 0.0
+                self._route = None
+                self._next = 0
+                self._arrived = arrived
+                self._since_plan = 0.0
 
     @abstractmethod
     def _next_target(self, state: State, goal: Target, route: Route, dt: float) -> Target:
@@ -125,7 +142,8 @@ class ToolDetour(Detour):
 
     def _next_target(self, state: State, goal: Target, route: Route, dt: float) -> Target:
         assert goal.world_from_target is not None
-        pose, look_ahead = goal.world_from_target.copy(), 0.15 * self._robot.settings.controller.tool_speed
+        pose = goal.world_from_target.copy()
+        look_ahead = 0.15 * self._robot.settings.controller.tool_speed
         pose[:3, 3] = route.waypoints[self._next]
         left = float(np.linalg.norm(pose[:3, 3] - state.world_from_tool[:3, 3]))
         self._advance(left, look_ahead, route, replace(goal, buffer=0.0), dt)

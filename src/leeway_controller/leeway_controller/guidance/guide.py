@@ -45,4 +45,5 @@ class Progress:
         """It must shrink by `step`, or by a tenth, to count."""
         self.stalled += dt
         if left < self._best - min(0.1 * left, step):
-            self._best, self.stalled = left, 0.0
+            self._best = left
+            self.stalled = 0.0

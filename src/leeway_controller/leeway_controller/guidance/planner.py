@@ -93,7 +93,8 @@ class Planner:
         submit: Callable[..., Future[Any]] = _at_once,
     ) -> None:
         self._robot, self.known, self._regions, self._submit = robot, known, regions, submit
-        self.foot, self.viewpoints = Foot(robot), Viewpoints(robot)
+        self.foot = Foot(robot)
+        self.viewpoints = Viewpoints(robot)
         #: Where a mobile base is among the known obstacles and the regions.
         self.odometry = odometry_for(robot)
         #: (n, 3) each: the thinned cloud, and the points of the latest clearances.
@@ -132,11 +133,13 @@ class Planner:
         if self.odometry:
             with contextlib.suppress(InputError):  # Without odometry there is a fault, and so no goal.
                 root_from_fixed = poses.inverse(self.odometry.fixed_from_root(None))
-                known, regions = moved(known, root_from_fixed), moved(regions, root_from_fixed)
+                known = moved(known, root_from_fixed)
+                regions = moved(regions, root_from_fixed)
         return _Snapshot(copy.copy(self._robot), known, regions, self.foot)
 
     def _check(self, snapshot: _Snapshot, start: Array, waypoints: Array, points: Array) -> bool:
-        space, checks = _space(snapshot, start, points), np.zeros(1, np.int64)
+        space = _space(snapshot, start, points)
+        checks = np.zeros(1, np.int64)
         space = space._replace(min_gap=BLOCKED_MARGINS * space.min_gap, own_margins=space.own_margins - 1.0)
         return all(
             space_kernels.advance(space, a, b, checks) == 1
@@ -146,12 +149,15 @@ class Planner:
     def _plan(self, snapshot: _Snapshot, query: _Query) -> Route | None:
         start, goal, clouds, seed, joints = query
         robot = snapshot.robot
-        began, tasks, margin = time.thread_time(), named_tasks(robot), robot.settings.safety.margin
+        began = time.thread_time()
+        tasks = named_tasks(robot)
+        margin = robot.settings.safety.margin
         preferred = max(
             tasks["obstacles"].settings.keep if "obstacles" in tasks else 0.0, 1.01 * MIN_GAP_MARGINS * margin
         )
         lowest = tasks["tool_altitude"].settings.keep if "tool_altitude" in tasks else -np.inf
-        lowest, route = min(lowest, robot.world_from_tool(start)[2, 3]) - 1e-3, None
+        lowest = min(lowest, robot.world_from_tool(start)[2, 3]) - 1e-3
+        route = None
         for points in clouds:
             space = _space(snapshot, start, points)._replace(
                 min_gap=MIN_GAP_MARGINS * margin, lowest_tool=float(lowest)
@@ -163,7 +169,8 @@ class Planner:
             else:
                 assert goal.world_from_target is not None
                 ends = robot.world_from_tool(start)[:3, 3], goal.world_from_target[:3, 3]
-                tool_path, min_gap = cartesian_rrt.plan(robot, space, *ends, seed), margin
+                tool_path = cartesian_rrt.plan(robot, space, *ends, seed)
+                min_gap = margin
                 waypoints = tool_path
             if len(waypoints):
                 buffer = max(0.8 * (min_gap - MIN_GAP_MARGINS * margin) / (preferred - margin), 0.0)
@@ -195,10 +202,8 @@ def _plan_joints(space: Space, goal: Target, preferred: float, seed: int) -> tup
             lower, upper = np.minimum(space.lower, goals[0]), np.maximum(space.upper, goals[0])
             if gap < space.min_gap / MIN_GAP_MARGINS:
                 break
-            space, gaps = (
-                space._replace(lower=lower, upper=upper, min_gap=min(space.min_gap, gap)),
-                np.array([gap]),
-            )
+            space = space._replace(lower=lower, upper=upper, min_gap=min(space.min_gap, gap))
+            gaps = np.array([gap])
             space = space._replace(own_margins=space.own_margins + min(spare, 0.0) - 1e-6)
         if not len(goals):
             continue

@@ -75,7 +75,8 @@ class PotentialField(Guide):
     """It acts from the start, on the points that face the last link."""
 
     def __init__(self, robot: Robot) -> None:
-        self._robot, self._since = robot, 0.0
+        self._robot = robot
+        self._since = 0.0
         self._virtual: deque[Array] = deque(maxlen=VIRTUAL_COUNT)
 
     def steer(self, state: State, goal: Target, stuck: bool, dt: float) -> Target | None:
@@ -89,6 +90,7 @@ class PotentialField(Guide):
         if self._since >= PERIOD:
             self._since = 0.0
             self._virtual.append(x - np.linalg.lstsq(hessian, gradient, rcond=1e-6)[0])
-        pose, self.activity = goal.world_from_target.copy(), "following the field"
+        pose = goal.world_from_target.copy()
+        self.activity = "following the field"
         pose[:3, 3] = x - gradient * np.linalg.norm(x - end) / max(float(np.linalg.norm(gradient)), 1e-12)
         return replace(goal, world_from_target=pose, twist=np.zeros(6))

@@ -40,7 +40,8 @@ class Viewpoints:
     def note(self, stamp: float, q: Array) -> None:
         """The arm's joints at that time."""
         if self._stamps and stamp < self._stamps[-1] - 1.0:  # The clock was set back.
-            self._stamps, self._trail = [], []
+            self._stamps = []
+            self._trail = []
         if not self._stamps or (stamp > self._stamps[-1] and np.abs(q - self._trail[-1]).max() > TRAIL_STEP):
             self._stamps.append(stamp)
             self._trail.append(q)
@@ -49,10 +50,8 @@ class Viewpoints:
 
     def remember(self, stamp: float, rows: Array) -> None:
         """(n, 4): the points that are out of sight, each with the seconds since it was seen."""
-        self._points, self._seen_at = (
-            np.ascontiguousarray(rows[:, :3], float),
-            stamp - rows[:, 3].astype(float),
-        )
+        self._points = np.ascontiguousarray(rows[:, :3], float)
+        self._seen_at = stamp - rows[:, 3].astype(float)
 
     def vantage(self, q: Array, goal: Target) -> Array | None:
         """Where to look from, if something out of sight is by the arm at `q`, or by its goal."""
@@ -61,7 +60,8 @@ class Viewpoints:
         if goal.world_from_target is None:
             at_goal, radii = robot.segments(goal.configuration)[moving], body.radii[moving]  # type: ignore[arg-type]
         else:
-            at_goal, radii = np.tile(goal.world_from_target[:3, 3], (1, 2, 1)), body.radii[-1:]
+            at_goal = np.tile(goal.world_from_target[:3, 3], (1, 2, 1))
+            radii = body.radii[-1:]
         segments = np.concatenate([robot.segments(q)[moving], at_goal])
         near = (
             capsule_kernels.least_point_gaps(segments, np.append(body.radii[moving], radii), self._points)
@@ -76,25 +76,31 @@ class Revisit(Guide):
     """Leads as the guides of `make` do. Once for each goal, where they find no way, it steps back to look."""
 
     def __init__(self, viewpoints: Viewpoints, make: Callable[[], Guide]) -> None:
-        self._viewpoints, self._make, self._guide = viewpoints, make, make()
+        self._viewpoints = viewpoints
+        self._make = make
+        self._guide = make()
         self._vantage: Array | None = None
-        self._looked, self._stayed, self._progress = False, 0.0, Progress()
+        self._looked = False
+        self._stayed = 0.0
+        self._progress = Progress()
 
     def steer(self, state: State, goal: Target, stuck: bool, dt: float) -> Target | None:
         if self._guide.exhausted and not self._looked:
-            self._looked, self._vantage = True, self._viewpoints.vantage(state.q, goal)
+            self._looked = True
+            self._vantage = self._viewpoints.vantage(state.q, goal)
             if self._vantage is not None:
                 self._guide = self._make()
         if self._vantage is not None and (target := self._look(state, self._vantage, goal.speed_scale, dt)):
-            self.busy, self.activity, self.tool_path = True, "stepping back to look", self._guide.tool_path
+            self.busy = True
+            self.activity = "stepping back to look"
+            self.tool_path = self._guide.tool_path
             return target
-        target, guide = self._guide.steer(state, goal, stuck, dt), self._guide
-        self.busy, self.activity, self.tool_path, self.failure_note = (
-            guide.busy,
-            guide.activity,
-            guide.tool_path,
-            guide.failure_note,
-        )
+        target = self._guide.steer(state, goal, stuck, dt)
+        guide = self._guide
+        self.busy = guide.busy
+        self.activity = guide.activity
+        self.tool_path = guide.tool_path
+        self.failure_note = guide.failure_note
         if guide.exhausted and self._stayed == math.inf:
             self.failure_note += "; if what was seen there has gone, call clear_memory"
         return target
@@ -105,14 +111,14 @@ class Revisit(Guide):
 
     def _look(self, state: State, vantage: Array, speed_scale: float, dt: float) -> Target | None:
         """None once that is done, or cannot be."""
-        back, left = (
-            Target(None, configuration=vantage, speed_scale=speed_scale),
-            np.abs(vantage - state.q).max(),
-        )
+        back = Target(None, configuration=vantage, speed_scale=speed_scale)
+        left = np.abs(vantage - state.q).max()
         self._progress.note(left, TRAIL_STEP, 0.0 if self._guide.busy else dt)
         self._stayed += dt if left < TRAIL_STEP else 0.0
         if self._stayed > STAY or self._progress.stalled > PATIENCE:
-            self._vantage, self._guide, self._stayed = None, self._make(), math.inf
+            self._vantage = None
+            self._guide = self._make()
+            self._stayed = math.inf
             return None
         stuck = self._progress.stalled > STALL_TIME and left >= TRAIL_STEP
         return self._guide.steer(state, back, stuck, dt) or back

@@ -63,14 +63,16 @@ def make_space(
     span = np.where(chain.prismatic, 1e3, 2 * np.pi)
     lower = np.maximum(limits.lower + INSET, np.minimum(start - span / 2, limits.upper - INSET - span))
     upper = np.minimum(limits.upper - INSET, lower + span)
-    world_from_body, segments = chain.forward(start)[0], robot.segments(start)
+    world_from_body = chain.forward(start)[0]
+    segments = robot.segments(start)
     away = np.linalg.norm(segments - world_from_body[1:, None, None, :3, 3], axis=3).max(axis=2) + body.radii
     levers = (away * (body.bodies > np.arange(len(start))[:, None])).max(axis=1)
     size = BLOCK * robot.reach
     cells = np.floor(points / size).astype(np.int64)
     keys = cells @ np.array([1 << 40, 1 << 20, 1])
     order = np.argsort(keys, kind="stable")
-    points, starts = points[order], np.flatnonzero(np.diff(keys[order], prepend=-(1 << 62)))
+    points = points[order]
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-(1 << 62)))
     approachable = inside_any(regions, points)
     return Space(
         parent_from_joint=chain.parent_from_joint,

@@ -39,16 +39,12 @@ def between(a: Array, b: Array, fraction: float) -> Array:
 
 @kernel
 def _from_axis(segments: Array, c: int, points: Array, p: int) -> float:
-    x, y, z = (
-        points[p, 0] - segments[c, 0, 0],
-        points[p, 1] - segments[c, 0, 1],
-        points[p, 2] - segments[c, 0, 2],
-    )
-    u, v, w = (
-        segments[c, 1, 0] - segments[c, 0, 0],
-        segments[c, 1, 1] - segments[c, 0, 1],
-        segments[c, 1, 2] - segments[c, 0, 2],
-    )
+    x = points[p, 0] - segments[c, 0, 0]
+    y = points[p, 1] - segments[c, 0, 1]
+    z = points[p, 2] - segments[c, 0, 2]
+    u = segments[c, 1, 0] - segments[c, 0, 0]
+    v = segments[c, 1, 1] - segments[c, 0, 1]
+    w = segments[c, 1, 2] - segments[c, 0, 2]
     t = min(max((x * u + y * v + z * w) / (u * u + v * v + w * w + 1e-18), 0.0), 1.0)
     return np.sqrt((x - t * u) ** 2 + (y - t * v) ** 2 + (z - t * w) ** 2)
 

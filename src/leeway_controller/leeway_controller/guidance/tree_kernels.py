@@ -198,10 +198,8 @@ def shorten(space: Space, route: Array, checks: Array) -> Array:
         if checks[0] <= 0:
             break
         k = 1 + int(np.random.random() * (count - 2))
-        before, after = (
-            distance(space.levers, route[k - 1], route[k]),
-            distance(space.levers, route[k], route[k + 1]),
-        )
+        before = distance(space.levers, route[k - 1], route[k])
+        after = distance(space.levers, route[k], route[k + 1])
         on_line = between(route[k - 1], route[k + 1], before / (before + after + 1e-12))
         waypoint = between(route[k], on_line, np.random.random())
         if np.random.random() < 0.6:

@@ -63,7 +63,9 @@ class Following(Mission):
         wait: float,
         guide: Guide,
     ) -> None:
-        self._robot, self._settings, limits = robot, robot.settings.controller, robot.limits
+        self._robot = robot
+        self._settings = robot.settings.controller
+        limits = robot.limits
         _check_plan(robot, plan)
         endless = robot.chain.endless & np.isinf(limits.upper - limits.lower)
         plan = Trajectory(
@@ -74,7 +76,9 @@ class Following(Mission):
             plan = Trajectory(np.append(0.0, plan.times), np.vstack([setpoint.q, plan.q]), v)
         super().__init__(robot.world_from_tool(plan.q[-1]), guide)
         self._joining = Progress()
-        self.plan, self._wait, self._elapsed = plan, wait, 0.0
+        self.plan = plan
+        self._wait = wait
+        self._elapsed = 0.0
         #: The plan's time, and how fast that runs. A plan that is too fast for the limits never runs at 1.
         self.clock = self.pace = 0.0
         self._top_pace = 1.0 / float(plan.excess(limits.velocity, limits.acceleration).max(initial=1.0))
@@ -89,10 +93,8 @@ class Following(Mission):
         self._paused = self._settling = 0.0
         self._samples: deque[_Sample] = deque()
         #: (2, n) each: positions and speeds.
-        self.desired, self.actual = (
-            np.array([plan.q[0], 0 * plan.q[0]]),
-            np.array([setpoint.measured, setpoint.v]),
-        )
+        self.desired = np.array([plan.q[0], 0 * plan.q[0]])
+        self.actual = np.array([setpoint.measured, setpoint.v])
 
     @property
     def target(self) -> Target:
@@ -120,10 +122,8 @@ class Following(Mission):
     ) -> None:
         self._elapsed += dt
         q, v, acceleration = self.plan.at(self.clock)
-        self.desired, self.actual = (
-            np.array([q, v * self.pace]),
-            np.array([setpoint.measured, self._speeds(setpoint)]),
-        )
+        self.desired = np.array([q, v * self.pace])
+        self.actual = np.array([setpoint.measured, self._speeds(setpoint)])
         _, self.position_error, self.orientation_error = row_kernels.pose_error(
             state.world_from_tool, self._robot.world_from_tool(q), 0
         )
@@ -155,7 +155,8 @@ class Following(Mission):
 
     def _next_pace(self, wanted: float, v: Array, acceleration: Array, dt: float) -> float:
         """As near `wanted` as keeps every joint's acceleration, a pace^2 + v d(pace)/dt, within its limit."""
-        limits, speeds = PACE_SHARE * self._robot.limits.acceleration, np.maximum(np.abs(v), 1e-9)
+        limits = PACE_SHARE * self._robot.limits.acceleration
+        speeds = np.maximum(np.abs(v), 1e-9)
         along = np.sign(v) * acceleration * self.pace**2
         up, down = (max(((limits - side * along) / speeds).min(), 0.0) * dt for side in (1, -1))
         return float(min(max(wanted * self._top_pace, self.pace - down), self.pace + up))

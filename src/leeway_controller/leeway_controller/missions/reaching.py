@@ -33,7 +33,9 @@ class Reaching(Mission):
         super().__init__(goal.world_from_target, guide)
         self._detour: Target | None = None
         self._in_the_clear = False
-        self.goal, self._robot, self._settings = goal, robot, robot.settings.controller
+        self.goal = goal
+        self._robot = robot
+        self._settings = robot.settings.controller
         self._speed_scale = goal.speed_scale or 1.0
         self._stages = [Target(goal.world_from_target, goal.free_axes, None, self._speed_scale)]
         if goal.start_configuration:
@@ -91,7 +93,9 @@ class Reaching(Mission):
                     self._in_the_clear = in_the_clear(self._robot, state)
 
         if self.guide.busy:
-            self._best, self._improved_at, self._changed_at = math.inf, self._elapsed, self._elapsed
+            self._best = math.inf
+            self._improved_at = self._elapsed
+            self._changed_at = self._elapsed
         patience_left = self._patience_left(remaining)
         stalled, margin = self._elapsed - self._improved_at, self._robot.settings.safety.margin
         easing = self.position_error < NEAR_MARGINS * margin and stage.buffer > 0
@@ -129,9 +133,12 @@ class Reaching(Mission):
         pace = min(now.tool_speed / then.tool_speed, now.tool_turn_speed / then.tool_turn_speed, 1.0)
         step = min(0.1 * remaining, 0.05 * self._speed_scale * pace)
         if abs(remaining - self._last) > step:
-            self._last, self._changed_at, self._active_constraints = remaining, self._elapsed, []
+            self._last = remaining
+            self._changed_at = self._elapsed
+            self._active_constraints = []
         if remaining < self._best - step:
-            self._best, self._improved_at = remaining, self._elapsed
+            self._best = remaining
+            self._improved_at = self._elapsed
         patience = self._settings.patience
         return (
             min(self._changed_at + patience, self._improved_at + RESTLESS_PATIENCE * patience) - self._elapsed

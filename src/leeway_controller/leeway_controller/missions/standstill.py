@@ -23,11 +23,14 @@ class Standstill:
     """It wakes as soon as anything closes in, comes inside the margin, or is clearly nearer or farther."""
 
     def __init__(self, robot: Robot) -> None:
-        self._margin, self._bodies = robot.settings.safety.margin, len(robot.joint_names) + 1
-        self._near, self._waver = NEAR_MARGINS * self._margin, max(WAVER_MARGINS * self._margin, LEAST_WAVER)
+        self._margin = robot.settings.safety.margin
+        self._bodies = len(robot.joint_names) + 1
+        self._near = NEAR_MARGINS * self._margin
+        self._waver = max(WAVER_MARGINS * self._margin, LEAST_WAVER)
         self._usual: Array | None = None
         self._recent: Array = np.empty(0)
-        self._progress, self._ticks = Progress(), 0
+        self._progress = Progress()
+        self._ticks = 0
 
     def wake(self) -> None:
         """The arm has something to do."""
@@ -47,7 +50,9 @@ class Standstill:
         change = np.zeros(1) if self._usual is None else self._recent - self._usual
         changed = change.min() < -self._waver or change.max() > 2 * self._waver
         if self._usual is None or changed or near.closing.any():
-            self._usual, self._progress, self._ticks = self._recent, Progress(), 1
+            self._usual = self._recent
+            self._progress = Progress()
+            self._ticks = 1
         if self._progress.stalled >= SETTLE_TIME:
             return True
         self._ticks += 1

@@ -34,7 +34,8 @@ class Stream(Mission):
 
     def feed(self, value: Array) -> None:
         """Take the next message."""
-        self._value, self._silence = value, 0.0
+        self._value = value
+        self._silence = 0.0
 
     @property
     def activity(self) -> str:

@@ -51,7 +51,8 @@ class Setpoint:
         self._decay = math.exp(-dt / self._settings.delay)
         self.measured = self.q = robot.configuration("home")
         self.v = np.zeros(len(self.q))
-        self._recent, self._ticks = np.zeros((smoothing_ticks(robot), len(self.q))), 0
+        self._recent = np.zeros((smoothing_ticks(robot), len(self.q)))
+        self._ticks = 0
         self.command = Command(self.q, self.v)
         self.stamp: float | None = None
         self._problem: Fault | None = None
@@ -77,7 +78,9 @@ class Setpoint:
         if math.isfinite(sum(q.tolist())):
             if self.stamp is not None and stamp > self.stamp:
                 self.speed = (q - self.measured) / (stamp - self.stamp)
-            self.stamp, self.measured, self._problem = stamp, q, None
+            self.stamp = stamp
+            self.measured = q
+            self._problem = None
         else:
             joint = self._robot.joint_names[np.isfinite(q).argmin()]
             self._problem = invalid("joint_states", f"{joint} is not finite")
@@ -101,7 +104,10 @@ class Setpoint:
 
     def restart(self, v: Array) -> None:
         """Go on from the measured positions, at velocity `v`."""
-        self.engaged, self._following_error, self.q, self.v = True, None, self.measured, v
+        self.engaged = True
+        self._following_error = None
+        self.q = self.measured
+        self.v = v
         self.command = Command(self.q, v)
         self._recent[:] = v
         self._tracking.position[:] = self.q
@@ -112,14 +118,16 @@ class Setpoint:
         (q, v, _), tolerance = self.command, self._tolerance
         if self._anchored:
             pull = (self.measured + v * age - q) * self._dt / ANCHOR_TIME
-            self.q, self.command = self.q + pull, Command(q + pull, v)
+            self.q = self.q + pull
+            self.command = Command(q + pull, v)
             self._tracking.drawn_back[:] += pull
         excess, waited = setpoint_kernels.following_error(
             self.measured, q, v, self._tracking, age, tolerance / 50, self._dt
         )
         self.pace = 1.0 if self._anchored else max(1.0 - excess / (WAIT_AT * tolerance), 0.0)
         if excess > tolerance * (1.0 if waited > STUCK_TIME else GIVE_UP_AT):
-            self._following_error, self._waited = self.worst_error(), 0.0
+            self._following_error = self.worst_error()
+            self._waited = 0.0
 
     def worst_error(self) -> Fault:
         """The following error of the joint that is farthest from its command."""
@@ -132,7 +140,9 @@ class Setpoint:
         """Move the plan and the command on by one tick."""
         if not self.engaged:
             return None
-        self.v, self.q, self._ticks = v, self.q + v * self._dt, self._ticks + 1
+        self.v = v
+        self.q = self.q + v * self._dt
+        self._ticks = self._ticks + 1
         slot = self._ticks % len(self._recent)
         self.command = Command(
             *setpoint_kernels.smooth(

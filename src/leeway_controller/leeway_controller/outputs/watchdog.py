@@ -18,11 +18,10 @@ class Watchdog:
     """
 
     def __init__(self, robot: Robot, output: str) -> None:
-        self._timeout, dt = robot.settings.safety.watchdog, 1.0 / robot.settings.controller.rate
-        self.setpoint, self._stage = (
-            Setpoint(robot, dt),
-            SafetyStage(robot, dt, COMMAND_SHARE if output == "effort" else 1.0),
-        )
+        self._timeout = robot.settings.safety.watchdog
+        dt = 1.0 / robot.settings.controller.rate
+        self.setpoint = Setpoint(robot, dt)
+        self._stage = SafetyStage(robot, dt, COMMAND_SHARE if output == "effort" else 1.0)
         self._torque = TorqueControl(robot, dt) if output == "effort" else None
         self._heard: tuple[float, Array] | None = None
         self._stamp = -math.inf
@@ -35,7 +34,8 @@ class Watchdog:
         setpoint.observe(0.0, setpoint.q)
         setpoint.fault(0.0)
         setpoint.advance(self._stage.brake(setpoint.q, setpoint.v))
-        setpoint.stamp, setpoint.engaged = None, False
+        setpoint.stamp = None
+        setpoint.engaged = False
 
     @property
     def braking(self) -> bool:
@@ -47,7 +47,8 @@ class Watchdog:
         if self.active and abs(stamp - self._stamp) <= self._timeout:
             return  # It is finishing the tick in which it was held up, and does not know of that yet.
         if len(v) == len(self.setpoint.q) and np.isfinite(v).all():
-            self._heard, self._stamp = (now, v), stamp
+            self._heard = (now, v)
+            self._stamp = stamp
 
     def tick(self, now: float) -> Command | None:
         """Its own next command, or None to leave the arm to the controller."""

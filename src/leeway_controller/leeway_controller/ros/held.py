@@ -19,7 +19,8 @@ class HeldServer:
     """A restarted controller holds nothing, and says so."""
 
     def __init__(self, node: RobotNode, controller: Controller) -> None:
-        self._robot, self._controller = node.robot, controller
+        self._robot = node.robot
+        self._controller = controller
         self._out = node.create_publisher(HeldShapeArray, held.TOPIC, held.LATCHED)
         self._most = 0
         self._hold([])
@@ -31,11 +32,9 @@ class HeldServer:
         drawn = [Marker(ns="held", id=number, action=Marker.DELETE) for number in range(self._most)]
         for marker, each in zip(drawn, self._robot.held, strict=False):
             world_from_link = self._robot.chain.world_from_link(self._controller.setpoint.measured, each.link)
-            marker.action, marker.type, marker.color = (
-                Marker.ADD,
-                markers.SOLIDS[each.shape],
-                markers.colour(COLOUR),
-            )
+            marker.action = Marker.ADD
+            marker.type = markers.SOLIDS[each.shape]
+            marker.color = markers.colour(COLOUR)
             marker.pose = convert.pose_to_msg(world_from_link @ poses.from_xyz_rpy(each.xyz, each.rpy))
             marker.scale = held.held_to_msg(each).size
         return drawn

@@ -111,7 +111,8 @@ class ControllerNode(RobotNode):
             action()
             self._stopped_for_shutdown = False  # Both stop and resume replace the reason.
             self._report()
-            response.success, response.message = True, self._controller.status()
+            response.success = True
+            response.message = self._controller.status()
             return response
 
         self.create_service(Trigger, name, serve)
@@ -150,9 +151,11 @@ class ControllerNode(RobotNode):
     def _tick(self, due: Callable[[float], bool], now: float) -> None:
         if not due(now):
             return
-        self._ticked, faults = time.monotonic(), self._controller.faults
+        self._ticked = time.monotonic()
+        faults = self._controller.faults
         while not self._watchdog_in_charge(now):
-            command, safety = self._controller.tick(now), self.robot.settings.safety
+            command = self._controller.tick(now)
+            safety = self.robot.settings.safety
             if self.now() - now > (safety.watchdog if self._watchdog else safety.stale_after):
                 break  # Held up within the tick: the arm has begun to stop, and the command is too old.
             if command:
@@ -183,7 +186,8 @@ class ControllerNode(RobotNode):
             )
             self._tf.publish(TFMessage(transforms=[goal]))
 
-        level, status = DiagnosticStatus.OK, controller.status()
+        level = DiagnosticStatus.OK
+        status = controller.status()
         if controller.faults or controller.stopped:
             level = DiagnosticStatus.ERROR if controller.faults else DiagnosticStatus.WARN
         if self._to_base:
@@ -202,7 +206,8 @@ class ControllerNode(RobotNode):
     def _markers(self) -> list[Marker]:
         reach = self.robot.reach
         text = Marker(ns="status", type=Marker.TEXT_VIEW_FACING, text=self._controller.status())
-        text.pose.position, text.scale = Point(z=reach), Vector3(z=0.04 * reach)
+        text.pose.position = Point(z=reach)
+        text.scale = Vector3(z=0.04 * reach)
         text.color = markers.colour((0.9, 0.2, 0.2, 1.0) if self._controller.faults else (0.6, 0.6, 0.6, 1.0))
         if self._world_from_goal is None:
             return [text]

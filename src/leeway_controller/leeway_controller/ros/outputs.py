@@ -57,9 +57,12 @@ class WatchdogLink:
 
     def __init__(self, node: RobotNode) -> None:
         self._timeout = node.robot.settings.safety.watchdog
-        self._out, self._beat = node.create_publisher(JointState, HEARTBEAT_TOPIC, 1), JointState()
+        self._out = node.create_publisher(JointState, HEARTBEAT_TOPIC, 1)
+        self._beat = JointState()
         self._heard: float | None = None
-        self._braking, self._ticked, self._resumed = False, -math.inf, -math.inf
+        self._braking = False
+        self._ticked = -math.inf
+        self._resumed = -math.inf
         node.listen(JointState, WATCHDOG_TOPIC, self._on_state)
 
     def beat(self, now: float, command: Command) -> None:
@@ -81,4 +84,5 @@ class WatchdogLink:
         return alive and (self._braking or self._heard is None or self._heard < self._resumed)
 
     def _on_state(self, message: JointState) -> None:
-        self._heard, self._braking = convert.seconds(message.header.stamp), any(message.velocity)
+        self._heard = convert.seconds(message.header.stamp)
+        self._braking = any(message.velocity)

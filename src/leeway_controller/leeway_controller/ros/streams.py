@@ -40,7 +40,8 @@ class StreamListener:
         return text if abs(self._node.now() - time) < WARNING_TIME else ""
 
     def _take(self, stream: type[Stream], read: Callable[[Any], Array], message: Any) -> None:
-        now, timeout = self._node.now(), self._node.robot.settings.controller.stream_timeout
+        now = self._node.now()
+        timeout = self._node.robot.settings.controller.stream_timeout
         try:
             require_fresh("its stamp", convert.seconds(message.header.stamp) or now, now, timeout)
             self._controller.stream(stream, read(message))

@@ -21,7 +21,8 @@ class Tuner:
     """Adds `tasks.TASK.NAME` for each task's settings. A change is checked before it is taken."""
 
     def __init__(self, node: RobotNode, controller: Controller) -> None:
-        self._robot, self._controller = node.robot, controller
+        self._robot = node.robot
+        self._controller = controller
         self._tasks = {
             name: parameters.overridden(node, f"tasks.{name}", task.settings)
             for name, task in named_tasks(node.robot).items()

@@ -29,7 +29,8 @@ class WatchdogNode(RobotNode):
         super().__init__("watchdog", "controller", "safety", "effort")
         if (output := parameters.parameter(self, "output", "velocity", "velocity or effort")) not in WATCHED:
             raise unknown("output", output, WATCHED)
-        self._watchdog, self._send = Watchdog(self.robot, output), make_output(self, output)
+        self._watchdog = Watchdog(self.robot, output)
+        self._send = make_output(self, output)
         self._watchdog.compile()
         self._pacer = Pacer(self.robot.settings.controller.rate)
         self._state = self.create_publisher(JointState, WATCHDOG_TOPIC, 1)

@@ -39,7 +39,9 @@ def _arrange(
     cost: Array, wanted: Array, low: Array, high: Array, bounds: Array
 ) -> tuple[Array, Array, Array, Array]:
     n = len(wanted)
-    linear, upper, lower = np.zeros(n), np.full(n + len(bounds), UNBOUNDED), np.empty(n + len(bounds))
+    linear = np.zeros(n)
+    upper = np.full(n + len(bounds), UNBOUNDED)
+    lower = np.empty(n + len(bounds))
     for i in range(n):
         upper[i], lower[i] = high[i], low[i]
         for j in range(n):

@@ -62,7 +62,8 @@ class SafetyStage:
 
     def brake(self, q: Array, v: Array) -> Array:
         """The next velocity on the way to rest."""
-        self._last, self.conflict = None, False
+        self._last = None
+        self.conflict = False
         _, _, braked, _ = stage_kernels.joint_box(q, v, self._limits, self._dt)
         return braked
 

@@ -93,7 +93,9 @@ class Observer:
         body = robot.body
         moving = np.flatnonzero(body.bodies > 0)
         self._links = [body.links[c] for c in moving]
-        self._moving, self._radii, self._bodies = moving, body.radii[moving], body.bodies[moving]
+        self._moving = moving
+        self._radii = body.radii[moving]
+        self._bodies = body.bodies[moving]
         self._at_tool = body.at_tool[moving]
         floor = robot.settings.floor or 0.0
         self._capsules = row_kernels.OwnCapsules(body.radii, body.bodies, body.pairs, body.grounded, floor)

@@ -17,7 +17,8 @@ class Sliding:
     """For `clearances` that were measured at the joint positions `q`."""
 
     def __init__(self, robot: Robot, clearances: Clearances, q: Array) -> None:
-        self._clearances, self._then = clearances, robot.chain.forward(q)[0]
+        self._clearances = clearances
+        self._then = robot.chain.forward(q)[0]
         bodies = dict(zip(robot.body.links, robot.body.bodies.tolist(), strict=True))
         self._bodies = np.array([bodies.get(link, 0) for link in clearances.links], np.int64)
 

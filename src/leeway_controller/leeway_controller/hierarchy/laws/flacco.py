@@ -20,7 +20,9 @@ class Flacco(CorrectingLaw[FieldSettings]):
     settings_type = FieldSettings
 
     def solve(self, state: State) -> Array:
-        near, v, limits = state.obstacles, self.others.solve(state), self.robot.limits.velocity
+        near = state.obstacles
+        v = self.others.solve(state)
+        limits = self.robot.limits.velocity
         risks = field_kernels.sigmoid(near.gaps, self.extent, self.settings.steepness)
         at_tool = near.bodies == len(v)
         total = (risks * at_tool) @ near.normals

@@ -22,7 +22,9 @@ class SingleQp(CorrectingLaw[QpSettings]):
     settings_type = QpSettings
 
     def solve(self, state: State) -> Array:
-        near, v, limits = state.obstacles, self.others.solve(state), self.robot.limits.velocity
+        near = state.obstacles
+        v = self.others.solve(state)
+        limits = self.robot.limits.velocity
         rows = near.gaps < self.extent
         keep = state.target.keep(self.sizes.keep, self.robot.settings.safety.margin)
         rates = self.sizes.gain * (keep - near.gaps[rows]) + np.maximum(near.closing[rows], 0.0)

@@ -25,7 +25,8 @@ class Sigmoid(CorrectingLaw[FieldSettings]):
     settings_type = FieldSettings
 
     def solve(self, state: State) -> Array:
-        near, v = state.obstacles, self.others.solve(state)
+        near = state.obstacles
+        v = self.others.solve(state)
         top = self.settings.strength * self.robot.settings.controller.tool_speed
         speeds = top * field_kernels.sigmoid(near.gaps, self.extent, self.settings.steepness)
         for row in field_kernels.nearest_per_body(near.gaps, near.bodies, self.extent):

@@ -28,7 +28,8 @@ class Pull:
     def __init__(self, robot: Robot, settings: PullSettings, centre: Array, stiffness: Array) -> None:
         self._settings, self._centre, self._stiffness = settings, centre, stiffness
         self._sizes = np.sqrt(robot.weights)
-        self._jacobian, self._active = np.diag(self._sizes), np.ones(len(centre))
+        self._jacobian = np.diag(self._sizes)
+        self._active = np.ones(len(centre))
 
     def rows(self, state: State) -> Rows:
         rest = state.target.configuration

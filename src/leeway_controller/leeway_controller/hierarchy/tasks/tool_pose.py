@@ -46,7 +46,8 @@ class ToolPose(Task[ToolPoseSettings]):
 
     def __init__(self, robot: Robot, settings: ToolPoseSettings) -> None:
         super().__init__(robot, settings)
-        self._blocking_row, self._turn = -1, np.zeros(3)
+        self._blocking_row = -1
+        self._turn = np.zeros(3)
         margin = robot.settings.safety.margin
         self._steering = detour_kernels.Steering(
             margin=margin,
@@ -61,7 +62,9 @@ class ToolPose(Task[ToolPoseSettings]):
         )
 
     def rows(self, state: State) -> Rows | None:
-        target, jacobian, self._blocking_row = state.target, state.tool_jacobian, -1
+        target = state.target
+        jacobian = state.tool_jacobian
+        self._blocking_row = -1
         if target.world_from_target is None:
             return None if target.configuration is None else self._joint_rows(state, target.configuration)
         error, distance, angle = row_kernels.pose_error(
@@ -109,7 +112,8 @@ class ToolPose(Task[ToolPoseSettings]):
         )
 
     def _joint_rows(self, state: State, configuration: Array) -> Rows:
-        error, sizes = configuration - state.q, np.sqrt(self.robot.weights)
+        error = configuration - state.q
+        sizes = np.sqrt(self.robot.weights)
         distance = float(np.linalg.norm(state.tool_jacobian[:3] @ error))
         time = self._time_to_go(distance, np.abs(error).max(), state.target.speed_scale)
         if state.target.velocity is None:

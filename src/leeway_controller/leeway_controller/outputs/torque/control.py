@@ -36,7 +36,9 @@ class TorqueControl:
     """
 
     def __init__(self, robot: Robot, dt: float) -> None:
-        self._robot, self._dt, self._dynamics = robot, dt, Dynamics(robot)
+        self._robot = robot
+        self._dt = dt
+        self._dynamics = Dynamics(robot)
         settings = robot.settings.effort
         if settings.bandwidth * dt > 1 / 8:
             raise InputError(
@@ -46,7 +48,8 @@ class TorqueControl:
         self.safety = self.make_stage()
         self._external = np.zeros(len(robot.joint_names))
         self._last: _Applied | None = None
-        self._held_back, self._repeats = False, 0
+        self._held_back = False
+        self._repeats = 0
         self._stamp: float | None = None
         self._expected: tuple[Array, Array] | None = None
 
@@ -59,7 +62,8 @@ class TorqueControl:
         dynamics, dt, settings = self._dynamics, self._dt, self._robot.settings.effort
         wanted = Motion(before.q, before.v, (setpoint.command.v - before.v) / dt)
         self._repeats = self._repeats + 1 if setpoint.stamp == self._stamp else 0
-        self._stamp, fresh = setpoint.stamp, not (self._repeats or setpoint.blind)
+        self._stamp = setpoint.stamp
+        fresh = not (self._repeats or setpoint.blind)
         if fresh:
             q, v = setpoint.measured + setpoint.speed * setpoint.age, setpoint.speed
         else:

@@ -13,7 +13,8 @@ class Dynamics:
 
     def __init__(self, robot: Robot) -> None:
         self._model = model = description.parse(robot.urdf)
-        self._data, self._neutral = model.createData(), pin.neutral(model)
+        self._data = model.createData()
+        self._neutral = pin.neutral(model)
         self._rotors = np.diag([robot.settings.joints[name].armature for name in robot.joint_names])
         #: Each joint's greatest torque, in Nm, or force, in N.
         self.limits: Array = np.array(model.effortLimit)
@@ -29,7 +30,9 @@ class Dynamics:
 
     def at(self, q: Array, v: Array) -> tuple[Array, Array]:
         """M (n, n) with the rotors, and the bias (n,) of gravity, Coriolis and centrifugal forces."""
-        model, data, place = self._model, self._data, pin.integrate(self._model, self._neutral, q)
+        model = self._model
+        data = self._data
+        place = pin.integrate(self._model, self._neutral, q)
         upper = np.triu(pin.crba(model, data, place))
         mass = upper + np.triu(upper, 1).T + self._rotors
         return mass, np.array(pin.nonLinearEffects(model, data, place, v))

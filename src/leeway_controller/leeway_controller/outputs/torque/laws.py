@@ -47,7 +47,9 @@ class Pid:
     """Feedback on each joint alone, on top of gravity. The pose's lightest mode bounds the gains."""
 
     def __init__(self, robot: Robot, dynamics: Dynamics, dt: float) -> None:
-        self._dynamics, self._dt, self._bandwidth = dynamics, dt, robot.settings.effort.bandwidth
+        self._dynamics = dynamics
+        self._dt = dt
+        self._bandwidth = robot.settings.effort.bandwidth
         self._integral = np.zeros(len(dynamics.limits))
 
     def acceleration(self, plant: Plant, wanted: Motion, integrate: bool) -> Array:
@@ -75,11 +77,13 @@ def cartesian(robot: Robot, plant: Plant, wanted: Motion, state: State) -> Array
         configurations, robot.chain.body_from_tool
     )
     error = row_kernels.pose_error(poses[0], poses[2], 0)[0]
-    twist, mobility = wanted_jacobian @ wanted.v, np.linalg.inv(plant.mass)
+    twist = wanted_jacobian @ wanted.v
+    mobility = np.linalg.inv(plant.mass)
     inverse = damped_inverse(
         jacobian, settings.singular_below, mobility if settings.projector == "weighted" else None
     )
-    projector, twist_error = np.eye(len(plant.q)) - inverse @ jacobian, twist - jacobian @ plant.v
+    projector = np.eye(len(plant.q)) - inverse @ jacobian
+    twist_error = twist - jacobian @ plant.v
     if settings.law == "velocity_osc":
         reference = inverse @ (twist + rate / 2 * error)
         task = inverse @ jacobian @ (wanted.a + 2 * rate * (reference - plant.v))
