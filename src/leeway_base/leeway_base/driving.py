@@ -22,7 +22,10 @@ STILL = (0.01, 0.02)
 
 
 class Driving:
-    """`station` is (x, y, yaw) in the fixed frame, and may be corrected. `result` is None until the end."""
+    """Steers the base to one station, and decides how that goal ends.
+
+    `station` is (x, y, yaw) in the fixed frame, and may be corrected. `result` is None until the end.
+    """
 
     def __init__(self, settings: BaseSettings, journey: Journey, surroundings: Surroundings) -> None:
         self._settings = settings.driving
@@ -110,5 +113,8 @@ class Driving:
 
 
 def _arriving(distance: float, acceleration: float) -> float:
-    """4.19's speed, but in proportion to the distance at the very end, where the root would chatter."""
+    """The speed from which the base comes to rest within `distance`.
+
+    It is equation 4.19's, but in proportion to the distance at the very end, where the root would chatter.
+    """
     return min(math.sqrt(2 * ARRIVAL_SHARE * acceleration * distance), distance / ARRIVAL_TIME)

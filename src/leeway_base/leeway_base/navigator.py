@@ -38,7 +38,10 @@ SETTLING = 0.5
 
 
 class Navigator:
-    """Call `tick` every `dt` seconds. Give it `odometry`, `people`, `observe_cloud` and `clearances`."""
+    """Turns stations and what is sensed into safe speed commands for the base, one each tick.
+
+    Call `tick` every `dt` seconds. Give it `odometry`, `people`, `observe_cloud` and `clearances`.
+    """
 
     def __init__(self, robot: Robot, settings: BaseSettings, known: Sequence[Obstacle] = ()) -> None:
         self._robot = robot
@@ -156,7 +159,10 @@ class Navigator:
         return twist[::2]
 
     def _overrun(self, now: float) -> tuple[Fault, ...]:
-        """After a silence the drive may have stopped by itself, and braking must not set it going again."""
+        """The fault of a tick that comes late while the base moves, if this one does.
+
+        After a silence the drive may have stopped by itself, and braking must not set it going again.
+        """
         silence = now - self._ticked
         self._ticked = now
         if not (silence > self._stale_after and self.command.any()):

@@ -21,12 +21,15 @@ BRAKING_SHARE = 0.8
 STEPS = np.stack(np.meshgrid(*[np.linspace(-1, 1, 7)] * 2), axis=-1).reshape(-1, 2)
 #: An approach below this is taken for none, in m/s.
 CREEP = 0.002
-#: The time of that step, in seconds.
+#: The time of a walker's step, in seconds.
 STEP_TIME = 0.3
 
 
 class SafetyStage:
-    """Commands are (speed, turning speed), one each `dt` seconds. It never reverses."""
+    """Limits the base's commands to those that leave room to stop before every gap.
+
+    Commands are (speed, turning speed), one each `dt` seconds. It never reverses.
+    """
 
     def __init__(self, settings: DrivingSettings, dt: float) -> None:
         self._settings, self._dt = settings, dt

@@ -38,7 +38,7 @@ class DrivingSettings(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class PassingSettings(Settings):
-    """How it passes people."""
+    """How the base passes people."""
 
     side: Literal["right", "left"] = setting("right", "The side that the base keeps to: right or left")
     strength: float = setting(
@@ -55,7 +55,10 @@ class PassingSettings(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class DynamicsSettings(Settings):
-    """For the simulator and `identify` alone. The defaults are a MiR250's (Salamina 2024, table 3.5)."""
+    """The base's masses, wheels and motors, for the simulator and `identify` alone.
+
+    The defaults are a MiR250's (Salamina 2024, table 3.5).
+    """
 
     mass: float = setting(83.0, "Of all but the arm's moving links", "kg", least=1)
     inertia: float = setting(6.75, "Of the same, about the vertical", "kg m^2", least=0.01)

@@ -51,8 +51,9 @@ SOLVE_FAILED = Fault(FaultKind.SOLVER, "the solve", "failed")
 
 
 class Controller:
-    """Call `tick` every `dt` seconds. Without `avoidance` it ignores obstacles, and needs no clearances.
+    """Turns goals and sensed obstacles into safe joint commands, one each tick.
 
+    Call `tick` every `dt` seconds. Without `avoidance` it ignores obstacles, and needs no clearances.
     `planner` plans ways round. By default it knows no scene, and plans within the tick.
     """
 
@@ -153,7 +154,10 @@ class Controller:
         return mission
 
     def follow(self, plan: Trajectory, tolerances: Tolerances | None = None, wait: float = 0.0) -> Following:
-        """As `start`, for a joint trajectory that begins in `wait` seconds. A bad one raises `InputError`."""
+        """Begin a joint trajectory in `wait` seconds, in place of any other goal.
+
+        As with `start`, one that cannot begin ends at once. A bad one raises `InputError`.
+        """
         mission = Following(
             self._robot, plan, tolerances or Tolerances(), self.setpoint, wait=wait, guide=self._guide()
         )
@@ -263,6 +267,7 @@ class Controller:
         return self._observer.state(q, near, target, now, self._sliding if self._clearances else None)
 
     def _begin(self, mission: Mission) -> None:
+        """Make it the mission in progress, unless it has ended or the arm cannot move."""
         if self.stopped or self.faults:
             mission.end(
                 Outcome.STOPPED if self.stopped else Outcome.FAULT, self.stopped or describe(self.faults)

@@ -19,7 +19,10 @@ from leeway_model.scene import Scene
 
 
 class LockstepCellRobot:
-    """What `Execution` needs. It takes a picture only when asked where the workpiece is."""
+    """The robot that the cell's `Execution` commands, played by a lockstep pipeline.
+
+    It takes a picture only when asked where the workpiece is.
+    """
 
     def __init__(self, pipeline: Lockstep, scene: Scene) -> None:
         self._pipeline = pipeline

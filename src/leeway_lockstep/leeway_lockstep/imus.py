@@ -20,7 +20,10 @@ ENCODER_STEP = 2 * np.pi / 2**19
 def simulate_imus(
     robot: Robot, plan: Trajectory, units: Sequence[str], check: Callable[[], None] = lambda: None
 ) -> tuple[Array, Array, Array, Array]:
-    """Follow `plan`. Returns the joints' times and positions, and the IMUs' times and readings."""
+    """Record the joints and the IMUs while a simulated arm follows `plan`.
+
+    Returns the joints' times and positions, and the IMUs' times and readings.
+    """
     quiet = robot.with_settings(skin={"rate": 1.0})  # Nobody reads the ranges.
     simulator = Simulator(quiet, Scene(plan.q[0], (), (), None, None, 0.0, 0.02, 0, imus=tuple(units)))
     controller = Controller(quiet, avoidance=False)
@@ -44,7 +47,10 @@ def simulate_imus(
 
 
 def unit_errors(robot: Robot, units: Sequence[Unit]) -> Array:
-    """(k, 2): each unit's metres and radians from its frame in the description. Inf on a wrong body."""
+    """How far each unit is from its frame in the description.
+
+    Returns (k, 2): metres and radians, or Inf for a unit on a wrong body.
+    """
     errors = np.full((len(units), 2), np.inf)
     for row, unit in zip(errors, units, strict=True):
         (body, true) = robot.chain.link(unit.name)

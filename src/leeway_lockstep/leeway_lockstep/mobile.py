@@ -21,7 +21,10 @@ from leeway_sim.simulator import Frame
 
 
 class MobileLockstep(Lockstep):
-    """`base` replaces the settings of the base's controller."""
+    """Runs the pipeline together with a mobile base and its navigator.
+
+    `base` replaces the settings of the base's controller.
+    """
 
     def __init__(
         self, robot: Robot, scene: Scene, *, avoidance: bool = True, base: BaseSettings | None = None

@@ -29,7 +29,7 @@ from leeway_skin.skin import RANGES_TOPIC, Skin
 
 
 class Lockstep:
-    """The simulator, skin, distance and controller, wired as their nodes are."""
+    """Steps the simulator, skin, distance and controller together, wired as their nodes are."""
 
     def __init__(
         self,
@@ -118,7 +118,7 @@ class Lockstep:
         return self.robot.chain.world_from_link(q, camera.parent) @ camera.parent_from_camera
 
     def hold(self, shapes: Sequence[Held]) -> None:
-        """As the attach and detach services. This changes `robot`."""
+        """Hold these shapes, as the attach and detach services do. This changes `robot`."""
         self.controller.hold(shapes)
         self.skin.hold(shapes)
 
@@ -140,7 +140,7 @@ class Lockstep:
         return self.finish(self.controller.start(goal))
 
     def goal_runners(self, scene: Scene) -> list[Callable[[], Result]]:
-        """A call for each of the scene's goals."""
+        """For each of the scene's goals, a call that runs it to its result."""
         return [partial(self.reach, goal) for goal in scene.goals]
 
     def finish(self, mission: Mission) -> Result:

@@ -19,7 +19,7 @@ class Run:
 
 
 def pipeline_for(robot: Robot, scene: Scene, avoidance: bool = True) -> Lockstep:
-    """With a base, if the robot has one."""
+    """The pipeline for a robot in a scene: with a base, if the robot has one."""
     if robot.settings.mobile:
         from leeway_lockstep.mobile import MobileLockstep  # A fixed arm loads none of it.
 

@@ -1,7 +1,7 @@
 """Friction and motor parameters from a log of commands and poses.
 
 The model is run through the whole log. Its path is compared with the log's in windows, each laid over its
-counterpart, so that drift does not add up. All parameters are fitted together, under a weak pull towards
+counterpart, so that drift does not add up. All parameters are fitted together, under a weak prior about
 their given values. Each one's uncertainty therefore includes whatever the others can mimic.
 
 Whether a wheel just grips or just skids makes the path jump, and a jump would trap the search and pass for
@@ -25,7 +25,7 @@ from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
 FITTED = ("grip", "sliding", "peak_slip", "rotor_mass", "torque_constant", "speed_gain", "current_integral")
-#: The pull's standard deviation and the search's bounds, as natural logarithms of a factor.
+#: The prior's standard deviation and the search's bounds, as natural logarithms of a factor.
 PRIOR_DEVIATION, BOUND = 0.7, math.log(2.5)
 #: A parameter is determined if its standard deviation is below this share of it.
 DETERMINED = 0.02
@@ -50,7 +50,10 @@ class Misfit(NamedTuple):
 
 @dataclass(frozen=True)
 class Identified:
-    """`values` and their relative standard deviations; the commands' `delay` (s); the misfit (m, rad)."""
+    """The parameters that a log gave, and how well it supports them.
+
+    `deviations` are the relative standard deviations of `values`, and `delay` is the commands', in seconds.
+    """
 
     values: dict[str, float]
     deviations: dict[str, float]
@@ -64,7 +67,7 @@ class Identified:
 
 
 class Comparison:
-    """The model against one log, with the arm at home."""
+    """Compares the model's path with one log's, with the arm at home."""
 
     def __init__(self, robot: Robot, settings: DynamicsSettings, log: Log) -> None:
         check_steps(settings)
@@ -75,7 +78,7 @@ class Comparison:
         self._counts = np.bincount(self._windows)
 
     def errors(self, values: Mapping[str, float], delay: float) -> Array:
-        """(p, 3): the log's x, y and yaw less the model's."""
+        """The log's x, y and yaw less the model's, (p, 3)."""
         log, issued = self._log, self._log.command_times + delay
         timeout = self._settings.command_timeout
         ends = (issued + timeout)[np.append(np.diff(issued), np.inf) > timeout]
@@ -109,7 +112,10 @@ class Comparison:
 def identify(
     robot: Robot, settings: DynamicsSettings, log: Log, check: Callable[[], None] = lambda: None
 ) -> Identified:
-    """`check` is called often, and raises to end the search."""
+    """Fit the `FITTED` parameters and the commands' delay to a log.
+
+    `check` is called often, and raises to end the search.
+    """
     comparison = Comparison(robot, settings, log)
     random = np.random.default_rng(0)
     given = {name: value for name in FITTED if (value := getattr(settings, name))}
@@ -130,7 +136,10 @@ def identify(
 def _search(
     comparison: Comparison, given: Mapping[str, float], start: Array, check: Callable[[], None]
 ) -> Identified:
-    """`start` holds the logarithms of factors on the given values."""
+    """Fit the parameters by Gauss-Newton steps from one starting point.
+
+    `start` holds the logarithms of factors on the given values.
+    """
     names = list(given)
 
     def values(x: Array) -> dict[str, float]:

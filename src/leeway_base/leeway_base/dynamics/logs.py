@@ -26,7 +26,11 @@ UNITS = dict(zip(COLUMNS, ("s", "m/s", "rad/s", "m", "m", "rad"), strict=True))
 
 
 class Log(NamedTuple):
-    """Seconds from the first row; commands (c, 2) of speed and turning speed; places (p, 3)."""
+    """What a base was told to do, and where it went.
+
+    Times are seconds from the first row. `commands` (c, 2) are speeds and turning speeds, and `places` (p, 3)
+    are x, y and yaw.
+    """
 
     command_times: Array
     commands: Array
@@ -35,7 +39,10 @@ class Log(NamedTuple):
 
 
 def read_log(path: Path, sheet: str = "") -> Log:
-    """A row may leave out its command or its pose. The log must start with the base at rest."""
+    """Read a base's log from a table.
+
+    A row may leave out its command or its pose. The log must start with the base at rest.
+    """
     rows = tables.read_table(path, MAX_ROWS, sheet)
     with within(path):
         start, columns = _heading(rows)

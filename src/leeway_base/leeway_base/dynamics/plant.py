@@ -24,7 +24,7 @@ def record(settings: DynamicsSettings, changes: Mapping[str, float] | None = Non
 
 
 def arm_at_home(robot: Robot) -> tuple[Array, Array]:
-    """The `load` and `carried` of `plant_kernels.advance`, for an arm that rests at home."""
+    """What an arm at rest at home adds to the base: the `load` and `carried` of `plant_kernels.advance`."""
     model = description.parse(robot.urdf)
     data = model.createData()
     pin.forwardKinematics(model, data, pin.integrate(model, pin.neutral(model), robot.configuration("home")))
@@ -51,7 +51,10 @@ def check_steps(settings: DynamicsSettings) -> None:
 
 
 class Plant:
-    """It starts at rest at the origin. Its place and twist are as in `Odometry`."""
+    """Simulates the base's motion under speed commands and the arm's load.
+
+    It starts at rest at the origin. Its place and twist are as in `Odometry`.
+    """
 
     def __init__(self, robot: Robot) -> None:
         settings = load_base(robot).dynamics
@@ -76,14 +79,17 @@ class Plant:
         return self.state[TWIST : TWIST + 3].copy()
 
     def command(self, speed: float, turn_speed: float) -> None:
-        """It holds until the next one, or until the base's timeout."""
+        """Set the speed (m/s) and the turning speed (rad/s).
+
+        They hold until the next command, or until the base's timeout.
+        """
         if not math.hypot(speed, turn_speed) < 1e3:
             raise InputError("a speed is huge or not finite")
         self._command = (float(speed), float(turn_speed))
         self._age = 0.0
 
     def advance(self, duration: float, load: Array) -> None:
-        """`load` is as in `plant_kernels.advance`."""
+        """Simulate `duration` seconds. `load` is as in `plant_kernels.advance`."""
         command = self._command if self._age < self._timeout else (0.0, 0.0)
         plant_kernels.advance(self.state, self._record, *command, load, self._carried, duration)
         self._age += duration

@@ -22,7 +22,10 @@ GRAVITY = 9.81
 
 @kernel
 def friction(slip: float, peak: float, skid: float, grip: float, sliding: float) -> float:
-    """The coefficient, with the slip's sign: up to `grip` at `peak`, then straight to `sliding` at `skid`."""
+    """A tyre's friction coefficient, with the slip's sign.
+
+    It rises to `grip` at `peak`, then goes straight to `sliding` at `skid`.
+    """
     size = abs(slip)
     if size <= peak:
         return grip * slip / peak
@@ -31,7 +34,9 @@ def friction(slip: float, peak: float, skid: float, grip: float, sliding: float)
 
 @kernel
 def wheel_loads(state: Array, p: Any, load: Array, loads: Array) -> None:
-    """Fill `loads`, in newtons: the left and right driven wheels, each front caster, and each rear one.
+    """Share the weight out among the wheels.
+
+    It fills `loads`, in newtons: the left and right driven wheels, each front caster, and each rear one.
 
     The driven wheels bear half the weight and all the rolling moment, and the casters the pitching one.
     """
@@ -143,7 +148,10 @@ def advance(
 
 @kernel
 def replay(p: Any, times: Array, commands: Array, load: Array, carried: Array) -> Array:
-    """(n, 3): the places at `times`, from rest. Each of `commands` (n, 2) holds until the next time."""
+    """The base's places (n, 3) at `times`, from rest, under a series of commands.
+
+    Each of `commands` (n, 2) holds until the next time.
+    """
     state, places = np.zeros(SIZE), np.zeros((len(times), 3))
     for k in range(1, len(times)):
         if times[k] > times[k - 1]:

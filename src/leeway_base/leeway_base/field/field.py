@@ -1,4 +1,4 @@
-"""The field at one moment, and the way that it points."""
+"""The potential field at one moment, and the direction in which it leads."""
 
 import math
 from collections.abc import Sequence
@@ -15,9 +15,10 @@ STEEPNESS, SPAN = 3.0, math.pi / 4
 
 
 class Field(NamedTuple):
-    """`people` holds their obstacles and attractors, and `obstacles` what stands still.
+    """The sum of the potentials that steer the base.
 
-    `circulation` is +1 while the way round those things is anticlockwise, -1 while it is clockwise, and else 0.
+    `people` holds their obstacles and attractors, and `obstacles` what stands still. `circulation` is +1
+    while the way round the still ones is anticlockwise, -1 while it is clockwise, and else 0.
     """
 
     attraction: GoalPotential
@@ -26,21 +27,24 @@ class Field(NamedTuple):
     circulation: float = 0.0
 
     def value(self, x: Array) -> Array:
-        """U at points (..., 2)."""
+        """The potential U at points (..., 2)."""
         return sum((term.value(x) for term in (*self.people, *self.obstacles)), self.attraction.value(x))
 
     def gradient(self, x: Array) -> Array:
-        """Its gradient there."""
+        """The gradient of U at points (..., 2)."""
         return sum(
             (term.gradient(x) for term in (*self.people, *self.obstacles)), self.attraction.gradient(x)
         )
 
     def repulsion(self, x: Array) -> Array:
-        """The things' part of the negative gradient."""
+        """The still obstacles' part of the negative gradient."""
         return -sum((term.gradient(x) for term in self.obstacles), np.zeros(np.shape(x)))
 
     def direction(self, x: Array) -> Array:
-        """The negative gradient, and the repulsion turned a quarter, which leads out of a minimum (5.24)."""
+        """The direction in which to drive at points (..., 2).
+
+        It is the negative gradient, and the repulsion turned a quarter, which leads out of a minimum (5.24).
+        """
         return -self.gradient(x) + (
             self.circulation * self.repulsion(x) @ LEFT.T if self.circulation else 0.0
         )

@@ -46,7 +46,10 @@ class _Attractor(NamedTuple):
 
 
 class Passing:
-    """For one goal. The side is settled well before each meeting, so that a person can count on it."""
+    """Chooses the side on which to pass each person, and the field's terms for that, during one goal.
+
+    The side is settled well before each meeting, so that a person can count on it.
+    """
 
     def __init__(self, settings: BaseSettings) -> None:
         self._settings = settings.passing
@@ -55,7 +58,7 @@ class Passing:
         self.sides: dict[int, float] = {}
 
     def terms(self, x: Array, attraction: GoalPotential, speed: float, people: Walkers) -> list[Gaussian]:
-        """The terms for a base at `x` that cruises at `speed`."""
+        """The people's obstacles and attractors, for a base at `x` that cruises at `speed`."""
         settings = self._settings
         pull = float(np.linalg.norm(attraction.gradient(x)))
         terms = [

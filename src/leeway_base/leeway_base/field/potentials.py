@@ -13,7 +13,10 @@ EDGE_SHARE = 0.3
 
 
 class GoalPotential(NamedTuple):
-    """U = sigma |x - goal|^2 / 2."""
+    """The quadratic potential that attracts the base to its goal.
+
+    U = sigma |x - goal|^2 / 2.
+    """
 
     goal: Array
     sigma: float
@@ -26,7 +29,10 @@ class GoalPotential(NamedTuple):
 
 
 class Gaussian(NamedTuple):
-    """U = height exp(-gamma |x - centre|^2 / 2): an obstacle, or with a negative height a local attractor."""
+    """A round obstacle, or with a negative height a local attractor.
+
+    U = height exp(-gamma |x - centre|^2 / 2).
+    """
 
     centre: Array
     height: float
@@ -40,7 +46,10 @@ class Gaussian(NamedTuple):
 
 
 class Rectangle(NamedTuple):
-    """U = height times a sigmoid for each side of a rectangle, whose `axes` are the rows of (2, 2)."""
+    """A rectangular obstacle, such as a table.
+
+    U = height times a sigmoid for each side of the rectangle, whose `axes` are the rows of (2, 2).
+    """
 
     centre: Array
     axes: Array
@@ -74,12 +83,12 @@ class Rectangle(NamedTuple):
 
 
 def obstacle_decay(radius: float) -> float:
-    """gamma_o, such that the gradient at `radius` has fallen to `EDGE_SHARE` of its steepest."""
+    """The gamma_o at which an obstacle's gradient at `radius` is `EDGE_SHARE` of its steepest."""
     return float(-lambertw(-(EDGE_SHARE**2) / math.e, -1).real / radius**2)
 
 
 def obstacle(centre: Array, radius: float, push: float) -> Gaussian:
-    """One whose gradient at `radius` is `push`."""
+    """A round obstacle whose gradient at `radius` is `push`."""
     gamma = obstacle_decay(radius)
     return Gaussian(centre, push * math.exp(gamma * radius**2 / 2) / (gamma * radius), gamma)
 

@@ -1,4 +1,4 @@
-"""What stands still in the field: known obstacles as tables, the cloud as Gaussians, and the way round."""
+"""The field's still obstacles: known ones as rectangles, the cloud as Gaussians, and the way round."""
 
 import math
 from collections.abc import Sequence
@@ -14,11 +14,11 @@ from leeway_model.scene.solids import Obstacle
 
 #: The base likes this much room beyond its margin, in metres.
 ROOM = 0.12
-#: A table's steepest push, and a point's at the edge of its circle, over the goal's pull.
+#: A rectangle's steepest push, and a point's at the edge of its circle, over the goal's pull.
 RECTANGLE_PUSH, POINT_PUSH = 4.0, 1.0
-#: A table's push has all but ended this far outside it, in metres.
+#: A rectangle's push has all but ended this far outside it, in metres.
 SKIRT = 0.3
-#: The cloud gives at most this many Gaussians, at least this far apart, and none this near to a table.
+#: The cloud gives at most this many Gaussians, at least this far apart, and none this near to a rectangle.
 MOST_POINTS, SPACING, ON_RECTANGLE = 10, 0.45, 0.35
 #: A wall that is given as a plane is taken to be this long, in metres.
 WALL = 1000.0
@@ -42,7 +42,10 @@ def footprint(solid: Obstacle, low: float, high: float) -> Rectangle | None:
 
 
 class Surroundings:
-    """Only what lies between the heights `low` and `high` counts."""
+    """Builds the field from the known obstacles and the sensed cloud, and chooses the way round them.
+
+    Only what lies between the heights `low` and `high` counts.
+    """
 
     def __init__(self, settings: BaseSettings, known: Sequence[Obstacle], low: float, high: float) -> None:
         self._rectangles = list(filter(None, (footprint(solid, low, high) for solid in known)))
@@ -64,7 +67,7 @@ class Surroundings:
         self._points = np.reshape(kept, (-1, 2))
 
     def field(self, x: Array, attraction: GoalPotential, people: Sequence[Gaussian]) -> Field:
-        """The whole field. Things shrink as far as they must to leave the goal free."""
+        """The whole field. Obstacles shrink as far as they must to leave the goal free."""
         pull = float(np.linalg.norm(attraction.gradient(x)))
         goal = attraction.goal
         rectangles = []
@@ -86,7 +89,7 @@ class Surroundings:
         return field._replace(circulation=self.circulation)
 
     def _choose_way_round(self, field: Field, x: Array, rectangles: Sequence[Rectangle], pull: float) -> None:
-        """It is kept for as long as something pushes against the goal."""
+        """Set `circulation`, which is kept for as long as something pushes against the goal."""
         goal = field.attraction.goal
         push = field.repulsion(x)
         against = -push @ (goal - x) / max(math.dist(x, goal), 1e-9)

@@ -31,7 +31,10 @@ MAP = "map"
 
 @dataclass
 class DriveMission:
-    """`sent` and `answered` are the futures of the arm's goal."""
+    """One goal of the drive action: the drive to its station, and then any reach.
+
+    `sent` and `answered` are the futures of the arm's goal.
+    """
 
     request: Drive.Goal
     driving: Driving
@@ -41,7 +44,7 @@ class DriveMission:
 
 
 class DriveSequencer:
-    """Carries out one errand at a time."""
+    """Carries out one drive goal at a time: first with the navigator, then with the arm's reach action."""
 
     def __init__(self, node: RobotNode, navigator: Navigator, frames: Frames) -> None:
         self._robot = node.robot
@@ -51,7 +54,7 @@ class DriveSequencer:
         self.mission: DriveMission | None = None
 
     def fixed_from(self, frame: str, stamp: float | None = None) -> Array:
-        """Any frame's pose. Raises `InputError` if it is not known."""
+        """Any frame's pose in the fixed frame. Raises `InputError` if it is not known."""
         robot = self._robot
         frame = frame.lstrip("/")
         if frame in ("", robot.fixed_frame):
@@ -69,7 +72,10 @@ class DriveSequencer:
             return self.navigator.odometry.fixed_from_root(stamp) @ root_from_frame
 
     def begin(self, request: Drive.Goal) -> DriveMission:
-        """Raises `InputError` for a bad goal, and then leaves the one in progress alone."""
+        """Begin a goal, in place of any other.
+
+        Raises `InputError` for a bad goal, and then leaves the one in progress alone.
+        """
         with within("target"):
             reach = Goal(convert.pose_from_msg(request.target.pose), "", request.free_axes)
         tolerances = request.position_tolerance, request.orientation_tolerance
@@ -82,12 +88,15 @@ class DriveSequencer:
         return mission
 
     def cancel(self) -> None:
-        """End the errand. The base and the arm brake."""
+        """End the goal in progress. The base and the arm brake."""
         self.navigator.cancel()
         self._end(Outcome.CANCELED, "canceled")
 
     def advance(self) -> None:
-        """Call this after each of the navigator's ticks."""
+        """Take the goal in progress on to its next stage, if it is ready.
+
+        Call this after each of the navigator's ticks.
+        """
         if (mission := self.mission) is None:
             return
         driven, faults = mission.driving.result, self.navigator.faults
@@ -136,7 +145,7 @@ class DriveSequencer:
 
 
 class DriveServer(MissionServer[DriveMission, DriveSequencer]):
-    """The action itself."""
+    """Serves the drive action."""
 
     def __init__(self, node: RobotNode, sequencer: DriveSequencer) -> None:
         super().__init__(node, sequencer, Drive, "drive")

@@ -16,7 +16,10 @@ _CIRCLE = np.column_stack([np.cos(np.linspace(0, 2 * np.pi, 25)), np.sin(np.lins
 
 
 def draw(mission: Driving | None, x: Array, floor: float) -> list[Marker]:
-    """Arrows, yellow where they bend from the goal; rings where people and attractors act most."""
+    """The markers that show the field round a base at `x`.
+
+    Arrows are yellow where they bend from the goal. Rings lie where people and attractors act most.
+    """
     if mission is None:
         return [Marker(action=Marker.DELETEALL)]
 

@@ -45,7 +45,10 @@ SHUTTING_DOWN = "the base is shutting down"
 
 
 class BaseNode(RobotNode):
-    """Ticks when odometry arrives, and from a timer when none does. The arm's stop and faults are its own."""
+    """Connects a `Navigator` to its topics and to the drive action.
+
+    It ticks when odometry arrives, and from a timer when none does. The arm's stop and faults are its own.
+    """
 
     def __init__(self) -> None:
         super().__init__("base", "distance", "people", "safety")

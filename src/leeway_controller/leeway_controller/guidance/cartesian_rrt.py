@@ -1,4 +1,7 @@
-"""RRT* for a ball round the tool, with smoothing (Knaken 2025, section 3.2). It knows nothing of the arm."""
+"""Plans a path for the tool alone (Knaken 2025, section 3.2).
+
+It is RRT* for a ball round the tool, with smoothing. It knows nothing of the arm.
+"""
 
 import itertools
 from collections.abc import Callable
@@ -11,7 +14,7 @@ from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
 SAMPLES, GOAL_BIAS = 1500, 0.15
-#: It goes on improving for this many samples after the first way is found.
+#: It goes on improving for this many samples after the first path is found.
 IMPROVING = 150
 #: A step, over the arm's reach. Neighbours lie within two.
 STEP = 0.07
@@ -19,7 +22,10 @@ NEIGHBOURS, SMOOTHINGS = 6, 6
 
 
 def plan(robot: Robot, space: Space, start: Array, goal: Array, seed: int) -> Array:
-    """Places (k, 3) from start to goal, or none. The ball is the last capsule and the margin, at most."""
+    """The tool's waypoints (k, 3) from start to goal in the world frame, or none.
+
+    The ball is the last capsule and the margin, at most.
+    """
     at_tool = np.ones(1, bool)
     floor = robot.settings.floor
 
@@ -52,6 +58,7 @@ def plan(robot: Robot, space: Space, start: Array, goal: Array, seed: int) -> Ar
 def _search(
     start: Array, goal: Array, free: Callable[[Array, Array], bool], *, centre: Array, reach: float, seed: int
 ) -> list[Array]:
+    """RRT* within `reach` of `centre`: the waypoints from start to goal, or none."""
     random = np.random.default_rng(seed)
     step = STEP * reach
     nodes = np.tile(start, (SAMPLES + 1, 1))

@@ -8,7 +8,7 @@ from leeway_model.robot import Robot
 
 
 def make_guide(robot: Robot, planner: Planner) -> Guide:
-    """A fresh one, for one goal."""
+    """A fresh guide for one goal, of the kind that `controller.guidance` names."""
     name = robot.settings.controller.guidance
     if name == "potential_field":
         return PotentialField(robot)

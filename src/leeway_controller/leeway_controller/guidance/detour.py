@@ -22,7 +22,10 @@ FRUITLESS_PLANS = 3
 
 
 class Detour(Guide, ABC):
-    """The skin forgets, so each plan also counts what the earlier ones saw, if that leaves a way."""
+    """Leads a stuck arm along a planned route, waypoint by waypoint.
+
+    The skin forgets, so each plan also counts what the earlier ones saw, if that leaves a way.
+    """
 
     for_joints: ClassVar[bool]
 
@@ -95,6 +98,7 @@ class Detour(Guide, ABC):
         self.exhausted = route is None or self._plans > FRUITLESS_PLANS
 
     def _is_blocked(self, state: State, route: Route) -> bool:
+        """Whether a check has found the rest of the route blocked. It starts the next check when due."""
         if self._checking and self._checking.done():
             free = self._checking.result()
             self._checking = None
@@ -106,7 +110,7 @@ class Detour(Guide, ABC):
         return False
 
     def _advance(self, left: float, near: float, route: Route, arrived: Target, dt: float) -> None:
-        """Account for the way `left` to the next corner, in metres, and go on once that is `near`."""
+        """Account for the distance `left` to the next waypoint, in metres, and go on once that is `near`."""
         self._progress.note(left, 0.05 * self._robot.settings.controller.tool_speed * arrived.speed_scale, dt)
         if left < near:
             self._next = self._next + 1
@@ -123,7 +127,7 @@ class Detour(Guide, ABC):
 
 
 class JointDetour(Detour):
-    """Straight from corner to corner in joint space."""
+    """Leads the joints along a route, straight from waypoint to waypoint in joint space."""
 
     for_joints = True
 
@@ -136,7 +140,10 @@ class JointDetour(Detour):
 
 
 class ToolDetour(Detour):
-    """The tool heads for a place a little way along, and the tasks look after the rest of the arm."""
+    """Leads the tool along a Cartesian route.
+
+    The tool heads for a waypoint a little way along, and the tasks look after the rest of the arm.
+    """
 
     for_joints = False
 

@@ -1,4 +1,4 @@
-"""What a guide is."""
+"""The interface of a guide, which redirects a goal round what stops the arm, and a measure of progress."""
 
 import math
 
@@ -12,17 +12,20 @@ STALL_TIME = 1.0
 
 
 class Guide:
-    """Leads one goal. This one lets the arm head straight on."""
+    """Chooses where the arm heads on its way to one goal.
+
+    This base class lets the arm head straight on.
+    """
 
     #: What it is doing, in words. Empty if nothing.
     activity = ""
     #: Whether it is planning or on its way, so that the goal's patience should not run out.
     busy = False
-    #: Whether it has found no way, or only ways that led nowhere.
+    #: Whether it has found no way, or only routes that led nowhere.
     exhausted = False
     #: What to add to the message of a goal that gives up.
     failure_note = ""
-    #: (k, 3): where it means to take the tool.
+    #: (k, 3): where it means to take the tool, in the world frame.
     tool_path: Array = np.empty((0, 3))
 
     def steer(self, state: State, goal: Target, stuck: bool, dt: float) -> Target | None:
@@ -30,11 +33,11 @@ class Guide:
         return None
 
     def restart(self) -> None:
-        """Drop the way in hand, because the goal has moved on to its next stage."""
+        """Drop the route in hand, because the goal has moved on to its next stage."""
 
 
 class Progress:
-    """Notices when the way left stops shrinking."""
+    """Notices when the distance left stops shrinking."""
 
     def __init__(self) -> None:
         self._best = math.inf
@@ -42,7 +45,10 @@ class Progress:
         self.stalled = 0.0
 
     def note(self, left: float, step: float, dt: float) -> None:
-        """It must shrink by `step`, or by a tenth, to count."""
+        """Take in the distance `left` after `dt` seconds.
+
+        It must shrink by `step`, or by a tenth, to count.
+        """
         self.stalled += dt
         if left < self._best - min(0.1 * left, step):
             self._best = left

@@ -28,28 +28,34 @@ from leeway_model.sensing.odometry import odometry_for
 ROUNDS, CHECKS = 4, 60_000
 #: Every so many shapes or blocks of points make a check cost as much again as one in empty space.
 SHAPES_PER_CHECK, BLOCKS_PER_CHECK = 16, 100
-#: The first round starts with this many checks for a way that keeps the distance that the arm likes.
+#: The first round starts with this many checks for a route that keeps the tasks' preferred gap.
 WIDE_GAP_CHECKS = 12_000
 SHORTENING_CHECKS = 8000
 GOAL_TRIES, MOST_GOALS = 80, 5
-#: The least gap of a way, over the margin.
+#: The least gap of a route, in margins.
 MIN_GAP_MARGINS = 1.1
-#: A way is given up once it comes nearer than this share of the margin to something.
+#: A route is given up once it comes nearer than this many margins to something.
 BLOCKED_MARGINS = 0.8
 MAX_POINTS = 100_000
 
 
 class Route(NamedTuple):
-    """Corners (k, n) in joint space, or (k, 3) for the tool. `buffer` is as in `Target`."""
+    """A planned way round.
+
+    `waypoints` are (k, n) in joint space, or (k, 3) for the tool. `buffer` is as in `Target`, and `levers` as
+    in `Space`.
+    """
 
     waypoints: Array
     buffer: float
-    #: (p, 3): the tool's way.
+    #: (p, 3): the tool's path, in the world frame.
     tool_path: Array
     levers: Array
 
 
 class _Snapshot(NamedTuple):
+    """What a job needs of the robot and its surroundings, as they were when it was submitted."""
+
     robot: Robot
     known: Sequence[Obstacle]
     regions: Sequence[Region]
@@ -83,7 +89,10 @@ def _at_once(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
 
 
 class Planner:
-    """`submit` runs a job, as an executor's does. Jobs work on copies, so the control thread may go on."""
+    """Plans and checks routes among the known obstacles and the sensed points.
+
+    `submit` runs a job, as an executor's does. Jobs work on copies, so the control thread may go on.
+    """
 
     def __init__(
         self,
@@ -115,17 +124,17 @@ class Planner:
         self.viewpoints.vantage(home, Target(None, configuration=home))
 
     def points(self) -> Array:
-        """What is sensed now."""
+        """The points (n, 3) that are sensed now."""
         return np.concatenate([self.nearest, self.sensed[:MAX_POINTS]], dtype=float)
 
     def plan(
         self, start: Array, goal: Target, clouds: Sequence[Array], seed: int, joints: bool
     ) -> Future[Route | None]:
-        """A way for the joints or else the tool, among the first of `clouds` that leaves one."""
+        """Plan a route for the joints or else the tool, among the first of `clouds` that leaves one."""
         return self._submit(self._plan, self._snapshot(), _Query(start, goal, clouds, seed, joints))
 
     def check(self, start: Array, waypoints: Array, points: Array) -> Future[bool]:
-        """Whether the way through those joint positions is still free."""
+        """Whether the path through those joint positions is still free."""
         return self._submit(self._check, self._snapshot(), start, waypoints, points)
 
     def _snapshot(self) -> _Snapshot:
@@ -181,7 +190,7 @@ class Planner:
 
 
 def _plan_joints(space: Space, goal: Target, preferred: float, seed: int) -> tuple[Array, float]:
-    """The corners, if any, and the gap that they keep."""
+    """Waypoints in joint space from the start to the goal, if any, and the gap that they keep."""
     found = np.empty((0, len(space.start)))
     kinds, _, _ = space.shapes
     cost = 1 + len(kinds) // SHAPES_PER_CHECK + len(space.centres) // BLOCKS_PER_CHECK

@@ -34,7 +34,7 @@ class Potential(NamedTuple):
 
 
 def field(x: Array, goal: Array, points: Array, virtual: Array) -> Potential:
-    """V, its gradient and its Hessian at `x`, for obstacle points (k, 3) and virtual obstacles (v, 3)."""
+    """The potential V at `x`, for obstacle points (k, 3) and virtual obstacles (v, 3)."""
     offset = x - goal
     d = np.maximum(np.linalg.norm(x - points, axis=1), 1e-3)
     inner = np.maximum(1 / d - 1 / RANGE, 0.0)
@@ -72,7 +72,10 @@ def _radial(offsets: Array, d: Array, values: Array, slopes: Array, curvatures: 
 
 
 class PotentialField(Guide):
-    """It acts from the start, on the points that face the last link."""
+    """Leads the tool down the potential's gradient.
+
+    It acts from the start, on the points that face the last link.
+    """
 
     def __init__(self, robot: Robot) -> None:
         self._robot = robot

@@ -28,7 +28,10 @@ PATIENCE = 3 * STALL_TIME
 
 
 class Viewpoints:
-    """What is out of sight, and where the arm has been."""
+    """Finds where the arm should go to see a remembered obstacle again.
+
+    It keeps what is out of sight, and where the arm has been.
+    """
 
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
@@ -38,7 +41,7 @@ class Viewpoints:
         self._seen_at: Array = np.empty(0)
 
     def note(self, stamp: float, q: Array) -> None:
-        """The arm's joints at that time."""
+        """Record the arm's joint positions at that time."""
         if self._stamps and stamp < self._stamps[-1] - 1.0:  # The clock was set back.
             self._stamps = []
             self._trail = []
@@ -49,7 +52,10 @@ class Viewpoints:
                 del self._stamps[1 : MAX_TRAIL // 2 : 2], self._trail[1 : MAX_TRAIL // 2 : 2]
 
     def remember(self, stamp: float, rows: Array) -> None:
-        """(n, 4): the points that are out of sight, each with the seconds since it was seen."""
+        """Take in the points that are out of sight.
+
+        `rows` is (n, 4): each point, with the seconds since it was seen.
+        """
         self._points = np.ascontiguousarray(rows[:, :3], float)
         self._seen_at = stamp - rows[:, 3].astype(float)
 
@@ -73,7 +79,10 @@ class Viewpoints:
 
 
 class Revisit(Guide):
-    """Leads as the guides of `make` do. Once for each goal, where they find no way, it steps back to look."""
+    """Steps back to look at remembered obstacles where another guide finds no way, once for each goal.
+
+    Otherwise it leads as the guides of `make` do.
+    """
 
     def __init__(self, viewpoints: Viewpoints, make: Callable[[], Guide]) -> None:
         self._viewpoints = viewpoints
@@ -110,7 +119,7 @@ class Revisit(Guide):
         self._vantage = None
 
     def _look(self, state: State, vantage: Array, speed_scale: float, dt: float) -> Target | None:
-        """None once that is done, or cannot be."""
+        """The target on the way to `vantage`. None once the look is done, or cannot be."""
         back = Target(None, configuration=vantage, speed_scale=speed_scale)
         left = np.abs(vantage - state.q).max()
         self._progress.note(left, TRAIL_STEP, 0.0 if self._guide.busy else dt)

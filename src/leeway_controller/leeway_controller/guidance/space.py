@@ -16,7 +16,10 @@ INSET = 0.005
 
 
 class Space(NamedTuple):
-    """Joint positions are free where the arm keeps its gaps. The fields are as in `Chain` and `Body`."""
+    """The configuration space that the planner searches.
+
+    Joint positions are free where the arm keeps its gaps. The fields are as in `Chain` and `Body`.
+    """
 
     parent_from_joint: Array
     axes: Array
@@ -58,7 +61,10 @@ class Space(NamedTuple):
 def make_space(
     robot: Robot, start: Array, known: Sequence[Obstacle], regions: Sequence[Region], points: Array
 ) -> Space:
-    """With the controller's own margins. Each revolute joint gets at most a turn of range, about `start`."""
+    """The space for a plan from `start`, with the controller's own margins.
+
+    Each revolute joint gets at most a turn of range, about `start`.
+    """
     chain, body, limits, safety = robot.chain, robot.body, robot.limits, robot.settings.safety
     span = np.where(chain.prismatic, 1e3, 2 * np.pi)
     lower = np.maximum(limits.lower + INSET, np.minimum(start - span / 2, limits.upper - INSET - span))

@@ -1,4 +1,7 @@
-"""Compiled, in a `Space`: how free a pose is, how far a motion gets, and where the tool can be."""
+"""Compiled collision checks and inverse kinematics in a `Space`.
+
+They tell how free a pose is, how far a motion gets, and where the tool can be.
+"""
 
 import numpy as np
 
@@ -11,9 +14,9 @@ from leeway_model.robot import chain_kernels
 
 CALLS = (row_kernels, capsule_kernels, chain_kernels, shape_kernels)
 kernel = background(*CALLS)
-#: Gaps are measured up to this many resolutions beyond the need.
+#: Gaps are measured up to this many resolutions beyond `min_gap`.
 HORIZON = 6.0
-#: How fast the need grows back with the distance from the start.
+#: How fast the gap to keep grows back with the distance from the start.
 EASING = 0.1
 #: The longest step of a joint between two checks, and in one iteration of inverse kinematics.
 LONGEST_STEP, LONGEST_ITERATION = 0.2, 0.5
@@ -21,7 +24,7 @@ LONGEST_STEP, LONGEST_ITERATION = 0.2, 0.5
 
 @kernel
 def distance(levers: Array, a: Array, b: Array) -> float:
-    """Between two joint positions, roughly in metres."""
+    """The distance between two joint positions, roughly in metres."""
     total = 0.0
     for j in range(len(a)):
         total += (levers[j] * (a[j] - b[j])) ** 2
@@ -30,7 +33,7 @@ def distance(levers: Array, a: Array, b: Array) -> float:
 
 @kernel
 def between(a: Array, b: Array, fraction: float) -> Array:
-    """That fraction of the way from a to b."""
+    """The joint positions at that fraction of the way from a to b."""
     q = np.empty(len(a))
     for j in range(len(a)):
         q[j] = a[j] + fraction * (b[j] - a[j])
@@ -69,7 +72,11 @@ def outer_gap(
 
 @kernel
 def measure(space: Space, q: Array, step: Array, limit: float) -> tuple[float, float, float]:
-    """The outer gap, the least spare of the arm's own gaps, and how far its fastest part moves per `step`."""
+    """How free the arm is at `q`.
+
+    Returns the outer gap up to `limit`, the least spare of the arm's own gaps, and how far its fastest part
+    moves per `step`, all in metres.
+    """
     world_from_body, twists = chain_kernels.forward(q, space.parent_from_joint, space.axes, space.prismatic)
     segments = chain_kernels.place_segments(world_from_body, space.bodies, space.segments)
     own = capsule_kernels.own_gaps(
@@ -134,7 +141,10 @@ def tool_at(space: Space, q: Array) -> tuple[Array, Array]:
 
 @kernel
 def move_tool_to(space: Space, q: Array, target: Array, free_axes: int, iterations: int) -> bool:
-    """Damped least squares within the limits, in place. Whether it arrived."""
+    """Move `q` in place until the tool is at `target`, and return whether it arrived.
+
+    It is damped least squares within the limits.
+    """
     n, ease, system = len(q), np.ones(len(q)), np.empty((6, 7))
     for _ in range(iterations):
         pose, jacobian = tool_at(space, q)

@@ -23,7 +23,7 @@ MOST_NODES = 4000
 RANGE, TOOL_RANGE = 30.0, 10.0
 #: The share of the steps that move the tool rather than the joints. These lead out of shelves and pipes.
 TOOL_STEPS = 0.5
-#: A goal that is nearly free is shaken this many times.
+#: A goal that is nearly free is perturbed this many times.
 PERTURBATIONS = 12
 SHORTCUTS = 60
 
@@ -99,7 +99,10 @@ def _nearest(levers: Array, nodes: Array, count: int, q: Array) -> int:
 
 @kernel
 def _tool_step(space: Space, q: Array) -> Array:
-    """`q` with the tool moved back along its axis, towards the base, or anywhere, and the rest shaken."""
+    """A sample near `q` that moves the tool: back along its axis, towards the base, or anywhere.
+
+    The rest of the arm is perturbed.
+    """
     pose, kind = tool_at(space, q)[0], np.random.random()
     direction, length = np.empty(3), 1e-12
     for i in range(3):
@@ -141,7 +144,7 @@ def _grow(space: Space, trees: Trees, side: int, near: int, aim: Array, checks: 
 
 @kernel
 def connect(space: Space, goals: Array, checks: Array, seed: int) -> Array:
-    """Joint positions (k, n) from the start to any of `goals`. There are none if the checks run out."""
+    """Search for waypoints (k, n) from the start to any of `goals`. There are none if the checks run out."""
     np.random.seed(seed)
     n = len(space.start)
     nodes, parents = np.empty((2, MOST_NODES, n)), np.full((2, MOST_NODES), -1)
@@ -181,7 +184,7 @@ def _joined(nodes: Array, parents: Array, first: int, second: int) -> Array:
 
 @kernel
 def _prune(space: Space, route: Array, count: int, checks: Array) -> int:
-    """Skip the corners that can be skipped, in place, and return how many are left."""
+    """Skip the waypoints that can be skipped, in place, and return how many are left."""
     kept = 1
     for k in range(1, count):
         if k == count - 1 or advance(space, route[kept - 1], route[k + 1], checks) < 1.0:
@@ -192,7 +195,7 @@ def _prune(space: Space, route: Array, count: int, checks: Array) -> int:
 
 @kernel
 def shorten(space: Space, route: Array, checks: Array) -> Array:
-    """Drop needless corners, and draw the others towards the line between their neighbours."""
+    """Drop needless waypoints, and draw the others towards the line between their neighbours."""
     count = _prune(space, route, len(route), checks)
     for _ in range(SHORTCUTS * (count - 2)):
         if checks[0] <= 0:

@@ -17,7 +17,10 @@ S = TypeVar("S", bound=Settings)
 
 
 class Law(ABC, Generic[S]):
-    """Each one is a module of leeway_controller.hierarchy.laws with a class called by `LAW`."""
+    """The interface of an avoidance law, which turns a state into the wanted joint velocities.
+
+    Each one is a module of leeway_controller.hierarchy.laws with a class called by `LAW`.
+    """
 
     settings_type: ClassVar[type[Settings]]
 

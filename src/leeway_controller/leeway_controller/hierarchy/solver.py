@@ -15,7 +15,7 @@ from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.settings import within
 
-#: A one-sided row that is short by less than this is not worth naming.
+#: A one-sided row that is violated by less than this is not worth naming.
 LEAST_VIOLATION = 1e-3
 
 

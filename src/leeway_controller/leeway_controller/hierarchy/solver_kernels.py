@@ -48,7 +48,7 @@ def _times(matrix: Array, vector: Array) -> Array:
 
 @kernel
 def _gram(x: Array, weights: Array) -> Array:
-    """X' diag(weights) X."""
+    """The weighted Gram matrix, X' diag(weights) X."""
     weighted = np.empty((x.shape[1], x.shape[0]))
     for r in range(x.shape[0]):
         for j in range(x.shape[1]):
@@ -58,7 +58,7 @@ def _gram(x: Array, weights: Array) -> Array:
 
 @kernel
 def _pull(x: Array, activation: Array, error: Array) -> Array:
-    """X'AA error."""
+    """The right-hand side of a level's least squares, X'AA error."""
     out = np.zeros(x.shape[1])
     for r in range(x.shape[0]):
         for j in range(x.shape[1]):
@@ -68,7 +68,10 @@ def _pull(x: Array, activation: Array, error: Array) -> Array:
 
 @kernel
 def regularised_inverse(matrix: Array) -> Array:
-    """(M + V'PV)^-1 of a positive semi-definite M, as (R + R^2 + ... + R^8) / lambda."""
+    """An inverse of a positive semi-definite M that stays bounded where M is singular.
+
+    It is (M + V'PV)^-1, computed as (R + R^2 + ... + R^8) / lambda.
+    """
     n, row = len(matrix), np.empty(len(matrix))
     power, total, spare = np.empty((n, n)), np.empty((n, n)), np.empty((n, n))
     for i in range(n):
@@ -98,7 +101,9 @@ def regularised_inverse(matrix: Array) -> Array:
 
 @kernel
 def descend(free: Array, jacobian: Array, activation: Array, error: Array, damping: float) -> Array:
-    """One level of equation 3.2. Returns its addition to rho, and narrows `free` (Q) in place.
+    """Solve one level of the hierarchy within the freedom that the higher ones have left.
+
+    This is equation 3.2. It returns the level's addition to rho, and narrows `free` (Q) in place.
 
     `damping` shortens the step where the level is ill-conditioned, and leaves Q as it would be without.
     """
@@ -153,7 +158,7 @@ def _peak(values: Array, scales: Array, limits: Array) -> float:
 
 @kernel
 def solve(stacked: Levels, scales: Array, speeds: Array, accelerations: Array) -> tuple[Array, Array]:
-    """The joint velocities that serve the levels in order, for joints with those speed and acceleration limits.
+    """The joint velocities that serve the levels in order, within the joints' limits of speed.
 
     The solver works in u = v / scales, which weights the joints. The first pass takes the equality levels
     alone. The second finds the correction that gives each one-sided row at least its rate, and undoes its

@@ -1,4 +1,7 @@
-"""What a task is. Each one is a module of leeway_controller.hierarchy.tasks with a class called by `TASK`."""
+"""The interface between the tasks and the solver.
+
+Each task is a module of leeway_controller.hierarchy.tasks with a class called by `TASK`.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -16,7 +19,11 @@ S = TypeVar("S", bound=Settings)
 
 
 class Rows(NamedTuple):
-    """Asks for `jacobian @ v = rates`, or at least `rates` from a one-sided task, as far as it is active."""
+    """What a task asks of the joint velocities `v` in one tick.
+
+    It asks for `jacobian @ v = rates`, or at least `rates` from a one-sided task, as far as it is active.
+    `jacobian` is (m, n), and `rates` and `activation` are (m,).
+    """
 
     jacobian: Array
     rates: Array
@@ -40,7 +47,11 @@ class Task(ABC, Generic[S]):
         """What the task wants now, or None for nothing."""
 
     def constraint(self, state: State, row: int) -> ActiveConstraint | None:
-        """What held the last `rows` back. A one-sided task is asked only if pressed, with its hardest row."""
+        """What held the last `rows` back, if anything.
+
+        A one-sided task is asked only if the equality tasks alone would violate it, and `row` is then the
+        worst.
+        """
         return None
 
 

@@ -32,7 +32,11 @@ STILL = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Tolerances:
-    """(2, n) each, for positions and speeds, as in FollowJointTrajectory: 0 for default, -1 for none."""
+    """How far the joints may be from a plan, on its path and at its goal.
+
+    `path` and `goal` are (2, n) each, for positions and speeds, as in FollowJointTrajectory: 0 for default,
+    -1 for none.
+    """
 
     path: Array | float = 0.0
     goal: Array | float = 0.0
@@ -48,7 +52,9 @@ class _Sample(NamedTuple):
 
 
 class Following(Mission):
-    """Raises `InputError` for a plan that leaves the joint limits or does not end at rest.
+    """Takes the joints along a plan, and judges how well they keep to it.
+
+    Raises `InputError` for a plan that leaves the joint limits or does not end at rest.
 
     It starts `wait` seconds from now. A first point later than time 0 is approached from where the arm is.
     """
@@ -154,7 +160,10 @@ class Following(Mission):
             self._check_tolerances(finished, setpoint, active_constraints)
 
     def _next_pace(self, wanted: float, v: Array, acceleration: Array, dt: float) -> float:
-        """As near `wanted` as keeps every joint's acceleration, a pace^2 + v d(pace)/dt, within its limit."""
+        """The clock's next pace, as near `wanted` as keeps every joint's acceleration within its limit.
+
+        That acceleration is a pace^2 + v d(pace)/dt.
+        """
         limits = PACE_SHARE * self._robot.limits.acceleration
         speeds = np.maximum(np.abs(v), 1e-9)
         along = np.sign(v) * acceleration * self.pace**2
@@ -216,7 +225,10 @@ def _held_back_by(active_constraints: list[ActiveConstraint]) -> str:
 
 
 def _resolved(asked: Array, default: float) -> Array:
-    """Speeds have no default."""
+    """The tolerances (2, n) in force: the default for 0, and Inf for a negative one.
+
+    Speeds have no default.
+    """
     return np.where(asked > 0, asked, np.where(asked < 0, np.inf, [[default], [np.inf]]))
 
 

@@ -12,13 +12,14 @@ from leeway_model.geometry.poses import Array
 from leeway_model.goal import Outcome, Result
 from leeway_model.robot import Robot
 
-#: A stalled arm gives up the distance that it likes to keep beyond the margin over this many seconds.
+#: A stalled arm gives up its buffer (see `Target`) over this many seconds.
 BUFFER_TIME = 1.0
+#: The arm is in the clear when no obstacle is within this many margins.
 CLEAR_MARGINS = 4
 
 
 def in_the_clear(robot: Robot, state: State) -> bool:
-    """Whether everything is so far away that the arm can have its comfort back."""
+    """Whether everything is so far away that the tasks can have their whole buffer back."""
     return bool(state.obstacles.gaps.min(initial=math.inf) > CLEAR_MARGINS * robot.settings.safety.margin)
 
 

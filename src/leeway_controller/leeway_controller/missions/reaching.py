@@ -22,7 +22,7 @@ CONFIGURATION_TOLERANCE = 0.002
 ARRIVAL_SPEEDS = (0.02, 0.1)
 #: An arm that moves but gets no nearer than before has this many times the usual patience.
 RESTLESS_PATIENCE = 4
-#: Stalled within this many margins of its goal, the arm gives up its comfort.
+#: Stalled within this many margins of its goal, the arm gives up its buffer.
 NEAR_MARGINS = 4
 
 
@@ -105,7 +105,7 @@ class Reaching(Mission):
             stalled > STALL_TIME and not easing and setpoint.pace > 0.5 and not self._commanded_there(state)
         )
         self._detour = self.guide.steer(state, self._stages[0], stuck, dt)
-        if patience_left < 0.5:  # Noise makes a hindrance come and go, so listen for a while.
+        if patience_left < 0.5:  # Noise makes a constraint come and go, so listen for a while.
             self._active_constraints = active_constraints() or self._active_constraints
         if patience_left <= 0:
             self.end(*self._stall_reason(state, setpoint))
@@ -128,7 +128,10 @@ class Reaching(Mission):
         self._active_constraints = []
 
     def _patience_left(self, remaining: float) -> float:
-        """`remaining` is the way left, in seconds at full speed."""
+        """Note the progress, and return the seconds until the goal gives up.
+
+        `remaining` is the way left, in seconds at full speed.
+        """
         now, then = self._robot.settings.controller, self._settings  # The speeds may have been turned down.
         pace = min(now.tool_speed / then.tool_speed, now.tool_turn_speed / then.tool_turn_speed, 1.0)
         step = min(0.1 * remaining, 0.05 * self._speed_scale * pace)

@@ -20,7 +20,10 @@ AT_POSE, LEVER = 0.001, 0.2
 
 
 class Standstill:
-    """It wakes as soon as anything closes in, comes inside the margin, or is clearly nearer or farther."""
+    """Decides when a holding arm beside an obstacle should ignore its tasks and stand still.
+
+    It wakes as soon as anything closes in, comes inside the margin, or is clearly nearer or farther.
+    """
 
     def __init__(self, robot: Robot) -> None:
         self._margin = robot.settings.safety.margin
@@ -33,7 +36,7 @@ class Standstill:
         self._ticks = 0
 
     def wake(self) -> None:
-        """The arm has something to do."""
+        """Stop standing still, because the arm has something to do."""
         self._usual = None
 
     def holds(self, state: State, dt: float) -> bool:

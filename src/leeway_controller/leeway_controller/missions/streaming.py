@@ -23,7 +23,10 @@ LEAST_LEAD = 0.03
 
 
 class Stream(Mission):
-    """Starts from an arm that would come to rest at `rest`."""
+    """Follows the messages of one topic until they stop.
+
+    It starts from an arm that would come to rest at `rest`.
+    """
 
     topic: ClassVar[str]
 
@@ -75,7 +78,10 @@ class PoseStream(Stream):
 
 
 class TwistStream(Stream):
-    """The tool's twist in world axes moves a reference pose, so that errors never add up."""
+    """Moves the tool at a streamed twist.
+
+    The tool's twist in world axes moves a reference pose, so that errors never add up.
+    """
 
     topic = "twist"
     _twist: Array = np.zeros(6)
@@ -106,7 +112,10 @@ class TwistStream(Stream):
 
 
 class JogStream(Stream):
-    """Joint velocities, in chain order, move a reference configuration."""
+    """Moves the joints at streamed velocities.
+
+    Joint velocities, in chain order, move a reference configuration.
+    """
 
     topic = "joint_jog"
     _velocity: Array | float = 0.0

@@ -86,7 +86,7 @@ class Setpoint:
             self._problem = invalid("joint_states", f"{joint} is not finite")
 
     def fault(self, now: float) -> Fault | None:
-        """Why the arm must brake, or None. Call it once a tick."""
+        """Check the measured joints, and return why the arm must brake, or None. Call it once a tick."""
         blind = self._problem or age_fault("joint_states", self.stamp, now, self._settings.stale_after)
         self.blind = bool(blind)
         if blind:

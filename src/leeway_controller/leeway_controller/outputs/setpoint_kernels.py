@@ -25,7 +25,9 @@ class Tracking(NamedTuple):
 def smooth(
     recent: Array, slot: int, v: Array, q: Array, lag: Array, decay: float, dt: float
 ) -> tuple[Array, Array]:
-    """Put `v` in row `slot` of `recent`, and return `q` moved on by their mean, and that mean.
+    """Move the command on by the moving average of the velocities, which limits jerk.
+
+    It puts `v` in row `slot` of `recent`, and returns `q` moved on by their mean, and that mean.
 
     `lag`, how far behind a lagging drive may be, is updated in place.
     """

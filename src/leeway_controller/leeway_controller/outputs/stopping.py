@@ -9,7 +9,9 @@ from leeway_model.robot.robot import Limits
 
 
 def stopping_piece(command: Command, limits: Limits, dt: float) -> tuple[Array, Array, Array]:
-    """Times (k,), positions (k, n) and velocities (k, n): the command after `dt`, then braking to rest.
+    """A trajectory that reaches the command after `dt`, and then brakes to rest.
+
+    Returns times (k,), positions (k, n) and velocities (k, n).
 
     The joints brake together, except one that must stop sooner for its position limit. Between knots each
     joint's deceleration is constant, so cubic interpolation gives the motion exactly.

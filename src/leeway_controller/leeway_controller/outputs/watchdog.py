@@ -12,9 +12,10 @@ from leeway_model.robot import Robot
 
 
 class Watchdog:
-    """Brakes within the limits and then holds, until the arm is at rest and the controller is heard again.
+    """Takes the arm over from a silent controller.
 
-    It does so too before the controller has first been heard.
+    It brakes within the limits and then holds, until the arm is at rest and the controller is heard again. It
+    does so too before the controller has first been heard.
     """
 
     def __init__(self, robot: Robot, output: str) -> None:
@@ -43,7 +44,7 @@ class Watchdog:
         return self.active and self.setpoint.moving
 
     def hear(self, now: float, stamp: float, v: Array) -> None:
-        """The controller has just commanded these velocities, in its tick of `stamp`."""
+        """Take in a heartbeat: the velocities just commanded, in the controller's tick of `stamp`."""
         if self.active and abs(stamp - self._stamp) <= self._timeout:
             return  # It is finishing the tick in which it was held up, and does not know of that yet.
         if len(v) == len(self.setpoint.q) and np.isfinite(v).all():

@@ -30,7 +30,11 @@ _NAME = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 
 
 class JointGroup(NamedTuple):
-    """A controller, its joints in its own order, their places in the chain, and its command topic."""
+    """The joints that one ros2_control controller takes.
+
+    It has the controller's name, its joints in its own order, their places in the chain, and its command
+    topic.
+    """
 
     name: str
     joints: tuple[str, ...]
@@ -39,7 +43,10 @@ class JointGroup(NamedTuple):
 
 
 def parse_controllers(entries: Sequence[str], output: str, joint_names: Sequence[str]) -> list[JointGroup]:
-    """From NAME or NAME=JOINT,JOINT..., where a joint may be a pattern. Each joint needs just one."""
+    """Share the joints out among the controllers that `entries` name.
+
+    An entry is NAME or NAME=JOINT,JOINT..., where a joint may be a pattern. Each joint needs just one.
+    """
     if output not in OUTPUTS:
         raise unknown("output", output, OUTPUTS)
     usual, ending = OUTPUTS[output]

@@ -36,7 +36,10 @@ class _Refusal(InputError):
 
 
 class FollowServer(MissionServer[Following, Controller]):
-    """Takes the goals that ros2_control's trajectory controller takes, for all of the robot's joints."""
+    """Serves the follow_joint_trajectory action.
+
+    It takes the goals that ros2_control's trajectory controller takes, for all of the robot's joints.
+    """
 
     def __init__(self, node: RobotNode, controller: Controller) -> None:
         super().__init__(node, controller, FollowJointTrajectory, "follow_joint_trajectory")

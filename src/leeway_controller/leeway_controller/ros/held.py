@@ -16,7 +16,10 @@ COLOUR = (0.55, 0.35, 0.8, 0.9)
 
 
 class HeldServer:
-    """A restarted controller holds nothing, and says so."""
+    """Serves attach and detach, and publishes the shapes that the arm holds.
+
+    A restarted controller holds nothing, and says so.
+    """
 
     def __init__(self, node: RobotNode, controller: Controller) -> None:
         self._robot = node.robot

@@ -57,7 +57,10 @@ AXIS_COLOURS = np.array([(0.9, 0.1, 0.1, 1.0), (0.1, 0.7, 0.1, 1.0), (0.1, 0.3, 
 
 
 class ControllerNode(RobotNode):
-    """Ticks when a joint state arrives, and from a timer when none does."""
+    """Connects a `Controller` to its topics, services and actions.
+
+    It ticks when a joint state arrives, and from a timer when none does.
+    """
 
     tunable = True
 

@@ -53,7 +53,10 @@ def make_output(node: RobotNode, output: str) -> Output:
 
 
 class WatchdogLink:
-    """The controller's side of the watchdog. Only one of the two commands the arm at a time."""
+    """Sends the controller's heartbeat to the watchdog, and tells when the watchdog has the arm.
+
+    Only one of the two commands the arm at a time.
+    """
 
     def __init__(self, node: RobotNode) -> None:
         self._timeout = node.robot.settings.safety.watchdog

@@ -15,7 +15,10 @@ from leeway_ros.robot_node import RobotNode
 
 
 class ReachServer(MissionServer[Reaching, Controller]):
-    """The target's frame is looked up once, when the goal arrives."""
+    """Serves the reach action.
+
+    The target's frame is looked up once, when the goal arrives.
+    """
 
     def __init__(self, node: RobotNode, controller: Controller, frames: Frames) -> None:
         super().__init__(node, controller, Reach, "reach")

@@ -22,7 +22,10 @@ WARNING_TIME = 1.0
 
 
 class StreamListener:
-    """A message that cannot be used is ignored, so a stream of them times out."""
+    """Passes streamed poses, twists and joint velocities on to the controller.
+
+    A message that cannot be used is ignored, so a stream of them times out.
+    """
 
     def __init__(self, node: RobotNode, controller: Controller, frames: Frames) -> None:
         self._node, self._controller, self._frames = node, controller, frames

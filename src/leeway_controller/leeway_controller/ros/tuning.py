@@ -18,7 +18,10 @@ BLOCKS = ("controller", "safety", "separation", "effort")
 
 
 class Tuner:
-    """Adds `tasks.TASK.NAME` for each task's settings. A change is checked before it is taken."""
+    """Applies changes of the node's parameters to the running controller.
+
+    It adds `tasks.TASK.NAME` for each task's settings. A change is checked before it is taken.
+    """
 
     def __init__(self, node: RobotNode, controller: Controller) -> None:
         self._robot = node.robot

@@ -23,7 +23,10 @@ STATE_PERIOD = 0.05
 
 
 class WatchdogNode(RobotNode):
-    """Ticks when a joint state arrives, and from a timer when none does."""
+    """Connects a `Watchdog` to the heartbeat, the joint states and the drives.
+
+    It ticks when a joint state arrives, and from a timer when none does.
+    """
 
     def __init__(self) -> None:
         super().__init__("watchdog", "controller", "safety", "effort")

@@ -24,7 +24,10 @@ class Constraints(NamedTuple):
 
 @kernel
 def tool_cost(tool_jacobian: Array, weights: Array) -> Array:
-    """J'J + JOINT_COST diag(weights): where one joint is held back, the others keep the tool on course."""
+    """The metric in which, where one joint is held back, the others keep the tool on course.
+
+    It is J'J + JOINT_COST diag(weights), (n, n).
+    """
     cost = np.zeros((len(weights), len(weights)))
     for i in range(len(weights)):
         cost[i, i] = JOINT_COST * weights[i]
@@ -38,6 +41,7 @@ def tool_cost(tool_jacobian: Array, weights: Array) -> Array:
 def _arrange(
     cost: Array, wanted: Array, low: Array, high: Array, bounds: Array
 ) -> tuple[Array, Array, Array, Array]:
+    """The problem as DAQP takes it: the linear cost, the upper and lower bounds, and their senses."""
     n = len(wanted)
     linear = np.zeros(n)
     upper = np.full(n + len(bounds), UNBOUNDED)

@@ -28,9 +28,10 @@ from leeway_model.robot import Robot
 
 
 class SafetyStage:
-    """Every command passes through `limit` or `brake`, once each `dt` seconds.
+    """Limits joint velocities to those that keep the joint limits, and leave room to stop before every gap.
 
-    It uses `share` of the speed and acceleration limits. `delay` replaces the drives' and the jerk filter's.
+    Every command passes through `limit` or `brake`, once each `dt` seconds. It uses `share` of the speed and
+    acceleration limits. `delay`, in seconds, replaces the drives' and the jerk filter's.
     """
 
     def __init__(self, robot: Robot, dt: float, share: float = 1.0, delay: float = 0.0) -> None:
@@ -71,6 +72,8 @@ class SafetyStage:
         self, state: State, v: Array, wanted: Array, measured: Array, more: tuple[Array, Array] | None = None
     ) -> Array | None:
         """The allowed velocity nearest `wanted`, given the last one `v`. None if `wanted` is not finite.
+
+        `measured` is where the joints really are, while `state` may be at the planned positions.
 
         `more` adds rows and their least rates.
         """
@@ -118,7 +121,7 @@ class SafetyStage:
         ]
 
     def _gap_limits(self, state: State, stop: Stop, low: Array, high: Array) -> tuple[Array, Array, Array]:
-        """`stage_kernels.gap_limits` for the obstacles, then for the arm's own gaps, which are numbered on."""
+        """The `gap_limits` of the obstacles, then of the arm's own gaps, which are numbered after them."""
         near, own = state.guarded, state.own
         stopped = self._robot.segments(state.q + stop.travel)
         closing, margins = self._closing_and_margins(near)
@@ -147,6 +150,9 @@ class SafetyStage:
 
 
 def smoothing_ticks(robot: Robot) -> int:
-    """How many velocities the command must average for jerk, 2 a / (ticks dt), to be within its limits."""
+    """How many velocities the command must average to keep the jerk limits.
+
+    The jerk is then at most 2 a / (ticks dt).
+    """
     time = 2 * (robot.limits.acceleration / robot.limits.jerk).max()
     return max(math.ceil(time * robot.settings.controller.rate - 1e-9), 1)

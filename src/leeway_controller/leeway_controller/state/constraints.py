@@ -9,7 +9,10 @@ MOST_NAMED = 3
 
 
 class ActiveConstraint(NamedTuple):
-    """`outcome` is how a goal ends if the cause stays."""
+    """Something that holds the arm back, for the status and for a goal's result.
+
+    `outcome` is how a goal ends if the cause stays.
+    """
 
     outcome: Outcome
     cause: str
@@ -17,14 +20,14 @@ class ActiveConstraint(NamedTuple):
 
 
 def joint_limit(robot: Robot, row: int) -> ActiveConstraint:
-    """The hindrance of a position limit. Rows are the lower limits, then the upper ones."""
+    """A joint's position limit as a constraint. Rows are the lower limits, then the upper ones."""
     upper, joint = divmod(row, len(robot.joint_names))
     side = "upper" if upper else "lower"
     return ActiveConstraint(Outcome.UNREACHABLE, f"the {side} limit of {robot.joint_names[joint]}")
 
 
 def name_all(active_constraints: list[ActiveConstraint]) -> str:
-    """The first few causes, each with its first two details."""
+    """The constraints in words: the first few causes, each with its first two details."""
     details: dict[str, dict[str, None]] = {}
     for found in active_constraints:
         details.setdefault(found.cause, {})[found.detail] = None

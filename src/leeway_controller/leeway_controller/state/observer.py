@@ -22,7 +22,9 @@ SHOULDER_BODIES = 2
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """A tool pose, or with `world_from_target` None, the joint positions `configuration`.
+    """Where the arm should go in this tick.
+
+    It is a tool pose, or with `world_from_target` None, the joint positions `configuration`.
 
     With both, the robot is holding still, and `configuration` is the posture to return to.
     """
@@ -31,7 +33,7 @@ class Target:
     free_axes: FreeAxes = FreeAxes.NONE
     configuration: Array | None = None
     speed_scale: float = 1.0
-    #: From 1 to 0: how much of the distance that it likes to keep beyond the margin the arm insists on.
+    #: The share, from 0 to 1, that the tasks keep of their distance beyond the safety margin.
     buffer: float = 1.0
     #: How fast `configuration` moves, if it is a point of a plan.
     velocity: Array | None = None
@@ -39,12 +41,15 @@ class Target:
     twist: Array | None = None
 
     def keep(self, preferred: float, margin: float) -> float:
-        """The distance to keep now."""
+        """The distance to keep now (m): `preferred` with the whole buffer, down to `margin` with none."""
         return preferred - (1.0 - self.buffer) * max(preferred - margin, 0.0)
 
 
 class Gaps(NamedTuple):
-    """Signed gaps (m), a row each. A gap widens at `jacobian @ v - closing`."""
+    """The distances from the robot to what it must not touch, and how its motion changes them.
+
+    Each row is a signed gap in metres, which widens at `jacobian @ v - closing`.
+    """
 
     gaps: Array
     jacobian: Array
@@ -70,7 +75,10 @@ class Gaps(NamedTuple):
 
 
 class State(NamedTuple):
-    """The robot at joint positions `q`. Everything is in the world frame."""
+    """All that the tasks and the safety stage know of the robot at joint positions `q`.
+
+    Everything is in the world frame.
+    """
 
     q: Array
     twists: Array

@@ -21,7 +21,7 @@ class OwnCapsules(NamedTuple):
 
 @kernel
 def _rows(twists: Array, near: Array, far: Array, points: Array, normals: Array) -> Array:
-    """(m, n): how fast a point of body `near` moves along its normal relative to body `far`."""
+    """Jacobian rows (m, n): how fast a point of body `near` moves along its normal relative to body `far`."""
     rows = np.zeros((len(near), len(twists)))
     for r in range(len(near)):
         sign = 1.0 if near[r] > far[r] else -1.0
@@ -36,7 +36,7 @@ def _rows(twists: Array, near: Array, far: Array, points: Array, normals: Array)
 
 @kernel
 def point_rows(twists: Array, bodies: Array, points: Array, normals: Array) -> Array:
-    """(m, n): how fast each body's point moves along its normal, per unit of joint speed."""
+    """Jacobian rows (m, n): how fast each body's point moves along its normal, per unit of joint speed."""
     return _rows(twists, bodies, np.zeros_like(bodies), points, normals)
 
 
@@ -76,8 +76,8 @@ def obstacle_rows(
 ) -> tuple[Array, Array, Array, Array, Array]:
     """Each obstacle row's gap, Jacobian row, closing speed, age and body.
 
-    `nearest` is what `nearest_rows` returns. `velocities` (m/s) and `ages` (s) are the obstacle points', as of
-    `elapsed` seconds ago. A gap is the sensed one, less what has closed since.
+    `nearest` is what `nearest_rows` returns. `velocities` (m/s) and `ages` (s) are the obstacle points',
+    as of `elapsed` seconds ago. A gap is the sensed one, less what has closed since.
     """
     capsules, indices, sensed, points, normals = nearest
     count = len(sensed)
@@ -131,7 +131,10 @@ def keep_above(values: Array, keep: float, band: float, gain: float) -> tuple[Ar
 def keep_ahead(
     gaps: Array, closing: Array, keep: float, band: float, gain: float, foresight: float
 ) -> tuple[Array, Array]:
-    """As `keep_above`, for obstacles that close in: the rates outrun them, and the activations look ahead."""
+    """The rates and activations of `keep_above`, for obstacles that close in.
+
+    The rates outrun them, and the activations look `foresight` seconds ahead.
+    """
     rates, ahead = keep_above(gaps, keep, band, gain)[0], np.empty(len(gaps))
     for r in range(len(gaps)):
         rates[r] += max(closing[r], 0.0)
@@ -143,7 +146,9 @@ def keep_ahead(
 def pose_error(
     world_from_tool: Array, world_from_target: Array, free_axes: int
 ) -> tuple[Array, float, float]:
-    """From tool to target, in world axes: (translation, rotation vector), and the lengths of the two.
+    """The error from the tool's pose to the target's, with its distance (m) and angle (rad).
+
+    The error (6,) is a translation and then a rotation vector, in world axes.
 
     `free_axes` is 0 for the whole rotation, 1 for the least one that aligns the z axes, and 2 for none.
     """
@@ -175,7 +180,9 @@ def pose_error(
 
 @kernel
 def log_manipulability(jacobian: Array) -> tuple[float, Array]:
-    """log sqrt(det(JJ' + 1e-4 I)) of the tool's (6, n) Jacobian, and its gradient (n,).
+    """The logarithm of the tool's manipulability, and its gradient (n,) in the joints.
+
+    It is log sqrt(det(JJ' + 1e-4 I)) of the tool's (6, n) Jacobian.
 
     The gradient is the sum of (JJ' + 1e-4 I)^-1 J times dJ/dq, and dJ/dq is cross products of J's columns.
     """

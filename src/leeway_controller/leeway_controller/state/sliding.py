@@ -14,7 +14,10 @@ from leeway_model.sensing.clearances import Clearances
 
 
 class Sliding:
-    """For `clearances` that were measured at the joint positions `q`."""
+    """Slides obstacle points along with the links that they face, for the safety stage.
+
+    `clearances` were measured at the joint positions `q`.
+    """
 
     def __init__(self, robot: Robot, clearances: Clearances, q: Array) -> None:
         self._clearances = clearances
@@ -23,7 +26,7 @@ class Sliding:
         self._bodies = np.array([bodies.get(link, 0) for link in clearances.links], np.int64)
 
     def points(self, world_from_body: Array) -> Array:
-        """(n, 3): the obstacle points, for the bodies at those poses."""
+        """The obstacle points (n, 3), for the bodies at those poses."""
         near = self._clearances
         return row_kernels.slide(
             near.obstacle_points, near.robot_points, self._bodies, self._then, world_from_body

@@ -11,9 +11,10 @@ DAMPING = 0.005
 
 @kernel
 def sigmoid(gaps: Array, extent: float, steepness: float) -> Array:
-    """1 / (1 + exp((2 gap / extent - 1) steepness)), shifted and scaled to run from 1 at 0 to 0 at `extent`.
+    """The strength of the repulsion at each gap, from 1 at contact to 0 at `extent`.
 
-    Left as it is, the field never vanishes, and a distant obstacle keeps the tool off its goal.
+    It is 1 / (1 + exp((2 gap / extent - 1) steepness)), shifted and scaled to meet those ends. Left as it is,
+    the field never vanishes, and a distant obstacle keeps the tool off its goal.
     """
     values, rest = np.empty(len(gaps)), 1.0 / (1.0 + np.exp(steepness))
     for r in range(len(gaps)):

@@ -11,7 +11,9 @@ from leeway_model.geometry.poses import Array
 
 
 class Flacco(CorrectingLaw[FieldSettings]):
-    """The tool is pushed along the sum of its points' repulsions, as hard as by the nearest alone.
+    """Avoids obstacles by pushing the tool away, and by slowing the joints that would close other gaps.
+
+    The tool is pushed along the sum of its points' repulsions, as hard as by the nearest alone.
 
     For the other links, a joint that would close a gap is bounded to 1 - risk(gap) of its speed limit.
     The free joints then make up the tool's motion as well as they can.

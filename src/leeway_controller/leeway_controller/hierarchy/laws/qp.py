@@ -13,11 +13,16 @@ from leeway_model.settings import Settings, setting
 
 @dataclass(frozen=True, kw_only=True)
 class QpSettings(Settings):
+    """The settings of the `qp` law."""
+
     slack_cost: float = setting(100.0, "Cost of falling short of a damper, beside 1 for the tool", above=0)
 
 
 class SingleQp(CorrectingLaw[QpSettings]):
-    """The velocity nearest the tasks' for which each gap widens by gain (keep - gap) + closing - slack."""
+    """Avoids obstacles by correcting the tasks' velocity in one quadratic programme.
+
+    It gives the velocity nearest the tasks' for which each gap widens by gain (keep - gap) + closing - slack.
+    """
 
     settings_type = QpSettings
 

@@ -11,6 +11,8 @@ from leeway_model.settings import Settings, setting
 
 @dataclass(frozen=True, kw_only=True)
 class FieldSettings(Settings):
+    """The shape of the repulsive field, for the `sigmoid` and `flacco` laws."""
+
     strength: float = setting(
         2.0, "The repulsion at contact, in multiples of the tool's speed", above=0, most=20
     )
@@ -20,7 +22,10 @@ class FieldSettings(Settings):
 
 
 class Sigmoid(CorrectingLaw[FieldSettings]):
-    """v = v_tasks + sum over links of J_link^+ (speed(gap) normal), at each link's nearest point."""
+    """Avoids obstacles by adding a repulsive velocity for each link to what the tasks ask for.
+
+    v = v_tasks + sum over links of J_link^+ (speed(gap) normal), at each link's nearest point.
+    """
 
     settings_type = FieldSettings
 

@@ -10,7 +10,7 @@ from leeway_model.settings import Settings
 
 
 class TaskPriority(Law[Settings]):
-    """The tasks as robot.yaml lists them."""
+    """Avoids obstacles by solving the tasks in the order in which robot.yaml lists them."""
 
     settings_type = Settings
 

@@ -1,4 +1,4 @@
-"""Asks for no motion, and so takes up whatever freedom the tasks above it have left."""
+"""The `damping` task, which takes up whatever freedom the tasks above it have left."""
 
 import numpy as np
 
@@ -9,7 +9,10 @@ from leeway_model.settings import Settings
 
 
 class Damping(Task[Settings]):
-    """dq/dt = 0. It belongs last."""
+    """Asks the joints for no motion.
+
+    dq/dt = 0. It belongs last.
+    """
 
     settings_type = Settings
 

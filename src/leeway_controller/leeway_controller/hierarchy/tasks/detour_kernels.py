@@ -31,7 +31,9 @@ def _ramp(x: float) -> float:
 def steer(
     to_goal: Array, turn: Array, retreat: Array, gaps: Array, normals: Array, steering: Steering
 ) -> int:
-    """Turn `to_goal`, the vector to the goal, in place and keeping its length, along the obstacles that block it.
+    """Steer the tool along the obstacles that lie between it and its goal.
+
+    `to_goal` (3,), the vector to the goal in world axes, is turned in place and keeps its length.
 
     A gap blocks as far as it is within `look_ahead` of the margin, faces the way, and would be used up
     before the goal. The blocked part of the way is replaced by motion along the mean blocking surface,

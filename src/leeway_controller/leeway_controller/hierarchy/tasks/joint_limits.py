@@ -13,13 +13,18 @@ from leeway_model.settings import setting
 
 @dataclass(frozen=True, kw_only=True)
 class JointLimitsSettings(KeepAbove):
+    """How far from its limits each joint is kept."""
+
     keep: float = setting(0.0, "The distance to keep from each limit", "rad", least=0)
     band: float = setting(0.25, "The task fades in over this much more", "rad", above=0)
     gain: float = setting(3.0, "Speed away per radian inside keep", "1/s", above=0, most=20)
 
 
 class JointLimits(Task[JointLimitsSettings]):
-    """A row for each lower limit, then one for each upper limit."""
+    """Keeps the joints away from their position limits.
+
+    A row for each lower limit, then one for each upper limit.
+    """
 
     settings_type = JointLimitsSettings
     one_sided = True

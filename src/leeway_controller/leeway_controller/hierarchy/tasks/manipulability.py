@@ -14,13 +14,18 @@ from leeway_model.settings import setting
 
 @dataclass(frozen=True, kw_only=True)
 class ManipulabilitySettings(KeepAbove):
+    """How much of its manipulability at home the arm keeps."""
+
     keep: float = setting(0.3, "The least manipulability, as a share of that at home", least=0)
     band: float = setting(0.3, "The task fades in over this much more", above=0)
     gain: float = setting(1.0, "Rate of recovery per unit below keep", "1/s", above=0, most=20)
 
 
 class Manipulability(Task[ManipulabilitySettings]):
-    """One row, on sqrt(det(JJ')) over its value at home."""
+    """Keeps the tool's manipulability above a share of that at home.
+
+    One row, on sqrt(det(JJ')) over its value at home.
+    """
 
     settings_type = ManipulabilitySettings
     one_sided = True

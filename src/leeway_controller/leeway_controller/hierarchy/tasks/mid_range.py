@@ -9,7 +9,10 @@ from leeway_model.robot import Robot
 
 
 class MidRange(Task[PullSettings]):
-    """Descends the sum of (q - middle)^2 / range. A continuous joint is left alone."""
+    """Draws the joints towards the middle of their ranges.
+
+    It descends the sum of (q - middle)^2 / range. A continuous joint is left alone.
+    """
 
     settings_type = PullSettings
 

@@ -11,6 +11,8 @@ from leeway_model.settings import setting
 
 @dataclass(frozen=True, kw_only=True)
 class ObstaclesSettings(KeepAbove):
+    """How far from obstacles the links are kept, and how they dodge."""
+
     foresight: float = setting(
         0.3, "The task switches on for where a closing obstacle will be this much later", "s", least=0, most=5
     )
@@ -18,7 +20,10 @@ class ObstaclesSettings(KeepAbove):
 
 
 class Obstacles(Task[ObstaclesSettings]):
-    """A row per capsule and point, along the normal: the gap must widen by at least gain (keep - gap)."""
+    """Keeps the links at a distance from the obstacle points.
+
+    A row per capsule and point, along the normal: the gap must widen by at least gain (keep - gap).
+    """
 
     settings_type = ObstaclesSettings
     one_sided = True

@@ -13,12 +13,16 @@ from leeway_model.settings import Settings, setting
 
 @dataclass(frozen=True, kw_only=True)
 class PullSettings(Settings):
+    """How fast the joints are drawn towards a posture."""
+
     gain: float = setting(1.0, "Speed per radian of error", "1/s", above=0, most=20)
     speed: float = setting(0.5, "The most that it asks of a joint", "rad/s", above=0)
 
 
 @dataclass(frozen=True, kw_only=True)
 class PostureSettings(PullSettings):
+    """The pull, and the configuration that it draws towards."""
+
     configuration: str = setting("home", "The named configuration")
 
 
@@ -40,7 +44,10 @@ class Pull:
 
 
 class Posture(Task[PostureSettings]):
-    """dq/dt = gain (configuration - q)."""
+    """Draws the joints towards a named configuration.
+
+    dq/dt = gain (configuration - q).
+    """
 
     settings_type = PostureSettings
 

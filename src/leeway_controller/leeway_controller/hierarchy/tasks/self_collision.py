@@ -10,12 +10,17 @@ from leeway_model.settings import setting
 
 @dataclass(frozen=True, kw_only=True)
 class SelfCollisionSettings(KeepAbove):
+    """How far the links are kept from each other and from the floor."""
+
     keep: float = setting(0.03, "The distance to keep; the task is fully active below it", "m", least=0)
     band: float = setting(0.05, "The task fades in over this much more", "m", above=0)
 
 
 class SelfCollision(Task[SelfCollisionSettings]):
-    """A row per pair of capsules, and per end of a capsule above the floor."""
+    """Keeps the links at a distance from each other and from the floor.
+
+    A row per pair of capsules, and per end of a capsule above the floor.
+    """
 
     settings_type = SelfCollisionSettings
     one_sided = True

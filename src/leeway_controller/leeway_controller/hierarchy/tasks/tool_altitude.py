@@ -11,12 +11,17 @@ from leeway_model.settings import setting
 
 @dataclass(frozen=True, kw_only=True)
 class ToolAltitudeSettings(KeepAbove):
+    """The height that the tool is kept above."""
+
     keep: float = setting(0.05, "The tool's least height in the world frame", "m")
     band: float = setting(0.1, "The task fades in over this much more", "m", above=0)
 
 
 class ToolAltitude(Task[ToolAltitudeSettings]):
-    """One row: dz/dt >= gain (keep - z)."""
+    """Keeps the tool above a height in the world frame.
+
+    One row: dz/dt >= gain (keep - z).
+    """
 
     settings_type = ToolAltitudeSettings
     one_sided = True

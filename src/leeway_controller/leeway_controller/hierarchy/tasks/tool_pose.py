@@ -25,6 +25,8 @@ POSITION_ACTIVE = np.array([1.0, 1.0, 1.0, 0.0, 0.0, 0.0])
 
 @dataclass(frozen=True, kw_only=True)
 class ToolPoseSettings(Settings):
+    """How the tool approaches its target, and steers round what is in the way."""
+
     gain: float = setting(5.0, "Speed per unit of error near the target", "1/s", above=0, most=20)
     look_ahead: float = setting(
         4.0,
@@ -40,7 +42,10 @@ class ToolPoseSettings(Settings):
 
 
 class ToolPose(Task[ToolPoseSettings]):
-    """The rate is the error over the time to go, so that position and orientation arrive together."""
+    """Moves the arm towards the state's target: a tool pose, or joint positions.
+
+    The rate is the error over the time to go, so that position and orientation arrive together.
+    """
 
     settings_type = ToolPoseSettings
 
@@ -93,7 +98,10 @@ class ToolPose(Task[ToolPoseSettings]):
         return None if self._blocking_row < 0 else state.obstacles.constraint(self._blocking_row)
 
     def _fading_in(self, whole: Rows, distance: float, angle: float, speed_scale: float) -> Rows:
-        """The turning rows switch on while they ask for what happens anyway, and then ask for more."""
+        """Rows whose orientation part fades in as the tool nears its goal.
+
+        The turning rows switch on while they ask for what happens anyway, and then ask for more.
+        """
         jacobian, error, active, _ = whole
         within = self.settings.orient_within
         _, (blend, activation) = row_kernels.keep_above(

@@ -29,7 +29,9 @@ class _Applied(NamedTuple):
 
 
 class TorqueControl:
-    """A law's acceleration passes a safety stage of its own, at the measured state, with the torque limits.
+    """Computes the torques that make the arm follow its command.
+
+    A law's acceleration passes a safety stage of its own, at the measured state, with the torque limits.
 
     A momentum observer estimates what else acts on the arm, be it a push or an error of the model.
     Feedback on old measurements would wind up, so between fresh ones it goes by the model's prediction.
@@ -54,11 +56,14 @@ class TorqueControl:
         self._expected: tuple[Array, Array] | None = None
 
     def make_stage(self) -> SafetyStage:
-        """For the robot's present settings and body."""
+        """A safety stage for the torque law, with the robot's present settings and body."""
         return SafetyStage(self._robot, self._dt, delay=DELAY_TICKS * self._dt)
 
     def torques(self, setpoint: Setpoint, before: Command, state: State | None) -> Array:
-        """To go from `before` to the drive's command. Without the measured `state`, it only follows."""
+        """The torques that take the arm from `before` to the setpoint's command.
+
+        Without the measured `state`, it only follows.
+        """
         dynamics, dt, settings = self._dynamics, self._dt, self._robot.settings.effort
         wanted = Motion(before.q, before.v, (setpoint.command.v - before.v) / dt)
         self._repeats = self._repeats + 1 if setpoint.stamp == self._stamp else 0
@@ -87,6 +92,7 @@ class TorqueControl:
         return torques if settings.gravity else torques - dynamics.gravity(q)
 
     def _limited(self, state: State, plant: Plant, acceleration: Array) -> Array:
+        """The nearest acceleration that the safety stage and the torque limits allow."""
         dt, limits, rest = self._dt, self._dynamics.limits, plant.bias - plant.external
         rows = np.vstack([plant.mass, -plant.mass]) / np.tile(limits, 2)[:, None]
         bounds = rows @ plant.v - dt * (1 + np.append(rest / limits, -rest / limits))

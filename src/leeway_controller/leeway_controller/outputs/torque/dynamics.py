@@ -9,7 +9,10 @@ from leeway_model.robot import Robot, description
 
 
 class Dynamics:
-    """Raises `InputError` if the description lacks masses or torque limits, or cannot hold itself up."""
+    """Gives the arm's mass matrix, bias forces and torque limits, from its description.
+
+    Raises `InputError` if the description lacks masses or torque limits, or cannot hold itself up.
+    """
 
     def __init__(self, robot: Robot) -> None:
         self._model = model = description.parse(robot.urdf)
@@ -29,7 +32,10 @@ class Dynamics:
                 )
 
     def at(self, q: Array, v: Array) -> tuple[Array, Array]:
-        """M (n, n) with the rotors, and the bias (n,) of gravity, Coriolis and centrifugal forces."""
+        """The mass matrix M (n, n) with the rotors, and the bias (n,).
+
+        The bias is of gravity, Coriolis and centrifugal forces.
+        """
         model = self._model
         data = self._data
         place = pin.integrate(self._model, self._neutral, q)

@@ -53,7 +53,10 @@ class Pid:
         self._integral = np.zeros(len(dynamics.limits))
 
     def acceleration(self, plant: Plant, wanted: Motion, integrate: bool) -> Array:
-        """The sum stands still unless `integrate`, so that it does not wind up against a limit."""
+        """The acceleration that the PID torques would give the arm.
+
+        The integral stands still unless `integrate`, so that it does not wind up against a limit.
+        """
         rate, error, most = self._bandwidth, wanted.q - plant.q, self._dynamics.limits / 2
         mobility = np.linalg.inv(plant.mass)
         roots = mobility.diagonal() ** -0.5
@@ -70,7 +73,10 @@ class Pid:
 
 
 def cartesian(robot: Robot, plant: Plant, wanted: Motion, state: State) -> Array:
-    """One of `CARTESIAN` for the tool. The spare joints follow `wanted`, and give way to their policies."""
+    """The acceleration that one of the `CARTESIAN` laws wants, to make the tool follow.
+
+    The spare joints follow `wanted`, and give way to their policies.
+    """
     settings, rate = robot.settings.effort, robot.settings.effort.bandwidth
     configurations = np.array([plant.q, plant.q + STEP * plant.v, wanted.q, wanted.q + STEP * wanted.v])
     poses, (jacobian, later, wanted_jacobian, wanted_later) = robot.chain.tips(
@@ -118,7 +124,10 @@ def cartesian(robot: Robot, plant: Plant, wanted: Motion, state: State) -> Array
 
 
 def _damping(tool_mobility: Array, stiffness: Array, fastest: float) -> Array:
-    """(6, 6): critical for each mode of the tool on its spring, as far as the sampling rate can carry it."""
+    """The impedance law's damping matrix (6, 6).
+
+    It is critical for each mode of the tool on its spring, as far as the sampling rate can carry it.
+    """
     roots = np.sqrt(stiffness)
     squares, modes = np.linalg.eigh(roots[:, None] * tool_mobility * roots)
     frequencies = np.sqrt(np.maximum(squares, 1.0))

@@ -13,19 +13,22 @@ HALF_CLAIM = 0.5
 
 
 def repulsion(gaps: Array, nearest: float, farthest: float) -> Array:
-    """The slope of (1/d - 1/farthest)^2, scaled to be 1 within `nearest`, and 0 beyond `farthest`."""
+    """The strength of the push at each gap, from 1 within `nearest` to 0 beyond `farthest`.
+
+    It is the slope of (1/d - 1/farthest)^2, scaled.
+    """
     d = np.clip(gaps, nearest, farthest)
     return (1 / d - 1 / farthest) / (1 / nearest - 1 / farthest) * (nearest / d) ** 2
 
 
 def from_obstacles(near: Gaps, margin: float) -> Array:
-    """(n,): the direction down the obstacles' potential. Many points push no harder than the nearest."""
+    """The direction (n,) down the obstacles' potential. Many points push no harder than the nearest."""
     pushes = repulsion(near.gaps, margin, OBSTACLE_MARGINS * margin)
     return pushes @ near.jacobian * pushes.max(initial=0.0) / max(pushes.sum(), 1e-12)
 
 
 def from_limits(q: Array, limits: Limits) -> Array:
-    """(n,): the same for the joint limits."""
+    """The direction (n,) down the joint limits' potential."""
     up, down = (repulsion(room, LIMIT_BAND / 4, LIMIT_BAND) for room in (q - limits.lower, limits.upper - q))
     return up - down
 
