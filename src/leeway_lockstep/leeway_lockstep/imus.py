@@ -53,8 +53,8 @@ def unit_errors(robot: Robot, units: Sequence[Unit]) -> Array:
     """
     errors = np.full((len(units), 2), np.inf)
     for row, unit in zip(errors, units, strict=True):
-        (body, true) = robot.chain.link(unit.name)
-        (found_body, body_from_link) = robot.chain.link(unit.link)
+        body, true = robot.chain.link(unit.name)
+        found_body, body_from_link = robot.chain.link(unit.link)
         error = poses.inverse(true) @ body_from_link @ poses.from_xyz_rpy(unit.xyz, unit.rpy)
         if body == found_body:
             row[:] = np.linalg.norm(error[:3, 3]), np.linalg.norm(poses.rotation_vector(error[:3, :3]))

@@ -88,10 +88,8 @@ def test_the_command_is_continuous_as_avoidance_switches_on(arm):
 def test_a_link_that_cannot_escape_leaves_speed_for_one_that_can():
     # Both gaps must widen at 1 m/s. The first link has a lever of 0.1 m, the second one of 0.6 m.
     jacobian, ones = np.diag([0.1, 0.6]), np.ones(2)
-    levels = solver_kernels.Levels(
-        jacobian, ones, ones, np.array([0, 2]), np.array([True]), np.array([np.inf])
-    )
-    v = solver_kernels.solve(levels, ones, 2 * ones, 10 * ones)[0]
+    levels = (np.array([0, 2]), np.array([True]), np.array([np.inf]))
+    v = solver_kernels.solve((jacobian, ones, ones), levels, ones, 2 * ones, 10 * ones)[0]
     assert (jacobian @ v)[1] > 0.8  # Scaling the undamped answer, (10, 1.67), would leave 0.2.
 
 

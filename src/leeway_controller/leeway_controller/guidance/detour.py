@@ -77,7 +77,7 @@ class Detour(Guide, ABC):
             self.for_joints or goal.world_from_target is not None
         ):
             now = self._planner.points()
-            self._plans = self._plans + 1
+            self._plans += 1
             self._since_plan = 0.0
             clouds = [now]
             if len(self._seen):
@@ -113,7 +113,7 @@ class Detour(Guide, ABC):
         """Account for the distance `left` to the next waypoint, in metres, and go on once that is `near`."""
         self._progress.note(left, 0.05 * self._robot.settings.controller.tool_speed * arrived.speed_scale, dt)
         if left < near:
-            self._next = self._next + 1
+            self._next += 1
             self._progress = Progress()
             if self._next == len(route.waypoints):
                 self._route = None

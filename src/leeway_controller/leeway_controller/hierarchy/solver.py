@@ -51,16 +51,10 @@ class JointRobotTP:
             return np.zeros(len(state.q))
         active, jacobians, rates, activations, times = zip(*asked, strict=True)
         starts = [0, *itertools.accumulate(map(len, rates))]
-        levels = solver_kernels.Levels(
-            np.concatenate(jacobians),
-            np.concatenate(rates),
-            np.concatenate(activations),
-            np.array(starts),
-            np.array([task.one_sided for task in active]),
-            np.array(times),
-        )
+        stacked = (np.concatenate(jacobians), np.concatenate(rates), np.concatenate(activations))
+        levels = (np.array(starts), np.array([task.one_sided for task in active]), np.array(times))
         velocity, violation = solver_kernels.solve(
-            levels, self._scales, self._limits.velocity, self._limits.acceleration
+            stacked, levels, self._scales, self._limits.velocity, self._limits.acceleration
         )
         self._last = (state, active, starts, violation)
         return velocity

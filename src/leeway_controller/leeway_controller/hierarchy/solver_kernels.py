@@ -8,8 +8,6 @@ in R = lambda (M + lambda I)^-1, so no SVD is needed. It is smooth everywhere, a
 is the plain inverse to within 1e-8.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from leeway_model.compiled import kernel
@@ -21,20 +19,11 @@ ETA = 0.1
 LONGEST_CORRECTION = 1.7
 #: The share of the acceleration limits that a task may count on when it brakes for its target.
 BRAKING_SHARE = 0.6
-
-
-class Levels(NamedTuple):
-    """The tasks' `Rows`, stacked with the highest priority first."""
-
-    #: (m, n), (m,) and (m,).
-    jacobian: Array
-    rates: Array
-    activation: Array
-    #: Level k is rows starts[k] to starts[k + 1].
-    starts: Array
-    #: For each level: whether its rates are only lower bounds, and its time to go in seconds.
-    one_sided: Array
-    times_to_go: Array
+#: The tasks' `Rows`, stacked by priority: jacobian (m, n), rates (m,) and activation (m,).
+#: The groups are plain tuples, as a NamedTuple would slow every tick's call.
+StackedRows = tuple[Array, Array, Array]
+#: Each level's first row, and then the end; whether it is one-sided; and its time to go, in seconds.
+Levels = tuple[Array, Array, Array]
 
 
 @kernel
@@ -157,8 +146,12 @@ def _peak(values: Array, scales: Array, limits: Array) -> float:
 
 
 @kernel
-def solve(stacked: Levels, scales: Array, speeds: Array, accelerations: Array) -> tuple[Array, Array]:
+def solve(
+    stacked: StackedRows, levels: Levels, scales: Array, speeds: Array, accelerations: Array
+) -> tuple[Array, Array]:
     """The joint velocities that serve the levels in order, within the joints' limits of speed.
+
+    Level k is rows starts[k] to starts[k + 1].
 
     The solver works in u = v / scales, which weights the joints. The first pass takes the equality levels
     alone. The second finds the correction that gives each one-sided row at least its rate, and undoes its
@@ -168,9 +161,10 @@ def solve(stacked: Levels, scales: Array, speeds: Array, accelerations: Array) -
 
     Also returns each one-sided row's activation times its shortfall in the first pass.
     """
-    jacobian, rates, activation, starts, one_sided, times_to_go = stacked
+    jacobian, rates, activation = stacked
+    starts, one_sided, times_to_go = levels
     n, ones = len(scales), np.ones(len(scales))
-    rows, levels, count = np.empty(len(rates), np.int64), np.zeros(len(starts), np.int64), 0
+    rows, edges, count = np.empty(len(rates), np.int64), np.zeros(len(starts), np.int64), 0
     x, active = np.empty(jacobian.shape), np.empty(len(rates))
     for k in range(len(starts) - 1):
         for r in range(starts[k], starts[k + 1]):
@@ -179,7 +173,7 @@ def solve(stacked: Levels, scales: Array, speeds: Array, accelerations: Array) -
                     x[count, j] = jacobian[r, j] * scales[j]
                 rows[count], active[count] = r, activation[r]
                 count += 1
-        levels[k + 1] = count
+        edges[k + 1] = count
 
     total, violation, wanted = np.zeros(n), np.zeros(len(rates)), np.empty(count)
     for r in range(count):
@@ -188,7 +182,7 @@ def solve(stacked: Levels, scales: Array, speeds: Array, accelerations: Array) -
     for correcting in (False, True):
         free = np.eye(n)
         for k in range(len(starts) - 1):
-            low, high = levels[k], levels[k + 1]
+            low, high = edges[k], edges[k + 1]
             if low == high or (one_sided[k] and not correcting):
                 continue
             if _no_freedom_left(free):
@@ -210,7 +204,7 @@ def solve(stacked: Levels, scales: Array, speeds: Array, accelerations: Array) -
             break
         achieved, violated = _times(x[:count], total), False
         for k in range(len(starts) - 1):
-            for r in range(levels[k], levels[k + 1]):
+            for r in range(edges[k], edges[k + 1]):
                 if one_sided[k] and wanted[r] > achieved[r]:
                     violation[rows[r]] = active[r] * (wanted[r] - achieved[r])
                     violated = True

@@ -133,7 +133,7 @@ class Following(Mission):
         _, self.position_error, self.orientation_error = row_kernels.pose_error(
             state.world_from_tool, self._robot.world_from_tool(q), 0
         )
-        # Off the plan by 1, the clock stops.
+        # How far the arm is off the plan, scaled so that the clock stops at 1.
         deviation = max(
             self.position_error / self._settings.rejoin_distance,
             self.orientation_error / REJOIN_ANGLE,

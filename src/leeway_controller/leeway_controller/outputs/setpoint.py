@@ -60,7 +60,7 @@ class Setpoint:
         self.engaged = False
         self._following_error: Fault | None = None
         self._waited = 0.0
-        self._tracking = setpoint_kernels.Tracking(*np.zeros((4, len(self.q))))
+        self._tracking = np.zeros(len(self.q), setpoint_kernels.TRACKING)
         #: The measured velocities, from the last two measurements.
         self.speed = np.zeros(len(self.q))
         #: Whether the measurements are stale or bad, and otherwise their age in seconds.
@@ -110,9 +110,9 @@ class Setpoint:
         self.v = v
         self.command = Command(self.q, v)
         self._recent[:] = v
-        self._tracking.position[:] = self.q
-        self._tracking.waited[:] = 0.0
-        self._tracking.drawn_back[:] = 0.0
+        self._tracking["position"] = self.q
+        self._tracking["waited"] = 0.0
+        self._tracking["drawn_back"] = 0.0
 
     def _check_following(self, age: float) -> None:
         (q, v, _), tolerance = self.command, self._tolerance
@@ -120,7 +120,7 @@ class Setpoint:
             pull = (self.measured + v * age - q) * self._dt / ANCHOR_TIME
             self.q = self.q + pull
             self.command = Command(q + pull, v)
-            self._tracking.drawn_back[:] += pull
+            self._tracking["drawn_back"] += pull
         excess, waited = setpoint_kernels.following_error(
             self.measured, q, v, self._tracking, age, tolerance / 50, self._dt
         )
@@ -131,7 +131,7 @@ class Setpoint:
 
     def worst_error(self) -> Fault:
         """The following error of the joint that is farthest from its command."""
-        errors = np.abs(self.measured - self.command.q) + np.abs(self._tracking.drawn_back)
+        errors = np.abs(self.measured - self.command.q) + np.abs(self._tracking["drawn_back"])
         joint = self._robot.joint_names[errors.argmax()]
         detail = f"is not following: it is {errors.max():.4f} from its command"
         return Fault(FaultKind.FOLLOWING_ERROR, joint, detail)
@@ -142,11 +142,11 @@ class Setpoint:
             return None
         self.v = v
         self.q = self.q + v * self._dt
-        self._ticks = self._ticks + 1
+        self._ticks += 1
         slot = self._ticks % len(self._recent)
         self.command = Command(
             *setpoint_kernels.smooth(
-                self._recent, slot, v, self.command.q, self._tracking.lag, self._decay, self._dt
+                self._recent, slot, v, self.command.q, self._tracking, self._decay, self._dt
             )
         )
         return self.command

@@ -121,18 +121,13 @@ class SafetyStage:
         ]
 
     def _gap_limits(self, state: State, stop: Stop, low: Array, high: Array) -> tuple[Array, Array, Array]:
-        """The `gap_limits` of the obstacles, then of the arm's own gaps, which are numbered after them."""
+        """Measure the gaps where the arm would stop, and find those that limit the next velocity."""
         near, own = state.guarded, state.own
         stopped = self._robot.segments(state.q + stop.travel)
         closing, margins = self._closing_and_margins(near)
         outer = GapRows(near.gaps, near.jacobian, closing, margins, near.widening(stopped))
         inner = GapRows(own.gaps, own.jacobian, own.closing, self._own_margins, own.widening(stopped))
-        indices, rows, bounds = stage_kernels.gap_limits(outer, stop, low, high)
-        own_indices, own_rows, own_bounds = stage_kernels.gap_limits(inner, stop, low, high)
-        if len(own_indices):
-            indices = np.concatenate([indices, own_indices + len(near.gaps)])
-            rows, bounds = np.concatenate([rows, own_rows]), np.concatenate([bounds, own_bounds])
-        return indices, rows, bounds
+        return stage_kernels.gap_limits(tuple(outer), tuple(inner), tuple(stop), low, high)
 
     def _closing_and_margins(self, near: Gaps) -> tuple[Array, Array]:
         """The closing speed to allow for in each row, and the margin to keep."""

@@ -1,6 +1,6 @@
 """The compiled bounds of the safety stage. leeway_controller.safety.stage explains them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,8 @@ BRAKING_SHARE = 0.8
 LIMIT_TIME = 0.05
 #: The rows of the (4, n) table of joint limits.
 LOWER, UPPER, SPEED, ACCELERATION = range(4)
+#: A record as a plain tuple. Numba takes some 2 us longer to type a NamedTuple, in every call.
+Fields = tuple[Any, ...]
 
 
 class GapRows(NamedTuple):
@@ -36,7 +38,7 @@ class Stop(NamedTuple):
     travel: Array
     #: (n,): the measured joints less the planned ones.
     following_error: Array
-    #: In seconds: until braking begins, and how long it takes at full deceleration.
+    #: In seconds: until braking begins, and the stop time to allow for, at full deceleration.
     delay: float
     time: float
 
@@ -82,13 +84,30 @@ def joint_box(q: Array, v: Array, limits: Array, dt: float) -> tuple[Array, Arra
 
 
 @kernel
-def gap_limits(near: GapRows, stop: Stop, low: Array, high: Array) -> tuple[Array, Array, Array]:
-    """The gaps that some velocity in the box would close too fast: their indices, rows and least rates.
+def gap_limits(
+    obstacle_fields: Fields, own_fields: Fields, stop_fields: Fields, low: Array, high: Array
+) -> tuple[Array, Array, Array]:
+    """The gaps that some velocity from `low` to `high` would close too fast: indices, rows and least rates.
 
-    A least rate is never positive, so standing still is allowed. The box is `low` to `high`.
+    It takes the fields of two `GapRows` and of a `Stop`. The arm's own gaps are numbered after the
+    obstacles'. A least rate is never positive, so standing still is allowed.
     """
+    obstacles, own, stop = GapRows(*obstacle_fields), GapRows(*own_fields), Stop(*stop_fields)
+    most = len(obstacles.gaps) + len(own.gaps)
+    indices, rows, bounds = np.empty(most, np.int64), np.empty((most, len(low))), np.empty(most)
+    first = _fill_limits(obstacles, stop, low, high, indices, rows, bounds)
+    count = first + _fill_limits(own, stop, low, high, indices[first:], rows[first:], bounds[first:])
+    for k in range(first, count):
+        indices[k] += len(obstacles.gaps)
+    return indices[:count], rows[:count], bounds[:count]
+
+
+@kernel
+def _fill_limits(
+    near: GapRows, stop: Stop, low: Array, high: Array, indices: Array, rows: Array, bounds: Array
+) -> int:
+    """Write what `gap_limits` returns for one set of gaps into the last three, and return their number."""
     gaps, jacobian, travel, delay = near.gaps, near.jacobian, stop.travel, stop.delay
-    indices, bounds, rows = np.empty(len(gaps), np.int64), np.empty(len(gaps)), np.empty(jacobian.shape)
     count = 0
     braking = stop.time / BRAKING_SHARE
     length = 1e-12
@@ -110,7 +129,7 @@ def gap_limits(near: GapRows, stop: Stop, low: Array, high: Array) -> tuple[Arra
         if worst < bound and size > 1e-6:
             indices[count], bounds[count] = r, bound
             count += 1
-    return indices[:count], rows[:count], bounds[:count]
+    return count
 
 
 @kernel

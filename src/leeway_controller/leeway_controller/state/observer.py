@@ -105,8 +105,6 @@ class Observer:
         self._radii = body.radii[moving]
         self._bodies = body.bodies[moving]
         self._at_tool = body.at_tool[moving]
-        floor = robot.settings.floor or 0.0
-        self._capsules = row_kernels.OwnCapsules(body.radii, body.bodies, body.pairs, body.grounded, floor)
         self._own_names = body.own_names()
         self._still = np.zeros(len(self._own_names))
 
@@ -169,8 +167,9 @@ class Observer:
         )
 
     def _own(self, twists: Array, segments: Array) -> Gaps:
-        body, capsules = self._robot.body, self._capsules
-        between = capsule_kernels.pair_gaps(segments, capsules.radii, capsules.pairs)
+        body, floor = self._robot.body, self._robot.settings.floor or 0.0
+        capsules = (body.radii, body.bodies, body.pairs, body.grounded, floor)
+        between = capsule_kernels.pair_gaps(segments, body.radii, body.pairs)
         gaps, jacobian, bodies, points, normals = row_kernels.own_rows(twists, segments, capsules, between)
         return Gaps(
             gaps,

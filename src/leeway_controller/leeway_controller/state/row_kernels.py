@@ -1,22 +1,13 @@
 """Compiled pieces of tasks: errors, activations and Jacobian rows. Twists are as in the model's `chain`."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from leeway_model.compiled import kernel
 from leeway_model.geometry.poses import Array
 
-
-class OwnCapsules(NamedTuple):
-    """Which capsules are kept from each other and from the floor. The arrays are as in `Body`."""
-
-    radii: Array
-    bodies: Array
-    pairs: Array
-    grounded: Array
-    #: The floor's height in the world frame, in metres.
-    floor: float
+#: Which capsules are kept from each other and from the floor: the `radii`, `bodies`, `pairs` and `grounded`
+#: of `Body`, and the floor's height in metres. A NamedTuple would slow every tick's call.
+OwnCapsules = tuple[Array, Array, Array, Array, float]
 
 
 @kernel

@@ -1,7 +1,5 @@
 """Compiled steering of the tool round what is in its way."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from leeway_model.compiled import kernel
@@ -9,16 +7,8 @@ from leeway_model.geometry.poses import Array
 
 #: The pull towards the retreat point, beside at most 1 for the goal's pull along the obstacle.
 RETREAT = 1.5
-
-
-class Steering(NamedTuple):
-    """The constants of `steer`."""
-
-    #: The safety margin, and how far beyond it a gap starts to block, in metres.
-    margin: float
-    look_ahead: float
-    #: The share of the way to its new value that `turn` moves in a call.
-    blend: float
+#: The `margin` (m), `look_ahead` (m) and `blend` of `steer`. A NamedTuple would slow every tick's call.
+Steering = tuple[float, float, float]
 
 
 @kernel

@@ -54,11 +54,8 @@ class ToolPose(Task[ToolPoseSettings]):
         self._blocking_row = -1
         self._turn = np.zeros(3)
         margin = robot.settings.safety.margin
-        self._steering = detour_kernels.Steering(
-            margin=margin,
-            look_ahead=margin * settings.look_ahead,
-            blend=1.0 / (1.0 + STEERING_TIME * robot.settings.controller.rate),
-        )
+        blend = 1.0 / (1.0 + STEERING_TIME * robot.settings.controller.rate)
+        self._steering = (margin, margin * settings.look_ahead, blend)
         # The point of the first joint's axis that is level with the tool at home.
         world_from_joint = robot.chain.parent_from_joint[0]
         origin, axis = world_from_joint[:3, 3], world_from_joint[:3, :3] @ robot.chain.axes[0]
