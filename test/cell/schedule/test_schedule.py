@@ -4,7 +4,7 @@ import csv
 import itertools
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from leeway_cell.schedule.problem import ROBOT
@@ -79,6 +79,7 @@ def test_it_is_valid_and_no_worse_than_the_baseline(count):
 
 @settings(max_examples=40)
 @given(st.integers(1, 25), st.integers(0, 99), st.floats(0, 3), st.floats(1, 4))
+@example(2, 0, 1.0, 1.0000000000000002)  # Slowed or not, the robot takes the same number of ticks.
 def test_every_planner_passes_the_validator(count, seed, shared, slow_down):
     problem = Problem(problem_of(count, seed).tasks, Rules(shared=shared, slow_down=slow_down))
     for plan in (random_search(problem, seed, 1), greedy(problem, 1)):

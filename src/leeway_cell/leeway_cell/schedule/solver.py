@@ -216,9 +216,7 @@ def tighten(problem: Problem, steps: list[Step]) -> Plan:
                 quick := step._replace(end=step.start + int(problem.durations[step.agent, step.task])), steps
             ):
                 steps[k] = quick
-        fast = {
-            s.task for s in steps if s.agent == ROBOT and s.end - s.start == problem.durations[ROBOT, s.task]
-        }
+        fast = {s.task for s in steps if s.agent == ROBOT and s.end - s.start < problem.slow[s.task]}
         moved: dict[int, Step] = {}
         last: dict[int, int] = {}
         for step in steps:
