@@ -73,7 +73,7 @@ def test_tables():
         np.array([[[0, x], [0, 0.1], [-1, 0.3]] for x in (0.4, 0.5)])
     )
     log = read_log(STORED / "log.csv")
-    assert (log.commands[-1].tolist(), log.places[-1].tolist()) == ([0.5, 0], [2.45, 0, 0])
+    assert (log.commands[-1].tolist(), log.poses[-1].tolist()) == ([0.5, 0], [2.45, 0, 0])
 
 
 def test_a_later_version_is_refused_by_name(tmp_path):

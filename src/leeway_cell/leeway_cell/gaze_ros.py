@@ -74,9 +74,9 @@ class GazeNode(RobotNode):
         self._joints.catch_up()
         newest = self._history.newest()
         limit = self.robot.settings.safety.stale_after
-        require_fresh("joint_states", newest and newest[0], now, limit)
+        require_fresh("joint_states", newest.stamp if newest else None, now, limit)
         assert newest is not None
-        return newest[1]
+        return newest.q
 
     def _world_from(self, frame: str, now: float) -> Array:
         return world_from_frame(self._frames, self.robot, frame, None, self._positions(now))

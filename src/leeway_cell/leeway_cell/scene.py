@@ -59,9 +59,7 @@ class Cell:
         self._robot = robot
         self.carrier_from_work = poses.from_xyz_rpy(settings.xyz, settings.rpy)
 
-    def photograph(
-        self, root_from_scene: Array, q: Array, cast: Callable[[Array, Array, float], Array]
-    ) -> Array:
+    def render(self, root_from_scene: Array, q: Array, cast: Callable[[Array, Array, float], Array]) -> Array:
         """The camera's image. `cast` is the simulator's, so that the arm and people hide the markers."""
         link, pose = self.settings.link, self.camera.world_from_camera
         carrier = self._robot.chain.world_from_link(q, link) if link else root_from_scene

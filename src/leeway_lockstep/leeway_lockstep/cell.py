@@ -53,7 +53,7 @@ class LockstepCellRobot:
     def located_at(self) -> float:
         cell, world = self.cell, self._pipeline.simulator.world
         seen = self._detector.detect(
-            cell.photograph(world.root_from_scene, world.data.qpos, world.cast), self._optics
+            cell.render(world.root_from_scene, world.data.qpos, world.cast), self._optics
         )
         with contextlib.suppress(InputError):
             camera_from_work = locate(cell.layout, seen, self._optics.focal_length).camera_from_work

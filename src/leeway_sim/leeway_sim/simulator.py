@@ -18,7 +18,7 @@ from leeway_sim.platform import ODOMETRY_RATE, MakePlant, Platform
 from leeway_sim.sensors import imus
 from leeway_sim.sensors.ideal import DepthCamera, Replay, SkinSensors
 from leeway_sim.sensors.imus import Imus
-from leeway_sim.sensors.stereo.camera import Shot, StereoCamera
+from leeway_sim.sensors.stereo.camera import StampedImage, StereoCamera
 from leeway_sim.world import World
 
 LONGEST_TIMESTEP = 0.004
@@ -42,7 +42,7 @@ class Frame(NamedTuple):
     #: (6,): a mobile base's place and twist.
     odometry: Array | None = None
     #: The realistic camera's image, which was taken a while ago.
-    shot: Shot | None = None
+    shot: StampedImage | None = None
 
 
 class Simulator:
@@ -79,7 +79,7 @@ class Simulator:
             self.camera = StereoCamera(
                 self.world, robot, scene.camera, np.random.default_rng([scene.seed, 2])
             )
-            self.camera.photograph(0.0)  # Compiles the kernels before the clock starts.
+            self.camera.render(0.0)  # Compiles the kernels before the clock starts.
         elif scene.camera:
             self.camera = DepthCamera(self.world, robot, scene.camera, scene.noise, random)
         elif scene.recording:
@@ -139,7 +139,7 @@ class Simulator:
             shot=shot,
         )
 
-    def _read_camera(self, time: float) -> tuple[Array | None, Shot | None]:
+    def _read_camera(self, time: float) -> tuple[Array | None, StampedImage | None]:
         camera = self.camera
         if not isinstance(camera, StereoCamera):
             return camera.read() if camera and self.due(camera.rate) else None, None

@@ -96,7 +96,7 @@ def test_without_commands_it_stops():
 
 
 def write_log(path, log, delimiter=","):
-    rows = np.column_stack([log.place_times + 1.7e9, log.commands, log.places])
+    rows = np.column_stack([log.pose_times + 1.7e9, log.commands, log.poses])
     np.savetxt(
         path,
         rows,
@@ -142,8 +142,8 @@ def test_a_log_may_give_commands_and_poses_in_rows_of_their_own(tmp_path):
     rows = "".join(f"{k},5;0,5;0;;;\r\n{k},6;;;{k};0;{(k + 3) % 6 - 3}\r\n" for k in range(50))
     (tmp_path / "log.csv").write_text("A run\r\ntime;speed;turn_speed;x;y;yaw\r\n" + rows, "utf-16")
     log = read_log(tmp_path / "log.csv")
-    assert log.commands.tolist() == [[0.5, 0]] * 50 and log.place_times[:2] == pytest.approx([0.1, 1.1])
-    assert (np.diff(log.places[:, 2]) > 0).all()
+    assert log.commands.tolist() == [[0.5, 0]] * 50 and log.pose_times[:2] == pytest.approx([0.1, 1.1])
+    assert (np.diff(log.poses[:, 2]) > 0).all()
 
 
 @pytest.mark.parametrize(

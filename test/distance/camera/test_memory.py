@@ -68,7 +68,7 @@ def test_the_arm_steps_back_to_look_at_a_ghost_that_its_wrist_camera_has_turned_
     panda, monkeypatch, looks
 ):
     if not looks:
-        monkeypatch.setattr(Viewpoints, "vantage", lambda *_: None)
+        monkeypatch.setattr(Viewpoints, "viewpoint", lambda *_: None)
     pipeline = studio(panda, WRIST, post(0.42, 0, 0.25), width=160)
     pipeline.wait(1.0)
     pipeline.reach(tool_at(panda, (0.3, 0.4, 0.15)))

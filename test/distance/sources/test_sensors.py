@@ -11,7 +11,7 @@ from leeway_model.geometry import poses
 from leeway_model.robot.held import Held
 from leeway_model.scene.solids import Region
 from leeway_model.sensing.cloud import Cloud
-from leeway_model.sensing.depth import Lens
+from leeway_model.sensing.depth import Lens, RawImage
 from support.arms import tuned
 from support.truth import point_gaps
 
@@ -30,7 +30,10 @@ def test_depth_images_with_padding_and_holes(encoding, kind, unit):
     image = np.full((5, 10), 2 * unit, kind)
     image[0, 0] = 0
     points = (
-        Lens(8, 5, K, "", []).cloud(image.tobytes(), 8, 5, image.strides[0], encoding, kind[0] == ">").points
+        Lens(8, 5, K, "", [])
+        .image(RawImage(image.tobytes(), 8, 5, image.strides[0], encoding, kind[0] == ">"))
+        .cloud()
+        .points
     )
     assert np.isnan(points[0]).all() and points[-1] == pytest.approx([2 * 3.5 / 500, 2 * 2 / 400, 2])
 
@@ -54,7 +57,7 @@ def test_bad_depth_images_are_named():
         ((b"", 8, 5, 8, "rgb8"), "encoding"),
     ]:
         with pytest.raises(InputError, match=words):
-            lens.cloud(*image, False)
+            lens.image(RawImage(*image)).cloud()
     with pytest.raises(InputError, match="not calibrated"):
         Lens(8, 5, [0.0] * 9, "", [])
 

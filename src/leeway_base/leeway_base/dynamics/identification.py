@@ -37,8 +37,6 @@ SPANS = (0.15, 0.1, 0.06, 0.04, 0.03, 0.02, 0.02, 0.01, 0.01, 0.01, 0.01, 0.01)
 SEARCHES, AT_NOISE = 3, 1.15
 #: No pose is trusted beyond this, in metres, or twice this in radians.
 LEAST_NOISE = 1e-4
-#: A model that misses the path by more than this (m, rad) explains nothing.
-HOPELESS = (0.1, 0.3)
 
 
 class Misfit(NamedTuple):
@@ -46,6 +44,10 @@ class Misfit(NamedTuple):
 
     position: float
     yaw: float
+
+
+#: A model that misses the path by more than this explains nothing.
+MAX_MISFIT = Misfit(0.1, 0.3)
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ class Comparison:
         self._settings = settings
         self._log = log
         self._arm = arm_at_home(robot)
-        self._windows = np.unique(log.place_times // WINDOW, return_inverse=True)[1]
+        self._windows = np.unique(log.pose_times // WINDOW, return_inverse=True)[1]
         self._counts = np.bincount(self._windows)
 
     def errors(self, values: Mapping[str, float], delay: float) -> Array:
@@ -85,13 +87,13 @@ class Comparison:
         starts = np.concatenate([[-1.0], issued, ends])
         commands = np.vstack([[0, 0], log.commands, 0 * log.commands[: len(ends)]])
         order = np.argsort(starts, kind="stable")
-        times, where = np.unique(np.concatenate([log.place_times, starts[1:], [0.0]]), return_inverse=True)
+        times, where = np.unique(np.concatenate([log.pose_times, starts[1:], [0.0]]), return_inverse=True)
         held = commands[order][np.searchsorted(starts[order], times, "right") - 1]
         model = plant_kernels.replay(record(self._settings, values), times, held, *self._arm)
-        model = np.nan_to_num(model[where[: len(log.places)]], nan=1e3).clip(-1e4, 1e4)
-        turns = log.places[:, 2] - model[:, 2]
+        model = np.nan_to_num(model[where[: len(log.poses)]], nan=1e3).clip(-1e4, 1e4)
+        turns = log.poses[:, 2] - model[:, 2]
         modelled, logged = (
-            self._centred(places[:, 0]) + 1j * self._centred(places[:, 1]) for places in (model, log.places)
+            self._centred(places[:, 0]) + 1j * self._centred(places[:, 1]) for places in (model, log.poses)
         )
         apart = logged * np.exp(-1j * (turns - self._centred(turns))) - modelled
         return np.column_stack([apart.real, apart.imag, self._centred(turns)])
@@ -181,5 +183,5 @@ def _search(
     # A search that would still like to go on has not settled either.
     deviations = np.hypot(np.sqrt(np.diag(np.linalg.inv(evidence + prior))), step)[:-1]
     misfit = comparison.misfit(values(x), x[-1])
-    deviations[(np.abs(x[:-1]) > 0.99 * BOUND) | (np.array(misfit) > HOPELESS).any()] = math.inf
+    deviations[(np.abs(x[:-1]) > 0.99 * BOUND) | (np.array(misfit) > MAX_MISFIT).any()] = math.inf
     return Identified(values(x), dict(zip(names, deviations.tolist(), strict=True)), float(x[-1]), misfit)

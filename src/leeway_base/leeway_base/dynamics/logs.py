@@ -28,14 +28,14 @@ UNITS = dict(zip(COLUMNS, ("s", "m/s", "rad/s", "m", "m", "rad"), strict=True))
 class Log(NamedTuple):
     """What a base was told to do, and where it went.
 
-    Times are seconds from the first row. `commands` (c, 2) are speeds and turning speeds, and `places` (p, 3)
+    Times are seconds from the first row. `commands` (c, 2) are speeds and turning speeds, and `poses` (p, 3)
     are x, y and yaw.
     """
 
     command_times: Array
     commands: Array
-    place_times: Array
-    places: Array
+    pose_times: Array
+    poses: Array
 
 
 def read_log(path: Path, sheet: str = "") -> Log:

@@ -46,7 +46,7 @@ def compare(robot: Robot, real: Recording) -> dict[str, tuple[float, float]]:
     for number, q in enumerate(real.joints):
         staged.world.pose_arm(q)
         bare.world.pose_arm(q)
-        simulated.append(staged.camera.photograph(number + 1.0))
+        simulated.append(staged.camera.render(number + 1.0))
         outlines.append(bare.camera.true_depths(bare.camera.world_from_camera))
         real_outlines.append(np.roll(bare.camera.true_depths(pose), np.rint(off_centre).astype(int), (0, 1)))
     ours = _statistics(simulated, outlines, k[0], staged.camera.world_from_camera)

@@ -52,7 +52,7 @@ def simulate(robot: Robot) -> Recording:
     assert scene.camera is not None
     camera = Simulator(robot, replace(scene, camera=replace(scene.camera, width=1280, height=720))).camera
     assert isinstance(camera, StereoCamera)
-    return Recording([camera.photograph(0.0)], [scene.start], camera.calibration, camera.world_from_camera)
+    return Recording([camera.render(0.0)], [scene.start], camera.calibration, camera.world_from_camera)
 
 
 def xarm7_description() -> Path | None:

@@ -76,7 +76,9 @@ def beside_octomap(robot: Robot, recording: Recording) -> dict[str, float | None
     for number, depths in enumerate(recording.depths):
         player.timed(number, WARM_UP)
         farthest = float(np.linalg.norm(player.distance.sensed(0.0) - origin, axis=1).max())
-        points = poses.apply(pose, lens.cloud(*RawImage.of_millimetres(depths)).points[depths.ravel() > 0])
+        points = poses.apply(
+            pose, lens.image(RawImage.of_millimetres(depths)).cloud().points[depths.ravel() > 0]
+        )
         tree = OcTree and OcTree(robot.settings.distance.voxel)
         for _ in range(ROUNDS):
             ours.append(player.timed(number, OURS_PER_ROUND))

@@ -40,9 +40,14 @@ class JointLimitsOnly(SafetyStage):
     """The safety stage without the obstacles."""
 
     def limit(
-        self, state: State, v: Array, wanted: Array, measured: Array, more: tuple[Array, Array] | None = None
+        self,
+        state: State,
+        v: Array,
+        wanted: Array,
+        measured: Array,
+        extra_rows: tuple[Array, Array] | None = None,
     ) -> Array | None:
-        return super().limit(_blind(state), v, wanted, measured, more)
+        return super().limit(_blind(state), v, wanted, measured, extra_rows)
 
 
 def make_baseline(controller: Controller, robot: Robot) -> None:

@@ -55,7 +55,7 @@ class FullSimulator(SimulatorNode):
             self._infos.publish(
                 CameraInfo(header=header, width=width, height=height, k=k, distortion_model=model, d=d)
             )
-            pixels = array.array("B", cell.photograph(world.root_from_scene, frame.q, world.cast).tobytes())
+            pixels = array.array("B", cell.render(world.root_from_scene, frame.q, world.cast).tobytes())
             self._images.publish(
                 Image(header=header, width=width, height=height, step=width, encoding="mono8", data=pixels)
             )

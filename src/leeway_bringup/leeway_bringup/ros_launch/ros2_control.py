@@ -65,7 +65,7 @@ def controller_parameters(graph: Graph) -> dict[str, Any]:
     """A ROS parameter file's contents: config/controllers.yaml, for the graph's controllers and joints."""
     file = read_yaml(share_dir() / "config" / "controllers.yaml")
     known = {name.removeprefix("/**/"): block["ros__parameters"] for name, block in file.items()}
-    usual, options = OUTPUTS[graph.options.output][0], graph.options
+    usual, options = OUTPUTS[graph.options.output].controller, graph.options
     manager = {"update_rate": round(graph.robot.settings.controller.rate)}
     blocks: dict[str, dict[str, Any]] = {_MANAGER: manager, BROADCASTER: {}}
     blocks[_MANAGER][BROADCASTER] = known[_MANAGER][BROADCASTER]

@@ -26,7 +26,7 @@ LEVER = 0.2
 #: A sample is left out if it is this many times worse than the median, and off by more than this (m, rad).
 OUTLYING, NEGLIGIBLE = 4.0, (0.001, 0.01)
 #: The fit is refused if the median sample is off by more than this (m, rad).
-HOPELESS = (0.02, 0.1)
+MAX_MISFIT = (0.02, 0.1)
 
 
 class HandEye(NamedTuple):
@@ -94,7 +94,7 @@ def calibrate(world_from_tool: Array, camera_from_marker: Array) -> HandEye:
         # The fit itself takes up to nine numbers' worth out of each kind of error.
         x, slopes = fit(x, np.sqrt((errors[used] ** 2).sum(axis=0) / (3 * used.sum() - 9)) + 1e-9, "linear")
     errors = np.linalg.norm(gaps(x), axis=2)
-    if ((typical := np.median(errors, axis=0)) > HOPELESS).any():
+    if ((typical := np.median(errors, axis=0)) > MAX_MISFIT).any():
         raise InputError(
             f"the poses disagree by {1000 * typical[0]:.0f} mm and {typical[1]:.2f} rad; check the marker's "
             "size, that it is held fast, and the order and the frames of the two poses"

@@ -121,7 +121,7 @@ class Planner:
         tree_kernels.shorten(space, np.array([home, home]), np.ones(1, np.int64))
         self._robot.chain.tips(home[None], self._robot.chain.body_from_tool)
         self.check(home, np.array([home]), self.points()).result()
-        self.viewpoints.vantage(home, Target(None, configuration=home))
+        self.viewpoints.viewpoint(home, Target(None, configuration=home))
 
     def points(self) -> Array:
         """The points (n, 3) that are sensed now."""
@@ -192,8 +192,7 @@ class Planner:
 def _plan_joints(space: Space, goal: Target, preferred: float, seed: int) -> tuple[Array, float]:
     """Waypoints in joint space from the start to the goal, if any, and the gap that they keep."""
     found = np.empty((0, len(space.start)))
-    kinds, _, _ = space.shapes
-    cost = 1 + len(kinds) // SHAPES_PER_CHECK + len(space.centres) // BLOCKS_PER_CHECK
+    cost = 1 + len(space.shapes.kinds) // SHAPES_PER_CHECK + len(space.centres) // BLOCKS_PER_CHECK
     for attempt in range(ROUNDS):
         if goal.world_from_target is not None:
             goals, gaps = tree_kernels.find_goals(

@@ -59,7 +59,7 @@ class Viewpoints:
         self._points = np.ascontiguousarray(rows[:, :3], float)
         self._seen_at = stamp - rows[:, 3].astype(float)
 
-    def vantage(self, q: Array, goal: Target) -> Array | None:
+    def viewpoint(self, q: Array, goal: Target) -> Array | None:
         """Where to look from, if something out of sight is by the arm at `q`, or by its goal."""
         robot, body = self._robot, self._robot.body
         moving, reach = body.bodies > 0, MARGINS * robot.settings.safety.margin
@@ -88,7 +88,7 @@ class Revisit(Guide):
         self._viewpoints = viewpoints
         self._make = make
         self._guide = make()
-        self._vantage: Array | None = None
+        self._viewpoint: Array | None = None
         self._looked = False
         self._stayed = 0.0
         self._progress = Progress()
@@ -96,10 +96,12 @@ class Revisit(Guide):
     def steer(self, state: State, goal: Target, stuck: bool, dt: float) -> Target | None:
         if self._guide.exhausted and not self._looked:
             self._looked = True
-            self._vantage = self._viewpoints.vantage(state.q, goal)
-            if self._vantage is not None:
+            self._viewpoint = self._viewpoints.viewpoint(state.q, goal)
+            if self._viewpoint is not None:
                 self._guide = self._make()
-        if self._vantage is not None and (target := self._look(state, self._vantage, goal.speed_scale, dt)):
+        if self._viewpoint is not None and (
+            target := self._look(state, self._viewpoint, goal.speed_scale, dt)
+        ):
             self.busy = True
             self.activity = "stepping back to look"
             self.tool_path = self._guide.tool_path
@@ -116,16 +118,16 @@ class Revisit(Guide):
 
     def restart(self) -> None:
         self._guide.restart()
-        self._vantage = None
+        self._viewpoint = None
 
-    def _look(self, state: State, vantage: Array, speed_scale: float, dt: float) -> Target | None:
-        """The target on the way to `vantage`. None once the look is done, or cannot be."""
-        back = Target(None, configuration=vantage, speed_scale=speed_scale)
-        left = np.abs(vantage - state.q).max()
+    def _look(self, state: State, viewpoint: Array, speed_scale: float, dt: float) -> Target | None:
+        """The target on the way to `viewpoint`. None once the look is done, or cannot be."""
+        back = Target(None, configuration=viewpoint, speed_scale=speed_scale)
+        left = np.abs(viewpoint - state.q).max()
         self._progress.note(left, TRAIL_STEP, 0.0 if self._guide.busy else dt)
         self._stayed += dt if left < TRAIL_STEP else 0.0
         if self._stayed > STAY or self._progress.stalled > PATIENCE:
-            self._vantage = None
+            self._viewpoint = None
             self._guide = self._make()
             self._stayed = math.inf
             return None

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_model.geometry.poses import Array
+from leeway_model.geometry.shape_kernels import Shapes
 from leeway_model.robot import Robot
 from leeway_model.scene.solids import Obstacle, Region, inside_any, shape_arrays
 
@@ -40,8 +41,8 @@ class Space(NamedTuple):
     floor: float
     own_margins: Array
     lowest_tool: float
-    shapes: tuple[Array, Array, Array]
-    regions: tuple[Array, Array]
+    shapes: Shapes
+    regions: Shapes
     #: Points by block, whether each lies in a region, where each block starts, and their centres and radius.
     points: Array
     approachable: Array
@@ -99,7 +100,7 @@ def make_space(
         own_margins=np.minimum(1.2 * safety.self_margin, body.own_gaps(segments[None])[0] - 1e-6),
         lowest_tool=-np.inf,
         shapes=shape_arrays(known),
-        regions=shape_arrays([region.box for region in regions])[1:],
+        regions=shape_arrays([region.box for region in regions]),
         points=points,
         approachable=np.zeros(len(points), bool) if approachable is None else approachable,
         exempt_bodies=np.zeros(len(points), np.int64),

@@ -5,6 +5,7 @@ They tell how free a pose is, how far a motion gets, and where the tool can be.
 
 import numpy as np
 
+from leeway_controller.guidance import space as space_module
 from leeway_controller.guidance.space import Space
 from leeway_controller.state import row_kernels
 from leeway_model.compiled import background
@@ -12,7 +13,8 @@ from leeway_model.geometry import capsule_kernels, shape_kernels
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import chain_kernels
 
-CALLS = (row_kernels, capsule_kernels, chain_kernels, shape_kernels)
+#: The modules whose code or records these kernels are compiled with.
+CALLS = (space_module, row_kernels, capsule_kernels, chain_kernels, shape_kernels)
 kernel = background(*CALLS)
 #: Gaps are measured up to this many resolutions beyond `min_gap`.
 HORIZON = 6.0
@@ -57,9 +59,9 @@ def outer_gap(
     space: Space, segments: Array, radii: Array, bodies: Array, at_tool: Array, limit: float
 ) -> float:
     """The least gap, up to `limit`, from capsules (m, 2, 3) to the shapes and points."""
-    (kinds, poses, halves), points, centres = space.shapes, space.points, space.centres
+    points, centres = space.points, space.centres
     gap = shape_kernels.least_gaps(
-        segments.reshape(1, -1, 2, 3), radii, kinds, poses, halves, limit, at_tool, *space.regions
+        segments.reshape(1, -1, 2, 3), radii, space.shapes, limit, at_tool, space.regions
     )[0][0]
     for c in range(len(radii)):
         for block in range(len(centres)):

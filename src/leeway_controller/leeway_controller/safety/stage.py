@@ -69,13 +69,18 @@ class SafetyStage:
         return braked
 
     def limit(
-        self, state: State, v: Array, wanted: Array, measured: Array, more: tuple[Array, Array] | None = None
+        self,
+        state: State,
+        v: Array,
+        wanted: Array,
+        measured: Array,
+        extra_rows: tuple[Array, Array] | None = None,
     ) -> Array | None:
         """The allowed velocity nearest `wanted`, given the last one `v`. None if `wanted` is not finite.
 
         `measured` is where the joints really are, while `state` may be at the planned positions.
 
-        `more` adds rows and their least rates.
+        `extra_rows` adds rows and their least rates.
         """
         if not math.isfinite(sum(wanted.tolist())):
             return None
@@ -83,8 +88,8 @@ class SafetyStage:
         travel = v * (self._delay + time / stage_kernels.BRAKING_SHARE / 2)
         stop = Stop(travel, measured - state.q, self._delay, time + self._dt)
         indices, rows, bounds = self._gap_limits(state, stop, low, high)
-        if more:
-            more_rows, more_bounds = more
+        if extra_rows:
+            more_rows, more_bounds = extra_rows
             rows, bounds = np.concatenate([rows, more_rows]), np.concatenate([bounds, more_bounds])
 
         command: Array | None = wanted

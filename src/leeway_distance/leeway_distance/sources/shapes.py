@@ -21,4 +21,4 @@ class KnownShapes(Source):
         if not self._names:
             return NOTHING
         radii, limit = self._robot.body.radii, self._robot.settings.distance.range
-        return Nearby(*shape_kernels.facing_points(segments, radii, *self._shapes, limit), self._names)
+        return Nearby(*shape_kernels.facing_points(segments, radii, self._shapes, limit), self._names)

@@ -1,5 +1,7 @@
 """Compiled nearest points between capsules and boxes, cylinders, spheres and planes."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from leeway_model.compiled import inlined, kernel
@@ -10,6 +12,14 @@ KINDS = ("box", "cylinder", "sphere", "plane")
 BOX, CYLINDER, SPHERE, PLANE = range(4)
 #: Where a capsule's axis is inside a shape, the point given lies this far behind the axis, in metres.
 BEHIND_AXIS = 1e-6
+
+
+class Shapes(NamedTuple):
+    """Solids as the kernels take them: indices into `KINDS` (s,), poses (s, 4, 4) and half extents (s, 3)."""
+
+    kinds: Array
+    world_from_shape: Array
+    halves: Array
 
 
 @kernel
@@ -107,13 +117,12 @@ def _in_a_box(point: Triple, world_from_box: Array, halves: Array) -> bool:
 
 
 @kernel
-def facing_points(
-    segments: Array, radii: Array, kinds: Array, world_from_shape: Array, halves: Array, limit: float
-) -> tuple[Array, Array]:
+def facing_points(segments: Array, radii: Array, solids: Shapes, limit: float) -> tuple[Array, Array]:
     """Points of the shapes that face each capsule within `limit`: the nearest, and those nearest its ends.
 
     Returns the points (n, 3) in the world frame, and the shape of each.
     """
+    kinds, world_from_shape, halves = solids
     points = np.empty((3 * len(radii) * len(kinds), 3))
     shapes, found = np.empty(len(points), np.int64), 0
     for s in range(len(kinds)):
@@ -134,20 +143,14 @@ def facing_points(
 
 @kernel
 def least_gaps(
-    segments: Array,
-    radii: Array,
-    kinds: Array,
-    world_from_shape: Array,
-    halves: Array,
-    limit: float,
-    at_tool: Array,
-    world_from_region: Array,
-    region_halves: Array,
+    segments: Array, radii: Array, solids: Shapes, limit: float, at_tool: Array, regions: Shapes
 ) -> tuple[Array, Array, Array]:
     """For each placing (k, m, 2, 3) of the capsules: the least gap up to `limit`, capsule and shape.
 
     A capsule `at_tool` passes over those of its `facing_points` that lie in a region.
     """
+    kinds, world_from_shape, halves = solids
+    _, world_from_region, region_halves = regions
     gaps = np.full(len(segments), limit)
     capsules, shapes = np.zeros(len(segments), np.int64), np.zeros(len(segments), np.int64)
     for k in range(len(segments)):

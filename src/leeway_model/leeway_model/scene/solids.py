@@ -55,9 +55,9 @@ class Obstacle(Settings):
         return np.array([radius, radius, radius if self.length is None else self.length / 2])
 
 
-def shape_arrays(obstacles: Sequence[Obstacle]) -> tuple[Array, Array, Array]:
-    """Kinds, poses and half extents, as leeway_model.geometry.shape_kernels takes them."""
-    return (
+def shape_arrays(obstacles: Sequence[Obstacle]) -> shape_kernels.Shapes:
+    """The obstacles as the kernels take them."""
+    return shape_kernels.Shapes(
         np.array([shape_kernels.KINDS.index(obstacle.shape) for obstacle in obstacles], np.int64),
         np.array([obstacle.world_from_obstacle for obstacle in obstacles]).reshape(-1, 4, 4),
         np.array([obstacle.half_extents for obstacle in obstacles]).reshape(-1, 3),

@@ -82,7 +82,7 @@ class NearestRows(NamedTuple):
         return NearestRows(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def exceptions(
+def capsule_groups(
     bodies: Array, at_tool: Array, approachable: Array | None, exempt_bodies: Array | None
 ) -> list[tuple[Array, Array | slice]]:
     """Group the capsules, each group with the points that count for it.
@@ -110,7 +110,7 @@ def nearest_rows(
 ) -> NearestRows:
     """Each capsule's nearest points, among those that count for it.
 
-    This is `capsule_kernels.nearest_points`, with the `exceptions`.
+    This is `capsule_kernels.nearest_points`, with the `capsule_groups`.
     """
     segments, radii, bodies, at_tool = capsules
     if approachable is None and exempt_bodies is None:
@@ -118,7 +118,7 @@ def nearest_rows(
             *capsule_kernels.nearest_points(segments, radii, points, settings.range, settings.directions)
         )
     found = []
-    for own, seen in exceptions(bodies, at_tool, approachable, exempt_bodies):
+    for own, seen in capsule_groups(bodies, at_tool, approachable, exempt_bodies):
         chosen, indices, *others = capsule_kernels.nearest_points(
             segments[own], radii[own], points[seen], settings.range, settings.directions
         )

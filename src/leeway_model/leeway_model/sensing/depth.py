@@ -83,10 +83,6 @@ class Lens:
             raise InputError(f"cut short: {len(data)} bytes, with rows of {step}, do not hold the image")
         return DepthImage(np.ndarray((height, width), kind, data, 0, (step, kind.itemsize)), unit, self)
 
-    def cloud(self, data: Any, width: int, height: int, step: int, encoding: str, big_endian: bool) -> Cloud:
-        """The points of the image in a buffer of bytes."""
-        return self.image(RawImage(data, width, height, step, encoding, big_endian)).cloud()
-
 
 @dataclass(frozen=True, eq=False)
 class DepthImage:

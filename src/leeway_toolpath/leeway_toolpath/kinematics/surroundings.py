@@ -10,7 +10,7 @@ from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.robot.foot import Foot
 from leeway_model.scene.solids import Obstacle, Region, inside_any, shape_arrays
-from leeway_model.sensing.clearances import exceptions
+from leeway_model.sensing.clearances import capsule_groups
 from leeway_toolpath.kinematics.arm import Arm
 
 #: The default margin over the controller's, so that sensor noise does not hold a plan up.
@@ -52,10 +52,10 @@ class Surroundings:
         self._arm, self._moving = arm, np.flatnonzero(body.bodies > 0)
         self._names = [obstacle.name for obstacle in obstacles]
         self._shapes = shape_arrays(obstacles)
-        self._at_tool, self._regions = body.at_tool[self._moving], shape_arrays([r.box for r in regions])[1:]
+        self._at_tool, self._regions = body.at_tool[self._moving], shape_arrays([r.box for r in regions])
         cloud = np.empty((0, 3)) if cloud is None else cloud
         passed_over = (inside_any(regions, cloud), Foot(robot).exempt_bodies(cloud))
-        groups = exceptions(body.bodies[self._moving], self._at_tool, *passed_over)
+        groups = capsule_groups(body.bodies[self._moving], self._at_tool, *passed_over)
         self._trees = [(own, cKDTree(cloud[seen])) for own, seen in groups if len(cloud[seen]) and own.any()]
         self.margin = (
             MARGIN_SHARE * robot.settings.safety.margin if options.margin is None else options.margin
@@ -127,7 +127,7 @@ class Surroundings:
         segments = segments.take(self._moving, 1)
         radii = self._arm.robot.body.radii[self._moving]
         gaps, capsules, others = shape_kernels.least_gaps(
-            segments, radii, *self._shapes, float(farthest), self._at_tool, *self._regions
+            segments, radii, self._shapes, float(farthest), self._at_tool, self._regions
         )
         for own, tree in self._trees:
             chosen = own[self._owners]

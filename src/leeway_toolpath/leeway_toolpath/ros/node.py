@@ -158,9 +158,9 @@ class ToolpathNode(RobotNode):
     def _current(self) -> Array:
         newest = self._history.newest()
         limit = self.robot.settings.safety.stale_after
-        require_fresh("joint_states", newest and newest[0], self.now(), limit)
+        require_fresh("joint_states", newest.stamp if newest else None, self.now(), limit)
         assert newest is not None
-        return newest[1]
+        return newest.q
 
     def _stop_listening(self, job: _Job) -> None:
         if job.snapshot:

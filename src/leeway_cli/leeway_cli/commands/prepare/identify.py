@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from leeway_base.dynamics.identification import HOPELESS, Comparison, identify
+from leeway_base.dynamics.identification import MAX_MISFIT, Comparison, Misfit, identify
 from leeway_base.dynamics.logs import read_log
 from leeway_base.settings import FORMAT_VERSION, DynamicsSettings, base_file, load_base
 from leeway_client.errors import JobError
@@ -27,7 +27,7 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
     log = read_log(Path(options.log), options.sheet)
     others = {name: Comparison(robot, given, read_log(Path(name))) for name in options.check}
     found = identify(robot, given, log, stop.check)
-    if found.misfit[0] > HOPELESS[0] or found.misfit[1] > HOPELESS[1]:
+    if found.misfit.position > MAX_MISFIT.position or found.misfit.yaw > MAX_MISFIT.yaw:
         raise JobError(
             f"the model misses this log by {_words(found.misfit)}; check its units, signs and columns, "
             "and that it starts at rest"
@@ -55,5 +55,5 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
     return 0
 
 
-def _words(misfit: tuple[float, float]) -> str:
-    return f"{1000 * misfit[0]:.1f} mm and {1000 * misfit[1]:.1f} mrad"
+def _words(misfit: Misfit) -> str:
+    return f"{1000 * misfit.position:.1f} mm and {1000 * misfit.yaw:.1f} mrad"

@@ -24,7 +24,7 @@ DELAY = 0.08
 STAMP_OFFSET, STAMP_JITTER = 0.02, 0.005
 
 
-class Shot(NamedTuple):
+class StampedImage(NamedTuple):
     """An image, and the time that it claims."""
 
     stamp: float
@@ -35,7 +35,7 @@ class _Delayed(NamedTuple):
     """An image on its way from the camera, and when it arrives."""
 
     due: float
-    shot: Shot
+    shot: StampedImage
 
 
 class StereoCamera(Pinhole):
@@ -68,7 +68,7 @@ class StereoCamera(Pinhole):
         self._meshes.draw(depths, self._world.data.qpos, poses.inverse(world_from_camera), self.focal)
         return depths
 
-    def photograph(self, time: float) -> Array:
+    def render(self, time: float) -> Array:
         """Render the scene now, with the camera's faults: (height, width) millimetres, 0 for none."""
         pose = self.world_from_camera @ self._error
         on_robot = poses.apply(
@@ -78,11 +78,11 @@ class StereoCamera(Pinhole):
 
     def expose(self, time: float) -> None:
         """Take an image, which `deliver` gives later."""
-        image = RawImage.of_millimetres(self.photograph(time))
+        image = RawImage.of_millimetres(self.render(time))
         stamp = time + self._offset + self._random.uniform(-STAMP_JITTER, STAMP_JITTER)
-        self._in_transit.append(_Delayed(time + DELAY, Shot(stamp, image)))
+        self._in_transit.append(_Delayed(time + DELAY, StampedImage(stamp, image)))
 
-    def deliver(self, time: float) -> Shot | None:
+    def deliver(self, time: float) -> StampedImage | None:
         """The image that is due, if any."""
         if self._in_transit and self._in_transit[0].due <= time:
             return self._in_transit.popleft().shot
