@@ -17,8 +17,8 @@ def main() -> int:
     options = arguments.parse(sys.argv[1:])
 
     def dispatch(stop: StopRequest) -> int:
-        if options.command == "run":
-            raise JobError("`run` belongs to the launcher; this already is the environment")
+        if options.command in ("run", "fetch"):
+            raise JobError(f"`{options.command}` belongs to the launcher; this already is the environment")
         name = options.command.replace("-", "_")
         if importlib.util.find_spec("rclpy") is None:
             wants_ros = any(getattr(options, option, "") for option in ("record", "live", "bag", "image"))

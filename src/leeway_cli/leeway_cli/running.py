@@ -41,14 +41,24 @@ def refuse_if_occupied(connection: Connection, options: GraphOptions) -> None:
         )
 
 
-def start_nodes(supervisor: Supervisor, graph: Graph) -> None:
-    """Start each node as a process of its own."""
+def start_if_free(supervisor: Supervisor, graph: Graph, connection: Connection) -> None:
+    """Start the nodes, unless `refuse_if_occupied` raises. They load their libraries while it listens."""
+    start_nodes(supervisor, graph, held=True)
+    refuse_if_occupied(connection, graph.options)
+    supervisor.release()
+
+
+def start_nodes(supervisor: Supervisor, graph: Graph, held: bool = False) -> None:
+    """Start each node as a process of its own. `held` ones stay out of ROS until they are released."""
+    python = [sys.executable, "-P", "-m"]
+    if held:
+        python.append("leeway_cli.standby")
     for node in graph.nodes:
         parameters = node.write_parameters(supervisor.folder)
         ros_arguments = ["--params-file", str(parameters), "-r", f"__ns:={graph.options.namespace}"]
         module = f"{node.package}.{node.module}"
-        command = [sys.executable, "-P", "-m", module, "--ros-args", *ros_arguments]
-        supervisor.start(node.name, command, last=node.name == "watchdog")
+        command = [*python, module, "--ros-args", *ros_arguments]
+        supervisor.start(node.name, command, last=node.name == "watchdog", held=held)
 
 
 def viewer_url(port: int) -> str:

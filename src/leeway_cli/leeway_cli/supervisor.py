@@ -48,6 +48,8 @@ class Supervisor:
         self._guard.communicate()
         for child in self._children.values():
             child.wait()
+            if child.stdin:
+                child.stdin.close()
 
     def _end(self, children: list[subprocess.Popen[bytes]]) -> None:
         for child in children:
@@ -58,13 +60,22 @@ class Supervisor:
                 child.wait(max(0.0, deadline - time.monotonic()))
             child.kill()
 
-    def start(self, name: str, command: Sequence[str | Path], last: bool = False) -> None:
-        """Start a child, which shares this process's output. A `last` one ends after the others have."""
-        self._children[name] = subprocess.Popen(
-            command, stdin=subprocess.DEVNULL, process_group=self._guard.pid
-        )
+    def start(self, name: str, command: Sequence[str | Path], last: bool = False, held: bool = False) -> None:
+        """Start a child, which shares this process's output. A `last` one ends after the others have.
+
+        A `held` one can read a line from its standard input after `release`.
+        """
+        source = subprocess.PIPE if held else subprocess.DEVNULL
+        self._children[name] = subprocess.Popen(command, stdin=source, process_group=self._guard.pid)
         if last:
             self._last.append(self._children[name])
+
+    def release(self) -> None:
+        """Let the held children go on."""
+        for child in self._children.values():
+            if child.stdin and not child.stdin.closed:
+                with contextlib.suppress(BrokenPipeError), child.stdin:  # `new_deaths` will tell of that one.
+                    child.stdin.write(b"\n")
 
     @property
     def process_ids(self) -> dict[str, int]:

@@ -162,6 +162,7 @@ def make_parser() -> argparse.ArgumentParser:
     bench.add_argument("--cloud", metavar="FILE", help="a PCD file for distance and loop")
     bench.add_argument("--seconds", type=whole(2, 3600), default=20, help="for loop (default: %(default)s)")
 
+    command("fetch", "install all that any command needs, the test tools and the benchmarks' peers too")
     run = command("run", "run any command inside the environment, in the current folder")
     run.add_argument("words", nargs="+", metavar="COMMAND", help="a program and its arguments")
     test = command("test", "check lint, types and import rules, and run the tests")

@@ -26,8 +26,7 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
                 raise JobError("; ".join(deaths))
 
         with connect("/", check) as connection:
-            running.refuse_if_occupied(connection, graph.options)
-            running.start_nodes(supervisor, graph)
+            running.start_if_free(supervisor, graph, connection)
             report.nodes = supervisor.process_ids
             say(f"started {', '.join(report.nodes)}")
             if graph.options.viewer:

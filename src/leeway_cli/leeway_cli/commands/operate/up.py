@@ -15,10 +15,9 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
     port = options.port if options.headless else running.free_port(options.port)
     chosen = {"toolpath": True, "viewer": not options.headless, "port": port}
     graph = plan(GraphOptions.of(vars(options) | chosen | {"origin": " ".join(map(str, options.origin))}))
-    with connect(graph.options.namespace, stop.check) as connection:
-        running.refuse_if_occupied(connection, graph.options)
     with Supervisor() as supervisor:
-        running.start_nodes(supervisor, graph)
+        with connect(graph.options.namespace, stop.check) as connection:
+            running.start_if_free(supervisor, graph, connection)
         started = ", ".join(f"{name} (pid {pid})" for name, pid in supervisor.process_ids.items())
         say(f"started {started}; Ctrl-C ends them")
         if graph.options.viewer:

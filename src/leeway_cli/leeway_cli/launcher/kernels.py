@@ -1,0 +1,34 @@
+"""Compiles a command's kernels ahead of it, so that this overlaps the rest of the first start."""
+
+import argparse
+import os
+from collections.abc import Mapping
+
+from leeway_cli.launcher.progress import progress
+from leeway_cli.launcher.steps import Command, SetupError, Stamp, run_together
+from leeway_cli.launcher.workspace import Workspace
+
+_LOG = "kernels.log"
+_SHARES = ("planning", "control")
+
+
+def warm_up(workspace: Workspace, variables: Mapping[str, str], options: argparse.Namespace) -> None:
+    """Fill Numba's cache for the first `demo` or `up`. A node compiles whatever this has not, so it may fail."""
+    lock = (workspace.root / "requirements.lock").read_text().splitlines()
+    compiler = [line for line in lock if line.startswith("numba=")]
+    stamp = Stamp(workspace.venv / "kernels.stamp", compiler)
+    if options.command not in ("demo", "up") or stamp.is_current():
+        return
+    chosen = [_from_anywhere(options.robot), _from_anywhere(options.scene or "empty")]
+    worker: Command = [workspace.python, "-P", "-m", "leeway_lockstep.warm_up", *chosen]
+    commands = [[*worker, share] for share in _SHARES]
+    try:
+        run_together("compiling kernels", commands, variables, workspace.home, _LOG)
+    except SetupError:
+        progress.say(f"the nodes will compile their own kernels; {workspace.home / _LOG} may say why")
+    stamp.write()
+
+
+def _from_anywhere(name_or_path: str) -> str:
+    """Steps do not run in the user's folder."""
+    return os.path.abspath(name_or_path) if os.path.exists(name_or_path) else name_or_path
