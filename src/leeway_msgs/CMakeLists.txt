@@ -7,11 +7,6 @@ find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 find_package(trajectory_msgs REQUIRED)
 
-# The launcher sets this for the ROS wheels. A plain colcon build does not.
-if(LEEWAY_INTERFACE_OPTIONS)
-  include("${LEEWAY_INTERFACE_OPTIONS}")
-endif()
-
 file(GLOB interfaces RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv action/*.action)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES geometry_msgs std_msgs trajectory_msgs)
 

@@ -6,11 +6,6 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 find_package(trajectory_msgs REQUIRED)
 
-# The launcher sets this for the ROS wheels. A plain colcon build does not.
-if(LEEWAY_INTERFACE_OPTIONS)
-  include("${LEEWAY_INTERFACE_OPTIONS}")
-endif()
-
 rosidl_generate_interfaces(${PROJECT_NAME}
   action/FollowJointTrajectory.action msg/JointComponentTolerance.msg msg/JointJog.msg msg/JointTolerance.msg
   DEPENDENCIES std_msgs trajectory_msgs)

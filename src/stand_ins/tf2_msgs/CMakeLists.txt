@@ -5,11 +5,6 @@ find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(geometry_msgs REQUIRED)
 
-# The launcher sets this for the ROS wheels. A plain colcon build does not.
-if(LEEWAY_INTERFACE_OPTIONS)
-  include("${LEEWAY_INTERFACE_OPTIONS}")
-endif()
-
 rosidl_generate_interfaces(${PROJECT_NAME} msg/TFMessage.msg DEPENDENCIES geometry_msgs)
 
 ament_export_dependencies(rosidl_default_runtime)

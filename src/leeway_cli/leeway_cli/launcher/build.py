@@ -1,4 +1,4 @@
-"""Builds the packages whose messages or metadata have changed."""
+"""Builds the packages whose messages or metadata have changed: directly for the wheels, else with colcon."""
 
 import shutil
 import sysconfig
@@ -6,12 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from leeway_cli.launcher.steps import SetupError, Stamp, run_step
+from leeway_cli.launcher.variables import command_variables
 from leeway_cli.launcher.workspace import Ros, Workspace
 
 _BUILD_INPUTS = ("package.xml", "setup.py", "setup.cfg", "CMakeLists.txt", "msg/*", "srv/*", "action/*")
 _INDEX = "share/ament_index/resource_index/packages"
-_PYTHON_ONLY = Path(__file__).with_name("python_only.cmake")
 _ERRORS_SHOWN = 5
+#: What leeway_bringup's CMakeLists.txt installs from the top of the repository.
+SHARED_FOLDERS = ("config", "launch", "rviz", "urdf")
 
 
 def check_toolchain(workspace: Workspace, variables: Mapping[str, str]) -> None:
@@ -39,11 +41,17 @@ def packages_to_build(workspace: Workspace, variables: Mapping[str, str]) -> lis
     return workspace.packages() + missing
 
 
+def uses_colcon(workspace: Workspace) -> bool:
+    """The wheels have no `ros2` to find executables for, so only a user's own package needs it there."""
+    foreign = [package for package in workspace.packages() if not package.name.startswith("leeway_")]
+    return workspace.ros is not Ros.WHEELS or bool(foreign)
+
+
 def package_stamp(workspace: Workspace, package: Path) -> Stamp:
     """Current while nothing has changed that the build of `package` depends on."""
     files = [path for pattern in _BUILD_INPUTS for path in sorted(package.glob(pattern))]
-    if workspace.ros is Ros.WHEELS:
-        files.append(_PYTHON_ONLY)
+    if not uses_colcon(workspace):
+        files += sorted(Path(__file__).with_name("interfaces").glob("*.py"))
     lock = (workspace.root / "requirements.lock").read_text().splitlines()
     return Stamp(
         workspace.install / package.name / "built.stamp",
@@ -68,39 +76,39 @@ def build(workspace: Workspace, variables: Mapping[str, str]) -> list[str]:
     packages = packages_to_build(workspace, variables)
     stamps = {package.name: package_stamp(workspace, package) for package in packages}
     stale = [package for package in packages if not stamps[package.name].is_current()]
-    to_compile = [package.name for package in stale if _needs_colcon(workspace, package)]
-    if to_compile:
+    if stale:
         check_toolchain(workspace, variables)
-    for package in stale:
-        shutil.rmtree(workspace.install / package.name, ignore_errors=True)
-        shutil.rmtree(workspace.home / "build" / package.name, ignore_errors=True)
-        if package.name not in to_compile:
-            _register(workspace, package)
+        for package in stale:
+            shutil.rmtree(workspace.install / package.name, ignore_errors=True)
+            shutil.rmtree(workspace.home / "build" / package.name, ignore_errors=True)
+        if uses_colcon(workspace):
+            _build_with_colcon(workspace, variables, packages, [package.name for package in stale])
+        else:
+            _build_directly(workspace, variables, stale)
+        for package in stale:
             stamps[package.name].write()
-    if to_compile:
-        _colcon(
-            workspace, variables, [each for each in packages if _needs_colcon(workspace, each)], to_compile
-        )
-        for name in to_compile:
-            stamps[name].write()
     return list(stamps)
 
 
-def _needs_colcon(workspace: Workspace, package: Path) -> bool:
-    """All that setuptools would add is executables for `ros2 run` and `ros2 launch`, which the wheels lack."""
-    return workspace.ros is not Ros.WHEELS or not (package / "setup.py").is_file()
+def _build_directly(workspace: Workspace, variables: Mapping[str, str], packages: Sequence[Path]) -> None:
+    """Enter the packages in the ament index, and compile those of messages. Python imports the sources."""
+    for package in packages:
+        prefix = workspace.install / package.name
+        share = prefix / "share" / package.name
+        for folder in (prefix / _INDEX, share):
+            folder.mkdir(parents=True)
+        (prefix / _INDEX / package.name).touch()
+        (share / "package.xml").symlink_to(package / "package.xml")
+        if package.name == "leeway_bringup":
+            for name in SHARED_FOLDERS:
+                (share / name).symlink_to(workspace.root / name)
+    if messages := [package for package in packages if package.name.endswith("_msgs")]:
+        command: list[str | Path] = [workspace.python, "-P", "-m", "leeway_cli.launcher.interfaces"]
+        with_sources = command_variables(workspace, variables, built=[])
+        run_step("building the messages", [*command, workspace.home, *messages], with_sources, workspace.home)
 
 
-def _register(workspace: Workspace, package: Path) -> None:
-    """Enter a Python package in the ament index. Its code is imported from the sources."""
-    prefix = workspace.install / package.name
-    for folder in (_INDEX, f"share/{package.name}"):
-        (prefix / folder).mkdir(parents=True)
-    (prefix / _INDEX / package.name).touch()
-    (prefix / "share" / package.name / "package.xml").symlink_to(package / "package.xml")
-
-
-def _colcon(
+def _build_with_colcon(
     workspace: Workspace, variables: Mapping[str, str], packages: Sequence[Path], names: Sequence[str]
 ) -> None:
     """Build those of `packages` that have these `names`."""
@@ -108,9 +116,7 @@ def _colcon(
     command += ["--base-paths", *packages, "--packages-select", *names]
     command += ["--metas", workspace.root / "colcon.meta"]
     command += ["--cmake-args", "-GNinja", "-DBUILD_TESTING=OFF", f"-DPython3_EXECUTABLE={workspace.python}"]
-    if workspace.ros is Ros.WHEELS:
-        command += ["--no-warn-unused-cli", f"-DLEEWAY_INTERFACE_OPTIONS={_PYTHON_ONLY}"]
-    title = ", ".join(names) if len(names) <= 2 else f"{len(names)} packages"
+    title = ", ".join(names) if len(names) <= 3 else f"{len(names)} packages"
     try:
         run_step(f"building {title}", command, variables, workspace.home)
     except SetupError as error:
