@@ -4,7 +4,6 @@ Usage: python -m leeway_lockstep.warm_up ROBOT SCENE SHARE. The shares take abou
 meant to run at once.
 """
 
-import contextlib
 import gc
 import os
 import sys
@@ -34,12 +33,14 @@ SHARES = {"planning": compile_planning, "control": compile_control}
 
 
 def main() -> None:
-    """Compile one share. Bad input is left for the command to report."""
+    """Compile one share. Bad input prints one line and exits with status 1."""
     robot_name, scene_name, share = sys.argv[1:]
     gc.disable()  # The compiler makes millions of objects, and this process is short-lived.
-    with contextlib.suppress(InputError):
+    try:
         robot = load_robot(robot_name)
         SHARES[share](robot, load_scene(scene_name, robot))
+    except InputError as error:
+        sys.exit(str(error))
     os._exit(0)  # Freeing those objects would take seconds.
 
 

@@ -8,18 +8,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from leeway_cli.launcher import virtual_environment
-from leeway_cli.launcher.installer import Installer, OfflineError
+from leeway_cli.launcher.installer import Installer, OfflineError, forget_unfinished
 from leeway_cli.launcher.needs import PRODUCT, Needs
 from leeway_cli.launcher.progress import progress
 from leeway_cli.launcher.steps import SetupError, Stamp
 from leeway_cli.launcher.workspace import Ros, Workspace
 
-_CORE = {
-    Ros.WHEELS: ["core", "build", "ros-wheels"],
-    Ros.INSTALLED: ["core", "build"],
-    Ros.NONE: ["core"],
-}
+_FOR_ROS = {Ros.WHEELS: ["build", "ros-wheels"], Ros.INSTALLED: ["build"]}
 TITLES = {
+    "core": "the core libraries",
     "test": "the test tools",
     "docs": "MkDocs",
     "toolpath": "the toolpath libraries",
@@ -46,13 +43,19 @@ class Dependencies:
         self._placo = replace(workspace, home=workspace.home / "placo")
 
     def install_core(self) -> None:
-        """Make the environment, and install what the build and every command need."""
+        """Make the environment, and install what the mathematics needs."""
         virtual_environment.create(self._workspace, self._variables)
-        requirements = [each for group in _CORE[self._workspace.ros] for each in self._groups[group]]
-        stamp = Stamp(self._workspace.venv / "core.stamp", self._lock, requirements)
+        forget_unfinished(self._workspace.site_packages(self._workspace.venv))
+        self._install("core")
+
+    def install_ros(self) -> None:
+        """Install the build tools, and the ROS wheels if those are in use."""
+        wheels = self._workspace.ros is Ros.WHEELS
+        requirements = [each for group in _FOR_ROS[self._workspace.ros] for each in self._groups[group]]
+        stamp = Stamp(self._workspace.venv / "ros.stamp", self._lock, requirements)
         if not stamp.is_current():
-            self._installer.install("the dependencies", requirements)
-            if self._workspace.ros is Ros.WHEELS:
+            self._installer.install("ROS" if wheels else "the build tools", requirements)
+            if wheels:
                 _repair_include_folders(self._workspace, self._variables)
             stamp.write()
 

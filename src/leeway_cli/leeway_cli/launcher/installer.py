@@ -23,6 +23,7 @@ _UV_VARIABLE_OF_PIP_SETTING = {
 }
 # How uv and pip say that a connection could not be made.
 _NO_CONNECTION = re.compile(r"dns error|tcp connect error|\(Connect\)|NewConnectionError|NameResolutionError")
+_RECORD = "before-installing.txt"
 _IMPATIENT = ("--retries=0", "--timeout=10")
 
 
@@ -49,7 +50,7 @@ class Installer:
     def install(self, what: str, requirements: Sequence[str]) -> None:
         """Install `requirements`, which the user knows as `what`. Those already there need no network."""
         (self._workspace.home / "constraints.txt").write_text(self._constraints)
-        with undone_if_cut_short(self._workspace.site_packages(self._workspace.venv)):
+        with recorded(self._workspace.site_packages(self._workspace.venv)):
             offline = False
             if self._uv_settings is not None:
                 try:
@@ -86,24 +87,28 @@ class Installer:
 
 
 @contextlib.contextmanager
-def undone_if_cut_short(site_packages: Path) -> Iterator[None]:
-    """Guard an installation, which if killed may leave half a package that passes for whole.
+def recorded(site_packages: Path) -> Iterator[None]:
+    """Note the packages that are whole before an installation, for `forget_unfinished` if it is killed."""
+    forget_unfinished(site_packages)
+    record, draft = site_packages / _RECORD, site_packages / f"{_RECORD}.part"
+    draft.write_text("\n".join(path.name for path in site_packages.glob("*.dist-info")))
+    draft.replace(record)
+    yield
+    record.unlink()
 
-    The next one then forgets every package that came with it, so that these are installed again. The others stay,
-    and the commands that need only those go on working without a network.
+
+def forget_unfinished(site_packages: Path) -> None:
+    """Have the packages of an unfinished installation installed again, as half of one would pass for whole.
+
+    The others stay, so that commands which need only those go on working without a network.
     """
-    record = site_packages / "before-installing.txt"
+    record = site_packages / _RECORD
     if record.is_file():
         whole = record.read_text().splitlines()
         for metadata in site_packages.glob("*.dist-info"):
             if metadata.name not in whole:
                 shutil.rmtree(metadata)
-    else:
-        draft = record.with_suffix(".part")
-        draft.write_text("\n".join(path.name for path in site_packages.glob("*.dist-info")))
-        draft.replace(record)
-    yield
-    record.unlink()
+        record.unlink()
 
 
 def uv_variables(pip_config: str) -> dict[str, str] | None:

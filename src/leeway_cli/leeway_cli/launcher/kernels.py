@@ -6,13 +6,14 @@ from collections.abc import Mapping
 
 from leeway_cli.launcher.progress import progress
 from leeway_cli.launcher.steps import Command, SetupError, Stamp, run_together
+from leeway_cli.launcher.variables import command_variables
 from leeway_cli.launcher.workspace import Workspace
 
 _LOG = "kernels.log"
 _SHARES = ("planning", "control")
 
 
-def warm_up(workspace: Workspace, variables: Mapping[str, str], options: argparse.Namespace) -> None:
+def warm_up(workspace: Workspace, base: Mapping[str, str], options: argparse.Namespace) -> None:
     """Fill Numba's cache for the first `demo` or `up`. A node compiles whatever this has not, so it may fail."""
     lock = (workspace.root / "requirements.lock").read_text().splitlines()
     compiler = [line for line in lock if line.startswith("numba=")]
@@ -22,11 +23,13 @@ def warm_up(workspace: Workspace, variables: Mapping[str, str], options: argpars
     chosen = [_from_anywhere(options.robot), _from_anywhere(options.scene or "empty")]
     worker: Command = [workspace.python, "-P", "-m", "leeway_lockstep.warm_up", *chosen]
     commands = [[*worker, share] for share in _SHARES]
+    variables = command_variables(workspace, base, built=[])
     try:
         run_together("compiling kernels", commands, variables, workspace.home, _LOG)
     except SetupError:
-        progress.say(f"the nodes will compile their own kernels; {workspace.home / _LOG} may say why")
-    stamp.write()
+        progress.say(f"going on, as the nodes can compile their own; see {workspace.home / _LOG}")
+    else:
+        stamp.write()
 
 
 def _from_anywhere(name_or_path: str) -> str:

@@ -64,14 +64,17 @@ def _prepare(workspace: Workspace, base: dict[str, str], options: argparse.Names
     workspace.home.mkdir(parents=True, exist_ok=True)
     dependencies = Dependencies(workspace, base)
     built: list[str] = []
+
+    def install_and_build() -> None:
+        if uses_ros:
+            dependencies.install_ros()
+            built.extend(build.build(workspace, base))
+        dependencies.install_extras(needs_of(options, workspace.is_clone))
+
     with locked(workspace.home):
         (workspace.home / "COLCON_IGNORE").touch()
         dependencies.install_core()
-        side_by_side(
-            lambda: built.extend(build.build(workspace, base) if uses_ros else []),
-            lambda: kernels.warm_up(workspace, command_variables(workspace, base, built=[]), options),
-            lambda: dependencies.install_extras(needs_of(options, workspace.is_clone)),
-        )
+        side_by_side(install_and_build, lambda: kernels.warm_up(workspace, base, options))
     variables = command_variables(workspace, base, built)
     if options.command == "bench" and (placo := dependencies.placo_python()):
         variables["LEEWAY_PLACO_PYTHON"] = str(placo)
