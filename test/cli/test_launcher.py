@@ -8,7 +8,7 @@ import zipfile
 
 import pytest
 
-from leeway_cli.launcher import build, dependencies
+from leeway_cli.launcher import build, installer
 from leeway_cli.launcher.steps import SetupError, locked, run_step
 from leeway_cli.launcher.variables import base_variables
 from leeway_cli.launcher.workspace import Ros, Workspace, choose_ros, locate
@@ -129,11 +129,11 @@ def test_pips_settings_reach_uv_with_pips_precedence():
     config = (
         ":env:.index-url='file:///mine'\nglobal.index-url='file:///theirs'\nglobal.cert='/my certs/ca.pem'\n"
     )
-    variables = dependencies.uv_variables(config + "install.find-links='\\n/a\\n/b'\n")
+    variables = installer.uv_variables(config + "install.find-links='\\n/a\\n/b'\n")
     assert variables["UV_DEFAULT_INDEX"] == "file:///mine"
     assert variables["SSL_CERT_FILE"] == "/my certs/ca.pem"
     assert variables["UV_FIND_LINKS"] == "/a,/b"
-    assert dependencies.uv_variables("global.no-index='true'") is None
+    assert installer.uv_variables("global.no-index='true'") is None
 
 
 def test_a_failed_step_shows_the_end_of_its_output(tmp_path):

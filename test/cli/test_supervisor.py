@@ -84,3 +84,20 @@ def test_a_last_child_is_ended_after_the_others(tmp_path):
             supervisor.start(name, ["sh", "-c", script, name, delay, tmp_path / "ends"], last=delay == "0")
             assert eventually((tmp_path / f"ends.{name}").exists)
     assert (tmp_path / "ends").read_text().split() == ["controller", "watchdog"]
+
+
+@pytest.mark.parametrize("released", [True, False])
+def test_a_held_node_loads_at_once_and_runs_only_if_released(tmp_path, monkeypatch, released):
+    (tmp_path / "toy_node.py").write_text(
+        "import pathlib, sys\npathlib.Path('loaded').touch()\n"
+        "if __name__ == '__main__':\n    pathlib.Path('ran').write_text(' '.join(sys.argv[1:]))\n"
+    )
+    monkeypatch.chdir(tmp_path)
+    with Supervisor() as supervisor:
+        command = [sys.executable, "-m", "leeway_cli.standby", "toy_node", "--ros-args", "-r"]
+        supervisor.start("toy", command, held=True)
+        assert eventually((tmp_path / "loaded").exists)
+        if released:
+            supervisor.release()
+            assert eventually(supervisor.new_deaths)
+    assert [path.read_text() for path in tmp_path.glob("ran")] == (["--ros-args -r"] if released else [])

@@ -1,7 +1,7 @@
 """Fills Numba's cache with the kernels that a scene's nodes need. It can run before the messages are built.
 
-Usage: python -m leeway_lockstep.warm_up ROBOT SCENE SHARE. The shares take about as long as each other, and are
-meant to run at once.
+Usage: python -m leeway_lockstep.warm_up ROBOT SCENE SHARE. The shares take about as long as each other,
+and are meant to run at once.
 """
 
 import gc

@@ -18,7 +18,7 @@ from numba.core.compiler_lock import global_compiler_lock
 F = TypeVar("F", bound=Callable[..., Any])
 
 # No kernel is passed to C as a pointer, so none needs the wrapper for that, which takes time to compile.
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:
@@ -74,7 +74,9 @@ def _turn_at(cache_file: Any) -> Iterator[None]:
     index = Path(cache_file._index_path)
     with contextlib.ExitStack() as stack:
         with contextlib.suppress(OSError):
-            fcntl.flock(stack.enter_context(index.with_suffix(".lock").open("a")), fcntl.LOCK_EX)
+            lock = stack.enter_context(index.with_suffix(".lock").open("a"))
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            stack.callback(fcntl.flock, lock, fcntl.LOCK_UN)  # A forked child may hold the file open.
             # Numba writes the index before the code. A kill between the two must not revive outdated code.
             if not cache_file._load_index():
                 for outdated in index.parent.glob(f"{index.stem}.*.nbc"):

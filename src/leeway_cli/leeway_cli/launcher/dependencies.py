@@ -60,7 +60,7 @@ class Dependencies:
             stamp.write()
 
     def install_extras(self, needs: Needs) -> None:
-        """Install a command's groups. Once for each lock file, also try those of the product's other commands."""
+        """Install a command's groups. Once for each lock file, also try the rest of the product's."""
         for group in needs.required:
             self._install(group)
         tried = Stamp(self._workspace.venv / "product.stamp", self._lock, PRODUCT)

@@ -14,7 +14,7 @@ _SHARES = ("planning", "control")
 
 
 def warm_up(workspace: Workspace, base: Mapping[str, str], options: argparse.Namespace) -> None:
-    """Fill Numba's cache for the first `demo` or `up`. A node compiles whatever this has not, so it may fail."""
+    """Fill Numba's cache for the first `demo` or `up`. This may fail: the nodes compile what is left."""
     lock = (workspace.root / "requirements.lock").read_text().splitlines()
     compiler = [line for line in lock if line.startswith("numba=")]
     stamp = Stamp(workspace.venv / "kernels.stamp", compiler)

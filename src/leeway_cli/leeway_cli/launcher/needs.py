@@ -49,7 +49,7 @@ def needs_of(options: argparse.Namespace, is_clone: bool) -> Needs:
 
 
 def _needs_of_program(words: Sequence[str]) -> Needs:
-    """Any program may import Leeway. A tool that is only named, as in `sh -c "ruff check"`, may not be run."""
+    """Any program may import Leeway. A tool that is only named, as in `grep ruff FILE`, is only wanted."""
     program = Path(words[0]).name
     if program.startswith("python") and "-m" in words[1:-1]:
         program = words[words.index("-m") + 1]

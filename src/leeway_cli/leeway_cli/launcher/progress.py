@@ -13,9 +13,9 @@ _ERASE_LINE = "\r\x1b[K"
 
 
 class Progress:
-    """A step leaves one line when it ends.
+    """Reports steps on standard error. Each leaves one line when it ends.
 
-    Until then, a terminal shows the running steps in one line that changes. A file gets a line as each starts.
+    Until then, a terminal shows the running steps in one changing line. A file gets a line as each starts.
     """
 
     def __init__(self, stream: TextIO | None = None, clock: Callable[[], float] = time.monotonic) -> None:

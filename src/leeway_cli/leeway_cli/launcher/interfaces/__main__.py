@@ -1,4 +1,4 @@
-"""`python -m leeway_cli.launcher.interfaces HOME PACKAGE...`: the launcher's step that builds the messages."""
+"""`python -m leeway_cli.launcher.interfaces HOME PACKAGE...`: the step that builds the messages."""
 
 import gc
 import subprocess

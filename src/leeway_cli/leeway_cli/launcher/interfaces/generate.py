@@ -1,4 +1,7 @@
-"""Runs ROS's generators on a package's definitions. They are loaded by name, as only the wheels need them here."""
+"""Runs ROS's generators on a package's definitions.
+
+They are loaded by name, since they are build tools of the wheels and no dependency of this package.
+"""
 
 import functools
 import json
@@ -22,7 +25,7 @@ _GENERATORS: dict[str, tuple[str, list[object]]] = {
 
 
 def generate(package: Package) -> None:
-    """Install the definitions, their type hashes and their Python classes, and write the sources to compile."""
+    """Install the definitions, type hashes and Python classes, and write the sources to compile."""
     definitions = package.definitions()
     idl_files = [path.with_suffix(".idl") for path in definitions]
     for path in definitions:
