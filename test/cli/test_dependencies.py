@@ -125,12 +125,12 @@ def test_a_new_environment_has_its_own_pip(tmp_path):
 
 
 def test_the_warm_up_may_fail_and_is_done_until_it_has_succeeded(workspace):
-    for script, words, workers in [
+    for script, words, runs in [
         ("exit 0", ["reach", "0", "0", "1"], 0),
-        ("kill -KILL $$", ["demo"], 2),
-        ("exit 0", ["demo"], 2),
+        ("kill -KILL $$", ["demo"], 1),
+        ("exit 0", ["demo"], 1),
         ("exit 0", ["demo"], 0),
     ]:
         calls = pretend(workspace, script)
         kernels.warm_up(workspace, os.environ, parse(words))
-        assert len(calls.read_text().splitlines()) == workers
+        assert len(calls.read_text().splitlines()) == runs

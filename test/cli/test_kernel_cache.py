@@ -47,9 +47,8 @@ def test_a_kill_while_saving_does_not_revive_the_old_code(tmp_path, variables):
     assert call().stdout == "11 0\n"
 
 
-@pytest.mark.parametrize("share", ["planning", "control"])
-def test_the_warm_up_needs_no_ros(share):
+def test_the_warm_up_needs_no_ros():
     without_ros = "import sys; sys.modules.update(rclpy=None, leeway_msgs=None, std_msgs=None)"
     program = f"{without_ros}; from leeway_lockstep.warm_up import main; main()"
-    result = run(sys.executable, "-c", program, "panda", "person", share)
+    result = run(sys.executable, "-c", program, "panda", "person")
     assert (result.returncode, result.stderr) == (0, "")

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from leeway_cli.launcher.progress import Progress
-from leeway_cli.launcher.steps import SetupError, run_step, run_together, side_by_side
+from leeway_cli.launcher.steps import SetupError, run_step, side_by_side
 from support.processes import PATIENCE, eventually, is_alive
 
 # Each step has a child that ignores SIGTERM.
@@ -58,12 +58,6 @@ def test_a_failure_ends_the_other_steps_and_later_ones_still_run(tmp_path):
         )
     assert not is_alive(int((tmp_path / "pid").read_text()))
     side_by_side(step("later", "sleep 0.2; touch done"))
-    assert (tmp_path / "done").exists()
-
-
-def test_a_step_of_several_commands_lets_all_finish_and_fails_if_one_does(tmp_path):
-    with pytest.raises(SetupError):
-        run_together("both", [["false"], ["sh", "-c", "sleep 0.2; touch done"]], os.environ, tmp_path, "log")
     assert (tmp_path / "done").exists()
 
 

@@ -99,5 +99,5 @@ def test_a_held_node_loads_at_once_and_runs_only_if_released(tmp_path, monkeypat
         assert eventually((tmp_path / "loaded").exists)
         if released:
             supervisor.release()
-            assert eventually(supervisor.new_deaths)
+            assert eventually(lambda: not is_alive(supervisor.process_ids["toy"]))
     assert [path.read_text() for path in tmp_path.glob("ran")] == (["--ros-args -r"] if released else [])

@@ -1,10 +1,10 @@
 """Fills Numba's cache with the kernels that a scene's nodes need. It can run before the messages are built.
 
-Usage: python -m leeway_lockstep.warm_up ROBOT SCENE SHARE. The shares take about as long as each other,
-and are meant to run at once.
+Usage: python -m leeway_lockstep.warm_up ROBOT SCENE
 """
 
 import gc
+import multiprocessing
 import os
 import sys
 
@@ -17,28 +17,24 @@ from leeway_model.scene import Scene, load_scene
 _SENSING_TIME = 0.2  # s of the simulation, in which every sensor gives a frame.
 
 
-def compile_planning(robot: Robot, scene: Scene) -> None:
-    """The planner's kernels."""
-    Planner(robot, scene.known, scene.regions).compile()
-
-
-def compile_control(robot: Robot, scene: Scene) -> None:
-    """All the others. It comes to the planner's last, and loads those that the other share has compiled."""
+def compile_kernels(robot: Robot, scene: Scene) -> None:
+    """Compile on two cores. The planner's kernels take about as long as all the others."""
+    planner = Planner(robot, scene.known, scene.regions)
+    second = multiprocessing.get_context("fork").Process(target=planner.compile, daemon=True)
+    second.start()
     pipeline = pipeline_for(robot, scene)
-    pipeline.compile()
+    pipeline.compile()  # This comes to the planner's last, and loads them from the cache.
     pipeline.wait(_SENSING_TIME)
-
-
-SHARES = {"planning": compile_planning, "control": compile_control}
+    second.join()
 
 
 def main() -> None:
-    """Compile one share. Bad input prints one line and exits with status 1."""
-    robot_name, scene_name, share = sys.argv[1:]
+    """Bad input prints one line and exits with status 1."""
+    robot_name, scene_name = sys.argv[1:]
     gc.disable()  # The compiler makes millions of objects, and this process is short-lived.
     try:
         robot = load_robot(robot_name)
-        SHARES[share](robot, load_scene(scene_name, robot))
+        compile_kernels(robot, load_scene(scene_name, robot))
     except InputError as error:
         sys.exit(str(error))
     os._exit(0)  # Freeing those objects would take seconds.

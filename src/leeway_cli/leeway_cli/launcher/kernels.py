@@ -5,12 +5,11 @@ import os
 from collections.abc import Mapping
 
 from leeway_cli.launcher.progress import progress
-from leeway_cli.launcher.steps import Command, SetupError, Stamp, run_together
+from leeway_cli.launcher.steps import Command, SetupError, Stamp, run_step
 from leeway_cli.launcher.variables import command_variables
 from leeway_cli.launcher.workspace import Workspace
 
 _LOG = "kernels.log"
-_SHARES = ("planning", "control")
 
 
 def warm_up(workspace: Workspace, base: Mapping[str, str], options: argparse.Namespace) -> None:
@@ -21,11 +20,10 @@ def warm_up(workspace: Workspace, base: Mapping[str, str], options: argparse.Nam
     if options.command not in ("demo", "up") or stamp.is_current():
         return
     chosen = [_from_anywhere(options.robot), _from_anywhere(options.scene or "empty")]
-    worker: Command = [workspace.python, "-P", "-m", "leeway_lockstep.warm_up", *chosen]
-    commands = [[*worker, share] for share in _SHARES]
+    command: Command = [workspace.python, "-P", "-m", "leeway_lockstep.warm_up", *chosen]
     variables = command_variables(workspace, base, built=[])
     try:
-        run_together("compiling kernels", commands, variables, workspace.home, _LOG)
+        run_step("compiling kernels", command, variables, workspace.home, _LOG)
     except SetupError:
         progress.say(f"going on, as the nodes can compile their own; see {workspace.home / _LOG}")
     else:

@@ -41,29 +41,18 @@ def run_step(
     title: str, command: Command, variables: Mapping[str, str], home: Path, log_name: str = "setup.log"
 ) -> None:
     """Run `command` in `home` and show its progress. Its output is shown only if it fails."""
-    run_together(title, [command], variables, home, log_name)
-
-
-def run_together(
-    title: str, commands: Sequence[Command], variables: Mapping[str, str], home: Path, log_name: str
-) -> None:
-    """Run several commands at once as one step, which fails if any of them does."""
     log, outcome = home / log_name, "stopped after"
     progress.begin(title)
     try:
-        with log.open("wb") as output, contextlib.ExitStack() as stack:
-            processes = [
-                stack.enter_context(_process(command, variables, home, output.fileno()))
-                for command in commands
-            ]
-            while None in (statuses := [process.poll() for process in processes]):
+        with log.open("wb") as output, _process(command, variables, home, output.fileno()) as process:
+            while process.poll() is None:
                 if _abandoned.wait(_POLL_PERIOD):
                     raise _Abandoned
                 progress.refresh()
-        outcome = "failed after" if any(statuses) else "done in"
+        outcome = "done in" if process.returncode == 0 else "failed after"
     finally:
         progress.end(title, outcome)
-    if any(statuses):
+    if process.returncode != 0:
         tail = "\n".join(log.read_text(errors="replace").splitlines()[-_LOG_LINES_SHOWN:])
         raise SetupError(f"{title} failed. The end of {log}:\n{tail}")
 
