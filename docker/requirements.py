@@ -17,7 +17,7 @@ NUMPY = "numpy==1.26.4"
 def requirements(pyproject: Path, test: bool) -> list[str]:
     """Those of every group that the image needs, with the test tools if `test`."""
     groups = tomllib.loads(pyproject.read_text())["dependency-groups"]
-    wanted = [name for name in groups if name not in LEFT_OUT and (test or name != "test")]
+    wanted = [name for name in groups if name not in LEFT_OUT and (test or name not in ("test", "docs"))]
     return [NUMPY, *(each for name in wanted for each in groups[name] if each not in FROM_ROS)]
 
 

@@ -6,9 +6,11 @@ import re
 import shutil
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
+from leeway_bringup.graph import GraphOptions, plan
 from leeway_cli.launcher import build
 from leeway_cli.launcher.steps import SetupError
 from leeway_cli.launcher.variables import command_variables
@@ -111,3 +113,26 @@ def test_parsing_each_text_once_changes_no_generated_file(workspace, wheels, tmp
     once = generated("once")
     assert len(once) > 30
     assert once == generated("every time")
+
+
+@pytest.mark.parametrize(
+    "choices",
+    [
+        {"robot": "mir250_ur5e", "scene": "disassembly", "gaze": "topic", "viewer": True, "toolpath": True},
+        {"hardware": "gazebo", "output": "velocity", "part": "control"},
+        {"part": "sensing"},
+        {},
+    ],
+)
+def test_ros2_launch_would_find_every_nodes_executable(choices):
+    packages = pytest.importorskip("ament_index_python.packages")
+    nodes = [(node.package, node.name) for node in plan(GraphOptions(**choices)).nodes]
+    for package, name in [*nodes, ("leeway_bringup", "send_goals"), ("leeway_bringup", "gazebo_skin")]:
+        assert os.access(Path(packages.get_package_prefix(package), "lib", package, name), os.X_OK), name
+
+
+@pytest.mark.parametrize("package", ["leeway_bringup", "leeway_cli"])
+def test_ros2_run_would_start_the_commands(package):
+    packages = pytest.importorskip("ament_index_python.packages")
+    result = run(Path(packages.get_package_prefix(package), "lib", package, "leeway"), "reach", "--help")
+    assert result.returncode == 0 and "usage: leeway reach" in result.stdout

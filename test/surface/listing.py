@@ -38,6 +38,8 @@ PYTHON = {
 
 def commands():
     for name, _, actions in options.commands():
+        if not actions:
+            yield f"command {name}"
         for place, action in enumerate(each for each in actions if not each.option_strings):
             yield f"command {name} argument {place} {action.dest} default={action.default!r}"
         for action in actions:

@@ -5,6 +5,7 @@ import sysconfig
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+from leeway_cli.launcher.executables import install_executables
 from leeway_cli.launcher.steps import SetupError, Stamp, run_step
 from leeway_cli.launcher.variables import command_variables
 from leeway_cli.launcher.workspace import Ros, Workspace
@@ -42,7 +43,7 @@ def packages_to_build(workspace: Workspace, variables: Mapping[str, str]) -> lis
 
 
 def uses_colcon(workspace: Workspace) -> bool:
-    """The wheels have no `ros2` to find executables for, so only a user's own package needs it there."""
+    """Whether to build with colcon: for an installed ROS, or if the workspace has a user's own package."""
     foreign = [package for package in workspace.packages() if not package.name.startswith("leeway_")]
     return workspace.ros is not Ros.WHEELS or bool(foreign)
 
@@ -91,7 +92,7 @@ def build(workspace: Workspace, variables: Mapping[str, str]) -> list[str]:
 
 
 def _build_directly(workspace: Workspace, variables: Mapping[str, str], packages: Sequence[Path]) -> None:
-    """Enter the packages in the ament index, and compile those of messages. Python imports the sources."""
+    """Install what ROS looks up of each package, and compile the messages. Python imports the sources."""
     for package in packages:
         prefix = workspace.install / package.name
         share = prefix / "share" / package.name
@@ -99,6 +100,7 @@ def _build_directly(workspace: Workspace, variables: Mapping[str, str], packages
             folder.mkdir(parents=True)
         (prefix / _INDEX / package.name).touch()
         (share / "package.xml").symlink_to(package / "package.xml")
+        install_executables(package, prefix)
         if package.name == "leeway_bringup":
             for name in SHARED_FOLDERS:
                 (share / name).symlink_to(workspace.root / name)

@@ -42,11 +42,9 @@ def page() -> str:
                 meaning += " (required)"
             rows.append("| `{}` | {} |".format(spelling(action).replace("|", "\\|"), meaning))
         summary = parser.description or ""
-        parts += [
-            f"## {name}",
-            f"{summary[0].upper()}{summary[1:]}.",
-            "\n".join(["| Option | Meaning |", "|---|---|", *rows]),
-        ]
+        parts += [f"## {name}", f"{summary[0].upper()}{summary[1:]}."]
+        if rows:
+            parts.append("\n".join(["| Option | Meaning |", "|---|---|", *rows]))
     rows = []
     for name, (default, meaning, choices) in ARGUMENTS.items():
         if choices and "true" not in choices:

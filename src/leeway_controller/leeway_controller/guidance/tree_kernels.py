@@ -1,6 +1,6 @@
 """Compiled RRT-Connect in joint space. Work is counted in checks, not time, so a seed fixes the result."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -113,7 +113,8 @@ def _tool_step(space: Space, q: Array) -> Array:
     for i in range(3):
         pose[i, 3] += scale * direction[i]
     moved = _near(space, q, 0.04 * np.random.random())
-    move_tool_to(space, moved, pose, 2 * (np.random.random() < 0.5), 4)
+    iterations: Any = np.int64(4)  # For a literal, Numba would compile the kernel a second time.
+    move_tool_to(space, moved, pose, 2 * (np.random.random() < 0.5), iterations)
     return moved
 
 
