@@ -12,7 +12,7 @@ from leeway_model.errors import InputError
 from leeway_model.robot import Robot, load_robot
 from leeway_viewer import animation
 from leeway_viewer.handles import Throttle
-from leeway_viewer.picture import MAX_POINTS_SHOWN, thin
+from leeway_viewer.picture import MAX_POINTS_SHOWN, subsample
 from leeway_viewer.robot_shapes import robot_solids
 
 
@@ -31,15 +31,15 @@ def test_the_throttle_skips_values_but_keeps_the_last():
     assert [throttle.take(time) for time in (0.1, 0.2, 9.0)] == [None, "last", None]
 
 
-def test_thinning_drops_holes_and_spreads_over_the_rest():
+def test_subsampling_drops_holes_and_spreads_over_the_rest():
     points = np.ones((300_000, 3))
     points[::2, 1] = np.nan
     points[1] = np.inf
-    kept = thin(points)
+    kept = subsample(points)
     assert len(set(kept)) == MAX_POINTS_SHOWN
     assert np.isfinite(points[kept]).all()
     assert (kept[0], kept[-1], np.diff(kept).max()) == (3, 299_999, 22)
-    assert thin(points[:6]).tolist() == [3, 5]
+    assert subsample(points[:6]).tolist() == [3, 5]
 
 
 def test_solids_are_the_visuals_as_pinocchio_reads_them(robot):
@@ -70,10 +70,10 @@ def test_a_link_with_a_missing_mesh_is_drawn_as_its_capsule(robot):
 def test_an_animation_shrinks_to_fit_or_says_that_it_cannot():
     noise = np.random.default_rng(0).integers(0, 256, (3, 60, 320, 3), np.uint8)
     frames = [Image.fromarray(each) for each in noise]
-    gif = animation.pack(frames, max_bytes=30_000)
+    gif = animation.encode_gif(frames, max_bytes=30_000)
     assert len(gif) <= 30_000
     with Image.open(io.BytesIO(gif)) as read:
         assert read.n_frames == 3
         assert animation.MIN_WIDTH <= read.width < 320
     with pytest.raises(InputError, match="record fewer seconds"):
-        animation.pack(frames, max_bytes=1000)
+        animation.encode_gif(frames, max_bytes=1000)

@@ -1,4 +1,4 @@
-"""Renders recorded pictures through the web view, one at a time, and packs them as a GIF."""
+"""Renders recorded pictures through the web view, one at a time, and encodes them as a GIF."""
 
 import io
 import time
@@ -23,23 +23,30 @@ BROWSER_TIMEOUT = 120.0
 
 
 def render(robot: Robot, pictures: Sequence[Picture], width: int) -> Iterator[Image.Image]:
-    """An image of each picture. Each waits for the browser, so a slow machine drops none."""
+    """Render each picture as an image, `width` pixels across.
+
+    Each waits for the browser, so a slow machine drops none.
+    """
     view = View(robot, port=0)
     try:
         with page_open(view.url):
             deadline = time.monotonic() + BROWSER_TIMEOUT
-            while not view.watched:
+            while not view.has_clients:
                 if time.monotonic() > deadline:
                     raise InputError(f"Chromium did not open the view within {BROWSER_TIMEOUT:g} s")
                 time.sleep(0.1)
             client, camera = next(iter(view.server.get_clients().values())), view.server.initial_camera
             client.camera.position, client.camera.look_at = camera.position, camera.look_at
-            eye: dict[str, Any] = {"position": camera.position, "wxyz": client.camera.wxyz, "fov": camera.fov}
+            viewpoint: dict[str, Any] = {
+                "position": camera.position,
+                "wxyz": client.camera.wxyz,
+                "fov": camera.fov,
+            }
             # The first is drawn twice, because the lights and the background take a frame to load.
             for number, picture in enumerate([pictures[0], *pictures]):
                 view.show(picture)
                 pixels = client.get_render(
-                    width * 5 // 8, width, **eye, transport_format="png", timeout=BROWSER_TIMEOUT
+                    width * 5 // 8, width, **viewpoint, transport_format="png", timeout=BROWSER_TIMEOUT
                 )
                 if number:
                     yield Image.fromarray(pixels).convert("RGB")
@@ -47,8 +54,8 @@ def render(robot: Robot, pictures: Sequence[Picture], width: int) -> Iterator[Im
         view.close()
 
 
-def pack(frames: Sequence[Image.Image], max_bytes: int = MAX_BYTES) -> bytes:
-    """A looping GIF, scaled down as far as it takes to fit `max_bytes`."""
+def encode_gif(frames: Sequence[Image.Image], max_bytes: int = MAX_BYTES) -> bytes:
+    """Encode the frames as a looping GIF, scaled down as far as it takes to fit `max_bytes`."""
     sample = np.vstack([np.asarray(frame) for frame in frames[:: max(1, len(frames) // 12)]])
     # One palette and no dithering leave still pixels unchanged, and those cost almost nothing.
     palette = Image.fromarray(sample).quantize(COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=1)

@@ -24,7 +24,7 @@ FLAGS = (
 
 
 def find_chromium() -> str:
-    """The browser's path. Raises `InputError` if there is none."""
+    """Find the browser's executable on PATH. Raises `InputError` if there is none."""
     for name in NAMES:
         if path := shutil.which(name):
             return path

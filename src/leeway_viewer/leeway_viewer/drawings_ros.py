@@ -1,4 +1,4 @@
-"""From markers and clouds to drawings."""
+"""Converts markers and point clouds to drawings."""
 
 import numpy as np
 from sensor_msgs.msg import PointCloud2, PointField
@@ -10,15 +10,18 @@ from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_ros.messages import convert
 from leeway_ros.messages.clouds import read_cloud
-from leeway_viewer.picture import Colour, Drawing, Label, Lines, Points, Shape, Solid, thin
+from leeway_viewer.picture import Colour, Drawing, Label, Lines, Points, Shape, Solid, subsample
 
 SHAPES: dict[int, Shape] = {Marker.CUBE: "box", Marker.CYLINDER: "cylinder", Marker.SPHERE: "sphere"}
 
 
 def from_marker(marker: Marker, world_from_frame: Array) -> Drawing | None:
-    """None if there is nothing to draw. Raises `InputError` for a marker that cannot be drawn."""
-    turn = marker.pose.orientation
-    xyzw = (turn.x, turn.y, turn.z, turn.w)
+    """Convert a marker to a drawing, or to None if there is nothing to draw.
+
+    Raises `InputError` for a marker that cannot be drawn.
+    """
+    rotation = marker.pose.orientation
+    xyzw = (rotation.x, rotation.y, rotation.z, rotation.w)
     # As in RViz, a quaternion of zeros means no rotation.
     frame_from_marker = poses.from_xyz_quaternion(
         convert.xyz(marker.pose.position), xyzw if any(xyzw) else (0, 0, 0, 1)
@@ -40,9 +43,12 @@ def from_marker(marker: Marker, world_from_frame: Array) -> Drawing | None:
 
 
 def from_cloud(message: PointCloud2, world_from_frame: Array) -> Points | None:
-    """Thinned for display. None if no point is finite. Raises `InputError` for an unusable layout."""
+    """Convert a cloud to a subsampled drawing, or to None if no point is finite.
+
+    Raises `InputError` for an unusable layout.
+    """
     points = read_cloud(message).points
-    kept = thin(points)
+    kept = subsample(points)
     return Points(world_from_frame, points[kept], _intensities(message, kept)) if len(kept) else None
 
 
@@ -54,16 +60,21 @@ def _lines(marker: Marker, pose: Array) -> Lines | None:
     count = len(marker.points)
     if count % 2:
         raise InputError(f"marker {marker.ns!r} is a LINE_LIST with an odd number of points, {count}")
-    ends = np.array([convert.xyz(point) for point in marker.points]).reshape(-1, 2, 3)
-    each = len(marker.colors) == count
-    rgba = [_rgba(colour) for colour in marker.colors] if each else [_rgba(marker.color)] * count
+    segments = np.array([convert.xyz(point) for point in marker.points]).reshape(-1, 2, 3)
+    if len(marker.colors) == count:
+        rgba = [_rgba(colour) for colour in marker.colors]
+    else:
+        rgba = [_rgba(marker.color)] * count
     colours = np.array(rgba).reshape(-1, 2, 4)
-    finite = np.isfinite(ends).all(axis=(1, 2)) & np.isfinite(colours).all(axis=(1, 2))
-    return Lines(pose, ends[finite], colours[finite], marker.scale.x) if finite.any() else None
+    finite = np.isfinite(segments).all(axis=(1, 2)) & np.isfinite(colours).all(axis=(1, 2))
+    return Lines(pose, segments[finite], colours[finite], marker.scale.x) if finite.any() else None
 
 
 def _intensities(message: PointCloud2, indices: Array) -> Array:
-    """From 0 to 1. Without an intensity field of the skin's kind, every point is fresh."""
+    """Read the intensities of the points at `indices`, from 0 to 1.
+
+    Without an intensity field of the skin's kind, they are all 1.
+    """
     step = message.point_step
     packed = len(message.data) == message.width * message.height * step and not message.is_bigendian
     for field in message.fields:

@@ -1,4 +1,4 @@
-"""Dragging the goal and the simulated obstacles.
+"""Lets the user drag the goal and the simulated obstacles.
 
 viser reports drags on its own thread. They are only noted there, and `Handles.update` passes them on.
 """
@@ -6,7 +6,7 @@ viser reports drags on its own thread. They are only noted there, and `Handles.u
 import math
 import threading
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import viser
@@ -38,7 +38,7 @@ class Throttle:
             self._waiting = value
 
     def take(self, time: float) -> Array | None:
-        """The waiting value, if there is one and its time has come."""
+        """Take the waiting value, if there is one and its time has come."""
         with self._lock:
             if self._waiting is None or time - self.last_time < self._period:
                 return None
@@ -46,16 +46,26 @@ class Throttle:
             return value
 
 
+class _Draggable(NamedTuple):
+    """An obstacle's scene node, and the latest pose to which it was dragged."""
+
+    node: Any
+    moves: Throttle
+
+
 class Handles:
-    """Calls `send_goal` with `world_from_goal`, and `move_obstacle` with a name and `world_from_obstacle`."""
+    """Turns drags in the view into goals and moves of obstacles.
+
+    It calls `send_goal` with `world_from_goal`, and `move_obstacle` with a name and `world_from_obstacle`.
+    """
 
     def __init__(
         self, view: View, send_goal: Callable[[Array], None], move_obstacle: Callable[[str, Array], None]
     ) -> None:
         self._view, self._send_goal, self._move_obstacle = view, send_goal, move_obstacle
         self._goals = Throttle(GOAL_PERIOD)
-        self._holder: int | None = None
-        self._obstacles: dict[str, tuple[Any, Throttle]] = {}
+        self._dragging_client: int | None = None
+        self._obstacles: dict[str, _Draggable] = {}
         self._gizmo = view.server.scene.add_transform_controls(
             "/goal_handle", scale=0.13 * view.robot.reach, depth_test=False, opacity=0.85, visible=False
         )
@@ -69,18 +79,18 @@ class Handles:
         """Pass on what was dragged, and keep the handles on what `now` shows. `time` is in seconds."""
         if (goal := self._goals.take(time)) is not None:
             self._send_goal(goal)
-        for name, (_, moves) in self._obstacles.items():
-            if (pose := moves.take(time)) is not None:
+        for name, obstacle in self._obstacles.items():
+            if (pose := obstacle.moves.take(time)) is not None:
                 self._move_obstacle(name, pose)
 
-        self._obstacles = {
-            name: known
-            if (known := self._obstacles.get(name)) and known[0] is node
-            else _make_draggable(node)
-            for name, node in self._view.solids(SIM_MARKERS).items()
-        }
-        held = self._holder in self._view.server.get_clients()
-        if now.q is not None and not held and time - self._goals.last_time > SETTLING_TIME:
+        previous, self._obstacles = self._obstacles, {}
+        for name, node in self._view.solids(SIM_MARKERS).items():
+            if name in previous and previous[name].node is node:
+                self._obstacles[name] = previous[name]
+            else:
+                self._obstacles[name] = _make_draggable(node)
+        dragging = self._dragging_client in self._view.server.get_clients()
+        if now.q is not None and not dragging and time - self._goals.last_time > SETTLING_TIME:
             marker = now.drawings.get(GOAL)
             painting.place(
                 self._gizmo,
@@ -95,11 +105,11 @@ class Handles:
                 self._goals.put(painting.pose_of(event.target))
             except InputError:  # A drag along the line of sight can give NaN.
                 return
-        self._holder = None if event.phase == "end" else event.client_id
+        self._dragging_client = None if event.phase == "end" else event.client_id
 
 
-def _make_draggable(node: Any) -> tuple[Any, Throttle]:
-    """Dragging a solid carries it with the pointer, parallel to the screen, and does not turn it."""
+def _make_draggable(node: Any) -> _Draggable:
+    """Let a drag carry a solid with the pointer, parallel to the screen and without turning it."""
     moves = Throttle(0.0)
     pointer_from_solid = np.eye(4)
 
@@ -112,4 +122,4 @@ def _make_draggable(node: Any) -> tuple[Any, Throttle]:
             moves.put(pose)
 
     node.on_drag(on_drag)
-    return node, moves
+    return _Draggable(node, moves)

@@ -1,4 +1,4 @@
-"""The viewer node."""
+"""The node that feeds the web view from the robot's topics."""
 
 import time
 
@@ -26,7 +26,7 @@ class ViewerNode(RobotNode):
         simulated = parameter(self, "simulated", False, "Whether the goal and the obstacles can be dragged")
         port = parameter(self, "port", 8080, "The port on 127.0.0.1; if it is taken, the next free one")
         self._topics = Topics(self)
-        self._topics.open()  # So that a bad topic name is refused now, and not when a page opens.
+        self._topics.subscribe()  # So that a bad topic name is refused now, and not when a page opens.
         self._view = View(
             self.robot, port, parameter(self, "skin", True, "Whether to mark the skin's sensors")
         )
@@ -43,10 +43,10 @@ class ViewerNode(RobotNode):
         super().destroy_node()
 
     def _redraw(self) -> None:
-        if self._view.watched:
-            self._topics.open()
+        if self._view.has_clients:
+            self._topics.subscribe()
         else:
-            self._topics.close()
+            self._topics.unsubscribe()
         # With no page open this is the same empty picture each time, so nothing is sent.
         picture = self._topics.picture()
         if self._handles:

@@ -1,4 +1,4 @@
-"""What there is to show at one moment, as plain values. Places are in the robot's fixed frame, in metres."""
+"""What there is to show at one moment, as plain values. Poses are in the robot's fixed frame, in metres."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -31,8 +31,8 @@ class Key(NamedTuple):
     """Names a drawing: a marker's topic, namespace and id, or a cloud's topic."""
 
     topic: str
-    name: str = ""
-    number: int = 0
+    namespace: str = ""
+    id: int = 0
 
 
 GOAL = Key(CONTROLLER_MARKERS, "goal")
@@ -40,7 +40,7 @@ GOAL = Key(CONTROLLER_MARKERS, "goal")
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """A part of the robot: corners (v, 3), and triangles (t, 3) of their indices."""
+    """A part of the robot: vertices (v, 3), and triangular faces (t, 3) of their indices."""
 
     pose: Array
     vertices: Array
@@ -50,7 +50,10 @@ class Mesh:
 
 @dataclass(frozen=True, eq=False)
 class Solid:
-    """`size` is its bounding box. A cylinder's axis is z. Colours are RGBA from 0 to 1."""
+    """A box, a cylinder or a sphere.
+
+    `size` is its bounding box. A cylinder's axis is z. Colours are RGBA from 0 to 1.
+    """
 
     pose: Array
     shape: Shape
@@ -60,10 +63,13 @@ class Solid:
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """`ends` is (n, 2, 3), in the frame of `pose`, and `colours` is (n, 2, 4)."""
+    """Line segments with a colour at each end.
+
+    `segments` is (n, 2, 3), in the frame of `pose`, `colours` is (n, 2, 4), and `width` is in metres.
+    """
 
     pose: Array
-    ends: Array
+    segments: Array
     colours: Array
     width: float
 
@@ -78,11 +84,14 @@ class Label:
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """`places` is (n, 3), in the frame of `pose`. `strengths` run from 0, faded, to 1, fresh."""
+    """A point cloud.
+
+    `positions` is (n, 3), in the frame of `pose`. `intensities` run from 0, faded, to 1, fresh.
+    """
 
     pose: Array
-    places: Array
-    strengths: Array
+    positions: Array
+    intensities: Array
 
 
 Drawing = Solid | Lines | Label | Points
@@ -100,7 +109,10 @@ class Status:
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """`q` is None until the joints are heard. A drawing that has not changed is the same object as before."""
+    """Everything that the view shows at one moment.
+
+    `q` is None until joint states arrive. A drawing that has not changed is the same object as before.
+    """
 
     q: Array | None = None
     drawings: Mapping[Key, Drawing] = field(default_factory=dict)
@@ -109,8 +121,11 @@ class Picture:
     fixed_from_root: Array = field(default_factory=lambda: np.eye(4))
 
 
-def thin(points: Array) -> Array:
-    """Indices of at most `MAX_POINTS_SHOWN` finite rows of (n, 3), spread evenly over them."""
+def subsample(points: Array) -> Array:
+    """Choose which of the (n, 3) points to draw.
+
+    Returns the indices of at most `MAX_POINTS_SHOWN` finite rows, spread evenly over them.
+    """
     finite = np.flatnonzero(np.isfinite(points).all(axis=1))
     if len(finite) <= MAX_POINTS_SHOWN:
         return finite

@@ -22,35 +22,38 @@ from leeway_ros.robot_node import RobotNode
 from leeway_viewer import animation
 from leeway_viewer.browser import find_chromium
 from leeway_viewer.picture import GOAL, Picture
-from leeway_viewer.topics_ros import SILENCE, Topics
+from leeway_viewer.topics_ros import STALE_AFTER, Topics
 
 #: How long to wait for the robot to start, in seconds.
-PATIENCE = 180.0
+START_TIMEOUT = 180.0
 
 
 def listen(node: RobotNode, seconds: float) -> list[Picture]:
-    """A picture per frame period of the joint states' stamps, from the first goal until those stop."""
+    """Collect a picture for each frame of the animation, from the first goal on.
+
+    The joint states' stamps give the time. It ends after `seconds`, or when they stop.
+    """
     topics, executor = Topics(node), SingleThreadedExecutor()
-    topics.open()
+    topics.subscribe()
     executor.add_node(node)
     pictures: list[Picture] = []
-    start, deadline = math.inf, time.monotonic() + PATIENCE
+    start, deadline = math.inf, time.monotonic() + START_TIMEOUT
     while len(pictures) * animation.FRAME_PERIOD < seconds and time.monotonic() < deadline:
         executor.spin_once(0.05)
         if math.isinf(start) and math.isfinite(topics.stamp) and GOAL in topics.picture().drawings:
             start = topics.stamp
         if topics.stamp >= start + len(pictures) * animation.FRAME_PERIOD:
             pictures.append(topics.picture())
-            deadline = time.monotonic() + SILENCE
-    topics.close()
+            deadline = time.monotonic() + STALE_AFTER
+    topics.unsubscribe()
     if not pictures:
         missing = "goal" if math.isfinite(topics.stamp) else "joint_states"
-        raise InputError(f"no {missing} for {node.robot.name} within {PATIENCE:g} s")
+        raise InputError(f"no {missing} for {node.robot.name} within {START_TIMEOUT:g} s")
     return pictures
 
 
 def record(out: Path, seconds: float, width: int) -> None:
-    """Listen, render and write `out`."""
+    """Record the running robot, and write the GIF to `out`."""
     if out.suffix != ".gif" or out.is_dir() or not os.access(out.parent, os.W_OK):
         raise InputError(f"{out}: expected a .gif file in a folder that can be written")
     if not 0 < seconds <= 60:
@@ -66,13 +69,13 @@ def record(out: Path, seconds: float, width: int) -> None:
     finally:
         rclpy.shutdown()
     print(f"Rendering {len(pictures)} frames; the robot is no longer needed", flush=True)
-    gif = animation.pack(list(animation.render(node.robot, pictures, width)))
+    gif = animation.encode_gif(list(animation.render(node.robot, pictures, width)))
     write_whole(out, gif)
     print(f"Wrote {out} ({len(gif) / 1e6:.2f} MB)")
 
 
 def main() -> int:
-    """The command line."""
+    """Run the recorder from the command line, and return its exit status."""
     parser = argparse.ArgumentParser(
         prog="python -m leeway_viewer.record_ros",
         description=__doc__,

@@ -15,11 +15,14 @@ from leeway_model.robot import Robot
 from leeway_model.robot.settings import CapsuleSettings
 from leeway_viewer.picture import Colour, Mesh, Shape, Solid
 
-PLAIN: Colour = (0.75, 0.76, 0.78, 1.0)
+DEFAULT_COLOUR: Colour = (0.75, 0.76, 0.78, 1.0)
 
 
 def robot_solids(robot: Robot) -> Iterator[tuple[int, Solid | Mesh]]:
-    """Each visual with its body, posed in that body. With none, or no mesh file, a link shows capsules."""
+    """List the robot's visuals, each with the index of its body and posed in that body.
+
+    A link that has no visual, or whose mesh file is missing, shows its capsules.
+    """
     urdf = ET.fromstring(robot.urdf)
     palette = {
         material.get("name"): link_shapes.numbers(material.find("color"), "rgba")
@@ -47,14 +50,17 @@ def _parts(
     rgba = link_shapes.numbers(shape.element.find("material/color"), "rgba")
     if not rgba and material is not None:
         rgba = palette.get(material.get("name"), [])
-    colour = (rgba[0], rgba[1], rgba[2], rgba[3]) if len(rgba) == 4 else PLAIN
+    colour = cast(Colour, tuple(rgba)) if len(rgba) == 4 else DEFAULT_COLOUR
     if shape.kind != "mesh":
         yield Solid(shape.link_from_shape, cast(Shape, shape.kind), tuple(shape.size), colour)
         return
     for part in link_shapes.load_mesh(link_shapes.find_mesh(shape.filename, robot.file.parent, {})):
         # As in RViz, a mesh's own material comes before the description's.
         own = getattr(getattr(part.visual, "material", None), "baseColorFactor", None)
-        shown = colour if own is None else (own[0] / 255, own[1] / 255, own[2] / 255, 1.0)
+        shown = colour
+        if own is not None:
+            red, green, blue, *_ = own
+            shown = (red / 255, green / 255, blue / 255, 1.0)
         yield Mesh(
             shape.link_from_shape, np.asarray(part.vertices) * shape.size, np.asarray(part.faces), shown
         )
@@ -63,10 +69,10 @@ def _parts(
 def _capsule(capsule: CapsuleSettings) -> Iterator[Solid]:
     width = 2 * capsule.radius
     for end in {capsule.a, capsule.b}:
-        yield Solid(poses.from_xyz_rpy(end), "sphere", (width, width, width), PLAIN)
+        yield Solid(poses.from_xyz_rpy(end), "sphere", (width, width, width), DEFAULT_COLOUR)
     x, y, z = span = np.subtract(capsule.b, capsule.a)
     if length := math.hypot(x, y, z):
         pose = poses.from_xyz_rpy(
             capsule.a + span / 2, (0, math.atan2(math.hypot(x, y), z), math.atan2(y, x))
         )
-        yield Solid(pose, "cylinder", (width, width, length), PLAIN)
+        yield Solid(pose, "cylinder", (width, width, length), DEFAULT_COLOUR)

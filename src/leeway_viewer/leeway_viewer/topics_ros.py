@@ -33,15 +33,21 @@ MARKER_TOPICS = (
     picture.BASE_MARKERS,
     picture.SIM_MARKERS,
 )
-REPORTERS = ("controller", "base", "distance", "skin", "markers", "gaze")
-JOINTS, TRUTH = "joint_states", "simulator"
+CONTROLLER = "controller"
+#: The nodes whose diagnostics the panel shows, in its order.
+DIAGNOSED_NODES = (CONTROLLER, "base", "distance", "skin", "markers", "gaze")
+JOINTS, SIMULATOR = "joint_states", "simulator"
 #: After this many seconds without a message, a topic's drawings go and its status says so.
-SILENCE = 3.0
+STALE_AFTER = 3.0
 MAX_MARKERS = 500
 
 
 class Topics:
-    """Subscribes only between `open` and `close`, so that nobody builds markers for a view without a page."""
+    """Keeps the latest message of each topic that is drawn, and makes pictures of them.
+
+    It listens only between `subscribe` and `unsubscribe`, so that no node builds markers for a view that
+    has no page open.
+    """
 
     def __init__(self, node: RobotNode) -> None:
         self._node = node
@@ -50,12 +56,12 @@ class Topics:
         self._frames: Frames | None = None
         self._subscriptions: list[Any] = []
         self._odometry = odometry_for(node.robot)
-        self._forget()
+        self._clear()
         #: The stamp of the latest joint positions, in seconds.
         self.stamp = -math.inf
 
-    def open(self) -> None:
-        """Subscribe, unless that is done."""
+    def subscribe(self) -> None:
+        """Start listening, unless that is done."""
         if self._subscriptions:
             return
         node, others = self._node, list(self._node.subscriptions)
@@ -69,52 +75,52 @@ class Topics:
         node.listen(SimTruth, "sim/truth", self._on_truth)
         self._subscriptions = [each for each in node.subscriptions if each not in others]
 
-    def close(self) -> None:
-        """Unsubscribe, and forget what was heard."""
+    def unsubscribe(self) -> None:
+        """Stop listening, and drop what was received."""
         while self._subscriptions:
             self._node.destroy_subscription(self._subscriptions.pop())
-        self._forget()
+        self._clear()
 
-    def _forget(self) -> None:
+    def _clear(self) -> None:
         self._q: Array | None = None
-        self._heard: dict[str, float] = {}
+        self._received_at: dict[str, float] = {}
         self._clouds: dict[str, PointCloud2] = {}
         self._drawings: dict[Key, Drawing] = {}
         self._statuses: dict[str, Status] = {}
         self._problems: dict[str, str] = {}
 
     def picture(self) -> Picture:
-        """What there is to show now."""
+        """Make a picture of what there is to show now."""
         while self._clouds:
             topic, cloud = self._clouds.popitem()
             self._problems.pop(topic, None)
             self._draw(Key(topic), drawings_ros.from_cloud, cloud)
-        self._drawings = {key: each for key, each in self._drawings.items() if self._alive(key.topic)}
+        self._drawings = {key: each for key, each in self._drawings.items() if self._is_fresh(key.topic)}
 
         statuses = [
-            self._statuses[name] if self._alive(name) else Status(name, panel.STALE, "No report")
-            for name in (*REPORTERS, TRUTH)
-            if name in self._statuses or name == REPORTERS[0]
+            self._statuses[name] if self._is_fresh(name) else Status(name, panel.STALE, "No report")
+            for name in (*DIAGNOSED_NODES, SIMULATOR)
+            if name in self._statuses or name == CONTROLLER
         ]
-        problems = [f"{topic}: {text}" for topic, text in self._problems.items() if self._alive(topic)]
-        if not self._alive(JOINTS):
+        problems = [f"{topic}: {text}" for topic, text in self._problems.items() if self._is_fresh(topic)]
+        if not self._is_fresh(JOINTS):
             problems.insert(0, f"Waiting for every joint of {self._node.robot.name} on {JOINTS}")
         if problems:
             statuses.append(Status("viewer", panel.WARNING, "; ".join(problems)))
         return Picture(self._q, dict(self._drawings), tuple(statuses), self._fixed_from_root(0.0))
 
-    def _alive(self, source: str) -> bool:
-        return time.monotonic() - self._heard.get(source, -math.inf) < SILENCE
+    def _is_fresh(self, source: str) -> bool:
+        return time.monotonic() - self._received_at.get(source, -math.inf) < STALE_AFTER
 
     def _on_joints(self, stamp: float, q: Array) -> None:
         if np.isfinite(q).all():
-            self.stamp, self._q, self._heard[JOINTS] = stamp, q, time.monotonic()
+            self.stamp, self._q, self._received_at[JOINTS] = stamp, q, time.monotonic()
 
     def _on_cloud(self, topic: str, message: PointCloud2) -> None:
-        self._clouds[topic], self._heard[topic] = message, time.monotonic()
+        self._clouds[topic], self._received_at[topic] = message, time.monotonic()
 
     def _on_markers(self, topic: str, message: MarkerArray) -> None:
-        self._heard[topic] = time.monotonic()
+        self._received_at[topic] = time.monotonic()
         self._problems.pop(topic, None)
         for marker in message.markers[:MAX_MARKERS]:
             key = Key(topic, marker.ns, marker.id)
@@ -160,7 +166,7 @@ class Topics:
         prefix = f"{self._node.get_namespace()}/".lstrip("/")
         for status in message.status:
             name = status.name.removeprefix(prefix)
-            if status.name.startswith(prefix) and name in REPORTERS:
+            if status.name.startswith(prefix) and name in DIAGNOSED_NODES:
                 values = tuple((each.key, each.value) for each in status.values)
                 self._report(Status(name, ord(status.level), status.message, values))
 
@@ -169,8 +175,15 @@ class Topics:
         if math.isfinite(truth.min_clearance):
             values.append(("least clearance", f"{truth.min_clearance:.3f} m"))
             values.append(("between", f"{truth.link} and {truth.obstacle}"))
-        level = panel.ERROR if truth.at_fault_contacts else panel.WARNING if truth.contacts else panel.OK
-        self._report(Status(TRUTH, level, "Contact made" if truth.contacts else "No contact", tuple(values)))
+        if truth.at_fault_contacts:
+            level = panel.ERROR
+        elif truth.contacts:
+            level = panel.WARNING
+        else:
+            level = panel.OK
+        self._report(
+            Status(SIMULATOR, level, "Contact made" if truth.contacts else "No contact", tuple(values))
+        )
 
     def _report(self, status: Status) -> None:
-        self._statuses[status.name], self._heard[status.name] = status, time.monotonic()
+        self._statuses[status.name], self._received_at[status.name] = status, time.monotonic()

@@ -4,7 +4,7 @@ import contextlib
 import io
 import itertools
 import logging
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import viser
@@ -20,8 +20,8 @@ HOST = "127.0.0.1"
 #: viser tries up to 1000 ports from the one asked for.
 HIGHEST_PORT = 64_535
 #: A mobile robot's floor is this many times as wide.
-MOBILE_STAGE = 5.0
-#: The switches of the panel, by topic. Any other cloud goes with the camera's.
+MOBILE_FLOOR_SCALE = 5.0
+#: The checkboxes of the panel, by topic. Any other cloud goes with the camera's.
 LAYERS = {
     picture.SKIN_MARKERS: "Beams",
     picture.SKIN_POINTS: "Skin points",
@@ -41,14 +41,27 @@ logging.getLogger("websockets.server").setLevel(logging.CRITICAL)
 
 
 class LocalServer(viser.ViserServer):
-    """Hiding the share button does not stop a page from asking for a public tunnel. This does."""
+    """A viser server that never opens a public tunnel.
+
+    Hiding the share button is not enough, because a page can still ask for one.
+    """
 
     def request_share_url(self, verbose: bool = True) -> None:
         return None
 
 
+class _Shown(NamedTuple):
+    """A drawing, and the scene node that shows it."""
+
+    drawing: Drawing
+    node: Any
+
+
 class View:
-    """Listens on `port` or the next free one; 0 takes any. `url` says where."""
+    """Serves a web page that shows pictures of one robot.
+
+    It listens on `port` or the next free one, and 0 takes any. `url` says where.
+    """
 
     def __init__(self, robot: Robot, port: int, skin: bool = True) -> None:
         if not 0 <= port <= HIGHEST_PORT:
@@ -57,9 +70,9 @@ class View:
         with contextlib.redirect_stdout(io.StringIO()):  # viser prints a banner even when told to be quiet.
             self.server = LocalServer(host=HOST, port=port, label=f"Leeway: {robot.name}", verbose=False)
         self.url = f"http://{HOST}:{self.server.get_port()}"
-        self._shown: dict[Key, tuple[Drawing, Any]] = {}
+        self._shown: dict[Key, _Shown] = {}
         self._paths = (f"/drawings/{number}" for number in itertools.count())
-        self._set_stage()
+        self._set_up_scene()
         self._bodies = self._add_robot()
 
         gui = self.server.gui
@@ -68,7 +81,7 @@ class View:
         )
         self._panel = gui.add_html("")
         with gui.add_folder("Show", expand_by_default=False):
-            self._switches = {
+            self._checkboxes = {
                 topic: gui.add_checkbox(label, True)
                 for topic, label in LAYERS.items()
                 if topic != picture.BASE_MARKERS or robot.settings.mobile
@@ -76,40 +89,46 @@ class View:
         self.show(Picture())
 
     @property
-    def watched(self) -> bool:
+    def has_clients(self) -> bool:
         """Whether any page is open."""
         return bool(self.server.get_clients())
 
     def show(self, now: Picture) -> None:
-        """Send what has changed. Without joint positions the robot is hidden: its pose would be a guess."""
+        """Show a picture, sending only what has changed.
+
+        Without joint positions the robot is hidden, because its pose would be a guess.
+        """
         drawings = {
             key: drawing
             for key, drawing in now.drawings.items()
-            if self._switches.get(key.topic, self._switches[picture.CAMERA_POINTS]).value
+            if self._checkboxes.get(key.topic, self._checkboxes[picture.CAMERA_POINTS]).value
         }
         with self.server.atomic():
             for body in self._bodies[1:]:
                 body.visible = now.q is not None
             if now.q is not None:
-                for body, pose in zip(self._bodies, self.robot.chain.forward(now.q)[0], strict=True):
-                    painting.place(body, now.fixed_from_root @ pose)
-            for key, (old, _) in list(self._shown.items()):
-                if key not in drawings or not painting.fits(old, drawings[key]):
-                    self._shown.pop(key)[1].remove()
+                root_from_bodies, _ = self.robot.chain.forward(now.q)
+                for body, root_from_body in zip(self._bodies, root_from_bodies, strict=True):
+                    painting.place(body, now.fixed_from_root @ root_from_body)
+            for key, old in list(self._shown.items()):
+                if key not in drawings or not painting.can_reuse(old.drawing, drawings[key]):
+                    self._shown.pop(key).node.remove()
             for key, drawing in drawings.items():
                 shown, node = self._shown.get(key, (None, None))
                 if drawing is not shown:
                     path = node.name if node else next(self._paths)
-                    node = painting.paint(self.server.scene, path, key, drawing, node, self.robot.reach)
-                    self._shown[key] = (drawing, node)
+                    node = painting.paint(
+                        self.server.scene, path, drawing, node, topic=key.topic, reach=self.robot.reach
+                    )
+                    self._shown[key] = _Shown(drawing, node)
             self._panel.content = status_html(now.statuses)
 
     def solids(self, topic: str) -> dict[str, Any]:
-        """The scene nodes of one topic's solids that have a name to themselves."""
+        """Find the scene nodes of one topic's solids whose marker id is 0, by their namespaces."""
         return {
-            key.name: node
+            key.namespace: node
             for key, (drawing, node) in self._shown.items()
-            if key.topic == topic and not key.number and isinstance(drawing, Solid)
+            if key.topic == topic and key.id == 0 and isinstance(drawing, Solid)
         }
 
     def close(self) -> None:
@@ -117,7 +136,7 @@ class View:
         with contextlib.redirect_stdout(io.StringIO()):
             self.server.stop()
 
-    def _set_stage(self) -> None:
+    def _set_up_scene(self) -> None:
         scene, reach = self.server.scene, self.robot.reach
         scene.set_background_image(np.tile(painting.to_bytes(painting.BACKGROUND), (2, 2, 1)), format="png")
         # Plain lights, with no shadows or environment map, stay usable without a graphics card.
@@ -126,7 +145,7 @@ class View:
         scene.add_light_ambient("/lights/fill", intensity=0.9)
         scene.add_light_directional("/lights/key", intensity=2.0, position=(2.0, -1.0, 3.0))
         scene.add_light_directional("/lights/rim", color=(170, 200, 255), intensity=0.8, position=(-2, 2, 1))
-        reach *= MOBILE_STAGE if self.robot.settings.mobile else 1.0
+        reach *= MOBILE_FLOOR_SCALE if self.robot.settings.mobile else 1.0
         cell = 0.1 if reach < 2 else 0.5
         scene.add_grid(
             "/floor",
@@ -144,8 +163,8 @@ class View:
 
         # The frame holds the base, the tool at home, the status text one reach above the base, and a
         # person who stands in front. It looks from the side, so that they do not hide the arm.
-        tool = self.robot.world_from_tool(self.robot.configuration("home"))[:3, 3]
-        middle = np.array([1.7 * tool[0], 1.7 * tool[1], 0.45 * reach])
+        tool_x, tool_y, _ = self.robot.world_from_tool(self.robot.configuration("home"))[:3, 3]
+        middle = np.array([1.7 * tool_x, 1.7 * tool_y, 0.45 * reach])
         camera = self.server.initial_camera
         camera.look_at = middle
         camera.position = middle + reach * np.array([0.1, -1.95, 0.45])
@@ -162,7 +181,7 @@ class View:
         for body in {body for body, _ in mounts}:
             scene.add_point_cloud(
                 f"/robot/{body}/sensors",
-                np.array([pose[:3, 3] for carrier, pose in mounts if carrier == body]),
+                np.array([pose[:3, 3] for parent, pose in mounts if parent == body]),
                 colors=(20, 110, 150),
                 point_size=0.004 * robot.reach**0.7,
                 point_shape="circle",
