@@ -22,6 +22,7 @@ from sensor_msgs.msg import JointState
 from visualization_msgs.msg import MarkerArray
 
 from leeway_ros.messages import convert
+from leeway_viewer.view import PANEL_WIDTH
 
 PATIENCE = 90.0
 
@@ -112,6 +113,7 @@ def running_viewer(log, namespace, **parameters):
         process.send_signal(signal.SIGINT)
         assert process.wait(PATIENCE) == 0
         assert "Traceback" not in log.read_text(), log.read_text()
+        assert not re.search(r"\[(WARN|ERROR)\]|Warning", log.read_text()), log.read_text()
     finally:
         process.kill()
         process.wait()
@@ -120,7 +122,7 @@ def running_viewer(log, namespace, **parameters):
 def pixels(page, test):
     """(n, 2): the x and y of the pixels, left of the panel, whose red, green and blue pass `test`."""
     image = np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB"), int)
-    return np.argwhere(test(*image[:, :-340].transpose(2, 0, 1)))[:, ::-1]
+    return np.argwhere(test(*image[:, : -PANEL_WIDTH - 20].transpose(2, 0, 1)))[:, ::-1]
 
 
 def seen(page, test, least=20):

@@ -26,11 +26,14 @@ from leeway_model.scene.solids import Obstacle
 from leeway_ros.messages import convert, markers
 from leeway_ros.messages.clouds import make_cloud
 from leeway_viewer.browser import FLAGS, find_chromium
+from leeway_viewer.view import PANEL_WIDTH
 from tf2_msgs.msg import TFMessage
 from viewer.colours import beside_the_robot, blue, green, lavender, magenta, red, white, yellow
 from viewer.stage import PATIENCE, command, drag, eventually, gone, pixels, running_peer, running_viewer, seen
 
 BALL = Obstacle(name="ball", shape="sphere", xyz=(0.1, -0.5, 0.3), radius=0.08)
+#: viser's own bundle uses a deprecated class of three.js.
+VISERS_WARNING = "THREE.Clock: This module has been deprecated"
 
 
 def ball_marker(pose=BALL.world_from_obstacle):
@@ -85,17 +88,21 @@ def camera(robot):
 
 
 @contextlib.contextmanager
-def watching(browser, robot, peer, url):
-    """A page that shows the robot at home. It may raise no error, and ask nothing of any other server."""
+def watching(browser, robot, peer, url, width=1100 + PANEL_WIDTH, height=560):
+    """A page that shows the robot at home.
+
+    It may raise no error, log no warning of Leeway's making, and ask nothing of any other server.
+    """
     for record in (peer.messages, peer.goals, peer.moves):
         record.clear()
     peer.show_joints(robot, robot.configuration("home"))
-    requests, errors = [], []
-    with browser.new_page(viewport={"width": 1100, "height": 560}) as page:
+    requests, errors, logged = [], [], []
+    with browser.new_page(viewport={"width": width, "height": height}) as page:
         page.set_default_timeout(1000 * PATIENCE)
         page.on("request", lambda request: requests.append(request.url))
         page.on("websocket", lambda connection: requests.append(connection.url))
         page.on("pageerror", lambda error: errors.append(error))
+        page.on("console", lambda message: logged.append((message.type, message.text)))
         page.goto(f"{url}?fixedDpr=1&{camera(robot)}")
         page.get_by_text("Leeway: panda").wait_for()
         page.get_by_role("alert").get_by_role("button").click()  # viser's notice of software rendering.
@@ -104,6 +111,8 @@ def watching(browser, robot, peer, url):
         yield page
     assert {urlsplit(each).netloc for each in requests} - {""} == {urlsplit(url).netloc}
     assert errors == []
+    warnings = [text for kind, text in logged if kind in ("warning", "error")]
+    assert [text for text in warnings if VISERS_WARNING not in text] == []
     # With the page closed, nobody is left to build markers for.
     eventually(lambda: peer.node.count_subscribers(peer.node.resolve_topic_name("skin/markers")) == 0)
 
@@ -123,6 +132,29 @@ def test_the_robot_follows_its_joints(page, peer, robot):
     top = pixels(page, white)[:, 1].min()
     peer.show_joints(robot, np.array([0, 1.2, 0, -0.5, 0, 1.6, 0]))
     eventually(lambda: pixels(page, white)[:, 1].min() > top + 40)
+
+
+#: The share of a grid of points on the scene's canvas at which something else lies on top of it.
+#: The grid leaves out the last 8 pixels, where the invisible grip that resizes the panel is.
+COVERED_SHARE = """canvas => {
+    const box = canvas.getBoundingClientRect(), steps = [...Array(40).keys()].map(n => (n + 0.5) / 40);
+    const top = steps.flatMap(x => steps.map(
+        y => document.elementFromPoint(box.left + x * (box.width - 8), box.top + y * box.height)));
+    return top.filter(element => element?.tagName !== "CANVAS").length / top.length;
+}"""
+
+
+@pytest.mark.parametrize(("width", "height"), [(1000, 700), (1600, 700)])
+def test_the_panel_stands_beside_the_scene(browser, robot, simulated, width, height):
+    with watching(browser, robot, *simulated, width, height) as page:
+        page.get_by_text("Show", exact=True).click()
+        page.get_by_label("Obstacles").wait_for()
+        page.get_by_role("alert").wait_for(state="hidden")
+        canvas = page.locator("canvas").first
+        scene, panel = canvas.bounding_box(), page.locator("[data-status=controller]").bounding_box()
+        assert canvas.evaluate(COVERED_SHARE) == 0
+        assert scene["x"] + scene["width"] <= panel["x"] < panel["x"] + panel["width"] <= width
+        assert scene["width"] >= 0.7 * width and scene["height"] == height
 
 
 def test_markers_come_and_go(page, peer):

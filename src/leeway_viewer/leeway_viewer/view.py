@@ -21,6 +21,8 @@ HOST = "127.0.0.1"
 HIGHEST_PORT = 64_535
 #: A mobile robot's floor is this many times as wide.
 MOBILE_FLOOR_SCALE = 5.0
+#: In pixels.
+PANEL_WIDTH = 280
 #: The checkboxes of the panel, by topic. Any other cloud goes with the camera's.
 LAYERS = {
     picture.SKIN_MARKERS: "Beams",
@@ -79,6 +81,9 @@ class View:
         gui.configure_theme(
             dark_mode=True, show_logo=False, show_share_button=False, brand_color=(70, 170, 220)
         )
+        # A docked panel takes its width from the scene's, where a floating one would lie over the scene.
+        gui.main_panel.dock_right()
+        gui.main_panel.set_width(PANEL_WIDTH)
         self._panel = gui.add_html("")
         with gui.add_folder("Show", expand_by_default=False):
             self._checkboxes = {
