@@ -32,8 +32,8 @@ from viewer.colours import beside_the_robot, blue, green, lavender, magenta, red
 from viewer.stage import PATIENCE, command, drag, eventually, gone, pixels, running_peer, running_viewer, seen
 
 BALL = Obstacle(name="ball", shape="sphere", xyz=(0.1, -0.5, 0.3), radius=0.08)
-#: viser's own bundle uses a deprecated class of three.js.
-VISERS_WARNING = "THREE.Clock: This module has been deprecated"
+#: From viser's own JavaScript: the first as the page loads, and the second when a solid is dragged.
+VISERS_WARNINGS = ("THREE.Clock: This module has been deprecated", "Unable to preventDefault inside passive")
 
 
 def ball_marker(pose=BALL.world_from_obstacle):
@@ -112,7 +112,7 @@ def watching(browser, robot, peer, url, width=1100 + PANEL_WIDTH, height=560):
     assert {urlsplit(each).netloc for each in requests} - {""} == {urlsplit(url).netloc}
     assert errors == []
     warnings = [text for kind, text in logged if kind in ("warning", "error")]
-    assert [text for text in warnings if VISERS_WARNING not in text] == []
+    assert [text for text in warnings if not text.startswith(VISERS_WARNINGS)] == []
     # With the page closed, nobody is left to build markers for.
     eventually(lambda: peer.node.count_subscribers(peer.node.resolve_topic_name("skin/markers")) == 0)
 
