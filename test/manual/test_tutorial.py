@@ -16,7 +16,7 @@ from leeway_bringup.graph import plan
 from leeway_bringup.options import GraphOptions
 from leeway_bringup.ros_launch.arguments import ARGUMENTS, options_from
 from leeway_cli.arguments import grammar
-from manual.tutorial import PAGE, blocks_of, make_clone, shows, terminal
+from manual.tutorial import PAGE, blocks_of, make_clone, shows, terminal, wait_until_holding
 from support.processes import ROOT, is_alive
 
 pytestmark = pytest.mark.xdist_group("ros")
@@ -73,6 +73,7 @@ def test_4_goals_from_python(with_arm):
     assert (EXAMPLES / "goals.py").read_text().partition("\n\n")[2] == script.text
     with terminal(up, with_arm) as nodes:
         nodes.expect(ready)
+        wait_until_holding()
         with terminal(start_script, with_arm) as goals:
             assert goals.wait() == 0, goals.output
             goals.expect(results)
@@ -85,6 +86,7 @@ def test_5_the_rehearsal(with_arm):
         driver.expect(started)
         with terminal(up, with_arm) as nodes:
             nodes.expect(ready)
+            wait_until_holding()
             with terminal(first_goal, with_arm) as goal:
                 assert goal.wait() == 0, goal.output
                 goal.expect(reached)

@@ -10,6 +10,9 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+from diagnostic_msgs.msg import DiagnosticArray
+
+from leeway_client.connection import connect
 from support.processes import COMMAND, PATIENCE, ROOT, eventually
 
 PAGE = ROOT / "docs" / "tutorial.md"
@@ -39,7 +42,10 @@ def blocks_of(step):
 
 
 def shows(output, shown):
-    """Whether `output` has the lines of `shown`, in order. `...` stands for any text, and measurements vary."""
+    """Whether `output` has the lines of `shown`, in order.
+
+    `...` stands for any text, and what is `VARYING` for any number.
+    """
     lines = iter(output.splitlines())
     for wanted in shown.splitlines():
         if wanted not in ("", "..."):
@@ -54,6 +60,19 @@ def make_clone(folder):
     """Give a folder what the tutorial's commands read from a clone."""
     (folder / "examples").symlink_to(ROOT / "examples")
     return folder
+
+
+def wait_until_holding():
+    """Wait for the status that the reader sees in the panel. The controller does not always log it."""
+    statuses = {}
+
+    def note(message):
+        statuses.update({status.name: status.message for status in message.status})
+
+    with connect("/", lambda: None) as connection:
+        connection.node.create_subscription(DiagnosticArray, "/diagnostics", note, 20)
+        holding = connection.wait(lambda: statuses.get("controller", "").startswith("holding"), PATIENCE)
+    assert holding, statuses
 
 
 class Terminal:

@@ -16,7 +16,7 @@ from PIL import Image
 from playwright import sync_api
 
 from leeway_viewer.browser import FLAGS, find_chromium
-from manual.tutorial import PAGE, blocks_of, make_clone, terminal
+from manual.tutorial import PAGE, blocks_of, make_clone, terminal, wait_until_holding
 from support.processes import PATIENCE
 
 #: The tutorial's arm and its post, from the side on which the depth camera stands.
@@ -69,6 +69,7 @@ def blocked(clone):
     up, ready, _, script, results = blocks_of(4)
     with terminal(up, clone) as running:
         running.expect(ready)
+        wait_until_holding()
         with terminal(script, clone) as goals:
             goals.expect(results)
         with web_view(running, NEAR_THE_POST) as page:
