@@ -63,7 +63,7 @@ def make_clone(folder):
 
 
 def wait_until_holding():
-    """Wait for the status that the reader sees in the panel. The controller does not always log it."""
+    """Wait for the status that the reader sees in the panel."""
     statuses = {}
 
     def note(message):

@@ -16,7 +16,6 @@ from visualization_msgs.msg import Marker, MarkerArray
 from leeway_model.errors import InputError
 from leeway_model.faults import (
     Fault,
-    FaultKind,
 )
 from leeway_model.robot import Robot, load_robot
 from leeway_model.robot.placement import place
@@ -25,6 +24,7 @@ from leeway_ros import parameters
 from leeway_ros.adoption import adopt
 from leeway_ros.driver import await_description
 from leeway_ros.messages import convert
+from leeway_ros.status_log import StatusLog
 
 MARKER_RATE = 15.0
 DIAGNOSTICS_PERIOD = 0.5
@@ -48,6 +48,7 @@ class RobotNode(Node):
         self._jumps: list[JumpHandle] = []
         self._diagnostics: Any = None
         self._reported = (DiagnosticStatus.OK, "", 0.0)
+        self._status_log = StatusLog()
 
     def _load_robot(self) -> Robot:
         robot = place(
@@ -152,7 +153,7 @@ class RobotNode(Node):
     ) -> None:
         """Publish on /diagnostics when the level or an error changes, and otherwise now and then.
 
-        A change is logged too, unless one of the `faults` behind it is only an input that is still to come.
+        A change is logged too, as `StatusLog` decides from the `faults` behind it.
         """
         last_level, last_message, last_time = self._reported
         time = monotonic()
@@ -160,10 +161,11 @@ class RobotNode(Node):
         if not changed and time - last_time < DIAGNOSTICS_PERIOD:
             return
         self._reported = (level, message, time)
-        if changed and level == DiagnosticStatus.OK:
-            self.get_logger().info(message)
-        elif changed and all(fault.kind is not FaultKind.MISSING for fault in faults):
-            self.get_logger().warning(message)
+        if self._status_log.is_news(time, level, message if level == DiagnosticStatus.ERROR else "", faults):
+            if level == DiagnosticStatus.OK:
+                self.get_logger().info(message)
+            else:
+                self.get_logger().warning(message)
         self._diagnostics = self._diagnostics or self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         status = DiagnosticStatus(
             level=level,

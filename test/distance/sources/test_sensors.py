@@ -42,7 +42,8 @@ def test_distortion_is_undone():
     depths, k = np.ones((48, 64), "f4"), (60.0, 0, 32, 0, 60.0, 24, 0, 0, 1)
     x, y, _ = (
         Lens(64, 48, k, "plumb_bob", [-0.1, 0.02, 0.003, 0, 0])
-        .image(RawImage(depths.tobytes(), 64, 48, 0, "32FC1")).cloud()
+        .image(RawImage(depths.tobytes(), 64, 48, 0, "32FC1"))
+        .cloud()
         .points[0]
     )
     r = x * x + y * y

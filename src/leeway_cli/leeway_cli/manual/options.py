@@ -21,7 +21,8 @@ def commands() -> Iterator[tuple[str, argparse.ArgumentParser, list[argparse.Act
 
 def spelling(action: argparse.Action) -> str:
     """An option as it is typed."""
-    value = action.metavar or "|".join(map(str, action.choices or ())) or action.dest.upper()
+    choices = "{" + ",".join(map(str, action.choices)) + "}" if action.choices else ""
+    value = action.metavar or choices or action.dest.upper()
     words = list(action.option_strings)
     if isinstance(value, tuple):
         words += value
@@ -40,7 +41,7 @@ def page() -> str:
             meaning = (action.help or "") % facts
             if action.required and action.option_strings:
                 meaning += " (required)"
-            rows.append("| `{}` | {} |".format(spelling(action).replace("|", "\\|"), meaning))
+            rows.append(f"| `{spelling(action)}` | {meaning} |")
         summary = parser.description or ""
         parts += [f"## {name}", f"{summary[0].upper()}{summary[1:]}."]
         if rows:
