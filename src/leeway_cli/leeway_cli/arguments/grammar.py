@@ -166,7 +166,12 @@ def make_parser() -> argparse.ArgumentParser:
     run = command("run", "run any command inside the environment, in the current folder")
     run.add_argument("words", nargs="+", metavar="COMMAND", help="a program and its arguments")
     test = command("test", "check lint, types and import rules, and run the tests")
-    test.add_argument("words", nargs="*", metavar="PYTEST_ARGUMENT", help="passed on to pytest")
+    test.add_argument(
+        "words",
+        nargs="*",
+        metavar="PYTEST_ARGUMENT",
+        help="passed on to pytest: a folder such as test/controller, or --quick for a minute's subset",
+    )
     return parser
 
 

@@ -11,14 +11,7 @@ from leeway_client.errors import JobError
 from leeway_client.stopping import StopRequest
 
 _ROOT = Path(__file__).resolve().parents[5]
-_COMPILE = """
-from leeway_lockstep.pipeline import Lockstep
-from leeway_model.robot import load_robot
-from leeway_model.scene import load_scene
-
-robot = load_robot("panda")
-Lockstep(robot, load_scene("camera", robot)).compile()
-"""
+_COMPILE = [sys.executable, "-P", "-m", "leeway_lockstep.warm_up", "panda", "camera"]
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:
@@ -44,8 +37,8 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
         if _wait(subprocess.Popen(command, cwd=_ROOT, env=variables), stop) != 0:
             failed.append(name)
 
-    # The other core compiles the kernels meanwhile, or each of the tests' processes would do so for itself.
-    with subprocess.Popen([sys.executable, "-P", "-c", _COMPILE], stderr=subprocess.DEVNULL) as compiling:
+    # The kernels compile meanwhile, so that no test waits for them.
+    with subprocess.Popen(_COMPILE, stderr=subprocess.DEVNULL) as compiling:
         try:
             for name, command in checks.items():
                 check(name, command)
