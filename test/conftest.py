@@ -34,7 +34,7 @@ def pytest_ignore_collect(collection_path, config):
 @functools.cache
 def quick_paths():
     lines = (ROOT / "test" / "quick.txt").read_text().splitlines()
-    paths = [ROOT / "test" / line for line in lines if not line.startswith("#")]
+    paths = [ROOT / "test" / line for line in lines if line and not line.startswith("#")]
     if missing := [str(path) for path in paths if not path.exists()]:
         raise pytest.UsageError(f"test/quick.txt lists what is not there: {', '.join(missing)}")
     return paths

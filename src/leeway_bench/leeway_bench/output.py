@@ -40,7 +40,7 @@ def publish(findings: Findings, json_file: Path | None, plot_file: Path) -> None
         data = findings.data | {"targets": findings.targets, "machine": machine}
         write_whole(json_file, json.dumps(_finite(data), indent=2) + "\n")
 
-    from matplotlib.figure import Figure  # Installed by the first `leeway bench`, and slow to import.
+    from matplotlib.figure import Figure  # It is slow to import.
 
     figure, image = Figure(figsize=(10, 4), layout="constrained"), io.BytesIO()
     findings.draw(figure)
