@@ -28,8 +28,8 @@ class Elsewhere(Supervisor):
         super().__init__()
         self._before = before
 
-    def start(self, name, command, last=False):
-        super().start(name, [*self._before, *command], last)
+    def start(self, name, command, **options):
+        super().start(name, [*self._before, *command], **options)
 
 
 def shell(script, *before):
