@@ -136,3 +136,9 @@ def test_ros2_run_would_start_the_commands(package):
     packages = pytest.importorskip("ament_index_python.packages")
     result = run(Path(packages.get_package_prefix(package), "lib", package, "leeway"), "reach", "--help")
     assert result.returncode == 0 and "usage: leeway reach" in result.stdout
+
+
+def test_ros2_launch_would_find_the_launch_files():
+    share = pytest.importorskip("ament_index_python.packages").get_package_share_directory("leeway_bringup")
+    found = {name for _, _, names in os.walk(share) for name in names}  # As ros2launch searches.
+    assert {"demo.launch.py", "leeway.launch.py"} <= found

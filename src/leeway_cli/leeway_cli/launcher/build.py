@@ -1,5 +1,6 @@
 """Builds the packages whose messages or metadata have changed: directly for the wheels, else with colcon."""
 
+import os
 import shutil
 import sysconfig
 from collections.abc import Iterator, Mapping, Sequence
@@ -103,7 +104,8 @@ def _build_directly(workspace: Workspace, variables: Mapping[str, str], packages
         install_executables(package, prefix)
         if package.name == "leeway_bringup":
             for name in SHARED_FOLDERS:
-                (share / name).symlink_to(workspace.root / name)
+                # `ros2 launch` follows a link to a file, but not one to a folder.
+                shutil.copytree(workspace.root / name, share / name, copy_function=os.symlink)
     if messages := [package for package in packages if package.name.endswith("_msgs")]:
         command: list[str | Path] = [workspace.python, "-P", "-m", "leeway_cli.launcher.interfaces"]
         with_sources = command_variables(workspace, variables, built=[])
