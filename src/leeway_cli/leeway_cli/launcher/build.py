@@ -54,11 +54,10 @@ def package_stamp(workspace: Workspace, package: Path) -> Stamp:
     files = [path for pattern in _BUILD_INPUTS for path in sorted(package.glob(pattern))]
     if not uses_colcon(workspace):
         files += sorted(Path(__file__).with_name("interfaces").glob("*.py"))
-    lock = (workspace.root / "requirements.lock").read_text().splitlines()
     return Stamp(
         workspace.install / package.name / "built.stamp",
         [(path, path.read_bytes()) for path in [*files, workspace.root / "colcon.meta"]],
-        [line for line in lock if line.startswith(("ros-", "numpy="))],
+        workspace.pins("ros-", "numpy="),
     )
 
 

@@ -14,10 +14,10 @@ _LOG = "kernels.log"
 
 def warm_up(workspace: Workspace, base: Mapping[str, str], options: argparse.Namespace) -> None:
     """Fill Numba's cache for the first `demo` or `up`. This may fail: the nodes compile what is left."""
-    lock = (workspace.root / "requirements.lock").read_text().splitlines()
-    compiler = [line for line in lock if line.startswith("numba=")]
-    stamp = Stamp(workspace.venv / "kernels.stamp", compiler)
-    if options.command not in ("demo", "up") or stamp.is_current():
+    if options.command not in ("demo", "up"):
+        return
+    stamp = Stamp(workspace.venv / "kernels.stamp", workspace.pins("numba="))
+    if stamp.is_current():
         return
     chosen = [_from_anywhere(options.robot), _from_anywhere(options.scene or "empty")]
     command: Command = [workspace.python, "-P", "-m", "leeway_lockstep.warm_up", *chosen]

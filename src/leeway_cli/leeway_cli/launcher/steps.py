@@ -117,8 +117,5 @@ class Stamp:
     def is_current(self) -> bool:
         return self._path.is_file() and self._path.read_text() == self.digest
 
-    def clear(self) -> None:
-        self._path.unlink(missing_ok=True)
-
     def write(self) -> None:
         self._path.write_text(self.digest)

@@ -54,6 +54,11 @@ class Workspace:
     def site_packages(self, prefix: Path) -> Path:
         return prefix / "lib" / f"python{self.python_version}" / "site-packages"
 
+    def pins(self, *prefixes: str) -> list[str]:
+        """The lines of the lock file that begin with one of these."""
+        lines = (self.root / "requirements.lock").read_text().splitlines()
+        return [line for line in lines if line.startswith(prefixes)]
+
     def packages(self) -> list[Path]:
         """The folders of Leeway's own packages."""
         return sorted(path.parent for path in self.root.glob("src/*/package.xml"))
