@@ -7,6 +7,7 @@ from leeway_bench import distance
 from leeway_bench.loop import findings as loop
 from leeway_bench.safety import findings as safety
 from leeway_bench.safety.episodes import KINDS, episode
+from leeway_bench.safety.trials import limit_violations
 from leeway_bench.step.problem import PAIRS, TICKS, Ours, active_pairs, for_peers, make_problem
 from support.arms import shipped
 
@@ -14,7 +15,7 @@ from support.arms import shipped
 def test_a_seeded_part_of_the_safety_benchmark():
     seeds = range(12)  # One of each robot, sensing and kind of obstacle.
     ours = safety.summarise([safety.run_trial(safety.DEFAULT, seed) for seed in seeds])
-    baseline = safety.summarise([safety.run_trial(safety.BASELINE, seed) for seed in seeds[::3]])
+    baseline = safety.summarise([safety.run_trial(safety.SLOW_DOWN, seed) for seed in seeds[::3]])
     assert (ours["at_fault_contacts"], ours["limit_violations"]) == (0, 0)
     assert ours["goals_reached"] / 12 > baseline["goals_reached"] / 4 + 0.2
 
@@ -40,8 +41,8 @@ def test_episodes_cover_every_case_and_repeat():
 def test_limit_violations_are_counted(panda, offsets, broken):
     home = panda.configuration("home")
     commands = home + offsets(np.arange(-10, 10) * 0.004)[:, None] * np.eye(7)[0]
-    assert bool(safety.limit_violations(panda, commands, home[None], 0.004)) == broken
-    assert safety.limit_violations(panda, np.tile(home, (5, 1)), home[None] + 9, 0.004) == 1
+    assert bool(limit_violations(panda, commands, home[None], 0.004)) == broken
+    assert limit_violations(panda, np.tile(home, (5, 1)), home[None] + 9, 0.004) == 1
 
 
 def test_the_step_problem_keeps_its_pairs_active():

@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 
 from leeway_bench.output import OTHERS, OURS, Findings
 from leeway_distance.distance import Distance
-from leeway_model.files.paths import share_dir
+from leeway_model.files.paths import outside_data
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot, load_robot
@@ -33,7 +33,7 @@ TARGET_RATIO = 15
 
 def full_frame(file: Path | None, robot: Robot) -> tuple[str, Array]:
     """A name and the (n, 3) points of a depth frame: the file, the recorded person, or a rendering."""
-    recording = share_dir().parent / "shared" / "data" / "pcl_person.pcd"
+    recording = outside_data() / "pcl_person.pcd"
     if file or recording.is_file():
         return (file or recording).name, read_pcd(file or recording)
     solids = [

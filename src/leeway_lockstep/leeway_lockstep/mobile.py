@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from leeway_base.dynamics.plant import Plant
 from leeway_base.navigator import Navigator
 from leeway_base.settings import BaseSettings, load_base
@@ -15,8 +13,8 @@ from leeway_model.geometry import poses
 from leeway_model.goal import Journey, Outcome, Result
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
+from leeway_model.sensing import skeleton
 from leeway_model.sensing.clearances import SENSED_PERIOD
-from leeway_model.sensing.skeleton import Detection
 from leeway_sim.simulator import Frame
 
 
@@ -43,7 +41,8 @@ class MobileLockstep(Lockstep):
         super().sense(frame)
         navigator.clearances = self.clearances
         if frame.people is not None:
-            navigator.people.observe("", frame.time, [Detection(at, np.ones(len(at))) for at in frame.people])
+            detections = [skeleton.detection(skeleton.JOINTS, joints, []) for joints in frame.people]
+            navigator.people.observe("", frame.time, detections)
         if self.simulator.due(1 / SENSED_PERIOD) and not navigator.odometry.fault(frame.time):
             navigator.observe_cloud(frame.time, self.controller.planner.sensed)
 

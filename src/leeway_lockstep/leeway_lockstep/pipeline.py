@@ -9,6 +9,7 @@ from leeway_controller.controller import Controller
 from leeway_controller.guidance.planner import Planner
 from leeway_controller.missions.mission import Mission
 from leeway_controller.outputs.setpoint import Command
+from leeway_controller.outputs.stopping import stopping_piece
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
 from leeway_distance.intake import Intake, Reading
 from leeway_model.geometry.poses import Array
@@ -20,7 +21,6 @@ from leeway_model.scene.scene import CAMERA_TOPIC, DEPTH_TOPIC
 from leeway_model.sensing import skeleton
 from leeway_model.sensing.clearances import SENSED_PERIOD, Clearances
 from leeway_model.sensing.cloud import Cloud
-from leeway_model.sensing.skeleton import Detection
 from leeway_sim.platform import MakePlant
 from leeway_sim.sensors.stereo.camera import StereoCamera
 from leeway_sim.simulator import CAMERA_FRAME, Frame, Simulator
@@ -80,6 +80,8 @@ class Lockstep:
         actuators = self.simulator.actuators
         if command.effort is not None:
             actuators.command_effort(command.effort)
+        elif self._output == "trajectory":
+            actuators.command_trajectory(*stopping_piece(command, self.robot.limits, self.controller.dt))
         elif self._output == "velocity":
             actuators.command_velocity(command.v)
         else:
@@ -101,7 +103,7 @@ class Lockstep:
         if frame.shot:
             self.intake.offer(DEPTH_TOPIC, Reading(frame.shot.stamp, CAMERA_FRAME, frame.shot.image))
         if frame.people is not None:
-            detections = [Detection(joints, np.ones(len(joints))) for joints in frame.people]
+            detections = [skeleton.detection(skeleton.JOINTS, joints, []) for joints in frame.people]
             self.intake.offer(skeleton.TOPIC, Reading(frame.time, self.robot.fixed_frame, detections))
         taken = self.intake.advance(self.time)
         if taken or frame.ranges is not None or self.time - self._measured_at > HEARTBEAT:
@@ -121,6 +123,7 @@ class Lockstep:
         """Hold these shapes, as the attach and detach services do. This changes `robot`."""
         self.controller.hold(shapes)
         self.skin.hold(shapes)
+        self.simulator.contact_monitor.hold(shapes)
 
     def wait(self, seconds: float) -> None:
         """Step for that long."""

@@ -6,7 +6,7 @@ from leeway_lockstep.pipeline import Lockstep
 from leeway_model.goal import Result
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
-from leeway_sim.ground_truth import Truth
+from leeway_sim.ground_truth.monitor import Truth
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,5 @@
 """The public address of `Truth`, which lives in `ground_truth`."""
 
-from leeway_sim.ground_truth import Truth
+from leeway_sim.ground_truth.monitor import Truth
 
 __all__ = ["Truth"]

@@ -11,7 +11,7 @@ from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
 from leeway_sim.actuators import Actuators
-from leeway_sim.ground_truth import ContactMonitor
+from leeway_sim.ground_truth.monitor import ContactMonitor
 from leeway_sim.movers.motion import Motion
 from leeway_sim.movers.person import actor
 from leeway_sim.platform import ODOMETRY_RATE, MakePlant, Platform
@@ -35,7 +35,7 @@ class Frame(NamedTuple):
     q: Array
     ranges: Array | None
     points: Array | None
-    #: The joints (people, 15, 3) of everyone who is tracked, in the fixed frame.
+    #: The joints (people, 15, 3) of everyone who is tracked, in the fixed frame. NaN where not seen.
     people: Array | None = None
     #: (units, 6): each IMU's acceleration and angular velocity.
     imus: Array | None = None
@@ -85,7 +85,6 @@ class Simulator:
         elif scene.recording:
             self.camera = Replay(robot, scene.recording)
             recorded = poses.apply(self.camera.world_from_camera, self.camera.read())
-        self.contact_monitor = ContactMonitor(self.world, recorded)
         self._periods = 0
         self._people_time = 0.0
         self._random, self._noise = random, scene.noise
@@ -96,6 +95,7 @@ class Simulator:
         #: Each person's joints (15, 3).
         self.people: dict[str, Array] = {}
         self._place_people()
+        self.contact_monitor = ContactMonitor(self.world, robot, recorded)
         self.imus = Imus(self.world, self.period, random) if scene.imus else None
         # Compiles the kernel before the clock starts.
         self.world.cast(np.zeros((1, 3)), np.eye(3)[None], 1.0)
@@ -151,10 +151,11 @@ class Simulator:
         for name, person in self._actors.items():
             self.people[name] = person.joints(self._people_time)
             self.world.place_person(name, self.people[name])
+        self._placed_at = self._people_time
 
     def _track(self) -> Array:
-        joints = poses.apply(self.fixed_from_scene, np.array([self.people[name] for name in self._tracked]))
-        return self._random.normal(joints, TRACKER_NOISE * self._noise)
+        joints = np.array([self._actors[name].tracked_joints(self._placed_at) for name in self._tracked])
+        return self._random.normal(poses.apply(self.fixed_from_scene, joints), TRACKER_NOISE * self._noise)
 
     def due(self, rate: float) -> bool:
         """Whether something that happens `rate` times a second falls in the period just stepped."""

@@ -13,6 +13,7 @@ from leeway_model.errors import InputError
 from leeway_model.geometry import link_shapes, poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
+from leeway_model.robot.held import MAX_HELD
 from leeway_model.scene import Scene
 from leeway_model.scene.solids import Obstacle
 from leeway_model.sensing import skeleton
@@ -54,6 +55,8 @@ class World:
             for index, radius in enumerate(np.tile(skeleton.RADII, len(scene.people))):
                 body = spec.worldbody.add_body(name=f"part {index}", mocap=True)
                 body.add_geom(name=f"part {index}", type=GEOM.mjGEOM_CAPSULE, size=(radius, 0.1, 0.0))
+            for index in range(MAX_HELD):
+                spec.worldbody.add_geom(name=f"spare {index}", type=GEOM.mjGEOM_BOX, size=(0.1, 0.1, 0.1))
             spec.compiler.fusestatic = True
             spec.option.timestep = timestep
             spec.option.disableflags |= mujoco.mjtDisableBit.mjDSBL_CONSTRAINT
@@ -68,6 +71,8 @@ class World:
         self.links = {model.geom(f"link {index}").id: name for index, name in enumerate(names)}
         self._proxies = {model.geom(f"capsule {index}").id: name for index, name in enumerate(proxies)}
         self.solid_geoms = [model.geom(f"solid {index}").id for index in range(len(self.solids))]
+        #: For the ground truth to shape and place as what the robot holds. No sensor sees them.
+        self.spare_geoms = [model.geom(f"spare {index}").id for index in range(MAX_HELD)]
         parts = [model.geom(f"part {index}").id for index in range(len(scene.people) * len(skeleton.PARTS))]
         #: The geoms of each person's parts.
         self.people = dict(
@@ -86,6 +91,7 @@ class World:
             self._places, self._turns = self._places.copy(), self._turns.copy()
         self.sensor_sites = np.array([model.site(sensor).id for sensor in robot.sensors], int)
         self._seen_as = np.where(model.geom_type == GEOM.mjGEOM_MESH, ray_kernels.UNSEEN, model.geom_type)
+        self._seen_as[self.spare_geoms] = ray_kernels.UNSEEN
         self.pose_arm(scene.start)
 
     def pose_arm(self, q: Array) -> None:

@@ -15,7 +15,7 @@ from leeway_model.sensing import skeleton
 from leeway_model.sensing.people import People
 from leeway_model.sensing.skeleton import JOINTS, Detection, detection
 from leeway_sim.movers.bvh import read_bvh
-from leeway_sim.movers.person import BvhPlayer, Reacher
+from leeway_sim.movers.person import Player, Reacher
 from support.arms import outside, shipped
 from support.truth import coal_capsule, coal_distance
 
@@ -147,7 +147,7 @@ def test_a_bvh_file(tmp_path, encoding):
     assert motion.positions[:, JOINTS.index("left_shoulder")] == pytest.approx(
         np.array([(0, 0.2, 1.4), (-0.2, 0.1, 1.4)])
     )
-    actor = BvhPlayer(Person(bvh=str(file), xyz=(2, 0, 0)))
+    actor = Player(Person(bvh=str(file), xyz=(2, 0, 0)))
     assert actor.joints(0.25)[2] == pytest.approx([2, 0.05, 0.93]) and actor.joints(0.75) == pytest.approx(
         actor.joints(0.25)
     )

@@ -9,7 +9,7 @@ import numpy as np
 import yaml
 from PIL import Image
 
-from leeway_model.files.paths import share_dir
+from leeway_model.files.paths import outside_data
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import load_scene
@@ -17,7 +17,7 @@ from leeway_model.sensing.depth import Calibration
 from leeway_sim.sensors.stereo.camera import StereoCamera
 from leeway_sim.simulator import Simulator
 
-FOLDER = share_dir().parent / "shared" / "data" / "xarm7_realsense"
+FOLDER = outside_data() / "xarm7_realsense"
 URDF, TOOL = "cmeel.prefix/share/example-robot-data/robots/xarm_description/urdf/xarm7.urdf", "link_eef"
 
 

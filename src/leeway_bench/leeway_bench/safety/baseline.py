@@ -1,30 +1,37 @@
-"""The baseline of the safety benchmark: it only slows down near obstacles, as MoveIt Servo does."""
+"""What the safety benchmark compares Leeway with: slowing down only, stopping for people, and no stage."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from leeway_controller.controller import Controller
 from leeway_controller.hierarchy.law import CorrectingLaw
 from leeway_controller.safety.stage import SafetyStage
-from leeway_controller.state.observer import State
+from leeway_controller.state.observer import Gaps, State
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.settings import Settings
 
+SLOW_DOWN, STOP = "slow_down", "stop"
 #: The share of its speed that is left at contact.
 AT_CONTACT = 0.001
+#: How long the arm that stops for people is given to do so, delays included. In seconds.
+STOPPING_TIME = 0.25
+
+
+def _none_of(gaps: Gaps) -> Gaps:
+    empty = {name: column[:0] for name, column in gaps._asdict().items() if isinstance(column, np.ndarray)}
+    return gaps._replace(**empty, widening=lambda _: np.empty(0))  # type: ignore[arg-type]
 
 
 def _blind(state: State) -> State:
-    near = state.obstacles
-    empty = {name: column[:0] for name, column in near._asdict().items() if isinstance(column, np.ndarray)}
-    none = near._replace(**empty, widening=lambda _: np.empty(0))  # type: ignore[arg-type]
+    none = _none_of(state.obstacles)
     return state._replace(obstacles=none, guarded=none)
 
 
 class SlowDown(CorrectingLaw[Settings]):
-    """A law that heads straight on, and only slows down for obstacles.
+    """A law that heads straight on, and only slows down for obstacles, as MoveIt Servo does.
 
     Inside `keep`, its speed falls exponentially with the least gap.
     """
@@ -36,8 +43,21 @@ class SlowDown(CorrectingLaw[Settings]):
         return self.others.solve(_blind(state)) * AT_CONTACT ** max(1.0 - gap / self.sizes.keep, 0.0)
 
 
+class StopForPeople(CorrectingLaw[Settings]):
+    """A law that heads straight on, and stands still while a person could walk into the arm before it stops."""
+
+    settings_type = Settings
+
+    def solve(self, state: State) -> Array:
+        settings = self.robot.settings
+        distance = settings.safety.margin + settings.separation.human_speed * STOPPING_TIME
+        return self.others.solve(_blind(state)) * float(state.obstacles.gaps.min(initial=math.inf) > distance)
+
+
 class JointLimitsOnly(SafetyStage):
-    """The safety stage without the obstacles."""
+    """The safety stage without the obstacles. If not `aware_of_itself`, also without the links and the floor."""
+
+    aware_of_itself = True
 
     def limit(
         self,
@@ -47,10 +67,22 @@ class JointLimitsOnly(SafetyStage):
         measured: Array,
         extra_rows: tuple[Array, Array] | None = None,
     ) -> Array | None:
-        return super().limit(_blind(state), v, wanted, measured, extra_rows)
+        own = state.own if self.aware_of_itself else _none_of(state.own)
+        return super().limit(_blind(state)._replace(own=own), v, wanted, measured, extra_rows)
 
 
-def make_baseline(controller: Controller, robot: Robot) -> None:
-    """Swap the controller's two stages for the baseline's."""
-    controller.law = SlowDown(robot, Settings())
+def without_guidance(robot: Robot) -> Robot:
+    """The robot, set to plan no way round."""
+    return robot.with_settings(controller=replace(robot.settings.controller, guidance="none"))
+
+
+def make_baseline(controller: Controller, robot: Robot, method: str) -> None:
+    """Swap the controller's two stages for those of `SLOW_DOWN` or `STOP`."""
+    controller.law = {SLOW_DOWN: SlowDown, STOP: StopForPeople}[method](robot, Settings())
     controller.safety = JointLimitsOnly(robot, controller.dt)
+
+
+def remove_stage(controller: Controller, robot: Robot) -> None:
+    """Leave only the joint limits between the tasks and the drives."""
+    controller.safety = stage = JointLimitsOnly(robot, controller.dt)
+    stage.aware_of_itself = False

@@ -12,7 +12,7 @@ import numpy as np
 
 from leeway_bench.output import OTHERS, OURS, Findings
 from leeway_bench.toolpath import dense
-from leeway_model.files.paths import share_dir
+from leeway_model.files.paths import outside_data
 from leeway_model.geometry import poses
 from leeway_model.robot import Robot, load_robot
 from leeway_toolpath import spirals
@@ -50,7 +50,7 @@ def run(check: Callable[[], None]) -> Findings:
     The headline is the bent sheet, or a conical spiral where that file is missing.
     """
     robot = load_robot("kr50")
-    file = share_dir().parent / "shared" / "data" / "puzzle_bent.csv"
+    file = outside_data() / "puzzle_bent.csv"
 
     def travel(path: Toolpath, **options: Any) -> float:
         try:

@@ -17,6 +17,11 @@ def share_dir() -> Path:
     raise InputError("cannot find Leeway's config and urdf folders: build and source leeway_bringup")
 
 
+def outside_data() -> Path:
+    """Where the benchmarks look for public recordings, which are not part of Leeway."""
+    return share_dir().parent / "shared" / "data"
+
+
 def robot_file(name_or_path: str | Path) -> Path:
     """The robot.yaml of a shipped robot or of a robot folder."""
     shipped = {file.parent.name: file for file in sorted(share_dir().glob("config/robots/*/robot.yaml"))}

@@ -65,8 +65,13 @@ class Person(Settings):
     walk_to: Vector | None = setting(None, "Walk straight from xyz to here instead, and stay", "m")
     bvh: str = setting("", "A BVH recording to play instead, relative to the scene")
     bvh_scale: float | None = setting(None, "The recording's unit; null gives an adult's legs", "m", above=0)
+    tracks: str = setting("", "A Vicon or tracker's recording to play instead, relative to the scene")
     xyz: Vector = setting(ZERO, "Where that walk or the recording starts, at the feet", "m")
     yaw: float = setting(0.0, "Turns the recording, or the way from which they come", "rad")
+
+    def check(self) -> None:
+        if self.bvh and self.tracks:
+            raise InputError("a person takes either bvh or tracks")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -247,10 +252,11 @@ def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> S
     for person in settings.people:
         reach_to = person.reach_to and scaled(person.reach_to)
         bvh = person.bvh and _found("bvh", folder, person.bvh)
-        if reach_to is None and not bvh and person.walk_to is None:
+        tracks = person.tracks and _found("tracks", folder, person.tracks)
+        if reach_to is None and not (bvh or tracks) and person.walk_to is None:
             if len(goals) < 2:
                 raise InputError(
-                    f"people: {person.name} needs reach_to, walk_to or bvh, since there are not two goals"
+                    f"people: {person.name} needs reach_to, walk_to, bvh or tracks, since there are not two goals"
                 )
             reach_to = tuple((goals[0].world_from_target[:3, 3] + goals[1].world_from_target[:3, 3]) / 2)
         people.append(
@@ -258,6 +264,7 @@ def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> S
                 person,
                 reach_to=reach_to,
                 bvh=bvh,
+                tracks=tracks,
                 xyz=scaled(person.xyz),
                 walk_to=person.walk_to and scaled(person.walk_to),
             )

@@ -1,6 +1,7 @@
-"""How a simulated person moves: by a BVH recording, walking past, or walking up and reaching in."""
+"""How a simulated person moves: by a recording, walking past, or walking up and reaching in."""
 
 import math
+from abc import ABC, abstractmethod
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +10,22 @@ from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.scene.scene import Person
 from leeway_model.sensing import skeleton
+from leeway_sim.movers.body import (
+    ANKLE,
+    FOREARM,
+    HIPS,
+    NECK,
+    SHIN,
+    SHOULDERS,
+    SPINE,
+    THIGH,
+    UPPER_ARM,
+    whole_body,
+)
 from leeway_sim.movers.bvh import read_bvh
+from leeway_sim.movers.tracks import read_tracks
 
-#: An adult of 1.75 m, in metres.
-THIGH, SHIN, ANKLE, SPINE, NECK, UPPER_ARM, FOREARM = 0.43, 0.42, 0.08, 0.52, 0.17, 0.3, 0.26
-SHOULDERS, HIPS, STRIDE = 0.19, 0.09, 1.3
+STRIDE = 1.3
 #: How far they lean as they reach (rad), and the heights above their feet that they reach to.
 LEAN, HEIGHTS, USUAL_HEIGHT = 0.35, (0.85, 1.5), 1.1
 #: From the elbow to the fingertips.
@@ -24,31 +36,57 @@ _RIGHT_SHOULDER, _RIGHT_ELBOW, _RIGHT_WRIST = (
 )
 
 
-class BvhPlayer:
-    """Moves a person by a BVH recording.
+class Actor(ABC):
+    """Moves one person."""
+
+    @abstractmethod
+    def joints(self, time: float) -> Array:
+        """The person's joints (15, 3) in the world at `time`."""
+
+    def tracked_joints(self, time: float) -> Array:
+        """The same as a tracker reports them, before its noise. NaN is a joint that it does not see."""
+        return self.joints(time)
+
+
+class Player(Actor):
+    """Moves a person by a recording.
 
     It plays forwards and then backwards, so that it never jumps. It starts at the person's `xyz`.
+    The body moves smoothly, while its tracker reports the recording's own gaps and glitches.
     """
 
     def __init__(self, person: Person) -> None:
-        positions, self._period = read_bvh(Path(person.bvh), person.bvh_scale)
-        ground = np.median(positions[:, _ANKLES, 2].min(axis=1)) - ANKLE
-        positions = positions - (*positions[0, skeleton.PELVIS, :2], ground)
-        self._frames = poses.apply(poses.from_xyz_rpy(person.xyz, (0, 0, person.yaw)), positions)
-        self._person = person
+        motion = (
+            read_bvh(Path(person.bvh), person.bvh_scale) if person.bvh else read_tracks(Path(person.tracks))
+        )
+        body = motion.positions if person.bvh else whole_body(motion)
+        ground = np.median(body[:, _ANKLES, 2].min(axis=1)) - ANKLE
+        start = np.append(body[0, skeleton.PELVIS, :2], ground)
+        world_from_start = poses.from_xyz_rpy(person.xyz, (0, 0, person.yaw))
+        #: (frames, 15, 3), in the world.
+        self.frames = poses.apply(world_from_start, body - start)
+        self._recorded = poses.apply(world_from_start, motion.positions - start)
+        self._person, self._period = person, motion.period
+        #: Of one way through, in seconds.
+        self.duration = (len(body) - 1) * motion.period
 
     def joints(self, time: float) -> Array:
-        """The person's joints (15, 3) in the world at `time`."""
-        last = len(self._frames) - 1
-        played = max(time - self._person.wait, 0.0) / self._period
-        place = last - abs(
-            (played % max(2 * last, 1e-9) if self._person.repeat else min(played, 2 * last)) - last
-        )
-        before, after = self._frames[max(math.floor(place), 0)], self._frames[math.ceil(place)]
+        place = self._place(time)
+        before, after = self.frames[max(math.floor(place), 0)], self.frames[math.ceil(place)]
         return before + place % 1 * (after - before)
 
+    def tracked_joints(self, time: float) -> Array:
+        return self.joints(time) if self._person.bvh else self._recorded[round(self._place(time))]
 
-class Walker:
+    def _place(self, time: float) -> float:
+        """How many frames into the recording it is."""
+        last = len(self.frames) - 1
+        played = max(time - self._person.wait, 0.0) / self._period
+        played = played % max(2 * last, 1e-9) if self._person.repeat else min(played, 2 * last)
+        return last - abs(played - last)
+
+
+class Walker(Actor):
     """Walks straight from the person's `xyz` to `walk_to`, and stays."""
 
     def __init__(self, person: Person) -> None:
@@ -58,13 +96,12 @@ class Walker:
         self._world_from_start = poses.from_xyz_rpy(person.xyz, (0, 0, math.atan2(way[1], way[0])))
 
     def joints(self, time: float) -> Array:
-        """The person's joints (15, 3) in the world at `time`."""
         walked = min(max(time - self._person.wait, 0.0) * self._person.speed, self._length)
         swing = 0.4 * math.sin(math.tau * walked / STRIDE) * min((self._length - walked) / 0.2, 1.0)
         return poses.apply(self._world_from_start, _body(walked, swing, 0.0))
 
 
-class Reacher:
+class Reacher(Actor):
     """Walks straight towards `base`, puts the right hand's fingertips at `reach_to`, and backs away again.
 
     Where that is too low to reach from the floor, the floor is taken for a table and they stand lower.
@@ -85,7 +122,6 @@ class Reacher:
         )
 
     def joints(self, time: float) -> Array:
-        """The person's joints (15, 3) in the world at `time`."""
         time = time % self._times[-1] if self._person.repeat else time
         come, reach = (
             _eased(np.interp(time, self._times, ramp)) for ramp in ((0, 1, 1, 1, 1, 0), (0, 0, 1, 1, 0, 0))
@@ -135,8 +171,8 @@ def _bend(shoulder: Array, tips: Array) -> Array:
     return shoulder + out * along + math.sqrt(max(UPPER_ARM**2 - out**2, 0.0)) * aside / np.linalg.norm(aside)
 
 
-def actor(person: Person, base: Array, floor: float) -> BvhPlayer | Walker | Reacher:
+def actor(person: Person, base: Array, floor: float) -> Actor:
     """What moves a person: whichever of the three their settings ask for."""
-    if person.bvh:
-        return BvhPlayer(person)
+    if person.bvh or person.tracks:
+        return Player(person)
     return Walker(person) if person.walk_to else Reacher(person, base, floor)

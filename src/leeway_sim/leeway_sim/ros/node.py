@@ -25,6 +25,7 @@ from leeway_model.scene.scene import CAMERA_TOPIC, DEPTH_TOPIC
 from leeway_model.sensing import skeleton
 from leeway_model.sensing.depth import info_topic
 from leeway_ros import parameters
+from leeway_ros.listeners.held import listen_to_held
 from leeway_ros.messages import clouds, convert, markers, trajectories
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
@@ -99,6 +100,7 @@ class SimulatorNode(RobotNode):
             JointTrajectory, "joint_trajectory_controller/joint_trajectory", self._on_trajectory
         )
         self._listen_for_commands(TransformStamped, "sim/move_obstacle", self._on_drag)
+        listen_to_held(self, simulator.contact_monitor.hold)
         self.draw("sim/markers", self._markers)
         self._pace = Pace()
         self._platform = simulator.platform and PlatformTopics(self, simulator.platform, self._pace)

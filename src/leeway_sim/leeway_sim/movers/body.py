@@ -1,0 +1,47 @@
+"""A whole body that moves as a body can, from a recording with gaps, glitches and missing joints."""
+
+import numpy as np
+
+from leeway_model.geometry.poses import Array
+from leeway_model.sensing import skeleton
+from leeway_sim.movers.bvh import Motion
+
+#: An adult of 1.75 m, in metres.
+THIGH, SHIN, ANKLE, SPINE, NECK, UPPER_ARM, FOREARM = 0.43, 0.42, 0.08, 0.52, 0.17, 0.3, 0.26
+SHOULDERS, HIPS = 0.19, 0.09
+#: A step faster than this, in m/s, is a glitch.
+JUMP_SPEED = 4.0
+#: In seconds: what lies between two glitches this close is left out, and so is this much beside each.
+GLITCH_TIME, EDGE_TIME = 1.0, 0.1
+UP = np.array([0.0, 0.0, 1.0])
+
+
+def whole_body(motion: Motion) -> Array:
+    """All the joints (frames, 15, 3) of an upper body's recording. The legs hang straight down."""
+    joints = {
+        name: _bridged(track, motion.period)
+        for name, track in zip(skeleton.JOINTS, motion.positions.transpose(1, 0, 2), strict=True)
+        if np.isfinite(track).all(axis=1).any()
+    }
+    across = joints["left_shoulder"] - joints["right_shoulder"]
+    left = across / np.maximum(np.linalg.norm(across, axis=1, keepdims=True), 1e-9)
+    neck = joints.setdefault("neck", joints["right_shoulder"] + across / 2)
+    joints.setdefault("head", neck + NECK * UP)
+    pelvis = joints.setdefault("pelvis", neck - SPINE * UP)
+    for side, sign in zip(skeleton.SIDES, (1, -1), strict=True):
+        hip = joints[f"{side}_hip"] = pelvis + sign * HIPS * left
+        joints[f"{side}_knee"], joints[f"{side}_ankle"] = hip - THIGH * UP, hip - (THIGH + SHIN) * UP
+    return np.stack([joints[name] for name in skeleton.JOINTS], axis=1)
+
+
+def _bridged(track: Array, period: float) -> Array:
+    """One joint's positions (frames, 3), with straight lines across its gaps and glitches."""
+    frames = np.flatnonzero(np.isfinite(track).all(axis=1))
+    times = frames * period
+    speeds = np.linalg.norm(np.diff(track[frames], axis=0), axis=1) / np.diff(times)
+    jumps = np.concatenate([[-np.inf], (times[1:] - period / 2)[speeds > JUMP_SPEED], [np.inf]])
+    after = np.searchsorted(jumps, times)
+    since, until = times - jumps[after - 1], jumps[after] - times
+    sound = (since + until > GLITCH_TIME) & (np.minimum(since, until) > EDGE_TIME)
+    kept = frames[sound] if sound.any() else frames
+    return np.column_stack([np.interp(np.arange(len(track)), kept, axis) for axis in track[kept].T])
