@@ -1,6 +1,7 @@
 """A whole body that moves as a body can, from a recording with gaps, glitches and missing joints."""
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from leeway_model.geometry.poses import Array
 from leeway_model.sensing import skeleton
@@ -10,17 +11,29 @@ from leeway_sim.movers.bvh import Motion
 THIGH, SHIN, ANKLE, SPINE, NECK, UPPER_ARM, FOREARM = 0.43, 0.42, 0.08, 0.52, 0.17, 0.3, 0.26
 SHOULDERS, HIPS = 0.19, 0.09
 #: A step faster than this, in m/s, is a glitch.
-JUMP_SPEED = 4.0
+JUMP_SPEED = 3.5
 #: In seconds: what lies between two glitches this close is left out, and so is this much beside each.
 GLITCH_TIME, EDGE_TIME = 1.0, 0.1
+#: So are the frames in which a forearm's length is off by more than this share.
+STRETCH = 0.3
+#: What remains is smoothed over this many frames, as a standard deviation, to take the noise out.
+SMOOTHING = 2.0
 UP = np.array([0.0, 0.0, 1.0])
 
 
 def whole_body(motion: Motion) -> Array:
     """All the joints (frames, 15, 3) of an upper body's recording. The legs hang straight down."""
+    tracks = dict(zip(skeleton.JOINTS, motion.positions.transpose(1, 0, 2).copy(), strict=True))
+    for side in skeleton.SIDES:
+        elbow, wrist = tracks[f"{side}_elbow"], tracks[f"{side}_wrist"]
+        lengths = np.linalg.norm(wrist - elbow, axis=1)
+        if np.isfinite(lengths).any():
+            usual = np.nanpercentile(lengths, 50, method="lower")
+            stretched = np.abs(lengths - usual) > STRETCH * usual
+            elbow[stretched] = wrist[stretched] = np.nan
     joints = {
-        name: _bridged(track, motion.period)
-        for name, track in zip(skeleton.JOINTS, motion.positions.transpose(1, 0, 2), strict=True)
+        name: gaussian_filter1d(_bridged(track, motion.period), SMOOTHING, axis=0, mode="nearest")
+        for name, track in tracks.items()
         if np.isfinite(track).all(axis=1).any()
     }
     across = joints["left_shoulder"] - joints["right_shoulder"]
