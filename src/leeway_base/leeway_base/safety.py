@@ -60,7 +60,7 @@ class SafetyStage:
             [towards[:, 0], near.robot_points[:, 0] * towards[:, 1] - near.robot_points[:, 1] * towards[:, 0]]
         )
         closing = np.maximum(-(near.obstacle_velocities * towards).sum(axis=1), 0.0)
-        gaps = near.distances - closing * np.maximum(now - near.stamp + near.ages, 0.0) - settings.margin
+        gaps = near.distances - closing * np.maximum(now - near.stamp + near.lags, 0.0) - settings.margin
         own = near.obstacle_velocities + carried(twist, near.obstacle_points)
         body = np.maximum(-(walking * towards).sum(axis=1), 0.0)
         coming = np.maximum(-(own * towards).sum(axis=1), body)

@@ -1,5 +1,6 @@
 """The whole controller without ROS: inputs and goals in, one command a tick out."""
 
+import contextlib
 import copy
 import math
 from collections.abc import Sequence
@@ -14,6 +15,7 @@ from leeway_controller.guidance.revisit import Revisit
 from leeway_controller.hierarchy.choice import build_law
 from leeway_controller.hierarchy.task import KeepAbove
 from leeway_controller.missions.following import Following, Tolerances
+from leeway_controller.missions.limit_excess import LimitExcess
 from leeway_controller.missions.mission import Mission
 from leeway_controller.missions.reaching import Reaching
 from leeway_controller.missions.standstill import Standstill
@@ -25,6 +27,7 @@ from leeway_controller.safety.stage import SafetyStage
 from leeway_controller.state.constraints import ActiveConstraint, name_all
 from leeway_controller.state.observer import Observer, State, Target
 from leeway_controller.state.sliding import Sliding
+from leeway_controller.state.surroundings import Surroundings
 from leeway_controller.state.tick_rate import TickRate
 from leeway_model.errors import InputError
 from leeway_model.faults import (
@@ -73,12 +76,14 @@ class Controller:
         self._braking = True
         self._engaged_once = False
         self.law = build_law(robot)
+        known = self.planner.known if avoidance else ()
+        self._surroundings = Surroundings(robot, self.planner.foot, known, self.planner.regions)
+        self._clearances: Clearances | None = None
+        self._history = JointHistory(robot.settings.safety.stale_after)
         self._rebuild_stages()
         self.setpoint = self._new_setpoint()
         #: A fault that only the caller can see, for as long as it lasts.
         self.external_fault: Fault | None = None
-        self._clearances: Clearances | None = None
-        self._history = JointHistory(robot.settings.safety.stale_after)
         self._sliding: Sliding | None = None
         self._hold: Target | None = None
         self._ticked = math.inf
@@ -86,6 +91,9 @@ class Controller:
         self.mission: Mission | None = None
         #: Why the arm was told to stay still. Empty if it was not.
         self.stopped = ""
+        self._limit_excess = LimitExcess(robot)
+        #: Which joint is too far beyond a limit to come back unasked. Empty if none is.
+        self.stranded = ""
         #: Why the arm is braking or will not move. Empty when all is well.
         self.faults = self._input_faults(0.0)
         #: The least gap between a moving link and a sensed or known obstacle, in metres.
@@ -131,6 +139,7 @@ class Controller:
             still = ~clearances.obstacle_velocities.any(axis=1)
             clearances = replace(clearances, exempt_bodies=np.where(still & sensed, exempt_bodies, ELSEWHERE))
         self._clearances = clearances
+        self._survey()
         then = self._history.at(clearances.stamp)
         self._sliding = (
             Sliding(self._robot, clearances, then) if self._avoidance and then is not None else None
@@ -170,6 +179,8 @@ class Controller:
             raise InputError("a number in it is huge or not finite")
         if self.stopped or self.faults:
             raise InputError("the arm is stopped" if self.stopped else "there is a fault")
+        if self.mission is None and self.stranded:
+            raise InputError(self.stranded)
         if self.mission is None:
             self.mission = kind(self._robot, self._rest(), value)
         elif isinstance(self.mission, kind):
@@ -222,7 +233,8 @@ class Controller:
         """The next command, or None while the arm's position is unknown and nothing should be sent."""
         self._check_timing(now)
         self.faults = self._input_faults(now)
-        if self.faults or self.stopped:
+        self.stranded = "" if self.mission else self._limit_excess.describe(self.setpoint.q)
+        if self.faults or self.stopped or self.stranded:
             return self._brake(now)
 
         self._state = state = self._observe(self.setpoint.q, self._target(), now)
@@ -239,6 +251,8 @@ class Controller:
         """What the arm is doing, in words."""
         if self.stopped or self.faults:
             return describe(self.faults) or self.stopped
+        if self.stranded and not self.mission:
+            return f"holding: {self.stranded}"
         activity = self.mission.activity if self.mission else "holding"
         active_constraints = self._active_constraints()
         reaction = "braking for" if self.safety.conflict else "avoiding"
@@ -246,12 +260,25 @@ class Controller:
 
     def _rebuild_stages(self) -> None:
         """Renew what depends on the robot's body and settings."""
-        self._observer = Observer(self._robot)
+        self._observer = Observer(self._robot, self._surroundings)
+        self._survey()
         self._state = None
         self._standstill = Standstill(self._robot)
         self.safety = SafetyStage(self._robot, self.dt, COMMAND_SHARE if self._torque else 1.0)
         if self._torque:
             self._torque.safety = self._torque.make_stage()
+
+    def _survey(self) -> None:
+        """Bring the surroundings up to date with the clearances and the robot's body."""
+        near, odometry = (self._avoidance and self._clearances) or NOTHING_NEAR, self.planner.odometry
+        fixed_from_world = None
+        if odometry:
+            with contextlib.suppress(InputError):  # Without odometry there is a fault.
+                fixed_from_world = odometry.fixed_from_root(None)
+        newest = self._history.newest()
+        self._surroundings.update(
+            near, newest.q if newest else self._robot.configuration("home"), fixed_from_world
+        )
 
     def _new_setpoint(self) -> Setpoint:
         effort = self._robot.settings.effort
@@ -285,6 +312,7 @@ class Controller:
             self.reset(Fault(FaultKind.OVERRUN, "the controller", f"was held up for {interval:.2f} s"))
         if 0.0 <= interval <= limit:
             self.rate.add(interval)
+            self.safety.slowness = self.rate.slowness
 
     def _input_faults(self, now: float) -> tuple[Fault, ...]:
         """The faults of the first input that has any: the joints, the caller, then the clearances."""
@@ -340,7 +368,7 @@ class Controller:
         setpoint = self.setpoint
         self._braking = target is None
         before = setpoint.command
-        command = setpoint.advance(v)
+        command = setpoint.advance(v, self.rate.slowness)
         if self._torque is None or setpoint.stamp is None or (command is None and not self._engaged_once):
             return command
         self._engaged_once = True

@@ -1,14 +1,14 @@
 """Each link's clearance from any number of sources."""
 
-import itertools
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from leeway_distance.camera.camera import Exposure
 from leeway_distance.sources.sensor import SKIN_TOPIC, Sensor
 from leeway_distance.sources.shapes import KnownShapes
-from leeway_distance.sources.source import Pairs, Source
+from leeway_distance.sources.source import NOTHING, Nearby, Pairs, Source
 from leeway_distance.sources.trackers import Trackers
 from leeway_model.errors import InputError
 from leeway_model.faults import (
@@ -187,46 +187,67 @@ class Distance:
         return rows
 
     def _measure(self, stamp: float, segments: Array, faults: tuple[Fault, ...]) -> Clearances:
-        body, settings = self.robot.body, self.robot.settings.distance
+        """Choose each source's nearest points by themselves, so that no source hides another's."""
         offers = [source.nearby(segments, stamp) for source in self._sources]
-        sizes = [len(offer.points) for offer in offers]
-        points = np.concatenate([offer.points for offer in offers])
-        starts = itertools.accumulate([0, *sizes])
-        approachable = inside_any(self._regions, points)
-        if approachable is not None:
-            approachable &= np.repeat([source.approachable for source in self._sources], sizes)
+        found = [
+            self._rows_of(source, offer, segments)
+            for source, offer in zip(self._sources, offers, strict=True)
+            if len(offer.points)
+        ]
+        if not found:
+            return Clearances(stamp, faults=faults)
+        rows = _Rows(*map(np.concatenate, zip(*found, strict=True)))
+        order = np.argsort(rows.gaps, kind="stable")
+        rows = _Rows(*(column[order] for column in rows))
+        return Clearances(
+            stamp,
+            links=tuple(self.robot.body.links[capsule] for capsule in rows.capsules.tolist()),
+            distances=rows.gaps,
+            robot_points=rows.surface,
+            obstacle_points=rows.points,
+            obstacle_velocities=rows.velocities,
+            ages=rows.ages,
+            sources=tuple(rows.names),
+            faults=faults,
+            approachable=rows.approachable if self._regions else None,
+            cloud=np.concatenate([NOTHING.points, *(offer.points for offer in offers[: len(self._sensors)])]),
+        )
+
+    def _rows_of(self, source: Source, offer: Nearby, segments: Array) -> "_Rows":
+        body, settings, points = self.robot.body, self.robot.settings.distance, offer.points
+        approachable = inside_any(self._regions, points) if source.approachable else None
         placed = Capsules(segments, body.radii, body.bodies, body.at_tool)
         exempt_bodies = self._foot.exempt_bodies(points) if self._sensors else None
-        rows = nearest_rows(placed, points, approachable, exempt_bodies, settings)
+        kinds = np.zeros(len(points), np.int64) | offer.kinds
+        rows = nearest_rows(placed, points, approachable, exempt_bodies, settings, kinds=kinds)
         if exempt_bodies is not None:
             # What lies at the foot is reported too, but must not hide what matters more.
             rows = NearestRows.joined([rows, _rows_at_foot(placed, points, exempt_bodies, settings.range)])
-        order = np.argsort(rows.gaps, kind="stable")
-        capsules, indices, gaps, surface, normals = (column[order] for column in rows)
-        velocities = np.zeros((len(gaps), 3))
-        ages = np.zeros(len(gaps))
-        names = np.empty(len(gaps), object)
-        for source, offer, start in zip(self._sources, offers, starts, strict=False):
-            if not len(offer.points):
-                continue
-            own = np.flatnonzero((indices >= start) & (indices < start + len(offer.points)))
-            if len(own):
-                pairs = Pairs(indices[own] - start, capsules[own], gaps[own], normals[own])
-                velocities[own] = source.velocities(segments, pairs)
-                ages[own] = offer.age
-                names[own] = [offer.names[owner] for owner in offer.owners[pairs.indices].tolist()]
-        return Clearances(
-            stamp,
-            links=tuple(body.links[capsule] for capsule in capsules.tolist()),
-            distances=gaps,
-            robot_points=surface,
-            obstacle_points=points[indices],
-            obstacle_velocities=velocities,
-            ages=ages,
-            sources=tuple(names),
-            faults=faults,
-            approachable=None if approachable is None else approachable[indices],
+        capsules, indices, gaps, surface, normals = rows
+        pairs = Pairs(indices, capsules, gaps, normals)
+        return _Rows(
+            capsules=capsules,
+            gaps=gaps,
+            surface=surface,
+            points=points[indices],
+            velocities=source.velocities(segments, pairs) if len(gaps) else normals,
+            ages=offer.age[indices] if isinstance(offer.age, np.ndarray) else np.full(len(gaps), offer.age),
+            names=np.array(offer.names, object)[offer.owners[indices]],
+            approachable=np.zeros(len(gaps), bool) if approachable is None else approachable[indices],
         )
+
+
+class _Rows(NamedTuple):
+    """The columns of `Clearances`, for one source or several."""
+
+    capsules: Array
+    gaps: Array
+    surface: Array
+    points: Array
+    velocities: Array
+    ages: Array
+    names: Array
+    approachable: Array
 
 
 def _rows_at_foot(capsules: Capsules, points: Array, exempt_bodies: Array, limit: float) -> NearestRows:

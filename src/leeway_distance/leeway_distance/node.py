@@ -17,6 +17,7 @@ from leeway_model.faults import (
 )
 from leeway_model.sensing import skeleton
 from leeway_model.sensing.clearances import (
+    CLOUD_TOPIC,
     MEMORY_TOPIC,
     REMOVED_TOPIC,
     SENSED_PERIOD,
@@ -64,9 +65,9 @@ class DistanceNode(RobotNode):
         self._latest = Clearances(0.0)
         self._published_at = -np.inf
         self._out = self.create_publisher(ClearanceArray, "clearances", 1)
-        self._sensed, self._memory, self._removed = (
+        self._cloud, self._sensed, self._memory, self._removed = (
             self.create_publisher(PointCloud2, topic, 1)
-            for topic in (SENSED_TOPIC, MEMORY_TOPIC, REMOVED_TOPIC)
+            for topic in (CLOUD_TOPIC, SENSED_TOPIC, MEMORY_TOPIC, REMOVED_TOPIC)
         )
         self._joints = JointListener(self, self._distance.joints.add, polled=True)
         for topic in topics:
@@ -120,6 +121,8 @@ class DistanceNode(RobotNode):
         self._joints.catch_up()
         self._published_at = self.now()
         self._latest = latest = self._distance.clearances(self._published_at)
+        if len(latest.cloud):
+            self._cloud.publish(clouds.make_cloud(latest.cloud, latest.stamp, self.robot.world_frame))
         self._out.publish(clearances_to_msg(latest, self.robot.world_frame))
         if latest.faults:
             self.report(DiagnosticStatus.ERROR, describe(latest.faults), faults=latest.faults)

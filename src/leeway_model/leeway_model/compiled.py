@@ -1,7 +1,7 @@
 """The decorator for Numba kernels.
 
 Numba's cache notices a change only in the file that defines a kernel. So a kernel calls only kernels
-of its own file, or names the others in `background`; otherwise an upgrade could leave old code in use.
+of its own file, or names the others in `calling`; otherwise an upgrade could leave old code in use.
 """
 
 import contextlib
@@ -26,17 +26,22 @@ def kernel(function: F) -> F:
     return _cached(function)
 
 
-def background(*calls: ModuleType) -> Callable[[F], F]:
-    """A kernel that lets other threads run, and that may call the kernels of those modules."""
+def calling(*calls: ModuleType, nogil: bool = False) -> Callable[[F], F]:
+    """A kernel that may call the kernels, and use the records, of those modules."""
     digest = hashlib.sha256(
         b"".join(Path(module.__file__ or "").read_bytes() for module in calls)
     ).hexdigest()
 
     def decorate(function: F) -> F:
         function.__qualname__ += f"_{digest[:12]}"  # The cache's file is named after it.
-        return _cached(function, nogil=True)
+        return _cached(function, nogil=nogil)
 
     return decorate
+
+
+def background(*calls: ModuleType) -> Callable[[F], F]:
+    """As `calling`, for a kernel that lets other threads run."""
+    return calling(*calls, nogil=True)
 
 
 def inlined(function: F) -> F:

@@ -27,7 +27,7 @@ def _none_of(gaps: Gaps) -> Gaps:
 
 def _blind(state: State) -> State:
     none = _none_of(state.obstacles)
-    return state._replace(obstacles=none, guarded=none)
+    return state._replace(obstacles=none, guarded=none, surroundings=None)
 
 
 class SlowDown(CorrectingLaw[Settings]):

@@ -101,7 +101,7 @@ class Planner:
         regions: Sequence[Region] = (),
         submit: Callable[..., Future[Any]] = _at_once,
     ) -> None:
-        self._robot, self.known, self._regions, self._submit = robot, known, regions, submit
+        self._robot, self.known, self.regions, self._submit = robot, known, regions, submit
         self.foot = Foot(robot)
         self.viewpoints = Viewpoints(robot)
         #: Where a mobile base is among the known obstacles and the regions.
@@ -138,7 +138,7 @@ class Planner:
         return self._submit(self._check, self._snapshot(), start, waypoints, points)
 
     def _snapshot(self) -> _Snapshot:
-        known, regions = self.known, self._regions
+        known, regions = self.known, self.regions
         if self.odometry:
             with contextlib.suppress(InputError):  # Without odometry there is a fault, and so no goal.
                 root_from_fixed = poses.inverse(self.odometry.fixed_from_root(None))

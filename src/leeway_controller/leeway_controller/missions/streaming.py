@@ -126,7 +126,10 @@ class JogStream(Stream):
 
     def _advance(self, state: State, dt: float) -> None:
         limits, error = self._robot.limits, self._rest - state.q
-        wanted = self._value / max((np.abs(self._value) / limits.velocity).max(), 1.0)
+        settings = self._robot.settings.controller
+        speed, turn = np.linalg.norm((state.tool_jacobian @ self._value).reshape(2, 3), axis=1)
+        excess = max(speed / settings.tool_speed, turn / settings.tool_turn_speed)
+        wanted = self._value / max((np.abs(self._value) / limits.velocity).max(), excess, 1.0)
         wanted = wanted * _gate(np.abs(error).max() / LEAD_ANGLE, error, wanted)
         change = wanted - self._velocity
         velocity = self._velocity + change / max(

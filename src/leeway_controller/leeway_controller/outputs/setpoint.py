@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_controller.outputs import setpoint_kernels
+from leeway_controller.outputs.slow_motion import SlowMotion
 from leeway_controller.safety.stage import smoothing_ticks
 from leeway_model.faults import (
     Fault,
@@ -49,10 +50,13 @@ class Setpoint:
         self._tolerance = tolerance or robot.settings.safety.following_error
         self._settings = robot.settings.safety
         self._decay = math.exp(-dt / self._settings.delay)
-        self.measured = self.q = robot.configuration("home")
+        self.measured = self._at_stamp = self.q = robot.configuration("home")
         self.v = np.zeros(len(self.q))
         self._recent = np.zeros((smoothing_ticks(robot), len(self.q)))
         self._ticks = 0
+        self._slow_motion = (
+            SlowMotion(robot.limits.acceleration * dt, len(self._recent)) if anchored else None
+        )
         self.command = Command(self.q, self.v)
         self.stamp: float | None = None
         self._problem: Fault | None = None
@@ -71,13 +75,15 @@ class Setpoint:
     @property
     def moving(self) -> bool:
         """Whether the command is still changing."""
-        return bool(self._recent.any())
+        return bool(self._recent.any() or (self._slow_motion and self._slow_motion.moving))
 
     def observe(self, stamp: float, q: Array) -> None:
         """Take in measured positions."""
         if math.isfinite(sum(q.tolist())):
             if self.stamp is not None and stamp > self.stamp:
-                self.speed = (q - self.measured) / (stamp - self.stamp)
+                self.speed = (q - self._at_stamp) / (stamp - self.stamp)
+            if stamp != self.stamp:
+                self._at_stamp = q
             self.stamp = stamp
             self.measured = q
             self._problem = None
@@ -110,6 +116,8 @@ class Setpoint:
         self.v = v
         self.command = Command(self.q, v)
         self._recent[:] = v
+        if self._slow_motion:
+            self._slow_motion.restart(v)
         self._tracking["position"] = self.q
         self._tracking["waited"] = 0.0
         self._tracking["drawn_back"] = 0.0
@@ -136,8 +144,8 @@ class Setpoint:
         detail = f"is not following: it is {errors.max():.4f} from its command"
         return Fault(FaultKind.FOLLOWING_ERROR, joint, detail)
 
-    def advance(self, v: Array) -> Command | None:
-        """Move the plan and the command on by one tick."""
+    def advance(self, v: Array, slowness: float = 1.0) -> Command | None:
+        """Move the plan and the command on by one tick, which takes `slowness` times as long as it should."""
         if not self.engaged:
             return None
         self.v = v
@@ -149,4 +157,6 @@ class Setpoint:
                 self._recent, slot, v, self.command.q, self._tracking, self._decay, self._dt
             )
         )
+        if self._slow_motion:
+            self.command = Command(self.command.q, self._slow_motion.command(v, slowness))
         return self.command

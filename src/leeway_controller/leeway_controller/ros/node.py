@@ -1,9 +1,11 @@
 """The controller's node: joint states, clearances and goals in, commands out."""
 
 import contextlib
+import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -32,7 +34,7 @@ from leeway_model.faults import (
     invalid,
 )
 from leeway_model.geometry.poses import Array
-from leeway_model.sensing.clearances import MEMORY_TOPIC, SENSED_TOPIC
+from leeway_model.sensing.clearances import CLOUD_TOPIC, MEMORY_TOPIC, SENSED_TOPIC
 from leeway_model.timing import Pacer
 from leeway_ros import parameters
 from leeway_ros.actions import MissionServer
@@ -50,6 +52,8 @@ REPORT_PERIOD = 0.1
 STARTUP_WAIT = 10.0
 #: ROS time that stands still for this many real seconds is a fault.
 CLOCK_PATIENCE = 2.0
+#: A cloud serves for later clearances for this long, in case the next one is lost. In seconds.
+CLOUD_LIFE = 0.1
 SHUTTING_DOWN = "the controller is shutting down"
 TAKEN_OVER = Fault(FaultKind.OVERRUN, "the watchdog", "has the arm")
 PATH_COLOUR = (0.75, 0.45, 0.95, 1.0)
@@ -88,6 +92,8 @@ class ControllerNode(RobotNode):
         self._frames = listen_to_frames(self)
         self._joints = JointListener(self, self._on_joints)
         self.listen(ClearanceArray, "clearances", self._on_clearances)
+        self._cloud = (-math.inf, np.empty((0, 3)))
+        self._fetch_cloud = self.poll(self.listen(PointCloud2, CLOUD_TOPIC, self._on_cloud))
         self.listen(PointCloud2, SENSED_TOPIC, self._on_sensed)
         self.listen(PointCloud2, MEMORY_TOPIC, self._on_memory)
         listen_to_odometry(self, planner.odometry)
@@ -132,7 +138,17 @@ class ControllerNode(RobotNode):
             self._tick(self._pacer.on_data, max(stamp, now))
 
     def _on_clearances(self, message: ClearanceArray) -> None:
-        self._controller.observe_clearances(clearances_in(self.robot.world_frame, message))
+        self._fetch_cloud()
+        clearances, (stamp, cloud) = clearances_in(self.robot.world_frame, message), self._cloud
+        if abs(clearances.stamp - stamp) < CLOUD_LIFE:
+            clearances = replace(clearances, cloud=cloud)
+        self._controller.observe_clearances(clearances)
+
+    def _on_cloud(self, message: PointCloud2) -> None:
+        with contextlib.suppress(InputError):  # The clearances' own points are still kept clear of.
+            if message.header.frame_id == self.robot.world_frame:
+                points = np.array(clouds.read_cloud(message).points, float)
+                self._cloud = (convert.seconds(message.header.stamp), points[np.isfinite(points).all(axis=1)])
 
     def _on_sensed(self, message: PointCloud2) -> None:
         with contextlib.suppress(InputError):  # The planner can do with the clearances alone.
@@ -191,7 +207,7 @@ class ControllerNode(RobotNode):
 
         level = DiagnosticStatus.OK
         status = controller.status()
-        if controller.faults or controller.stopped:
+        if controller.faults or controller.stopped or controller.stranded:
             level = DiagnosticStatus.ERROR if controller.faults else DiagnosticStatus.WARN
         if self._to_base:
             self._to_base.publish(DiagnosticStatus(level=level, message=status))

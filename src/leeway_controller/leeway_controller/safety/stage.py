@@ -4,13 +4,14 @@ Braking all joints in proportion keeps the arm on its path, and takes t = max |v
 approaches something at speed s then covers s (delay + t / 2), while the obstacle covers c (delay + t).
 Each gap must leave room for both, beyond its margin; where it does not, the point may not approach at all.
 
-With speed and separation monitoring, c is at least a person's speed and the margin is C + Z_d + Z_r, which
-makes this the protective separation distance of ISO/TS 15066.
+`people` widens c and the margin for what is, or may be, a person.
 
-Links move on arcs. So each gap is also measured where the arm would stop from its present velocity, and
-what the arc loses over the tangent is added to the gap's row.
+These rows are linear, and cover only each capsule's nearest points. Links move on arcs, so each gap is also
+measured where the arm would stop, and what the arc loses over the tangent is added to the gap's row. The
+command that they allow must then pass `sweep`, which is exact. One that fails gets another row, from where it
+failed, and after a few such tries the arm brakes.
 
-Braking keeps that condition true. So when a sudden obstacle makes it impossible to meet, the stage asks
+Braking keeps the rows true. So when a sudden obstacle makes them impossible to meet, the stage asks
 for no less than braking gives: t shrinks as fast as the clock runs, and every approach slows in step.
 """
 
@@ -19,12 +20,16 @@ import math
 import numpy as np
 
 from leeway_controller.safety import qp, stage_kernels
+from leeway_controller.safety.people import RoomForPeople
 from leeway_controller.safety.stage_kernels import ACCELERATION, LOWER, UPPER, GapRows, Stop
+from leeway_controller.safety.sweep import Breach, Sweep
 from leeway_controller.state.constraints import ActiveConstraint, joint_limit
-from leeway_controller.state.observer import Gaps, State
-from leeway_model.errors import InputError
+from leeway_controller.state.observer import State
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
+
+#: How often a command that fails the sweep is mended, before the arm brakes.
+MOST_CUTS = 3
 
 
 class SafetyStage:
@@ -35,31 +40,24 @@ class SafetyStage:
     """
 
     def __init__(self, robot: Robot, dt: float, share: float = 1.0, delay: float = 0.0) -> None:
-        limits, settings, people = robot.limits, robot.settings.safety, robot.settings.separation
+        limits, settings = robot.limits, robot.settings.safety
         self._robot, self._dt = robot, dt
         self._limits = np.array(
             [limits.lower, limits.upper, share * limits.velocity, share * limits.acceleration]
         )
         self._accelerations = self._limits[ACCELERATION]
-        self._delay = delay or settings.delay + dt * (smoothing_ticks(robot) - 1) / 2
+        self._people = RoomForPeople(robot, delay or settings.delay + dt * (smoothing_ticks(robot) - 1) / 2)
+        self._delay = self._people.delay
+        self._sweep = Sweep(robot, self._limits, dt)
+        self._own_margins = np.full(len(robot.body.pairs) + 2 * len(robot.body.radii), settings.self_margin)
         self._last: tuple[State, Array, Array, Array, Array] | None = None
+        #: What else held the last command back: the way to a stop, or the need to be at rest in time.
+        self._breach: Breach | None = None
+        self._person: ActiveConstraint | None = None
         #: Whether the last tick could not meet the clearances, and so asked for braking.
         self.conflict = False
-        capsules = len(robot.body.radii)
-        self._own_margins = np.full(len(robot.body.pairs) + 2 * capsules, settings.self_margin)
-        self._margins = np.full(capsules * robot.settings.distance.directions, settings.margin)
-        if people.enabled:
-            self._delay += people.reaction_time
-            self._separation = max(
-                people.intrusion + people.human_uncertainty + people.robot_uncertainty, settings.margin
-            )
-            stopping = float((limits.velocity / limits.acceleration).max()) / stage_kernels.BRAKING_SHARE
-            needed = self._separation + people.human_speed * (self._delay + stopping)
-            if needed > robot.settings.distance.range:
-                raise InputError(
-                    f"separation: a person must be sensed from {needed:.2f} m, but distance.range is "
-                    f"{robot.settings.distance.range:g} m; raise it, or lower safety.stop_time"
-                )
+        #: How many times as long as `dt` a tick really takes. Obstacles do not wait for a late controller.
+        self.slowness = 1.0
 
     def brake(self, q: Array, v: Array) -> Array:
         """The next velocity on the way to rest."""
@@ -91,19 +89,19 @@ class SafetyStage:
         if extra_rows:
             more_rows, more_bounds = extra_rows
             rows, bounds = np.concatenate([rows, more_rows]), np.concatenate([bounds, more_bounds])
+        self._rest_in_time(state, wanted, low, high, braked)
 
-        command: Array | None = wanted
-        if not qp.allows(wanted, low, high, rows, bounds):
-            cost = qp.tool_cost(state.tool_jacobian, self._robot.weights)
-            command = qp.nearest(cost, wanted, qp.Constraints(low, high, rows, bounds))
+        allowed = qp.Constraints(low, high, rows, bounds)
+        command = self._nearest(state, wanted, allowed)
         self.conflict = command is None
         if command is None:
-            eased = bounds.copy()
+            allowed = allowed._replace(bounds=bounds.copy())
             step = stage_kernels.braking_limits(
-                low, high, braked, self._accelerations, time - self._dt, rows, eased
+                low, high, braked, self._accelerations, time - self._dt, rows, allowed.bounds
             )
-            command = qp.nearest(cost, wanted, qp.Constraints(low, high, rows, eased))
+            command = self._nearest(state, wanted, allowed)
             command = step if command is None else command
+        command = self._swept(state, wanted, command, braked, allowed)
         self._last = (state, command, indices, rows, bounds)
         return command
 
@@ -123,30 +121,59 @@ class SafetyStage:
             *(near.constraint(row) for row in sorted(outer, key=near.gaps.__getitem__)),
             *(own.constraint(row) for row in binding[binding >= len(near.gaps)] - len(near.gaps)),
             *(joint_limit(self._robot, row) for row in np.flatnonzero(room < 1e-4).tolist()),
+            *filter(None, [self._person]),
+            *(
+                [self._sweep.constraint(state.surroundings, self._breach)]
+                if self._breach and state.surroundings
+                else []
+            ),
         ]
+
+    def _nearest(self, state: State, wanted: Array, allowed: qp.Constraints) -> Array | None:
+        if qp.allows(wanted, *allowed):
+            return wanted
+        return qp.nearest(qp.tool_cost(state.tool_jacobian, self._robot.weights), wanted, allowed)
+
+    def _swept(
+        self, state: State, wanted: Array, command: Array, braked: Array, allowed: qp.Constraints
+    ) -> Array:
+        """The command, or the nearest to it whose whole way to a stop is clear, or else `braked`."""
+        self._breach = None
+        for tries_left in range(MOST_CUTS, -1, -1):
+            if (breach := self._sweep.breach(state, command, braked)) is None:
+                return command
+            self._breach = breach
+            rate = min(breach.rate, float(breach.row @ braked))  # Braking will always do.
+            allowed = allowed._replace(
+                matrix=np.vstack([allowed.matrix, breach.row]), bounds=np.append(allowed.bounds, rate)
+            )
+            if not tries_left or (mended := self._nearest(state, wanted, allowed)) is None:
+                break
+            command = mended
+        return braked
+
+    def _rest_in_time(self, state: State, wanted: Array, low: Array, high: Array, braked: Array) -> None:
+        """Narrow `low` and `high` in place, to the speeds from which the arm stops before a person's touch."""
+        time, person = self._people.time_to_rest(state)
+        self._person = None
+        if person:
+            fastest = self._accelerations * stage_kernels.BRAKING_SHARE * time / self.slowness
+            self._person = person if (np.abs(wanted) > fastest).any() else None
+            fastest = np.maximum(fastest, np.abs(braked))
+            np.clip(low, -fastest, fastest, out=low)
+            np.clip(high, -fastest, fastest, out=high)
 
     def _gap_limits(self, state: State, stop: Stop, low: Array, high: Array) -> tuple[Array, Array, Array]:
         """Measure the gaps where the arm would stop, and find those that limit the next velocity."""
         near, own = state.guarded, state.own
         stopped = self._robot.segments(state.q + stop.travel)
-        closing, margins = self._closing_and_margins(near)
+        until_rest = (stop.delay + stop.time / stage_kernels.BRAKING_SHARE) * self.slowness
+        closing, margins = self._people.closing_and_margins(state, until_rest)
+        if self.slowness > 1.0:
+            closing = closing * self.slowness
         outer = GapRows(near.gaps, near.jacobian, closing, margins, near.widening(stopped))
         inner = GapRows(own.gaps, own.jacobian, own.closing, self._own_margins, own.widening(stopped))
         return stage_kernels.gap_limits(tuple(outer), tuple(inner), tuple(stop), low, high)
-
-    def _closing_and_margins(self, near: Gaps) -> tuple[Array, Array]:
-        """The closing speed to allow for in each row, and the margin to keep."""
-        people = self._robot.settings.separation
-        if not people.enabled:
-            return near.closing, self._margins
-        person = np.ones(len(near.gaps), bool)
-        if people.exempt:
-            names = map(near.names, range(len(person)))
-            person = np.array([source not in people.exempt for _, source in names], bool)
-        measured = np.maximum(near.closing, 0.0)
-        closing = np.maximum(measured, person * people.human_speed)
-        margins = np.where(person, self._separation, self._robot.settings.safety.margin)
-        return closing, margins + (closing - measured) * near.ages
 
 
 def smoothing_ticks(robot: Robot) -> int:

@@ -4,13 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from leeway_model.compiled import kernel
+from leeway_model.compiled import inlined, kernel
 from leeway_model.geometry.poses import Array
 
 #: The share of the acceleration limits that plans count on. The rest absorbs curved paths and sampling.
 BRAKING_SHARE = 0.8
 #: The time in which a joint closes the last of its way to a limit, or comes back from beyond one.
 LIMIT_TIME = 0.05
+#: A joint that is beyond a limit moves at no more than this share of its speed limit.
+RETURN_SHARE = 0.25
 #: The rows of the (4, n) table of joint limits.
 LOWER, UPPER, SPEED, ACCELERATION = range(4)
 #: A record as a plain tuple. Numba takes some 2 us longer to type a NamedTuple, in every call.
@@ -60,6 +62,23 @@ def _speed_towards(distance: float, acceleration: float) -> float:
     return np.copysign(np.sqrt(lead * lead + 2.0 * braking * abs(distance)) - lead, distance)
 
 
+@inlined
+def _speed_bounds(q: float, limits: Array, j: int) -> tuple[float, float]:
+    """The least and the greatest speed that a joint at `q` may have."""
+    speed, acceleration = limits[SPEED, j], limits[ACCELERATION, j]
+    if not limits[LOWER, j] <= q <= limits[UPPER, j]:
+        speed *= RETURN_SHARE
+    down = min(max(-_speed_towards(q - limits[LOWER, j], acceleration), -speed), speed)
+    return down, min(max(_speed_towards(limits[UPPER, j] - q, acceleration), -speed), speed)
+
+
+@inlined
+def _braked(v: float, slowing: float, change: float, down: float, up: float) -> float:
+    """A braking joint's next speed. Braking ends at rest, even beyond a limit."""
+    floor, ceiling = max(min(down, 0.0), v - change), min(max(up, 0.0), v + change)
+    return min(max(min(max(slowing * v, floor), ceiling), v - change), v + change)
+
+
 @kernel
 def joint_box(q: Array, v: Array, limits: Array, dt: float) -> tuple[Array, Array, Array, float]:
     """The next velocity's lower and upper bounds, the step of braking along the path, and the stop time.
@@ -71,16 +90,43 @@ def joint_box(q: Array, v: Array, limits: Array, dt: float) -> tuple[Array, Arra
     time = stop_time(v, limits[ACCELERATION])
     slowing = 1.0 - dt / max(time, dt)
     for j in range(n):
-        speed, acceleration = limits[SPEED, j], limits[ACCELERATION, j]
-        change = acceleration * dt
-        down = min(max(-_speed_towards(q[j] - limits[LOWER, j], acceleration), -speed), speed)
-        up = min(max(_speed_towards(limits[UPPER, j] - q[j], acceleration), -speed), speed)
+        change = limits[ACCELERATION, j] * dt
+        down, up = _speed_bounds(q[j], limits, j)
         low[j] = min(max(down, v[j] - change), v[j] + change)
         high[j] = min(max(up, v[j] - change), v[j] + change)
-        # Braking ends at rest, even beyond a limit.
-        floor, ceiling = max(min(down, 0.0), v[j] - change), min(max(up, 0.0), v[j] + change)
-        braked[j] = min(max(min(max(slowing * v[j], floor), ceiling), v[j] - change), v[j] + change)
+        braked[j] = _braked(v[j], slowing, change, down, up)
     return low, high, braked, time
+
+
+@kernel
+def stop_path(q: Array, v: Array, limits: Array, dt: float) -> tuple[Array, Array]:
+    """The positions (k, n) from `q` on, for a tick at `v` and then the braking steps of `joint_box`.
+
+    Also returns times (k,): no joint has moved farther by a tick than it would at its speed in `v` by then.
+    """
+    n, time = len(q), stop_time(v, limits[ACCELERATION])
+    ticks = int(time / dt) + 2
+    path, times = np.empty((ticks, n)), np.zeros(ticks)
+    for k in range(1, ticks):
+        times[k] = times[k - 1] + dt * max(1.0 - (k - 1) * dt / max(time, dt), 0.0)
+    unhindered = True
+    for j in range(n):
+        down, up = _speed_bounds(q[j] + v[j] * times[-1], limits, j)
+        unhindered &= min(down, 0.0) <= v[j] <= max(up, 0.0) and limits[LOWER, j] <= q[j] <= limits[UPPER, j]
+        for k in range(ticks):
+            path[k, j] = q[j] + v[j] * times[k]
+    if unhindered:
+        return path, times
+    speeds = v.copy()  # A joint must slow sooner for its limit, which bends the path.
+    for k in range(2, ticks):
+        slowing, share = 1.0 - dt / max(stop_time(speeds, limits[ACCELERATION]), dt), 0.0
+        for j in range(n):
+            down, up = _speed_bounds(path[k - 1, j], limits, j)
+            speeds[j] = _braked(speeds[j], slowing, limits[ACCELERATION, j] * dt, down, up)
+            path[k, j] = path[k - 1, j] + speeds[j] * dt
+            share = max(share, abs(speeds[j]) / max(abs(v[j]), 1e-300))
+        times[k] = times[k - 1] + share * dt
+    return path, times
 
 
 @kernel

@@ -9,12 +9,13 @@ import numpy as np
 from leeway_controller.state import row_kernels
 from leeway_controller.state.constraints import ActiveConstraint
 from leeway_controller.state.sliding import Sliding
+from leeway_controller.state.surroundings import Surroundings
 from leeway_model.geometry import capsule_kernels
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import FreeAxes, Outcome
 from leeway_model.robot import Robot, chain_kernels
 from leeway_model.robot.foot import ELSEWHERE
-from leeway_model.sensing.clearances import Capsules, Clearances, nearest_rows
+from leeway_model.sensing.clearances import Capsules, Clearances, kinds_by_speed, kinds_of, nearest_rows
 
 #: The tasks exempt this many bodies, the shoulder's, from every point at the arm's foot.
 SHOULDER_BODIES = 2
@@ -67,6 +68,8 @@ class Gaps(NamedTuple):
     widening: Callable[[Array], Array]
     #: The rows whose point lies in a region that the tool may approach. None if none does.
     in_region: Array | None = None
+    #: The kind of each row's point, in the bits of `clearances`. None for the robot's own gaps.
+    kinds: Array | None = None
 
     def constraint(self, row: int) -> ActiveConstraint:
         """That row as the reason why the robot is held back."""
@@ -91,13 +94,21 @@ class State(NamedTuple):
     #: Between the robot's own links, and to the floor.
     own: Gaps
     target: Target
+    #: The capsules' axes (m, 2, 3).
+    segments: Array
+    #: All that is held, for the check of the way to a stop. None leaves that check out.
+    surroundings: Surroundings | None
+    #: The tick's time, in seconds.
+    time: float
 
 
 class Observer:
     """Measures the robot's body against the latest obstacle points, itself and the floor."""
 
-    def __init__(self, robot: Robot) -> None:
-        self._robot = robot
+    def __init__(self, robot: Robot, surroundings: Surroundings | None = None) -> None:
+        self._robot, self._surroundings = robot, surroundings
+        self._sorted: Clearances | None = None
+        self._kinds: Array = np.empty(0, np.int64)
         body = robot.body
         moving = np.flatnonzero(body.bodies > 0)
         self._links = [body.links[c] for c in moving]
@@ -116,11 +127,9 @@ class Observer:
         world_from_body, twists = chain.forward(q)
         segments = self._robot.body.place(world_from_body)
         moving = segments.take(self._moving, 0)
-        points, for_tasks = clearances.obstacle_points, clearances
-        if clearances.exempt_bodies is not None:
-            # The shoulder cannot get away from its foot, and need not try.
-            exempt_bodies = np.where(clearances.exempt_bodies == ELSEWHERE, ELSEWHERE, SHOULDER_BODIES)
-            for_tasks = replace(clearances, exempt_bodies=exempt_bodies)
+        if clearances is not self._sorted:
+            self._sort(clearances)
+        points, for_tasks = clearances.obstacle_points, self._for_tasks
         guarded = obstacles = self._obstacles(twists, moving, for_tasks, points, now)
         if (sliding and len(obstacles.gaps)) or for_tasks is not clearances:
             slid = sliding.points(world_from_body) if sliding else points
@@ -133,13 +142,31 @@ class Observer:
             guarded,
             self._own(twists, segments),
             target,
+            segments,
+            self._surroundings,
+            now,
         )
+
+    def _sort(self, clearances: Clearances) -> None:
+        """Work out once what each tick needs to know of new clearances."""
+        self._sorted = self._for_tasks = clearances
+        self._kinds = kinds_of(clearances.sources, self._robot.settings.separation)
+        self._kinds |= kinds_by_speed(clearances.obstacle_velocities)
+        if clearances.exempt_bodies is not None:
+            # The shoulder cannot get away from its foot, and need not try.
+            exempt_bodies = np.where(clearances.exempt_bodies == ELSEWHERE, ELSEWHERE, SHOULDER_BODIES)
+            self._for_tasks = replace(clearances, exempt_bodies=exempt_bodies)
 
     def _obstacles(self, twists: Array, moving: Array, clearances: Clearances, at: Array, now: float) -> Gaps:
         # Every capsule meets every point, whichever link it was reported for.
         placed = Capsules(moving, self._radii, self._bodies, self._at_tool)
         nearest = nearest_rows(
-            placed, at, clearances.approachable, clearances.exempt_bodies, self._robot.settings.distance
+            placed,
+            at,
+            clearances.approachable,
+            clearances.exempt_bodies,
+            self._robot.settings.distance,
+            kinds=self._kinds,
         )
         capsules, indices, sensed, points, normals = nearest
         gaps, jacobian, closing, ages, bodies = row_kernels.obstacle_rows(
@@ -148,6 +175,7 @@ class Observer:
             nearest,
             clearances.obstacle_velocities,
             clearances.ages,
+            clearances.lags,
             now - clearances.stamp,
         )
         return Gaps(
@@ -164,6 +192,7 @@ class Observer:
                 - sensed
             ),
             None if clearances.approachable is None else clearances.approachable[indices],
+            self._kinds.take(indices),
         )
 
     def _own(self, twists: Array, segments: Array) -> Gaps:

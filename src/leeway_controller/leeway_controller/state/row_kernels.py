@@ -63,11 +63,12 @@ def obstacle_rows(
     nearest: tuple[Array, ...],
     velocities: Array,
     ages: Array,
+    lags: Array,
     elapsed: float,
 ) -> tuple[Array, Array, Array, Array, Array]:
     """Each obstacle row's gap, Jacobian row, closing speed, age and body.
 
-    `nearest` is what `nearest_rows` returns. `velocities` (m/s) and `ages` (s) are the obstacle points',
+    `nearest` is what `nearest_rows` returns. `velocities`, `ages` and `lags` are those of `Clearances`,
     as of `elapsed` seconds ago. A gap is the sensed one, less what has closed since.
     """
     capsules, indices, sensed, points, normals = nearest
@@ -78,7 +79,7 @@ def obstacle_rows(
         for i in range(3):
             closing[r] += velocities[indices[r], i] * normals[r, i]
         row_ages[r], bodies[r] = max(ages[indices[r]] + elapsed, 0.0), capsule_bodies[capsules[r]]
-        gaps[r] = sensed[r] - max(closing[r], 0.0) * row_ages[r]
+        gaps[r] = sensed[r] - max(closing[r], 0.0) * max(lags[indices[r]] + elapsed, 0.0)
     return gaps, point_rows(twists, bodies, points, normals), closing, row_ages, bodies
 
 

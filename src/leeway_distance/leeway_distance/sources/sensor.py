@@ -15,6 +15,7 @@ from leeway_model.faults import (
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
+from leeway_model.sensing.clearances import MOVING
 from leeway_model.sensing.cloud import Cloud
 from leeway_model.sensing.depth import DepthImage
 from leeway_model.sensing.range_image import Samples
@@ -90,7 +91,8 @@ class Sensor(Source):
         self._offered = self.cloud(stamp)
         newest = self.freshness.stamp
         owners = np.zeros(len(self._offered), int)
-        return Nearby(self._offered, owners, [self._topic], 0.0 if newest is None else stamp - newest)
+        kinds = np.append(MOVING * self.camera.memory.moving, np.zeros(len(self._transient), int))
+        return Nearby(self._offered, owners, [self._topic], 0.0 if newest is None else stamp - newest, kinds)
 
     def velocities(self, segments: Array, pairs: Pairs) -> Array:
         if self._clouds.stamp is None or self.camera.sight.blind:

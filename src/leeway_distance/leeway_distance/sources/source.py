@@ -28,8 +28,10 @@ class Nearby(NamedTuple):
     points: Array
     owners: Array
     names: Sequence[str]
-    #: How long ago the source last sensed, in seconds.
-    age: float = 0.0
+    #: How long ago the source last sensed them, in seconds: one for all, or (n,).
+    age: Array | float = 0.0
+    #: Their bits `MOVING` and `FAST`, as far as those are known yet: one for all, or (n,).
+    kinds: Array | int = 0
 
 
 NOTHING = Nearby(np.empty((0, 3)), np.empty(0, int), ())

@@ -12,6 +12,7 @@ from leeway_model.faults import (
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.sensing import people, skeleton
+from leeway_model.sensing.clearances import kinds_by_speed
 from leeway_model.timing import Freshness, age_fault
 
 
@@ -57,7 +58,7 @@ class Trackers(Source):
         points, self._velocities, owners = people.facing_points(
             segments, self._robot.body.radii, parts, limit
         )
-        return Nearby(points, owners, parts.names)
+        return Nearby(points, owners, parts.names, parts.ages[owners], kinds_by_speed(self._velocities))
 
     def velocities(self, segments: Array, pairs: Pairs) -> Array:
         return self._velocities[pairs.indices]

@@ -13,6 +13,8 @@ Triple = tuple[float, float, float]
 TINY = 1e-12
 #: The small turn of `nearest_points`, in radians.
 PIVOT = 0.7
+#: How many kinds of point `nearest_of_kinds` tells apart.
+KINDS = 4
 
 
 @inlined
@@ -52,6 +54,15 @@ def _unit(vector: Triple) -> tuple[Triple, float]:
     return (vector[0] / length, vector[1] / length, vector[2] / length), length
 
 
+@inlined
+def to_point(segments: Array, c: int, points: Array, i: int) -> float:
+    """The distance from one capsule's axis to one point."""
+    start, along, scale = _axis(segments, c)
+    offset = _plus(_triple(points, i), -1.0, start)
+    offset = _plus(offset, -_clip(_dot(offset, along) * scale), along)
+    return np.sqrt(_dot(offset, offset))
+
+
 @kernel
 def point_gaps(segments: Array, radii: Array, points: Array) -> Array:
     """The gap from every capsule to every point, as (m, n)."""
@@ -83,10 +94,7 @@ def row_gaps(segments: Array, radii: Array, capsules: Array, points: Array, indi
     """The gap of each row's capsule to that row's point."""
     gaps = np.empty(len(capsules))
     for r in range(len(capsules)):
-        start, along, scale = _axis(segments, capsules[r])
-        offset = _plus(_triple(points, indices[r]), -1.0, start)
-        offset = _plus(offset, -_clip(_dot(offset, along) * scale), along)
-        gaps[r] = np.sqrt(_dot(offset, offset)) - radii[capsules[r]]
+        gaps[r] = to_point(segments, capsules[r], points, indices[r]) - radii[capsules[r]]
     return gaps
 
 
@@ -165,6 +173,42 @@ def nearest_points(
     return capsules[:found], indices[:found], gaps[:found], surface[:found], normals[:found]
 
 
+@kernel
+def nearest_of_kinds(
+    segments: Array, radii: Array, points: Array, kinds: Array, limit: float, most: int
+) -> tuple[Array, Array, Array, Array, Array]:
+    """The rows of `nearest_points`, and then those that it would add if it saw one kind of point alone.
+
+    `kinds` (n,) has a bit for each kind that a point is of, so no other point can hide one of these.
+    """
+    some, every = 0, -1
+    for kind in kinds:
+        some, every = some | kind, every & kind
+    size = len(radii) * most * (1 + KINDS)
+    capsules, indices = np.empty(size, np.int64), np.empty(size, np.int64)
+    gaps, surface, normals = np.empty(size), np.empty((size, 3)), np.empty((size, 3))
+    found, own, members = 0, np.empty(points.shape), np.empty(len(points), np.int64)
+    for bit in range(-1, KINDS):
+        if bit >= 0 and not (some & ~every) >> bit & 1:
+            continue
+        count, before = 0, found
+        for i in range(len(points)):
+            if bit < 0 or kinds[i] >> bit & 1:
+                own[count, 0], own[count, 1], own[count, 2] = _triple(points, i)
+                members[count], count = i, count + 1
+        rows = nearest_points(segments, radii, own[:count], limit, most)
+        for r in range(len(rows[0])):
+            capsule, index, new = rows[0][r], members[rows[1][r]], True
+            for k in range(before):
+                new &= capsules[k] != capsule or indices[k] != index
+            if new:
+                capsules[found], indices[found], gaps[found] = capsule, index, rows[2][r]
+                for i in range(3):
+                    surface[found, i], normals[found, i] = rows[3][r, i], rows[4][r, i]
+                found += 1
+    return capsules[:found], indices[:found], gaps[:found], surface[:found], normals[:found]
+
+
 @inlined
 def _between(segments: Array, first: int, second: int) -> tuple[Triple, Triple]:
     """The first axis's point that is nearest to the second, and the vector to it from the second."""
@@ -177,6 +221,13 @@ def _between(segments: Array, first: int, second: int) -> tuple[Triple, Triple]:
     t = _clip((uv * s + vw) * v_scale)
     point = _plus(a, _clip((uv * t - uw) * u_scale), u)
     return point, _plus(point, -1.0, _plus(b, t, v))
+
+
+@inlined
+def to_axis(segments: Array, first: int, second: int) -> float:
+    """The distance between two capsules' axes."""
+    apart = _between(segments, first, second)[1]
+    return np.sqrt(_dot(apart, apart))
 
 
 @kernel
@@ -202,8 +253,7 @@ def own_gaps(segments: Array, radii: Array, pairs: Array, grounded: Array, floor
     for k in range(len(segments)):
         placed = segments[k]
         for p in range(len(pairs)):
-            apart = _between(placed, pairs[p, 0], pairs[p, 1])[1]
-            gaps[k, p] = np.sqrt(_dot(apart, apart)) - radii[pairs[p, 0]] - radii[pairs[p, 1]]
+            gaps[k, p] = to_axis(placed, pairs[p, 0], pairs[p, 1]) - radii[pairs[p, 0]] - radii[pairs[p, 1]]
         for g in range(len(grounded)):
             gaps[k, len(pairs) + g] = (
                 placed[grounded[g, 0], grounded[g, 1], 2] - radii[grounded[g, 0]] - floor

@@ -94,6 +94,17 @@ def _between(a: Triple, b: Triple, t: float) -> Triple:
     return (a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1]), a[2] + t * (b[2] - a[2]))
 
 
+@kernel
+def to_axis(kind: int, half: Array, pose: Array, segments: Array, c: int, limit: float) -> float:
+    """The signed distance from a shape to one capsule's axis. It may be Inf if it is beyond `limit`."""
+    a, b = _local(segments, c, 0, pose), _local(segments, c, 1, pose)
+    nearest = _nearest(kind, half, a, b, limit)
+    if np.isnan(nearest):
+        return np.inf
+    x, y, z = _between(a, b, nearest)
+    return _signed(kind, half, x, y, z)[0]
+
+
 @inlined
 def _facing(kind: int, half: Array, pose: Array, local: Triple) -> tuple[float, Triple]:
     """The signed distance from a point in the shape's frame, and the world point that faces it."""

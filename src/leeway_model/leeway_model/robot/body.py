@@ -15,6 +15,8 @@ from leeway_model.robot.settings import RobotSettings
 from leeway_model.settings import within
 
 MAX_CAPSULES = 200
+#: A held shape is tried against the links in this many poses.
+SAMPLED_POSES = 100
 
 
 class Body:
@@ -63,12 +65,22 @@ class Body:
         ).reshape(-1, 2)
         #: The capsules that may approach a scene's regions: those of the last two bodies.
         self.at_tool: Array = self.bodies >= max(len(chain.joint_names) - 1, 1)
-        if held:  # A shape that lies along the wrist would otherwise push that away for ever.
-            at_home = self.place(chain.forward(np.array(settings.configurations["home"]))[0])
-            apart = (
-                capsule_kernels.pair_gaps(at_home, self.radii, self.pairs)[0] > settings.safety.self_margin
-            )
-            self.pairs = self.pairs[apart | (self.pairs[:, 1] < len(settings.capsules))]
+        if held:
+            self.pairs = self.pairs[~self._lie_along(chain, settings)]
+
+    def _lie_along(self, chain: Chain, settings: RobotSettings) -> Array:
+        """Which `pairs` are a held shape that lies along a link, and would push that away for ever.
+
+        Those are within the margin at home, and in most poses of the joints between the two.
+        """
+        home = np.array(settings.configurations["home"])
+        low, high = np.maximum(chain.lower, home - np.pi), np.minimum(chain.upper, home + np.pi)
+        q = np.vstack([home, np.random.default_rng(0).uniform(low, high, (SAMPLED_POSES, len(home)))])
+        placings = chain_kernels.segments_of_many(
+            q, chain.parent_from_joint, chain.axes, chain.prismatic, self.bodies, self.segments
+        )
+        near = self.own_gaps(placings)[:, : len(self.pairs)] <= settings.safety.self_margin
+        return (self.pairs[:, 1] >= len(settings.capsules)) & near[0] & (near.mean(axis=0) > 0.5)
 
     def own_gaps(self, segments: Array) -> Array:
         """The robot's gaps to itself and to the floor, for placings (k, m, 2, 3).

@@ -80,8 +80,8 @@ def tips_of_many(
     for k in range(len(q)):
         world_from_body, twists = forward(q[k], parent_from_joint, axes, prismatic)
         pose, jacobian = tip(world_from_body, twists, body_from_tip)
-        _copy(pose, poses[k])
-        _copy(jacobian, jacobians[k])
+        copy(pose, poses[k])
+        copy(jacobian, jacobians[k])
     return poses, jacobians
 
 
@@ -93,12 +93,12 @@ def segments_of_many(
     placed = np.empty((len(q), len(bodies), 2, 3))
     for k in range(len(q)):
         world_from_body = forward(q[k], parent_from_joint, axes, prismatic)[0]
-        _copy(place_segments(world_from_body, bodies, segments), placed[k])
+        copy(place_segments(world_from_body, bodies, segments), placed[k])
     return placed
 
 
 @inlined
-def _copy(source: Array, target: Array) -> None:
+def copy(source: Array, target: Array) -> None:
     """As `target[:] = source`, which takes seconds to compile."""
     flat_source, flat_target = source.reshape(-1), target.reshape(-1)
     for i in range(len(flat_source)):

@@ -144,13 +144,20 @@ class SourceSettings(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class PeopleSettings(Settings):
-    """How skeletons become capsules."""
+    """How skeletons become capsules, and where those can get to."""
 
     padding: float = setting(
         0.02, "Added to each part's radius, for the trackers' error", "m", least=0, most=1
     )
     least_confidence: float = setting(0.1, "A joint below this counts as hidden", least=0, most=1)
     occlusion: float = setting(0.5, "How long a hidden joint or person is kept", "s", least=0, most=10)
+    acceleration: float = setting(
+        5.0,
+        "How sharply a limb may speed up towards the arm; 0 trusts its measured speed",
+        "m/s^2",
+        least=0,
+        most=100,
+    )
     growth: float = setting(0.8, "How fast the parts at a hidden joint thicken", "m/s", least=0, most=5)
 
 
@@ -227,6 +234,9 @@ class SeparationSettings(Settings):
     human_uncertainty: float = setting(0.05, "Z_d: of the person's sensed position", "m", least=0, most=5)
     robot_uncertainty: float = setting(0.005, "Z_r: of the robot's position", "m", least=0, most=5)
     exempt: tuple[str, ...] = setting((), "Known obstacles and cloud topics that are never a person")
+    rest_before_contact: bool = setting(
+        False, "Have the whole arm at rest before a tracked person can touch it. It does not need enabled"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

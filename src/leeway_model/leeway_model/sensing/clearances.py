@@ -1,5 +1,6 @@
 """What `distance` tells the controller. This mirrors leeway_msgs/ClearanceArray."""
 
+import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -11,11 +12,19 @@ from leeway_model.faults import (
 )
 from leeway_model.geometry import capsule_kernels
 from leeway_model.geometry.poses import Array
-from leeway_model.robot.settings import DistanceSettings
+from leeway_model.robot.settings import DistanceSettings, SeparationSettings
+from leeway_model.sensing import people
 
 #: Everything that is sensed within range, thinned, for planning. It is sent this often, in seconds.
 SENSED_TOPIC, SENSED_PERIOD = "distance/points", 0.2
-#: Sent as often: the part of that which is out of sight, with its age, and what was removed as the robot.
+#: The sensors' points that the clearances were chosen from. It is sent with each of them.
+CLOUD_TOPIC = "clearances/cloud"
+#: The kinds of point that no other may hide, as bits: one that is kept at the protective separation
+#: distance, one on a tracked person, one that moves, and one that moves fast.
+SEPARATED, TRACKED, MOVING, FAST = (1 << bit for bit in range(capsule_kernels.KINDS))
+#: From these speeds on, a point is of the last two kinds. In m/s.
+MOVING_SPEED, FAST_SPEED = 0.1, 0.7
+#: Sent every `SENSED_PERIOD` too: the part of that which is out of sight, with its age, and what was removed as the robot.
 MEMORY_TOPIC, REMOVED_TOPIC = "distance/memory", "distance/removed"
 
 
@@ -42,6 +51,18 @@ class Clearances:
     #: For each obstacle point, as `Foot.exempt_bodies` gives it. The controller fills this in, and it is
     #: never sent.
     exempt_bodies: Array | None = None
+    #: (n, 3): all the sensors' points that the rows were chosen from. It travels on `CLOUD_TOPIC`.
+    cloud: Array = field(default_factory=lambda: np.empty((0, 3)))
+
+    @functools.cached_property
+    def tracked(self) -> Array:
+        """Which rows' points are on a tracked person."""
+        return people.are_parts(self.sources)
+
+    @functools.cached_property
+    def lags(self) -> Array:
+        """How far each point is behind `stamp`, in seconds. That is its age, unless it was moved on."""
+        return np.where(self.tracked, np.maximum(self.ages - people.LOOK_AHEAD, 0.0), self.ages)
 
     @staticmethod
     def of_still_points(stamp: float, points: Array) -> "Clearances":
@@ -54,6 +75,20 @@ class Clearances:
             ages=np.zeros(count),
             sources=("a point",) * count,
         )
+
+
+def kinds_of(names: Sequence[str], separation: SeparationSettings) -> Array:
+    """The bits `SEPARATED` and `TRACKED` for each of these sources."""
+    kinds = TRACKED * people.are_parts(names)
+    if separation.enabled:
+        kinds |= SEPARATED * np.array([name not in separation.exempt for name in names], np.int64)
+    return kinds
+
+
+def kinds_by_speed(velocities: Array) -> Array:
+    """The bits `MOVING` and `FAST` for each of (n, 3) velocities."""
+    squares = (velocities * velocities).sum(axis=1)
+    return MOVING * (squares > MOVING_SPEED**2) | FAST * (squares > FAST_SPEED**2)
 
 
 class Capsules(NamedTuple):
@@ -107,20 +142,21 @@ def nearest_rows(
     approachable: Array | None,
     exempt_bodies: Array | None,
     settings: DistanceSettings,
+    *,
+    kinds: Array,
 ) -> NearestRows:
-    """Each capsule's nearest points, among those that count for it.
+    """Each capsule's nearest points of each kind, among those that count for it.
 
-    This is `capsule_kernels.nearest_points`, with the `capsule_groups`.
+    This is `capsule_kernels.nearest_of_kinds`, with the `capsule_groups`.
     """
     segments, radii, bodies, at_tool = capsules
+    limit, most = settings.range, settings.directions
     if approachable is None and exempt_bodies is None:
-        return NearestRows(
-            *capsule_kernels.nearest_points(segments, radii, points, settings.range, settings.directions)
-        )
+        return NearestRows(*capsule_kernels.nearest_of_kinds(segments, radii, points, kinds, limit, most))
     found = []
     for own, seen in capsule_groups(bodies, at_tool, approachable, exempt_bodies):
-        chosen, indices, *others = capsule_kernels.nearest_points(
-            segments[own], radii[own], points[seen], settings.range, settings.directions
+        chosen, indices, *others = capsule_kernels.nearest_of_kinds(
+            segments[own], radii[own], points[seen], kinds[seen], limit, most
         )
         found.append((np.flatnonzero(own)[chosen], np.arange(len(points))[seen][indices], *others))
     return NearestRows.joined(found)

@@ -99,6 +99,7 @@ class Odometry:
             clearances,
             robot_points=poses.apply(root_from_fixed, clearances.robot_points),
             obstacle_points=points,
+            cloud=poses.apply(root_from_fixed, clearances.cloud),
             obstacle_velocities=own - carried(twist, points),
         )
 

@@ -1,5 +1,7 @@
 """Fuses trackers' skeletons into capsules with velocities."""
 
+import functools
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -20,8 +22,12 @@ MAX_PEOPLE, MAX_TRACKERS = 50, 32
 SAME_PERSON = 0.4
 #: The time constant of the velocities' filter, and the longest time that they are extrapolated for.
 SMOOTHING, LOOK_AHEAD = 0.06, 0.15
-#: A joint that seems faster than this, in m/s, has been mistaken for another.
-FASTEST = 5.0
+#: No joint moves faster than this (m/s), or changes its speed faster than this (m/s^2).
+FASTEST, HARDEST = 5.0, 50.0
+#: A tracker's noise may put a joint this far from where it can be, in metres.
+JITTER = 0.05
+#: A joint that has jumped farther is believed once it has stayed there this long, in seconds.
+DOUBT = 0.09
 _COUNT = len(skeleton.JOINTS)
 _TRUNK = np.array([name.endswith(("head", "neck", "pelvis", "shoulder", "hip")) for name in skeleton.JOINTS])
 
@@ -29,13 +35,15 @@ _TRUNK = np.array([name.endswith(("head", "neck", "pelvis", "shoulder", "hip")) 
 class Parts(NamedTuple):
     """People's body parts as capsules in the world.
 
-    Each has an axis and the velocities of its ends (k, 2, 3), a radius, and a name.
+    Each has an axis and the velocities of its ends (k, 2, 3), a radius, a name, and the seconds since it
+    was seen.
     """
 
     segments: Array
     velocities: Array
     radii: Array
     names: list[str]
+    ages: Array
 
 
 class _Fused(NamedTuple):
@@ -46,6 +54,8 @@ class _Fused(NamedTuple):
     velocities: Array
     #: (15,): how far off each joint may be, in metres.
     uncertainties: Array
+    #: (15,): the seconds since each was seen.
+    ages: Array
 
 
 @dataclass
@@ -56,14 +66,35 @@ class _View:
     velocities: Array = field(default_factory=lambda: np.zeros((_COUNT, 3)))
     confidences: Array = field(default_factory=lambda: np.zeros(_COUNT))
     stamps: Array = field(default_factory=lambda: np.full(_COUNT, -np.inf))
+    #: When it last reported each joint, even if that was not believed.
+    reported: Array = field(default_factory=lambda: np.full(_COUNT, -np.inf))
+    #: Where it last put each joint, and since when it has kept to that place or its course from there.
+    claims: Array = field(default_factory=lambda: np.zeros((_COUNT, 3)))
+    claimed_since: Array = field(default_factory=lambda: np.full(_COUNT, np.inf))
 
     def update(self, stamp: float, positions: Array, confidences: Array) -> None:
+        """Take in a frame. A joint that is where no limb could have got goes on as it was moving."""
         seen = confidences > 0
-        spans = np.maximum(stamp - self.stamps[seen, None], 1e-3)
-        rates = (positions[seen] - self.positions[seen]) / spans
+        positions = np.where(seen[:, None], positions, self.positions)
+        spans = np.clip(stamp - self.stamps, 1e-3, 1e3)
+        frames = np.clip(stamp - self.reported, 1e-3, 1e3)
+        steps = positions - self.positions
+        surprise = np.linalg.norm(steps - self.velocities * np.minimum(spans, LOOK_AHEAD)[:, None], axis=1)
+        # The filtered velocity is that of a moment ago. A wait does not widen the gate, or a jump would pass.
+        swerve = np.minimum(HARDEST * frames * (frames + SMOOTHING) / 2, FASTEST * frames)
+        possible = seen & (surprise <= JITTER + swerve)
+        doubted = seen & ~possible
+        steady = np.linalg.norm(positions - self.claims, axis=1) <= JITTER + FASTEST * frames
+        self.claimed_since[doubted & ~(steady & np.isfinite(self.claimed_since))] = stamp
+        moved = doubted & ((stamp - self.claimed_since >= DOUBT) | (spans > 3 * DOUBT))
+        rates = steps / spans[:, None]
         rates /= np.maximum(np.linalg.norm(rates, axis=1, keepdims=True) / FASTEST, 1.0)
-        self.velocities[seen] += (1 - np.exp(-spans / SMOOTHING)) * (rates - self.velocities[seen])
-        self.positions[seen], self.confidences[seen], self.stamps[seen] = (
+        filtered = self.velocities + (1 - np.exp(-spans / SMOOTHING))[:, None] * (rates - self.velocities)
+        self.velocities[possible] = np.where(np.isfinite(self.stamps)[:, None], filtered, 0.0)[possible]
+        self.velocities[moved] = ((positions - self.claims) / frames[:, None] * steady[:, None])[moved]
+        taken = possible | moved
+        self.positions[taken], self.stamps[taken], self.claimed_since[taken] = positions[taken], stamp, np.inf
+        self.claims[seen], self.confidences[seen], self.reported[seen] = (
             positions[seen],
             confidences[seen],
             stamp,
@@ -115,19 +146,24 @@ class People:
 
     def parts(self, time: float) -> Parts:
         """Everyone's capsules at `time`. Hidden joints, and trackers that disagree, make them thicker."""
-        found = [Parts(np.empty((0, 2, 3)), np.empty((0, 2, 3)), np.empty(0), [])]
+        found = [Parts(np.empty((0, 2, 3)), np.empty((0, 2, 3)), np.empty(0), [], np.empty(0))]
         for number, track in self._tracks.items():
-            positions, velocities, uncertainties = self._fuse(track, time)
+            positions, velocities, uncertainties, ages = self._fuse(track, time)
             ends, axes = skeleton.part_ends(positions), skeleton.segments(positions)
             known = np.flatnonzero(np.isfinite(axes[:, 0, 0]))
             radii = skeleton.RADII + self._settings.padding + uncertainties[ends].max(axis=1)
             names = [f"person {number}'s {skeleton.NAMES[part]}" for part in known]
-            found.append(Parts(axes[known], velocities[ends[known]], radii[known], names))
+            found.append(
+                Parts(
+                    axes[known], velocities[ends[known]], radii[known], names, ages[ends[known]].max(axis=1)
+                )
+            )
         return Parts(
             np.concatenate([each.segments for each in found]),
             np.concatenate([each.velocities for each in found]),
             np.concatenate([each.radii for each in found]),
             [name for each in found for name in each.names],
+            np.concatenate([each.ages for each in found]),
         )
 
     def centres(self, time: float) -> dict[int, tuple[Array, Array]]:
@@ -137,7 +173,7 @@ class People:
         """
         found = {}
         for number, track in self._tracks.items():
-            positions, velocities, _ = self._fuse(track, time)
+            positions, velocities, *_ = self._fuse(track, time)
             known = np.isfinite(positions[:, 0])
             used = known & _TRUNK if (known & _TRUNK).any() else known
             if used.any():
@@ -152,7 +188,10 @@ class People:
         positions = (
             np.array([v.positions for v in views]) + velocities * np.minimum(ages, LOOK_AHEAD)[..., None]
         )
-        in_view = stamps >= np.array([self.stamps[tracker] for tracker in track])[:, None]
+        in_view = (
+            np.array([v.reported for v in views])
+            >= np.array([self.stamps[tracker] for tracker in track])[:, None]
+        )
         hidden = ~in_view.any(axis=0)
         latest = (stamps == stamps.max(axis=0)) & (ages <= self._settings.occlusion)
         weights = np.where(hidden, latest, in_view) * np.array([v.confidences for v in views])
@@ -164,7 +203,18 @@ class People:
             mean,
             (weights * velocities).sum(axis=0),
             spread + hidden * self._settings.growth * ages.min(axis=0),
+            ages.min(axis=0),
         )
+
+
+def are_parts(names: Sequence[str]) -> Array:
+    """Which of these sources are parts of a tracked person, as `People.parts` names them."""
+    return np.fromiter(map(_is_part, names), bool, len(names))
+
+
+@functools.lru_cache(maxsize=4096)
+def _is_part(name: str) -> bool:
+    return re.match(r"person \d+'s ", name) is not None
 
 
 def facing_points(segments: Array, radii: Array, parts: Parts, limit: float) -> tuple[Array, Array, Array]:

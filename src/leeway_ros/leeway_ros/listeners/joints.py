@@ -9,6 +9,7 @@ from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 
 from leeway_model.geometry.poses import Array
+from leeway_model.sensing.joint_parts import JointParts
 from leeway_ros import parameters
 from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
@@ -53,7 +54,7 @@ class JointReader:
 class JointListener:
     """Subscribes to joint states, and calls back with a stamp and every joint's position.
 
-    The positions are in chain order, and the stamp is the oldest joint's.
+    The positions are in chain order, as they were at the oldest joint's stamp.
 
     If `polled`, that happens only in `catch_up`, which spares the node hundreds of wake-ups a second.
     """
@@ -66,8 +67,8 @@ class JointListener:
         self._reader = JointReader()
         self._names = list(node.robot.joint_names)
         self._indices = {name: index for index, name in enumerate(self._names)}
-        self._positions = np.zeros(len(self._names))
-        self._stamps = np.full(len(self._names), -np.inf)
+        self._parts = JointParts(len(self._names))
+        self._heard_whole = False
         topics = parameters.names(node, "joint_states", "In place of joint_states, for several drivers")
         subscriptions = [
             node.listen(JointState, topic, self._on_message, DEPTH, raw=True)
@@ -82,7 +83,8 @@ class JointListener:
 
     def missing(self) -> list[str]:
         """The joints never heard of."""
-        return [self._names[index] for index in np.flatnonzero(np.isinf(self._stamps))]
+        unheard = () if self._heard_whole else np.flatnonzero(np.isinf(self._parts.stamps))
+        return [self._names[index] for index in unheard]
 
     def _on_message(self, data: bytes) -> None:
         stamp, names, positions = self._reader.read(data)
@@ -90,17 +92,12 @@ class JointListener:
             return
         stamp = stamp or self._node.now()
         if names == self._names:
-            self._positions = positions
-            self._stamps.fill(stamp)
-        else:
-            ours = [
-                (self._indices[n], p) for n, p in zip(names, positions, strict=True) if n in self._indices
-            ]
-            if not ours:
-                return
-            self._positions = self._positions.copy()
-            for index, position in ours:
-                self._positions[index], self._stamps[index] = position, stamp
-            stamp = float(self._stamps.min())
-        if stamp > -np.inf:
-            self._callback(stamp, self._positions)
+            self._heard_whole = True
+            self._callback(stamp, positions)
+            return
+        ours = {self._indices[name]: at for at, name in enumerate(names) if name in self._indices}
+        if len(ours) == len(self._names):
+            self._heard_whole = True
+            self._callback(stamp, positions[[ours[joint] for joint in range(len(ours))]])
+        elif ours and (whole := self._parts.add(stamp, list(ours), positions[list(ours.values())])):
+            self._callback(*whole)

@@ -1,0 +1,75 @@
+"""Checks the whole way to a stop, on the links' true arcs, against everything that is held.
+
+The way is the very sequence of positions that the stage would command if it braked after this tick. At none
+of them may a capsule be inside its margin to a point, a known shape, another link or the floor, unless it is
+already, or braking now would take it, at least as near to that same thing.
+
+Braking follows a way that has passed. So a margin that holds at one tick holds at the next, whatever is asked.
+"""
+
+from typing import NamedTuple
+
+from leeway_controller.safety import sweep_kernels
+from leeway_controller.safety.sweep_kernels import FLOOR, LINK, NO_PAIR, SHAPE, Arm
+from leeway_controller.state.constraints import ActiveConstraint
+from leeway_controller.state.observer import State
+from leeway_controller.state.surroundings import Surroundings
+from leeway_model.geometry.poses import Array
+from leeway_model.goal import Outcome
+from leeway_model.robot import Robot
+
+#: The way may use this much of a margin, in metres, so that a command which just keeps it passes.
+SLACK = 0.0005
+
+
+class Breach(NamedTuple):
+    """Where a way to a stop would lose a margin, and the bound `row @ v >= rate` that would mend that."""
+
+    pair: sweep_kernels.Pair
+    gap: float
+    row: Array
+    rate: float
+
+
+class Sweep:
+    """Finds where the way to a stop breaches a margin. `limits` is the table of `stage_kernels.joint_box`."""
+
+    def __init__(self, robot: Robot, limits: Array, dt: float) -> None:
+        chain, body, safety = robot.chain, robot.body, robot.settings.safety
+        self._links = body.links
+        arm = Arm(
+            parent_from_joint=chain.parent_from_joint,
+            axes=chain.axes,
+            prismatic=chain.prismatic,
+            bodies=body.bodies,
+            segments=body.segments,
+            radii=body.radii,
+            at_tool=body.at_tool,
+            pairs=body.pairs,
+            grounded=body.grounded,
+            limits=limits,
+            floor=float(robot.settings.floor or 0.0),
+            margin=safety.margin - SLACK,
+            self_margin=safety.self_margin - SLACK,
+            dt=dt,
+        )
+        self._arm = tuple(arm)
+
+    def breach(self, state: State, v: Array, braked: Array) -> Breach | None:
+        """The worst breach if the next velocity is `v`, where braking would make it `braked`."""
+        if state.surroundings is None:
+            return None
+        now = (state.q, state.twists, state.segments, state.own.gaps)
+        found = sweep_kernels.worst_breach(self._arm, state.surroundings.fields, now, v, braked)
+        return None if found[0][0] == NO_PAIR else Breach(*found)
+
+    def constraint(self, surroundings: Surroundings, breach: Breach) -> ActiveConstraint:
+        """A breach as the reason why the robot is held back."""
+        kind, capsule, other = breach.pair
+        if kind == FLOOR:
+            cause = "the floor"
+        elif kind == LINK:
+            cause = self._links[other]
+        else:
+            cause = surroundings.shape_names[other] if kind == SHAPE else surroundings.source(other)
+        return ActiveConstraint(Outcome.BLOCKED, cause, f"{breach.gap:.3f} m from {self._links[capsule]}")
