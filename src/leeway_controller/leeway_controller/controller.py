@@ -75,7 +75,6 @@ class Controller:
         self._state: State | None = None
         self._braking = True
         self._engaged_once = False
-        self.law = build_law(robot)
         known = self.planner.known if avoidance else ()
         self._surroundings = Surroundings(robot, self.planner.foot, known, self.planner.regions)
         self._clearances: Clearances | None = None
@@ -113,6 +112,9 @@ class Controller:
             trial.start(Goal(pose, configuration))
             trial.tick(0.0)
         trial.setpoint.v = robot.limits.velocity  # Too fast for points so near, which is a conflict.
+        trial.tick(0.0)
+        coming = replace(Clearances.of_still_points(0.0, points), obstacle_velocities=-np.ones_like(points))
+        trial.observe_clearances(coming)
         trial.tick(0.0)
         trial.planner.compile()
         _ = self.planner.foot.tables
@@ -201,7 +203,6 @@ class Controller:
         build_law(trial)  # These two raise for bad settings.
         SafetyStage(trial, self.dt)
         self._robot.settings = settings
-        self.law = build_law(self._robot)
         self._rebuild_stages()
 
     def cancel(self) -> None:
@@ -260,6 +261,7 @@ class Controller:
 
     def _rebuild_stages(self) -> None:
         """Renew what depends on the robot's body and settings."""
+        self.law = build_law(self._robot)
         self._observer = Observer(self._robot, self._surroundings)
         self._survey()
         self._state = None
@@ -291,7 +293,9 @@ class Controller:
 
     def _observe(self, q: Array, target: Target, now: float) -> State:
         near = (self._avoidance and self._clearances) or NOTHING_NEAR
-        return self._observer.state(q, near, target, now, self._sliding if self._clearances else None)
+        return self._observer.state(
+            q, near, target, now, self._sliding if self._clearances else None, v=self.setpoint.v
+        )
 
     def _begin(self, mission: Mission) -> None:
         """Make it the mission in progress, unless it has ended or the arm cannot move."""

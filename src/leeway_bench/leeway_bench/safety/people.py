@@ -46,6 +46,8 @@ class Shift:
     seconds: float
     #: Whole goals, and the share of the way to the last.
     goals: float
+    #: The simulator's least, in metres.
+    clearance: float
     contacts: tuple[Contact, ...]
 
 
@@ -106,8 +108,9 @@ def run_shift(file: Path, sensing: str, method: str, seed: int) -> Shift:
     assert mission is not None
     way = math.dist(*(goal.world_from_target[:3, 3] for goal in scene.goals))
     goals = reached + max(1.0 - mission.position_error / way, 0.0)
+    monitor = pipeline.simulator.contact_monitor
     return Shift(
-        file.name, seed, sensing, method, seconds, goals, tuple(pipeline.simulator.contact_monitor.contacts)
+        file.name, seed, sensing, method, seconds, goals, monitor.truth.min_clearance, tuple(monitor.contacts)
     )
 
 

@@ -31,29 +31,33 @@ class Breach(NamedTuple):
     rate: float
 
 
+def describe_arm(robot: Robot, limits: Array, dt: float, margin: float, self_margin: float) -> Arm:
+    """The robot as the kernels take it."""
+    chain, body = robot.chain, robot.body
+    return Arm(
+        parent_from_joint=chain.parent_from_joint,
+        axes=chain.axes,
+        prismatic=chain.prismatic,
+        bodies=body.bodies,
+        segments=body.segments,
+        radii=body.radii,
+        at_tool=body.at_tool,
+        pairs=body.pairs,
+        grounded=body.grounded,
+        limits=limits,
+        floor=float(robot.settings.floor or 0.0),
+        margin=margin,
+        self_margin=self_margin,
+        dt=dt,
+    )
+
+
 class Sweep:
     """Finds where the way to a stop breaches a margin. `limits` is the table of `stage_kernels.joint_box`."""
 
     def __init__(self, robot: Robot, limits: Array, dt: float) -> None:
-        chain, body, safety = robot.chain, robot.body, robot.settings.safety
-        self._links = body.links
-        arm = Arm(
-            parent_from_joint=chain.parent_from_joint,
-            axes=chain.axes,
-            prismatic=chain.prismatic,
-            bodies=body.bodies,
-            segments=body.segments,
-            radii=body.radii,
-            at_tool=body.at_tool,
-            pairs=body.pairs,
-            grounded=body.grounded,
-            limits=limits,
-            floor=float(robot.settings.floor or 0.0),
-            margin=safety.margin - SLACK,
-            self_margin=safety.self_margin - SLACK,
-            dt=dt,
-        )
-        self._arm = tuple(arm)
+        safety, self._links = robot.settings.safety, robot.body.links
+        self._arm = tuple(describe_arm(robot, limits, dt, safety.margin - SLACK, safety.self_margin - SLACK))
 
     def breach(self, state: State, v: Array, braked: Array) -> Breach | None:
         """The worst breach if the next velocity is `v`, where braking would make it `braked`."""

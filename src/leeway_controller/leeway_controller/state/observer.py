@@ -100,6 +100,8 @@ class State(NamedTuple):
     surroundings: Surroundings | None
     #: The tick's time, in seconds.
     time: float
+    #: The joints' velocities, as planned in the last tick.
+    v: Array
 
 
 class Observer:
@@ -120,7 +122,14 @@ class Observer:
         self._still = np.zeros(len(self._own_names))
 
     def state(
-        self, q: Array, clearances: Clearances, target: Target, now: float, sliding: Sliding | None = None
+        self,
+        q: Array,
+        clearances: Clearances,
+        target: Target,
+        now: float,
+        sliding: Sliding | None = None,
+        *,
+        v: Array | None = None,
     ) -> State:
         """The state at `q`. An obstacle that was closing is taken to have come on since it was sensed."""
         chain = self._robot.chain
@@ -145,6 +154,7 @@ class Observer:
             segments,
             self._surroundings,
             now,
+            0.0 * q if v is None else v,
         )
 
     def _sort(self, clearances: Clearances) -> None:

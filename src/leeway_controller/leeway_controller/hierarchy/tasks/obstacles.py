@@ -16,7 +16,8 @@ class ObstaclesSettings(KeepAbove):
     foresight: float = setting(
         0.3, "The task switches on for where a closing obstacle will be this much later", "s", least=0, most=5
     )
-    planar: bool = setting(False, "Dodge only horizontally. The safety stage still acts in all directions")
+    planar: bool = setting(False, "Give way only horizontally. The safety stage still acts in all directions")
+    dodge: bool = setting(True, "Get out of a moving thing's path with the whole arm. False only backs away")
 
 
 class Obstacles(Task[ObstaclesSettings]):
