@@ -3,7 +3,8 @@
 A cloud has no identities to track, and a sparse skin sees another part of a thing at each moment. So the
 robot is held at its present pose and measured against two earlier clouds too: how fast the gap shrank is
 the obstacle's own speed along the normal. A newly seen part of a still thing shrinks the gap once, and
-motion shrinks it twice, so the lesser of the two rates counts.
+motion shrinks it twice, so the lesser of the two rates counts. A fast thing is believed in half that time,
+if every cloud in between agrees.
 
 That rate drops to zero whenever a moving thing passes from one beam to the next. So a measured speed is also
 held for a moment, fading, for the points near where that part of the thing should now be.
@@ -23,6 +24,8 @@ INTERVAL = 0.055
 FASTEST = 3.0
 #: Rates below this are noise, in m/s. From twice this on they count in full.
 STILL = 0.04
+#: A gap that shrinks faster than this from each cloud to the next counts after one interval. In m/s.
+QUICK = 0.5
 #: The same surface may be seen this far aside in the next cloud, in metres.
 SPREAD = 0.1
 #: A closing speed above this (m/s) is held for this long (s), for the points this near (m).
@@ -70,6 +73,28 @@ class CloudHistory:
 
         `capsules`, `points` and `gaps` have a row for each pair.
         """
+        speeds = self._steady_speeds(segments, radii, capsules, points, gaps)
+        rows = np.flatnonzero(speeds < QUICK)
+        later = gaps[rows]
+        first = then = self._clouds[-1].stamp
+        for steps, cloud in enumerate(list(self._clouds)[-2::-1], 1):
+            if not len(rows) or (steps == 1 and then - cloud.stamp >= INTERVAL):
+                break
+            reach = SPREAD + FASTEST * (first - cloud.stamp)
+            before = motion_kernels.earlier_gaps(
+                segments, radii, capsules[rows], points[rows], cloud.points, reach
+            )
+            rates = (before - later) / (then - cloud.stamp)
+            closing = (rates > QUICK) & (rates < FASTEST)
+            rows, later, then = rows[closing], before[closing], cloud.stamp
+            if first - then >= INTERVAL:
+                speeds[rows] = (later - gaps[rows]) / (first - then)
+                break
+        return speeds
+
+    def _steady_speeds(
+        self, segments: Array, radii: Array, capsules: Array, points: Array, gaps: Array
+    ) -> Array:
         clouds = self._spaced()
         if len(clouds) < 3:
             return np.zeros(len(gaps))

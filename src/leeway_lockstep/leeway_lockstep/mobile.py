@@ -25,9 +25,15 @@ class MobileLockstep(Lockstep):
     """
 
     def __init__(
-        self, robot: Robot, scene: Scene, *, avoidance: bool = True, base: BaseSettings | None = None
+        self,
+        robot: Robot,
+        scene: Scene,
+        *,
+        avoidance: bool = True,
+        output: str = "position",
+        base: BaseSettings | None = None,
     ) -> None:
-        super().__init__(robot, scene, avoidance=avoidance, make_plant=Plant)
+        super().__init__(robot, scene, avoidance=avoidance, output=output, make_plant=Plant)
         self.navigator = Navigator(robot, base or load_base(robot), scene.known)
         assert self.simulator.platform is not None
         self.platform = self.simulator.platform

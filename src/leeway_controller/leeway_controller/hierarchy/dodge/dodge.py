@@ -25,7 +25,7 @@ KEEP_SHARE, MARGINS, SELF_MARGINS = 0.6, 1.5, 2.5
 #: It looks ahead this many times the slowest joint's time to full speed, within these bounds (s).
 HORIZON, HORIZON_BOUNDS = 2.7, (0.7, 1.4)
 #: The sizes of a tick's random changes, in joint speed limits. Each changes about half of the joints.
-STEPS = np.tile([0.8, 0.35, 0.12], 3)
+STEPS = np.tile([1.2, 0.6, 0.3, 0.12], 3)
 #: The changes repeat after this many ticks.
 CYCLE = 256
 

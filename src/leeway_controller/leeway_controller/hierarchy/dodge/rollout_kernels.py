@@ -72,17 +72,18 @@ def _danger(arm: Arm, outlook: Outlook, aims: Array, bound: float) -> tuple[floa
     radii, bodies, pairs, grounded = arm.radii, arm.bodies, arm.pairs, arm.grounded
     points, room, still, own_gaps = outlook.threats, outlook.room, outlook.still, outlook.own_gaps
     q, v, count = outlook.q.copy(), outlook.v.copy(), len(room) // SAMPLES
-    threatened, cramped, weight = 0.0, 0.0, 1.0
+    threatened, cramped, weight, shortfalls = 0.0, 0.0, 1.0, np.zeros(len(radii))
     for s in range(SAMPLES):
         _advance(q, v, aims, s < SAMPLES // 2, arm.limits, outlook.step)
         world_from_body = chain_kernels.forward(q, arm.parent_from_joint, arm.axes, arm.prismatic)[0]
         segments = chain_kernels.place_segments(world_from_body, bodies, arm.segments)
         for c in range(len(radii)):
             if bodies[c] > 0:
-                short = 0.0
+                short = shortfalls[c]
                 for i in range(s * count, (s + 1) * count):
                     short = max(short, room[i] + radii[c] - capsule_kernels.to_point(segments, c, points, i))
                 threatened += weight * short * short
+                shortfalls[c] = short  # Once hit, a link does not come out on the other side.
                 short, needed = 0.0, outlook.still_room[c] + radii[c]
                 for i in range(len(still)):
                     short = max(short, needed - capsule_kernels.to_point(segments, c, still, i))
