@@ -6,10 +6,12 @@ import pytest
 from leeway_bench import distance
 from leeway_bench.loop import findings as loop
 from leeway_bench.safety import findings as safety
+from leeway_bench.safety import people, stage_only
 from leeway_bench.safety.episodes import KINDS, episode
+from leeway_bench.safety.other_sensing import other_episode
 from leeway_bench.safety.trials import limit_violations
 from leeway_bench.step.problem import PAIRS, TICKS, Ours, active_pairs, for_peers, make_problem
-from support.arms import shipped
+from support.arms import outside, shipped
 
 
 def test_a_seeded_part_of_the_safety_benchmark():
@@ -78,3 +80,30 @@ def test_loop_times_pair_each_event_with_the_next_answer():
     times = np.arange(100) / loop.RATE
     commands = np.maximum(times - 0.1, 0)[:, None] ** 2
     assert loop.reaction_times([0.07], times, commands) == pytest.approx([0.032])
+
+
+@pytest.mark.parametrize("seed", range(0, 10, 2), ids=lambda seed: stage_only.push(seed).case.kind)
+def test_a_push_ends_in_a_contact_only_without_the_stage(seed):
+    guarded, unguarded = (
+        stage_only.run_push(method, seed) for method in (stage_only.WITH_STAGE, stage_only.WITHOUT_STAGE)
+    )
+    assert not guarded.contacts and not guarded.limit_violations and unguarded.at_fault
+
+
+def test_pushes_and_other_sensing_cover_every_case():
+    pushes = [stage_only.push(seed).case for seed in range(50)]
+    assert len({(case.robot, case.sensing, case.kind) for case in pushes}) == 50
+    scenes = [other_episode(seed).scene for seed in range(3)]
+    sensors = [(each.skin, each.camera and each.camera.kind, len(each.people)) for each in scenes]
+    assert sensors == [(True, "realistic", 0), (False, "realistic", 0), (False, None, 1)]
+
+
+def test_a_shift_beside_a_recorded_person():
+    file = outside("people_vicon/PickPlaceCloseHuman_3.csv")
+    rows = people.summarise(
+        [people.run_shift(file, "tracker", method, 0) for method in (people.OURS, people.SLOW_DOWN)]
+    )
+    ours, slowing = rows.values()
+    assert ours["contacts"] < slowing["contacts"] and ours["goals_a_minute"] > 5
+    assert slowing["each_contact"][0]["energy"] > 0
+    assert len(people.tables(rows)[0]) == 3

@@ -1,47 +1,12 @@
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 
 from known_faults.promises import known_fault, promise
 from leeway_controller.missions.streaming import TwistStream
-from leeway_lockstep.pipeline import Lockstep
 from leeway_model.goal import Goal, Outcome
 from leeway_model.robot.placement import place
-from leeway_model.scene import load_scene
 from leeway_model.trajectory import Trajectory
 from support.arms import Rig, shipped
-
-
-@known_fault("with two publishers of joint states, the first one's joints always read as still")
-def test_each_joints_speed_comes_from_its_own_stamps(panda, monkeypatch):
-    pytest.importorskip("rclpy")
-    from rclpy.serialization import serialize_message
-    from sensor_msgs.msg import JointState
-
-    from leeway_ros.listeners import joints
-    from leeway_ros.messages import convert
-
-    monkeypatch.setattr(joints.parameters, "names", lambda *_: [])
-    pipeline, inbox = Lockstep(panda, load_scene("empty", panda), output="effort"), []
-    node = SimpleNamespace(robot=panda, listen=lambda kind, topic, take, *_, **__: inbox.append(take))
-    joints.JointListener(node, pipeline.controller.observe_joints)
-
-    def publish_in_two(stamp, q):
-        for part in (slice(0, 4), slice(4, 7)):
-            names, header = panda.joint_names[part], convert.header(stamp, "")
-            inbox[0](serialize_message(JointState(header=header, name=names, position=q[part])))
-
-    pipeline.controller.observe_joints = publish_in_two
-    pipeline.wait_until_ready()
-    pipeline.controller.start(Goal(panda.world_from_tool(panda.configuration("left"))))
-    true, read = [], []
-    for _ in range(250):
-        pipeline.step()
-        true.append(np.abs(pipeline.simulator.world.data.qvel[:4]).max())
-        read.append(np.abs(pipeline.controller.setpoint.speed[:4]).max())
-    assert max(true) > 0.1
-    promise(max(read) >= 0.01, f"read {max(read):.2f} rad/s of {max(true):.2f}")
 
 
 @known_fault("origin raises the arm, and leaves its floor behind")

@@ -316,6 +316,7 @@ class Controller:
             self.reset(Fault(FaultKind.OVERRUN, "the controller", f"was held up for {interval:.2f} s"))
         if 0.0 <= interval <= limit:
             self.rate.add(interval)
+            self.setpoint.pass_time(interval)
             self.safety.slowness = self.rate.slowness
 
     def _input_faults(self, now: float) -> tuple[Fault, ...]:

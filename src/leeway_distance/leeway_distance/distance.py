@@ -32,6 +32,19 @@ from leeway_model.timing import FUTURE, FUTURE_TOLERANCE, age_fault
 HEARTBEAT = 0.025
 
 
+class _Rows(NamedTuple):
+    """The columns of `Clearances`, for one source or several."""
+
+    capsules: Array
+    gaps: Array
+    surface: Array
+    points: Array
+    velocities: Array
+    ages: Array
+    names: Array
+    approachable: Array
+
+
 class Distance:
     """Measures each link's clearance from everything that is sensed or known.
 
@@ -213,7 +226,7 @@ class Distance:
             cloud=np.concatenate([NOTHING.points, *(offer.points for offer in offers[: len(self._sensors)])]),
         )
 
-    def _rows_of(self, source: Source, offer: Nearby, segments: Array) -> "_Rows":
+    def _rows_of(self, source: Source, offer: Nearby, segments: Array) -> _Rows:
         body, settings, points = self.robot.body, self.robot.settings.distance, offer.points
         approachable = inside_any(self._regions, points) if source.approachable else None
         placed = Capsules(segments, body.radii, body.bodies, body.at_tool)
@@ -235,19 +248,6 @@ class Distance:
             names=np.array(offer.names, object)[offer.owners[indices]],
             approachable=np.zeros(len(gaps), bool) if approachable is None else approachable[indices],
         )
-
-
-class _Rows(NamedTuple):
-    """The columns of `Clearances`, for one source or several."""
-
-    capsules: Array
-    gaps: Array
-    surface: Array
-    points: Array
-    velocities: Array
-    ages: Array
-    names: Array
-    approachable: Array
 
 
 def _rows_at_foot(capsules: Capsules, points: Array, exempt_bodies: Array, limit: float) -> NearestRows:

@@ -78,3 +78,15 @@ def test_who_has_the_arm(panda):
     with pytest.raises(InputError, match="stopped"):
         controller.stream(PoseStream, pose)
     assert controller.mission is None
+
+
+def test_a_jog_keeps_to_the_tool_speed(panda):
+    robot = tuned(panda, controller={"tool_speed": 0.25})
+    rig, path = Rig(robot, robot.configuration("left")), []
+    for _ in range(200):
+        rig.controller.stream(JogStream, -2.0 * np.eye(7)[0])
+        rig.step()
+        path.append(rig.tool)
+    top = np.linalg.norm(np.diff(path, axis=0), axis=1).max() / rig.controller.dt
+    assert top > 0.1
+    assert top <= 0.3

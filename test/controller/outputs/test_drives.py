@@ -13,6 +13,7 @@ from leeway_model.errors import InputError
 from leeway_model.goal import Outcome
 from leeway_model.scene import load_scene
 from support.arms import NO_POINTS, seen, shifted, shipped, tuned
+from support.truth import least_gap
 
 DT = 0.004
 PLANTS = {
@@ -122,3 +123,40 @@ def test_settings_change_during_a_move_and_bad_ones_change_nothing(panda):
     before = mission.position_error
     pipeline.wait(0.5)
     assert robot.settings is slow and before - mission.position_error == pytest.approx(0.05, abs=0.003)
+
+
+def test_a_late_controller_slows_the_velocity_output():
+    robot = shipped("kr150_ur10e")
+    home, first = robot.configuration("home"), np.eye(12)[0]
+    point = robot.world_from_tool(home + 1.2 * first)[:3, 3]
+
+    def top_speed(rate):
+        controller, q, speeds = Controller(robot, output="velocity"), home, [np.zeros(12)]
+        controller.law.solve = lambda state: robot.limits.velocity * first
+        for now in np.arange(0, 5, 1 / rate):
+            controller.observe_joints(now, q)
+            controller.observe_clearances(seen(point, now))
+            command = controller.tick(now)
+            speeds.append(command.v if command else speeds[-1])
+            q = q + speeds[-1] / rate
+        return np.abs(speeds)[:, 0].max()
+
+    prompt, late = top_speed(250), top_speed(200)
+    assert prompt > 0.5
+    assert late <= 0.95 * prompt
+
+
+def test_a_velocity_drive_keeps_its_limits_and_the_margin_when_the_ticks_fall_behind():
+    robot = shipped("kr150_ur10e")
+    home, first = robot.configuration("home"), np.eye(12)[0]
+    point, controller = robot.world_from_tool(home + 1.2 * first)[:3, 3], Controller(robot, output="velocity")
+    controller.law.solve = lambda state: robot.limits.velocity * first
+    q, v, now, gaps = home, np.zeros(12), 0.0, []
+    while now < 9:
+        controller.observe_joints(now, q)
+        controller.observe_clearances(seen(point, now))
+        before, v, step = v, controller.tick(now).v, 1 / (250 if now < 0.7 else 150)
+        assert (np.abs(v - before) <= robot.limits.acceleration * controller.dt + 1e-9).all()
+        q, now = q + v * step, now + step
+        gaps.append(least_gap(robot, q, point))
+    assert -0.002 < min(gaps) - robot.settings.safety.margin < 0.01

@@ -8,6 +8,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from leeway_controller.controller import Controller
+from leeway_controller.missions.streaming import JogStream
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model.errors import InputError
 from leeway_model.faults import describe, invalid
@@ -302,3 +303,20 @@ def test_a_tool_that_slides_along_a_bench_and_presses_on_it_keeps_the_margin(pan
         0.048 < min(gaps) < 0.06
         and bare.world_from_tool(pipeline.controller.setpoint.measured)[1, 3] > start[1] + 0.4
     )
+
+
+def test_an_idle_arm_holds_when_a_joint_is_reported_a_turn_on():
+    robot = shipped("ur5e")
+    pan = replace(robot.settings.joints["shoulder_pan_joint"], lower=-3.14, upper=3.14)
+    robot = robot.with_settings(joints=robot.settings.joints | {"shoulder_pan_joint": pan})
+    rig = Rig(robot, robot.configuration("home") + 2 * np.pi * np.eye(6)[0])
+    before = rig.tool
+    rig.wait(4.0)
+    moved = np.linalg.norm(rig.tool - before)
+    assert moved == 0 and rig.controller.status().startswith("holding: shoulder_pan_joint is at ")
+    with pytest.raises(InputError, match="shoulder_pan_joint is at"):
+        rig.controller.stream(JogStream, np.zeros(6))
+    goal = Goal(robot.world_from_tool(robot.configuration("home")), "home")
+    assert rig.reach(goal).outcome == Outcome.REACHED and not rig.controller.stranded
+    beyond = [abs(command.v[0]) for command in rig.commands if command.q[0] > 3.14]
+    assert max(beyond) < 0.3 * robot.limits.velocity[0]

@@ -16,7 +16,7 @@ from leeway_model.sensing.people import People
 from leeway_model.sensing.skeleton import JOINTS, Detection, detection
 from leeway_sim.movers.bvh import read_bvh
 from leeway_sim.movers.person import Player, Reacher
-from support.arms import outside, shipped
+from support.arms import Rig, outside, shipped
 from support.truth import coal_capsule, coal_distance
 
 STANDING = Reacher(Person(reach_to=(0.4, 0, 0.5), walk=0), np.zeros(3), 0.0).joints(2.0)
@@ -174,3 +174,52 @@ def test_the_recorded_walk():
     positions, period = read_bvh(outside("cmu_walk.bvh"), 0.05644)
     assert len(positions) == 343 and 1.3 < positions[:, 0, 2].mean() < 1.8
     assert 0.8 < np.linalg.norm(positions[-1, 2] - positions[0, 2]) / (342 * period) < 1.6
+
+
+def wrist_track(offsets):
+    """Where the hand is taken to be and how fast, after each frame of a 30 Hz tracker."""
+    people, found = People(PeopleSettings()), []
+    for frame, offset in enumerate(offsets):
+        detected = seen()
+        detected.positions[WRIST, 0] += offset
+        people.observe("a", frame / 30, [detected])
+        found.append([each[0] for each in hand(people, frame / 30)[:2]])
+    return np.array(found).T
+
+
+@pytest.mark.parametrize("frames", [1, 2, 3])
+def test_a_jump_that_no_limb_can_make_is_not_followed(frames):
+    assert np.abs(wrist_track([0] * 5 + [0.4] * frames + [0] * 5)).max() < 1e-9
+
+
+def test_a_joint_that_stays_where_it_jumped_to_is_believed_without_a_speed():
+    places, speeds = wrist_track([0] * 5 + [0.4] * 6)
+    assert places[8:] == pytest.approx(0.4) and np.abs(speeds).max() < 1e-9
+
+
+@pytest.mark.parametrize("acceleration", [10, 25, 40])
+def test_a_lunge_is_followed_without_delay(acceleration):
+    speeds = np.minimum(acceleration * np.maximum(np.arange(12) - 4.5, 0) / 30, 4.0)
+    offsets = np.cumsum(speeds) / 30
+    places, found = wrist_track(offsets)
+    assert places == pytest.approx(offsets) and found[-1] > 0.7 * speeds[-1]
+
+
+@pytest.mark.parametrize("name", ["Task2_Human2_trial1.txt", "Task4_Human2_trial2.txt"])
+def test_a_real_trackers_glitches_do_not_make_a_holding_arm_dart(panda, name):
+    player = Player(Person(tracks=str(outside(f"people_openpose/{name}"))))
+    tool = panda.world_from_tool(panda.configuration("home"))[:3, 3]
+    wrists = player.frames[:, [JOINTS.index("left_wrist"), WRIST]].reshape(-1, 3)
+    shift = tool + 0.4 * np.eye(3)[0] - np.median(wrists, axis=0)
+    travels = []
+    for joints_at in (player.joints, player.tracked_joints):
+        rig, distance, path = Rig(panda), Distance(panda, []), []
+        rig.clearances_on = False
+        for time in np.arange(8, 18, 1 / 30):
+            distance.joints.add(rig.time, rig.q.copy())
+            distance.observe_people("a", rig.time, [detection(JOINTS, joints_at(time) + shift, [])])
+            rig.controller.observe_clearances(distance.clearances(rig.time))
+            rig.wait(1 / 30)
+            path.append(rig.tool)
+        travels.append(np.linalg.norm(np.diff(path, axis=0), axis=1).sum())
+    assert travels[1] < 1.5 * travels[0] + 0.1, travels

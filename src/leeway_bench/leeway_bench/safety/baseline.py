@@ -44,7 +44,7 @@ class SlowDown(CorrectingLaw[Settings]):
 
 
 class StopForPeople(CorrectingLaw[Settings]):
-    """A law that heads straight on, and stands still while a person could walk into the arm before it stops."""
+    """A law that heads straight on, and stands still while a person could reach it before it stops."""
 
     settings_type = Settings
 
@@ -55,7 +55,7 @@ class StopForPeople(CorrectingLaw[Settings]):
 
 
 class JointLimitsOnly(SafetyStage):
-    """The safety stage without the obstacles. If not `aware_of_itself`, also without the links and the floor."""
+    """The safety stage without the obstacles. `aware_of_itself` keeps the links and the floor."""
 
     aware_of_itself = True
 

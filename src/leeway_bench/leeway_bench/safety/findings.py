@@ -19,7 +19,7 @@ from leeway_model.robot import Robot
 
 DEFAULT = "task_priority"
 #: For this many episodes of the default law, there is one of each other law, one with other sensing, one
-#: in which only the stage protects, and one run of each method beside a recorded person.
+#: in which only the stage protects, and one run beside a recorded person for each sensing.
 OTHERS_SHARE, SENSING_SHARE, STAGE_SHARE, PEOPLE_SHARE = 8, 8, 10, 35
 #: The targets: episodes with a contact, margin lost (m), and contacts at fault without the stage.
 CONTACT_SHARE, MARGIN_LOSS, UNPROTECTED_SHARE = 0.015, 0.002, 0.01
@@ -65,6 +65,7 @@ def run(episodes: int, first_seed: int, check: Callable[[], None]) -> Findings:
             for seed in seeds[: episodes // PEOPLE_SHARE if files else 0]
             for sensing, methods in people.METHODS.items()
             for method in methods
+            if method == people.OURS or seed < first_seed + len(files)
         ],
     }
     results = iter(workers.run_all(operator.call, [job for jobs in parts.values() for job in jobs], check))
@@ -93,10 +94,11 @@ def _findings(results: dict[str, list[Any]], shared: range) -> Findings:
     }
     protected = ours + results["sensing"] + [trial for trial in results["stage"] if trial.law == WITH_STAGE]
     everywhere, beside_people = summarise(protected), people.summarise(results["people"])
-    data = total | {
+    lost = max(0.0, *results["margin"])
+    data: dict[str, Any] = total | {
         "at_fault_contacts": everywhere["at_fault_contacts"],
         "limit_violations": everywhere["limit_violations"],
-        "worst_margin_loss": max(0.0, *results["margin"]),
+        "worst_margin_loss": lost,
         "margin_runs": len(results["margin"]),
         "at_fault_without_stage": by_stage[WITHOUT_STAGE]["at_fault_contacts"],
         "first_seed": shared[0],
@@ -115,10 +117,7 @@ def _findings(results: dict[str, list[Any]], shared: range) -> Findings:
         >= 1.25 * by_law[SLOW_DOWN]["goals_reached"],
         f"a contact in at most {CONTACT_SHARE:.1%} of the episodes": total["contacts"]
         <= CONTACT_SHARE * len(ours),
-        f"at most {1000 * MARGIN_LOSS:g} mm of the margin lost ({1000 * data['worst_margin_loss']:.1f} mm)": data[
-            "worst_margin_loss"
-        ]
-        <= MARGIN_LOSS,
+        f"at most {1000 * MARGIN_LOSS:g} mm of the margin lost ({1000 * lost:.1f} mm)": lost <= MARGIN_LOSS,
         "contacts at fault without the stage": data["at_fault_without_stage"]
         >= UNPROTECTED_SHARE * len(ours),
     }

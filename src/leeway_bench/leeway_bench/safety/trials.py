@@ -43,7 +43,7 @@ def watch(
     begin: Callable[[], Mission],
     feed: Callable[[], None] | None = None,
 ) -> Trial:
-    """Run the mission that `begin` starts, and judge it by the simulator. `feed` is called before each tick."""
+    """Run the mission that `begin` starts, and judge it by the simulator. `feed` precedes each tick."""
     controller, monitor = pipeline.controller, pipeline.simulator.contact_monitor
     truth = monitor.truth
     commands = [case.scene.start] * 3 + [command.q for command in pipeline.wait_until_ready()]

@@ -26,6 +26,7 @@ class LimitExcess:
                 limits = self._robot.limits
                 return (
                     f"{self._robot.joint_names[j]} is at {position:.3f}, far outside its limits "
-                    f"{limits.lower[j]:g} to {limits.upper[j]:g}; check its driver, or send a goal to bring it back"
+                    f"{limits.lower[j]:g} to {limits.upper[j]:g}; "
+                    "check its driver, or send a goal to bring it back"
                 )
         return ""

@@ -63,7 +63,8 @@ class Setpoint:
         #: Whether the arm is known to be at the command. Nothing is sent while it is not.
         self.engaged = False
         self._following_error: Fault | None = None
-        self._waited = 0.0
+        self._waited = self._unchecked = 0.0
+        self._checked_stamp: float | None = None
         self._tracking = np.zeros(len(self.q), setpoint_kernels.TRACKING)
         #: The measured velocities, from the last two measurements.
         self.speed = np.zeros(len(self.q))
@@ -108,6 +109,13 @@ class Setpoint:
             self.engaged = self._waited < CATCH_UP
         return self._following_error
 
+    def pass_time(self, interval: float) -> None:
+        """Account for the seconds since the last tick. A velocity drive has kept moving for all of them."""
+        if self._slow_motion and self.engaged:
+            beyond = self.command.v * interval - self._recent.mean(axis=0) * self._dt
+            self.q = self.q + beyond
+            self.command = Command(self.command.q + beyond, self.command.v)
+
     def restart(self, v: Array) -> None:
         """Go on from the measured positions, at velocity `v`."""
         self.engaged = True
@@ -123,14 +131,22 @@ class Setpoint:
         self._tracking["drawn_back"] = 0.0
 
     def _check_following(self, age: float) -> None:
+        """Compare a new measurement with the command. An old one says nothing of how the arm follows now."""
+        self._unchecked += self._dt
+        if self.stamp == self._checked_stamp:
+            return
+        elapsed, self._unchecked, self._checked_stamp = self._unchecked, 0.0, self.stamp
         (q, v, _), tolerance = self.command, self._tolerance
         if self._anchored:
-            pull = (self.measured + v * age - q) * self._dt / ANCHOR_TIME
+            # What a lagging drive has yet to do is left alone, or it would overshoot by as much.
+            error = self.measured + v * age - q
+            lag = self._tracking["lag"] * (error * v <= 0)
+            pull = (error - np.clip(error, -lag, lag)) * min(elapsed / ANCHOR_TIME, 1.0)
             self.q = self.q + pull
             self.command = Command(q + pull, v)
             self._tracking["drawn_back"] += pull
         excess, waited = setpoint_kernels.following_error(
-            self.measured, q, v, self._tracking, age, tolerance / 50, self._dt
+            self.measured, q, v, self._tracking, age, tolerance / 50, elapsed
         )
         self.pace = 1.0 if self._anchored else max(1.0 - excess / (WAIT_AT * tolerance), 0.0)
         if excess > tolerance * (1.0 if waited > STUCK_TIME else GIVE_UP_AT):

@@ -29,7 +29,7 @@ class SlowMotion:
         self._recent[:] = v
 
     def command(self, v: Array, slowness: float) -> Array:
-        """The velocity to send for the plan's `v`, when a tick takes `slowness` times as long as it should."""
+        """The velocity to send for the plan's `v`, when ticks take `slowness` times too long."""
         last = self._recent[self._slot]
         self._slot = (self._slot + 1) % len(self._recent)
         self._recent[self._slot] = np.clip(v / slowness, last - self._changes, last + self._changes)

@@ -11,7 +11,7 @@ import numpy as np
 
 from leeway_controller.safety.stage_kernels import BRAKING_SHARE
 from leeway_controller.state.constraints import ActiveConstraint
-from leeway_controller.state.observer import Gaps, State
+from leeway_controller.state.observer import State
 from leeway_model.errors import InputError
 from leeway_model.geometry import capsule_kernels
 from leeway_model.geometry.poses import Array
@@ -50,7 +50,7 @@ class RoomForPeople:
 
         The arm can be at rest in `until_rest` seconds.
         """
-        near: Gaps = state.guarded
+        near = state.guarded
         settings, around = self._settings, state.surroundings
         if near.kinds is None or not (settings.enabled or (around and around.has_people)):
             return near.closing, self._margins
@@ -64,7 +64,7 @@ class RoomForPeople:
         )
 
     def time_to_rest(self, state: State) -> tuple[float, ActiveConstraint | None]:
-        """How long braking may take if the arm is to be at rest before a tracked person can touch it, and why."""
+        """How long braking may take, to be at rest before a tracked person can touch the arm. And who."""
         around = state.surroundings
         if not (self._settings.rest_before_contact and around and around.has_people):
             return math.inf, None

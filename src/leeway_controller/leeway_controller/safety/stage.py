@@ -153,7 +153,7 @@ class SafetyStage:
         return braked
 
     def _rest_in_time(self, state: State, wanted: Array, low: Array, high: Array, braked: Array) -> None:
-        """Narrow `low` and `high` in place, to the speeds from which the arm stops before a person's touch."""
+        """Narrow `low` and `high` in place, to the speeds that stop before a person's touch."""
         time, person = self._people.time_to_rest(state)
         self._person = None
         if person:

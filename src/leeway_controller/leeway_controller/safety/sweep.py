@@ -4,7 +4,8 @@ The way is the very sequence of positions that the stage would command if it bra
 of them may a capsule be inside its margin to a point, a known shape, another link or the floor, unless it is
 already, or braking now would take it, at least as near to that same thing.
 
-Braking follows a way that has passed. So a margin that holds at one tick holds at the next, whatever is asked.
+Braking follows a way that has passed. So a margin that holds at one tick holds at the next, whatever is
+asked.
 """
 
 from typing import NamedTuple

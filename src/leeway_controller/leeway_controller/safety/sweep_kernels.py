@@ -154,7 +154,7 @@ def _within_reach(
             for i in range(3):
                 square += (segments[c, end, i] - around.segments[c, end, i]) ** 2
             farthest = max(farthest, np.sqrt(square) + way.speeds[c, 0] * time)
-    near = np.flatnonzero(around.gaps < arm.margin + farthest)
+    near: Array = np.flatnonzero(around.gaps < arm.margin + farthest)
     for c in range(len(arm.radii)):
         if way.speeds[c, 0] == 0.0:
             continue

@@ -15,7 +15,7 @@ from leeway_model.geometry.poses import Array
 from leeway_model.goal import FreeAxes, Outcome
 from leeway_model.robot import Robot, chain_kernels
 from leeway_model.robot.foot import ELSEWHERE
-from leeway_model.sensing.clearances import Capsules, Clearances, kinds_by_speed, kinds_of, nearest_rows
+from leeway_model.sensing.clearances import Capsules, Clearances, nearest_rows
 
 #: The tasks exempt this many bodies, the shoulder's, from every point at the arm's foot.
 SHOULDER_BODIES = 2
@@ -160,8 +160,7 @@ class Observer:
     def _sort(self, clearances: Clearances) -> None:
         """Work out once what each tick needs to know of new clearances."""
         self._sorted = self._for_tasks = clearances
-        self._kinds = kinds_of(clearances.sources, self._robot.settings.separation)
-        self._kinds |= kinds_by_speed(clearances.obstacle_velocities)
+        self._kinds = clearances.kinds(self._robot.settings.separation)
         if clearances.exempt_bodies is not None:
             # The shoulder cannot get away from its foot, and need not try.
             exempt_bodies = np.where(clearances.exempt_bodies == ELSEWHERE, ELSEWHERE, SHOULDER_BODIES)

@@ -256,7 +256,8 @@ def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> S
         if reach_to is None and not (bvh or tracks) and person.walk_to is None:
             if len(goals) < 2:
                 raise InputError(
-                    f"people: {person.name} needs reach_to, walk_to, bvh or tracks, since there are not two goals"
+                    f"people: {person.name} needs reach_to, walk_to, bvh or tracks, "
+                    "since there are not two goals"
                 )
             reach_to = tuple((goals[0].world_from_target[:3, 3] + goals[1].world_from_target[:3, 3]) / 2)
         people.append(

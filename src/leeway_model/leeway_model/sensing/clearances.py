@@ -24,7 +24,8 @@ CLOUD_TOPIC = "clearances/cloud"
 SEPARATED, TRACKED, MOVING, FAST = (1 << bit for bit in range(capsule_kernels.KINDS))
 #: From these speeds on, a point is of the last two kinds. In m/s.
 MOVING_SPEED, FAST_SPEED = 0.1, 0.7
-#: Sent every `SENSED_PERIOD` too: the part of that which is out of sight, with its age, and what was removed as the robot.
+#: Sent every `SENSED_PERIOD` too: the part of that which is out of sight, with its age, and what was removed
+#: as the robot.
 MEMORY_TOPIC, REMOVED_TOPIC = "distance/memory", "distance/removed"
 
 
@@ -57,12 +58,21 @@ class Clearances:
     @functools.cached_property
     def tracked(self) -> Array:
         """Which rows' points are on a tracked person."""
-        return people.are_parts(self.sources)
+        return people.are_parts(self.sources[: len(self.obstacle_points)])
 
     @functools.cached_property
     def lags(self) -> Array:
         """How far each point is behind `stamp`, in seconds. That is its age, unless it was moved on."""
         return np.where(self.tracked, np.maximum(self.ages - people.LOOK_AHEAD, 0.0), self.ages)
+
+    def kinds(self, separation: SeparationSettings) -> Array:
+        """The bits of each row's point."""
+        kinds = TRACKED * self.tracked | kinds_by_speed(self.obstacle_velocities)
+        if separation.enabled:
+            kinds |= SEPARATED * np.array(
+                [name not in separation.exempt for name in self.sources[: len(kinds)]], np.int64
+            )
+        return kinds
 
     @staticmethod
     def of_still_points(stamp: float, points: Array) -> "Clearances":
@@ -75,14 +85,6 @@ class Clearances:
             ages=np.zeros(count),
             sources=("a point",) * count,
         )
-
-
-def kinds_of(names: Sequence[str], separation: SeparationSettings) -> Array:
-    """The bits `SEPARATED` and `TRACKED` for each of these sources."""
-    kinds = TRACKED * people.are_parts(names)
-    if separation.enabled:
-        kinds |= SEPARATED * np.array([name not in separation.exempt for name in names], np.int64)
-    return kinds
 
 
 def kinds_by_speed(velocities: Array) -> Array:

@@ -26,6 +26,8 @@ SMOOTHING, LOOK_AHEAD = 0.06, 0.15
 FASTEST, HARDEST = 5.0, 50.0
 #: A tracker's noise may put a joint this far from where it can be, in metres.
 JITTER = 0.05
+#: A step that is this far from the expected one is sudden, in metres.
+SUDDEN = 0.035
 #: A joint that has jumped farther is believed once it has stayed there this long, in seconds.
 DOUBT = 0.09
 _COUNT = len(skeleton.JOINTS)
@@ -71,34 +73,35 @@ class _View:
     #: Where it last put each joint, and since when it has kept to that place or its course from there.
     claims: Array = field(default_factory=lambda: np.zeros((_COUNT, 3)))
     claimed_since: Array = field(default_factory=lambda: np.full(_COUNT, np.inf))
+    #: How fast that place moved between its last two frames.
+    claimed_rates: Array = field(default_factory=lambda: np.zeros((_COUNT, 3)))
 
     def update(self, stamp: float, positions: Array, confidences: Array) -> None:
         """Take in a frame. A joint that is where no limb could have got goes on as it was moving."""
         seen = confidences > 0
         positions = np.where(seen[:, None], positions, self.positions)
-        spans = np.clip(stamp - self.stamps, 1e-3, 1e3)
-        frames = np.clip(stamp - self.reported, 1e-3, 1e3)
-        steps = positions - self.positions
-        surprise = np.linalg.norm(steps - self.velocities * np.minimum(spans, LOOK_AHEAD)[:, None], axis=1)
+        spans, frames = (np.clip(stamp - then, 1e-3, 1e3)[:, None] for then in (self.stamps, self.reported))
+        expected = self.positions + self.velocities * np.minimum(spans, LOOK_AHEAD)
+        surprise = np.linalg.norm(positions - expected, axis=1, keepdims=True)
         # The filtered velocity is that of a moment ago. A wait does not widen the gate, or a jump would pass.
         swerve = np.minimum(HARDEST * frames * (frames + SMOOTHING) / 2, FASTEST * frames)
-        possible = seen & (surprise <= JITTER + swerve)
+        possible = seen & (surprise <= JITTER + swerve)[:, 0]
+
+        claimed = (positions - self.claims) / frames * np.isfinite(self.reported)[:, None]
+        steady = np.linalg.norm(claimed, axis=1) <= FASTEST + JITTER / frames[:, 0]
         doubted = seen & ~possible
-        steady = np.linalg.norm(positions - self.claims, axis=1) <= JITTER + FASTEST * frames
         self.claimed_since[doubted & ~(steady & np.isfinite(self.claimed_since))] = stamp
-        moved = doubted & ((stamp - self.claimed_since >= DOUBT) | (spans > 3 * DOUBT))
-        rates = steps / spans[:, None]
+        moved = doubted & ((stamp - self.claimed_since >= DOUBT) | (spans[:, 0] > 3 * DOUBT))
+
+        # One sudden step is a change of place. It takes a second one to make it a speed.
+        agreed = np.median([claimed, self.claimed_rates, self.velocities], axis=0)
+        rates = np.where(surprise > SUDDEN, agreed, (positions - self.positions) / spans)
         rates /= np.maximum(np.linalg.norm(rates, axis=1, keepdims=True) / FASTEST, 1.0)
-        filtered = self.velocities + (1 - np.exp(-spans / SMOOTHING))[:, None] * (rates - self.velocities)
-        self.velocities[possible] = np.where(np.isfinite(self.stamps)[:, None], filtered, 0.0)[possible]
-        self.velocities[moved] = ((positions - self.claims) / frames[:, None] * steady[:, None])[moved]
         taken = possible | moved
+        self.velocities[taken] += ((1 - np.exp(-spans / SMOOTHING)) * (rates - self.velocities))[taken]
         self.positions[taken], self.stamps[taken], self.claimed_since[taken] = positions[taken], stamp, np.inf
-        self.claims[seen], self.confidences[seen], self.reported[seen] = (
-            positions[seen],
-            confidences[seen],
-            stamp,
-        )
+        self.claims[seen], self.claimed_rates[seen] = positions[seen], claimed[seen]
+        self.confidences[seen], self.reported[seen] = confidences[seen], stamp
 
 
 class People:

@@ -79,13 +79,13 @@ class ContactMonitor:
         #: Pairs of names: those in contact, and those of them that already were when they first met.
         self._touching: set[tuple[str, str]] = set()
         self._from_the_start: set[tuple[str, str]] = set()
-        self._touching_itself = self._own_contacts().keys()
+        self._touching_itself = set(self._own_contacts())
         self._remember_poses()
 
     def hold(self, shapes: Sequence[Held]) -> None:
         """Judge these shapes too. What one touches as it is picked up is no contact, until they part."""
         self._parts.hold(shapes)
-        self._touching_itself = self._own_contacts().keys()
+        self._touching_itself = set(self._own_contacts())
         for geom in self._parts.held:
             name = self._parts.names[geom]
             for obstacle, found, _ in self._gaps(name, np.array([geom])):
@@ -104,7 +104,7 @@ class ContactMonitor:
         touching = {pair for pair, gap in near.items() if gap.gap <= 0 or pair in self._touching_itself}
         for pair in sorted(touching - self._touching_itself):
             self._add_contact(near[pair], pair[1])
-        self._touching_itself = dict.fromkeys(touching).keys()
+        self._touching_itself = touching
         self._remember_poses()
 
     def _gaps(self, name: str, geoms: Array) -> Iterable[tuple[str, Iterable[Gap], bool]]:

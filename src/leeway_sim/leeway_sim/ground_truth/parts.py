@@ -83,7 +83,8 @@ class Parts:
         self._room -= self._levers @ np.abs(q - self._q)
         self._q = q
         for index in np.flatnonzero(self._room <= 0).tolist():
-            gap = gaps.between(self._world, *self._pairs[index].tolist(), LOOK)
+            outer, inner = self._pairs[index].tolist()
+            gap = gaps.between(self._world, outer, inner, LOOK)
             self._room[index] = (gap.gap if gap else LOOK) - RELEASE
             if gap and gap.gap < RELEASE:
                 yield gap

@@ -2,8 +2,8 @@
 
 Backing away along the normal keeps a link in the path of what chases it, until a joint limit or the table
 ends the retreat. So whole motions are tried. In each, the joints speed up to some velocities, keep them for a
-while, and brake. It costs what it falls short of the gaps to the predicted threats, to still things, the floor
-and the robot itself, and a little for differing from what the tasks want.
+while, and brake. It costs what it falls short of the gaps to the predicted threats, to still things, the
+floor and the robot itself, and a little for differing from what the tasks want.
 
 Each tick tries a few random changes of the last tick's best, so the search goes on while the arm moves.
 """

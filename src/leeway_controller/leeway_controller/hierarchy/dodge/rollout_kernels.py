@@ -1,4 +1,4 @@
-"""The compiled trials of motions against the threats' paths. leeway_controller.hierarchy.dodge.dodge explains them."""
+"""The compiled trials of motions against the threats' paths. The module `dodge` explains them."""
 
 from typing import NamedTuple
 
@@ -26,7 +26,8 @@ TRAIL_ROOM = 0.1
 STILL_COST, OWN_COST = 2.0, 8.0
 #: Links that are farther apart than this are not checked, in metres.
 OWN_RANGE = 0.4
-#: The cost of a change by a joint's whole speed, and by the tool's usual speed. A shortfall of `keep` costs 1.
+#: The cost of a change by a joint's whole speed, and by the tool's usual speed. A shortfall of `keep` costs
+#: 1.
 JOINT_COST, TOOL_COST = 1.4, 0.14
 #: A dodge needs a danger of at least this, and must save half as much.
 LEAST_DANGER = 0.55
@@ -54,7 +55,7 @@ class Outlook(NamedTuple):
 
 @inlined
 def _advance(q: Array, v: Array, aims: Array, going: bool, limits: Array, step: float) -> None:
-    """Move the joints on in place, towards the speeds `aims` or else to rest, and stop short of their limits."""
+    """Move the joints on in place, towards the speeds `aims` or else to rest, and within their limits."""
     for j in range(len(q)):
         acceleration = stage_kernels.BRAKING_SHARE * limits[ACCELERATION, j]
         down = np.sqrt(acceleration * max(q[j] - limits[LOWER, j], 0.0))
@@ -68,7 +69,10 @@ def _advance(q: Array, v: Array, aims: Array, going: bool, limits: Array, step: 
 
 @_kernel
 def _danger(arm: Arm, outlook: Outlook, aims: Array, bound: float) -> tuple[float, float]:
-    """A motion's squared shortfalls (m^2) to the threats, and to all else. It ends once their sum is over `bound`."""
+    """A motion's squared shortfalls (m^2) to the threats, and to all else.
+
+    It ends early once their sum is over `bound`.
+    """
     radii, bodies, pairs, grounded = arm.radii, arm.bodies, arm.pairs, arm.grounded
     points, room, still, own_gaps = outlook.threats, outlook.room, outlook.still, outlook.own_gaps
     q, v, count = outlook.q.copy(), outlook.v.copy(), len(room) // SAMPLES

@@ -41,7 +41,7 @@ def most_urgent(rows: Array, segments: Array, radii: Array, most: int) -> Array:
             urgency[i] = min(urgency[i], gaps[i])
     chosen, count = np.empty((most, COLUMNS)), 0
     while count < most and len(rows) and urgency.min() < np.inf:
-        best = urgency.argmin()
+        best = int(urgency.argmin())
         for a in range(COLUMNS):
             chosen[count, a] = rows[best, a]
         count += 1
