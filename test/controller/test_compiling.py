@@ -12,6 +12,7 @@ from leeway_lockstep.pipeline import Lockstep
 from leeway_model.goal import FreeAxes
 from leeway_model.robot import load_robot
 from leeway_model.scene import load_scene
+from leeway_model.scene.scene import Person
 
 def versions():
     kernels = [each for each in gc.get_objects() if isinstance(each, Dispatcher)]
@@ -25,6 +26,10 @@ before = versions()
 for goal, free in zip(scene.goals, FreeAxes):
     pipeline.reach(replace(goal, free_axes=free, start_configuration="home" if free == 2 else ""))
     pipeline.controller.status()
+person = Person(xyz=(1.5, 0, -0.8), walk_to=(0.6, 0, -0.8))
+for resting in (False, True):
+    careful = robot.with_settings(separation=replace(robot.settings.separation, rest_before_contact=resting))
+    Lockstep(careful, replace(scene, people=(person,))).wait(1.0)
 print(any("braking_limits" in each for each in before), sorted(versions() - before))
 """
 

@@ -13,6 +13,7 @@ from leeway_controller.guidance.guide import Guide
 from leeway_controller.guidance.planner import Planner
 from leeway_controller.guidance.revisit import Revisit
 from leeway_controller.hierarchy.choice import build_law
+from leeway_controller.hierarchy.dodge.dodge import Dodge
 from leeway_controller.hierarchy.task import KeepAbove
 from leeway_controller.missions.following import Following, Tolerances
 from leeway_controller.missions.limit_excess import LimitExcess
@@ -36,6 +37,7 @@ from leeway_model.faults import (
     describe,
     invalid,
 )
+from leeway_model.geometry import capsule_kernels
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Outcome
 from leeway_model.robot import Robot
@@ -114,8 +116,12 @@ class Controller:
         trial.setpoint.v = robot.limits.velocity  # Too fast for points so near, which is a conflict.
         trial.tick(0.0)
         coming = replace(Clearances.of_still_points(0.0, points), obstacle_velocities=-np.ones_like(points))
-        trial.observe_clearances(coming)
-        trial.tick(0.0)
+        for near in (NOTHING_NEAR, coming):
+            trial.observe_clearances(near)
+            trial.tick(0.0)
+        # Live settings may switch these two on later.
+        Dodge(robot, 0.1).choose(trial._observe(home, Target(pose), 0.0), 0 * home)
+        capsule_kernels.point_gaps(robot.segments(home), robot.body.radii, points)
         trial.planner.compile()
         _ = self.planner.foot.tables
         KeepAbove().rows(home, home)  # At home its tasks may all be idle.

@@ -56,7 +56,7 @@ class World:
                 body = spec.worldbody.add_body(name=f"part {index}", mocap=True)
                 body.add_geom(name=f"part {index}", type=GEOM.mjGEOM_CAPSULE, size=(radius, 0.1, 0.0))
             for index in range(MAX_HELD):
-                spec.worldbody.add_geom(name=f"spare {index}", type=GEOM.mjGEOM_BOX, size=(0.1, 0.1, 0.1))
+                spec.worldbody.add_geom(name=f"spare {index}", size=(0.1, 0.1, 0.1), rgba=(0, 0, 0, 0))
             spec.compiler.fusestatic = True
             spec.option.timestep = timestep
             spec.option.disableflags |= mujoco.mjtDisableBit.mjDSBL_CONSTRAINT

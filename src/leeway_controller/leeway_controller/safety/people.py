@@ -66,7 +66,7 @@ class RoomForPeople:
     def time_to_rest(self, state: State) -> tuple[float, ActiveConstraint | None]:
         """How long braking may take, to be at rest before a tracked person can touch the arm. And who."""
         around = state.surroundings
-        if not (self._settings.rest_before_contact and around and around.has_people):
+        if not (around and around.has_people):
             return math.inf, None
         near, body = around.clearances, self._robot.body
         rows = np.flatnonzero(near.tracked)

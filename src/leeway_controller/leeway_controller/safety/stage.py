@@ -6,10 +6,10 @@ Each gap must leave room for both, beyond its margin; where it does not, the poi
 
 `people` widens c and the margin for what is, or may be, a person.
 
-These rows are linear, and cover only each capsule's nearest points. Links move on arcs, so each gap is also
-measured where the arm would stop, and what the arc loses over the tangent is added to the gap's row. The
-command that they allow must then pass `sweep`, which is exact. One that fails gets another row, from where it
-failed, and after a few such tries the arm brakes.
+These rows are linear, and cover only each capsule's nearest points. Links move on arcs, so each gap to an
+obstacle is also measured where the arm would stop, and what the arc loses over the tangent is added to the
+gap's row. The command that they allow must then pass `sweep`, which is exact. One that fails gets another
+row, from where it failed, and after a few such tries the arm brakes.
 
 Braking keeps the rows true. So when a sudden obstacle makes them impossible to meet, the stage asks
 for no less than braking gives: t shrinks as fast as the clock runs, and every approach slows in step.
@@ -89,7 +89,8 @@ class SafetyStage:
         if extra_rows:
             more_rows, more_bounds = extra_rows
             rows, bounds = np.concatenate([rows, more_rows]), np.concatenate([bounds, more_bounds])
-        self._rest_in_time(state, wanted, low, high, braked)
+        if self._robot.settings.separation.rest_before_contact:
+            self._rest_in_time(state, wanted, low, high, braked)
 
         allowed = qp.Constraints(low, high, rows, bounds)
         command = self._nearest(state, wanted, allowed)

@@ -29,7 +29,7 @@ class GapRows(NamedTuple):
     closing: Array
     #: What must be left of each gap, in metres. It may be longer than the rows.
     margins: Array
-    #: How much wider each gap is where the arm would stop, in metres.
+    #: How much wider each gap is where the arm would stop, in metres. Empty to go by the tangent.
     widening: Array
 
 
@@ -160,13 +160,12 @@ def _fill_limits(
     for j in range(len(travel)):
         length += travel[j] ** 2
     for r in range(len(gaps)):
-        measured, worst, size = 0.0, 0.0, 0.0
-        bend = near.widening[r]
+        measured, worst, size, straight = 0.0, 0.0, 0.0, 0.0
         for j in range(len(travel)):
-            bend -= jacobian[r, j] * travel[j]
+            straight += jacobian[r, j] * travel[j]
             measured += jacobian[r, j] * stop.following_error[j]
             size += abs(jacobian[r, j])
-        loss = min(bend, 0.0) / length
+        loss = min(near.widening[r] - straight, 0.0) / length if len(near.widening) else 0.0
         for j in range(len(travel)):
             rows[count, j] = slope = jacobian[r, j] + loss * travel[j]
             worst += min(slope * low[j], slope * high[j])

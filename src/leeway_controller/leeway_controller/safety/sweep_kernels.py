@@ -101,15 +101,13 @@ def _gap(arm: Arm, around: Around, pair: Pair, segments: Array) -> float:
 
 
 @inlined
-def _reach(arm: Arm, way: Way, pair: Pair) -> float:
+def _reach(bodies: Array, speeds: Array, pair: Pair) -> float:
     """The most that the pair's gap changes, for each second of the way's `times`."""
     kind, c, other = pair
     if kind != LINK:
-        return way.speeds[c, 0]
-    return max(
-        way.speeds[c, min(arm.bodies[other], arm.bodies[c])],
-        way.speeds[other, min(arm.bodies[other], arm.bodies[c])],
-    )
+        return speeds[c, 0]
+    inner = min(bodies[other], bodies[c])
+    return max(speeds[c, inner], speeds[other, inner])
 
 
 @_kernel
@@ -118,7 +116,7 @@ def _least(arm: Arm, around: Around, pair: Pair, way: Way, gap: float, bound: fl
 
     It starts from `gap`, and passes over the ticks that are too soon for the gap to have shrunk that far.
     """
-    reach, at, k = _reach(arm, way, pair), 0, 0
+    reach, at, k = _reach(arm.bodies, way.speeds, pair), 0, 0
     while True:
         since = way.times[k]
         k += 1
@@ -141,12 +139,15 @@ def _within_reach(
     """The pairs that the way could bring inside their margins, and their gaps now."""
     found = [((NO_PAIR, 0, 0), 0.0)][:0]
     time, farthest = way.times[-1], 0.0
+    bodies, speeds, fastest = arm.bodies, way.speeds, way.speeds[:, 0].max()
     for r in range(len(own_gaps)):
+        if own_gaps[r] - fastest * time >= arm.self_margin:
+            continue
         if r < len(arm.pairs):
             pair = (LINK, arm.pairs[r, 0], arm.pairs[r, 1])
         else:
             pair = (FLOOR, arm.grounded[r - len(arm.pairs), 0], arm.grounded[r - len(arm.pairs), 1])
-        if own_gaps[r] - _reach(arm, way, pair) * time < arm.self_margin:
+        if own_gaps[r] - _reach(bodies, speeds, pair) * time < arm.self_margin:
             found.append((pair, own_gaps[r]))
     for c in range(len(arm.radii)):
         for end in range(2):

@@ -64,11 +64,11 @@ class Gaps(NamedTuple):
     normals: Array
     #: The link and what it faces, for a row.
     names: Callable[[int], tuple[str, str]]
-    #: How much wider each gap would be with the capsules (m, 2, 3) placed elsewhere.
-    widening: Callable[[Array], Array]
+    #: For obstacles: how much wider each gap would be with the capsules (m, 2, 3) placed elsewhere.
+    widening: Callable[[Array], Array] = lambda _: np.empty(0)
     #: The rows whose point lies in a region that the tool may approach. None if none does.
     in_region: Array | None = None
-    #: The kind of each row's point, in the bits of `clearances`. None for the robot's own gaps.
+    #: The kind of each row's point, in the bits of `clearances`. None if no point is of any.
     kinds: Array | None = None
 
     def constraint(self, row: int) -> ActiveConstraint:
@@ -110,7 +110,7 @@ class Observer:
     def __init__(self, robot: Robot, surroundings: Surroundings | None = None) -> None:
         self._robot, self._surroundings = robot, surroundings
         self._sorted: Clearances | None = None
-        self._kinds: Array = np.empty(0, np.int64)
+        self._kinds: Array | None = None
         body = robot.body
         moving = np.flatnonzero(body.bodies > 0)
         self._links = [body.links[c] for c in moving]
@@ -160,7 +160,8 @@ class Observer:
     def _sort(self, clearances: Clearances) -> None:
         """Work out once what each tick needs to know of new clearances."""
         self._sorted = self._for_tasks = clearances
-        self._kinds = clearances.kinds(self._robot.settings.separation)
+        kinds = clearances.kinds(self._robot.settings.separation)
+        self._kinds = kinds if kinds.any() else None
         if clearances.exempt_bodies is not None:
             # The shoulder cannot get away from its foot, and need not try.
             exempt_bodies = np.where(clearances.exempt_bodies == ELSEWHERE, ELSEWHERE, SHOULDER_BODIES)
@@ -201,7 +202,7 @@ class Observer:
                 - sensed
             ),
             None if clearances.approachable is None else clearances.approachable[indices],
-            self._kinds.take(indices),
+            None if self._kinds is None else self._kinds.take(indices),
         )
 
     def _own(self, twists: Array, segments: Array) -> Gaps:
@@ -218,5 +219,4 @@ class Observer:
             points,
             normals,
             self._own_names.__getitem__,
-            lambda moved: body.own_gaps(moved[None])[0] - gaps,
         )

@@ -145,7 +145,7 @@ def nearest_rows(
     exempt_bodies: Array | None,
     settings: DistanceSettings,
     *,
-    kinds: Array,
+    kinds: Array | None,
 ) -> NearestRows:
     """Each capsule's nearest points of each kind, among those that count for it.
 
@@ -153,6 +153,9 @@ def nearest_rows(
     """
     segments, radii, bodies, at_tool = capsules
     limit, most = settings.range, settings.directions
+    if kinds is None and approachable is None and exempt_bodies is None:  # The usual case, and the quickest.
+        return NearestRows(*capsule_kernels.nearest_points(segments, radii, points, limit, most))
+    kinds = np.zeros(len(points), np.int64) if kinds is None else kinds
     if approachable is None and exempt_bodies is None:
         return NearestRows(*capsule_kernels.nearest_of_kinds(segments, radii, points, kinds, limit, most))
     found = []
