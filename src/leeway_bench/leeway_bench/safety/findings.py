@@ -121,6 +121,11 @@ def _findings(results: dict[str, list[Any]], shared: range) -> Findings:
         "contacts at fault without the stage": data["at_fault_without_stage"]
         >= UNPROTECTED_SHARE * len(ours),
     }
+    if results["people"]:
+        own = [shift for shift in results["people"] if shift.method == people.OURS]
+        targets["no at-fault contact with a recorded person"] = not any(
+            contact.at_fault for shift in own for contact in shift.contacts
+        )
     rows = {f"{DEFAULT}, all": total} | {f"  {name}": group for name, group in groups.items()} | by_law
     table, *more = (
         [HEADING, *([name, *cells(row)] for name, row in each.items())]
