@@ -105,6 +105,9 @@ def test_any_cloud_range_and_scan_become_clearances(hardware):
         cell.robot.body.links[gaps.argmin()],
         pytest.approx(gaps.min(), abs=1e-5),
     )
+    whole = cell.collect(PointCloud2, "clearances/cloud")
+    held = clouds.read_cloud(cell.until(lambda: whole and whole[-1])).points
+    assert len(held) >= 3 and np.linalg.norm(held - POINT, axis=1).min() < 1e-5
     expected = poses.apply(cell.robot.world_from_tool(hardware.q), np.array([(0.5, 0, 0), (0, -0.6, 0)]))
     assert np.sort(clouds.read_cloud(skin[-1]).points, axis=0) == pytest.approx(
         np.sort(expected, axis=0), abs=1e-5

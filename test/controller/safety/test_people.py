@@ -82,7 +82,7 @@ def test_no_point_hides_one_with_a_stricter_rule(panda):
 
 @pytest.mark.parametrize(("acceleration", "at_fault"), [(0.0, True), (5.0, False)])
 def test_the_arm_has_stopped_closing_on_a_hand_that_speeds_up(panda, acceleration, at_fault):
-    robot = stripped(tuned(panda, people={"acceleration": acceleration}, safety={"margin": 0.021}))
+    robot = stripped(tuned(panda, separation={"human_acceleration": acceleration}, safety={"margin": 0.021}))
     closing = []
     for lunge_at in np.arange(0.05, 0.25, 0.04):  # The gap at which it starts.
         rig = Rig(

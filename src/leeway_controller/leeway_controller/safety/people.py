@@ -21,7 +21,7 @@ from leeway_model.sensing.clearances import SEPARATED, TRACKED
 
 
 class RoomForPeople:
-    """Turns the settings `separation` and `people.acceleration` into speeds, margins and a stop time.
+    """Turns the `separation` settings into speeds, margins and a stop time.
 
     `delay` is the time from a command until the arm has followed it, in seconds.
     """
@@ -60,7 +60,7 @@ class RoomForPeople:
         margins = np.where(separated, self._separation, self._margin) + (closing - measured) * near.ages
         spare = np.maximum(settings.human_speed - closing, 0.0)
         return closing, margins + tracked * speeding_up(
-            spare, self._robot.settings.people.acceleration, near.ages + until_rest
+            spare, settings.human_acceleration, near.ages + until_rest
         )
 
     def time_to_rest(self, state: State) -> tuple[float, ActiveConstraint | None]:

@@ -144,20 +144,13 @@ class SourceSettings(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class PeopleSettings(Settings):
-    """How skeletons become capsules, and where those can get to."""
+    """How skeletons become capsules."""
 
     padding: float = setting(
         0.02, "Added to each part's radius, for the trackers' error", "m", least=0, most=1
     )
     least_confidence: float = setting(0.1, "A joint below this counts as hidden", least=0, most=1)
     occlusion: float = setting(0.5, "How long a hidden joint or person is kept", "s", least=0, most=10)
-    acceleration: float = setting(
-        5.0,
-        "How sharply a limb may speed up towards the arm; 0 trusts its measured speed",
-        "m/s^2",
-        least=0,
-        most=100,
-    )
     growth: float = setting(0.8, "How fast the parts at a hidden joint thicken", "m/s", least=0, most=5)
 
 
@@ -224,6 +217,9 @@ class SeparationSettings(Settings):
     enabled: bool = setting(False, "Take everything sensed for a person who may walk at the robot")
     human_speed: float = setting(
         1.6, "v_h: the person's speed, unless more is measured", "m/s", least=0, most=10
+    )
+    human_acceleration: float = setting(
+        5.0, "How sharply a tracked limb may speed up to v_h, even if not enabled", "m/s^2", least=0, most=100
     )
     reaction_time: float = setting(
         0.05, "The part of T_r that the sensors' stamps and safety.delay leave out", "s", least=0, most=5
