@@ -219,6 +219,7 @@ def test_a_sudden_obstacle_makes_the_arm_brake_and_say_so():
 @settings(max_examples=12)
 @given(st.integers(0, 10**6), st.sampled_from(["panda", "kr150_ur10e"]))
 @example(55, "panda")  # A link that swings past a point on an arc.
+@example(27, "panda")  # A second point that lies behind a nearer one's tangent plane.
 def test_the_safety_stage_alone_keeps_the_margin_whatever_is_asked(seed, name):
     robot, random = shipped(name), np.random.default_rng(seed)
     home, margin = robot.configuration("home"), robot.settings.safety.margin

@@ -19,7 +19,7 @@ from leeway_model.robot.held import Held
 from leeway_model.scene import load_scene
 from leeway_model.scene.solids import Obstacle
 from support.arms import Rig, gantry, random_q, seen, shipped, tuned
-from support.truth import coal_capsule, coal_distance, least_gap, point_gaps
+from support.truth import coal_capsule, coal_distance, point_gaps
 
 DT = 0.004
 ARMS = st.sampled_from(["panda", "kr150_ur10e", "gantry"])
@@ -86,19 +86,6 @@ def test_random_commands_keep_the_margin(seed):
 def test_without_the_sweep_a_point_that_is_not_among_the_nearest_is_hit(monkeypatch):
     monkeypatch.setattr(Sweep, "breach", lambda *_: None)
     assert margin_loss(5023) > 0.02
-
-
-def test_the_margin_holds_among_many_points(panda):
-    random, home = np.random.default_rng(27), panda.configuration("home")
-    margin = panda.settings.safety.margin
-    points = random.normal(panda.world_from_tool(home)[:3, 3], 0.3 * panda.reach, (60, 3))
-    rig = Rig(panda, points=points[[least_gap(panda, home, point) > 1.5 * margin for point in points]])
-    for _ in range(3):
-        wanted = random.uniform(-1.5, 1.5, len(home)) * panda.limits.velocity
-        rig.controller.law.solve = lambda state, wanted=wanted: wanted
-        rig.wait(1.0)
-    lost = margin - min(least_gap(panda, command.q, rig.points) for command in rig.commands)
-    assert lost <= 0.002
 
 
 def test_a_held_bar_is_not_swung_into_the_arm(panda):
