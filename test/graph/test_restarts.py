@@ -1,7 +1,10 @@
 """Each node killed, frozen or restarted during a move."""
 
+import mmap
+import os
 import signal
-from contextlib import closing
+from contextlib import ExitStack, closing
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -79,3 +82,22 @@ def test_a_restarted_simulator_turns_the_clock_back_and_all_recover(cell):
     cell.ready().wait(0.3)
     assert cell.q() == pytest.approx(cell.robot.configuration("home"), abs=1e-3)
     assert cell.reach(goal_message((0.4, 0.1, 0.5))).outcome == R.REACHED
+
+
+def ports_of(process):
+    """The shared-memory ports that it listens on."""
+    files = (str(link.resolve()) for link in Path(f"/proc/{process.pid}/fd").iterdir())
+    return {file.removesuffix("_el") for file in files if file.endswith("_el")}
+
+
+def test_a_restarted_node_passes_over_a_dead_port_that_another_process_still_has(tmp_path, monkeypatch):
+    monkeypatch.setenv("ROS_DOMAIN_ID", str(int(os.environ["ROS_DOMAIN_ID"]) - 30))
+    with closing(Cell(tmp_path, only=["distance"])) as cell, ExitStack() as writer:
+        cell.status("distance")
+        dead = ports_of(cell.processes["distance"])
+        for port in dead:
+            writer.enter_context(mmap.mmap(writer.enter_context(open(port, "r+b")).fileno(), 0))
+        cell.kill("distance")
+        cell.start("distance")
+        cell.until(lambda: "started" in (tmp_path / "distance.log").read_text().partition("started")[2])
+        assert dead and not dead & ports_of(cell.processes["distance"])

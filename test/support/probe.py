@@ -47,9 +47,12 @@ class Probe:
     def until(self, condition):
         deadline = time.monotonic() + PATIENCE
         while not (value := condition()):
-            assert time.monotonic() < deadline, "gave up waiting"
+            assert time.monotonic() < deadline, f"gave up waiting {self.heard()}"
             self._executor.spin_once(0.01)
         return value
+
+    def heard(self):
+        return ""
 
     def answer(self, future):
         self.until(future.done)
@@ -84,6 +87,9 @@ class Cell(Probe):
 
     def _on_diagnostics(self, message):
         self.statuses.update({status.name: status for status in message.status})
+
+    def heard(self):
+        return {name: status.message for name, status in self.statuses.items()}
 
     def start(self, name):
         spec = self._specs[name]

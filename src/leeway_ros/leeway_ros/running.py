@@ -16,6 +16,7 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
 from leeway_model.errors import InputError
+from leeway_ros.dead_ports import avoiding_dead_ports
 from leeway_ros.robot_node import RobotNode
 
 SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -35,7 +36,8 @@ def run_node(make: Callable[[], RobotNode], urgent: bool = False, awaits: bool =
     _keep_freed_memory()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
-        node = make()
+        with avoiding_dead_ports():
+            node = make()
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         rclpy.shutdown()
