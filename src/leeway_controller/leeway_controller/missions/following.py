@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_controller.guidance.guide import STALL_TIME, Guide, Progress
-from leeway_controller.missions.mission import BUFFER_TIME, Mission, in_the_clear
+from leeway_controller.missions.mission import BUFFER_TIME, Mission, Stirring, in_the_clear
 from leeway_controller.outputs.setpoint import Setpoint
 from leeway_controller.state import row_kernels
 from leeway_controller.state.constraints import ActiveConstraint, name_all
@@ -82,6 +82,7 @@ class Following(Mission):
             plan = Trajectory(np.append(0.0, plan.times), np.vstack([setpoint.q, plan.q]), v)
         super().__init__(robot.world_from_tool(plan.q[-1]), guide)
         self._joining = Progress()
+        self._stirring = Stirring(robot)
         self.plan = plan
         self._wait = wait
         self._elapsed = 0.0
@@ -145,8 +146,8 @@ class Following(Mission):
         self._paused = self._paused + dt if started and deviation > 0.75 else 0.0
         here, ahead = self.plan.at(self.clock)[0], self.plan.at(self.clock + self.pace * dt)[0]
         stalled = self._paused > BUFFER_TIME / 2 or self._settling > BUFFER_TIME / 2
-        clear = in_the_clear(self._robot, state)
-        buffer = min(max(self._target.buffer + (int(clear) - int(stalled)) * dt / BUFFER_TIME, 0.0), 1.0)
+        growth = 1 if self._stirring.update(state, dt) else in_the_clear(self._robot, state) - stalled
+        buffer = min(max(self._target.buffer + growth * dt / BUFFER_TIME, 0.0), 1.0)
         self._target = Target(None, configuration=here, velocity=(ahead - here) / dt, buffer=buffer)
         if self.clock:
             self.guide.restart()

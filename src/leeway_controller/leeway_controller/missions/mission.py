@@ -11,6 +11,7 @@ from leeway_controller.state.observer import State, Target
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Outcome, Result
 from leeway_model.robot import Robot
+from leeway_model.sensing.clearances import MOVING
 
 #: A stalled arm gives up its buffer (see `Target`) over this many seconds.
 BUFFER_TIME = 1.0
@@ -21,6 +22,24 @@ CLEAR_MARGINS = 4
 def in_the_clear(robot: Robot, state: State) -> bool:
     """Whether everything is so far away that the tasks can have their whole buffer back."""
     return bool(state.obstacles.gaps.min(initial=math.inf) > CLEAR_MARGINS * robot.settings.safety.margin)
+
+
+class Stirring:
+    """Tells whether something near the arm has just moved. The buffer is given up only to still things.
+
+    A hand that is let nearer slips into a camera's self-filter, where its approach cannot be seen.
+    """
+
+    def __init__(self, robot: Robot) -> None:
+        self._robot = robot
+        self._still_for = math.inf
+
+    def update(self, state: State, dt: float) -> bool:
+        """Account for one tick, and answer."""
+        near, within = state.obstacles, CLEAR_MARGINS * self._robot.settings.safety.margin
+        moves = near.kinds is not None and bool((near.kinds[near.gaps < within] & MOVING).any())
+        self._still_for = 0.0 if moves else self._still_for + dt
+        return self._still_for < BUFFER_TIME / 2
 
 
 class Mission(ABC):

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from leeway_controller.guidance.guide import STALL_TIME, Guide
-from leeway_controller.missions.mission import BUFFER_TIME, Mission, in_the_clear
+from leeway_controller.missions.mission import BUFFER_TIME, Mission, Stirring, in_the_clear
 from leeway_controller.outputs.setpoint import Setpoint
 from leeway_controller.state import row_kernels
 from leeway_controller.state.constraints import ActiveConstraint, name_all
@@ -33,6 +33,7 @@ class Reaching(Mission):
         super().__init__(goal.world_from_target, guide)
         self._detour: Target | None = None
         self._in_the_clear = False
+        self._stirring = Stirring(robot)
         self.goal = goal
         self._robot = robot
         self._settings = robot.settings.controller
@@ -99,7 +100,9 @@ class Reaching(Mission):
         patience_left = self._patience_left(remaining)
         stalled, margin = self._elapsed - self._improved_at, self._robot.settings.safety.margin
         easing = self.position_error < NEAR_MARGINS * margin and stage.buffer > 0
-        if stalled > BUFFER_TIME / 2 and easing:
+        if self._stirring.update(state, dt):
+            self._stages[0] = replace(stage, buffer=min(stage.buffer + dt / BUFFER_TIME, 1.0))
+        elif stalled > BUFFER_TIME / 2 and easing:
             self._stages[0] = replace(stage, buffer=max(stage.buffer - dt / BUFFER_TIME, 0.0))
         stuck = (
             stalled > STALL_TIME and not easing and setpoint.pace > 0.5 and not self._commanded_there(state)

@@ -1,5 +1,6 @@
 """Takes the tool to its target, or the joints to a named configuration or along a plan."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,8 @@ from leeway_model.settings import Settings, setting
 STEERING_TIME = 0.1
 #: Along a plan, an error of the tool counts this many times as much as one of a joint.
 TOOL_FIRST = 10.0
+#: The last of the way to a goal has this many times the gain, which brakes no harder than the gain itself.
+LAST_GAIN, MOST_GAIN = 3.0, 20
 ALL_ACTIVE = np.ones(6)
 POSITION_ACTIVE = np.array([1.0, 1.0, 1.0, 0.0, 0.0, 0.0])
 
@@ -27,7 +30,7 @@ POSITION_ACTIVE = np.array([1.0, 1.0, 1.0, 0.0, 0.0, 0.0])
 class ToolPoseSettings(Settings):
     """How the tool approaches its target, and steers round what is in the way."""
 
-    gain: float = setting(5.0, "Speed per unit of error near the target", "1/s", above=0, most=20)
+    gain: float = setting(5.0, "Speed per unit of error near the target", "1/s", above=0, most=MOST_GAIN)
     look_ahead: float = setting(
         4.0,
         "Start to steer round an obstacle this many margins before its margin; 0 heads straight on",
@@ -83,7 +86,8 @@ class ToolPose(Task[ToolPoseSettings]):
         if target.free_axes == FreeAxes.ROLL:
             axis = state.world_from_tool[:3, 2]
             jacobian = np.vstack([jacobian[:3], jacobian[3:] - np.outer(axis, axis @ jacobian[3:])])
-        time = self._time_to_go(distance, angle, target.speed_scale)
+        arriving = target.configuration is None and target.twist is None
+        time = self._time_to_go(distance, angle, target.speed_scale, arriving)
         active = POSITION_ACTIVE if target.free_axes == FreeAxes.ORIENTATION else ALL_ACTIVE
         if target.twist is not None:
             return Rows(jacobian, target.twist + error / time, active)
@@ -128,10 +132,17 @@ class ToolPose(Task[ToolPoseSettings]):
         jacobian = np.vstack([np.diag(sizes), TOOL_FIRST * state.tool_jacobian])
         return Rows(jacobian, jacobian @ (state.target.velocity + error / time), np.ones(len(jacobian)))
 
-    def _time_to_go(self, distance: float, angle: float, speed_scale: float) -> float:
-        limits = self.robot.settings.controller
+    def _time_to_go(self, distance: float, angle: float, speed_scale: float, arriving: bool = False) -> float:
+        """The error over the speed to ask for.
+
+        A speed in proportion to the error takes a second over the last centimetres. So an `arriving` tool
+        slows from the same distance on, but at a steady rate.
+        """
+        limits, gain = self.robot.settings.controller, self.settings.gain
         slowest = max(distance / limits.tool_speed, angle / limits.tool_turn_speed) / speed_scale
-        return max(slowest, 1.0 / self.settings.gain)
+        if arriving:
+            return max(slowest, math.sqrt(slowest / gain), 1.0 / min(LAST_GAIN * gain, MOST_GAIN))
+        return max(slowest, 1.0 / gain)
 
 
 TASK = ToolPose
