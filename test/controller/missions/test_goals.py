@@ -152,3 +152,31 @@ def test_an_idle_arm_gives_way_and_returns(arm):
     assert np.linalg.norm(rig.tool - start) > 0.1
     rig.wait(9.0)
     assert rig.tool == pytest.approx(start, abs=1e-4) and rig.q == pytest.approx(home, abs=0.005)
+
+
+def test_the_last_centimetres_take_under_half_a_second(panda):
+    rig = Rig(panda)
+    mission = rig.controller.start(shifted(panda, (0.1, 0.25, -0.1)))
+    while mission.position_error > 0.08:
+        rig.step()
+    near = rig.time
+    assert rig.finish(mission).outcome == Outcome.REACHED
+    assert rig.time - near < 0.5
+    goal = mission.world_from_goal[:3, 3]
+    way = np.array([panda.world_from_tool(command.q)[:3, 3] - goal for command in rig.commands])
+    assert (way @ way[0] > -1e-5).all()  # It does not overshoot.
+
+
+@pytest.mark.parametrize("speed", [0.0, 0.2])
+def test_the_buffer_is_given_up_only_to_a_still_thing(panda, speed):
+    goal = shifted(panda, (0.1, 0, 0), timeout=8.0)
+    there = Rig(panda)
+    there.reach(goal)
+    ends = panda.segments(there.q)[-1]
+    rig = Rig(panda, points=ends[ends[:, 2].argmin()][None] - (0, 0, panda.body.radii[-1] + 0.065))
+    mission = rig.controller.start(goal)
+    while not mission.result:
+        rig.velocity = np.array([0, speed if rig.time % 0.1 < 0.05 else -speed, 0])
+        rig.step()
+    assert (mission.result.outcome == Outcome.REACHED) == (not speed)
+    assert not speed or mission.result.min_clearance > 0.08

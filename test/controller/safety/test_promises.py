@@ -8,16 +8,18 @@ import pytest
 
 from leeway_bench.safety.stage_only import stripped
 from leeway_controller.missions.streaming import JogStream, PoseStream, TwistStream
-from leeway_controller.outputs.wiring import OUTPUTS
+from leeway_controller.outputs.watchdog import Watchdog
+from leeway_controller.outputs.wiring import OUTPUTS, WATCHED
 from leeway_lockstep.mobile import MobileLockstep
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model.errors import InputError
-from leeway_model.faults import describe
+from leeway_model.faults import CLOCK_JUMPED, describe
 from leeway_model.goal import Goal, Journey, Outcome
 from leeway_model.scene import load_scene
 from leeway_model.scene.solids import Obstacle
+from leeway_model.timing import age_fault
 from leeway_model.trajectory import Trajectory
-from support.arms import shipped
+from support.arms import shipped, tuned
 
 WAYS = ("goal", "plan", "pose", "twist", "jog", "idle", "base")
 #: Joint positions of the Panda that lie beyond a limit, in the floor, and in its own base.
@@ -216,6 +218,62 @@ def stop(run):
     return run.controller.resume
 
 
+def lose_the_watchdog(run):
+    run.controller.external_fault = age_fault("watchdog/state", 0.0, 2.0, 1.0)
+    return lambda: setattr(run.controller, "external_fault", None)
+
+
+def a_fresh_start(interrupt, words):
+    """A check that the goal ends, and that commands then begin from where the arm has come to rest."""
+
+    def check(way, output):
+        run = Run(way, output)
+        run.wait(0.6 if way == "base" else 0.3)
+        run.check_limits()
+        controller, watchdog = run.controller, Watchdog(run.robot, output)
+        watchdog.hear(run.pipeline.time, run.pipeline.time, run.commands[-1].v)
+
+        def without_the_controller(_, now):
+            watchdog.setpoint.observe(now, run.q)
+            return watchdog.tick(now) if output in WATCHED else None
+
+        run.stream = None
+        wake = replacing(controller, "tick", without_the_controller)
+        for _ in range(round(1.2 / controller.dt)):
+            run.pipeline.step()
+        wake()
+        interrupt(controller)
+        rest, run.commands = run.q, []
+        assert np.abs(run.world.data.qvel).max() < 0.02
+        run.wait(0.4)
+        if way not in ("idle", "base"):
+            assert run.mission.result.outcome == Outcome.FAULT and words in run.mission.result.message
+        assert not controller.faults and np.abs(run.q - rest).max() < 0.005
+        return run
+
+    return check
+
+
+def separation(way, output):
+    robot = unprotected("mir250_ur5e" if way == "base" else "panda")
+    robot = tuned(robot, separation={"enabled": True}, distance={"range": 2.0})
+    xyz = {"base": (1.6, 0.0, 0.7), "idle": (0.5, -0.05, 0.36)}.get(way, (0.6, -0.6, 0.36))
+    size = (0.2, 3.0, 1.4) if way == "base" else (0.25, 0.08, 0.25)
+    run = Run(
+        way,
+        output,
+        obstacles=(Obstacle(name="wall", shape="box", xyz=xyz, size=size, known=True),),
+        robot=robot,
+    )
+    gaps = []
+    for _ in range(100 if way == "base" else 70):
+        run.wait(0.02)
+        gaps.append(run.pipeline.clearances.distances.min())
+    assert min(gaps) > min(0.155 + 1.6 * 0.11, gaps[0]) - 0.002  # C + Z_d + Z_r + v_h T
+    assert way in ("idle", "base") or min(gaps) < gaps[0] - 0.03
+    return run
+
+
 def a_stuck_joint(way, output):
     run = Run(way, output)
     model, data = run.world.model, run.world.data
@@ -260,6 +318,7 @@ CHECKS = {
         the_floor,
         the_arm_itself,
         a_moving_thing,
+        separation,
         a_stuck_joint,
         no_giving_way_while_stopped,
     )
@@ -277,6 +336,11 @@ CHECKS = {
     "a silent sensor": fault(silence_the_skin, "skin", notice=0.45, skin=True),
     "a blind skin": fault(blind_the_skin, "skin", notice=0.45, skin=True),
     "a failed solve": fault(fail_the_solve, "the solve"),
+    "a dead watchdog": fault(lose_the_watchdog, "watchdog"),
+    "a frozen controller": a_fresh_start(lambda _: None, "held up"),
+    "a clock that jumps back": a_fresh_start(
+        lambda controller: controller.reset(CLOCK_JUMPED), "clock jumped"
+    ),
     "the stop service": fault(stop, "stopped", Outcome.STOPPED),
 }
 

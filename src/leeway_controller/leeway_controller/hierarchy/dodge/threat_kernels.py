@@ -55,14 +55,17 @@ def most_urgent(rows: Array, segments: Array, radii: Array, most: int) -> Array:
 @kernel
 def with_news(known: Array, rows: Array) -> Array:
     """The `known` rows, and those of `rows` that are of another time than all of them."""
-    merged, count = np.empty((len(known) + len(rows), COLUMNS)), 0
-    for i in range(len(merged)):
-        source, at, new = (known, i, True) if i < len(known) else (rows, i - len(known), True)
-        for k in range(len(known) if i >= len(known) else 0):
-            new &= abs(known[k, SEEN] - source[at, SEEN]) > 1e-4
+    merged, count = np.empty((len(known) + len(rows), COLUMNS)), len(known)
+    for k in range(len(known)):
+        for a in range(COLUMNS):
+            merged[k, a] = known[k, a]
+    for i in range(len(rows)):
+        new = True
+        for k in range(len(known)):
+            new &= abs(known[k, SEEN] - rows[i, SEEN]) > 1e-4
         if new:
             for a in range(COLUMNS):
-                merged[count, a] = source[at, a]
+                merged[count, a] = rows[i, a]
             count += 1
     return merged[:count]
 
