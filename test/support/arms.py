@@ -1,6 +1,7 @@
 """Robots, files and a light controller rig that many tests share."""
 
 import functools
+import xml.etree.ElementTree as ET
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import pytest
 
 from leeway_controller.controller import Controller
 from leeway_model.goal import Goal
-from leeway_model.robot import load_robot
+from leeway_model.robot import Robot, load_robot
 from leeway_model.sensing.clearances import Clearances
 
 DATA = Path(__file__).parents[1] / "data"
@@ -21,6 +22,16 @@ shipped = functools.cache(load_robot)
 
 def gantry():
     return shipped(DATA / "gantry")
+
+
+@functools.cache
+def endless(name="ur5e", joints=("shoulder_pan_joint", "wrist_3_joint")):
+    """A shipped robot with some joints made continuous."""
+    robot = shipped(name)
+    urdf = ET.fromstring(robot.urdf)
+    for joint in joints:
+        urdf.find(f"joint[@name='{joint}']").set("type", "continuous")
+    return Robot(robot.file, ET.tostring(urdf, encoding="unicode"), robot.settings)
 
 
 def outside(name):

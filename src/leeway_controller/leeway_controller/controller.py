@@ -1,6 +1,5 @@
 """The whole controller without ROS: inputs and goals in, one command a tick out."""
 
-import contextlib
 import copy
 import math
 from collections.abc import Sequence
@@ -23,34 +22,29 @@ from leeway_controller.missions.standstill import Standstill
 from leeway_controller.missions.streaming import Stream
 from leeway_controller.outputs.setpoint import Command, Setpoint
 from leeway_controller.outputs.torque.control import COMMAND_SHARE, TorqueControl
+from leeway_controller.perception import NOTHING_NEAR, Perception
 from leeway_controller.safety import stage_kernels
 from leeway_controller.safety.stage import SafetyStage
 from leeway_controller.state.constraints import ActiveConstraint, name_all
-from leeway_controller.state.observer import Observer, State, Target
-from leeway_controller.state.sliding import Sliding
-from leeway_controller.state.surroundings import Surroundings
+from leeway_controller.state.observer import State, Target
 from leeway_controller.state.tick_rate import TickRate
 from leeway_model.errors import InputError
 from leeway_model.faults import (
     Fault,
     FaultKind,
     describe,
-    invalid,
 )
 from leeway_model.geometry import capsule_kernels
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Outcome
 from leeway_model.robot import Robot
-from leeway_model.robot.foot import ELSEWHERE
 from leeway_model.robot.held import Held
 from leeway_model.robot.settings import RobotSettings
+from leeway_model.robot.winding import DriverWinding
 from leeway_model.sensing.clearances import Clearances
-from leeway_model.sensing.joint_history import JointHistory
 from leeway_model.settings import MAX_MAGNITUDE
-from leeway_model.timing import age_fault
 from leeway_model.trajectory import Trajectory
 
-NOTHING_NEAR = Clearances(0.0)
 STOPPED = "stopped; call resume to go on"
 SOLVE_FAILED = Fault(FaultKind.SOLVER, "the solve", "failed")
 
@@ -77,15 +71,12 @@ class Controller:
         self._state: State | None = None
         self._braking = True
         self._engaged_once = False
-        known = self.planner.known if avoidance else ()
-        self._surroundings = Surroundings(robot, self.planner.foot, known, self.planner.regions)
-        self._clearances: Clearances | None = None
-        self._history = JointHistory(robot.settings.safety.stale_after)
+        self._perception = Perception(robot, self.planner, avoidance)
+        self._driver = DriverWinding(robot.winding)
         self._rebuild_stages()
         self.setpoint = self._new_setpoint()
         #: A fault that only the caller can see, for as long as it lasts.
         self.external_fault: Fault | None = None
-        self._sliding: Sliding | None = None
         self._hold: Target | None = None
         self._ticked = math.inf
         self.rate = TickRate(self.dt)
@@ -120,7 +111,7 @@ class Controller:
             trial.observe_clearances(near)
             trial.tick(0.0)
         # Live settings may switch these two on later.
-        Dodge(robot, 0.1).choose(trial._observe(home, Target(pose), 0.0), 0 * home)
+        Dodge(robot, 0.1).choose(trial._perception.state(home, 0 * home, Target(pose), 0.0), 0 * home)
         capsule_kernels.point_gaps(robot.segments(home), robot.body.radii, points)
         trial.planner.compile()
         _ = self.planner.foot.tables
@@ -130,35 +121,17 @@ class Controller:
 
     def observe_joints(self, stamp: float, q: Array) -> None:
         """Take in measured joint positions, in chain order."""
+        q = self._driver.read(q, self.setpoint.moving)
         self.setpoint.observe(stamp, q)
-        self._history.add(stamp, q)
+        self._perception.joints.add(stamp, q)
 
     def observe_clearances(self, clearances: Clearances) -> None:
         """Take in the latest obstacle points."""
-        if not np.isfinite(
-            clearances.obstacle_points.sum() + clearances.obstacle_velocities.sum() + clearances.ages.sum()
-        ):
-            clearances = Clearances(
-                clearances.stamp, faults=(invalid("clearances", "a point or velocity is not finite"),)
-            )
-        if (exempt_bodies := self.planner.foot.exempt_bodies(clearances.obstacle_points)) is not None:
-            shapes = {obstacle.name for obstacle in self.planner.known}  # One point stands for the whole.
-            sensed = np.array([source not in shapes for source in clearances.sources])
-            still = ~clearances.obstacle_velocities.any(axis=1)
-            clearances = replace(clearances, exempt_bodies=np.where(still & sensed, exempt_bodies, ELSEWHERE))
-        self._clearances = clearances
-        self._survey()
-        then = self._history.at(clearances.stamp)
-        self._sliding = (
-            Sliding(self._robot, clearances, then) if self._avoidance and then is not None else None
-        )
-        self.planner.nearest = clearances.obstacle_points
-        if then is not None:
-            self.planner.viewpoints.note(clearances.stamp, then)
+        self._perception.observe(clearances)
 
     def start(self, goal: Goal) -> Reaching:
         """Begin a goal, in place of any other. One that cannot begin ends at once and replaces nothing."""
-        mission = Reaching(self._robot, goal, Revisit(self.planner.viewpoints, self._guide))
+        mission = Reaching(self._robot, goal, Revisit(self.planner.viewpoints, self._guide), self._rest())
         if self.setpoint.engaged:
             mission.measure(self.setpoint.measured)
         away = math.dist(goal.world_from_target[:3, 3], self._robot.chain.parent_from_joint[0, :3, 3])
@@ -233,7 +206,7 @@ class Controller:
         """End the goal, and send nothing until fresh inputs come, as the arm may be anywhere."""
         self.interrupt(fault)
         self.setpoint = self._new_setpoint()
-        self._clearances = None
+        self._perception.forget()
         self._hold = None
 
     def tick(self, now: float) -> Command | None:
@@ -244,7 +217,7 @@ class Controller:
         if self.faults or self.stopped or self.stranded:
             return self._brake(now)
 
-        self._state = state = self._observe(self.setpoint.q, self._target(), now)
+        self._state = state = self._perception.state(self.setpoint.q, self.setpoint.v, self._target(), now)
         wanted = self._wanted_velocity(state)
         allowed = self.safety.limit(state, self.setpoint.v, wanted, self.setpoint.measured)
         if allowed is None:
@@ -268,25 +241,12 @@ class Controller:
     def _rebuild_stages(self) -> None:
         """Renew what depends on the robot's body and settings."""
         self.law = build_law(self._robot)
-        self._observer = Observer(self._robot, self._surroundings)
-        self._survey()
+        self._perception.rebuild()
         self._state = None
         self._standstill = Standstill(self._robot)
         self.safety = SafetyStage(self._robot, self.dt, COMMAND_SHARE if self._torque else 1.0)
         if self._torque:
             self._torque.safety = self._torque.make_stage()
-
-    def _survey(self) -> None:
-        """Bring the surroundings up to date with the clearances and the robot's body."""
-        near, odometry = (self._avoidance and self._clearances) or NOTHING_NEAR, self.planner.odometry
-        fixed_from_world = None
-        if odometry:
-            with contextlib.suppress(InputError):  # Without odometry there is a fault.
-                fixed_from_world = odometry.fixed_from_root(None)
-        newest = self._history.newest()
-        self._surroundings.update(
-            near, newest.q if newest else self._robot.configuration("home"), fixed_from_world
-        )
 
     def _new_setpoint(self) -> Setpoint:
         effort = self._robot.settings.effort
@@ -296,12 +256,6 @@ class Controller:
 
     def _guide(self) -> Guide:
         return make_guide(self._robot, self.planner) if self._avoidance else Guide()
-
-    def _observe(self, q: Array, target: Target, now: float) -> State:
-        near = (self._avoidance and self._clearances) or NOTHING_NEAR
-        return self._observer.state(
-            q, near, target, now, self._sliding if self._clearances else None, v=self.setpoint.v
-        )
 
     def _begin(self, mission: Mission) -> None:
         """Make it the mission in progress, unless it has ended or the arm cannot move."""
@@ -329,12 +283,7 @@ class Controller:
         """The faults of the first input that has any: the joints, the caller, then the clearances."""
         if fault := self.setpoint.fault(now) or self.external_fault:
             return (fault,)
-        if not self._avoidance:
-            return ()
-        clearances, limit = self._clearances, self._robot.settings.safety.stale_after
-        if fault := age_fault("clearances", clearances.stamp if clearances else None, now, limit):
-            return (fault,)
-        return clearances.faults if clearances else ()
+        return self._perception.faults(now)
 
     def _target(self) -> Target:
         """The mission's target. With no mission, the pose in which the arm comes to rest."""
@@ -381,10 +330,13 @@ class Controller:
         before = setpoint.command
         command = setpoint.advance(v, self.rate.slowness)
         if self._torque is None or setpoint.stamp is None or (command is None and not self._engaged_once):
-            return command
+            return self._for_driver(command) if command else None
         self._engaged_once = True
-        state = None if target is None else self._observe(setpoint.measured, target, now)
-        return setpoint.command._replace(effort=self._torque.torques(setpoint, before, state))
+        state = None if target is None else self._perception.state(setpoint.measured, setpoint.v, target, now)
+        return self._for_driver(setpoint.command, self._torque.torques(setpoint, before, state))
+
+    def _for_driver(self, command: Command, effort: Array | None = None) -> Command:
+        return Command(self._driver.for_driver(command.q), command.v, effort)
 
     def _rest(self) -> Array:
         """Where the arm comes to rest if it brakes now."""

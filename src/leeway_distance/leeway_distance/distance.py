@@ -65,7 +65,7 @@ class Distance:
         self.robot = robot
         self._topics = list(dict.fromkeys(topics))
         self._stale_after = robot.settings.safety.stale_after
-        self.joints = JointHistory(self._stale_after)
+        self.joints = JointHistory(self._stale_after, robot.winding.wrappable)
         self.odometry = odometry_for(robot)
         self._shapes = KnownShapes(robot, known)
         self._foot = Foot(robot)
@@ -232,7 +232,9 @@ class Distance:
         placed = Capsules(segments, body.radii, body.bodies, body.at_tool)
         exempt_bodies = self._foot.exempt_bodies(points) if self._sensors else None
         kinds = np.zeros(len(points), np.int64) | offer.kinds
-        rows = nearest_rows(placed, points, approachable, exempt_bodies, settings, kinds=kinds)
+        rows = nearest_rows(
+            placed, points, approachable, exempt_bodies, settings, kinds=kinds if kinds.any() else None
+        )
         if exempt_bodies is not None:
             # What lies at the foot is reported too, but must not hide what matters more.
             rows = NearestRows.joined([rows, _rows_at_foot(placed, points, exempt_bodies, settings.range)])

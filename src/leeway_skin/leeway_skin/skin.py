@@ -57,7 +57,7 @@ class Skin:
     def __init__(self, robot: Robot, topics: Sequence[str], arrays: Sequence[str] = (RANGES_TOPIC,)) -> None:
         self._robot, self._topics, self._arrays = robot, topics, arrays
         self._stale_after = robot.settings.safety.stale_after
-        self.joints = JointHistory(self._stale_after)
+        self.joints = JointHistory(self._stale_after, robot.winding.wrappable)
         self.odometry = odometry_for(robot)
         self.reset()
 

@@ -41,7 +41,7 @@ def test_each_joints_speed_comes_from_its_own_stamps(panda, monkeypatch):
 
 
 def test_parts_with_their_own_rates_and_stamps_are_given_as_of_one_time():
-    parts, speeds, found = JointParts(3), np.array([1.0, -2.0, 3.0]), []
+    parts, speeds, found = JointParts(np.zeros(3, bool)), np.array([1.0, -2.0, 3.0]), []
     fast = [(stamp, [2, 0]) for stamp in np.arange(0, 1, 0.002)]
     slow = [(stamp, [1]) for stamp in np.arange(0.0007, 1, 0.012)]
     for stamp, joints in sorted(fast + slow):

@@ -72,11 +72,8 @@ class Following(Mission):
         self._robot = robot
         self._settings = robot.settings.controller
         limits = robot.limits
+        plan = robot.winding.plan(plan, setpoint.q)
         _check_plan(robot, plan)
-        endless = robot.chain.endless & np.isinf(limits.upper - limits.lower)
-        plan = Trajectory(
-            plan.times, plan.q + endless * math.tau * np.rint((setpoint.q - plan.q[0]) / math.tau), plan.v
-        )
         if plan.times[0] > 0:
             v = np.vstack([setpoint.v * (wait == 0), plan.v])
             plan = Trajectory(np.append(0.0, plan.times), np.vstack([setpoint.q, plan.q]), v)
@@ -91,7 +88,7 @@ class Following(Mission):
         self._top_pace = 1.0 / float(plan.excess(limits.velocity, limits.acceleration).max(initial=1.0))
         self._target = Target(None, configuration=plan.q[0], velocity=0 * plan.q[0])
 
-        shape = (2, len(endless))
+        shape = (2, len(setpoint.q))
         path, goal = np.broadcast_to(tolerances.path, shape), np.broadcast_to(tolerances.goal, shape)
         self._approach_tolerance = _resolved(path, math.inf)
         self._path_tolerance = _resolved(path, self._settings.path_tolerance)

@@ -27,9 +27,12 @@ NEAR_MARGINS = 4
 
 
 class Reaching(Mission):
-    """Takes the tool to a pose, by way of a named configuration if the goal has one."""
+    """Takes the tool to a pose, by way of a named configuration if the goal has one.
 
-    def __init__(self, robot: Robot, goal: Goal, guide: Guide) -> None:
+    The joints begin at about `start`.
+    """
+
+    def __init__(self, robot: Robot, goal: Goal, guide: Guide, start: Array) -> None:
         super().__init__(goal.world_from_target, guide)
         self._detour: Target | None = None
         self._in_the_clear = False
@@ -40,7 +43,7 @@ class Reaching(Mission):
         self._speed_scale = goal.speed_scale or 1.0
         self._stages = [Target(goal.world_from_target, goal.free_axes, None, self._speed_scale)]
         if goal.start_configuration:
-            configuration = robot.configuration(goal.start_configuration)
+            configuration = robot.winding.nearest(robot.configuration(goal.start_configuration), start)
             self._stages.insert(0, Target(None, configuration=configuration, speed_scale=self._speed_scale))
         self._elapsed = 0.0
         self._active_constraints: list[ActiveConstraint] = []

@@ -9,6 +9,7 @@ from leeway_controller.outputs.torque.control import COMMAND_SHARE, TorqueContro
 from leeway_controller.safety.stage import SafetyStage
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
+from leeway_model.robot.winding import DriverWinding
 
 
 class Watchdog:
@@ -24,6 +25,7 @@ class Watchdog:
         self.setpoint = Setpoint(robot, dt)
         self._stage = SafetyStage(robot, dt, COMMAND_SHARE if output == "effort" else 1.0)
         self._torque = TorqueControl(robot, dt) if output == "effort" else None
+        self._driver = DriverWinding(robot.winding)
         self._heard: tuple[float, Array] | None = None
         self._stamp = -math.inf
         #: Whether it is the one that commands the arm.
@@ -42,6 +44,10 @@ class Watchdog:
     def braking(self) -> bool:
         """Whether it has taken over, and the arm is not yet at rest."""
         return self.active and self.setpoint.moving
+
+    def observe_joints(self, stamp: float, q: Array) -> None:
+        """Take in measured joint positions. It sends no positions, so their winding does not matter."""
+        self.setpoint.observe(stamp, self._driver.read(q))
 
     def hear(self, now: float, stamp: float, v: Array) -> None:
         """Take in a heartbeat: the velocities just commanded, in the controller's tick of `stamp`."""

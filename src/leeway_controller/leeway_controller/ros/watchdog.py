@@ -50,7 +50,7 @@ class WatchdogNode(RobotNode):
         self._watchdog.hear(self.now(), convert.seconds(message.header.stamp), np.array(message.velocity))
 
     def _on_joints(self, stamp: float, q: Array) -> None:
-        self._watchdog.setpoint.observe(stamp, q)
+        self._watchdog.observe_joints(stamp, q)
         self._tick(self._pacer.on_data, self.now())
 
     def _tick(self, due: Callable[[float], bool], now: float) -> None:

@@ -23,6 +23,7 @@ from leeway_model.robot.chain import Chain, LinkMount
 from leeway_model.robot.held import MAX_HELD, Held
 from leeway_model.robot.settings import FORMAT_VERSION, RingSettings, RobotSettings
 from leeway_model.robot.skin_file import Unit, read_skin_file
+from leeway_model.robot.winding import Winding
 from leeway_model.settings import build, within
 
 SENSOR_PREFIX = "skin_"
@@ -80,6 +81,8 @@ class Robot:
         self.body = Body(self.chain, settings)
         with within("joints"):
             self.limits = self._limits()
+        limits, chain = self.limits, self.chain
+        self.winding = Winding(limits.lower, limits.upper, limits.velocity, ~chain.prismatic, chain.endless)
         self.weights: Array = np.array([settings.joints[name].weight for name in self.joint_names])
         for name in settings.configurations:
             with within(f"configurations: {name}"):

@@ -5,6 +5,7 @@ import math
 from typing import NamedTuple
 
 from leeway_model.geometry.poses import Array
+from leeway_model.robot.winding import turns
 
 KEPT_SECONDS = 2.0
 MAX_SAMPLES = 10_000
@@ -22,11 +23,13 @@ class JointSample(NamedTuple):
 class JointHistory:
     """Keeps recent joint positions, to look them up by stamp.
 
-    It interpolates linearly between samples, but not across a gap longer than `max_gap` seconds.
+    It interpolates linearly between samples, but not across a gap longer than `max_gap` seconds. The joints
+    that are `wrappable` go the short way round.
     """
 
-    def __init__(self, max_gap: float) -> None:
+    def __init__(self, max_gap: float, wrappable: Array | None = None) -> None:
         self._max_gap = max_gap
+        self._wrappable = wrappable if wrappable is not None and wrappable.any() else None
         self._stamps: list[float] = []
         self._positions: list[Array] = []
 
@@ -62,4 +65,7 @@ class JointHistory:
             return None
         # Two samples close together in time give a poor slope, so go no further ahead than they span.
         fraction = min((stamp - stamps[after - 1]) / span, 2.0)
-        return positions[after - 1] + fraction * (positions[after] - positions[after - 1])
+        step = positions[after] - positions[after - 1]
+        if self._wrappable is not None:
+            step -= self._wrappable * turns(step)
+        return positions[after - 1] + fraction * step

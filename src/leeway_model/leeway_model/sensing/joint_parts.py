@@ -12,10 +12,13 @@ LONGEST_GAP = 1.0
 
 
 class JointParts:
-    """Gives all `count` joints as they were at one time: the newest at which every one is known."""
+    """Gives all the joints as they were at one time: the newest at which every one is known.
 
-    def __init__(self, count: int) -> None:
-        self._count = count
+    `wrappable` says of each joint whether its driver may wrap it.
+    """
+
+    def __init__(self, wrappable: Array) -> None:
+        self._wrappable, count = wrappable, len(wrappable)
         self._parts: dict[tuple[int, ...], JointHistory] = {}
         #: Each joint's newest position, its stamp, and the part that it came in.
         self._positions = np.zeros(count)
@@ -25,7 +28,9 @@ class JointParts:
     def add(self, stamp: float, joints: Sequence[int], positions: Array) -> JointSample | None:
         """Take in some joints' positions. Returns the whole state, once each joint has been heard of."""
         part = tuple(joints)
-        self._parts.setdefault(part, JointHistory(LONGEST_GAP)).add(stamp, positions)
+        self._parts.setdefault(part, JointHistory(LONGEST_GAP, self._wrappable[list(part)])).add(
+            stamp, positions
+        )
         self._positions[list(part)], self.stamps[list(part)] = positions, stamp
         for joint in part:
             self._owners[joint] = part

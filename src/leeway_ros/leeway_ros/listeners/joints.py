@@ -67,7 +67,7 @@ class JointListener:
         self._reader = JointReader()
         self._names = list(node.robot.joint_names)
         self._indices = {name: index for index, name in enumerate(self._names)}
-        self._parts = JointParts(len(self._names))
+        self._parts = JointParts(node.robot.winding.wrappable)
         self._heard_whole = False
         topics = parameters.names(node, "joint_states", "In place of joint_states, for several drivers")
         subscriptions = [

@@ -10,8 +10,9 @@ import numpy as np
 
 from leeway_model.errors import InputError
 from leeway_model.geometry.poses import Array
+from leeway_model.robot.winding import wrapped
 from leeway_toolpath.graph import graph_kernels
-from leeway_toolpath.kinematics.arm import Arm, wrapped
+from leeway_toolpath.kinematics.arm import Arm
 from leeway_toolpath.kinematics.closed_form import ClosedForm, grid_of_rolls
 from leeway_toolpath.kinematics.sampling import MOST_FAILURES, Sampler
 from leeway_toolpath.kinematics.surroundings import Surroundings

@@ -13,10 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_model.geometry.poses import Array
+from leeway_model.robot.winding import fitting_turns, turns, wrapped
 from leeway_toolpath.graph import graph_kernels
 from leeway_toolpath.graph.graph_kernels import NEVER, Bans, Metric
 from leeway_toolpath.graph.layers import Layer, Layers, Progress
-from leeway_toolpath.kinematics.arm import Arm, wrapped
+from leeway_toolpath.kinematics.arm import Arm
 from leeway_toolpath.kinematics.moves import Moves
 from leeway_toolpath.kinematics.surroundings import Surroundings
 from leeway_toolpath.path import NoMotion
@@ -50,12 +51,10 @@ def wind(arm: Arm, route: Route, endless: Array) -> tuple[Route, Array]:
         part = np.where(endless, np.unwrap(q[piece], axis=0), q[piece])
         anchored = arm.start is not None and piece.start == 0
         near = arm.start if anchored else arm.robot.configuration("home")
-        turns = np.rint((near - part[0]) / math.tau)
-        fewest = np.ceil((arm.lower - part.min(axis=0)) / math.tau)
-        most = np.floor((arm.upper - part.max(axis=0)) / math.tau)
-        turns = turns if anchored else np.clip(turns, fewest, most)
-        out_of_range |= endless & ((turns < fewest) | (turns > most))
-        q[piece] = part + math.tau * turns * endless
+        fitting = fitting_turns(part, near - part[0], arm.lower, arm.upper)
+        shift = turns(near - part[0]) if anchored else np.nan_to_num(fitting)
+        out_of_range |= endless & (shift != fitting)
+        q[piece] = part + shift * endless
     return Route(q, route.joined), out_of_range
 
 

@@ -11,9 +11,10 @@ import numpy as np
 
 from leeway_model.geometry.inverses import damped_inverse
 from leeway_model.geometry.poses import Array
+from leeway_model.robot.winding import wrapped
 from leeway_toolpath.graph.layers import Progress
 from leeway_toolpath.graph.search import Route
-from leeway_toolpath.kinematics.arm import TOLERANCE, Arm, wrapped
+from leeway_toolpath.kinematics.arm import TOLERANCE, Arm
 from leeway_toolpath.kinematics.moves import Moves
 from leeway_toolpath.kinematics.sampling import Sampler
 from leeway_toolpath.kinematics.surroundings import Surroundings

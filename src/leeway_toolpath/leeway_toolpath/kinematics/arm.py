@@ -9,6 +9,7 @@ from leeway_model.errors import InputError, unknown
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
+from leeway_model.robot.winding import wrapped
 from leeway_toolpath.options import ToolpathOptions
 
 #: A pose counts as met within this many metres and radians.
@@ -26,11 +27,6 @@ class PoseError(NamedTuple):
     error: Array
     #: (k, 6, n): the tip's velocity in world axes, then its turning about its own x, y and z.
     jacobian: Array
-
-
-def wrapped(angles: Array) -> Array:
-    """The angles wrapped into [-pi, pi]."""
-    return angles - math.tau * np.rint(angles / math.tau)
 
 
 class Arm:

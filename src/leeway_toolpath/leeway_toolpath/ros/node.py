@@ -79,7 +79,7 @@ class ToolpathNode(RobotNode):
         self._odometry = odometry_for(self.robot)
         listen_to_odometry(self, self._odometry)
         listen_to_held(self, self.robot.hold)
-        self._history = JointHistory(self.robot.settings.safety.stale_after)
+        self._history = JointHistory(self.robot.settings.safety.stale_after, self.robot.winding.wrappable)
         self._joints = JointListener(self, self._history.add, polled=True)
         self._frames = listen_to_frames(self)
         self._jobs: deque[_Job] = deque()

@@ -31,13 +31,17 @@ class Pull:
 
     def __init__(self, robot: Robot, settings: PullSettings, centre: Array, stiffness: Array) -> None:
         self._settings, self._centre, self._stiffness = settings, centre, stiffness
+        self._winding = robot.winding
         self._sizes = np.sqrt(robot.weights)
         self._jacobian = np.diag(self._sizes)
         self._active = np.ones(len(centre))
 
     def rows(self, state: State) -> Rows:
         rest = state.target.configuration
-        error = self._stiffness * (self._centre - state.q) if rest is None else rest - state.q
+        if rest is None:
+            error = self._stiffness * (self._winding.nearest(self._centre, state.q) - state.q)
+        else:
+            error = rest - state.q
         speed = self._settings.speed * state.target.speed_scale
         time = max(max(map(abs, error.tolist())) / speed, 1.0 / self._settings.gain)
         return Rows(self._jacobian, self._sizes * error / time, self._active, time)
