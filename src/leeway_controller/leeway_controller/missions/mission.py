@@ -4,6 +4,8 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
+import numpy as np
+
 from leeway_controller.guidance.guide import Guide
 from leeway_controller.outputs.setpoint import Setpoint
 from leeway_controller.state.constraints import ActiveConstraint
@@ -11,7 +13,7 @@ from leeway_controller.state.observer import State, Target
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Outcome, Result
 from leeway_model.robot import Robot
-from leeway_model.sensing.clearances import MOVING
+from leeway_model.sensing.clearances import MOVING, SKIN_TOPIC
 
 #: A stalled arm gives up its buffer (see `Target`) over this many seconds.
 BUFFER_TIME = 1.0
@@ -27,7 +29,8 @@ def in_the_clear(robot: Robot, state: State) -> bool:
 class Stirring:
     """Tells whether something near the arm has just moved. The buffer is given up only to still things.
 
-    A hand that is let nearer slips into a camera's self-filter, where its approach cannot be seen.
+    A hand that is let nearer slips into a camera's self-filter, where its approach cannot be seen. The skin
+    is left out: it has no such band, and its beams make still things seem to move as they pass over them.
     """
 
     def __init__(self, robot: Robot) -> None:
@@ -37,7 +40,8 @@ class Stirring:
     def update(self, state: State, dt: float) -> bool:
         """Account for one tick, and answer."""
         near, within = state.obstacles, CLEAR_MARGINS * self._robot.settings.safety.margin
-        moves = near.kinds is not None and bool((near.kinds[near.gaps < within] & MOVING).any())
+        rows = () if near.kinds is None else np.flatnonzero((near.gaps < within) & (near.kinds & MOVING > 0))
+        moves = any(near.names(row)[1] != SKIN_TOPIC for row in rows)
         self._still_for = 0.0 if moves else self._still_for + dt
         return self._still_for < BUFFER_TIME / 2
 

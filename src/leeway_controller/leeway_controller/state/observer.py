@@ -40,6 +40,8 @@ class Target:
     velocity: Array | None = None
     #: How fast the pose moves, in world axes: linear, then angular.
     twist: Array | None = None
+    #: Whether the pose is a goal, whose last centimetres are to be covered quickly.
+    arriving: bool = False
 
     def keep(self, preferred: float, margin: float) -> float:
         """The distance to keep now (m): `preferred` with the whole buffer, down to `margin` with none."""

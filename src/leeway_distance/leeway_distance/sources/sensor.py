@@ -15,15 +15,13 @@ from leeway_model.faults import (
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.sensing.clearances import MOVING
+from leeway_model.sensing.clearances import MOVING, SKIN_TOPIC
 from leeway_model.sensing.cloud import Cloud
 from leeway_model.sensing.depth import DepthImage
 from leeway_model.sensing.range_image import Samples
 from leeway_model.sensing.self_filter import may_be_viewpoint
 from leeway_model.timing import FUTURE_TOLERANCE, Freshness
 
-#: The skin has removed the robot from this cloud, and keeps touches, which lie inside the capsules.
-SKIN_TOPIC = "skin/points"
 NO_POINTS = np.empty((0, 3))
 
 

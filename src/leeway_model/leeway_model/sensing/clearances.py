@@ -17,6 +17,8 @@ from leeway_model.sensing import people
 
 #: Everything that is sensed within range, thinned, for planning. It is sent this often, in seconds.
 SENSED_TOPIC, SENSED_PERIOD = "distance/points", 0.2
+#: The skin has removed the robot from this cloud, and keeps touches, which lie inside the capsules.
+SKIN_TOPIC = "skin/points"
 #: The sensors' points that the clearances were chosen from. It is sent with each of them.
 CLOUD_TOPIC = "clearances/cloud"
 #: The kinds of point that no other may hide, as bits: one that is kept at the protective separation

@@ -86,7 +86,7 @@ class ToolPose(Task[ToolPoseSettings]):
         if target.free_axes == FreeAxes.ROLL:
             axis = state.world_from_tool[:3, 2]
             jacobian = np.vstack([jacobian[:3], jacobian[3:] - np.outer(axis, axis @ jacobian[3:])])
-        arriving = target.configuration is None and target.twist is None
+        arriving = target.arriving and target.twist is None
         time = self._time_to_go(distance, angle, target.speed_scale, arriving)
         active = POSITION_ACTIVE if target.free_axes == FreeAxes.ORIENTATION else ALL_ACTIVE
         if target.twist is not None:
