@@ -17,6 +17,7 @@ from leeway_controller.hierarchy.task import KeepAbove
 from leeway_controller.missions.following import Following, Tolerances
 from leeway_controller.missions.limit_excess import LimitExcess
 from leeway_controller.missions.mission import Mission
+from leeway_controller.missions.pacing import Pacing
 from leeway_controller.missions.reaching import Reaching
 from leeway_controller.missions.standstill import Standstill
 from leeway_controller.missions.streaming import Stream
@@ -114,6 +115,7 @@ class Controller:
         Dodge(robot, 0.1).choose(trial._perception.state(home, 0 * home, Target(pose), 0.0), 0 * home)
         capsule_kernels.point_gaps(robot.segments(home), robot.body.radii, points)
         trial.planner.compile()
+        Pacing(Trajectory.through(np.array([0.0, 0.01]), np.array([home, home + 1.0])), robot.limits)
         _ = self.planner.foot.tables
         KeepAbove().rows(home, home)  # At home its tasks may all be idle.
         trial.stop()

@@ -89,6 +89,20 @@ class Trajectory:
         speeds, accelerations = self.peaks()
         return np.maximum(speeds / velocity, np.sqrt(accelerations / acceleration)).max(axis=1)
 
+    def refined(self, longest: float) -> "Trajectory":
+        """The same curve, with points added so that no interval lasts more than `longest` seconds."""
+        spans = np.diff(self.times)
+        counts = np.ceil(spans / longest).astype(int)
+        intervals = np.repeat(np.arange(len(spans)), counts)
+        fractions = (np.arange(len(intervals)) - (np.cumsum(counts) - counts)[intervals]) / counts[intervals]
+        t, (second, third) = fractions * spans[intervals], self._coefficients(intervals)
+        v = self.v[intervals] + t[:, None] * (2 * second + 3 * t[:, None] * third)
+        return Trajectory(
+            np.append(self.times[intervals] + t, self.duration),
+            np.vstack([self.between(intervals, fractions), self.q[-1]]),
+            np.vstack([v, self.v[-1]]),
+        )
+
     def slowed(self, factor: float) -> "Trajectory":
         """The same curve, taking `factor` times as long."""
         return Trajectory(self.times * factor, self.q, self.v / factor)

@@ -152,3 +152,31 @@ def test_plans_and_goals_replace_each_other_and_a_bad_plan_replaces_nothing(pand
     assert first.result is None
     assert rig.reach(shifted(panda, (0, 0, 0))).outcome == Outcome.REACHED
     assert first.result.outcome == Outcome.REPLACED
+
+
+def test_a_plan_that_starts_slightly_off_is_slowed_only_there():
+    robot = shipped("ur5e")
+    home, left = robot.configuration("home"), robot.configuration("left")
+    shares = (1 - np.cos(np.linspace(0, np.pi, 100))) / 2
+    plan = Trajectory.through(np.linspace(0.01, 3, 100), home + np.outer(shares, left - home))
+    rig = Rig(robot, home - 0.005)
+    result = rig.finish(rig.controller.follow(plan))
+    assert result.outcome == Outcome.REACHED and rig.time < 3.3
+    assert "to keep the limits" in result.message and "between 0.00 and 0.01 s" in result.message
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_plan_that_is_too_fast_in_the_middle_keeps_its_path_and_its_other_times(seed):
+    robot, random = shipped("ur5e"), np.random.default_rng(seed)
+    times = np.linspace(0, 6, 121)
+    swing = random.uniform(0.1, 0.2, 6) * np.sin(np.pi * times / 6)[:, None] ** 2
+    swing[60:, random.integers(6)] += 0.15  # A step, in a twentieth of a second.
+    plan = Trajectory.through(times, robot.configuration("home") + swing)
+    rig = Rig(robot)
+    mission, worst, paces = rig.controller.follow(plan), 0.0, []
+    while not mission.result:
+        rig.step()
+        worst = max(worst, np.abs(rig.controller.setpoint.q - plan.at(mission.clock)[0]).max())
+        paces += [mission.pace] if 0.3 < abs(mission.clock - 3) < 2.5 else []
+    assert mission.result.outcome == Outcome.REACHED and "to keep the limits" in mission.result.message
+    assert worst < 0.005 and min(paces) == 1 and rig.time < 7

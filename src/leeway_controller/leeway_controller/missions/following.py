@@ -10,6 +10,7 @@ import numpy as np
 
 from leeway_controller.guidance.guide import STALL_TIME, Guide, Progress
 from leeway_controller.missions.mission import BUFFER_TIME, Mission, Stirring, in_the_clear
+from leeway_controller.missions.pacing import Pacing
 from leeway_controller.outputs.setpoint import Setpoint
 from leeway_controller.state import row_kernels
 from leeway_controller.state.constraints import ActiveConstraint, name_all
@@ -83,9 +84,9 @@ class Following(Mission):
         self.plan = plan
         self._wait = wait
         self._elapsed = 0.0
-        #: The plan's time, and how fast that runs. A plan that is too fast for the limits never runs at 1.
+        #: The plan's time, and how fast that runs.
         self.clock = self.pace = 0.0
-        self._top_pace = 1.0 / float(plan.excess(limits.velocity, limits.acceleration).max(initial=1.0))
+        self._pacing = Pacing(plan, limits)
         self._target = Target(None, configuration=plan.q[0], velocity=0 * plan.q[0])
 
         shape = (2, len(setpoint.q))
@@ -166,7 +167,8 @@ class Following(Mission):
         speeds = np.maximum(np.abs(v), 1e-9)
         along = np.sign(v) * acceleration * self.pace**2
         up, down = (max(((limits - side * along) / speeds).min(), 0.0) * dt for side in (1, -1))
-        return float(min(max(wanted * self._top_pace, self.pace - down), self.pace + up))
+        top = self._pacing.top(self.clock, self.clock + min(self.pace + up, 1.0) * dt)
+        return float(min(max(wanted * top, self.pace - down), self.pace + up))
 
     def _speeds(self, setpoint: Setpoint) -> Array:
         samples, stamp = self._samples, setpoint.stamp or 0.0
@@ -186,10 +188,7 @@ class Following(Mission):
         tolerance = self._path_tolerance if self.clock else self._approach_tolerance
         late = self._elapsed - self._wait - self.plan.duration
         if finished and (errors <= self._goal_tolerance).all() and np.abs(setpoint.v).max() < STILL:
-            message = "followed the plan"
-            if self._top_pace < 0.995:
-                message += f"; it ran at {self._top_pace:.0%} of its speed, to keep the limits"
-            self.end(Outcome.REACHED, message)
+            self.end(Outcome.REACHED, f"followed the plan{self._pacing.describe()}")
         elif not finished and (errors > tolerance).any():
             self.end(
                 Outcome.BLOCKED, self._worst(errors, tolerance, "path") + _held_back_by(active_constraints())
