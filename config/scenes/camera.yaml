@@ -1,6 +1,7 @@
 # No skin and no tracker. One depth camera, with a real one's faults, sees a post and someone who reaches in.
 version: 1
 drawn_for_reach: 1.0
+frame: mount
 skin: false
 camera: {kind: realistic, xyz: [1.0, -1.0, 1.25], look_at: [0.4, 0, 0.3], field_of_view: 1.5, width: 320, height: 240, rate: 15}
 obstacles:

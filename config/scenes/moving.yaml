@@ -1,6 +1,7 @@
 # A ball roams across the arm's way while it shuttles between two places. Only the skin senses it.
 version: 1
 drawn_for_reach: 1.0
+frame: mount
 obstacles:
   - name: ball
     shape: sphere

@@ -12,13 +12,14 @@ configurations:
 
 joints:
   # An assumption: the FR3's description gives no acceleration limits.
-  fr3_joint1: {acceleration: 7.5, weight: 1.0}
-  fr3_joint2: {acceleration: 7.5, weight: 1.0}
-  fr3_joint3: {acceleration: 7.5, weight: 1.0}
-  fr3_joint4: {acceleration: 7.5, weight: 1.0}
-  fr3_joint5: {acceleration: 7.5, weight: 1.0}
-  fr3_joint6: {acceleration: 7.5, weight: 1.0}
-  fr3_joint7: {acceleration: 7.5, weight: 1.0}
+  # The speeds near the position limits are libfranka's.
+  fr3_joint1: {acceleration: 7.5, weight: 1.0, deceleration_limit: 6.0, velocity_offset: 0.3}
+  fr3_joint2: {acceleration: 7.5, weight: 1.0, deceleration_limit: 2.585, velocity_offset: 0.2}
+  fr3_joint3: {acceleration: 7.5, weight: 1.0, deceleration_limit: 3.5, velocity_offset: 0.2}
+  fr3_joint4: {acceleration: 7.5, weight: 1.0, deceleration_limit: 4.0, velocity_offset: 0.3}
+  fr3_joint5: {acceleration: 7.5, weight: 1.0, deceleration_limit: 17.0, velocity_offset: 0.35}
+  fr3_joint6: {acceleration: 7.5, weight: 1.0, deceleration_limit: 5.5, velocity_offset: 0.35}
+  fr3_joint7: {acceleration: 7.5, weight: 1.0, deceleration_limit: 17.0, velocity_offset: 0.35}
 
 # Fitted round the vendor's meshes and Leeway's drawing together: see docs/robots.md.
 capsules:

@@ -81,7 +81,7 @@ class Distance:
 
     def compile(self) -> None:
         """Run every kernel once, so that the first frame does not wait for the compiler."""
-        robot = self.robot.with_settings(sources={}, floor=None)
+        robot = self.robot.with_settings(sources={}, floor=None, mount=None)
         trial = Distance(robot, [SKIN_TOPIC, "camera"])
         home = robot.configuration("home")
         near = robot.segments(home)[-1, 0] + robot.body.radii[-1] * np.eye(3) + robot.settings.safety.margin

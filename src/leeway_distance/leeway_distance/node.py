@@ -149,7 +149,7 @@ class DistanceNode(RobotNode):
             self._removed.publish(clouds.make_cloud(distance.removed(now), now, frame))
 
     def _markers(self) -> list[Marker]:
-        latest, reach = self._latest, self.robot.reach
+        latest, reach = self._latest, self.robot.size
         rows = np.unique(latest.links, return_index=True)[1]  # Each link's nearest.
         steps = latest.distances[rows] / self.robot.settings.safety.margin
         colours = np.column_stack([np.interp(steps, COLOUR_STEPS, channel) for channel in COLOURS.T])

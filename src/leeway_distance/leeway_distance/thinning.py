@@ -15,9 +15,9 @@ NO_BOUND = -1e6
 def thin(cloud: Cloud, world_from_cloud: Array, robot: Robot, q: Array, *, filtered: bool = False) -> Array:
     """Reduce a cloud to (n, 3) world points near the robot at `q`, each capsule's nearest among them.
 
-    Points on the robot and the floor are removed, unless the cloud is already `filtered`.
+    Points on the robot, the floor and the mount are removed, unless the cloud is already `filtered`.
     """
-    settings, floor = robot.settings.distance, robot.settings.floor
+    settings, floor = robot.settings.distance, robot.ground
     table = cloud_kernels.capsule_table(robot.segments(q), robot.body.radii)
     rows = cloud.rows.view()
     rows.flags.writeable = False  # One compiled version then serves every buffer.
@@ -33,5 +33,7 @@ def thin(cloud: Cloud, world_from_cloud: Array, robot: Robot, q: Array, *, filte
         grid = cloud_kernels.VoxelGrid(settings.voxel, speckle, cells)
         points = cloud_kernels.thin(rows, cloud.columns, pose, table, crop, grid)
         if points.shape[1] == 3:
+            for wall in (each for each in robot.surfaces if not (filtered or each.level)):
+                points = points[wall.heights(points) >= settings.padding]
             return points
         cells *= 8  # The table of voxels was too small.

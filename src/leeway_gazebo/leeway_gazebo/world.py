@@ -2,6 +2,7 @@
 
 import re
 import xml.etree.ElementTree as ET
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
 from leeway_model.scene.scene import Camera
-from leeway_model.scene.solids import Obstacle
+from leeway_model.scene.solids import Obstacle, planes_of
 
 NAME, ROBOT = "leeway", "robot"
 CAMERA_FRAME, CAMERA_IMAGE = "camera_link", "/camera/depth"
@@ -44,8 +45,9 @@ def describe(robot: Robot, scene: Scene) -> ET.Element:
         sdf.add(world, "plugin", content, filename=f"gz-sim-{file}-system", name=f"gz::sim::systems::{name}")
     sun = {"direction": (-0.4, 0.2, -0.9), "diffuse": (0.9, 0.9, 0.9, 1), "cast_shadows": False}
     sdf.add(world, "light", sun, name="sun", type="directional")
-    if (height := robot.settings.floor) is not None:
-        _add_solid(world, "floor", Obstacle(name="floor", shape="plane", xyz=(0, 0, height)), FLOOR_COLOUR)
+    for plane in planes_of(robot.surfaces):
+        name = plane.name.split()[-1]
+        _add_solid(world, name, replace(plane, name=name), FLOOR_COLOUR)
     for index, obstacle in enumerate(scene.obstacles):  # Gazebo gives some characters and names a meaning.
         name = f"obstacle_{index}_" + re.sub(r"\W+", "_", obstacle.name, flags=re.ASCII)
         _add_solid(world, name, obstacle, OBSTACLE_COLOUR)

@@ -7,7 +7,7 @@ import numpy as np
 from leeway_model.errors import InputError
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
-from leeway_model.robot import Robot, description
+from leeway_model.robot import Robot, description, mount
 from leeway_model.robot.chain import Chain
 from leeway_model.settings import within
 
@@ -29,8 +29,11 @@ def adopt(robot: Robot, text: str) -> Robot:
         if theirs.joint_names != robot.joint_names:
             raise InputError(f"its joints are in the order {', '.join(theirs.joint_names)}")
         _compare(robot, theirs)
-        _graft(urdf, robot.chain, theirs, [theirs.root, *children])
-        return Robot(robot.file, ET.tostring(urdf, encoding="unicode"), robot.settings, robot.units, unplaced)
+        settings, theirs_from_ours = robot.settings, _base_motion(robot.chain, theirs)
+        _graft(urdf, robot.chain, theirs, [theirs.root, *children], theirs_from_ours)
+        if not settings.mobile and np.abs(theirs_from_ours - np.eye(4)).max() > MOST_SHIFT:
+            settings = mount.carried(settings, robot.chain.parent_from_joint[0, :3, 3], theirs_from_ours)
+        return Robot(robot.file, ET.tostring(urdf, encoding="unicode"), settings, robot.units, unplaced)
 
 
 def _read(text: str) -> ET.Element:
@@ -119,14 +122,19 @@ def _check_near(what: str, ours: Array, theirs: Array) -> None:
         )
 
 
-def _graft(urdf: ET.Element, ours: Chain, theirs: Chain, carriers: list[str]) -> None:
-    """Add each link that they lack to the link that carries its body."""
-    there, here = theirs.parent_from_joint[0], ours.parent_from_joint[0]
+def _base_motion(ours: Chain, theirs: Chain) -> Array:
+    """What takes our base to where the driver has it."""
     for name, (body, pose) in ours.links.items():  # A calibration moves the first joint, and not the base.
         if not body and name != ours.root and name in theirs.links:
-            there, here = theirs.links[name].body_from_link, pose
-            break
+            return theirs.links[name].body_from_link @ poses.inverse(pose)
+    return theirs.parent_from_joint[0] @ poses.inverse(ours.parent_from_joint[0])
+
+
+def _graft(
+    urdf: ET.Element, ours: Chain, theirs: Chain, carriers: list[str], theirs_from_ours: Array
+) -> None:
+    """Add each link that they lack to the link that carries its body."""
     for name, (body, pose) in ours.links.items():
         if name not in theirs.links:
             ET.SubElement(urdf, "link", name=name)
-            description.weld(urdf, carriers[body], name, pose if body else there @ poses.inverse(here) @ pose)
+            description.weld(urdf, carriers[body], name, pose if body else theirs_from_ours @ pose)

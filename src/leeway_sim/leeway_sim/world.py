@@ -15,7 +15,7 @@ from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.robot.held import MAX_HELD
 from leeway_model.scene import Scene
-from leeway_model.scene.solids import Obstacle
+from leeway_model.scene.solids import Obstacle, planes_of
 from leeway_model.sensing import skeleton
 from leeway_model.settings import within
 from leeway_sim import ray_kernels
@@ -27,7 +27,6 @@ SHAPES = {
     "sphere": GEOM.mjGEOM_SPHERE,
     "plane": GEOM.mjGEOM_PLANE,
 }
-FLOOR = "the floor"
 
 
 class World:
@@ -44,9 +43,7 @@ class World:
             spec, names, proxies = _robot_spec(robot)
             for sensor in robot.sensors:
                 spec.body(sensor).add_site(name=sensor)
-            floor = robot.settings.floor
-            ground = [] if floor is None else [Obstacle(name=FLOOR, shape="plane", xyz=(0.0, 0.0, floor))]
-            self.solids = [*scene.obstacles, *ground]
+            self.solids = [*scene.obstacles, *planes_of(robot.surfaces)]
             for index, solid in enumerate(self.solids):
                 _add_solid(spec, f"solid {index}", solid)
             for name in scene.imus:

@@ -119,7 +119,10 @@ class Mounts:
         # The echo may come from anywhere across the cone, so ask whether that patch meets the robot or floor.
         gaps = capsule_kernels.point_gaps(robot.body.place(world_from_body), robot.body.radii, beams.ends)
         hits &= ((gaps > padding + lengths * 2 * np.sin(half_angle / 2)) | self._own[:, chosen]).all(axis=0)
-        if robot.settings.floor is not None:
-            lowest = np.maximum(np.arcsin(np.clip(directions[:, 2], -1, 1)) - half_angle, -np.pi / 2)
-            hits &= origins[:, 2] + lengths * np.sin(lowest) > robot.settings.floor + padding
+        for surface in robot.surfaces:
+            rising = np.arcsin(np.clip(directions @ surface.plane[:3], -1, 1))
+            hits &= (
+                surface.heights(origins) + lengths * np.sin(np.maximum(rising - half_angle, -np.pi / 2))
+                > padding
+            )
         return beams

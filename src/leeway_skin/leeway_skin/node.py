@@ -92,7 +92,7 @@ class SkinNode(RobotNode):
         self.report(level, message, lambda: {"points": str(len(points)), "blind sensors": str(len(blind))})
 
     def _markers(self) -> list[Marker]:
-        beams, reach = self._skin.beams(), self.robot.reach
+        beams, reach = self._skin.beams(), self.robot.size
         if not beams:
             return []
         origins, directions, lengths, hits = (

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
@@ -24,8 +25,8 @@ def load(job: SceneToolpath, robot: Robot) -> Toolpath:
         if job.file
         else Toolpath.along(rows[:, :3], rows[:, 3:])
     )
-    path.poses[:, :3, 3] = job.scale * path.points + job.xyz
-    return path
+    path.poses[:, :3, 3] = job.scale * path.points
+    return path.placed(poses.from_xyz_rpy(job.xyz, job.rpy))
 
 
 def plan(scene: Scene, robot: Robot, start: Array, **more: Any) -> Plan:

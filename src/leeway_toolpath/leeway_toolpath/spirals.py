@@ -47,12 +47,12 @@ def spiral(kind: str, count: int, robot: Robot, size: float = 1.0) -> Toolpath:
         points, normals = RADIUS * (sphere - up), sphere
     else:
         points, normals = RADIUS * sphere * (1, 1, 0), 0 * sphere + up
-    return Toolpath.along(points * size * robot.reach / DRAWN_FOR_REACH, -normals)
+    return Toolpath.along(points * size * robot.size / DRAWN_FOR_REACH, -normals)
 
 
 def usual_place(kind: str, robot: Robot) -> Array:
     """`world_from_work` for a spiral, when the user gives none."""
-    return poses.from_xyz_rpy(np.array(PLACES[kind]) * robot.reach / DRAWN_FOR_REACH)
+    return robot.world_from_mount @ poses.from_xyz_rpy(np.array(PLACES[kind]) * robot.size / DRAWN_FOR_REACH)
 
 
 def find_place(

@@ -67,7 +67,7 @@ class Handles:
         self._dragging_client: int | None = None
         self._obstacles: dict[str, _Draggable] = {}
         self._gizmo = view.server.scene.add_transform_controls(
-            "/goal_handle", scale=0.13 * view.robot.reach, depth_test=False, opacity=0.85, visible=False
+            "/goal_handle", scale=0.13 * view.robot.size, depth_test=False, opacity=0.85, visible=False
         )
         self._gizmo.on_update(self._on_goal_drag)
         view.server.gui.add_html(

@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import viser
+from scipy.spatial.transform import Rotation
 
 from leeway_model.errors import InputError
-from leeway_model.robot import Robot
+from leeway_model.geometry import poses
+from leeway_model.robot import Robot, mount
 from leeway_viewer import painting, picture
 from leeway_viewer.panel import status_html
 from leeway_viewer.picture import Drawing, Key, Picture, Solid
@@ -123,7 +125,7 @@ class View:
                 if drawing is not shown:
                     path = node.name if node else next(self._paths)
                     node = painting.paint(
-                        self.server.scene, path, drawing, node, topic=key.topic, reach=self.robot.reach
+                        self.server.scene, path, drawing, node, topic=key.topic, reach=self.robot.size
                     )
                     self._shown[key] = _Shown(drawing, node)
             self._panel.content = status_html(now.statuses)
@@ -142,7 +144,7 @@ class View:
             self.server.stop()
 
     def _set_up_scene(self) -> None:
-        scene, reach = self.server.scene, self.robot.reach
+        scene, reach = self.server.scene, self.robot.size
         scene.set_background_image(np.tile(painting.to_bytes(painting.BACKGROUND), (2, 2, 1)), format="png")
         # Plain lights, with no shadows or environment map, stay usable without a graphics card.
         scene.configure_environment_map(None)
@@ -152,27 +154,38 @@ class View:
         scene.add_light_directional("/lights/rim", color=(170, 200, 255), intensity=0.8, position=(-2, 2, 1))
         reach *= MOBILE_FLOOR_SCALE if self.robot.settings.mobile else 1.0
         cell = 0.1 if reach < 2 else 0.5
-        scene.add_grid(
-            "/floor",
-            width=6 * reach,
-            height=6 * reach,
-            cell_size=cell,
-            section_size=5 * cell,
-            cell_color=(62, 69, 84),
-            section_color=(84, 94, 114),
-            fade_from="origin",
-            fade_distance=2.5 * reach,
-            shadow_opacity=0.0,
-            position=(0, 0, self.robot.settings.floor or 0.0),
-        )
+        ground = [mount.Surface(mount.FLOOR, poses.from_xyz_rpy((0, 0, self.robot.settings.floor or 0.0)))]
+        foot = self.robot.world_from_mount[:3, 3]
+        for name, pose in [*ground, *(each for each in self.robot.surfaces if each.name == mount.MOUNT)]:
+            width = 6 * reach if name == mount.FLOOR else 2 * reach
+            scene.add_grid(
+                f"/{name.split()[-1]}",
+                width=width,
+                height=width,
+                cell_size=cell,
+                section_size=5 * cell,
+                cell_color=(62, 69, 84),
+                section_color=(84, 94, 114),
+                fade_from="origin",
+                fade_distance=2.5 * reach + float(np.linalg.norm(foot)),
+                shadow_opacity=0.0,
+                position=(*foot[:2], pose[2, 3]),
+                wxyz=Rotation.from_matrix(pose[:3, :3]).as_quat()[[3, 0, 1, 2]],
+            )
 
         # The frame holds the base, the tool at home, the status text one reach above the base, and a
         # person who stands in front. It looks from the side, so that they do not hide the arm.
-        tool_x, tool_y, _ = self.robot.world_from_tool(self.robot.configuration("home"))[:3, 3]
-        middle = np.array([1.7 * tool_x, 1.7 * tool_y, 0.45 * reach])
+        mount_from_world = poses.inverse(self.robot.world_from_mount)
+        tool_x, tool_y, _, _ = (
+            mount_from_world @ self.robot.world_from_tool(self.robot.configuration("home"))[:, 3]
+        )
+        middle = poses.apply(
+            self.robot.world_from_mount, np.array([1.7 * tool_x, 1.7 * tool_y, 0.45 * reach])
+        )
+        side = -self.robot.world_from_mount[:3, 1] * np.sign(self.robot.world_from_mount[2, 2] + 0.5)
         camera = self.server.initial_camera
         camera.look_at = middle
-        camera.position = middle + reach * np.array([0.1, -1.95, 0.45])
+        camera.position = middle + reach * (1.95 * side + (0.1, 0.0, 0.45))
         camera.fov = 0.72
         if self.robot.settings.mobile:  # From above, with room ahead of it.
             camera.look_at, camera.position = (4.6, 0.0, 0.3), (3.8, -7.5, 5.5)
@@ -188,7 +201,7 @@ class View:
                 f"/robot/{body}/sensors",
                 np.array([pose[:3, 3] for parent, pose in mounts if parent == body]),
                 colors=(20, 110, 150),
-                point_size=0.004 * robot.reach**0.7,
+                point_size=0.004 * robot.size**0.7,
                 point_shape="circle",
                 point_shading="flat",
                 precision="float32",

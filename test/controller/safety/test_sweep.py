@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from leeway_bench.safety.margin import margin_loss
 from leeway_controller.safety import stage_kernels
-from leeway_controller.safety.sweep import SLACK, Sweep
+from leeway_controller.safety.sweep import SLACK, Sweep, limits_table
 from leeway_controller.state.observer import Observer, Target
 from leeway_controller.state.surroundings import Surroundings
 from leeway_lockstep.pipeline import Lockstep
@@ -28,7 +28,7 @@ ARMS = st.sampled_from(["panda", "kr150_ur10e", "gantry"])
 def moving_arm(name, random):
     robot = gantry() if name == "gantry" else shipped(name)
     limits = robot.limits
-    table = np.array([limits.lower, limits.upper, limits.velocity, limits.acceleration])
+    table = limits_table(robot)
     return (
         robot,
         table,

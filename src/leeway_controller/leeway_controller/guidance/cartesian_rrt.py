@@ -27,7 +27,6 @@ def plan(robot: Robot, space: Space, start: Array, goal: Array, seed: int) -> Ar
     The ball is the last capsule and the margin, at most.
     """
     at_tool = np.ones(1, bool)
-    floor = robot.settings.floor
 
     def gap(a: Array, b: Array) -> float:
         return space_kernels.outer_gap(
@@ -37,7 +36,9 @@ def plan(robot: Robot, space: Space, start: Array, goal: Array, seed: int) -> Ar
     radius = min(robot.body.radii[-1] + space.min_gap, 0.99 * gap(start, start), 0.99 * gap(goal, goal))
 
     def free(a: Array, b: Array) -> bool:
-        return gap(a, b) >= radius and (floor is None or b[2] >= min(floor + radius, goal[2]))
+        return gap(a, b) >= radius and all(
+            each.heights(b) >= min(radius, each.heights(goal)) for each in robot.surfaces
+        )
 
     path = []
     if radius > 0:

@@ -10,6 +10,7 @@ import numpy as np
 from leeway_controller.guidance.guide import STALL_TIME, Guide, Progress
 from leeway_controller.guidance.planner import MAX_POINTS, Planner, Route
 from leeway_controller.state.observer import State, Target
+from leeway_controller.state.singularity import is_singular
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
@@ -135,6 +136,8 @@ class JointDetour(Detour):
         waypoint, margin = route.waypoints[self._next], self._robot.settings.safety.margin
         left = float(np.linalg.norm((waypoint - state.q) * route.levers))
         arrived = replace(goal, configuration=route.waypoints[-1], buffer=route.buffer)
+        if self._next == len(route.waypoints) - 1 and is_singular(self._robot, state.tool_jacobian):
+            arrived = replace(arrived, world_from_target=None)  # The tool's own task would never get there.
         self._advance(left, (0.4 + route.buffer) * max(margin, 0.01), route, arrived, dt)
         return Target(None, configuration=waypoint, speed_scale=goal.speed_scale, buffer=route.buffer)
 

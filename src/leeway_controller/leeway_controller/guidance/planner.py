@@ -15,6 +15,7 @@ from leeway_controller.guidance import cartesian_rrt, space_kernels, tree_kernel
 from leeway_controller.guidance.revisit import Viewpoints
 from leeway_controller.guidance.space import Space, make_space
 from leeway_controller.hierarchy.solver import named_tasks
+from leeway_controller.hierarchy.tasks.tool_altitude import ToolAltitude
 from leeway_controller.state.observer import Target
 from leeway_model.errors import InputError
 from leeway_model.geometry import poses
@@ -164,12 +165,15 @@ class Planner:
         preferred = max(
             tasks["obstacles"].settings.keep if "obstacles" in tasks else 0.0, 1.01 * MIN_GAP_MARGINS * margin
         )
-        lowest = tasks["tool_altitude"].settings.keep if "tool_altitude" in tasks else -np.inf
-        lowest = min(lowest, robot.world_from_tool(start)[2, 3]) - 1e-3
+        lowest = np.array([0.0, 0.0, 1.0, np.inf])
+        if isinstance(altitude := tasks.get("tool_altitude"), ToolAltitude):
+            height = float(altitude.plane @ robot.world_from_tool(start)[:, 3])
+            lowest = altitude.plane.copy()
+            lowest[3] -= min(altitude.settings.keep, height) - 1e-3
         route = None
         for points in clouds:
             space = _space(snapshot, start, points)._replace(
-                min_gap=MIN_GAP_MARGINS * margin, lowest_tool=float(lowest)
+                min_gap=MIN_GAP_MARGINS * margin, lowest_tool=lowest
             )
             if joints:
                 waypoints, min_gap = _plan_joints(space, goal, preferred, seed)

@@ -38,9 +38,10 @@ class Space(NamedTuple):
     at_tool: Array
     pairs: Array
     grounded: Array
-    floor: float
+    planes: Array
     own_margins: Array
-    lowest_tool: float
+    #: (4,): the plane that the tool stays in front of, as in `Surface`.
+    lowest_tool: Array
     shapes: Shapes
     regions: Shapes
     #: Points by block, whether each lies in a region, where each block starts, and their centres and radius.
@@ -74,7 +75,7 @@ def make_space(
     segments = robot.segments(start)
     away = np.linalg.norm(segments - world_from_body[1:, None, None, :3, 3], axis=3).max(axis=2) + body.radii
     levers = (away * (body.bodies > np.arange(len(start))[:, None])).max(axis=1)
-    size = BLOCK * robot.reach
+    size = BLOCK * robot.size
     cells = np.floor(points / size).astype(np.int64)
     keys = cells @ np.array([1 << 40, 1 << 20, 1])
     order = np.argsort(keys, kind="stable")
@@ -88,7 +89,7 @@ def make_space(
         body_from_tool=chain.body_from_tool,
         lower=lower,
         upper=upper,
-        levers=np.where(chain.prismatic, 1.0, np.maximum(levers, 0.1 * robot.reach)),
+        levers=np.where(chain.prismatic, 1.0, np.maximum(levers, 0.1 * robot.size)),
         bodies=body.bodies,
         segments=body.segments,
         radii=body.radii,
@@ -96,9 +97,9 @@ def make_space(
         at_tool=body.at_tool,
         pairs=body.pairs,
         grounded=body.grounded,
-        floor=float(robot.settings.floor or 0.0),
+        planes=body.planes,
         own_margins=np.minimum(1.2 * safety.self_margin, body.own_gaps(segments[None])[0] - 1e-6),
-        lowest_tool=-np.inf,
+        lowest_tool=np.array([0.0, 0.0, 1.0, np.inf]),
         shapes=shape_arrays(known),
         regions=shape_arrays([region.box for region in regions]),
         points=points,

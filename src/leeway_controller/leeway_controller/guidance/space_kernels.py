@@ -82,11 +82,12 @@ def measure(space: Space, q: Array, step: Array, limit: float) -> tuple[float, f
     world_from_body, twists = chain_kernels.forward(q, space.parent_from_joint, space.axes, space.prismatic)
     segments = chain_kernels.place_segments(world_from_body, space.bodies, space.segments)
     own = capsule_kernels.own_gaps(
-        segments.reshape(1, -1, 2, 3), space.radii, space.pairs, space.grounded, space.floor
+        segments.reshape(1, -1, 2, 3), space.radii, space.pairs, space.grounded, space.planes
     )
-    spare, fastest = -space.lowest_tool, 1e-18
-    for k in range(4):
-        spare += world_from_body[-1, 2, k] * space.body_from_tool[k, 3]
+    spare, fastest = space.lowest_tool[3], 1e-18
+    for i in range(3):
+        for k in range(4):
+            spare += space.lowest_tool[i] * world_from_body[-1, i, k] * space.body_from_tool[k, 3]
     for r in range(own.shape[1]):
         spare = min(spare, own[0, r] - space.own_margins[r])
     for j in range(len(q)):  # Each row becomes the twist of the body after that joint.

@@ -41,7 +41,7 @@ class Stirring:
         """Account for one tick, and answer."""
         near, within = state.obstacles, CLEAR_MARGINS * self._robot.settings.safety.margin
         rows = () if near.kinds is None else np.flatnonzero((near.gaps < within) & (near.kinds & MOVING > 0))
-        moves = any(near.names(row)[1] != SKIN_TOPIC for row in rows)
+        moves = any(near.names(int(row))[1] != SKIN_TOPIC for row in rows)
         self._still_for = 0.0 if moves else self._still_for + dt
         return self._still_for < BUFFER_TIME / 2
 

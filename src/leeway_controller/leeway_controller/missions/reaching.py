@@ -41,7 +41,9 @@ class Reaching(Mission):
         self._robot = robot
         self._settings = robot.settings.controller
         self._speed_scale = goal.speed_scale or 1.0
-        self._stages = [Target(goal.world_from_target, goal.free_axes, None, self._speed_scale, arriving=True)]
+        self._stages = [
+            Target(goal.world_from_target, goal.free_axes, None, self._speed_scale, arriving=True)
+        ]
         if goal.start_configuration:
             configuration = robot.winding.nearest(robot.configuration(goal.start_configuration), start)
             self._stages.insert(0, Target(None, configuration=configuration, speed_scale=self._speed_scale))

@@ -80,6 +80,8 @@ class ControllerNode(RobotNode):
         planner = Planner(self.robot, *parameters.scene(self, self.robot), planning.submit)
         self._controller = Controller(self.robot, avoidance=avoidance, output=output, planner=planner)
         self._controller.compile()
+        if self.robot.settings.mount:
+            self.get_logger().info(self.robot.describe_mount())
         if not avoidance:
             self.get_logger().warning("avoidance is off: the robot ignores all obstacles")
         self._pacer = Pacer(self.robot.settings.controller.rate)
@@ -223,9 +225,10 @@ class ControllerNode(RobotNode):
         self.report(level, status, lambda: values, faults)
 
     def _markers(self) -> list[Marker]:
-        reach = self.robot.reach
+        reach = self.robot.size
         text = Marker(ns="status", type=Marker.TEXT_VIEW_FACING, text=self._controller.status())
-        text.pose.position = Point(z=reach)
+        x, y, z = self.robot.world_from_mount[:3] @ (0, 0, reach, 1)
+        text.pose.position = Point(x=x, y=y, z=z)
         text.scale = Vector3(z=0.04 * reach)
         text.color = markers.colour((0.9, 0.2, 0.2, 1.0) if self._controller.faults else (0.6, 0.6, 0.6, 1.0))
         if self._world_from_goal is None:

@@ -22,7 +22,7 @@ import numpy as np
 from leeway_controller.safety import qp, stage_kernels
 from leeway_controller.safety.people import RoomForPeople
 from leeway_controller.safety.stage_kernels import ACCELERATION, LOWER, UPPER, GapRows, Stop
-from leeway_controller.safety.sweep import Breach, Sweep
+from leeway_controller.safety.sweep import Breach, Sweep, limits_table
 from leeway_controller.state.constraints import ActiveConstraint, joint_limit
 from leeway_controller.state.observer import State
 from leeway_model.geometry.poses import Array
@@ -40,16 +40,14 @@ class SafetyStage:
     """
 
     def __init__(self, robot: Robot, dt: float, share: float = 1.0, delay: float = 0.0) -> None:
-        limits, settings = robot.limits, robot.settings.safety
+        settings = robot.settings.safety
         self._robot, self._dt = robot, dt
-        self._limits = np.array(
-            [limits.lower, limits.upper, share * limits.velocity, share * limits.acceleration]
-        )
+        self._limits = limits_table(robot, share)
         self._accelerations = self._limits[ACCELERATION]
         self._people = RoomForPeople(robot, delay or settings.delay + dt * (smoothing_ticks(robot) - 1) / 2)
         self._delay = self._people.delay
         self._sweep = Sweep(robot, self._limits, dt)
-        self._own_margins = np.full(len(robot.body.pairs) + 2 * len(robot.body.radii), settings.self_margin)
+        self._own_margins = np.full(len(robot.body.pairs) + len(robot.body.grounded), settings.self_margin)
         self._last: tuple[State, Array, Array, Array, Array] | None = None
         #: What else held the last command back: the way to a stop, or the need to be at rest in time.
         self._breach: Breach | None = None

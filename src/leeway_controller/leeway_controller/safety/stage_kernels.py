@@ -11,10 +11,12 @@ from leeway_model.geometry.poses import Array
 BRAKING_SHARE = 0.8
 #: The time in which a joint closes the last of its way to a limit, or comes back from beyond one.
 LIMIT_TIME = 0.05
+#: In seconds, at the lowest `controller.rate`.
+LONGEST_TICK = 0.02
 #: A joint that is beyond a limit moves at no more than this share of its speed limit.
 RETURN_SHARE = 0.25
-#: The rows of the (4, n) table of joint limits.
-LOWER, UPPER, SPEED, ACCELERATION = range(4)
+#: The rows of the (6, n) table of joint limits, which holds the fields of `Limits`.
+LOWER, UPPER, SPEED, ACCELERATION, DECELERATION, OFFSET = range(6)
 #: A record as a plain tuple. Numba takes some 2 us longer to type a NamedTuple, in every call.
 Fields = tuple[Any, ...]
 
@@ -55,21 +57,28 @@ def stop_time(v: Array, accelerations: Array) -> float:
 
 
 @kernel
-def _speed_towards(distance: float, acceleration: float) -> float:
-    """The speed from which a joint stops within `distance`. Negative beyond the limit, to come back."""
+def _speed_towards(distance: float, acceleration: float, deceleration: float, offset: float) -> float:
+    """The speed from which a joint stops within `distance`. Negative beyond the limit, to come back.
+
+    It also keeps the drive's own rule, of `deceleration` and `offset`, after a further `LONGEST_TICK`.
+    """
     braking = BRAKING_SHARE * acceleration
     lead = braking * LIMIT_TIME
-    return np.copysign(np.sqrt(lead * lead + 2.0 * braking * abs(distance)) - lead, distance)
+    speed = np.sqrt(lead * lead + 2.0 * braking * abs(distance)) - lead
+    if deceleration > 0.0:
+        lead = offset + deceleration * LONGEST_TICK
+        speed = min(speed, np.sqrt(lead * lead + 2.0 * deceleration * abs(distance)) - lead)
+    return np.copysign(speed, distance)
 
 
 @inlined
 def _speed_bounds(q: float, limits: Array, j: int) -> tuple[float, float]:
     """The least and the greatest speed that a joint at `q` may have."""
-    speed, acceleration = limits[SPEED, j], limits[ACCELERATION, j]
+    speed, rule = limits[SPEED, j], (limits[ACCELERATION, j], limits[DECELERATION, j], limits[OFFSET, j])
     if not limits[LOWER, j] <= q <= limits[UPPER, j]:
         speed *= RETURN_SHARE
-    down = min(max(-_speed_towards(q - limits[LOWER, j], acceleration), -speed), speed)
-    return down, min(max(_speed_towards(limits[UPPER, j] - q, acceleration), -speed), speed)
+    down = min(max(-_speed_towards(q - limits[LOWER, j], *rule), -speed), speed)
+    return down, min(max(_speed_towards(limits[UPPER, j] - q, *rule), -speed), speed)
 
 
 @inlined
@@ -83,7 +92,7 @@ def _braked(v: float, slowing: float, change: float, down: float, up: float) -> 
 def joint_box(q: Array, v: Array, limits: Array, dt: float) -> tuple[Array, Array, Array, float]:
     """The next velocity's lower and upper bounds, the step of braking along the path, and the stop time.
 
-    `limits` has rows lower, upper, speed and acceleration. The acceleration limit wins over the others.
+    `limits` is the table. The acceleration limit wins over the others.
     """
     n = len(q)
     low, high, braked = np.empty(n), np.empty(n), np.empty(n)

@@ -10,6 +10,8 @@ asked.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from leeway_controller.safety import sweep_kernels
 from leeway_controller.safety.sweep_kernels import FLOOR, LINK, NO_PAIR, SHAPE, Arm
 from leeway_controller.state.constraints import ActiveConstraint
@@ -32,6 +34,13 @@ class Breach(NamedTuple):
     rate: float
 
 
+def limits_table(robot: Robot, share: float = 1.0) -> Array:
+    """The joints' limits as `stage_kernels` takes them, with that share of the speeds and accelerations."""
+    limits = robot.limits
+    fastest = (share * limits.velocity, share * limits.acceleration)
+    return np.array([limits.lower, limits.upper, *fastest, limits.deceleration, limits.velocity_offset])
+
+
 def describe_arm(robot: Robot, limits: Array, dt: float, margin: float, self_margin: float) -> Arm:
     """The robot as the kernels take it."""
     chain, body = robot.chain, robot.body
@@ -46,7 +55,7 @@ def describe_arm(robot: Robot, limits: Array, dt: float, margin: float, self_mar
         pairs=body.pairs,
         grounded=body.grounded,
         limits=limits,
-        floor=float(robot.settings.floor or 0.0),
+        planes=body.planes,
         margin=margin,
         self_margin=self_margin,
         dt=dt,
@@ -58,6 +67,7 @@ class Sweep:
 
     def __init__(self, robot: Robot, limits: Array, dt: float) -> None:
         safety, self._links = robot.settings.safety, robot.body.links
+        self._surfaces = robot.body.surface_names
         self._arm = tuple(describe_arm(robot, limits, dt, safety.margin - SLACK, safety.self_margin - SLACK))
 
     def breach(self, state: State, v: Array, braked: Array) -> Breach | None:
@@ -72,7 +82,7 @@ class Sweep:
         """A breach as the reason why the robot is held back."""
         kind, capsule, other = breach.pair
         if kind == FLOOR:
-            cause = "the floor"
+            cause = self._surfaces[other]
         elif kind == LINK:
             cause = self._links[other]
         else:

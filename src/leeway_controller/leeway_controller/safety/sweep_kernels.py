@@ -16,7 +16,7 @@ from leeway_model.geometry import capsule_kernels, shape_kernels
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import chain_kernels
 
-#: The kinds of pair. For the floor, the index is the capsule's end.
+#: The kinds of pair. For the floor or the mounting surface, the index is the row of `grounded`.
 NO_PAIR, POINT, SHAPE, LINK, FLOOR = range(5)
 Pair = tuple[int, int, int]
 #: In metres. A loss below this is rounding.
@@ -36,10 +36,10 @@ class Arm(NamedTuple):
     at_tool: Array
     pairs: Array
     grounded: Array
+    planes: Array
     #: The table of `stage_kernels.joint_box`.
     limits: Array
-    #: In metres: the floor's height, and the least gaps to obstacles and to the robot itself.
-    floor: float
+    #: In metres: the least gaps to obstacles and to the robot itself.
     margin: float
     self_margin: float
     dt: float
@@ -96,7 +96,7 @@ def _gap(arm: Arm, around: Around, pair: Pair, segments: Array) -> float:
     elif kind == LINK:
         distance = capsule_kernels.to_axis(segments, c, other) - arm.radii[other]
     else:
-        distance = segments[c, other, 2] - arm.floor
+        distance = capsule_kernels.to_plane(segments, arm.grounded, arm.planes, other)
     return distance - arm.radii[c]
 
 
@@ -146,7 +146,7 @@ def _within_reach(
         if r < len(arm.pairs):
             pair = (LINK, arm.pairs[r, 0], arm.pairs[r, 1])
         else:
-            pair = (FLOOR, arm.grounded[r - len(arm.pairs), 0], arm.grounded[r - len(arm.pairs), 1])
+            pair = (FLOOR, arm.grounded[r - len(arm.pairs), 0], r - len(arm.pairs))
         if own_gaps[r] - _reach(bodies, speeds, pair) * time < arm.self_margin:
             found.append((pair, own_gaps[r]))
     for c in range(len(arm.radii)):

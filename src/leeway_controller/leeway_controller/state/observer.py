@@ -208,8 +208,8 @@ class Observer:
         )
 
     def _own(self, twists: Array, segments: Array) -> Gaps:
-        body, floor = self._robot.body, self._robot.settings.floor or 0.0
-        capsules = (body.radii, body.bodies, body.pairs, body.grounded, floor)
+        body = self._robot.body
+        capsules = (body.radii, body.bodies, body.pairs, body.grounded, body.planes)
         between = capsule_kernels.pair_gaps(segments, body.radii, body.pairs)
         gaps, jacobian, bodies, points, normals = row_kernels.own_rows(twists, segments, capsules, between)
         return Gaps(

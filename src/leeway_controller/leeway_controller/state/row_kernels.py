@@ -5,9 +5,9 @@ import numpy as np
 from leeway_model.compiled import kernel
 from leeway_model.geometry.poses import Array
 
-#: Which capsules are kept from each other and from the floor: the `radii`, `bodies`, `pairs` and `grounded`
-#: of `Body`, and the floor's height in metres. A NamedTuple would slow every tick's call.
-OwnCapsules = tuple[Array, Array, Array, Array, float]
+#: Which capsules are kept from each other and from the floor: the `radii`, `bodies`, `pairs`, `grounded`
+#: and `planes` of `Body`. A NamedTuple would slow every tick's call.
+OwnCapsules = tuple[Array, Array, Array, Array, Array]
 
 
 @kernel
@@ -39,7 +39,7 @@ def own_rows(
 
     `between` is what `capsule_kernels.pair_gaps` returns for the pairs.
     """
-    radii, bodies, pairs, grounded, floor = capsules
+    radii, bodies, pairs, grounded, planes = capsules
     pair_gaps, pair_points, pair_normals = between
     count = len(pairs) + len(grounded)
     gaps, points, normals = np.empty(count), np.empty((count, 3)), np.zeros((count, 3))
@@ -50,9 +50,10 @@ def own_rows(
             points[r, i], normals[r, i] = pair_points[r, i], pair_normals[r, i]
     for k in range(len(grounded)):
         r, c = len(pairs) + k, grounded[k, 0]
+        gaps[r], near[r] = planes[k, 3] - radii[c], bodies[c]
         for i in range(3):
-            points[r, i] = segments[c, grounded[k, 1], i]
-        gaps[r], near[r], normals[r, 2] = points[r, 2] - radii[c] - floor, bodies[c], 1.0
+            points[r, i], normals[r, i] = segments[c, grounded[k, 1], i], planes[k, i]
+            gaps[r] += points[r, i] * normals[r, i]
     return gaps, _rows(twists, near, far, points, normals), near, points, normals
 
 

@@ -143,7 +143,7 @@ class Camera:
         """Whether it is blind only because it has come too close to the floor or to what it has seen."""
         settings = self._robot.settings
         return self.sight.too_close(
-            exposure.pose, settings.floor, self.memory.points, settings.distance.voxel
+            exposure.pose, self._robot.ground, self.memory.points, settings.distance.voxel
         )
 
     def too_close_points(self, image: DepthImage, exposure: Exposure) -> Array:
@@ -157,7 +157,7 @@ class Camera:
         settings = self._robot.settings
         geometry = FrameGeometry.at_rest(self._robot, exposure.q, exposure.world_from_sensor)
         known = self.sight.blocked_rays(
-            rays, exposure.pose, settings.floor, self.memory.points, settings.distance.voxel
+            rays, exposure.pose, self._robot.ground, self.memory.points, settings.distance.voxel
         )
         known |= self._filter.crosses_arm(self.sight.blind_range * rays, geometry)
         if known.mean() > 0.5:

@@ -243,11 +243,20 @@ def pair_gaps(segments: Array, radii: Array, pairs: Array) -> tuple[Array, Array
     return gaps, on_first, normals
 
 
+@inlined
+def to_plane(segments: Array, grounded: Array, planes: Array, g: int) -> float:
+    """The height of a `grounded` end of a capsule's axis over its plane."""
+    height = planes[g, 3]
+    for i in range(3):
+        height += planes[g, i] * segments[grounded[g, 0], grounded[g, 1], i]
+    return height
+
+
 @kernel
-def own_gaps(segments: Array, radii: Array, pairs: Array, grounded: Array, floor: float) -> Array:
+def own_gaps(segments: Array, radii: Array, pairs: Array, grounded: Array, planes: Array) -> Array:
     """The robot's gaps to itself and to the floor, in each placing (k, m, 2, 3) of its capsules.
 
-    Returns (k, p + g): each pair's gap, and then each `grounded` end's to the floor.
+    Returns (k, p + g): each pair's gap, and then each `grounded` end's to its row of `planes`.
     """
     gaps = np.empty((len(segments), len(pairs) + len(grounded)))
     for k in range(len(segments)):
@@ -255,7 +264,5 @@ def own_gaps(segments: Array, radii: Array, pairs: Array, grounded: Array, floor
         for p in range(len(pairs)):
             gaps[k, p] = to_axis(placed, pairs[p, 0], pairs[p, 1]) - radii[pairs[p, 0]] - radii[pairs[p, 1]]
         for g in range(len(grounded)):
-            gaps[k, len(pairs) + g] = (
-                placed[grounded[g, 0], grounded[g, 1], 2] - radii[grounded[g, 0]] - floor
-            )
+            gaps[k, len(pairs) + g] = to_plane(placed, grounded, planes, g) - radii[grounded[g, 0]]
     return gaps

@@ -8,7 +8,7 @@ import numpy as np
 from leeway_model.errors import InputError
 from leeway_model.geometry import capsule_kernels, poses
 from leeway_model.geometry.poses import Array
-from leeway_model.robot import chain_kernels
+from leeway_model.robot import chain_kernels, mount
 from leeway_model.robot.chain import Chain
 from leeway_model.robot.held import Held
 from leeway_model.robot.settings import RobotSettings
@@ -52,17 +52,18 @@ class Body:
             ],
             dtype=np.int64,
         ).reshape(-1, 2)
-        self._floor = settings.floor or 0.0
-        #: (g, 2): a capsule and one of its ends, for each end that is checked against the floor.
-        self.grounded: Array = np.array(
-            [
-                (c, end)
-                for c, capsule in enumerate(capsules)
-                for end, name in enumerate("ab")
-                if settings.floor is not None and self.bodies[c] and name not in capsule.ignore_floor
-            ],
-            dtype=np.int64,
-        ).reshape(-1, 2)
+        ends = [
+            (c, end, surface)
+            for surface in mount.surfaces(settings)
+            for c, capsule in enumerate(capsules)
+            for end, name in enumerate("ab")
+            if self.bodies[c] and name not in capsule.ignore_floor
+        ]
+        #: (g, 2): a capsule and one of its ends, for each check against the floor or the mounting surface.
+        self.grounded: Array = np.array([end[:2] for end in ends], dtype=np.int64).reshape(-1, 2)
+        #: (g, 4): the plane of each of those, as in `Surface`, and its name.
+        self.planes: Array = np.array([surface.plane for *_, surface in ends]).reshape(-1, 4)
+        self.surface_names = [surface.name for *_, surface in ends]
         #: The capsules that may approach a scene's regions: those of the last two bodies.
         self.at_tool: Array = self.bodies >= max(len(chain.joint_names) - 1, 1)
         if held:
@@ -87,13 +88,13 @@ class Body:
 
         Returns (k, p + g): the gaps of `pairs` and then of `grounded`.
         """
-        return capsule_kernels.own_gaps(segments, self.radii, self.pairs, self.grounded, self._floor)
+        return capsule_kernels.own_gaps(segments, self.radii, self.pairs, self.grounded, self.planes)
 
     def own_names(self) -> list[tuple[str, str]]:
         """The link and what it faces, for each of `own_gaps`."""
         links = self.links
         return [(links[a], links[b]) for a, b in self.pairs] + [
-            (links[capsule], "the floor") for capsule, _ in self.grounded
+            (links[c], name) for c, name in zip(self.grounded[:, 0], self.surface_names, strict=True)
         ]
 
     def place(self, world_from_body: Array) -> Array:

@@ -47,6 +47,11 @@ class Chain:
         self.prismatic: Array = np.abs(motions[:, :3]).any(axis=1)
         self.axes: Array = motions[:, :3] + motions[:, 3:]
 
+        sliding = int(np.logical_and.accumulate(self.prismatic).sum())
+        #: How many of the first joints are a rail or a lift that carries an arm. A gantry with a wrist has
+        #: none.
+        self.carriers = sliding if model.nv - sliding >= (3 if sliding == 1 else 5) else 0
+
         joints = list(model.joints)[1:]
         self.lower = np.array([model.lowerPositionLimit[j.idx_q] if j.nq == 1 else -np.inf for j in joints])
         self.upper = np.array([model.upperPositionLimit[j.idx_q] if j.nq == 1 else np.inf for j in joints])
@@ -66,10 +71,10 @@ class Chain:
             if joint.nv != 1:
                 raise InputError(f"joint {name} must be revolute, continuous or prismatic")
 
-    def span(self, lower: Array, upper: Array) -> float:
-        """A bound on the tool's distance from the first joint, within those joint limits."""
-        steps = [*self.parent_from_joint[1:, :3, 3], self.body_from_tool[:3, 3]]
-        travel = np.maximum(np.abs(lower), np.abs(upper))[self.prismatic]
+    def span(self, lower: Array, upper: Array, first: int = 0) -> float:
+        """A bound on the tool's distance from the joint `first`, within those joint limits."""
+        steps = [*self.parent_from_joint[first + 1 :, :3, 3], self.body_from_tool[:3, 3]]
+        travel = np.maximum(np.abs(lower), np.abs(upper))[first:][self.prismatic[first:]]
         return float(np.linalg.norm(steps, axis=1).sum() + travel.sum())
 
     def link(self, name: str) -> LinkMount:

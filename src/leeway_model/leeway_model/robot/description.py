@@ -79,6 +79,20 @@ def refuse_mimics(urdf: str) -> None:
             raise InputError(f"joint {joint.get('name')} is a mimic joint; the arm's own must all be free")
 
 
+def position_based_limits(urdf: str) -> dict[str, tuple[float, float]]:
+    """The deceleration limit and the velocity offset of each joint that has Franka's tag for them."""
+    tag, found = "position_based_velocity_limits", {}
+    for joint in ET.fromstring(urdf).iterfind(f"joint[{tag}]") if tag in urdf else ():
+        (deceleration,), (offset,) = (
+            link_shapes.numbers(joint.find(tag), name, "0")
+            for name in ("deceleration_limit", "velocity_offset")
+        )
+        if min(deceleration, offset) < 0:
+            raise InputError(f"{joint.get('name')}: its {tag} has a negative number")
+        found[joint.get("name", "")] = (deceleration, offset)
+    return found
+
+
 def parse(urdf: str) -> pin.Model:
     """Pinocchio's model, or an error with the URDF parser's own reason."""
     with _captured_stderr() as complaints:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from leeway_model.errors import InputError
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
-from leeway_model.robot import description
+from leeway_model.robot import description, mount
 from leeway_model.robot.robot import SENSOR_PREFIX, Robot
 
 WORLD = "world"
@@ -59,7 +59,11 @@ def place(robot: Robot, prefix: str = "", origin: str = "") -> Robot:
     ET.SubElement(urdf, "link", name=WORLD)
     description.weld(urdf, WORLD, link(robot.world_frame), world_from_base)
 
-    old = robot.settings
+    old = (
+        mount.carried(robot.settings, robot.chain.parent_from_joint[0, :3, 3], world_from_base)
+        if origin
+        else robot.settings
+    )
     settings = replace(
         old,
         tool=link(old.tool),

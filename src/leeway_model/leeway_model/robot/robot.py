@@ -17,7 +17,7 @@ from leeway_model.files import paths
 from leeway_model.files.reading import read_versioned
 from leeway_model.geometry import link_shapes, poses
 from leeway_model.geometry.poses import Array
-from leeway_model.robot import chain_kernels, description
+from leeway_model.robot import chain_kernels, description, mount
 from leeway_model.robot.body import Body
 from leeway_model.robot.chain import Chain, LinkMount
 from leeway_model.robot.held import MAX_HELD, Held
@@ -45,6 +45,10 @@ class Limits:
     velocity: Array
     acceleration: Array
     jerk: Array
+    #: At d from a position limit, the speed towards it is below sqrt(o^2 + 2 d `deceleration`) - o, where o
+    #: is `velocity_offset`. A deceleration of 0 stands for no such rule.
+    deceleration: Array
+    velocity_offset: Array
 
 
 class Robot:
@@ -90,6 +94,17 @@ class Robot:
 
         #: The tool is never farther than this from the first joint, in metres.
         self.reach = self.chain.span(self.limits.lower, self.limits.upper)
+        #: The reach of the arm itself, without a rail or a lift that carries it. Things are scaled by this.
+        self.size = self.chain.span(self.limits.lower, self.limits.upper, self.chain.carriers)
+        self.world_from_mount = mount.world_from_mount(settings)
+        #: The floor and the mounting surface, and the height of whichever is level, if one is.
+        self.surfaces = mount.surfaces(settings)
+        self.ground = next((float(-each.plane[3]) for each in self.surfaces if each.level), None)
+
+    def describe_mount(self) -> str:
+        """What the arm is mounted on, and where the floor is, in words."""
+        twists = self.chain.forward(self.configuration("home"))[1]
+        return mount.describe(self.settings, twists[: self.chain.carriers, :3])
 
     @functools.cached_property
     def branch_roots(self) -> dict[str, str]:
@@ -144,7 +159,7 @@ class Robot:
         for name in given:
             if name not in self.joint_names:
                 raise unknown("joint", name, self.joint_names)
-        rows = []
+        rows, approaches = [], description.position_based_limits(self.urdf)
         for j, name in enumerate(self.joint_names):
             if name not in given:
                 raise InputError(f"{name} is missing; each joint needs its acceleration limit")
@@ -158,6 +173,14 @@ class Robot:
                     f"{name}: lower ({lower:g}) must be below upper ({upper:g}), "
                     f"and both within the URDF's {lowest:g} to {highest:g}"
                 )
+            deceleration, offset = approaches.get(name, (0.0, 0.0))
+            if joint.deceleration_limit:
+                deceleration, offset = joint.deceleration_limit, joint.velocity_offset
+            if deceleration:  # The speed is 0 this far short of the URDF's limits.
+                short = offset**2 / (2 * deceleration)
+                lower, upper = max(lower, lowest + short), min(upper, highest - short)
+                if lower >= upper:
+                    raise InputError(f"{name}: velocity_offset and deceleration_limit leave it no range")
             if velocity > fastest:
                 raise InputError(f"{name}: velocity ({velocity:g}) is above the URDF's {fastest:g}")
             if velocity > 1e6:
@@ -168,7 +191,7 @@ class Robot:
                     f"{name}: jerk ({jerk:g}) must be at least twice the acceleration, per second"
                 )
             velocity = min(velocity, joint.acceleration * self.settings.safety.stop_time)
-            rows.append((lower, upper, velocity, joint.acceleration, jerk))
+            rows.append((lower, upper, velocity, joint.acceleration, jerk, deceleration, offset))
         return Limits(*np.array(rows).T.copy())
 
     def _check_configuration(self, q: Array) -> None:

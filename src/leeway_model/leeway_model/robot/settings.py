@@ -26,6 +26,13 @@ class JointSettings(Settings):
     lower: float | None = setting(None, "Lower position limit, within the URDF's", "rad")
     upper: float | None = setting(None, "Upper position limit, within the URDF's", "rad")
     velocity: float | None = setting(None, "Speed limit, within the URDF's", "rad/s", above=0)
+    deceleration_limit: float | None = setting(
+        None,
+        "At d from a URDF limit, its speed towards that stays below sqrt(2 d this) - velocity_offset",
+        "rad/s^2",
+        above=0,
+    )
+    velocity_offset: float = setting(0.0, "Goes with deceleration_limit", "rad/s", least=0)
     armature: float = setting(
         0.1, "The rotor's inertia at the joint, for torque control and simulation", "kg m^2", least=0
     )
@@ -284,12 +291,26 @@ class MobileSettings(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
+class MountSettings(Settings):
+    """Where the arm's foot is, and whether it is on a surface that the arm must stay clear of."""
+
+    xyz: Vector = setting((0.0, 0.0, 0.0), "The foot, in the world frame", "m", live=False)
+    rpy: Vector = setting(
+        (0.0, 0.0, 0.0), "Turns z away from the mount, and x to where the arm works", "rad", live=False
+    )
+    surface: bool = setting(
+        True, "True for a table, a wall or a ceiling; false for a pedestal, a rail or a lift", live=False
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
 class RobotSettings(Settings):
     """The top level of robot.yaml."""
 
     description: str = setting(REQUIRED, "URDF or xacro file, relative to this one")
     tool: str = setting("tool0", "The link that goals are for")
     floor: float | None = setting(None, "Height of the floor in the world frame; null for none", "m")
+    mount: MountSettings | None = setting(None, "For an arm that does not stand on the floor at the origin")
     configurations: dict[str, tuple[float, ...]] = setting(
         REQUIRED, "Named joint positions in chain order; one must be called home", "rad"
     )
@@ -319,6 +340,8 @@ class RobotSettings(Settings):
     def check(self) -> None:
         if "home" not in self.configurations:
             raise InputError("configurations: one must be called home")
+        if self.mount and self.mobile:
+            raise InputError("mount: a mobile robot has none, since its root link lies on the floor")
         if not self.capsules:
             raise InputError("capsules: at least one is needed")
         if self.distance.padding >= self.safety.margin:

@@ -15,7 +15,7 @@ from leeway_model.geometry.poses import Array
 from leeway_model.goal import FreeAxes, Goal, Journey
 from leeway_model.robot import Robot
 from leeway_model.scene.environments import ENVIRONMENTS, USUAL_SEEDS, generate
-from leeway_model.scene.solids import Obstacle, Region
+from leeway_model.scene.solids import Obstacle, Region, moved
 from leeway_model.settings import REQUIRED, ZERO, Settings, Vector, build, setting, within
 
 FORMAT_VERSION = 1
@@ -83,6 +83,7 @@ class SceneToolpath(Settings):
         (), "In place of a file: each a position and the tool's z axis", "m"
     )
     xyz: Vector = setting(ZERO, "Where the path's frame is", "m")
+    rpy: Vector = setting(ZERO, "The orientation of the path's frame", "rad")
     standoff: float = setting(0.0, "How far the tip is ahead of the robot's tool frame", "m", least=0)
     tool_speed: float = setting(0.1, "Of the tip along the path", "m/s", above=0, most=10)
     scale: float = setting(1.0, "Of the file's positions", above=0)
@@ -127,10 +128,13 @@ class Recording(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class SceneSettings(Settings):
-    """The top level of a scene file. Places are in the robot's fixed frame."""
+    """The top level of a scene file."""
 
     drawn_for_reach: float | None = setting(
-        None, "Scale lengths by the robot's reach over this, and speeds by the root of that", "m", least=0.01
+        None, "Scale lengths by the arm's reach over this, and speeds by the root of that", "m", least=0.01
+    )
+    frame: Literal["world", "mount"] = setting(
+        "world", "What its places are in: the robot's fixed frame, or the frame of the arm's mount"
     )
     start: str = setting("home", "The configuration that the simulated robot starts in")
     obstacles: tuple[Obstacle, ...] = setting((), "The solids")
@@ -194,10 +198,9 @@ def load_scene(name_or_path: str | Path, robot: Robot) -> Scene:
     if isinstance(name_or_path, str) and name in ENVIRONMENTS:
         if colon and not (seed.isdecimal() and len(seed) < 10):
             raise InputError(f"scene {name}: the seed must be a whole number of up to 9 digits, got {seed!r}")
-        start = robot.world_from_tool(robot.configuration("home"))[:3, 3]
-        return fit_scene(
-            build(SceneSettings, generate(name, int(seed or USUAL_SEEDS.get(name, 0)), start)), robot
-        )
+        start = poses.inverse(robot.world_from_mount) @ robot.world_from_tool(robot.configuration("home"))
+        data = generate(name, int(seed or USUAL_SEEDS.get(name, 0)), start[:3, 3])
+        return fit_scene(build(SceneSettings, data | {"frame": "mount"}), robot)
     file = paths.scene_file(name_or_path, ENVIRONMENTS)
     data = read_versioned(file, FORMAT_VERSION)
     with within(file):
@@ -206,7 +209,11 @@ def load_scene(name_or_path: str | Path, robot: Robot) -> Scene:
 
 def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> Scene:
     """Scale the settings to the robot, and resolve names and files."""
-    scale = robot.reach / settings.drawn_for_reach if settings.drawn_for_reach else 1.0
+    scale = robot.size / settings.drawn_for_reach if settings.drawn_for_reach else 1.0
+    if settings.frame == "mount" and robot.settings.mount:
+        world_from_scene = robot.world_from_mount.copy()
+        world_from_scene[:3, 3] /= scale
+        settings = _moved(settings, world_from_scene)
 
     def scaled(vector: Vector) -> Vector:
         return (scale * vector[0], scale * vector[1], scale * vector[2])
@@ -293,6 +300,46 @@ def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> S
         cell=settings.cell,
         folder=folder,
         skin=settings.skin,
+    )
+
+
+def _moved(settings: SceneSettings, world_from_scene: Array) -> SceneSettings:
+    """The scene in another frame. People stay upright."""
+
+    def place(xyz: Vector) -> Vector:
+        return tuple(poses.apply(world_from_scene, np.array(xyz)).tolist())
+
+    def turn(rpy: Vector) -> Vector:
+        return poses.rpy_of(world_from_scene @ poses.from_xyz_rpy(ZERO, rpy))
+
+    yaw, camera = turn(ZERO)[2], settings.camera
+    recording, toolpath = settings.recording, settings.toolpath
+    if camera and not camera.link:
+        camera = replace(camera, xyz=place(camera.xyz), look_at=place(camera.look_at))
+    return replace(
+        settings,
+        obstacles=tuple(
+            replace(each, path=tuple(map(place, each.path)))
+            for each in moved(settings.obstacles, world_from_scene)
+        ),
+        regions=tuple(moved(settings.regions, world_from_scene)),
+        goals=tuple(
+            replace(goal, xyz=goal.xyz and place(goal.xyz), rpy=goal.rpy and turn(goal.rpy))
+            for goal in settings.goals
+        ),
+        people=tuple(
+            replace(
+                person,
+                reach_to=person.reach_to and place(person.reach_to),
+                walk_to=person.walk_to and place(person.walk_to),
+                xyz=place(person.xyz),
+                yaw=person.yaw + yaw * bool(person.bvh or person.tracks),
+            )
+            for person in settings.people
+        ),
+        camera=camera,
+        recording=recording and replace(recording, xyz=place(recording.xyz), rpy=turn(recording.rpy)),
+        toolpath=toolpath and replace(toolpath, xyz=place(toolpath.xyz), rpy=turn(toolpath.rpy)),
     )
 
 

@@ -1,7 +1,7 @@
 """Obstacles and regions."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, TypeVar
 
@@ -10,6 +10,7 @@ import numpy as np
 from leeway_model.errors import InputError
 from leeway_model.geometry import poses, shape_kernels
 from leeway_model.geometry.poses import Array
+from leeway_model.robot.mount import Surface
 from leeway_model.settings import REQUIRED, ZERO, Settings, Vector, setting
 
 SIZES = {"box": ("size",), "cylinder": ("radius", "length"), "sphere": ("radius",), "plane": ()}
@@ -88,6 +89,14 @@ def inside_any(regions: Sequence[Region], points: Array) -> Array | None:
 
 
 Placed = TypeVar("Placed", Obstacle, Region)
+
+
+def planes_of(surfaces: Iterable[Surface]) -> list[Obstacle]:
+    """The floor and the mounting surface as solids."""
+    return [
+        Obstacle(name=name, shape="plane", xyz=tuple(pose[:3, 3].tolist()), rpy=poses.rpy_of(pose))
+        for name, pose in surfaces
+    ]
 
 
 def moved(solids: Sequence[Placed], new_from_old: Array) -> list[Placed]:

@@ -80,7 +80,7 @@ class _ArmDistances(NamedTuple):
 
 def may_be_viewpoint(robot: Robot, settings: SourceSettings, world_from_frame: Array) -> bool:
     """Whether a sensor could stand at a frame's origin: not at the world's, in the floor, or in the base."""
-    origin, body, floor = world_from_frame[:3, 3], robot.body, robot.settings.floor
+    origin, body, floor = world_from_frame[:3, 3], robot.body, robot.ground
     if not settings.viewpoint or np.abs(origin).max() < 1e-6:
         return False
     if floor is not None and origin[2] < floor + robot.settings.distance.padding:
@@ -162,25 +162,27 @@ class SelfFilter:
     def apply(self, image: RangeImage, geometry: FrameGeometry, despeckle: bool) -> Filtered:
         """Say what each cell shows. Obstacles are those that the arm could come within range of."""
         robot, pose, cell = self._robot, geometry.world_from_sensor, image.lattice.cell
-        distance, floor = robot.settings.distance, robot.settings.floor
+        distance = robot.settings.distance
         shoulder = poses.apply(poses.inverse(pose), robot.chain.parent_from_joint[0, :3, 3])
         workspace = robot.reach + BEYOND_REACH
         extent = np.linalg.norm(geometry.segments - shoulder, axis=2).max() + robot.body.radii.max()
-        height = np.inf if floor is None else pose[2, 3] - floor - distance.padding - geometry.shift
         kinds = filter_kernels.first_kinds(image.ranges, cell, self._noise)
         limits = filter_kernels.SensorLimits(
             tilt=self._settings.spread / 2 + geometry.turn,
             noise=self._noise,
             farthest=self._settings.max_range,
         )
-        cells, points = filter_kernels.near_cells(
-            image.points,
-            image.ranges.reshape(-1),
-            kinds,
-            np.append(shoulder, max(extent + distance.range, workspace)),
-            np.append(pose[2, :3], height),
-            limits,
-        )
+        sphere = np.append(shoulder, max(extent + distance.range, workspace))
+        floors = [
+            np.append(each.plane[:3] @ pose[:3, :3], height)
+            for each in robot.surfaces
+            # A sensor may be on the wall or the ceiling itself, or beyond a wall's end.
+            if (height := each.heights(pose[:3, 3]) - distance.padding - geometry.shift) > 0 or each.level
+        ]
+        for floor in floors or [np.append(pose[2, :3], np.inf)]:
+            cells, points = filter_kernels.near_cells(
+                image.points, image.ranges.reshape(-1), kinds, sphere, floor, limits
+            )
         gaps, offsets, by_ray = self._against_arm(points, geometry, cell, SMEAR)
         through = np.count_nonzero((by_ray < -WELL_INSIDE) & (offsets > 1))
         if through <= ABSENT * np.count_nonzero(gaps < 0) + FEWEST_THROUGH:

@@ -14,7 +14,7 @@ from leeway_model.sensing.odometry import carried
 from leeway_sim.ground_truth import gaps, impact
 from leeway_sim.ground_truth.gaps import NO_GEOM, RELEASE, Gap, RecordedCloud
 from leeway_sim.ground_truth.parts import Parts
-from leeway_sim.world import FLOOR, World
+from leeway_sim.world import World
 
 AT_FAULT_SPEED = 0.02
 RECORDING = "the recording"
@@ -74,7 +74,7 @@ class ContactMonitor:
         self._parts = Parts(world, robot)
         sizes = world.model.geom_rbound[world.solid_geoms]
         self._sizes = np.where(sizes > 0, sizes, np.inf)  # A plane has none.
-        self._floor = None if robot.settings.floor is None else len(world.solids) - 1
+        self._first_surface = len(world.solids) - len(robot.surfaces)
         self._cloud = None if recorded is None else RecordedCloud(world, self._parts.arm, recorded)
         #: Pairs of names: those in contact, and those of them that already were when they first met.
         self._touching: set[tuple[str, str]] = set()
@@ -117,8 +117,8 @@ class ContactMonitor:
         apart = np.linalg.norm(places[world.solid_geoms, None] - places[geoms], axis=2) - bounds[geoms]
         near = apart.min(axis=1, initial=np.inf) - self._sizes < cutoff
         for index, solid in enumerate(world.solids):
-            if index == self._floor:
-                yield FLOOR, gaps.to_geom(world, geoms, world.solid_geoms[index], RELEASE), False
+            if index >= self._first_surface:
+                yield solid.name, gaps.to_geom(world, geoms, world.solid_geoms[index], RELEASE), False
             elif near[index] or (name, solid.name) in self._touching:
                 yield solid.name, gaps.to_geom(world, geoms, world.solid_geoms[index], cutoff), True
         for person, own in world.people.items():

@@ -22,10 +22,10 @@ CLOUD = "the sensed cloud"
 
 def without_robot(points: Array, robot: Robot, q: Array | None) -> Array:
     """The finite points of (n, 3) that are neither the floor nor the robot, if that stood at `q`."""
-    padding, floor = robot.settings.distance.padding, robot.settings.floor
+    padding = robot.settings.distance.padding
     points = np.ascontiguousarray(points[np.isfinite(points).all(axis=1)], float)
-    if floor is not None:
-        points = points[points[:, 2] >= floor + padding]
+    for surface in robot.surfaces:
+        points = points[surface.heights(points) >= padding]
     if q is not None:
         for segment, radius in zip(robot.segments(q), robot.body.radii, strict=True):
             points = points[capsule_kernels.point_gaps(segment[None], radius[None], points)[0] >= padding]

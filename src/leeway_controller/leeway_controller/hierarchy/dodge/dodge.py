@@ -12,7 +12,7 @@ import numpy as np
 
 from leeway_controller.hierarchy.dodge import rollout_kernels
 from leeway_controller.hierarchy.dodge.threats import Threats
-from leeway_controller.safety.sweep import describe_arm
+from leeway_controller.safety.sweep import describe_arm, limits_table
 from leeway_controller.state.constraints import ActiveConstraint
 from leeway_controller.state.observer import State
 from leeway_model.geometry.poses import Array
@@ -38,9 +38,8 @@ class Dodge:
 
     def __init__(self, robot: Robot, keep: float) -> None:
         limits, settings = robot.limits, robot.settings
-        table = np.array([limits.lower, limits.upper, limits.velocity, limits.acceleration])
         margin, self_margin = MARGINS * settings.safety.margin, SELF_MARGINS * settings.safety.self_margin
-        self._arm = tuple(describe_arm(robot, table, 0.0, margin, self_margin))
+        self._arm = tuple(describe_arm(robot, limits_table(robot), 0.0, margin, self_margin))
         horizon = np.clip(HORIZON * (limits.velocity / limits.acceleration).max(), *HORIZON_BOUNDS)
         self._sizes = (max(KEEP_SHARE * keep, settings.safety.margin, 0.01), float(horizon))
         self._tool_speeds = np.repeat(

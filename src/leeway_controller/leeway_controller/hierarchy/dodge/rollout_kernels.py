@@ -94,8 +94,8 @@ def _danger(arm: Arm, outlook: Outlook, aims: Array, bound: float) -> tuple[floa
                 cramped += weight * STILL_COST * short * short
         for r in range(len(own_gaps) if s % 2 else 0):
             if r >= len(pairs):
-                c, end = grounded[r - len(pairs), 0], grounded[r - len(pairs), 1]
-                gap = segments[c, end, 2] - radii[c] - arm.floor
+                g = r - len(pairs)
+                gap = capsule_kernels.to_plane(segments, grounded, arm.planes, g) - radii[grounded[g, 0]]
             elif own_gaps[r] < OWN_RANGE:
                 a, b = pairs[r, 0], pairs[r, 1]
                 gap = capsule_kernels.to_axis(segments, a, b) - radii[a] - radii[b]

@@ -10,6 +10,7 @@ from leeway_controller.hierarchy.tasks import detour_kernels
 from leeway_controller.state import row_kernels
 from leeway_controller.state.constraints import ActiveConstraint
 from leeway_controller.state.observer import State
+from leeway_controller.state.singularity import singular_pose
 from leeway_model.geometry.inverses import damped_inverse
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import FreeAxes
@@ -22,6 +23,8 @@ STEERING_TIME = 0.1
 TOOL_FIRST = 10.0
 #: The last of the way to a goal has this many times the gain, which brakes no harder than the gain itself.
 LAST_GAIN, MOST_GAIN = 3.0, 20
+#: A tool that is asked for less than this is held back by nothing, in m/s and rad/s.
+IDLE = 0.005
 ALL_ACTIVE = np.ones(6)
 POSITION_ACTIVE = np.array([1.0, 1.0, 1.0, 0.0, 0.0, 0.0])
 
@@ -59,14 +62,29 @@ class ToolPose(Task[ToolPoseSettings]):
         margin = robot.settings.safety.margin
         blend = 1.0 / (1.0 + STEERING_TIME * robot.settings.controller.rate)
         self._steering = (margin, margin * settings.look_ahead, blend)
-        # The point of the first joint's axis that is level with the tool at home.
-        world_from_joint = robot.chain.parent_from_joint[0]
-        origin, axis = world_from_joint[:3, 3], world_from_joint[:3, :3] @ robot.chain.axes[0]
-        self._retreat = origin + axis * (
-            axis @ (robot.world_from_tool(robot.configuration("home"))[:3, 3] - origin)
-        )
+        # The point of the arm's first axis that is level with the tool at home, and how a rail carries that.
+        home, carriers = robot.configuration("home"), robot.chain.carriers
+        world_from_body, twists = robot.chain.forward(home)
+        origin = world_from_body[carriers + 1, :3, 3]
+        axis = world_from_body[carriers + 1, :3, :3] @ robot.chain.axes[carriers]
+        self._carried = twists[:, :3].T * (np.arange(len(home)) < carriers)
+        self._retreat = origin + axis * (axis @ (robot.world_from_tool(home)[:3, 3] - origin))
+        self._retreat -= self._carried @ home
+        self._asked: Rows | None = None
 
     def rows(self, state: State) -> Rows | None:
+        self._asked = self._rows(state)
+        return self._asked
+
+    def constraint(self, state: State, row: int) -> ActiveConstraint | None:
+        if self._blocking_row >= 0:
+            return state.obstacles.constraint(self._blocking_row)
+        if state.target.world_from_target is None or self._asked is None:
+            return None
+        twist = self._asked.rates * self._asked.activation
+        return singular_pose(self.robot, state.tool_jacobian, twist) if np.abs(twist).max() > IDLE else None
+
+    def _rows(self, state: State) -> Rows | None:
         target = state.target
         jacobian = state.tool_jacobian
         self._blocking_row = -1
@@ -78,6 +96,8 @@ class ToolPose(Task[ToolPoseSettings]):
         if self.settings.look_ahead and target.configuration is None and target.twist is None:
             near = state.obstacles
             retreat = self._retreat - state.world_from_tool[:3, 3]
+            if self.robot.chain.carriers:
+                retreat += self._carried @ state.q
             self._blocking_row = detour_kernels.steer(
                 error[:3], self._turn, retreat, near.gaps, near.normals, self._steering
             )
@@ -94,9 +114,6 @@ class ToolPose(Task[ToolPoseSettings]):
         if self.settings.orient_within and target.configuration is None:
             return self._fading_in(Rows(jacobian, error, active), distance, angle, target.speed_scale)
         return Rows(jacobian, error / time, active, time)
-
-    def constraint(self, state: State, row: int) -> ActiveConstraint | None:
-        return None if self._blocking_row < 0 else state.obstacles.constraint(self._blocking_row)
 
     def _fading_in(self, whole: Rows, distance: float, angle: float, speed_scale: float) -> Rows:
         """Rows whose orientation part fades in as the tool nears its goal.
