@@ -20,7 +20,7 @@ from leeway_model.robot.chain import Chain
 from leeway_model.robot.robot import assemble
 from leeway_model.robot.settings import FORMAT_VERSION, RobotSettings
 from leeway_model.settings import build, within
-from leeway_setup import capsules, pairs, picture, postures, skin_layout
+from leeway_setup import capsules, mounts, moveit_limits, pairs, picture, postures, skin_layout
 from leeway_setup.capsules import Capsule
 from leeway_setup.vendor import Vendor
 
@@ -29,6 +29,8 @@ DESCRIPTION = "robot.urdf"
 SPEEDS = (1.0, 0.25)
 #: An assumed acceleration reaches full speed in this time, but is at most this (m/s^2) at the arm's tip.
 RAMP, TIP_ACCELERATION = 0.4, 5.0
+#: A rail or a lift moves less readily than the arm on it.
+CARRIER_WEIGHT = 4.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +47,7 @@ class Request:
     srdf: Path | None = None
     prefix: str = ""
     acceleration: float | None = None
+    joint_limits: Path | None = None
 
 
 class LinkFit(NamedTuple):
@@ -97,8 +100,12 @@ def fit_robot(
         notes.append(f"nothing with geometry hangs on {', '.join(bare)}, so nothing is protected there")
 
     triangles = {name: solid.swept() for name, solid in vendor.solids.items()}
-    fitted = _capsules(chain, vendor, triangles, check)
-    data = _settings(chain, request, triangles, notes)
+    size = max(chain.span(chain.lower, chain.upper, chain.carriers), 0.1)
+    data = _settings(chain, request, size, notes)
+    mount = mounts.find(vendor.urdf, chain, triangles, size)
+    data["floor"] = mount.floor
+    _set_mount(data, mount.world_from_mount, mount.surface)
+    fitted = _capsules(chain, vendor, {k: v for k, v in triangles.items() if k not in mount.behind}, check)
     data["capsules"] = [{"link": link, **each._asdict()} for link in fitted for each in fitted[link]]
 
     def robot() -> Robot:
@@ -116,7 +123,10 @@ def fit_robot(
     for index, ends in pairs.mounted_low(robot(), triangles, 5 * data["safety"]["self_margin"]).items():
         data["capsules"][index]["ignore_floor"] = ends
     progress("choosing a home pose and a skin")
-    data["configurations"], down = postures.choose(robot())
+    data["configurations"], down, facing = postures.choose(robot())
+    if facing is not None and mount.world_from_mount is not None:
+        _set_mount(data, facing, mount.surface)
+    notes.append(robot().describe_mount())
     if not down:
         notes.append("found no good home pose with the tool pointing down; check the one chosen")
     data["skin"]["rings"] = skin_layout.propose(robot())
@@ -141,6 +151,17 @@ def fit_robot(
     ]
     files["robot.yaml"] = to_yaml({"version": FORMAT_VERSION, **data}, heading)
     return Fitted(files, notes, excess)
+
+
+def _set_mount(data: dict[str, Any], world_from_mount: Array | None, surface: bool) -> None:
+    if world_from_mount is None:
+        data.pop("mount")
+    else:
+        data["mount"] = {
+            "xyz": world_from_mount[:3, 3],
+            "rpy": poses.rpy_of(world_from_mount),
+            "surface": surface,
+        }
 
 
 def _capsules(
@@ -176,42 +197,51 @@ def _capsules(
     return fitted
 
 
-def _settings(
-    chain: Chain, request: Request, triangles: Mapping[str, Array], notes: list[str]
-) -> dict[str, Any]:
-    """A first robot.yaml: the limits, and margins in proportion to the arm's size."""
-    reach = max(chain.span(chain.lower, chain.upper), 0.1)
-    joints: dict[str, dict[str, float]] = {}
-    for name, speed, prismatic in zip(chain.joint_names, chain.velocity, chain.prismatic, strict=True):
-        joints[name] = {} if 0 < speed < 1e6 else {"velocity": SPEEDS[int(prismatic)]}
-        if joints[name]:
-            notes.append(f"the URDF gives {name} no speed limit; assumed {joints[name]['velocity']:g}")
-        assumed = min(
-            joints[name].get("velocity", speed) / RAMP, TIP_ACCELERATION / (2.0 if prismatic else reach)
-        )
-        joints[name]["acceleration"] = request.acceleration or float(f"{assumed:.2g}")
-    if not request.acceleration:
-        listed = ", ".join(f"{joint['acceleration']:g}" for joint in joints.values())
-        notes.append(f"a URDF has no acceleration limits; assumed {listed}. Braking relies on them")
-    notes.append(f"the drives are assumed to follow within {RobotSettings.safety.delay:g} s (safety.delay)")
+def _joints(chain: Chain, request: Request, reach: float, notes: list[str]) -> dict[str, dict[str, float]]:
+    """Each joint's limits: the user's, or else assumed ones."""
+    given = moveit_limits.read_limits(request.joint_limits, chain, notes) if request.joint_limits else {}
+    joints, guessed = {name: given.get(name, {}) for name in chain.joint_names}, []
+    for j, (name, joint) in enumerate(joints.items()):
+        speed, prismatic = chain.velocity[j], chain.prismatic[j]
+        if not (0 < speed < 1e6 or "velocity" in joint):
+            joint["velocity"] = SPEEDS[int(prismatic)]
+            notes.append(f"the URDF gives {name} no speed limit; assumed {joint['velocity']:g}")
+        if request.acceleration:
+            joint["acceleration"] = request.acceleration
+        elif "acceleration" not in joint:
+            assumed = min(
+                joint.get("velocity", speed) / RAMP, TIP_ACCELERATION / (2.0 if prismatic else reach)
+            )
+            joint["acceleration"] = float(f"{assumed:.2g}")
+            guessed.append(f"{joint['acceleration']:g}" + (f" for {name}" if given else ""))
+        if j < chain.carriers:
+            joint["weight"] = CARRIER_WEIGHT
+    if guessed:
+        lacking = f"{request.joint_limits.name} lacks" if request.joint_limits else "a URDF has no"
+        notes.append(f"{lacking} acceleration limits; assumed {', '.join(guessed)}. Braking relies on them")
+    return joints
 
-    fixed = [poses.apply(chain.link(name)[1], t) for name, t in triangles.items() if chain.link(name)[0] == 0]
-    floor = min([float(corners[..., 2].min()) for corners in fixed] or [0.0])
-    floor = 0.0 if abs(floor) < 0.03 else floor
-    upright = (chain.parent_from_joint[0, 2, 3] - floor) < 1.5 * reach and (fixed or not chain.prismatic[0])
-    notes.append(f"the floor is assumed at z = {floor:.3g}" if upright else "no floor is assumed")
+
+def _settings(chain: Chain, request: Request, reach: float, notes: list[str]) -> dict[str, Any]:
+    """A first robot.yaml: the limits, and margins in proportion to the arm's own reach."""
+    joints = _joints(chain, request, reach, notes)
+    notes.append(f"the drives are assumed to follow within {RobotSettings.safety.delay:g} s (safety.delay)")
     margin, root = float(np.clip(0.04 * reach, 0.025, 0.12)), reach**0.5
     own = min(0.02, 0.015 * reach)
-    slowest = min(
+    speeds = [
         joint.get("velocity", speed) for joint, speed in zip(joints.values(), chain.velocity, strict=True)
+    ]
+    slowest = min(speeds[chain.carriers :])
+    lower, upper = (
+        [joint.get(key, bound) for joint, bound in zip(joints.values(), bounds, strict=True)]
+        for key, bounds in (("lower", chain.lower), ("upper", chain.upper))
     )
     return {
         "description": DESCRIPTION,
         "tool": request.tool,
-        "floor": floor if upright else None,
-        "configurations": {
-            "home": np.nan_to_num([chain.lower, chain.upper], neginf=0, posinf=0).mean(axis=0)
-        },
+        "floor": None,
+        "mount": None,
+        "configurations": {"home": np.nan_to_num([lower, upper], neginf=0, posinf=0).mean(axis=0)},
         "joints": joints,
         "capsules": [],
         "ignored_pairs": [],

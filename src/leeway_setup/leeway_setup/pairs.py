@@ -96,17 +96,16 @@ def mounted_low(robot: Robot, triangles: Mapping[str, Array], near: float) -> di
     it.
     """
     body = robot.body
-    floor = robot.settings.floor or 0.0
     q = random_positions(robot, SAMPLES // 20)
     heights = body.own_gaps(robot.segments_of_many(q))[:, len(body.pairs) :]
     low, found = heights.max(axis=0) < near, dict[int, list[str]]()
     usable = q[(heights[:, ~low] > 0).all(axis=1)][:TESTED]
-    for index, end in body.grounded[low].tolist():
+    for (index, end), plane in zip(body.grounded[low].tolist(), body.planes[low], strict=True):
         capsule = robot.settings.capsules[index]
         corners = np.unique(triangles[capsule.link].reshape(-1, 3), axis=0)
         corners = corners[np.linalg.norm(corners - (capsule.a, capsule.b)[end], axis=1) <= capsule.radius]
-        ups = [robot.chain.world_from_link(each, capsule.link)[2] for each in usable]
-        if all((corners @ up[:3] + up[3] > floor).all() for up in ups):
+        ups = [plane @ robot.chain.world_from_link(each, capsule.link) for each in usable]
+        if all((corners @ up[:3] + up[3] > 0).all() for up in ups):
             found.setdefault(index, []).append("ab"[end])
     return found
 

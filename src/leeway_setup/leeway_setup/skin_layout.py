@@ -24,7 +24,7 @@ def propose(robot: Robot) -> list[dict[str, Any]]:
 
     A sensor that would be buried in or look into a capsule close by is left out.
     """
-    spacing, rings = 0.1 * robot.reach, list[dict[str, Any]]()
+    spacing, rings = 0.1 * robot.size, list[dict[str, Any]]()
     for _ in range(4):
         rings = [
             ring
@@ -53,7 +53,7 @@ def _rings(robot: Robot, index: int, spacing: float) -> Iterator[dict[str, Any]]
         circles.append((end + sign * axis * radius * math.sin(tilt), radius * math.cos(tilt), sign * tilt))
     for n, (centre, width, tilt) in enumerate(circles):
         # Beams spread, so count them on a circle some way out.
-        count = max(round(math.tau * (width + 0.05 * robot.reach * math.cos(tilt)) / spacing), 3)
+        count = max(round(math.tau * (width + 0.05 * robot.size * math.cos(tilt)) / spacing), 3)
         angles = math.tau * (np.arange(count) + n % 2 / 2) / count
         link_from_ring = poses.from_xyz_rpy(centre, rpy)
         spokes = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]) @ link_from_ring[:3, :3].T
@@ -72,7 +72,7 @@ def _free(robot: Robot, index: int, places: Array, beams: Array) -> Array:
     segments = robot.segments(home)
     others = np.arange(len(body.radii)) != index
     free = np.ones(len(places), bool)
-    for length in (0.0, 0.03 * robot.reach, 0.06 * robot.reach):
+    for length in (0.0, 0.03 * robot.size, 0.06 * robot.size):
         points = poses.apply(world_from_link, places + length * beams)
         gaps = capsule_kernels.point_gaps(segments, body.radii, points)[others].min(axis=0, initial=np.inf)
         free &= gaps > (length * math.sin(skin.field_of_view / 2) if length else skin.padding + STANDOFF)

@@ -22,6 +22,7 @@ def add_commands(
             flag, type=assignment, action="append", default=[], metavar=form, help=f"{what}; may repeat"
         )
     add.add_argument("--srdf", metavar="FILE", help="take its disabled pairs of links too")
+    add.add_argument("--joint-limits", metavar="FILE", help="take the limits in MoveIt's joint_limits.yaml")
     add.add_argument(
         "--prefix", default="", help="put this before each link's name, as tf's frame prefix does"
     )

@@ -1,6 +1,7 @@
 """Reads text and YAML as people save them."""
 
 import codecs
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -83,6 +84,8 @@ _Loader.add_constructor(
     "tag:yaml.org,2002:int",
     lambda _, node: int(node.value) if re.fullmatch(r"[-+]?\d{1,18}", node.value) else node.value,
 )
+# As in Universal Robots' files.
+_Loader.add_constructor("!degrees", lambda _, node: math.radians(float(node.value)))
 
 
 def read_yaml(path: Path) -> Any:
@@ -93,7 +96,7 @@ def read_yaml(path: Path) -> Any:
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(f"{path}{line}: not valid YAML: {error.problem}") from None
-    except (yaml.YAMLError, RecursionError, ValueError) as error:
+    except (yaml.YAMLError, RecursionError, TypeError, ValueError) as error:
         raise InputError(f"{path}: not valid YAML: {str(error).splitlines()[0]}") from None
 
 

@@ -30,6 +30,7 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
         srdf=options.srdf and Path(options.srdf),
         prefix=options.prefix,
         acceleration=options.acceleration,
+        joint_limits=options.joint_limits and Path(options.joint_limits),
     )
 
     def progress(step: str) -> None:
