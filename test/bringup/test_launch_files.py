@@ -1,18 +1,27 @@
+import os
 import runpy
+from unittest import mock
 
 import pytest
 
 pytest.importorskip("launch_ros", reason="needs upstream's launch and launch_ros")
 
 from launch import LaunchContext
+from launch.actions import SetEnvironmentVariable, UnsetEnvironmentVariable
 from launch_ros.actions import Node
 
 from leeway_model.errors import InputError
 from support.processes import ROOT
 
+PEERS = {
+    "ROS_STATIC_PEERS": "127.0.0.2",
+    "ROS_DISCOVERY_SERVER": "127.0.0.2:11811",
+    "FASTDDS_ENVIRONMENT_FILE": "servers.json",
+}
 
-def executables(file, **arguments):
-    """What `ros2 launch` would start."""
+
+def described(file, **arguments):
+    """A launch's context and its actions, none of which has been run."""
     *declarations, start = runpy.run_path(str(ROOT / "launch" / file))[
         "generate_launch_description"
     ]().entities
@@ -20,7 +29,47 @@ def executables(file, **arguments):
     context.launch_configurations.update(arguments)
     for declaration in declarations:
         declaration.execute(context)
-    return [action.node_executable for action in start.execute(context) if isinstance(action, Node)]
+    return context, start.execute(context)
+
+
+def executables(file, **arguments):
+    """What `ros2 launch` would start."""
+    _, actions = described(file, **arguments)
+    return [action.node_executable for action in actions if isinstance(action, Node)]
+
+
+def environments(file, inherited, **arguments):
+    """The variables that each node would start with. No node is started."""
+    found = []
+    with mock.patch.dict(os.environ, {"LEEWAY_DISCOVERY_RANGE": ""} | inherited):
+        context, actions = described(file, **arguments)
+        for action in actions:
+            if isinstance(action, SetEnvironmentVariable | UnsetEnvironmentVariable):
+                action.execute(context)
+            elif isinstance(action, Node):
+                found.append(dict(context.environment))
+    assert found
+    return found
+
+
+@pytest.mark.parametrize("file", ["demo.launch.py", "leeway.launch.py"])
+@pytest.mark.parametrize("hardware", ["sim", "mock", "gazebo"])
+def test_a_simulated_launch_gives_its_nodes_no_peers(file, hardware):
+    for variables in environments(file, PEERS, hardware=hardware):
+        assert variables["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+        assert variables.keys().isdisjoint(PEERS)
+
+
+@pytest.mark.parametrize(("hardware", "wish"), [("external", ""), ("sim", "LOCALHOST")])
+def test_real_hardware_or_leeways_own_variable_keeps_the_peers(hardware, wish):
+    inherited = PEERS | {"LEEWAY_DISCOVERY_RANGE": wish}
+    for variables in environments("leeway.launch.py", inherited, hardware=hardware):
+        assert PEERS.items() <= variables.items()
+
+
+def test_a_misspelt_range_stops_a_simulated_launch():
+    with pytest.raises(InputError, match="LEEWAY_DISCOVERY_RANGE is 'local'"):
+        environments("demo.launch.py", {"LEEWAY_DISCOVERY_RANGE": "local"})
 
 
 def test_the_demo_sends_goals_and_shows_rviz():

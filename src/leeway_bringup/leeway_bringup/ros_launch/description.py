@@ -5,17 +5,25 @@ import tempfile
 from pathlib import Path
 
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, RegisterEventHandler, SetEnvironmentVariable
+from launch.actions import (
+    DeclareLaunchArgument,
+    OpaqueFunction,
+    RegisterEventHandler,
+    SetEnvironmentVariable,
+    UnsetEnvironmentVariable,
+)
 from launch.event_handlers import OnShutdown
 from launch.substitutions import LaunchConfiguration
 
 from leeway_bringup.defaults import DEMO_SCENE
+from leeway_bringup.discovery import discovery_changes
 from leeway_bringup.graph import demo_scene, plan
 from leeway_bringup.options import VIRTUAL
 from leeway_bringup.ros_launch.arguments import ARGUMENTS, FOR_DEMO, options_from
 from leeway_bringup.ros_launch.hardware import start_hardware
 from leeway_bringup.ros_launch.processes import Processes
 from leeway_bringup.tuning import tuning_variables
+from leeway_model.errors import InputError
 from leeway_model.files.paths import share_dir
 
 
@@ -53,8 +61,7 @@ def _actions(values: dict[str, str], demo: bool) -> list[Action]:
     for name, value in tuning_variables(share_dir()).items():
         actions.append(SetEnvironmentVariable(name, os.environ.get(name, value)))
     if options.virtual:  # Its commands must not reach a real arm on the network.
-        reach = os.environ.get("LEEWAY_DISCOVERY_RANGE") or "LOCALHOST"
-        actions.append(SetEnvironmentVariable("ROS_AUTOMATIC_DISCOVERY_RANGE", reach))
+        actions += _confine_discovery()
     if options.managed and options.part != "sensing":
         start_hardware(processes, graph, gui=values["gazebo_gui"] == "true")
     for spec in graph.nodes:
@@ -67,3 +74,14 @@ def _actions(values: dict[str, str], demo: bool) -> list[Action]:
         layout = ["-d", str(share_dir() / "rviz" / "leeway.rviz"), "-f", graph.robot.fixed_frame]
         processes.add("rviz2", "rviz2", arguments=layout, parameters=[{"use_sim_time": options.sim_time}])
     return actions + processes.actions
+
+
+def _confine_discovery() -> list[Action]:
+    try:
+        changes = discovery_changes(os.environ)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    return [
+        UnsetEnvironmentVariable(name) if value is None else SetEnvironmentVariable(name, value)
+        for name, value in changes.items()
+    ]

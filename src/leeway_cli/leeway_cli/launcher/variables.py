@@ -5,16 +5,14 @@ import subprocess
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from leeway_bringup.discovery import discovery_changes
 from leeway_bringup.tuning import THREAD_COUNTS, tuning_variables
 from leeway_cli.launcher.steps import SetupError
 from leeway_cli.launcher.workspace import Ros, Workspace
 
-_DISCOVERY_RANGES = ("LOCALHOST", "SUBNET", "SYSTEM_DEFAULT")
 _HIGHEST_DOMAIN = 232
 _PREFIX_PATHS = ("AMENT_PREFIX_PATH", "COLCON_PREFIX_PATH")
 _SEARCH_PATHS = (*_PREFIX_PATHS, "CMAKE_PREFIX_PATH", "LD_LIBRARY_PATH", "PYTHONPATH")
-# Each of these would reach other machines whatever the discovery range says.
-_PEER_SETTINGS = ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "ROS_LOCALHOST_ONLY")
 
 
 def base_variables(workspace: Workspace, inherited: Mapping[str, str]) -> dict[str, str]:
@@ -87,18 +85,18 @@ def _sourced(script: Path, python: Path, variables: Mapping[str, str]) -> dict[s
 
 
 def _confine_discovery(variables: dict[str, str]) -> None:
-    """ROS's own set-up exports a range of SUBNET, so only Leeway's variable counts as the user's wish."""
-    wish = variables.get("LEEWAY_DISCOVERY_RANGE") or "LOCALHOST"
-    if wish not in _DISCOVERY_RANGES:
-        raise SetupError(
-            f"LEEWAY_DISCOVERY_RANGE is {wish!r}; the choices are {', '.join(_DISCOVERY_RANGES)}"
-        )
+    """Apply the user's wish for discovery, and check the domain."""
+    try:
+        changes = discovery_changes(variables)
+    except ValueError as error:
+        raise SetupError(str(error)) from None
     domain = variables.get("ROS_DOMAIN_ID") or "0"
     if not domain.isdecimal() or int(domain) > _HIGHEST_DOMAIN:
         raise SetupError(
             f"ROS_DOMAIN_ID is {domain!r}; it must be a whole number from 0 to {_HIGHEST_DOMAIN}"
         )
-    variables["ROS_AUTOMATIC_DISCOVERY_RANGE"] = wish
-    if not variables.get("LEEWAY_DISCOVERY_RANGE"):
-        for name in _PEER_SETTINGS:
-            variables.pop(name, None)
+    for name, value in changes.items():
+        if value is None:
+            del variables[name]
+        else:
+            variables[name] = value
