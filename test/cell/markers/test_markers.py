@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,8 @@ import pytest
 from leeway_model.sensing.depth import RawImage
 
 pytest.importorskip("cv2")
+
+import cv2
 
 from leeway_bench.cell.findings import park_and_reach
 from leeway_cell.markers import hand_eye
@@ -59,6 +62,26 @@ def test_a_misplaced_marker_is_left_out(fault):
     markers = tuple(replace(each, **fault) if each.id == 1 else each for each in LAYOUT.markers)
     located, error = found(replace(LAYOUT, markers=markers))
     assert located.left_out == (1,) and error < 0.001
+
+
+def test_markers_need_only_the_names_that_opencv_4_6_has(monkeypatch):
+    aruco = cv2.aruco
+
+    def dictionary(kind):
+        new = aruco.getPredefinedDictionary(kind)
+        return SimpleNamespace(
+            new=new, bytesList=new.bytesList, markerSize=new.markerSize, drawMarker=new.generateImageMarker
+        )
+
+    if hasattr(aruco, "ArucoDetector"):
+        old = SimpleNamespace(
+            DICT_4X4_50=aruco.DICT_4X4_50,
+            getPredefinedDictionary=dictionary,
+            detectMarkers=lambda image, dictionary: aruco.ArucoDetector(dictionary.new).detectMarkers(image),
+        )
+        monkeypatch.setattr(cv2, "aruco", old)
+    located, error = found()
+    assert len(located.used) >= 3 and error < 0.001
 
 
 def test_a_marker_that_is_seen_twice_is_left_out():

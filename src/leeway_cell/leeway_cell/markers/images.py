@@ -1,6 +1,7 @@
 """Camera images, and the markers' corners in them."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import cv2
@@ -82,6 +83,20 @@ def dictionary_of(layout: Layout) -> Any:
     return dictionary
 
 
+def pattern_of(dictionary: Any, marker: int) -> Array:
+    """A marker's cells with its black border, as a square that is true where it is white."""
+    draw = getattr(dictionary, "generateImageMarker", None) or dictionary.drawMarker  # Its name before 4.7.
+    return draw(marker, dictionary.markerSize + 2) > 0
+
+
+def _finder(dictionary: Any) -> Callable[[Array], Any]:
+    """OpenCV's search for markers. Before 4.7, as on Ubuntu 24.04, that is a function and not a class."""
+    aruco: Any = cv2.aruco
+    if hasattr(aruco, "ArucoDetector"):
+        return aruco.ArucoDetector(dictionary).detectMarkers
+    return functools.partial(aruco.detectMarkers, dictionary=dictionary)
+
+
 class Detector:
     """Finds a layout's markers in an image, with their corners to a fraction of a pixel.
 
@@ -90,7 +105,7 @@ class Detector:
 
     def __init__(self, layout: Layout) -> None:
         dictionary = dictionary_of(layout)
-        self._detector = cv2.aruco.ArucoDetector(dictionary)
+        self._find = _finder(dictionary)
         self._cells = dictionary.markerSize + 2
         self._ids = {marker.id for marker in layout.markers}
 
@@ -98,7 +113,7 @@ class Detector:
         """Each of the layout's markers in view, with its corners (4, 2) as `Optics.undistort` gives them."""
         if image.shape != optics.shape:
             raise InputError(f"the image is {image.shape[1]} x {image.shape[0]}, and its camera_info is not")
-        corners, ids, _ = self._detector.detectMarkers(image)
+        corners, ids, _ = self._find(image)
         found = zip(() if ids is None else ids.ravel().tolist(), corners, strict=True)
         return [
             (int(id_), self._refine(image, quad.reshape(4, 2), optics))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from leeway_cell.markers.images import dictionary_of
+from leeway_cell.markers.images import dictionary_of, pattern_of
 from leeway_cell.markers.layout import CORNERS, Layout
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
@@ -53,12 +53,7 @@ class MarkerCamera:
         self._rays = Lens(*self.info).rays
         dictionary = dictionary_of(layout)
         self._patterns = [
-            np.pad(
-                dictionary.generateImageMarker(marker.id, dictionary.markerSize + 2) > 0,
-                1,
-                constant_values=True,
-            )
-            for marker in layout.markers
+            np.pad(pattern_of(dictionary, marker.id), 1, constant_values=True) for marker in layout.markers
         ]
 
     def render(self, world_from_work: Array, cast: Cast | None = None) -> Array:
