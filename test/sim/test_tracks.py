@@ -57,6 +57,41 @@ def test_a_vicon_export(tmp_path, resave):
     assert np.isnan(positions[:, JOINTS.index("left_knee")]).all()
 
 
+def test_an_object_that_is_missing_is_assumed_and_named(tmp_path, capsys):
+    player = Player(Person(tracks=str(saved(tmp_path, vicon().replace("left_elbow", "table")))))
+    shoulder, elbow, wrist = player.joints(0.5)[WRIST - 2 : WRIST + 1]
+    assert elbow == pytest.approx((shoulder + wrist) / 2, abs=0.02)
+    assert np.isnan(player.tracked_joints(0.5)[WRIST - 1]).all()
+    assert "no position for left_elbow; assumed" in capsys.readouterr().err
+
+
+def test_objects_may_have_other_names(tmp_path, capsys):
+    text = vicon(3).replace("left_hand", "Wrist_L").replace("right_elbow", "RElbow")
+    assert read_tracks(saved(tmp_path, text)).positions[0, WRIST] == pytest.approx([0.26, 0.2, 0.4])
+    assert "Wrist_L for left_wrist" in capsys.readouterr().err
+
+
+@settings(max_examples=20)
+@given(st.permutations(range(18)), st.sampled_from(["{}_{}_{}", "{1} {0}.{2}"]))
+def test_columns_of_arms_go_by_their_names_and_units(tmp_path_factory, order, spelling):
+    folder = tmp_path_factory.mktemp("arms")
+    expected = read_tracks(saved(folder, ARMS)).positions
+    joints = [(side, joint) for joint in ("wrist", "elbow", "shoulder") for side in skeleton.SIDES]
+    names = np.array([spelling.format(*joint, axis) for joint in joints for axis in "xyz"])
+    numbers = (1000 * np.array(ARMS.split(), float)).astype(str)
+    lines = [["", *names[order]], ["", *["mm"] * 18], ["0", *numbers[order]]]
+    found = read_tracks(saved(folder, "\n".join(map(",".join, lines)))).positions
+    assert found == pytest.approx(expected, nan_ok=True)
+
+
+@pytest.mark.parametrize("index", ["", "0 "])
+def test_numbered_columns_are_no_frame(tmp_path, index):
+    text = " ".join(map(str, range(18))) + "\n" + index + ARMS
+    text = ("," if index else "") + text.replace(" ", ",")
+    (frame,) = read_tracks(saved(tmp_path, text)).positions
+    assert frame[WRIST] == pytest.approx([0.7, -0.2, -0.3])
+
+
 def test_rows_of_arms_are_turned_upright(tmp_path):
     positions, period = read_tracks(saved(tmp_path, 2 * ARMS + ARMS.replace("0.2 0.3 0.7", "0 0 0", 1)))
     assert period == 1 / 30 and positions[0, WRIST] == pytest.approx([0.7, -0.2, -0.3])
@@ -88,7 +123,7 @@ def test_the_body_passes_over_gaps_and_glitches_and_the_tracker_reports_them(tmp
     [
         ("", "it has no frames"),
         (vicon(0), "it has no frames"),
-        (vicon().replace("left_elbow", "table"), "no position for left_elbow"),
+        (vicon().replace("left_shoulder", "table"), "no position for left_shoulder"),
         (vicon().replace("mm", "in"), "the unit is 'in'"),
         (vicon().replace("mm", "m"), "the shoulders are 400 m apart"),
         (vicon().replace("\n100\n", "\n"), "expected the frame rate"),

@@ -65,6 +65,16 @@ def test_any_way_of_saving_gives_the_same_path(
         (table(POINTS, np.roll(XYZW, 1, 1)), {"quaternion_order": "wxyz"}),
         (table(POINTS, XYZW, head="x,y,z,q1,q2,q3,q4\n"), {"quaternion_order": "xyzw"}),
         (table(POINTS, RPY, head="x,y,z,roll,pitch,yaw\n"), {}),
+        (table(POINTS, XYZW, head="POS_X,POS_Y,POS_Z,ROT_X,ROT_Y,ROT_Z,ROT_W\n"), {}),
+        (table(XYZW[:, ::-1], POINTS, head="ee-ROT_W,ee-ROT_Z,ee-ROT_Y,ee-ROT_X,ee-X,ee-Y,ee-Z\n"), {}),
+        (table(RPY, POINTS, XYZW, head="f1,f2,f3,tcpX,tcpY,tcpZ,qx,qy,qz,qw\n"), {}),
+        (table(POINTS, XYZW, RPY, head="x,y,z,qx,qy,qz,qw,rot_x,rot_y,rot_z\n"), {}),
+        (table(POINTS * 100, XYZW, head="Position (cm),,,Orientation\nx,y,z,x,y,z,w\n"), {}),
+        (table(POINTS, np.roll(XYZW, 1, 1), head="# x,y,z,qw,qx,qy,qz\n", between=" "), {}),
+        (table(POINTS * 100, RPY, head="# x (cm) y (cm) z (cm) roll pitch yaw\n", between=" "), {}),
+        (table(POINTS * 100, XYZW, head="# x,y,z,qx,qy,qz,qw\n# cm,cm,cm,1,1,1,1\n"), {}),
+        (table(POINTS * 100, XYZW, head="a,b,c,d,e,f,g\n[cm],[cm],[cm]\n"), {"quaternion_order": "xyzw"}),
+        (table(POINTS * 100, XYZW, head="cm,cm,cm,1,1,1,1\n"), {"quaternion_order": "xyzw"}),
         (table(POINTS * 1000, np.degrees(RPY), head="x (mm),y [mm],z_mm,roll deg,pitch (°),yaw_deg\n"), {}),
         (table(POINTS * 1000, RPY, head="x,y,z,roll,pitch,yaw\nmm,mm,mm,rad,rad,rad\n"), {}),
         (
@@ -89,6 +99,15 @@ def test_orientations_and_units(read, content, options):
             "unit is mm, and --units says m",
         ),
         (table(POINTS, AXES, head="x (ft),y (ft),z (ft),i,j,k\n"), {}, "unit is ft; --units"),
+        (table(POINTS, AXES, head="x,y,z,i,j,k\nfeet,feet,feet\n"), {}, "unit is ft; --units"),
+        (table(POINTS, AXES, head="x_mm,y,z,i,j,k\nm,m,m\n"), {}, "line 2: the unit of x_mm cannot be m too"),
+        (table(POINTS, AXES, head="x,y,z,i,j,k\nm,m,m,deg,deg,deg\n"), {}, "i is in deg"),
+        (
+            table(POINTS, AXES, head="0,1,2,4,5,6\n"),
+            {},
+            "line 1 could be a heading of column numbers, or data",
+        ),
+        (table(POINTS, RPY, head="POS_X,POS_Y,POS_Z,ROT_X,ROT_Y,ROT_Z\n"), {}, "--columns"),
         (table(POINTS, XYZW), {}, "--quaternion-order"),
         (table(POINTS, RPY), {}, "--columns"),
         (table(POINTS, RPY, head="x,y,z,rx,ry,rz\n"), {}, "--columns"),
@@ -113,6 +132,47 @@ def test_orientations_and_units(read, content, options):
 def test_what_is_wrong_or_ambiguous_is_named(read, content, options, words):
     with pytest.raises(InputError, match=words):
         read(content, **options)
+
+
+@pytest.mark.parametrize(
+    ("head", "index"),
+    [
+        ("0,1,2,3,4,5", 0),
+        ("1,2,3,4,5,6", 0),
+        ("0.0,1.0,2.0,3.0,4.0,5.0", 0),
+        ("0e+00,1e+00,2e+00,3e+00,4e+00,5e+00", 0),
+        (",0,1,2,3,4,5", 1),
+        ("Unnamed: 0,0,1,2,3,4,5", 1),
+    ],
+)
+@pytest.mark.parametrize("is_named", [False, True])
+def test_a_heading_of_column_numbers_is_no_pose(read, capsys, head, index, is_named):
+    content = table(np.arange(3)[:, None][:, :index], POINTS, AXES, head=head + "\n")
+    path = read(content, columns=tuple("_" * index + "xyzijk") if is_named else ())
+    assert path.points == pytest.approx(POINTS)
+    assert "line 1 numbers the columns" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("content", "printed"),
+    [
+        (table(POINTS, AXES), ""),
+        (table(POINTS, AXES, head="x,y,z,i,j,k\n"), ""),
+        (table(POINTS, AXES, head="x,y,z,i,j,k\n# x runs along the first seam\n"), ""),
+        (
+            table(POINTS, AXES, head="a,b,c,d,e,f\n"),
+            "line 1 has no known names, so the columns are taken as x,y,z,i,j,k",
+        ),
+        (
+            table(POINTS, AXES, head="1,1,1,0,0,1\nx,y,z,i,j,k\n"),
+            "line 1 is above the heading, so its numbers are left out",
+        ),
+    ],
+    ids=range(5),
+)
+def test_what_was_assumed_is_printed(read, capsys, content, printed):
+    assert read(content).points == pytest.approx(POINTS)
+    assert capsys.readouterr().err.partition(": ")[2].strip() == printed
 
 
 def test_workbooks(tmp_path):

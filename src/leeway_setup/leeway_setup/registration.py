@@ -7,7 +7,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from leeway_model.errors import InputError
-from leeway_model.files import tables
+from leeway_model.files import headings, pose_columns, tables, units
+from leeway_model.files.headings import Column
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.settings import within
@@ -15,6 +16,9 @@ from leeway_model.settings import within
 MAX_MARKERS = 10_000
 #: The markers must spread at least this far from any line, and fit this well, in metres.
 LEAST_SPREAD, WORST_FIT = 0.03, 0.05
+FRAMES = {"cam", "world"}
+IN_ORDER = "camera x, camera y, camera z, world x, world y and world z"
+TOTALS = ("total", "sum", "mean", "average")
 
 
 def register(seen: Array, known: Array) -> tuple[Array, Array]:
@@ -42,35 +46,39 @@ def read_markers(file: Path) -> tuple[Array, Array]:
     They come from the columns so named, or else the last six.
     """
     rows = tables.read_table(file, MAX_MARKERS)
-    first = next((n for n, row in enumerate(rows) if sum(map(tables.is_number, row.cells)) >= 3), len(rows))
-    header, rows, values = rows[first - 1].cells if first else [], rows[first:], []
     with within(file):
-        mark = tables.decimal_mark(cell for row in rows for cell in row.cells)
-        named = _named_columns(header)
-        for line, cells in rows:
-            with within(f"line {line}"):
-                if named and not max(named) < len(cells) <= len(header):
-                    raise InputError(f"expected {len(header)} columns, as in the header; found {len(cells)}")
-                if not named and (len(cells) not in (6, 7) or len(cells) != len(rows[0].cells)):
-                    raise InputError(
-                        f"expected six numbers, after a name or none; found {len(cells)} columns"
-                    )
-                if cells[0].lower().rstrip(":") in ("total", "sum", "mean", "average"):
-                    raise InputError(f"{cells[0]!r} is no marker; remove the row")
-                values.append([tables.number(cells[column], mark) for column in named or range(-6, 0)])
-                if not np.abs(values[-1]).max() < 100:
-                    raise InputError("expected finite numbers in metres, and no more than 100")
-    table = np.array(values).reshape(-1, 6)
-    return table[:, :3], table[:, 3:]
+        named = headings.under_heading(file, rows, _named_columns)
+        table = pose_columns.with_index_headed(named or headings.from_first_numbers(file, rows, 3))
+        if named:
+            places = _named_columns(table.columns)
+        else:
+            frames = [_words(column) for column in table.columns]
+            if any("world" in own for own in frames[-6:-3]) or any("cam" in own for own in frames[-3:]):
+                raise InputError(f"expected the columns {IN_ORDER}")
+            places = pose_columns.last_columns(table, "xyzxyz", f"six numbers, {IN_ORDER}")
+        for line, cells in table.rows:
+            if totals := [cell for cell in cells[:2] if cell.lower().rstrip(":") in TOTALS]:
+                raise InputError(f"line {line}: {totals[0]!r} is no marker; remove the row")
+        sizes = [table.unit_size(frame, units.METRES) for frame in (places[:3], places[3:])]
+        points = np.reshape(pose_columns.numbers_in(table, places), (-1, 6)) * np.repeat(sizes, 3)
+        for row, both in zip(table.rows, points, strict=True):
+            if not np.abs(both).max() < 100:
+                raise InputError(f"line {row.line}: expected finite numbers in metres, and no more than 100")
+    return points[:, :3], points[:, 3:]
 
 
-def _named_columns(header: list[str]) -> list[int]:
-    """Where the camera's x, y, z and the world's are. Empty if the header leaves that to their order."""
-    words = [set(re.findall(r"cam|world|[a-z]+", cell.lower().replace("camera", "cam"))) for cell in header]
+def _words(column: Column) -> set[str]:
+    """The words of a column's name, with those of the title above it if only that names a frame."""
+    own, grouped = (
+        set(re.findall(r"cam|world|[a-z]+", " ".join(each.words).replace("camera", "cam")))
+        for each in (column, column.with_group())
+    )
+    return own if own & FRAMES else grouped
+
+
+def _named_columns(columns: list[Column]) -> list[int]:
+    """Where the camera's x, y, z and the world's are. Empty if the heading does not name each once."""
+    words = [_words(column) for column in columns]
     wanted = [{frame, axis} for frame in ("cam", "world") for axis in "xyz"]
-    found = [[column for column, own in enumerate(words) if each <= own] for each in wanted]
-    if all(len(columns) == 1 for columns in found):
-        return [column for (column,) in found]
-    if any("world" in own for own in words[-6:-3]) or any("cam" in own for own in words[-3:]):
-        raise InputError("expected the columns camera x, camera y, camera z, world x, world y and world z")
-    return []
+    found = [[place for place, own in enumerate(words) if each <= own] for each in wanted]
+    return [place for (place,) in found] if all(len(places) == 1 for places in found) else []

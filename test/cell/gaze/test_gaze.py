@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -92,13 +93,21 @@ NEW_ROW = "{},0,{},0.95,1,0.463648,0.244979,300,340,200,200,-20,40,20,20,590,610
         (OLD, OLD_ROW, str),
         (OLD.replace("gaze_2", "gaze_1"), OLD_ROW, lambda text: text.replace(".", ",")),
         (NEW, NEW_ROW, str),
+        (OLD, OLD_ROW.replace(", ", ","), str),
+        (NEW, NEW_ROW.replace(",", ", ").replace(".", ","), str),
+        ("," + NEW + ",AU01_r", "7," + NEW_ROW + ",", str),
+        (
+            OLD + "\n,s" + "," * 9 + "cm,cm,cm",
+            OLD_ROW.replace("10.0, 20.0, 600.0", "1, 2, 60"),
+            str,
+        ),
         (
             NEW,
             NEW_ROW,
             lambda text: "\ufeff" + text.replace(",", ";").replace(".", ",").replace("\n", "\r\n"),
         ),
     ],
-    ids=["old", "decimal commas", "new", "spreadsheet"],
+    ids=["old", "decimal commas", "new", "spaced heading", "spaced rows", "pandas", "units", "spreadsheet"],
 )
 def test_a_recording_in_any_spelling(tmp_path, heading, row, respell):
     lines = [heading, row.format(1, 2.0), row.format(2, 2.5), row.format(3, 3.0)[:20]]
@@ -108,6 +117,30 @@ def test_a_recording_in_any_spelling(tmp_path, heading, row, respell):
         [0.01, 0.02, 0.6]
     )
     assert ray.direction / -ray.direction[2] == pytest.approx([0.5, 0.25, -1], abs=1e-5)
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_a_recording_with_its_columns_sorted(tmp_path, kind):
+    rows = list(zip(*sorted(zip(NEW.split(","), NEW_ROW.format(1, 2).split(","), strict=True)), strict=True))
+    file = tmp_path / f"face.{kind}"
+    if kind == "csv":
+        file.write_text("".join(",".join(row) + "\n" for row in rows))
+    else:
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        book.save(file)
+    ((_, ray),) = read_recording(file)
+    assert ray.origin == pytest.approx([0.01, 0.02, 0.6])
+
+
+def test_a_live_file_may_space_only_its_heading(tmp_path):
+    (path := tmp_path / "face.csv").write_text(OLD + "\n")
+    tail = Tail(path)
+    assert tail.newest() is None
+    with path.open("a") as file:
+        file.write(OLD_ROW.format(1, 0).replace(", ", ",") + "\n")
+    assert tail.newest().confidence == 0.95
 
 
 def test_a_lost_face_has_no_confidence_and_a_second_face_is_ignored(tmp_path):

@@ -159,7 +159,10 @@ def test_a_bvh_file(tmp_path, encoding):
         ("hello", "not a BVH"),
         (bvh_text("0 1 2"), "expected 2 frames of 20"),
         (bvh_text().replace(" 90", " nan"), "nan is not a finite"),
-        (bvh_text().replace("LeftHand", "Claw"), "no joint for left_wrist"),
+        (
+            "ROOT Ball\n{ OFFSET 0 0 0 CHANNELS 1 Xposition }\nMOTION\nFrames: 1\nFrame Time: 1\n0",
+            "found no arm or leg; it has Ball",
+        ),
         (bvh_text().replace("MOTION", "} MOTION"), "braces"),
     ],
     ids=range(5),

@@ -1,19 +1,18 @@
 """A log of a base's commands and poses."""
 
 import math
-import re
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from leeway_model.errors import InputError
-from leeway_model.files import tables
+from leeway_model.files import headings, tables
 from leeway_model.geometry.poses import Array
 from leeway_model.settings import within
 
 MAX_ROWS, MAX_SECONDS, LEAST_POSES = 300_000, 1200.0, 50
-#: Each column's names, once case, punctuation and a unit in brackets are gone.
+#: Each column's names, once case, punctuation and a unit are gone. An earlier one wins.
 COLUMNS = {
     "time": ("time", "t", "stamp", "timestamp"),
     "speed": ("speed", "v", "linear", "linearx"),
@@ -45,10 +44,8 @@ def read_log(path: Path, sheet: str = "") -> Log:
     """
     rows = tables.read_table(path, MAX_ROWS, sheet)
     with within(path):
-        start, columns = _heading(rows)
-        body = [
-            (row.line, [row.cells[c] if c < len(row.cells) else "" for c in columns]) for row in rows[start:]
-        ]
+        rows, columns = _divide(path, rows)
+        body = [(row.line, [row.cells[c] if c < len(row.cells) else "" for c in columns]) for row in rows]
         mark = tables.decimal_mark(cell for _, cells in body for cell in cells)
         values = np.array([_row(line, cells, mark) for line, cells in body]).reshape(-1, len(COLUMNS))
         if len(back := np.flatnonzero(np.diff(values[:, 0]) < 0)):
@@ -67,24 +64,23 @@ def read_log(path: Path, sheet: str = "") -> Log:
     return Log(commanded[:, 0] - values[0, 0], commanded[:, 1:3], placed[:, 0] - values[0, 0], places)
 
 
-def _heading(rows: list[tables.Row]) -> tuple[int, list[int]]:
-    """The first row of numbers, and where each column is."""
-    missing = list(COLUMNS)
-    for index, row in enumerate(rows[: tables.SPARE_ROWS]):
-        named = [tables.heading(cell) for cell in row.cells]
-        found = {
-            column: c
-            for column, names in COLUMNS.items()
-            for c, (name, _) in enumerate(named)
-            if name in names
-        }
-        missing = min(missing, [column for column in COLUMNS if column not in found], key=len)
-        if not missing:
-            for column, c in found.items():
-                if re.sub(r"\s", "", named[c][1]) not in ("", UNITS[column]):
-                    raise InputError(f"{column} must be in {UNITS[column]}, not in {named[c][1]}")
-            return index + 1, list(found.values())
-    raise InputError(f"expected a heading with {', '.join(COLUMNS)}; found no {', '.join(missing)}")
+def _divide(path: Path, rows: list[tables.Row]) -> tuple[list[tables.Row], list[int]]:
+    """The rows of numbers, and where each column is."""
+    table = headings.under_heading(path, rows, lambda columns: not _missing(columns))
+    if table is None:
+        tried = (_missing(headings.columns_of(row.cells)) for row in rows[: tables.SPARE_ROWS])
+        missing = min(tried, key=len, default=list(COLUMNS))
+        raise InputError(f"expected a heading with {', '.join(COLUMNS)}; found no {', '.join(missing)}")
+    found = table.find(COLUMNS)
+    for key, place in found.items():
+        if (unit := table.columns[place].unit) not in ("", UNITS[key]):
+            raise InputError(f"{key} must be in {UNITS[key]}, not in {unit}")
+    return table.rows, list(found.values())
+
+
+def _missing(columns: list[headings.Column]) -> list[str]:
+    found = headings.places(columns, COLUMNS)
+    return [key for key in COLUMNS if key not in found]
 
 
 def _row(line: int, cells: list[str], mark: str) -> list[float]:

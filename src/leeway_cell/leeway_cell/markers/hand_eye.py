@@ -5,7 +5,6 @@ fitted, so the marker may be held anyhow.
 """
 
 import math
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +12,10 @@ from scipy.optimize import least_squares
 from scipy.spatial.transform import Rotation
 
 from leeway_model.errors import InputError
-from leeway_model.files import tables
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
-from leeway_model.settings import within
 
-LEAST_SAMPLES, MAX_SAMPLES = 5, 2000
+LEAST_SAMPLES = 5
 #: The tool's orientations must spread this far about a second axis, in radians.
 LEAST_TURN = 0.08
 #: At first, an error of one radian counts as one of this many metres.
@@ -41,31 +38,6 @@ class HandEye(NamedTuple):
     used: Array
     errors: Array
     uncertainty: tuple[float, float]
-
-
-def read_samples(path: Path) -> tuple[Array, Array]:
-    """Read a table of samples as `world_from_tool` and `camera_from_marker`, (n, 4, 4) each.
-
-    A row has the tool's pose and then the marker's, each as x, y, z, qx, qy, qz, qw, after any name.
-    """
-    rows = tables.read_table(path, MAX_SAMPLES)
-    while rows and sum(map(tables.is_number, rows[0].cells)) < 7:
-        rows.pop(0)
-    with within(path):
-        mark = tables.decimal_mark(cell for row in rows for cell in row.cells[-14:])
-        samples = []
-        for row in rows:
-            with within(f"line {row.line}"):
-                if len(row.cells) != max(len(rows[0].cells), 14) or len(row.cells) > 15:
-                    raise InputError(
-                        f"expected 14 numbers, two poses of x y z qx qy qz qw; found {len(row.cells)}"
-                    )
-                numbers = np.reshape([tables.number(cell, mark) for cell in row.cells[-14:]], (2, 7))
-                if np.abs(numbers[:, :3]).max() > 50:
-                    raise InputError("a position is beyond 50; the unit must be the metre")
-                samples.append([poses.from_xyz_quaternion(pose[:3], pose[3:]) for pose in numbers])
-    both: Array = np.reshape(samples, (-1, 2, 4, 4))
-    return both[:, 0], both[:, 1]
 
 
 def calibrate(world_from_tool: Array, camera_from_marker: Array) -> HandEye:

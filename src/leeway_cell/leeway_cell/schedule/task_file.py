@@ -7,12 +7,13 @@ from pathlib import Path
 
 from leeway_cell.schedule.problem import AGENTS, MAX_TASKS, PERSON, ROBOT, Task
 from leeway_model.errors import InputError, unknown
-from leeway_model.files import tables
+from leeway_model.files import headings, tables
+from leeway_model.files.units import METRES, SECONDS, symbol
 from leeway_model.settings import within
 
 _PERSON, _TIME = ("person", "human", "operator", "worker", "manual"), ("", "time", "duration")
 _CRITERIA = [f"{kind}{number}" for kind in ("na", "taa") for number in range(1, 6)]
-#: Each column's names, once case, punctuation and a unit in brackets are gone. An earlier one wins.
+#: Each column's names, once case, punctuation and a unit are gone. An earlier one wins.
 COLUMNS = {
     "task": ("task", "id", "taskid", "step", "name", "taskname"),
     "who": ("who", "whocandoit", "agent", "by", "doneby", "resource"),
@@ -28,8 +29,6 @@ COLUMNS = {
     "after": ("predecessors", "predecessor", "after", "dependson", "requires", "prerequisites"),
     **{name: (name,) for name in ("na", "taa", *_CRITERIA)},
 }
-SECONDS = {"": 1, "s": 1, "sec": 1, "seconds": 1, "min": 60, "minutes": 60, "h": 3600, "hours": 3600}
-METRES = {"": 1, "m": 1, "cm": 0.01, "mm": 0.001}
 WHO = dict.fromkeys((*_PERSON, "h", "p"), (True, False)) | dict.fromkeys(("robot", "r"), (False, True))
 WHO |= dict.fromkeys(("either", "both", "any"), (True, True))
 #: A last row that begins so is no task.
@@ -46,12 +45,18 @@ def read_tasks(path: Path, sheet: str = "") -> list[Task]:
     """
     rows = tables.read_table(path, MAX_TASKS, sheet, {name for names in COLUMNS.values() for name in names})
     with within(path):
-        start, columns, units = _heading(rows)
+        table = headings.under_heading(path, rows, _is_heading)
+        if table is None:
+            raise InputError("expected a heading with task, and with duration or with person and robot")
+        columns = table.find(COLUMNS)
+        if ("x" in columns) != ("y" in columns) or 0 < len(columns.keys() & _CRITERIA) < len(_CRITERIA):
+            raise InputError(f"line {table.line}: x needs y, and a score needs all of NA1 to TAA5")
+        units = {key: table.columns[place].unit for key, place in columns.items()}
         body = [
             (row.line, {key: row.cells[c] if c < len(row.cells) else "" for key, c in columns.items()})
-            for row in rows[start:]
+            for row in table.rows
         ]
-        if body and any(tables.heading(cell)[0] in TOTALS for cell in rows[-1].cells[:1]):
+        if body and _is_totals(table):
             body.pop()
         lines: dict[str, int] = {}
         for line, cells in body:
@@ -80,18 +85,15 @@ def _decimal_mark(rows: list[dict[str, str]]) -> str:
     return tables.decimal_mark(marked)
 
 
-def _heading(rows: list[tables.Row]) -> tuple[int, dict[str, int], dict[str, str]]:
-    for index, row in enumerate(rows[: tables.SPARE_ROWS]):
-        names, units = zip(*map(tables.heading, row.cells), strict=True)
-        found = {key: [name for name in known if name in names] for key, known in COLUMNS.items()}
-        columns = {key: names.index(given[0]) for key, given in found.items() if given}
-        if "task" in columns and columns.keys() & {*AGENTS, "duration"}:
-            if twice := [key for key, c in columns.items() if names.count(names[c]) > 1]:
-                raise InputError(f"line {row.line}: there are two columns for {twice[0]}")
-            if ("x" in columns) != ("y" in columns) or 0 < len(columns.keys() & _CRITERIA) < len(_CRITERIA):
-                raise InputError(f"line {row.line}: x needs y, and a score needs all of NA1 to TAA5")
-            return index + 1, columns, {key: units[c] for key, c in columns.items()}
-    raise InputError("expected a heading with task, and with duration or with person and robot")
+def _is_heading(columns: list[headings.Column]) -> bool:
+    found = headings.places(columns, COLUMNS)
+    return "task" in found and bool(found.keys() & {*AGENTS, "duration"})
+
+
+def _is_totals(table: headings.Table) -> bool:
+    """Whether the last row is one of totals. Its label is in the first column, or after an index."""
+    cells = table.rows[-1].cells[: 1 if table.columns[0].name else 2]
+    return any(label.name in TOTALS for label in headings.columns_of(cells))
 
 
 class _Row:
@@ -128,14 +130,14 @@ class _Row:
             raise unknown("who", self._cells["who"], ("person", "robot", "either"))
         return any(WHO[word][PERSON] for word in words), any(WHO[word][ROBOT] for word in words)
 
-    def _number(self, key: str, cell: str, factors: dict[str, float] | dict[str, int]) -> float:
+    def _number(self, key: str, cell: str, factors: dict[str, float]) -> float:
         with within(key):
             own = _UNIT.search(cell) if cell[:1] in "0123456789+-.," else None
-            if (unit := own[1].lower() if own else self._units[key]) not in factors:
-                raise unknown("unit", unit, filter(None, factors))
+            if (unit := symbol(own[1]) if own else self._units[key]) and unit not in factors:
+                raise unknown("unit", unit, factors)
             if not math.isfinite(value := tables.number(cell[: own.start()] if own else cell, self._mark)):
                 raise InputError(f"{cell} is not a finite number")
-            return value * factors[unit]
+            return value * factors.get(unit, 1.0)
 
     def _seconds(self, key: str) -> float | None:
         if (cell := self._cells.get(key)) is None:
@@ -180,7 +182,7 @@ class _Row:
         if not self._cells.keys() & keys:
             return None
         self._units = self._units | dict.fromkeys(keys, "")
-        values = [self._number(key, self._cells.get(key, ""), {"": 1}) for key in keys]
+        values = [self._number(key, self._cells.get(key, ""), {}) for key in keys]
         if max(map(abs, values)) > most:
             raise InputError(f"a score must be from -{most} to {most}")
         return (WEIGHT * sum(values[:5]), WEIGHT * sum(values[5:])) if most == 2 else (values[0], values[1])

@@ -1,4 +1,7 @@
-"""Tables as people save them: CSV, TSV and xlsx. Cells stay text, and the caller says what they mean."""
+"""Tables as people save them: CSV, TSV and xlsx.
+
+Cells stay text. `headings` tells the heading from the data, and the caller says what the columns mean.
+"""
 
 import csv
 import io
@@ -11,6 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from leeway_model.errors import InputError, unknown
+from leeway_model.files import units
 from leeway_model.files.reading import decode_any, read_bytes
 
 MAX_BYTES = 128 << 20
@@ -24,6 +28,8 @@ _GROUPED = {
     ".": re.compile(r"[-+]?\d{1,3}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?\d{1,3}(\.\d{3})+(,\d*)?"),
 }
+#: Such a line names an x, or gives a unit.
+_HEADING_LIKE = re.compile(r"x(?![a-z])|\b(mm?|cm)\W+\1\b", re.IGNORECASE)
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '\u00a0\u202f\u2019](?=\d{3}(\D|$))")
 
 
@@ -34,7 +40,9 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def read_table(path: Path, max_rows: int, sheet: str = "", names: Collection[str] = ()) -> list[Row]:
+def read_table(
+    path: Path, max_rows: int, sheet: str = "", names: Collection[str] = (), max_columns: int = MAX_COLUMNS
+) -> list[Row]:
     """The rows of a text file, or of a workbook's only sheet or the one named.
 
     The delimiter is the one that gives the most numbers, or the most of a heading's likely `names`.
@@ -44,11 +52,7 @@ def read_table(path: Path, max_rows: int, sheet: str = "", names: Collection[str
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: an old or encrypted Excel file; save it as xlsx or CSV")
     most = max_rows + SPARE_ROWS
-    raw = (
-        _workbook(data, path, sheet, most)
-        if data.startswith(b"PK\x03\x04")
-        else _text(data, path, most, names)
-    )
+    raw = _workbook(data, path, sheet, most) if is_workbook(data) else _text(data, path, most, names)
     if raw is None:
         raise too_many
     rows = []
@@ -56,8 +60,8 @@ def read_table(path: Path, max_rows: int, sheet: str = "", names: Collection[str
         cells = [_clean(cell) for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
-        if len(cells) > MAX_COLUMNS:
-            raise InputError(f"{path}, line {line}: more than the limit of {MAX_COLUMNS} columns")
+        if len(cells) > max_columns:
+            raise InputError(f"{path}, line {line}: more than the limit of {max_columns} columns")
         if cells:
             rows.append(Row(line, cells))
         if len(rows) > most:
@@ -65,11 +69,31 @@ def read_table(path: Path, max_rows: int, sheet: str = "", names: Collection[str
     return rows
 
 
-def heading(cell: str) -> tuple[str, str]:
-    """A column's name without case or punctuation, and the unit that it gives in brackets, if any."""
-    unit = re.search(r"[(\[]([^()\[\]]*)[)\]]\s*$", cell[:200])
-    name = cell[: unit.start()] if unit else cell
-    return re.sub(r"[\W_]", "", name.casefold()), unit[1].strip().casefold() if unit else ""
+def is_workbook(data: bytes) -> bool:
+    """Whether a file is xlsx, and not text."""
+    return data.startswith(b"PK\x03\x04")
+
+
+def split_line(line: str, width: int = 0) -> list[str]:
+    """The cells of one line, for a file that is too long to hold as cells, or is still being written.
+
+    Its delimiter is the one that gives a heading's `width`, or else its commonest. A comma with a space is
+    a delimiter of its own, since only the space tells it from a decimal comma.
+    """
+    line, ways = line.strip("\ufeff\r\n"), []
+    delimiters = ("\t", ";", ", ", ",")
+    for delimiter in delimiters if width else [max(delimiters, key=line.count)]:
+        if '"' in line:
+            cells = next(csv.reader([line], delimiter=delimiter[0], skipinitialspace=True))
+        else:
+            cells = line.split(delimiter)
+        cells = [cell.strip() for cell in cells]
+        while len(cells) > width and not cells[-1].strip(","):
+            cells.pop()
+        if not width or len(cells) == width:
+            return cells
+        ways.append(cells)
+    return min(ways, key=lambda cells: abs(len(cells) - width))
 
 
 def is_number(cell: str) -> bool:
@@ -109,6 +133,14 @@ def as_text(cell: str) -> str:
     return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
 
 
+def _is_named(cell: str, names: Collection[str]) -> bool:
+    """Whether a cell is one of `names`, but for case, punctuation and a unit."""
+    name = re.sub(r"[(\[][^()\[\]]*[)\]]", "", cell[:200].casefold())
+    words = re.findall(r"[^\W_]+", name)
+    has_unit = len(words) > 1 and units.is_unit(units.symbol(words[-1]))
+    return "".join(words) in names or (has_unit and "".join(words[:-1]) in names)
+
+
 def _clean(cell: str) -> str:
     cell = cell.strip()
     if cell.isascii() and " " not in cell and "'" not in cell:
@@ -136,11 +168,43 @@ def _text(
         rows = [[_clean(cell) for cell in cells] for _, cells in _split(sample, delimiter, path)]
         numbers = [sum(map(is_number, cells)) / len(cells) for cells in rows if len(cells) > 1]
         tops = _split(filled[:SPARE_ROWS] if names and delimiter else [], delimiter, path)
-        named = max((sum(heading(cell)[0] in names for cell in cells) for _, cells in tops), default=0)
+        named = max((sum(_is_named(cell, names) for cell in cells) for _, cells in tops), default=0)
         for_names = 1e3 * named if named > 1 else 0.0
         return for_names + round(sum(numbers), 6) + 1e-3 * len(numbers)
 
-    return _split(lines, max(DELIMITERS, key=score), path)
+    delimiter = max(DELIMITERS, key=score)
+    if delimiter is None and _is_tab_separated(filled[:5] + sample):
+        delimiter = "\t"  # Spaces give as many numbers, but would close up empty cells and part names.
+    return _with_heading_divided(lines, delimiter, path)
+
+
+def _is_tab_separated(lines: list[str]) -> bool:
+    """Whether tabs part the rows of numbers into the same columns, and do not just line them up."""
+    rows = [[cell.strip() for cell in line.rstrip("\n").split("\t")] for line in lines]
+    data = [cells for cells in rows if sum(map(is_number, " ".join(cells).split())) >= 3 and len(cells) > 1]
+    if len({len(cells) for cells in data}) != 1:
+        return False
+    columns = list(zip(*(cells for cells in rows if len(cells) == len(data[0])), strict=True))
+    crowded = any(sum(map(is_number, cell.split())) > 1 for cells in data for cell in cells)
+    return not crowded and all(map(any, columns[:-1]))
+
+
+def _with_heading_divided(
+    lines: list[str], delimiter: str | None, path: Path
+) -> Iterator[tuple[int, list[str]]]:
+    """The rows. A heading may have another delimiter than the numbers, as with NumPy's `savetxt`."""
+    rows = _split(lines, delimiter, path)
+    top = list(itertools.islice(rows, SPARE_ROWS))
+    first = next((at for at, (_, cells) in enumerate(top) if sum(map(is_number, cells)) >= 3), 0)
+    for at in range(max(first - 2, 0), first):
+        (line, cells), width = top[at], len(top[first][1])
+        text = re.sub(r"^([#%]+)\s+", r"\1", lines[line - 1].strip())  # A comment's mark is no cell.
+        if (len(cells) == 1 or delimiter is None) and _HEADING_LIKE.search(text):
+            # Spaces do not part a name from its unit in brackets.
+            words = re.findall(r"\S+(?:\s+[(\[][^()\[\]]*[)\]])?", text)
+            ways = [*(text.split(mark) for mark in DELIMITERS if mark), words, text.split()]
+            top[at] = line, next((way for way in ways if len(way) == width), cells)
+    return itertools.chain(top, rows)
 
 
 def _split(lines: list[str], delimiter: str | None, path: Path) -> Iterator[tuple[int, list[str]]]:

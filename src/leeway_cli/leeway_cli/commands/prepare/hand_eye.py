@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from leeway_cell.markers.hand_eye import calibrate, read_samples
+from leeway_cell.markers.hand_eye import calibrate
+from leeway_cell.markers.sample_file import read_samples
 from leeway_cli.commands.prepare.register import static_publisher
 from leeway_client.stopping import StopRequest
 
