@@ -39,6 +39,7 @@ nav:
       - interface.md
       - robots.md
       - scenes.md
+      - tables.md
       - sensing.md
       - controller.md
       - outputs.md
