@@ -13,7 +13,7 @@ import numpy as np
 
 from leeway_controller.guidance import cartesian_rrt, space_kernels, tree_kernels
 from leeway_controller.guidance.revisit import Viewpoints
-from leeway_controller.guidance.space import Space, make_space
+from leeway_controller.guidance.space import Space, loosened, make_space
 from leeway_controller.hierarchy.solver import named_tasks
 from leeway_controller.hierarchy.tasks.tool_altitude import ToolAltitude
 from leeway_controller.state.observer import Target
@@ -176,7 +176,7 @@ class Planner:
                 min_gap=MIN_GAP_MARGINS * margin, lowest_tool=lowest
             )
             if joints:
-                waypoints, min_gap = _plan_joints(space, goal, preferred, seed)
+                waypoints, min_gap = _plan_joints(robot, space, goal, preferred, seed)
                 legs = [np.linspace(a, b, 12) for a, b in itertools.pairwise(waypoints)] or [waypoints]
                 tool_path = robot.chain.tips(np.concatenate(legs), robot.chain.body_from_tool)[0][:, :3, 3]
             else:
@@ -193,11 +193,13 @@ class Planner:
         return route
 
 
-def _plan_joints(space: Space, goal: Target, preferred: float, seed: int) -> tuple[Array, float]:
+def _plan_joints(robot: Robot, space: Space, goal: Target, preferred: float, seed: int) -> tuple[Array, float]:
     """Waypoints in joint space from the start to the goal, if any, and the gap that they keep."""
     found = np.empty((0, len(space.start)))
     cost = 1 + len(space.shapes.kinds) // SHAPES_PER_CHECK + len(space.centres) // BLOCKS_PER_CHECK
     for attempt in range(ROUNDS):
+        if attempt >= ROUNDS - 2:  # A wrist is most often in its own way at half a turn from 0.
+            space = loosened(space, robot, robot.configuration("home") * (attempt < ROUNDS - 1))
         if goal.world_from_target is not None:
             goals, gaps = tree_kernels.find_goals(
                 space,

@@ -14,6 +14,8 @@ from leeway_model.scene.solids import Obstacle, Region, inside_any, shape_arrays
 BLOCK = 0.12
 #: The planner stays this far inside the joint limits, in radians or metres.
 INSET = 0.005
+#: It keeps the links this many self margins apart, and where it must, this many.
+SELF_MARGINS, LEAST_SELF_MARGINS = 1.2, 1.02
 
 
 class Space(NamedTuple):
@@ -60,6 +62,27 @@ class Space(NamedTuple):
     resolution: float
 
 
+def _one_turn(robot: Robot, middle: Array) -> tuple[Array, Array]:
+    """Bounds within the joints' limits that give each revolute joint at most a turn, about `middle`."""
+    limits, span = robot.limits, np.where(robot.chain.prismatic, 1e3, 2 * np.pi)
+    lower = np.maximum(limits.lower + INSET, np.minimum(middle - span / 2, limits.upper - INSET - span))
+    return lower, np.minimum(limits.upper - INSET, lower + span)
+
+
+def loosened(space: Space, robot: Robot, middle: Array) -> Space:
+    """The space for a plan that has failed in this one, where the arm's own links may be what closes the way.
+
+    The links may come nearer to each other, and the joints take the winding about `middle`, as the shorter way
+    round may be closed.
+    """
+    lower, upper = _one_turn(robot, robot.winding.nearest(middle, space.start))
+    return space._replace(
+        lower=np.minimum(lower, space.start.clip(space.lower, None)),
+        upper=np.maximum(upper, space.start.clip(None, space.upper)),
+        own_margins=np.minimum(space.own_margins, LEAST_SELF_MARGINS * robot.settings.safety.self_margin),
+    )
+
+
 def make_space(
     robot: Robot, start: Array, known: Sequence[Obstacle], regions: Sequence[Region], points: Array
 ) -> Space:
@@ -67,10 +90,8 @@ def make_space(
 
     Each revolute joint gets at most a turn of range, about `start`.
     """
-    chain, body, limits, safety = robot.chain, robot.body, robot.limits, robot.settings.safety
-    span = np.where(chain.prismatic, 1e3, 2 * np.pi)
-    lower = np.maximum(limits.lower + INSET, np.minimum(start - span / 2, limits.upper - INSET - span))
-    upper = np.minimum(limits.upper - INSET, lower + span)
+    chain, body, safety = robot.chain, robot.body, robot.settings.safety
+    lower, upper = _one_turn(robot, start)
     world_from_body = chain.forward(start)[0]
     segments = robot.segments(start)
     away = np.linalg.norm(segments - world_from_body[1:, None, None, :3, 3], axis=3).max(axis=2) + body.radii
@@ -98,7 +119,7 @@ def make_space(
         pairs=body.pairs,
         grounded=body.grounded,
         planes=body.planes,
-        own_margins=np.minimum(1.2 * safety.self_margin, body.own_gaps(segments[None])[0] - 1e-6),
+        own_margins=np.minimum(SELF_MARGINS * safety.self_margin, body.own_gaps(segments[None])[0] - 1e-6),
         lowest_tool=np.array([0.0, 0.0, 1.0, np.inf]),
         shapes=shape_arrays(known),
         regions=shape_arrays([region.box for region in regions]),

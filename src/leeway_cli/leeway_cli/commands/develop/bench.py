@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from leeway_bench import distance, output
+from leeway_bench import distance, output, reach
 from leeway_bench.safety import findings as safety
 from leeway_bench.step import findings as step
 from leeway_bench.study import findings as study
@@ -26,6 +26,8 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
         check_writable(str(file))
     if options.name == "safety":
         findings = safety.run(options.episodes or 1000, options.seed, stop.check)
+    elif options.name == "reach":
+        findings = reach.run(options.episodes or 500, options.seed, stop.check)
     elif options.name == "study":
         findings = study.run(options.seeds, options.seed, stop.check)
     elif options.name == "base":
