@@ -38,6 +38,7 @@ nav:
       - settings.md
       - interface.md
       - robots.md
+      - mounts.md
       - scenes.md
       - tables.md
       - sensing.md
