@@ -63,7 +63,9 @@ def attempt(name: str, seed: int) -> Result:
 
 def run(poses: int, first_seed: int, check: Callable[[], None], robots: Sequence[str] = ()) -> Findings:
     """Try that many poses on each robot, by default the shipped ones. `check` raises to end the run."""
-    robots = robots or sorted(file.parent.name for file in paths.share_dir().glob("config/robots/*/robot.yaml"))
+    robots = robots or sorted(
+        file.parent.name for file in paths.share_dir().glob("config/robots/*/robot.yaml")
+    )
     seeds = range(first_seed, first_seed + poses)
     results = iter(workers.run_all(attempt, [(name, seed) for name in robots for seed in seeds], check))
     rows: dict[str, dict[str, Any]] = {}
@@ -85,4 +87,6 @@ def run(poses: int, first_seed: int, check: Callable[[], None], robots: Sequence
 
     table = [[name, f"{row['share']:.1%}", str(row["unreachable"])] for name, row in rows.items()]
     targets = {f"every arm reaches {TARGET:.1%}": all(row["share"] >= TARGET for row in rows.values())}
-    return Findings({"poses": poses, "robots": rows}, [["robot", "reached", "unreachable"], *table], targets, draw)
+    return Findings(
+        {"poses": poses, "robots": rows}, [["robot", "reached", "unreachable"], *table], targets, draw
+    )

@@ -5,7 +5,7 @@ import pytest
 
 from leeway_controller.missions.streaming import TwistStream
 from leeway_model.goal import Goal, Outcome
-from support.arms import Rig, shipped
+from support.arms import Rig, shipped, tuned
 
 
 def twist(rig, direction):
@@ -43,7 +43,7 @@ def wrist_beside_the_first_axis(robot, away):
 
 @pytest.mark.parametrize("where", ["over the base", "straight wrist", "full stretch"])
 def test_a_goal_at_a_singular_pose_is_reached(where):
-    robot = shipped("kr50")
+    robot = tuned(shipped("kr50"), tasks=("joint_limits", "tool_pose", "damping"))  # As from add-robot.
     q = {
         "over the base": wrist_beside_the_first_axis(robot, 0.011),
         "straight wrist": np.array([0.5, -1.2, 1.3, 1.2, 0.01, 0.3]),

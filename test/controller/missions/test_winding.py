@@ -78,6 +78,18 @@ def test_a_long_step_of_a_plan_goes_the_way_that_is_meant(robot, start, end, spe
     assert robot.winding.plan(plan, q[0]).q[-1, 5] == pytest.approx(reached)
 
 
+@pytest.mark.parametrize(
+    ("first_time", "end", "reached"), [(0.0, 0.5, 4.1), (5.0, 0.5, -2.183), (0.0, 3.0, 0.317)]
+)
+def test_a_wide_joint_keeps_its_winding_for_a_plan_that_begins_in_its_pose(first_time, end, reached):
+    robot = shipped("ur5e")
+    q = with_wrist(robot, 3.6 - math.tau) + np.outer([0, end], WRIST)
+    plan = robot.winding.plan(
+        Trajectory.through(first_time + np.array([0.0, 3.0]), q), with_wrist(robot, 3.6)
+    )
+    assert plan.q[-1, 5] == pytest.approx(reached, abs=1e-3)
+
+
 def test_a_named_configuration_is_reached_in_the_nearest_winding():
     robot = endless()
     home = robot.configuration("home")

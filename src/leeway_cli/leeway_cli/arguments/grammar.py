@@ -143,12 +143,25 @@ def make_parser() -> argparse.ArgumentParser:
         "name",
         metavar="NAME",
         help="%(choices)s",
-        choices=("safety", "step", "distance", "loop", "toolpath", "study", "base", "cell", "camera", "reach"),
+        choices=(
+            "safety",
+            "step",
+            "distance",
+            "loop",
+            "toolpath",
+            "study",
+            "base",
+            "cell",
+            "camera",
+            "reach",
+        ),
     )
     bench.add_argument("--json", metavar="FILE", help="write the figures")
     bench.add_argument("--plot", metavar="FILE", help="a PNG (default: beside the JSON, or bench-NAME.png)")
     bench.add_argument(
-        "--episodes", type=whole(1, 100_000), help="for safety, base, camera and reach (default: 1000, 200, 252 and 500)"
+        "--episodes",
+        type=whole(1, 100_000),
+        help="for safety, base, camera and reach (default: 1000, 200, 252 and 500)",
     )
     bench.add_argument(
         "--seed", type=whole(0, 10**9), default=0, help="of the first episode (default: %(default)s)"

@@ -193,7 +193,9 @@ class Planner:
         return route
 
 
-def _plan_joints(robot: Robot, space: Space, goal: Target, preferred: float, seed: int) -> tuple[Array, float]:
+def _plan_joints(
+    robot: Robot, space: Space, goal: Target, preferred: float, seed: int
+) -> tuple[Array, float]:
     """Waypoints in joint space from the start to the goal, if any, and the gap that they keep."""
     found = np.empty((0, len(space.start)))
     cost = 1 + len(space.shapes.kinds) // SHAPES_PER_CHECK + len(space.centres) // BLOCKS_PER_CHECK

@@ -72,8 +72,8 @@ def _one_turn(robot: Robot, middle: Array) -> tuple[Array, Array]:
 def loosened(space: Space, robot: Robot, middle: Array) -> Space:
     """The space for a plan that has failed in this one, where the arm's own links may be what closes the way.
 
-    The links may come nearer to each other, and the joints take the winding about `middle`, as the shorter way
-    round may be closed.
+    The links may come nearer to each other, and the joints take the winding about `middle`, as the shorter
+    way round may be closed.
     """
     lower, upper = _one_turn(robot, robot.winding.nearest(middle, space.start))
     return space._replace(

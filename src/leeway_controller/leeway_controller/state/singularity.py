@@ -7,7 +7,7 @@ from leeway_model.geometry.poses import Array
 from leeway_model.goal import Outcome
 from leeway_model.robot import Robot
 
-#: Below this singular value of the weighted Jacobian, the solver gives under half of the speed asked for.
+#: Below this singular value of the weighted Jacobian, the solver falls well short of the speed asked for.
 SLUGGISH = 0.04
 #: Two joints' axes are in line if their twists are this nearly the same.
 IN_LINE = 0.99

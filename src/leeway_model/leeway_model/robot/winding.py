@@ -15,6 +15,8 @@ from leeway_model.trajectory import Trajectory
 JUMP = 10.0
 #: A driver that wraps a joint does so within this of a multiple of pi, in radians.
 SEAM = 0.5
+#: A plan whose first point is this soon means to begin where the arm is, in seconds.
+SOON = 0.1
 #: How far a wrapped position may lie outside its turn, by rounding.
 ROUNDING = 0.01
 
@@ -58,11 +60,11 @@ class Winding:
         return q + self.endless * turns(near - q) if self._any_endless else q
 
     def plan(self, plan: Trajectory, start: Array) -> Trajectory:
-        """The plan with no jumps of whole turns, and its endless joints beginning near `start`."""
+        """The plan with no jumps of whole turns, and beginning in the winding of `start`."""
         steps, spans = np.diff(plan.q, axis=0), np.diff(plan.times)[:, None]
         whole = turns(steps) * self.wrappable
         if not whole.any():
-            return Trajectory(plan.times, plan.q + (self.nearest(plan.q[0], start) - plan.q[0]), plan.v)
+            return Trajectory(plan.times, self._begun_near(start, plan.times, plan.q), plan.v)
         filled_in = np.allclose(plan.v, Trajectory.through(plan.times, plan.q).v)
         # Within one turn, a planner means the short way, unless its velocities say otherwise.
         by_velocity = 0.0 if filled_in else spans * (plan.v[1:] + plan.v[:-1]) / 2
@@ -71,10 +73,19 @@ class Winding:
         impossible = np.abs(steps) > JUMP * self._speeds * spans
         q = plan.q.copy()
         q[1:] -= np.cumsum(whole * (meant_short | impossible), axis=0)
-        fits = ((self._lower <= q) & (q <= self._upper)).all(axis=0)
-        q = np.where(fits, q, plan.q)
-        q += self.nearest(q[0], start) - q[0]
+        q = self._begun_near(start, plan.times, q)
+        q = np.where(((self._lower <= q) & (q <= self._upper)).all(axis=0), q, plan.q)
         return Trajectory.through(plan.times, q) if filled_in else Trajectory(plan.times, q, plan.v)
+
+    def _begun_near(self, start: Array, times: Array, q: Array) -> Array:
+        """A plan's positions, moved by whole turns to begin near `start`.
+
+        A wide joint is moved only if the plan means to begin where that joint is, and then keeps its limits.
+        """
+        shift = turns(start - q[0])
+        begins_here = (len(q) > 1 and times[0] < SOON) & (np.abs(wrapped(start - q[0])) < SEAM)
+        fits = fitting_turns(q, shift, self._lower, self._upper) == shift
+        return q + shift * (self.endless | (self.wrappable & begins_here & fits))
 
 
 def _within_a_turn(q: Array) -> Array:
