@@ -37,7 +37,7 @@ def random_pose(robot: Robot, seed: int) -> Array:
     lower, upper = np.nan_to_num([limits.lower, limits.upper], neginf=-np.pi, posinf=np.pi)
     altitude: Any = named_tasks(robot).get("tool_altitude")
     while True:
-        q = random.uniform(lower, upper)
+        q = np.asarray(random.uniform(lower, upper))
         pose, gaps = robot.world_from_tool(q), robot.body.own_gaps(robot.segments(q)[None])
         high = altitude is None or altitude.plane @ pose[:, 3] > altitude.settings.keep
         at_home = robot.body.own_gaps(robot.segments(robot.configuration("home"))[None])
