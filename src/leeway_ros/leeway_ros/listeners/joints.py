@@ -54,7 +54,8 @@ class JointReader:
 class JointListener:
     """Subscribes to joint states, and calls back with a stamp and every joint's position.
 
-    The positions are in chain order, as they were at the oldest joint's stamp.
+    The positions are in chain order, as they were at the oldest joint's stamp. A message that a newer one
+    has overtaken is dropped.
 
     If `polled`, that happens only in `catch_up`, which spares the node hundreds of wake-ups a second.
     """
@@ -92,12 +93,10 @@ class JointListener:
             return
         stamp = stamp or self._node.now()
         if names == self._names:
+            whole = self._parts.add_whole(stamp, positions)
+        else:
+            ours = {self._indices[name]: at for at, name in enumerate(names) if name in self._indices}
+            whole = self._parts.add(stamp, list(ours), positions[list(ours.values())]) if ours else None
+        if whole:
             self._heard_whole = True
-            self._callback(stamp, positions)
-            return
-        ours = {self._indices[name]: at for at, name in enumerate(names) if name in self._indices}
-        if len(ours) == len(self._names):
-            self._heard_whole = True
-            self._callback(stamp, positions[[ours[joint] for joint in range(len(ours))]])
-        elif ours and (whole := self._parts.add(stamp, list(ours), positions[list(ours.values())])):
             self._callback(*whole)
