@@ -22,5 +22,6 @@
   ros__parameters:
     command_interfaces: [position]
     state_interfaces: [position, velocity]
-    # A new piece comes at every tick. Begun from the measured state, each would pull the command back by the lag.
+    # This matters only if the manager's clock is behind Leeway's, so that a piece's first point is still to come.
+    # Begun from the measured state, each piece would then pull the command back by the lag.
     interpolate_from_desired_state: true

@@ -8,8 +8,8 @@ import numpy as np
 from leeway_controller.controller import Controller
 from leeway_controller.guidance.planner import Planner
 from leeway_controller.missions.mission import Mission
+from leeway_controller.outputs.pieces import Pieces
 from leeway_controller.outputs.setpoint import Command
-from leeway_controller.outputs.stopping import stopping_piece
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
 from leeway_distance.intake import Intake, Reading
 from leeway_model.geometry.poses import Array
@@ -21,6 +21,9 @@ from leeway_model.scene.scene import CAMERA_TOPIC, DEPTH_TOPIC
 from leeway_model.sensing import skeleton
 from leeway_model.sensing.clearances import SENSED_PERIOD, Clearances
 from leeway_model.sensing.cloud import Cloud
+from leeway_model.sensing.joint_history import JointSample
+from leeway_model.sensing.joint_parts import JointParts
+from leeway_sim.drives.vendors import DriveModel
 from leeway_sim.platform import MakePlant
 from leeway_sim.sensors.stereo.camera import StereoCamera
 from leeway_sim.simulator import CAMERA_FRAME, Frame, Simulator
@@ -39,9 +42,12 @@ class Lockstep:
         avoidance: bool = True,
         output: str = "position",
         make_plant: MakePlant | None = None,
+        drive: DriveModel | None = None,
     ) -> None:
         self.robot, self._output = robot, output
-        self.simulator = Simulator(robot, scene, make_plant)
+        self.simulator = Simulator(robot, scene, make_plant, drive)
+        self._joint_parts = JointParts(robot.winding.wrappable)
+        self._pieces = Pieces(robot)
         self.skin = Skin(robot, [RANGES_TOPIC])
         camera, topics = self.simulator.camera, [SKIN_TOPIC] if robot.sensors and scene.skin else []
         if camera:
@@ -66,14 +72,21 @@ class Lockstep:
         """Advance by one control period."""
         frame = self.simulator.step()
         self.time = frame.time
-        self.skin.joints.add(frame.time, frame.q)
-        self.distance.joints.add(frame.time, frame.q)
-        self.controller.observe_joints(frame.time, frame.q)
+        for stamp, q in self._joint_states(frame):
+            self.skin.joints.add(stamp, q)
+            self.distance.joints.add(stamp, q)
+            self.controller.observe_joints(stamp, q)
         self.sense(frame)
         command = self.controller.tick(self.time)
         if command:
             self.apply(command)
         return command
+
+    def _joint_states(self, frame: Frame) -> list[JointSample]:
+        if frame.reports is None:
+            return [JointSample(frame.time, frame.q)]
+        states = [self._joint_parts.add(each.stamp, each.joints, each.q) for each in frame.reports]
+        return list(filter(None, states))
 
     def apply(self, command: Command) -> None:
         """Hand a command to the simulator's drives."""
@@ -81,7 +94,8 @@ class Lockstep:
         if command.effort is not None:
             actuators.command_effort(command.effort)
         elif self._output == "trajectory":
-            actuators.command_trajectory(*stopping_piece(command, self.robot.limits, self.controller.dt))
+            stamp, piece = self._pieces.add(self.simulator.world.data.time, command)
+            actuators.command_trajectory(piece.times, piece.q, piece.v, stamp)
         elif self._output == "velocity":
             actuators.command_velocity(command.v)
         else:

@@ -1,11 +1,43 @@
 """The simulated actuators, which take ros2_control's position, velocity, trajectory and effort commands."""
 
+from typing import NamedTuple
+
 import mujoco
 import numpy as np
 
 from leeway_model.errors import InputError
 from leeway_model.geometry.poses import Array
 from leeway_sim.world import World
+
+
+class Knots(NamedTuple):
+    """Times (k,) in seconds, with the positions and velocities (k, n) that cubics join."""
+
+    times: Array
+    positions: Array
+    velocities: Array
+
+    def after(self, time: float, q: Array, v: Array) -> "Knots":
+        """These knots, led up to from that state. If the first is past by then, they are as they were."""
+        if self.times[0] <= time:
+            return self
+        return Knots(
+            np.append(time, self.times), np.vstack([q, self.positions]), np.vstack([v, self.velocities])
+        )
+
+    def at(self, time: float) -> tuple[Array, Array]:
+        """The positions and velocities at a time after the first knot's. Past the last, they stand there."""
+        times, positions, velocities = self
+        after = int(np.searchsorted(times, time))
+        if after == len(times):
+            return positions[-1], np.zeros_like(positions[-1])
+        span = times[after] - times[after - 1]
+        s = (time - times[after - 1]) / span
+        start = positions[after - 1]
+        first = velocities[after - 1]
+        mean = (positions[after] - start) / span
+        square, cube = 3 * mean - 2 * first - velocities[after], first + velocities[after] - 2 * mean
+        return start + span * s * (first + s * (square + s * cube)), first + s * (2 * square + 3 * s * cube)
 
 
 class Actuators:
@@ -21,8 +53,7 @@ class Actuators:
         self._frequency = 2.0 / lag
         self._reference = world.data.qpos.copy()
         self._speed = np.zeros_like(self._reference)
-        #: The times, positions and velocities of the trajectory's knots.
-        self._knots: tuple[Array, Array, Array] | None = None
+        self._knots: Knots | None = None
         self._torque = np.zeros_like(self._reference)
         model = world.model
         self._effort_limits = np.where(model.jnt_actfrclimited, model.jnt_actfrcrange[:, 1], np.inf)
@@ -39,15 +70,16 @@ class Actuators:
         """Move at `v` until told otherwise."""
         self._speed, self._knots = self._checked(v), None
 
-    def command_trajectory(self, times: Array, positions: Array, velocities: Array) -> None:
-        """Follow cubics from the present reference through the knots. `times` are seconds from now."""
-        if not (len(times) and times[0] >= 0 and (np.diff(times) > 0).all()):
-            raise InputError("a trajectory needs one or more points, with times that increase")
-        self._knots = (
-            self._world.data.time + np.concatenate([[-1e-9], times]),
-            np.vstack([self._reference, *map(self._checked, positions)]),
-            np.vstack([self._speed, *map(self._checked, velocities)]),
-        )
+    def command_trajectory(
+        self, times: Array, positions: Array, velocities: Array, stamp: float = 0.0
+    ) -> None:
+        """Follow cubics from the present reference through the knots.
+
+        `times` are seconds from `stamp`, which may be past. A zero stamp means now.
+        """
+        now = self._world.data.time
+        knots = self._checked_knots((stamp or now) + times, positions, velocities)
+        self._knots = knots.after(now - 1e-9, self._reference, self._speed)
 
     def command_effort(self, torques: Array) -> None:
         """Apply these torques, with no servo, until told otherwise."""
@@ -59,14 +91,29 @@ class Actuators:
         if self._knots is None:
             self._reference = self._reference + self._speed * model.opt.timestep
         else:
-            self._reference, self._speed = _sample(*self._knots, data.time + model.opt.timestep)
+            self._reference, self._speed = self._knots.at(data.time + model.opt.timestep)
+        self._apply(self._servo_torque() if self._commanded_torque is None else self._commanded_torque)
+
+    def _servo_torque(self) -> Array:
+        model, data = self._world.model, self._world.data
         wanted = self._frequency * (self._frequency * (self._reference - data.qpos) - 2.0 * data.qvel)
         mujoco.mj_mulM(model, data, self._torque, wanted)
-        torque = self._torque + data.qfrc_bias if self._commanded_torque is None else self._commanded_torque
+        return self._torque + data.qfrc_bias
+
+    def _apply(self, torque: Array) -> None:
+        """Step the physics under these torques, as far as the effort limits allow."""
+        model, data = self._world.model, self._world.data
         np.minimum(np.maximum(torque, -self._effort_limits), self._effort_limits, out=data.qfrc_applied)
         # In this order, the poses that sensors read belong to the new joint positions.
         mujoco.mj_step2(model, data)
         mujoco.mj_step1(model, data)
+
+    def _checked_knots(self, times: Array, positions: Array, velocities: Array) -> Knots:
+        if not (len(times) and times[0] >= 0 and (np.diff(times) > 0).all()):
+            raise InputError("a trajectory needs one or more points, with times that increase")
+        return Knots(
+            times, np.array([*map(self._checked, positions)]), np.array([*map(self._checked, velocities)])
+        )
 
     def _checked(self, values: Array) -> Array:
         if len(values) != len(self._reference) or not np.isfinite(values).all():
@@ -74,16 +121,3 @@ class Actuators:
         self.commanded = True
         self._commanded_torque = None
         return np.array(values, float)
-
-
-def _sample(times: Array, positions: Array, velocities: Array, time: float) -> tuple[Array, Array]:
-    after = int(np.searchsorted(times, time))
-    if after == len(times):
-        return positions[-1], np.zeros_like(positions[-1])
-    span = times[after] - times[after - 1]
-    s = (time - times[after - 1]) / span
-    start = positions[after - 1]
-    first = velocities[after - 1]
-    mean = (positions[after] - start) / span
-    square, cube = 3 * mean - 2 * first - velocities[after], first + velocities[after] - 2 * mean
-    return start + span * s * (first + s * (square + s * cube)), first + s * (2 * square + 3 * s * cube)

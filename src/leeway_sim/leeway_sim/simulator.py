@@ -11,6 +11,9 @@ from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
 from leeway_sim.actuators import Actuators
+from leeway_sim.drives.drive import VendorDrive
+from leeway_sim.drives.reports import JointReport, Reports
+from leeway_sim.drives.vendors import DriveModel
 from leeway_sim.ground_truth.monitor import ContactMonitor
 from leeway_sim.movers.motion import Motion
 from leeway_sim.movers.person import actor
@@ -43,6 +46,8 @@ class Frame(NamedTuple):
     odometry: Array | None = None
     #: The realistic camera's image, which was taken a while ago.
     shot: StampedImage | None = None
+    #: What a vendor's driver publishes of the joints. None for the default drive, which gives `q` as it is.
+    reports: list[JointReport] | None = None
 
 
 class Simulator:
@@ -51,13 +56,22 @@ class Simulator:
     Obstacles start to move with the first command, so that a slow start changes nothing.
 
     In a scene with stations, that is the base's first command. A mobile robot needs `make_plant`.
+
+    With a `drive`, the arm's drives behave as that vendor's do, and the scene's `drive_lag` is not used.
     """
 
-    def __init__(self, robot: Robot, scene: Scene, make_plant: MakePlant | None = None) -> None:
+    def __init__(
+        self, robot: Robot, scene: Scene, make_plant: MakePlant | None = None, drive: DriveModel | None = None
+    ) -> None:
         self.period = 1.0 / robot.settings.controller.rate
-        self._substeps = math.ceil(self.period / LONGEST_TIMESTEP - 1e-9)
+        self._substeps = math.ceil(self.period / (drive.timestep if drive else LONGEST_TIMESTEP) - 1e-9)
         self.world = World(robot, scene, self.period / self._substeps)
-        self.actuators = Actuators(self.world, scene.drive_lag)
+        self.actuators = (
+            VendorDrive(self.world, drive, np.random.default_rng([scene.seed, 3]))
+            if drive
+            else Actuators(self.world, scene.drive_lag)
+        )
+        self._reports = Reports(drive, np.random.default_rng([scene.seed, 4])) if drive else None
         self.platform = None
         if robot.settings.mobile:
             if make_plant is None:
@@ -137,7 +151,14 @@ class Simulator:
             imus=self.imus.read() if self.imus and self.due(imus.RATE) else None,
             odometry=self.platform.report() if self.platform and odometry_due else None,
             shot=shot,
+            reports=self._report_joints(time),
         )
+
+    def _report_joints(self, time: float) -> list[JointReport] | None:
+        if self._reports is None:
+            return None
+        data = self.world.data
+        return self._reports.publish(time, data.qpos, data.qvel) if self.due(self._reports.rate) else []
 
     def _read_camera(self, time: float) -> tuple[Array | None, StampedImage | None]:
         camera = self.camera

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_controller.outputs import setpoint_kernels
+from leeway_controller.outputs.halt import Halt
 from leeway_controller.outputs.slow_motion import SlowMotion
 from leeway_controller.safety.stage import smoothing_ticks
 from leeway_model.faults import (
@@ -23,6 +24,8 @@ CATCH_UP = 0.3
 STUCK_TIME = 0.1
 #: In following errors: where the command stops to wait for the arm, and where any joint is at fault.
 WAIT_AT, GIVE_UP_AT = 1.5, 6.0
+#: The pace from when the arm has halted until it is seen to move again.
+HALTED_PACE = 0.1
 #: With the velocity output, the command is drawn to the measured joints with this time constant.
 ANCHOR_TIME = 0.1
 
@@ -57,6 +60,8 @@ class Setpoint:
         self._slow_motion = (
             SlowMotion(robot.limits.acceleration * dt, len(self._recent)) if anchored else None
         )
+        # A velocity command stores up no motion, and a soft arm is meant to stand off its command.
+        self._halt = None if anchored or tolerance else Halt(robot)
         self.command = Command(self.q, self.v)
         self.stamp: float | None = None
         self._problem: Fault | None = None
@@ -102,7 +107,9 @@ class Setpoint:
         if not self.engaged:
             self.restart(self.v)
         self.age = max(now - (self.stamp or 0.0), 0.0)
-        if not self._following_error:
+        if self._halt and self._halt.found(self.stamp or 0.0, self.measured, self.command.q, self.moving):
+            self._wait_for_the_arm(self._halt.braked)
+        elif not self._following_error:
             self._check_following(self.age)
         elif not self.moving:
             self._waited += self._dt
@@ -130,6 +137,16 @@ class Setpoint:
         self._tracking["waited"] = 0.0
         self._tracking["drawn_back"] = 0.0
 
+    def _wait_for_the_arm(self, at_once: bool) -> None:
+        """Make a halt a fault, and put the command back at the arm, so that nothing is left to make up.
+
+        Unless `at_once`, the command first brakes to rest.
+        """
+        fault = self._following_error or self.worst_error()
+        if at_once or not self.moving:
+            self.restart(np.zeros_like(self.v))
+        self._following_error, self._waited = fault, 0.0
+
     def _check_following(self, age: float) -> None:
         """Compare a new measurement with the command. An old one says nothing of how the arm follows now."""
         self._unchecked += self._dt
@@ -149,6 +166,8 @@ class Setpoint:
             self.measured, q, v, self._tracking, age, tolerance / 50, elapsed
         )
         self.pace = 1.0 if self._anchored else max(1.0 - excess / (WAIT_AT * tolerance), 0.0)
+        if self._halt and self._halt.halted:
+            self.pace = min(self.pace, HALTED_PACE)
         if excess > tolerance * (1.0 if waited > STUCK_TIME else GIVE_UP_AT):
             self._following_error = self.worst_error()
             self._waited = 0.0

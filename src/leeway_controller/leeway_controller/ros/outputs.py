@@ -8,8 +8,8 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory
 
+from leeway_controller.outputs.pieces import Pieces
 from leeway_controller.outputs.setpoint import Command
-from leeway_controller.outputs.stopping import stopping_piece
 from leeway_controller.outputs.wiring import parse_controllers
 from leeway_model.faults import (
     Fault,
@@ -35,7 +35,7 @@ def make_output(node: RobotNode, output: str) -> Output:
     groups = parse_controllers(entries, output, node.robot.joint_names)
     kind = JointTrajectory if output == "trajectory" else Float64MultiArray
     ends = [(group, node.create_publisher(kind, group.topic, 10), kind()) for group in groups]
-    dt = 1.0 / node.robot.settings.controller.rate
+    pieces = Pieces(node.robot)
 
     def send_values(command: Command) -> None:
         for group, publisher, message in ends:
@@ -43,10 +43,12 @@ def make_output(node: RobotNode, output: str) -> Output:
             publisher.publish(message)
 
     def send_piece(command: Command) -> None:
-        times, q, v = stopping_piece(command, node.robot.limits, dt)
-        for group, publisher, message in ends:  # A zero stamp means "start now".
+        stamp, piece = pieces.add(node.now(), command)
+        for group, publisher, message in ends:
+            q, v = piece.q[:, group.indices], piece.v[:, group.indices]
+            message.header.stamp = convert.stamp(stamp)
             message.joint_names = group.joints
-            message.points = list(map(trajectories.point, times, q[:, group.indices], v[:, group.indices]))
+            message.points = list(map(trajectories.point, piece.times.tolist(), q, v))
             publisher.publish(message)
 
     return send_piece if output == "trajectory" else send_values

@@ -29,6 +29,8 @@ from leeway_ros.listeners.held import listen_to_held
 from leeway_ros.messages import clouds, convert, markers, trajectories
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
+from leeway_sim.drives.reports import JointReport
+from leeway_sim.drives.vendors import DRIVES, drive_named
 from leeway_sim.platform import MakePlant
 from leeway_sim.ros.description import DescriptionPublisher
 from leeway_sim.ros.pace import LEAD, Pace
@@ -53,7 +55,8 @@ class SimulatorNode(RobotNode):
         super().__init__("simulator")
         name = parameters.parameter(self, "scene", "empty", "A shipped scene, or a scene file")
         self.scene = load_scene(name, self.robot)
-        self.simulator = simulator = Simulator(self.robot, self.scene, make_plant)
+        drive = parameters.parameter(self, "drive", "", f"A vendor's drive: {', '.join(DRIVES)}")
+        self.simulator = simulator = Simulator(self.robot, self.scene, make_plant, drive_named(drive))
         camera = simulator.camera
         self._description = DescriptionPublisher(
             self, (camera.parent, camera.parent_from_camera) if camera else None
@@ -131,9 +134,8 @@ class SimulatorNode(RobotNode):
     def _on_trajectory(self, message: JointTrajectory) -> None:
         order = trajectories.joint_order(message.joint_names, self.robot.joint_names)
         plan = trajectories.trajectory_from_msg(message, order)
-        start = convert.seconds(message.header.stamp)
-        wait = start - self.simulator.world.data.time if start else 0.0
-        self.simulator.actuators.command_trajectory(plan.times + wait, plan.q, plan.v)
+        stamp = convert.seconds(message.header.stamp)
+        self.simulator.actuators.command_trajectory(plan.times, plan.q, plan.v, stamp)
 
     def _on_drag(self, message: TransformStamped) -> None:
         self.simulator.drag(message.child_frame_id, convert.pose_from_msg(message.transform)[:3, 3])
@@ -152,11 +154,14 @@ class SimulatorNode(RobotNode):
         self._clock_out.publish(Clock(clock=stamp))
         if frame.odometry is not None and self._platform:
             self._platform.publish(frame.time, frame.odometry)
-        state = self._joint_state
-        state.header.stamp = stamp
-        state.position = array.array("d", frame.q.tobytes())
-        state.velocity = array.array("d", simulator.world.data.qvel.tobytes())
-        self._joints.publish(state)
+        if frame.reports is None:
+            state = self._joint_state
+            state.header.stamp = stamp
+            state.position = array.array("d", frame.q.tobytes())
+            state.velocity = array.array("d", simulator.world.data.qvel.tobytes())
+            self._joints.publish(state)
+        for report in frame.reports or ():
+            self._publish_report(report)
         if frame.ranges is not None:
             self._sweep.header.stamp = stamp
             self._sweep.ranges = array.array("f", frame.ranges.astype(np.float32).tobytes())
@@ -188,6 +193,15 @@ class SimulatorNode(RobotNode):
         if simulator.due(TRUTH_RATE):
             header = convert.header(frame.time, self.robot.world_frame)
             self._truth.publish(SimTruth(header=header, **asdict(simulator.contact_monitor.truth)))
+
+    def _publish_report(self, report: JointReport) -> None:
+        state = JointState(
+            header=convert.header(report.stamp, ""),
+            name=[self.robot.joint_names[joint] for joint in report.joints],
+            position=report.q.tolist(),
+            velocity=report.v.tolist(),
+        )
+        self._joints.publish(state)
 
     def _markers(self) -> list[Marker]:
         world, fixed_from_scene = self.simulator.world, self.simulator.fixed_from_scene

@@ -1,0 +1,68 @@
+"""Notices that the whole arm stands while its command is elsewhere, as in a protective stop."""
+
+import math
+
+from leeway_model.geometry.poses import Array
+from leeway_model.robot import Robot
+
+#: In following errors: how far a command may leave a halted arm behind, and the least that counts as moving.
+LEAD_SHARE, STILL_SHARE = 0.2, 0.004
+#: It may also lead by this many times controller.joint_tolerance, which allows for drives that stick.
+TOLERANCES = 2.0
+#: The arm must stand for this many times safety.delay, and for at least this many seconds.
+DELAYS, LEAST_WAIT = 1.5, 0.1
+#: An arm that is seen to brake moves slower than this at the last, in rad/s.
+LAST_SPEED = 0.2
+
+
+class Halt:
+    """Tells when the command must be put back at the arm.
+
+    A halted drive keeps its last command, and on resuming goes there as fast as it can.
+
+    A standing arm may be safety.following_error off its command, since it may only be sagging. Much less is
+    allowed if it stopped following in the middle of a motion, or is already known to have halted.
+    """
+
+    def __init__(self, robot: Robot) -> None:
+        self._robot = robot
+        safety = robot.settings.safety
+        self._tolerance = safety.following_error
+        self._wait = max(DELAYS * safety.delay, LEAST_WAIT)
+        #: Where the arm was when it last moved, and the stamp of that.
+        self._stood_at, self._moved_at = robot.configuration("home"), -math.inf
+        #: The command at that time. None once that motion is over.
+        self._command_then: Array | None = None
+        self._off_since = math.inf
+        #: Whether the arm slowed down before it stood. If not, it may be its joint states that have frozen.
+        self.braked = True
+        #: Whether a halt was found, and the arm has not moved since.
+        self.halted = False
+
+    def found(self, stamp: float, measured: Array, command: Array, moving: bool) -> bool:
+        """Whether the arm has now stood off its command for too long.
+
+        `stamp` is that of `measured`, and `moving` says whether the command is changing.
+        """
+        if (step := _distance(measured, self._stood_at)) > STILL_SHARE * self._tolerance:
+            self.braked = step < LAST_SPEED * (stamp - self._moved_at)
+            self._stood_at, self._moved_at, self._command_then = measured, stamp, command
+            self._off_since, self.halted = math.inf, False
+            return False
+        lead = max(LEAD_SHARE * self._tolerance, TOLERANCES * self._robot.settings.controller.joint_tolerance)
+        left_behind = self._command_then is not None and _distance(command, self._command_then) > lead
+        if not (moving or left_behind):
+            self._command_then = None
+        if _distance(measured, command) <= (lead if left_behind or self.halted else self._tolerance):
+            self._off_since = math.inf
+            return False
+        self._off_since = min(self._off_since, stamp)
+        if stamp - self._off_since < self._wait:
+            return False
+        self.halted = True
+        return True
+
+
+def _distance(a: Array, b: Array) -> float:
+    """The most that any joint differs."""
+    return float(max(map(abs, (a - b).tolist())))
