@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from leeway_controller.controller import Controller
+from leeway_controller.outputs.setpoint import CATCH_UP
 from leeway_model.goal import Outcome
 from leeway_model.trajectory import Trajectory
 
@@ -47,3 +48,9 @@ def test_a_drive_that_answers_only_after_the_delay_is_not_halted(panda):
 def test_an_arm_that_sags_is_not_followed_down(panda):
     result, commands = follow(panda, lambda now, q: q - 0.03 * min(now, 1.0) * np.eye(7)[1], seconds=2.5)
     assert result is None and np.ptp(commands[:, 1]) < 1e-3
+
+
+def test_a_command_at_rest_is_not_put_back_at_a_sinking_arm_sooner_than_a_following_error_would(panda):
+    _, commands = follow(panda, lambda now, q: q - 0.08 * (now > 1.6) * np.eye(7)[1], seconds=3.6)
+    steps = np.flatnonzero(np.diff(commands[:, 1]) < -0.05)
+    assert len(steps) > 3 and np.diff(steps[1:]).min() * DT >= CATCH_UP

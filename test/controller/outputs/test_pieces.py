@@ -5,6 +5,7 @@ import pytest
 
 from leeway_controller.outputs.pieces import Pieces
 from leeway_controller.outputs.setpoint import Command
+from leeway_controller.outputs.steady_clock import SteadyClock
 from leeway_sim.actuators import Knots
 from leeway_sim.drives.manager import Manager, Piece
 from support.arms import shipped
@@ -128,3 +129,11 @@ def test_a_new_winding_or_place_or_clock_leaves_nothing_of_the_old_in_the_piece(
         pieces.add(now, Command(home, rest))
     stamp, piece = pieces.add(clock, Command(home + jump, rest))
     assert 0 < stamp < clock and (piece.q == home + jump).all() and not piece.v.any()
+
+
+def test_stamps_follow_a_step_of_the_systems_clock_but_not_a_slow_reading_of_it():
+    steady = iter([1.0, 1.0, 2.0, 2.0001, 3.0, 3.02, 4.0, 4.0])
+    system = iter([101.0, 102.00005, 103.001, 104.15])
+    clock = SteadyClock(system.__next__, steady.__next__)
+    assert [clock.read() for _ in range(3)] == [(1.0, 100.0), (2.0001, 100.0), (3.02, 100.0)]
+    assert clock.read() == pytest.approx((4.0, 100.15))

@@ -34,6 +34,8 @@ class Halt:
         #: The command at that time. None once that motion is over.
         self._command_then: Array | None = None
         self._off_since = math.inf
+        #: Whether the command has moved since the last halt. If not, an arm that sags would be followed down.
+        self._commanded = False
         #: Whether the arm slowed down before it stood. If not, it may be its joint states that have frozen.
         self.braked = True
         #: Whether a halt was found, and the arm has not moved since.
@@ -44,6 +46,7 @@ class Halt:
 
         `stamp` is that of `measured`, and `moving` says whether the command is changing.
         """
+        self._commanded |= moving
         if (step := _distance(measured, self._stood_at)) > STILL_SHARE * self._tolerance:
             self.braked = step < LAST_SPEED * (stamp - self._moved_at)
             self._stood_at, self._moved_at, self._command_then = measured, stamp, command
@@ -53,13 +56,14 @@ class Halt:
         left_behind = self._command_then is not None and _distance(command, self._command_then) > lead
         if not (moving or left_behind):
             self._command_then = None
-        if _distance(measured, command) <= (lead if left_behind or self.halted else self._tolerance):
+        allowed = lead if left_behind or self.halted else self._tolerance
+        if not self._commanded or _distance(measured, command) <= allowed:
             self._off_since = math.inf
             return False
         self._off_since = min(self._off_since, stamp)
         if stamp - self._off_since < self._wait:
             return False
-        self.halted = True
+        self.halted, self._commanded = True, moving
         return True
 
 

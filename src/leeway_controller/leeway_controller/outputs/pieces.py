@@ -66,7 +66,7 @@ class Pieces:
         self._commanded = np.zeros(len(robot.joint_names))
 
     def add(self, now: float, command: Command) -> Piece:
-        """The piece for the next command, which is to be sent at once. `now` is by the manager's clock."""
+        """The piece for the next command, which is to be sent at once. Its stamp is by the clock of `now`."""
         interval, self._sent_at = now - self._sent_at, now
         if self._piece is None or interval < -PAST:
             self._start_at(now, command)

@@ -10,6 +10,7 @@ from trajectory_msgs.msg import JointTrajectory
 
 from leeway_controller.outputs.pieces import Pieces
 from leeway_controller.outputs.setpoint import Command
+from leeway_controller.outputs.steady_clock import SteadyClock
 from leeway_controller.outputs.wiring import parse_controllers
 from leeway_model.faults import (
     Fault,
@@ -35,7 +36,8 @@ def make_output(node: RobotNode, output: str) -> Output:
     groups = parse_controllers(entries, output, node.robot.joint_names)
     kind = JointTrajectory if output == "trajectory" else Float64MultiArray
     ends = [(group, node.create_publisher(kind, group.topic, 10), kind()) for group in groups]
-    pieces = Pieces(node.robot)
+    pieces, clock = Pieces(node.robot), SteadyClock(node.now)
+    simulated = node.get_parameter("use_sim_time").value
 
     def send_values(command: Command) -> None:
         for group, publisher, message in ends:
@@ -43,10 +45,11 @@ def make_output(node: RobotNode, output: str) -> Output:
             publisher.publish(message)
 
     def send_piece(command: Command) -> None:
-        stamp, piece = pieces.add(node.now(), command)
+        now, offset = (node.now(), 0.0) if simulated else clock.read()
+        stamp, piece = pieces.add(now, command)
         for group, publisher, message in ends:
             q, v = piece.q[:, group.indices], piece.v[:, group.indices]
-            message.header.stamp = convert.stamp(stamp)
+            message.header.stamp = convert.stamp(stamp + offset)
             message.joint_names = group.joints
             message.points = list(map(trajectories.point, piece.times.tolist(), q, v))
             publisher.publish(message)
