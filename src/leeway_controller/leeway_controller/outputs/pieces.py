@@ -116,9 +116,8 @@ class Pieces:
         last, limits = self._knots[-1], self._limits
         stop = command.q + command.v * stop_time(command.v, limits.acceleration) / 2
         coasted = last.q + last.v * span / 2
-        # At a velocity v that takes t to brake, the way from `coasted` to the stop is v (span + t / 2). On
-        # time,
-        # that puts the knot at the middle of the command's tick, which is where its velocity belongs.
+        # At a velocity v that takes t to brake, the way from `coasted` to the stop is v (span + t / 2).
+        # On time, that puts the knot at the middle of the command's tick, where its velocity belongs.
         braking_time = math.sqrt(span**2 + 2 * stop_time(stop - coasted, limits.acceleration)) - span
         if braking_time < TINY and stop_time(last.v, limits.acceleration) <= span:
             return _Knot(last.time + span, coasted, np.zeros_like(last.v))

@@ -11,8 +11,7 @@ from leeway_model.sensing.joint_history import JointHistory, JointSample
 
 #: A part's positions are not interpolated across a longer silence, in seconds.
 LONGEST_GAP = 1.0
-#: Older stamps that come for this many seconds, with no newer one among them, mean that the clock was set
-#: back.
+#: Older stamps that come for this many seconds, with none newer among them, mean a clock that was set back.
 SET_BACK_AFTER = 0.1
 
 
