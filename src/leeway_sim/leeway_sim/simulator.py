@@ -102,7 +102,7 @@ class Simulator:
         self._periods = 0
         self._people_time = 0.0
         self._random, self._noise = random, scene.noise
-        base = robot.chain.parent_from_joint[0, :3, 3]
+        base = (robot.world_from_mount if robot.settings.mount else robot.chain.parent_from_joint[0])[:3, 3]
         floor = robot.settings.floor or 0.0
         self._actors = {each.name: actor(each, base, floor) for each in scene.people}
         self._tracked = [each.name for each in scene.people if each.tracked]

@@ -16,8 +16,6 @@ from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Outcome
 from leeway_model.robot import Robot
 
-#: Each joint must come this near a start configuration, in radians.
-CONFIGURATION_TOLERANCE = 0.002
 #: The tool has arrived, and is not passing through, below these speeds (m/s, rad/s).
 ARRIVAL_SPEEDS = (0.02, 0.1)
 #: An arm that moves but gets no nearer than before has this many times the usual patience.
@@ -81,7 +79,7 @@ class Reaching(Mission):
         if stage.configuration is not None:
             error = float(np.abs(stage.configuration - setpoint.measured).max())
             remaining = error / self._settings.tool_turn_speed
-            if error < CONFIGURATION_TOLERANCE:
+            if error < self._settings.joint_tolerance:
                 self._stages.pop(0)
                 self._detour = None
                 self.guide.restart()
@@ -159,7 +157,7 @@ class Reaching(Mission):
         if (configuration := self._stages[0].configuration) is None:
             _, distance, angle = self._errors(state.world_from_tool)
             return self._within_tolerance(distance, angle)
-        return bool(np.abs(configuration - state.q).max() < CONFIGURATION_TOLERANCE)
+        return bool(np.abs(configuration - state.q).max() < self._settings.joint_tolerance)
 
     def _stall_reason(self, state: State, setpoint: Setpoint) -> tuple[Outcome, str]:
         if self._commanded_there(state):

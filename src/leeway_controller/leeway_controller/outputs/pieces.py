@@ -131,11 +131,11 @@ class Pieces:
 
     def _fastest(self, room: Array, span: float) -> Array:
         """The most speed with which each joint can go on for a span, and then stop within its `room`."""
-        acceleration = self._limits.acceleration
-        change = acceleration * span
-        return np.minimum(
-            np.sqrt(change**2 + 2 * acceleration * np.maximum(room, 0.0)) - change, self._limits.velocity
-        )
+        limits, room = self._limits, np.maximum(room, 0.0)
+        change = limits.acceleration * span
+        fastest = np.minimum(np.sqrt(change**2 + 2 * limits.acceleration * room) - change, limits.velocity)
+        drives = np.sqrt(limits.velocity_offset**2 + 2 * limits.deceleration * room) - limits.velocity_offset
+        return np.where(limits.deceleration > 0, np.minimum(fastest, drives), fastest)
 
     def _with_stop(self) -> Piece:
         """The knots, and the way to rest from the last of them."""

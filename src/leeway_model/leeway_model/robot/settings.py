@@ -172,7 +172,9 @@ class ControllerSettings(Settings):
     )
     position_tolerance: float = setting(0.001, "Default for a goal", "m", above=0)
     orientation_tolerance: float = setting(0.005, "Default for a goal", "rad", above=0)
-    joint_tolerance: float = setting(0.002, "Default for the end of a plan", "rad", above=0)
+    joint_tolerance: float = setting(
+        0.002, "For a start configuration, and the default for the end of a plan", "rad", above=0
+    )
     path_tolerance: float = setting(
         1.5, "Default for how far a joint may give way along a plan", "rad", above=0
     )
