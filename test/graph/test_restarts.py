@@ -87,10 +87,11 @@ def test_a_restarted_simulator_turns_the_clock_back_and_all_recover(cell):
 def ports_of(process):
     """The shared-memory ports that it listens on."""
     files = (str(link.resolve()) for link in Path(f"/proc/{process.pid}/fd").iterdir())
-    return {file.removesuffix("_el") for file in files if file.endswith("_el")}
+    return {file.removesuffix("_el") for file in files if "_port" in file and file.endswith("_el")}
 
 
-def test_a_restarted_node_passes_over_a_dead_port_that_another_process_still_has(tmp_path, monkeypatch):
+@pytest.mark.parametrize("cleared_up", [False, True])
+def test_a_restarted_node_passes_over_a_dead_port_that_a_process_still_has(cleared_up, tmp_path, monkeypatch):
     monkeypatch.setenv("ROS_DOMAIN_ID", str(int(os.environ["ROS_DOMAIN_ID"]) - 30))
     with closing(Cell(tmp_path, only=["distance"])) as cell, ExitStack() as writer:
         cell.status("distance")
@@ -98,6 +99,9 @@ def test_a_restarted_node_passes_over_a_dead_port_that_another_process_still_has
         for port in dead:
             writer.enter_context(mmap.mmap(writer.enter_context(open(port, "r+b")).fileno(), 0))
         cell.kill("distance")
+        for port in dead if cleared_up else ():
+            Path(port).unlink(missing_ok=True)
+            Path(f"{port}_el").unlink(missing_ok=True)
         cell.start("distance")
         cell.until(lambda: "started" in (tmp_path / "distance.log").read_text().partition("started")[2])
         assert dead and not dead & ports_of(cell.processes["distance"])

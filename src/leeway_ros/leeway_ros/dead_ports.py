@@ -11,7 +11,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-_MAPPED_PORT = re.compile(rb" (/dev/shm/fast(?:rtps|dds)_port\d+)$", re.MULTILINE)
+_MAPPED_PORT = re.compile(rb" (/dev/shm/fast(?:rtps|dds)_port\d+)(?: \(deleted\))?$", re.MULTILINE)
 
 
 @contextlib.contextmanager
@@ -24,5 +24,15 @@ def avoiding_dead_ports() -> Iterator[None]:
     with contextlib.ExitStack() as locks:
         for port in ports:
             with contextlib.suppress(OSError):  # A listener that lives holds the lock.
-                fcntl.flock(locks.enter_context(open(port + b"_el", "rb")), fcntl.LOCK_SH | fcntl.LOCK_NB)
+                _lock(port.decode(), locks)
         yield
+
+
+def _lock(port: str, locks: contextlib.ExitStack) -> None:
+    if Path(f"{port}_sl").exists():  # Several processes share it.
+        return
+    file = Path(f"{port}_el")
+    existed = file.exists()
+    fcntl.flock(locks.enter_context(file.open("ab")), fcntl.LOCK_SH | fcntl.LOCK_NB)
+    if not existed:  # Another process has already cleared up after the listener.
+        locks.callback(file.unlink, missing_ok=True)
