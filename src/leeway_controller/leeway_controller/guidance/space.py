@@ -12,8 +12,8 @@ from leeway_model.scene.solids import Obstacle, Region, inside_any, shape_arrays
 
 #: Points are grouped in cubes of this share of the reach, so that most need no look.
 BLOCK = 0.12
-#: The planner stays this far inside the joint limits, in radians or metres.
-INSET = 0.005
+#: The planner stays this far inside the joint limits, and where it must, this far. In radians or metres.
+INSET, LEAST_INSET = 0.005, 0.0001
 #: It keeps the links this many self margins apart, and where it must, this many.
 SELF_MARGINS, LEAST_SELF_MARGINS = 1.2, 1.02
 
@@ -62,20 +62,20 @@ class Space(NamedTuple):
     resolution: float
 
 
-def _one_turn(robot: Robot, middle: Array) -> tuple[Array, Array]:
+def _one_turn(robot: Robot, middle: Array, inset: float) -> tuple[Array, Array]:
     """Bounds within the joints' limits that give each revolute joint at most a turn, about `middle`."""
     limits, span = robot.limits, np.where(robot.chain.prismatic, 1e3, 2 * np.pi)
-    lower = np.maximum(limits.lower + INSET, np.minimum(middle - span / 2, limits.upper - INSET - span))
-    return lower, np.minimum(limits.upper - INSET, lower + span)
+    lower = np.maximum(limits.lower + inset, np.minimum(middle - span / 2, limits.upper - inset - span))
+    return lower, np.minimum(limits.upper - inset, lower + span)
 
 
 def loosened(space: Space, robot: Robot, middle: Array) -> Space:
     """The space for a plan that has failed in this one, where the arm's own links may be what closes the way.
 
-    The links may come nearer to each other, and the joints take the winding about `middle`, as the shorter
-    way round may be closed.
+    The links may come nearer to each other and the joints to their limits. The joints take the winding about
+    `middle`, as the shorter way round may be closed.
     """
-    lower, upper = _one_turn(robot, robot.winding.nearest(middle, space.start))
+    lower, upper = _one_turn(robot, robot.winding.nearest(middle, space.start), LEAST_INSET)
     return space._replace(
         lower=np.minimum(lower, space.start.clip(space.lower, None)),
         upper=np.maximum(upper, space.start.clip(None, space.upper)),
@@ -91,7 +91,7 @@ def make_space(
     Each revolute joint gets at most a turn of range, about `start`.
     """
     chain, body, safety = robot.chain, robot.body, robot.settings.safety
-    lower, upper = _one_turn(robot, start)
+    lower, upper = _one_turn(robot, start, INSET)
     world_from_body = chain.forward(start)[0]
     segments = robot.segments(start)
     away = np.linalg.norm(segments - world_from_body[1:, None, None, :3, 3], axis=3).max(axis=2) + body.radii
