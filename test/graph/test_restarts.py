@@ -94,7 +94,8 @@ def ports_of(process):
 def test_a_restarted_node_passes_over_a_dead_port_that_a_process_still_has(cleared_up, tmp_path, monkeypatch):
     monkeypatch.setenv("ROS_DOMAIN_ID", str(int(os.environ["ROS_DOMAIN_ID"]) - 30))
     with closing(Cell(tmp_path, only=["distance"])) as cell, ExitStack() as writer:
-        cell.status("distance")
+        log = tmp_path / "distance.log"
+        cell.until(lambda: "started" in log.read_text())
         dead = ports_of(cell.processes["distance"])
         for port in dead:
             writer.enter_context(mmap.mmap(writer.enter_context(open(port, "r+b")).fileno(), 0))
@@ -103,5 +104,5 @@ def test_a_restarted_node_passes_over_a_dead_port_that_a_process_still_has(clear
             Path(port).unlink(missing_ok=True)
             Path(f"{port}_el").unlink(missing_ok=True)
         cell.start("distance")
-        cell.until(lambda: "started" in (tmp_path / "distance.log").read_text().partition("started")[2])
+        cell.until(lambda: log.read_text().count("started") == 2)
         assert dead and not dead & ports_of(cell.processes["distance"])
