@@ -26,6 +26,7 @@ joint_limits:
     max_deceleration: -4
     has_jerk_limits: true
     max_jerk: 100
+  wrist_1_joint: {max_position: !degrees 360, min_position: !degrees -360, max_velocity: 3.14159}
   finger: {has_velocity_limits: true, max_velocity: 0.1}
 """
 

@@ -19,6 +19,8 @@ KEYS = {
     "jerk": {"max_jerk": "jerk"},
 }
 DEEPEST = 5
+#: A limit this near the URDF's is left to the URDF, since rounding could take it beyond.
+SAME = 1e-3
 
 
 def read_limits(file: Path, chain: Chain, notes: list[str]) -> dict[str, dict[str, float]]:
@@ -38,18 +40,14 @@ def read_limits(file: Path, chain: Chain, notes: list[str]) -> dict[str, dict[st
             with within(name):
                 found[name] = given = _joint(table.get(name) or {})
             fastest = chain.velocity[j] or math.inf
-            bounds = (
-                ("lower", max, chain.lower[j]),
-                ("upper", min, chain.upper[j]),
-                ("velocity", min, fastest),
-            )
-            for key, tighter, bound in bounds:
-                if key in given and (kept := float(tighter(given[key], bound))) != given[key]:
-                    if abs(kept - given[key]) > 1e-3:
-                        notes.append(
-                            f"{file.name} gives {name} a wider {key} limit than the URDF; kept the URDF's"
-                        )
+            bounds = (("lower", -1, chain.lower[j]), ("upper", 1, chain.upper[j]), ("velocity", 1, fastest))
+            for key, outwards, bound in bounds:
+                if key in given and (beyond := outwards * (given[key] - bound)) > -SAME:
                     del given[key]
+                    if beyond > SAME:
+                        notes.append(
+                            f"{file.name} gives {name} a wider {key} limit than the URDF's, which stays"
+                        )
     if others := [str(name) for name in table if name not in chain.joint_names]:
         notes.append(f"{file.name} also names {', '.join(others)}, which Leeway does not move")
     return found
