@@ -165,3 +165,17 @@ def test_a_low_speed_slider_slows_a_plan_and_does_not_end_it(recipe):
         trial.pipeline.step()
         assert np.abs(trial.drive.manager.q - trial.data.qpos).max() < 0.1  # The driver gives up at 0.2.
     assert mission.result.outcome == Outcome.REACHED and trial.pipeline.time > 1.5
+
+
+@pytest.mark.parametrize(("joint", "way"), [(0, 1), (1, -1), (2, 1), (3, 1), (5, 1)])
+def test_the_fr3_refuses_no_jog_into_a_limit(joint, way):
+    trial = Trial("franka")
+    settings = trial.robot.settings
+    fast = replace(settings.controller, tool_speed=10.0, tool_turn_speed=20.0)
+    trial.controller.retune(replace(settings, controller=fast, tasks=("tool_pose",)))
+    for _ in range(45):
+        trial.controller.stream(JogStream, way * 5.0 * np.eye(7)[joint])
+        trial.pipeline.wait(0.04)
+        assert not trial.drive.refusal
+    limit = (trial.robot.limits.upper if way > 0 else trial.robot.limits.lower)[joint]
+    assert trial.data.qpos[joint] == pytest.approx(limit, abs=0.2)

@@ -12,14 +12,15 @@ configurations:
 
 joints:
   # An assumption: the FR3's description gives no acceleration limits.
-  # The speeds near the position limits are libfranka's.
-  fr3_joint1: {acceleration: 7.5, weight: 1.0, deceleration_limit: 6.0, velocity_offset: 0.3}
-  fr3_joint2: {acceleration: 7.5, weight: 1.0, deceleration_limit: 2.585, velocity_offset: 0.2}
-  fr3_joint3: {acceleration: 7.5, weight: 1.0, deceleration_limit: 3.5, velocity_offset: 0.2}
-  fr3_joint4: {acceleration: 7.5, weight: 1.0, deceleration_limit: 4.0, velocity_offset: 0.3}
-  fr3_joint5: {acceleration: 7.5, weight: 1.0, deceleration_limit: 17.0, velocity_offset: 0.35}
-  fr3_joint6: {acceleration: 7.5, weight: 1.0, deceleration_limit: 5.5, velocity_offset: 0.35}
-  fr3_joint7: {acceleration: 7.5, weight: 1.0, deceleration_limit: 17.0, velocity_offset: 0.35}
+  # The arm stops for good if a joint is too fast, and under torques a joint overshoots its command's speed.
+  # So these are 85% of libfranka's speeds and 70% of its decelerations near the position limits.
+  fr3_joint1: {acceleration: 7.5, velocity: 2.23, weight: 1.0, deceleration_limit: 4.2, velocity_offset: 0.3}
+  fr3_joint2: {acceleration: 7.5, velocity: 2.23, weight: 1.0, deceleration_limit: 1.8, velocity_offset: 0.2}
+  fr3_joint3: {acceleration: 7.5, velocity: 2.23, weight: 1.0, deceleration_limit: 2.4, velocity_offset: 0.2}
+  fr3_joint4: {acceleration: 7.5, velocity: 2.23, weight: 1.0, deceleration_limit: 2.8, velocity_offset: 0.3}
+  fr3_joint5: {acceleration: 7.5, velocity: 4.47, weight: 1.0, deceleration_limit: 12, velocity_offset: 0.35}
+  fr3_joint6: {acceleration: 7.5, velocity: 3.55, weight: 1.0, deceleration_limit: 3.8, velocity_offset: 0.35}
+  fr3_joint7: {acceleration: 7.5, velocity: 4.47, weight: 1.0, deceleration_limit: 12, velocity_offset: 0.35}
 
 # Fitted round the vendor's meshes and Leeway's drawing together: see docs/robots.md.
 capsules:

@@ -179,8 +179,11 @@ class View:
         tool_x, tool_y, _, _ = (
             mount_from_world @ self.robot.world_from_tool(self.robot.configuration("home"))[:, 3]
         )
+        ahead = (
+            0.6 if abs(self.robot.world_from_mount[2, 2]) < 0.7 else 1.7
+        )  # On a wall, the arm works below.
         middle = poses.apply(
-            self.robot.world_from_mount, np.array([1.7 * tool_x, 1.7 * tool_y, 0.45 * reach])
+            self.robot.world_from_mount, np.array([ahead * tool_x, ahead * tool_y, 0.45 * reach])
         )
         side = -self.robot.world_from_mount[:3, 1] * np.sign(self.robot.world_from_mount[2, 2] + 0.5)
         camera = self.server.initial_camera
