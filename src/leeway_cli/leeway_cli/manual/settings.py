@@ -31,6 +31,7 @@ ROBOT = {
     "`safety`": robot_settings.SafetySettings,
     "`separation`": robot_settings.SeparationSettings,
     "`effort`": robot_settings.EffortSettings,
+    "`mount`": robot_settings.MountSettings,
     "`mobile`": robot_settings.MobileSettings,
 }
 BASE = {
