@@ -123,12 +123,12 @@ PAUSES = [*((recipe, "protective stop") for recipe in RECIPES), ("ur", "slider")
 
 
 @pytest.mark.parametrize(("recipe", "how"), PAUSES)
-@pytest.mark.parametrize("speed", [0.08, 1.0])
-def test_the_arm_does_not_jump_after_a_pause(recipe, how, speed):
+@pytest.mark.parametrize(("speed", "pause"), [(0.08, 0.5), (1.0, 0.5), (1.0, 0.2)])
+def test_the_arm_does_not_jump_after_a_pause(recipe, how, speed, pause):
     trial = Trial(recipe)
     mission = trial.cruise(speed, seconds=2.0)
     trial.pause(how, True)
-    trial.pipeline.wait(0.5)
+    trial.pipeline.wait(pause)
     assert trial.jump_on_resuming(how) < 0.001
     assert mission.result.outcome == Outcome.FAULT and "is not following" in mission.result.message
     assert not trial.drive.refusal

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 from leeway_controller.controller import Controller
+from leeway_controller.outputs.halt import Halt
 from leeway_controller.outputs.setpoint import CATCH_UP
 from leeway_model.goal import Outcome
 from leeway_model.trajectory import Trajectory
+from support.arms import tuned
 
 DT = 0.004
 
@@ -43,6 +45,17 @@ def test_a_drive_that_answers_only_after_the_delay_is_not_halted(panda):
     line = deque(maxlen=round(panda.settings.safety.delay / DT))
     result, _ = follow(panda, lambda now, q: line.append(q) or line[0])
     assert result.outcome == Outcome.REACHED
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_late_drive_that_stands_where_its_command_rested_or_turned_is_not_halted(panda, way):
+    robot = tuned(panda, safety={"delay": 0.2})
+    halt, home, axis = Halt(robot), robot.configuration("home"), np.eye(7)[0]
+    times = np.arange(0, 2, DT)
+    speeds = np.interp(times, [0, 0.2, 0.6, 0.8, 0.85, 1.05], [0, 1.5, 1.5, 0, 0, 1.5 * way])
+    commands = home + np.outer(np.cumsum(speeds) * DT, axis)
+    for k, (time, speed) in enumerate(zip(times, speeds, strict=True)):
+        assert not halt.found(time, commands[max(k - 50, 0)], commands[k], bool(speed))
 
 
 def test_an_arm_that_sags_is_not_followed_down(panda):
