@@ -128,7 +128,10 @@ def fit_robot(
         _set_mount(data, facing, mount.surface)
     notes.append(robot().describe_mount())
     if not down:
-        notes.append("found no good home pose with the tool pointing down; check the one chosen")
+        notes.append(
+            "found no good home pose with the tool pointing down; check the one chosen, and the joints' "
+            "ranges. The goals of most shipped scenes may be out of this arm's reach"
+        )
     data["skin"]["rings"] = skin_layout.propose(robot())
     notes.append("the skin is a proposal: put your own sensors in its place, or run with --no-skin")
 
