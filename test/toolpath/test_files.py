@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from leeway_model.errors import InputError
+from leeway_model.files import tables
 from leeway_model.geometry import poses
 from leeway_toolpath.path import Toolpath
 from leeway_toolpath.path_file import FileOptions, read_path
@@ -190,6 +191,8 @@ def test_workbooks(tmp_path):
     assert path.points == pytest.approx(POINTS) and list(path.lines) == [4, 5, 6]
     book.create_sheet("notes").append(["hello"])
     book.save(file)
+    with pytest.raises(InputError, match="save the sheet by itself; it has Sheet, notes"):
+        tables.read_table(file, 10)  # For a command with no such option.
     with pytest.raises(InputError, match="--sheet; it has Sheet, notes"):
         read_path(file, FileOptions(), 1.0)
     assert read_path(file, FileOptions(sheet="Sheet"), 1.0).points == pytest.approx(POINTS)

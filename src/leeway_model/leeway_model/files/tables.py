@@ -41,10 +41,15 @@ class Row(NamedTuple):
 
 
 def read_table(
-    path: Path, max_rows: int, sheet: str = "", names: Collection[str] = (), max_columns: int = MAX_COLUMNS
+    path: Path,
+    max_rows: int,
+    sheet: str | None = None,
+    names: Collection[str] = (),
+    max_columns: int = MAX_COLUMNS,
 ) -> list[Row]:
     """The rows of a text file, or of a workbook's only sheet or the one named.
 
+    `sheet` is the --sheet option, or None for a command that has none.
     The delimiter is the one that gives the most numbers, or the most of a heading's likely `names`.
     """
     data = read_bytes(path, MAX_BYTES)
@@ -219,7 +224,7 @@ def _split(lines: list[str], delimiter: str | None, path: Path) -> Iterator[tupl
         raise InputError(f"{path}, line {reader.line_num}: {error}; is a quote left open?") from None
 
 
-def _workbook(data: bytes, path: Path, sheet: str, most: int) -> list[tuple[int, list[str]]] | None:
+def _workbook(data: bytes, path: Path, sheet: str | None, most: int) -> list[tuple[int, list[str]]] | None:
     import openpyxl  # An extra, which only workbooks need.
 
     try:
@@ -238,7 +243,8 @@ def _workbook(data: bytes, path: Path, sheet: str, most: int) -> list[tuple[int,
             if sheet and sheet not in firsts:
                 raise InputError(f"{path}: {unknown('sheet', sheet, firsts)}")
             if not sheet and len(firsts) != 1:
-                raise InputError(f"{path}: choose a sheet with --sheet; it has {', '.join(firsts) or 'none'}")
+                remedy = "save the sheet by itself" if sheet is None else "choose a sheet with --sheet"
+                raise InputError(f"{path}: {remedy}; it has {', '.join(firsts) or 'none'}")
             name = sheet or next(iter(firsts))
             return [firsts[name], *itertools.islice(sheets[name], most)]
     except InputError:
