@@ -13,7 +13,8 @@ from leeway_lockstep.mobile import MobileLockstep
 from leeway_model.errors import InputError
 from leeway_model.goal import Journey, Outcome
 from leeway_model.scene import load_scene
-from leeway_model.scene.scene import SceneSettings, fit_scene
+from leeway_model.scene.scene import fit_scene
+from leeway_model.scene.settings import SceneSettings
 from leeway_model.settings import build
 from support.arms import shipped
 

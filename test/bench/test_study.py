@@ -8,7 +8,8 @@ from leeway_bench.study import runs, solvability
 from leeway_model.errors import InputError
 from leeway_model.scene import load_scene
 from leeway_model.scene.environments import ENVIRONMENTS
-from leeway_model.scene.scene import SceneSettings, fit_scene
+from leeway_model.scene.scene import fit_scene
+from leeway_model.scene.settings import SceneSettings
 from leeway_toolpath import scene_path
 from leeway_toolpath.graph.tracking import METHODS
 from support.arms import shipped

@@ -12,7 +12,7 @@ from leeway_lockstep.pipeline import Lockstep
 from leeway_model.goal import FreeAxes
 from leeway_model.robot import load_robot
 from leeway_model.scene import load_scene
-from leeway_model.scene.scene import Person
+from leeway_model.scene.settings import Person
 
 def versions():
     kernels = [each for each in gc.get_objects() if isinstance(each, Dispatcher)]

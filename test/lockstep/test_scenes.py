@@ -12,7 +12,8 @@ from leeway_lockstep.scene_run import run_scene
 from leeway_model.goal import Outcome
 from leeway_model.robot import description
 from leeway_model.scene import load_scene
-from leeway_model.scene.scene import SceneSettings, fit_scene
+from leeway_model.scene.scene import fit_scene
+from leeway_model.scene.settings import SceneSettings
 from leeway_toolpath import scene_path
 from support.arms import outside, shifted, shipped
 

@@ -10,7 +10,8 @@ from leeway_lockstep.scene_run import run_scene
 from leeway_model.goal import Goal, Outcome
 from leeway_model.robot.held import Held
 from leeway_model.scene import load_scene
-from leeway_model.scene.scene import SceneSettings, fit_scene
+from leeway_model.scene.scene import fit_scene
+from leeway_model.scene.settings import SceneSettings
 from support.arms import outside, shifted, shipped, tuned
 from support.truth import least_gap
 

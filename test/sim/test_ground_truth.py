@@ -7,7 +7,7 @@ import pytest
 
 from leeway_model.robot.held import Held
 from leeway_model.scene import load_scene
-from leeway_model.scene.scene import Person
+from leeway_model.scene.settings import Person
 from leeway_model.scene.solids import Obstacle
 from leeway_model.sensing import skeleton
 from leeway_sim.ground_truth import impact

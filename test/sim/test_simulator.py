@@ -5,7 +5,8 @@ import pytest
 from leeway_model.errors import InputError
 from leeway_model.geometry import poses
 from leeway_model.robot import description
-from leeway_model.scene.scene import SceneSettings, fit_scene
+from leeway_model.scene.scene import fit_scene
+from leeway_model.scene.settings import SceneSettings
 from leeway_model.sensing import skeleton
 from leeway_sim.ros.pace import Pace
 from leeway_sim.simulator import Simulator

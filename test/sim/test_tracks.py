@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from leeway_model.errors import InputError
 from leeway_model.scene import load_scene
-from leeway_model.scene.scene import Person
+from leeway_model.scene.settings import Person
 from leeway_model.sensing import skeleton
 from leeway_model.sensing.skeleton import JOINTS
 from leeway_sim.movers.person import Player

@@ -3,7 +3,8 @@ import pytest
 
 from leeway_model.errors import InputError
 from leeway_model.faults import FaultKind, describe
-from leeway_model.scene.scene import SceneSettings, fit_scene
+from leeway_model.scene.scene import fit_scene
+from leeway_model.scene.settings import SceneSettings
 from leeway_sim.simulator import Simulator
 from leeway_skin.beams import Mounts, Readings
 from leeway_skin.skin import RANGES_TOPIC, Skin

@@ -7,7 +7,8 @@ from leeway_bench.safety.episodes import clearance
 from leeway_lockstep.pipeline import Lockstep
 from leeway_lockstep.scene_run import pipeline_for
 from leeway_model.goal import Goal
-from leeway_model.scene.scene import SceneSettings, fit_scene
+from leeway_model.scene.scene import fit_scene
+from leeway_model.scene.settings import SceneSettings
 from leeway_model.scene.solids import Obstacle
 from leeway_model.sensing.depth import RawImage
 

@@ -16,7 +16,7 @@ from leeway_model.errors import InputError
 from leeway_model.robot import load_robot
 from leeway_model.robot.skin_file import read_skin_file
 from leeway_model.scene import load_scene
-from leeway_model.scene.scene import SceneSettings
+from leeway_model.scene.settings import SceneSettings
 from leeway_model.settings import build
 from leeway_toolpath.path_file import FileOptions, read_path
 from support.arms import DATA

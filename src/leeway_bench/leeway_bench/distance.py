@@ -16,7 +16,8 @@ from leeway_model.files.paths import outside_data
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot, load_robot
-from leeway_model.scene.scene import SceneSettings, fit_scene
+from leeway_model.scene.scene import fit_scene
+from leeway_model.scene.settings import SceneSettings
 from leeway_model.sensing.clearances import Clearances
 from leeway_model.sensing.cloud import Layout, unpack
 from leeway_model.sensing.pcd import read_pcd

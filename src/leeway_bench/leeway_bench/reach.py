@@ -36,11 +36,11 @@ def random_pose(robot: Robot, seed: int) -> Array:
     random, limits = np.random.default_rng([18, seed]), robot.limits
     lower, upper = np.nan_to_num([limits.lower, limits.upper], neginf=-np.pi, posinf=np.pi)
     altitude: Any = named_tasks(robot).get("tool_altitude")
+    at_home = robot.body.own_gaps(robot.segments(robot.configuration("home"))[None])
     while True:
         q = np.asarray(random.uniform(lower, upper))
         pose, gaps = robot.world_from_tool(q), robot.body.own_gaps(robot.segments(q)[None])
         high = altitude is None or altitude.plane @ pose[:, 3] > altitude.settings.keep
-        at_home = robot.body.own_gaps(robot.segments(robot.configuration("home"))[None])
         if high and (gaps >= np.minimum(ROOM * robot.settings.safety.self_margin, at_home - 1e-9)).all():
             return pose
 
@@ -63,9 +63,7 @@ def attempt(name: str, seed: int) -> Result:
 
 def run(poses: int, first_seed: int, check: Callable[[], None], robots: Sequence[str] = ()) -> Findings:
     """Try that many poses on each robot, by default the shipped ones. `check` raises to end the run."""
-    robots = robots or sorted(
-        file.parent.name for file in paths.share_dir().glob("config/robots/*/robot.yaml")
-    )
+    robots = robots or list(paths.shipped_robots())
     seeds = range(first_seed, first_seed + poses)
     results = iter(workers.run_all(attempt, [(name, seed) for name in robots for seed in seeds], check))
     rows: dict[str, dict[str, Any]] = {}

@@ -11,7 +11,7 @@ from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
-from leeway_model.scene.scene import Camera
+from leeway_model.scene.settings import Camera
 from leeway_model.scene.solids import Obstacle, planes_of
 
 NAME, ROBOT = "leeway", "robot"

@@ -9,7 +9,7 @@ from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
-from leeway_model.scene.scene import SceneToolpath
+from leeway_model.scene.settings import SceneToolpath
 from leeway_toolpath.optimiser import Optimiser
 from leeway_toolpath.options import ToolpathOptions
 from leeway_toolpath.path import Toolpath

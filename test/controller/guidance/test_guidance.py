@@ -13,7 +13,8 @@ from leeway_controller.state.observer import Target
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model.geometry import poses
 from leeway_model.goal import Goal, Outcome
-from leeway_model.scene.scene import SceneSettings, fit_scene
+from leeway_model.scene.scene import fit_scene
+from leeway_model.scene.settings import SceneSettings
 from leeway_model.scene.solids import Obstacle
 from leeway_model.trajectory import Trajectory
 from support.arms import Rig, random_q, shifted, shipped, tuned

@@ -13,7 +13,8 @@ from leeway_lockstep.pipeline import Lockstep
 from leeway_model.errors import InputError
 from leeway_model.geometry.inverses import damped_inverse
 from leeway_model.goal import Outcome
-from leeway_model.scene.scene import SceneSettings, fit_scene
+from leeway_model.scene.scene import fit_scene
+from leeway_model.scene.settings import SceneSettings
 from support.arms import gantry, random_q, shifted, shipped, tuned
 from support.truth import least_gap
 

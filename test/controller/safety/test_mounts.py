@@ -14,7 +14,7 @@ from leeway_model.goal import Goal, Outcome
 from leeway_model.robot.placement import parse_origin, place
 from leeway_model.robot.settings import MountSettings
 from leeway_model.scene import load_scene
-from leeway_model.scene.scene import Camera
+from leeway_model.scene.settings import Camera
 from leeway_ros.adoption import adopt
 from support.arms import Rig, shipped, tuned
 

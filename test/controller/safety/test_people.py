@@ -12,7 +12,7 @@ from leeway_distance.distance import Distance
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model.goal import Goal, Outcome
 from leeway_model.scene import load_scene
-from leeway_model.scene.scene import Person
+from leeway_model.scene.settings import Person
 from leeway_model.scene.solids import Obstacle
 from leeway_model.sensing import skeleton
 from leeway_model.sensing.cloud import Cloud

@@ -10,7 +10,7 @@ from leeway_distance.distance import Distance
 from leeway_model.errors import InputError
 from leeway_model.faults import describe, invalid
 from leeway_model.robot.settings import PeopleSettings
-from leeway_model.scene.scene import Person
+from leeway_model.scene.settings import Person
 from leeway_model.sensing import skeleton
 from leeway_model.sensing.people import People
 from leeway_model.sensing.skeleton import JOINTS, Detection, detection

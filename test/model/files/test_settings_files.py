@@ -9,7 +9,7 @@ from leeway_model.errors import InputError
 from leeway_model.files.writing import write_whole
 from leeway_model.robot import load_robot
 from leeway_model.scene import load_scene
-from leeway_model.scene.scene import SceneSettings
+from leeway_model.scene.settings import SceneSettings
 from leeway_model.settings import build
 from support.arms import DATA, shipped
 

@@ -9,7 +9,8 @@ import numpy as np
 from leeway_base.settings import load_base
 from leeway_lockstep.mobile import MobileLockstep
 from leeway_model.robot import Robot, load_robot
-from leeway_model.scene.scene import Person, SceneSettings, Station, fit_scene
+from leeway_model.scene.scene import fit_scene
+from leeway_model.scene.settings import Person, SceneSettings, Station
 from leeway_model.sensing import skeleton
 
 ROBOT = "mir250_ur5e"

@@ -15,7 +15,7 @@ from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Outcome
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
-from leeway_model.scene.scene import Camera
+from leeway_model.scene.settings import Camera
 from leeway_model.scene.solids import Obstacle, moved
 from leeway_sim.sensors.stereo.faults import MIN_RANGE
 

@@ -7,7 +7,8 @@ from leeway_bench.camera.recording import Recording
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.scene.scene import Camera, SceneSettings, fit_scene
+from leeway_model.scene.scene import fit_scene
+from leeway_model.scene.settings import Camera, SceneSettings
 from leeway_model.scene.solids import Obstacle
 from leeway_sim.sensors.stereo.camera import StereoCamera
 from leeway_sim.simulator import Simulator

@@ -7,7 +7,8 @@ import numpy as np
 
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model.robot import Robot
-from leeway_model.scene.scene import Camera, SceneSettings, fit_scene
+from leeway_model.scene.scene import fit_scene
+from leeway_model.scene.settings import Camera, SceneSettings
 from leeway_model.scene.solids import Obstacle
 from leeway_model.sensing.range_image import FINEST, SIGMAS
 from leeway_model.sensing.self_filter import SelfFilter

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from leeway_bench.safety.episodes import Episode, episode, robot_named
-from leeway_model.scene.scene import Camera, Person
+from leeway_model.scene.settings import Camera, Person
 
 SENSING = ("skin and realistic camera", "realistic camera alone", "tracker alone")
 #: These episodes take the plain ones from this seed on, so that they repeat none of a usual run's.

@@ -16,7 +16,7 @@ from leeway_bench.safety.other_sensing import realistic_camera
 from leeway_model.files import paths
 from leeway_model.goal import Goal, Outcome
 from leeway_model.scene import Scene
-from leeway_model.scene.scene import Person
+from leeway_model.scene.settings import Person
 from leeway_model.sensing import skeleton
 from leeway_sim.ground_truth.monitor import Contact
 from leeway_sim.movers.person import Player

@@ -11,7 +11,8 @@ from leeway_cell.schedule.problem import Rules
 from leeway_controller.hierarchy import catalogue, laws, tasks
 from leeway_model.robot import settings as robot_settings
 from leeway_model.robot import skin_file
-from leeway_model.scene import scene, solids
+from leeway_model.scene import settings as scene
+from leeway_model.scene import solids
 from leeway_model.settings import REQUIRED, Settings
 from leeway_toolpath.options import ToolpathOptions
 

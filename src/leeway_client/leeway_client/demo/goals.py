@@ -16,7 +16,7 @@ from leeway_client.errors import JobError
 from leeway_model.goal import Outcome, Result
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
-from leeway_model.scene.scene import SceneToolpath
+from leeway_model.scene.settings import SceneToolpath
 from leeway_ros.messages.convert import pose_to_msg, seconds
 
 _START_TIMEOUT = 600.0  # s. The first start compiles every kernel, perhaps on a small computer.

@@ -136,9 +136,11 @@ class JointDetour(Detour):
         waypoint, margin = route.waypoints[self._next], self._robot.settings.safety.margin
         left = float(np.linalg.norm((waypoint - state.q) * route.levers))
         arrived = replace(goal, configuration=route.waypoints[-1], buffer=route.buffer)
-        if self._next == len(route.waypoints) - 1 and is_singular(self._robot, state.tool_jacobian):
+        near = (0.4 + route.buffer) * max(margin, 0.01)
+        ends = left < near and self._next == len(route.waypoints) - 1
+        if ends and is_singular(self._robot, state.tool_jacobian):
             arrived = replace(arrived, world_from_target=None)  # The tool's own task would never get there.
-        self._advance(left, (0.4 + route.buffer) * max(margin, 0.01), route, arrived, dt)
+        self._advance(left, near, route, arrived, dt)
         return Target(None, configuration=waypoint, speed_scale=goal.speed_scale, buffer=route.buffer)
 
 

@@ -22,11 +22,17 @@ def outside_data() -> Path:
     return share_dir().parent / "shared" / "data"
 
 
+def shipped_robots() -> dict[str, Path]:
+    """The robot.yaml of each shipped robot, by its name."""
+    return {file.parent.name: file for file in sorted(share_dir().glob("config/robots/*/robot.yaml"))}
+
+
 def robot_file(name_or_path: str | Path) -> Path:
     """The robot.yaml of a shipped robot or of a robot folder."""
-    shipped = {file.parent.name: file for file in sorted(share_dir().glob("config/robots/*/robot.yaml"))}
     path = Path(name_or_path).expanduser()
-    return _choose("robot", name_or_path, shipped, path / "robot.yaml" if os.path.isdir(path) else path)
+    return _choose(
+        "robot", name_or_path, shipped_robots(), path / "robot.yaml" if os.path.isdir(path) else path
+    )
 
 
 def scene_file(name_or_path: str | Path, others: Iterable[str] = ()) -> Path:

@@ -8,7 +8,7 @@ import numpy as np
 
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
-from leeway_model.scene.scene import Person
+from leeway_model.scene.settings import Person
 from leeway_model.sensing import skeleton
 from leeway_sim.movers.body import (
     ANKLE,

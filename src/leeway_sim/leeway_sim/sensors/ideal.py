@@ -9,7 +9,7 @@ from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.robot.settings import SkinSettings
-from leeway_model.scene.scene import Camera, Recording
+from leeway_model.scene.settings import Camera, Recording
 from leeway_model.sensing.pcd import read_pcd
 from leeway_sim.world import World
 

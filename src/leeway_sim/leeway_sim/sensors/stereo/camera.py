@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
-from leeway_model.scene.scene import Camera
+from leeway_model.scene.settings import Camera
 from leeway_model.sensing.depth import Calibration, RawImage
 from leeway_sim.sensors.ideal import Pinhole
 from leeway_sim.sensors.stereo.faults import StereoFaults
