@@ -35,13 +35,14 @@ from leeway_model.faults import (
     FaultKind,
     describe,
 )
-from leeway_model.geometry import capsule_kernels
+from leeway_model.geometry import capsule_kernels, shape_kernels
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Outcome
 from leeway_model.robot import Robot
 from leeway_model.robot.held import Held
 from leeway_model.robot.settings import RobotSettings
 from leeway_model.robot.winding import DriverWinding
+from leeway_model.scene.solids import shape_arrays
 from leeway_model.sensing.clearances import Clearances
 from leeway_model.settings import MAX_MAGNITUDE
 from leeway_model.trajectory import Trajectory
@@ -114,6 +115,7 @@ class Controller:
         # Live settings may switch these two on later.
         Dodge(robot, 0.1).choose(trial._perception.state(home, 0 * home, Target(pose), 0.0), 0 * home)
         capsule_kernels.point_gaps(robot.segments(home), robot.body.radii, points)
+        shape_kernels.near_any(points, shape_arrays([]), 0.0)
         trial.planner.compile()
         Pacing(Trajectory.through(np.array([0.0, 0.01]), np.array([home, home + 1.0])), robot.limits)
         _ = self.planner.foot.tables

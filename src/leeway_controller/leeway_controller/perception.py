@@ -14,7 +14,7 @@ from leeway_model.faults import Fault, invalid
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.robot.foot import ELSEWHERE
-from leeway_model.sensing.clearances import Clearances
+from leeway_model.sensing.clearances import Clearances, kinds_by_speed
 from leeway_model.sensing.joint_history import JointHistory
 from leeway_model.timing import age_fault
 
@@ -54,13 +54,17 @@ class Perception:
             sensed = np.array([source not in shapes for source in clearances.sources])
             still = ~clearances.obstacle_velocities.any(axis=1)
             clearances = replace(clearances, exempt_bodies=np.where(still & sensed, exempt_bodies, ELSEWHERE))
+        if planner.known and len(clearances.obstacle_points):
+            still = ~(kinds_by_speed(clearances.obstacle_velocities).astype(bool) | clearances.tracked)
+            known = still & self._surroundings.on_known_shapes(points, self._fixed_from_world())
+            clearances = replace(clearances, known=known)
         self._clearances = clearances
         self._survey()
         then = self.joints.at(clearances.stamp)
         self._sliding = (
             Sliding(self._robot, clearances, then) if self._avoidance and then is not None else None
         )
-        planner.nearest = clearances.obstacle_points
+        planner.nearest = clearances
         if then is not None:
             planner.viewpoints.note(clearances.stamp, then)
 
@@ -82,11 +86,14 @@ class Perception:
 
     def _survey(self) -> None:
         """Bring the surroundings up to date with the clearances and the robot's body."""
-        fixed_from_world = None
-        if odometry := self._planner.odometry:
-            with contextlib.suppress(InputError):  # Without odometry there is a fault.
-                fixed_from_world = odometry.fixed_from_root(None)
         newest = self.joints.newest()
         self._surroundings.update(
-            self._near(), newest.q if newest else self._robot.configuration("home"), fixed_from_world
+            self._near(), newest.q if newest else self._robot.configuration("home"), self._fixed_from_world()
         )
+
+    def _fixed_from_world(self) -> Array | None:
+        """Where a mobile base is. None for a fixed arm."""
+        if odometry := self._planner.odometry:
+            with contextlib.suppress(InputError):  # Without odometry there is a fault.
+                return odometry.fixed_from_root(None)
+        return None

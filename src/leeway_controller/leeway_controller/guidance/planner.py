@@ -23,6 +23,7 @@ from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.robot.foot import Foot
 from leeway_model.scene.solids import Obstacle, Region, moved
+from leeway_model.sensing.clearances import Clearances
 from leeway_model.sensing.odometry import odometry_for
 
 #: A plan has this many rounds, each with fresh goals. Their checks of a pose bound its time.
@@ -107,9 +108,9 @@ class Planner:
         self.viewpoints = Viewpoints(robot)
         #: Where a mobile base is among the known obstacles and the regions.
         self.odometry = odometry_for(robot)
-        #: (n, 3) each: the thinned cloud, and the points of the latest clearances.
+        #: (n, 3): the thinned cloud.
         self.sensed: Array = np.empty((0, 3))
-        self.nearest: Array = np.empty((0, 3))
+        self.nearest = Clearances(0.0)
         #: How long the latest plans took, in seconds of the processor.
         self.durations: deque[float] = deque(maxlen=100)
 
@@ -126,7 +127,7 @@ class Planner:
 
     def points(self) -> Array:
         """The points (n, 3) that are sensed now."""
-        return np.concatenate([self.nearest, self.sensed[:MAX_POINTS]], dtype=float)
+        return np.concatenate([self.nearest.obstacle_points, self.sensed[:MAX_POINTS]], dtype=float)
 
     def plan(
         self, start: Array, goal: Target, clouds: Sequence[Array], seed: int, joints: bool

@@ -23,7 +23,7 @@ CLEAR_MARGINS = 4
 
 def in_the_clear(robot: Robot, state: State) -> bool:
     """Whether everything is so far away that the tasks can have their whole buffer back."""
-    return bool(state.obstacles.gaps.min(initial=math.inf) > CLEAR_MARGINS * robot.settings.safety.margin)
+    return bool(state.guarded.gaps.min(initial=math.inf) > CLEAR_MARGINS * robot.settings.safety.margin)
 
 
 class Stirring:

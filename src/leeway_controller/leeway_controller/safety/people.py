@@ -11,7 +11,7 @@ import numpy as np
 
 from leeway_controller.safety.stage_kernels import BRAKING_SHARE
 from leeway_controller.state.constraints import ActiveConstraint
-from leeway_controller.state.observer import State
+from leeway_controller.state.observer import Gaps, State
 from leeway_model.errors import InputError
 from leeway_model.geometry import capsule_kernels
 from leeway_model.geometry.poses import Array
@@ -31,6 +31,7 @@ class RoomForPeople:
         self._settings = separation = robot.settings.separation
         self._margin = robot.settings.safety.margin
         self._reaction = delay + separation.reaction_time
+        self._known_margin = robot.settings.safety.margin_to_known
         uncertain = separation.intrusion + separation.human_uncertainty + separation.robot_uncertainty
         self._separation = max(uncertain, self._margin)
         most_rows = len(robot.body.radii) * robot.settings.distance.directions * (1 + capsule_kernels.KINDS)
@@ -53,15 +54,21 @@ class RoomForPeople:
         near = state.guarded
         settings, around = self._settings, state.surroundings
         if near.kinds is None or not (settings.enabled or (around and around.has_people)):
-            return near.closing, self._margins
+            return near.closing, self._margins if near.known is None else self.least_margins(near)
         separated, tracked = (near.kinds & SEPARATED) > 0, (near.kinds & TRACKED) > 0
         measured = np.maximum(near.closing, 0.0)
         closing = np.maximum(measured, separated * settings.human_speed)
-        margins = np.where(separated, self._separation, self._margin) + (closing - measured) * near.ages
+        margins = np.where(separated, self._separation, self.least_margins(near))
+        margins += (closing - measured) * near.ages
         spare = np.maximum(settings.human_speed - closing, 0.0)
         return closing, margins + tracked * speeding_up(
             spare, settings.human_acceleration, near.ages + until_rest
         )
+
+    def least_margins(self, near: Gaps) -> Array:
+        """Each row's margin, before any room for people."""
+        margins = self._margins[: len(near.gaps)]
+        return margins if near.known is None else np.where(near.known, self._known_margin, margins)
 
     def time_to_rest(self, state: State) -> tuple[float, ActiveConstraint | None]:
         """How long braking may take, to be at rest before a tracked person can touch the arm. And who."""

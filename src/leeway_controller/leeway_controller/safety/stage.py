@@ -113,7 +113,7 @@ class SafetyStage:
         binding = indices[(rows @ command < bounds + 1e-5)[: len(indices)]]
         outer = {
             *binding[binding < len(near.gaps)],
-            *np.flatnonzero(near.gaps < self._robot.settings.safety.margin),
+            *np.flatnonzero(near.gaps < self._people.least_margins(near)),
         }
         room = np.concatenate([state.q - self._limits[LOWER], self._limits[UPPER] - state.q])
         return [

@@ -57,6 +57,7 @@ def describe_arm(robot: Robot, limits: Array, dt: float, margin: float, self_mar
         limits=limits,
         planes=body.planes,
         margin=margin,
+        known_margin=margin,
         self_margin=self_margin,
         dt=dt,
     )
@@ -68,7 +69,8 @@ class Sweep:
     def __init__(self, robot: Robot, limits: Array, dt: float) -> None:
         safety, self._links = robot.settings.safety, robot.body.links
         self._surfaces = robot.body.surface_names
-        self._arm = tuple(describe_arm(robot, limits, dt, safety.margin - SLACK, safety.self_margin - SLACK))
+        arm = describe_arm(robot, limits, dt, safety.margin - SLACK, safety.self_margin - SLACK)
+        self._arm = tuple(arm._replace(known_margin=max(safety.margin_to_known - SLACK, 0.0)))
 
     def breach(self, state: State, v: Array, braked: Array) -> Breach | None:
         """The worst breach if the next velocity is `v`, where braking would make it `braked`."""

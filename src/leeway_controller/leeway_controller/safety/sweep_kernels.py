@@ -39,8 +39,9 @@ class Arm(NamedTuple):
     planes: Array
     #: The table of `stage_kernels.joint_box`.
     limits: Array
-    #: In metres: the least gaps to obstacles and to the robot itself.
+    #: In metres: the least gaps to sensed obstacles, to known ones, and to the robot itself.
     margin: float
+    known_margin: float
     self_margin: float
     dt: float
 
@@ -98,6 +99,14 @@ def _gap(arm: Arm, around: Around, pair: Pair, segments: Array) -> float:
     else:
         distance = capsule_kernels.to_plane(segments, arm.grounded, arm.planes, other)
     return distance - arm.radii[c]
+
+
+@inlined
+def _margin(arm: Arm, around: Around, pair: Pair) -> float:
+    kind, _, other = pair
+    if kind >= LINK:
+        return arm.self_margin
+    return arm.known_margin if kind == SHAPE or around.known[other] else arm.margin
 
 
 @inlined
@@ -193,7 +202,7 @@ def worst_breach(
     braking, known = way, False
     worst, worst_gap, worst_at, most = (NO_PAIR, 0, 0), 0.0, 0, ROUNDING
     for pair, gap in _within_reach(arm, around, way, segments, own_gaps):
-        bound = min(gap, arm.self_margin if pair[0] >= LINK else arm.margin)
+        bound = min(gap, _margin(arm, around, pair))
         least, at = _least(arm, around, pair, way, gap, bound)
         if bound - least > most:
             if not known:

@@ -42,6 +42,10 @@ class Target:
     twist: Array | None = None
     #: Whether the pose is a goal, whose last centimetres are to be covered quickly.
     arriving: bool = False
+    #: Whether the arm is on a way that was planned round the known obstacles, the limits and the robot
+    #: itself.
+    #: The tasks then leave those to the safety stage, as they would only slow the arm.
+    planned: bool = False
 
     def keep(self, preferred: float, margin: float) -> float:
         """The distance to keep now (m): `preferred` with the whole buffer, down to `margin` with none."""
@@ -72,11 +76,16 @@ class Gaps(NamedTuple):
     in_region: Array | None = None
     #: The kind of each row's point, in the bits of `clearances`. None if no point is of any.
     kinds: Array | None = None
+    #: The rows whose point is on a known obstacle. None if there are no such obstacles.
+    known: Array | None = None
+    #: What has been added to those rows' gaps, in metres, so that the tasks keep less room to them.
+    allowance: float = 0.0
 
     def constraint(self, row: int) -> ActiveConstraint:
         """That row as the reason why the robot is held back."""
         link, other = self.names(row)
-        return ActiveConstraint(Outcome.BLOCKED, other, f"{self.gaps[row]:.3f} m from {link}")
+        gap = self.gaps[row] - (self.allowance if self.known is not None and self.known[row] else 0.0)
+        return ActiveConstraint(Outcome.BLOCKED, other, f"{gap:.3f} m from {link}")
 
 
 class State(NamedTuple):
@@ -145,6 +154,13 @@ class Observer:
         if (sliding and len(obstacles.gaps)) or for_tasks is not clearances:
             slid = sliding.points(world_from_body) if sliding else points
             guarded = self._obstacles(twists, moving, clearances, slid, now)
+        if obstacles.known is not None:
+            settings = self._robot.settings
+            allowance = settings.safety.margin - settings.safety.margin_to_known
+            allowance += settings.distance.range if target.planned else 0.0
+            obstacles = obstacles._replace(
+                gaps=obstacles.gaps + allowance * obstacles.known, allowance=allowance
+            )
         return State(
             q,
             twists,
@@ -205,6 +221,7 @@ class Observer:
             ),
             None if clearances.approachable is None else clearances.approachable[indices],
             None if self._kinds is None else self._kinds.take(indices),
+            None if clearances.known is None else clearances.known.take(indices),
         )
 
     def _own(self, twists: Array, segments: Array) -> Gaps:

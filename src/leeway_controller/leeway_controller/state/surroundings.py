@@ -12,14 +12,19 @@ from leeway_model.robot.foot import ELSEWHERE, Foot
 from leeway_model.scene.solids import Obstacle, Region, inside_any, shape_arrays
 from leeway_model.sensing.clearances import Clearances
 
+#: A shape's own points lie on it to within this, in metres.
+ROUNDING = 1e-5
+
 
 class Around(NamedTuple):
     """The surroundings as the kernels take them, in the world frame."""
 
-    #: (n, 3), and for each: how many of the first bodies pass it over, and whether the tool does.
+    #: (n, 3), and for each: how many of the first bodies pass it over, whether the tool does, and whether
+    #: it has the margin of a known shape.
     points: Array
     exempt_bodies: Array
     approachable: Array
+    known: Array
     #: Each point's least gap to the capsules, when they were at `segments`.
     gaps: Array
     segments: Array
@@ -70,6 +75,11 @@ class Surroundings:
             approachable[:rows] = clearances.approachable
         if len(cloud) and (found := self._foot.exempt_bodies(cloud)) is not None:
             exempt_bodies[rows:] = found
+        safety, known = self._robot.settings.safety, np.zeros(len(points), bool)
+        if clearances.known is not None:
+            known[:rows] = clearances.known
+        if safety.margin_to_known < safety.margin:
+            known[rows:] = self.on_known_shapes(cloud, fixed_from_world)
         kinds, world_from_shape, halves = self._shapes
         if fixed_from_world is not None:
             cloud = poses.apply(fixed_from_world, cloud)
@@ -82,6 +92,7 @@ class Surroundings:
             points,
             exempt_bodies,
             approachable,
+            known,
             gaps,
             segments,
             kinds,
@@ -90,6 +101,12 @@ class Surroundings:
             self._in_region,
         )
         self.fields = tuple(self.around)
+
+    def on_known_shapes(self, points: Array, fixed_from_world: Array | None) -> Array:
+        """Which of (n, 3) points in the world frame are within `distance.padding` of a known shape."""
+        points = points if fixed_from_world is None else poses.apply(fixed_from_world, points)
+        within = max(self._robot.settings.distance.padding, ROUNDING)
+        return shape_kernels.near_any(np.ascontiguousarray(points, float), self._shapes, within)
 
     def source(self, point: int) -> str:
         """What a point belongs to, going by the nearest of the clearances' own."""

@@ -14,7 +14,7 @@ TINY = 1e-12
 #: The small turn of `nearest_points`, in radians.
 PIVOT = 0.7
 #: How many kinds of point `nearest_of_kinds` tells apart.
-KINDS = 4
+KINDS = 5
 
 
 @inlined

@@ -128,6 +128,19 @@ def _in_a_box(point: Triple, world_from_box: Array, halves: Array) -> bool:
 
 
 @kernel
+def near_any(points: Array, solids: Shapes, within: float) -> Array:
+    """Which of (n, 3) points lie in a shape, or no farther than `within` from one."""
+    kinds, world_from_shape, halves = solids
+    near = np.zeros(len(points), np.bool_)
+    for s in range(len(kinds)):
+        pose, half = world_from_shape[s], halves[s]
+        for p in range(len(points)):
+            x, y, z = _into(pose, (points[p, 0], points[p, 1], points[p, 2]))
+            near[p] = near[p] or _signed(kinds[s], half, x, y, z)[0] <= within
+    return near
+
+
+@kernel
 def facing_points(segments: Array, radii: Array, solids: Shapes, limit: float) -> tuple[Array, Array]:
     """Points of the shapes that face each capsule within `limit`: the nearest, and those nearest its ends.
 

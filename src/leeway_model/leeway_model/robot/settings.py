@@ -187,6 +187,9 @@ class ControllerSettings(Settings):
         "planner", "What finds a way round: planner, potential_field, cartesian_rrt or none"
     )
     detours: int = setting(8, "Most ways round that are planned for one goal", least=1, most=100)
+    max_stray: float | None = setting(
+        None, "How far a planned way may take the tool from the straight line; null is any", "m", least=0.01
+    )
     stream_timeout: float = setting(
         0.2, "A stream ends after this long without a message", "s", least=0.01, most=5
     )
@@ -197,6 +200,9 @@ class SafetySettings(Settings):
     """The stage that every command passes through."""
 
     margin: float = setting(0.05, "No link approaches an obstacle nearer than this", "m", least=0, most=5)
+    known_margin: float | None = setting(
+        None, "A smaller one for known obstacles; null, or more than margin, is margin", "m", least=0, most=5
+    )
     self_margin: float = setting(0.02, "The same, between links and to the floor", "m", least=0, most=1)
     delay: float = setting(
         0.06, "Time from a command until the arm has followed it", "s", least=0.004, most=2, live=False
@@ -217,6 +223,11 @@ class SafetySettings(Settings):
         above=0,
         live=False,
     )
+
+    @property
+    def margin_to_known(self) -> float:
+        """The margin in force for known obstacles, in metres."""
+        return self.margin if self.known_margin is None else min(self.known_margin, self.margin)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -22,9 +22,10 @@ SKIN_TOPIC = "skin/points"
 #: The sensors' points that the clearances were chosen from. It is sent with each of them.
 CLOUD_TOPIC = "clearances/cloud"
 #: The kinds of point that no other may hide, as bits: one that is kept at the protective separation
-#: distance, one on a tracked person, one that moves, and one that moves fast.
-SEPARATED, TRACKED, MOVING, FAST = (1 << bit for bit in range(capsule_kernels.KINDS))
-#: From these speeds on, a point is of the last two kinds. In m/s.
+#: distance, one on a tracked person, one that moves, one that moves fast, and one that is on no known
+#: obstacle.
+SEPARATED, TRACKED, MOVING, FAST, UNKNOWN = (1 << bit for bit in range(capsule_kernels.KINDS))
+#: From these speeds on, a point moves, and moves fast. In m/s.
 MOVING_SPEED, FAST_SPEED = 0.1, 0.7
 #: Sent every `SENSED_PERIOD` too: the part of that which is out of sight, with its age, and what was removed
 #: as the robot.
@@ -54,6 +55,8 @@ class Clearances:
     #: For each obstacle point, as `Foot.exempt_bodies` gives it. The controller fills this in, and it is
     #: never sent.
     exempt_bodies: Array | None = None
+    #: Which obstacle points are on a known obstacle, or None. The controller fills this in too.
+    known: Array | None = None
     #: (n, 3): all the sensors' points that the rows were chosen from. It travels on `CLOUD_TOPIC`.
     cloud: Array = field(default_factory=lambda: np.empty((0, 3)))
 
@@ -70,6 +73,8 @@ class Clearances:
     def kinds(self, separation: SeparationSettings) -> Array:
         """The bits of each row's point."""
         kinds = TRACKED * self.tracked | kinds_by_speed(self.obstacle_velocities)
+        if self.known is not None and not self.known.all():
+            kinds |= UNKNOWN * ~self.known
         if separation.enabled:
             kinds |= SEPARATED * np.array(
                 [name not in separation.exempt for name in self.sources[: len(kinds)]], np.int64

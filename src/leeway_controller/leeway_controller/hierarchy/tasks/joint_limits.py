@@ -39,7 +39,7 @@ class JointLimits(Task[JointLimitsSettings]):
 
     def rows(self, state: State) -> Rows | None:
         room = self._signs.dot(state.q) - self._bounds
-        if self.settings.is_idle(min(room.tolist())):
+        if state.target.planned or self.settings.is_idle(min(room.tolist())):
             return None
         jacobian, rates, activation, _ = self.settings.rows(room, self._jacobian)
         return Rows(jacobian, self._sizes * rates, activation)

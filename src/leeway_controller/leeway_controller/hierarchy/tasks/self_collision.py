@@ -26,7 +26,8 @@ class SelfCollision(Task[SelfCollisionSettings]):
     one_sided = True
 
     def rows(self, state: State) -> Rows | None:
-        if not len(gaps := state.own.gaps) or self.settings.is_idle(gaps[gaps.argmin()]):
+        gaps = state.own.gaps
+        if state.target.planned or not len(gaps) or self.settings.is_idle(gaps[gaps.argmin()]):
             return None
         keep = self.settings.keep
         given_up = keep - state.target.keep(keep, self.robot.settings.safety.self_margin)

@@ -39,7 +39,7 @@ class ToolAltitude(Task[ToolAltitudeSettings]):
 
     def rows(self, state: State) -> Rows | None:
         height = self.plane.dot(state.world_from_tool[:, 3])
-        if self.settings.is_idle(height):
+        if state.target.planned or self.settings.is_idle(height):
             return None
         return self.settings.rows(np.array([height]), self.plane[None, :3] @ state.tool_jacobian[:3])
 
