@@ -3,6 +3,7 @@
 It is RRT* for a ball round the tool, with smoothing. It knows nothing of the arm.
 """
 
+import functools
 import itertools
 from collections.abc import Callable
 
@@ -26,14 +27,10 @@ def plan(robot: Robot, space: Space, start: Array, goal: Array, seed: int) -> Ar
 
     The ball is the last capsule and the margin, at most.
     """
-    at_tool = np.ones(1, bool)
-
-    def gap(a: Array, b: Array) -> float:
-        return space_kernels.outer_gap(
-            space, np.array([[a, b]]), np.zeros(1), space.bodies.max(keepdims=True), at_tool, 1.0
-        )
-
-    radius = min(robot.body.radii[-1] + space.min_gap, 0.99 * gap(start, start), 0.99 * gap(goal, goal))
+    gap = functools.partial(space_kernels.ball_gap, space)
+    radius = min(
+        robot.body.radii[-1] + space.margin + space.extra, 0.99 * gap(start, start), 0.99 * gap(goal, goal)
+    )
 
     def free(a: Array, b: Array) -> bool:
         return gap(a, b) >= radius and all(

@@ -1,9 +1,10 @@
 """The guide that the settings name."""
 
-from leeway_controller.guidance.detour import JointDetour, ToolDetour
 from leeway_controller.guidance.guide import Guide
+from leeway_controller.guidance.joint_detour import JointDetour
 from leeway_controller.guidance.planner import Planner
 from leeway_controller.guidance.potential_field import PotentialField
+from leeway_controller.guidance.tool_detour import ToolDetour
 from leeway_model.robot import Robot
 
 

@@ -1,6 +1,7 @@
 """The interface of a guide, which redirects a goal round what stops the arm, and a measure of progress."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,13 @@ from leeway_model.geometry.poses import Array
 
 #: An arm is stuck after this long without progress, in seconds.
 STALL_TIME = 1.0
+
+
+class Refusal(NamedTuple):
+    """Why a goal cannot be held: how much room it lacks, in metres, and the reason in words."""
+
+    lack: float
+    message: str
 
 
 class Guide:
@@ -25,6 +33,8 @@ class Guide:
     exhausted = False
     #: What to add to the message of a goal that gives up.
     failure_note = ""
+    #: Why no way can lead to the goal, once that is known.
+    refusal: Refusal | None = None
     #: (k, 3): where it means to take the tool, in the world frame.
     tool_path: Array = np.empty((0, 3))
 

@@ -112,12 +112,14 @@ class Revisit(Guide):
         self.activity = guide.activity
         self.tool_path = guide.tool_path
         self.failure_note = guide.failure_note
+        self.refusal = guide.refusal
         if guide.exhausted and self._stayed == math.inf:
             self.failure_note += "; if what was seen there has gone, call clear_memory"
         return target
 
     def restart(self) -> None:
         self._guide.restart()
+        self.refusal = None
         self._viewpoint = None
 
     def _look(self, state: State, viewpoint: Array, speed_scale: float, dt: float) -> Target | None:

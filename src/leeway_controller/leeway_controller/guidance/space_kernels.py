@@ -1,7 +1,6 @@
-"""Compiled collision checks and inverse kinematics in a `Space`.
+"""Compiled distances and inverse kinematics in a `Space`."""
 
-They tell how free a pose is, how far a motion gets, and where the tool can be.
-"""
+from typing import Any
 
 import numpy as np
 
@@ -16,12 +15,10 @@ from leeway_model.robot import chain_kernels
 #: The modules whose code or records these kernels are compiled with.
 CALLS = (space_module, row_kernels, capsule_kernels, chain_kernels, shape_kernels)
 kernel = background(*CALLS)
-#: Gaps are measured up to this many resolutions beyond `min_gap`.
-HORIZON = 6.0
-#: How fast the gap to keep grows back with the distance from the start.
-EASING = 0.1
-#: The longest step of a joint between two checks, and in one iteration of inverse kinematics.
-LONGEST_STEP, LONGEST_ITERATION = 0.2, 0.5
+#: The longest step of a joint in one iteration of inverse kinematics, and between two poses of a line.
+LONGEST_ITERATION = 0.5
+#: The iterations for each pose of a line.
+LINE_ITERATIONS = 12
 
 
 @kernel
@@ -43,96 +40,28 @@ def between(a: Array, b: Array, fraction: float) -> Array:
 
 
 @kernel
-def _from_axis(segments: Array, c: int, points: Array, p: int) -> float:
-    x = points[p, 0] - segments[c, 0, 0]
-    y = points[p, 1] - segments[c, 0, 1]
-    z = points[p, 2] - segments[c, 0, 2]
-    u = segments[c, 1, 0] - segments[c, 0, 0]
-    v = segments[c, 1, 1] - segments[c, 0, 1]
-    w = segments[c, 1, 2] - segments[c, 0, 2]
-    t = min(max((x * u + y * v + z * w) / (u * u + v * v + w * w + 1e-18), 0.0), 1.0)
-    return np.sqrt((x - t * u) ** 2 + (y - t * v) ** 2 + (z - t * w) ** 2)
+def random_near(space: Space, q: Array, spread: float) -> Array:
+    """Random joint positions within the limits, and within `spread` of their range from `q`."""
+    found = np.empty(len(q))
+    for j in range(len(q)):
+        reach = spread * (space.upper[j] - space.lower[j])
+        low, high = max(q[j] - reach, space.lower[j]), min(q[j] + reach, space.upper[j])
+        found[j] = low + np.random.random() * (high - low)
+    return found
 
 
 @kernel
-def outer_gap(
-    space: Space, segments: Array, radii: Array, bodies: Array, at_tool: Array, limit: float
-) -> float:
-    """The least gap, up to `limit`, from capsules (m, 2, 3) to the shapes and points."""
-    points, centres = space.points, space.centres
-    gap = shape_kernels.least_gaps(
-        segments.reshape(1, -1, 2, 3), radii, space.shapes, limit, at_tool, space.regions
-    )[0][0]
-    for c in range(len(radii)):
-        for block in range(len(centres)):
-            if _from_axis(segments, c, centres, block) - space.block_radius - radii[c] < gap:
-                for p in range(space.starts[block], space.starts[block + 1]):
-                    if bodies[c] > space.exempt_bodies[p] and not (at_tool[c] and space.approachable[p]):
-                        gap = min(gap, _from_axis(segments, c, points, p) - radii[c])
-    return gap
-
-
-@kernel
-def measure(space: Space, q: Array, step: Array, limit: float) -> tuple[float, float, float]:
-    """How free the arm is at `q`.
-
-    Returns the outer gap up to `limit`, the least spare of the arm's own gaps, and how far its fastest part
-    moves per `step`, all in metres.
-    """
-    world_from_body, twists = chain_kernels.forward(q, space.parent_from_joint, space.axes, space.prismatic)
-    segments = chain_kernels.place_segments(world_from_body, space.bodies, space.segments)
-    own = capsule_kernels.own_gaps(
-        segments.reshape(1, -1, 2, 3), space.radii, space.pairs, space.grounded, space.planes
-    )
-    spare, fastest = space.lowest_tool[3], 1e-18
+def ball_gap(space: Space, a: Array, b: Array) -> float:
+    """The least distance, up to a metre, from the tool's straight path a to b to the shapes and points."""
+    segment, at_tool = np.empty((1, 1, 2, 3)), np.ones(1, np.bool_)
     for i in range(3):
-        for k in range(4):
-            spare += space.lowest_tool[i] * world_from_body[-1, i, k] * space.body_from_tool[k, 3]
-    for r in range(own.shape[1]):
-        spare = min(spare, own[0, r] - space.own_margins[r])
-    for j in range(len(q)):  # Each row becomes the twist of the body after that joint.
-        for i in range(6):
-            twists[j, i] = twists[j, i] * step[j] + (twists[j - 1, i] if j else 0.0)
-    for c in range(len(segments)):
-        j = space.bodies[c] - 1
-        if j < 0:  # The capsule is fixed to the world.
-            continue
-        for end in range(2):
-            square = 0.0
-            for i in range(3):
-                u, w = (i + 1) % 3, (i + 2) % 3
-                square += (
-                    twists[j, i]
-                    + twists[j, 3 + u] * segments[c, end, w]
-                    - twists[j, 3 + w] * segments[c, end, u]
-                ) ** 2
-            fastest = max(fastest, square)
-    gap = outer_gap(space, segments, space.outer_radii, space.bodies, space.at_tool, limit)
-    return gap, spare, np.sqrt(fastest)
-
-
-@kernel
-def advance(space: Space, a: Array, b: Array, checks: Array) -> float:
-    """The fraction of the straight motion from a to b that is free. It counts its checks off `checks[0]`.
-
-    Each step is as long as the gaps at its start allow, and at least the resolution.
-    """
-    step, turn = np.empty(len(a)), 1e-9
-    for j in range(len(a)):
-        step[j] = b[j] - a[j]
-        turn = max(turn, abs(step[j]))
-    free, fraction = 0.0, 0.0
-    while True:
-        q = between(a, b, fraction)
-        gap, spare, speed = measure(space, q, step, space.min_gap + HORIZON * space.resolution)
-        gap -= min(space.min_gap, space.start_gap + EASING * distance(space.levers, q, space.start))
-        checks[0] -= 1
-        if fraction > 0.0 and min(gap, spare) < 0.0:
-            return free
-        if fraction == 1.0:
-            return 1.0
-        room = max(min(gap, 3.0 * spare + space.resolution), space.resolution)
-        free, fraction = fraction, min(fraction + min(room / speed, LONGEST_STEP / turn), 1.0)
+        segment[0, 0, 0, i], segment[0, 0, 1, i] = a[i], b[i]
+    gap = shape_kernels.least_gaps(segment, np.zeros(1), space.shapes, 1.0, at_tool, space.regions)[0][0]
+    axis, points, approachable = segment[0], space.points, space.approachable
+    for p in range(len(points)):
+        if not approachable[p]:
+            gap = min(gap, capsule_kernels.to_point(axis, 0, points, p))
+    return gap
 
 
 @kernel
@@ -182,3 +111,21 @@ def move_tool_to(space: Space, q: Array, target: Array, free_axes: int, iteratio
             q[j] = min(max(moved, low), high)
             ease[j] = 1.0 if q[j] == moved else 0.01  # A joint at its limit leaves the work to the others.
     return False
+
+
+@kernel
+def track(space: Space, targets: Array, free_axes: int) -> Array:
+    """Joint positions from the start on that take the tool through `targets` (k, 4, 4), as far as any do."""
+    path, q = np.empty((len(targets) + 1, len(space.start))), space.start.copy()
+    chain_kernels.copy(q, path[0])
+    iterations: Any = np.int64(
+        LINE_ITERATIONS
+    )  # For a literal, Numba would compile the kernel a second time.
+    for k in range(len(targets)):
+        arrived = move_tool_to(space, q, targets[k], free_axes, iterations)
+        for j in range(len(q)):
+            arrived &= abs(q[j] - path[k, j]) < LONGEST_ITERATION
+        if not arrived:
+            return path[: k + 1]
+        chain_kernels.copy(q, path[k + 1])
+    return path

@@ -4,28 +4,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from leeway_controller.guidance import space_kernels
+from leeway_controller.guidance import room_kernels, space_kernels
+from leeway_controller.guidance.room_kernels import advance
 from leeway_controller.guidance.space import Space
-from leeway_controller.guidance.space_kernels import (
-    advance,
-    between,
-    distance,
-    measure,
-    move_tool_to,
-    tool_at,
-)
+from leeway_controller.guidance.space_kernels import between, distance, move_tool_to, random_near, tool_at
 from leeway_model.compiled import background
 from leeway_model.geometry.poses import Array
 
-kernel = background(space_kernels, *space_kernels.CALLS)
+kernel = background(room_kernels, space_kernels, *room_kernels.CALLS, *space_kernels.CALLS)
 MOST_NODES = 4000
-#: In resolutions: the longest step towards a random pose, and the longest move of the tool.
-RANGE, TOOL_RANGE = 30.0, 10.0
+#: In sizes of the arm: the longest step towards a random pose, and the longest move of the tool.
+RANGE, TOOL_RANGE = 0.5, 0.15
 #: The share of the steps that move the tool rather than the joints. These lead out of shelves and pipes.
 TOOL_STEPS = 0.5
-#: A goal that is nearly free is perturbed this many times.
-PERTURBATIONS = 12
-SHORTCUTS = 60
+#: Each waypoint is moved this many times, if that saves this many seconds.
+SHORTCUTS, WORTHWHILE = 20, 0.005
 
 
 class Trees(NamedTuple):
@@ -43,46 +36,6 @@ class Trees(NamedTuple):
 def _put(table: Array, row: int, q: Array) -> None:
     for j in range(len(q)):
         table[row, j] = q[j]
-
-
-@kernel
-def _near(space: Space, q: Array, spread: float) -> Array:
-    """Random joint positions within the limits, and within `spread` of their range from `q`."""
-    found = np.empty(len(q))
-    for j in range(len(q)):
-        reach = spread * (space.upper[j] - space.lower[j])
-        low, high = max(q[j] - reach, space.lower[j]), min(q[j] + reach, space.upper[j])
-        found[j] = low + np.random.random() * (high - low)
-    return found
-
-
-@kernel
-def find_goals(
-    space: Space, target: Array, free_axes: int, preferred: float, tries: int, most: int, seed: int
-) -> tuple[Array, Array]:
-    """Up to `most` free joint positions with the tool at `target`, and their gaps up to `preferred`.
-
-    The search begins at the start and widens, so the first found need the least change of posture.
-    """
-    np.random.seed(seed)
-    goals, gaps, count = np.empty((most, len(space.start))), np.empty(most), 0
-    for attempt in range(tries):
-        q, best, best_gap = _near(space, space.start, min(attempt / 16, 1.0)), -np.inf, 0.0
-        for perturbation in range(PERTURBATIONS + 1):
-            trial = _near(space, q, 0.08 * (perturbation > 0))
-            if move_tool_to(space, trial, target, free_axes, 15 if perturbation else 50):
-                gap, spare, _ = measure(space, trial, trial, preferred)
-                if (score := gap - space.min_gap if spare >= 0 else min(gap - space.min_gap, spare)) > best:
-                    q, best, best_gap = trial, score, gap
-            if best < -4 * space.min_gap - 0.05 or best >= preferred - space.min_gap:
-                break
-        if best >= 0:
-            _put(goals, count, q)
-            gaps[count] = best_gap
-            count += 1
-            if count == most:
-                break
-    return goals[:count], gaps[:count]
 
 
 @kernel
@@ -109,10 +62,10 @@ def _tool_step(space: Space, q: Array) -> Array:
         direction[i] = -pose[i, 2] if kind < 0.35 else space.parent_from_joint[0, i, 3] - pose[i, 3]
         direction[i] = direction[i] * (kind < 0.7) + 0.3 * (np.random.random() - 0.5)
         length += direction[i] ** 2
-    scale = TOOL_RANGE * space.resolution * np.random.random() / np.sqrt(length)
+    scale = TOOL_RANGE * space.size * np.random.random() / np.sqrt(length)
     for i in range(3):
         pose[i, 3] += scale * direction[i]
-    moved = _near(space, q, 0.04 * np.random.random())
+    moved = random_near(space, q, 0.04 * np.random.random())
     iterations: Any = np.int64(4)  # For a literal, Numba would compile the kernel a second time.
     move_tool_to(space, moved, pose, 2 * (np.random.random() < 0.5), iterations)
     return moved
@@ -124,10 +77,10 @@ def _explore(space: Space, nodes: Array, count: int) -> tuple[int, Array]:
     if np.random.random() < TOOL_STEPS:
         recent = int(count * np.random.random() ** 0.3)
         return recent, _tool_step(space, nodes[recent])
-    aim = _near(space, space.start, 1.0)
+    aim = random_near(space, space.start, 1.0)
     near = _nearest(space.levers, nodes, count, aim)
     return near, between(
-        nodes[near], aim, min(RANGE * space.resolution / distance(space.levers, nodes[near], aim), 1.0)
+        nodes[near], aim, min(RANGE * space.size / distance(space.levers, nodes[near], aim), 1.0)
     )
 
 
@@ -202,18 +155,16 @@ def shorten(space: Space, route: Array, checks: Array) -> Array:
         if checks[0] <= 0:
             break
         k = 1 + int(np.random.random() * (count - 2))
-        before = distance(space.levers, route[k - 1], route[k])
-        after = distance(space.levers, route[k], route[k + 1])
+        before = distance(space.paces, route[k - 1], route[k])
+        after = distance(space.paces, route[k], route[k + 1])
         on_line = between(route[k - 1], route[k + 1], before / (before + after + 1e-12))
         waypoint = between(route[k], on_line, np.random.random())
         if np.random.random() < 0.6:
             for j in range(len(waypoint)):
                 waypoint[j] = waypoint[j] if np.random.random() < 0.3 else route[k, j]
-        length = distance(space.levers, route[k - 1], waypoint) + distance(
-            space.levers, waypoint, route[k + 1]
-        )
+        length = distance(space.paces, route[k - 1], waypoint) + distance(space.paces, waypoint, route[k + 1])
         if (
-            length < before + after - 0.2 * space.resolution
+            length < before + after - WORTHWHILE
             and advance(space, route[k - 1], waypoint, checks) == 1.0
             and advance(space, waypoint, route[k + 1], checks) == 1.0
         ):

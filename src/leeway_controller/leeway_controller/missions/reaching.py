@@ -22,6 +22,9 @@ ARRIVAL_SPEEDS = (0.02, 0.1)
 RESTLESS_PATIENCE = 4
 #: Stalled within this many margins of its goal, the arm gives up its buffer.
 NEAR_MARGINS = 4
+#: The links near the tool are about this share of the arm's size from it. Tolerances that let them move
+#: by this share are loose enough to try for a pose that is itself inside a margin.
+WRIST, LOOSE = 0.2, 0.004
 
 
 class Reaching(Mission):
@@ -39,6 +42,10 @@ class Reaching(Mission):
         self._robot = robot
         self._settings = robot.settings.controller
         self._speed_scale = goal.speed_scale or 1.0
+        self._tolerances = (
+            goal.position_tolerance or self._settings.position_tolerance,
+            goal.orientation_tolerance or self._settings.orientation_tolerance,
+        )
         self._stages = [
             Target(goal.world_from_target, goal.free_axes, None, self._speed_scale, arriving=True)
         ]
@@ -111,6 +118,8 @@ class Reaching(Mission):
             stalled > STALL_TIME and not easing and setpoint.pace > 0.5 and not self._commanded_there(state)
         )
         self._detour = self.guide.steer(state, self._stages[0], stuck, dt)
+        if (refusal := self.guide.refusal) and refusal.lack > self._leeway():
+            self.end(Outcome.BLOCKED, refusal.message)
         if patience_left < 0.5:  # Noise makes a constraint come and go, so listen for a while.
             self._active_constraints = active_constraints() or self._active_constraints
         if patience_left <= 0:
@@ -124,9 +133,13 @@ class Reaching(Mission):
         return row_kernels.pose_error(world_from_tool, self.goal.world_from_target, int(self.goal.free_axes))
 
     def _within_tolerance(self, distance: float, angle: float) -> bool:
-        position = self.goal.position_tolerance or self._settings.position_tolerance
-        orientation = self.goal.orientation_tolerance or self._settings.orientation_tolerance
-        return distance <= position and angle <= orientation
+        return distance <= self._tolerances[0] and angle <= self._tolerances[1]
+
+    def _leeway(self) -> float:
+        """About how far loose tolerances let the links near the tool be from their places, in metres."""
+        position, orientation = self._tolerances
+        leeway = position + orientation * WRIST * self._robot.size
+        return leeway if leeway > LOOSE * self._robot.size else 0.0
 
     def _restart_progress(self) -> None:
         self._best = self._last = math.inf

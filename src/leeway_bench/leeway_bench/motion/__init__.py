@@ -1,0 +1,1 @@
+"""`leeway bench motion`: public planning problems, from the goal to the arrival."""
