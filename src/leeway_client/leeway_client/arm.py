@@ -6,11 +6,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped, TwistStamped
+from leeway_msgs.srv import PlanReach
 from rcl_interfaces.srv import SetParametersAtomically
 from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
+from trajectory_msgs.msg import JointTrajectory
 
 from control_msgs.msg import JointJog
 from leeway_client.connection import Connection, ReachClient, connect
@@ -64,6 +66,16 @@ class Arm:
         """Send a goal and wait for its end. Without `rpy` any orientation will do. `options` are `Goal`'s."""
         options.setdefault("free_axes", FreeAxes.ORIENTATION if rpy is None else FreeAxes.NONE)
         return self._reach.send(Goal(poses.from_xyz_rpy(xyz, ZERO if rpy is None else rpy), **options), frame)
+
+    def plan(self, xyz: Triple, rpy: Triple | None = None, frame: str = "") -> JointTrajectory:
+        """The way to a pose, without moving. Raises `JobError` with the reason if there is none."""
+        request = PlanReach.Request(free_axes=int(FreeAxes.ORIENTATION if rpy is None else FreeAxes.NONE))
+        request.target.header.frame_id = frame
+        request.target.pose = convert.pose_to_msg(poses.from_xyz_rpy(xyz, ZERO if rpy is None else rpy))
+        response = self._call(PlanReach, "plan_reach", request)
+        if not response.success:
+            raise JobError(response.message)
+        return response.trajectory
 
     def target_pose(self, xyz: Triple, rpy: Triple, frame: str = "") -> None:
         """Stream one target pose for the tool.

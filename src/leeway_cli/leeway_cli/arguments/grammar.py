@@ -154,6 +154,7 @@ def make_parser() -> argparse.ArgumentParser:
             "cell",
             "camera",
             "reach",
+            "motion",
         ),
     )
     bench.add_argument("--json", metavar="FILE", help="write the figures")
@@ -161,7 +162,7 @@ def make_parser() -> argparse.ArgumentParser:
     bench.add_argument(
         "--episodes",
         type=whole(1, 100_000),
-        help="for safety, base, camera and reach (default: 1000, 200, 252 and 500)",
+        help="for safety, base, camera, reach and each motion scenario (default: 1000, 200, 252, 500, 50)",
     )
     bench.add_argument(
         "--seed", type=whole(0, 10**9), default=0, help="of the first episode (default: %(default)s)"

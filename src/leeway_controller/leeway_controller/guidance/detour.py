@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from leeway_controller.guidance.guide import Guide
-from leeway_controller.guidance.jobs import Query
+from leeway_controller.guidance.jobs import Query, no_way
 from leeway_controller.guidance.planner import MAX_POINTS, Planner
 from leeway_controller.state.observer import State, Target
 from leeway_model.geometry.poses import Array
@@ -71,7 +71,7 @@ class Detour(Guide, ABC, Generic[P]):
 
     def _note(self, found: bool) -> None:
         """Record whether a plan found a way."""
-        self.failure_note = "; no way round led there" if found else "; found no way round"
+        self.failure_note = "; no way round led there" if found else f"; {no_way(self._robot)}"
         self.exhausted = not found or self._plans > FRUITLESS_PLANS
 
     @abstractmethod

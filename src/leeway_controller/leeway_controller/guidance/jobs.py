@@ -35,6 +35,8 @@ BUFFER_SHARE = 0.8
 #: The tool may be this much below its least altitude, and this much beyond where it has strayed to. In
 #: metres.
 GIVE = 1e-3
+#: A tool is among known shapes within this share of the arm's size.
+AMONG_SHAPES = 0.25
 
 
 class Query(NamedTuple):
@@ -62,6 +64,12 @@ class Plan(NamedTuple):
     last_buffer: float = 0.0
 
 
+def no_way(robot: Robot) -> str:
+    """What to say of a plan that found nothing."""
+    stray = robot.settings.controller.max_stray
+    return f"found no way round within controller.max_stray ({stray:g} m)" if stray else "found no way round"
+
+
 def needs_plan(cell: Cell, start: Array, goal: Target, points: Array) -> bool:
     """Whether the straight way is closed, or so near a known shape that the tasks would hold the arm back.
 
@@ -71,7 +79,13 @@ def needs_plan(cell: Cell, start: Array, goal: Target, points: Array) -> bool:
     space, clear = _from_start(robot, make_space(cell, start, points)), _room_in_the_clear(robot)
     poses, whole = straight_way(robot, space, goal)
     known, sensed, own, _ = survey_all(space, poses, clear + ROUNDING) + ROUNDING
-    return bool(not whole or known.min() < clear or own.min() < 0 or sensed.min() < 0 <= sensed[-1])
+    if known.min() < clear or sensed.min() < 0 <= sensed[-1]:
+        return True
+    if whole and own.min() >= 0:
+        return False
+    # The tasks may get past a limit or a link that this way meets. Among shapes, they are not left to try.
+    line = np.linspace(robot.world_from_tool(start)[:3, 3], _tool_at(robot, goal), 20)
+    return bool(shape_kernels.near_any(line, space.shapes, AMONG_SHAPES * robot.size).any())
 
 
 def is_free(cell: Cell, way: Array, points: Array) -> bool:
@@ -160,15 +174,19 @@ def _bounded(robot: Robot, space: Space, goal: Target, origin: Array) -> Space:
         lowest[3] -= min(altitude.settings.keep, float(altitude.plane @ tool)) - GIVE
         space = space._replace(lowest_tool=lowest)
     if stray := robot.settings.controller.max_stray:
-        end = goal.world_from_target
-        if end is None:
-            assert goal.configuration is not None
-            end = robot.world_from_tool(goal.configuration)
-        line = end[:3, 3] - origin
+        line = _tool_at(robot, goal) - origin
         share = np.clip((tool[:3] - origin) @ line / max(line @ line, 1e-12), 0, 1)
         strayed = float(np.linalg.norm(origin + share * line - tool[:3]))
-        space = space._replace(line=np.array([origin, end[:3, 3]]), max_stray=max(stray, strayed + GIVE))
+        space = space._replace(line=np.array([origin, origin + line]), max_stray=max(stray, strayed + GIVE))
     return space
+
+
+def _tool_at(robot: Robot, goal: Target) -> Array:
+    """Where the tool is at a goal."""
+    if goal.world_from_target is not None:
+        return goal.world_from_target[:3, 3]
+    assert goal.configuration is not None
+    return robot.world_from_tool(goal.configuration)[:3, 3]
 
 
 def _preferred_room(robot: Robot) -> float:

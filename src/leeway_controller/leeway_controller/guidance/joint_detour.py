@@ -53,8 +53,6 @@ class JointDetour(Detour[Plan]):
             self._follower = Follower(self._robot, planned.way, planned.buffer)
         if planned.way or not self._first:  # The sensors may not have seen enough yet.
             self._note(planned.way is not None)
-        if self.failure_note and (stray := self._robot.settings.controller.max_stray):
-            self.failure_note += f" within controller.max_stray ({stray:g} m)"
 
     def _lead(self, state: State, goal: Target, stuck: bool, dt: float) -> Target | None:
         if not self._planning:

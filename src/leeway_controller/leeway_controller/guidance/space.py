@@ -41,6 +41,8 @@ class Space(NamedTuple):
     reaches: Array
     #: The seconds that a unit of each joint takes at its top speed.
     paces: Array
+    #: How readily inverse kinematics moves each joint, from 0 to 1.
+    ease: Array
     bodies: Array
     segments: Array
     radii: Array
@@ -143,6 +145,7 @@ def make_space(cell: Cell, start: Array, points: Array) -> Space:
         levers=np.where(chain.prismatic, 1.0, levers),
         reaches=np.where(chain.prismatic, 1.0, np.maximum(levers, stretched)),
         paces=1 / robot.limits.velocity,
+        ease=robot.weights.min() / robot.weights,
         bodies=body.bodies,
         segments=body.segments,
         radii=body.radii,

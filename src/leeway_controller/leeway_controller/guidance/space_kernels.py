@@ -77,7 +77,7 @@ def move_tool_to(space: Space, q: Array, target: Array, free_axes: int, iteratio
 
     It is damped least squares within the limits.
     """
-    n, ease, system = len(q), np.ones(len(q)), np.empty((6, 7))
+    n, ease, system = len(q), space.ease.copy(), np.empty((6, 7))
     for _ in range(iterations):
         pose, jacobian = tool_at(space, q)
         error, away, angle = row_kernels.pose_error(pose, target, free_axes)
@@ -109,7 +109,8 @@ def move_tool_to(space: Space, q: Array, target: Array, free_axes: int, iteratio
             if not space.prismatic[j] and high - low > 6.28:
                 moved = low + (moved - low) % (2 * np.pi)
             q[j] = min(max(moved, low), high)
-            ease[j] = 1.0 if q[j] == moved else 0.01  # A joint at its limit leaves the work to the others.
+            # A joint at its limit leaves the work to the others.
+            ease[j] = space.ease[j] * (1.0 if q[j] == moved else 0.01)
     return False
 
 

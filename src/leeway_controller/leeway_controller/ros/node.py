@@ -21,6 +21,7 @@ from leeway_controller.outputs.wiring import OUTPUTS, WATCHED
 from leeway_controller.ros.follow import FollowServer
 from leeway_controller.ros.held import HeldServer
 from leeway_controller.ros.outputs import WatchdogLink, make_output
+from leeway_controller.ros.preview import PreviewServer
 from leeway_controller.ros.reach import ReachServer
 from leeway_controller.ros.streams import StreamListener
 from leeway_controller.ros.tuning import BLOCKS, Tuner
@@ -104,6 +105,7 @@ class ControllerNode(RobotNode):
         self._offer("stop", self._controller.stop)
         self._offer("resume", self._controller.resume)
         self._held = HeldServer(self, self._controller)
+        self._preview = PreviewServer(self, self._controller, self._frames)
         self.on_time_reset(self._on_time_reset)
         self.every(self._pacer.period, lambda: self._tick(self._pacer.on_timer, self.now()))
         self.every(REPORT_PERIOD, self._report)
@@ -199,8 +201,10 @@ class ControllerNode(RobotNode):
         for action in self._actions:
             action.finish_ended()
             action.give_feedback()
+        self._preview.finish_ended()
         if controller.mission:
             self._world_from_goal = controller.mission.world_from_goal
+            self._preview.tool_path = np.empty((0, 3))
         if self._world_from_goal is not None:
             goal = convert.transform_to_msg(
                 self._world_from_goal, self.now(), self.robot.world_frame, self._goal_frame
@@ -231,16 +235,14 @@ class ControllerNode(RobotNode):
         text.pose.position = Point(x=x, y=y, z=z)
         text.scale = Vector3(z=0.04 * reach)
         text.color = markers.colour((0.9, 0.2, 0.2, 1.0) if self._controller.faults else (0.6, 0.6, 0.6, 1.0))
+        mission = self._controller.mission
+        tool_path = mission.guide.tool_path if mission else self._preview.tool_path
+        way = markers.lines("way round", tool_path[:-1], tool_path[1:], 0.004 * reach, PATH_COLOUR)
         if self._world_from_goal is None:
-            return [text]
-        tool_path = self._controller.mission.guide.tool_path if self._controller.mission else np.empty((0, 3))
+            return [text, way] if len(tool_path) else [text]
         axes = markers.lines("goal", np.zeros((3, 3)), 0.08 * reach * np.eye(3), 0.006 * reach, AXIS_COLOURS)
         axes.pose = convert.pose_to_msg(self._world_from_goal)
-        return [
-            text,
-            axes,
-            markers.lines("way round", tool_path[:-1], tool_path[1:], 0.004 * reach, PATH_COLOUR),
-        ]
+        return [text, axes, way]
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """The reach action."""
 
+from geometry_msgs.msg import PoseStamped
 from leeway_msgs.action import Reach
 
 from leeway_controller.controller import Controller
@@ -7,6 +8,7 @@ from leeway_controller.missions.reaching import Reaching
 from leeway_model.errors import InputError
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Result
+from leeway_model.robot import Robot
 from leeway_model.settings import within
 from leeway_ros.actions import MissionServer
 from leeway_ros.listeners.frames import Frames, world_from_frame
@@ -47,12 +49,8 @@ class ReachServer(MissionServer[Reaching, Controller]):
     def _goal(self, request: Reach.Goal) -> Goal:
         robot, name = self.node.robot, request.start_configuration
         q = robot.configuration(name) if name else self.controller.setpoint.measured
-        with within("target"):
-            frame_from_target = convert.pose_from_msg(request.target.pose)
-            stamp = convert.seconds(request.target.header.stamp)
-            world_from_target = self._world_from(request.target.header.frame_id, stamp, q) @ frame_from_target
         return Goal(
-            world_from_target,
+            world_from_target(robot, self._frames, request.target, q),
             name,
             request.free_axes,
             request.position_tolerance,
@@ -61,13 +59,17 @@ class ReachServer(MissionServer[Reaching, Controller]):
             request.timeout,
         )
 
-    def _world_from(self, frame: str, stamp: float, q: Array) -> Array:
-        robot, frames = self.node.robot, self._frames
+
+def world_from_target(robot: Robot, frames: Frames, target: PoseStamped, q: Array) -> Array:
+    """A goal's pose in the world frame. One of the robot's own frames is taken at the joint positions `q`."""
+    frame, stamp = target.header.frame_id, convert.seconds(target.header.stamp)
+    with within("target"):
+        frame_from_target = convert.pose_from_msg(target.pose)
         try:
-            return world_from_frame(frames, robot, frame, stamp or None, q)
+            return world_from_frame(frames, robot, frame, stamp or None, q) @ frame_from_target
         except InputError:
+            if not stamp:
+                raise
             # A goal stamped "now" is a little ahead of tf. The latest will do if the frame is still alive.
-            if stamp:
-                world_from_frame(frames, robot, frame, stamp - robot.settings.safety.stale_after, q)
-                return world_from_frame(frames, robot, frame, None, q)
-            raise
+            world_from_frame(frames, robot, frame, stamp - robot.settings.safety.stale_after, q)
+            return world_from_frame(frames, robot, frame, None, q) @ frame_from_target

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from leeway_bench import distance, output, reach
+from leeway_bench.motion import findings as motion
 from leeway_bench.safety import findings as safety
 from leeway_bench.step import findings as step
 from leeway_bench.study import findings as study
@@ -28,6 +29,8 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
         findings = safety.run(options.episodes or 1000, options.seed, stop.check)
     elif options.name == "reach":
         findings = reach.run(options.episodes or 500, options.seed, stop.check)
+    elif options.name == "motion":
+        findings = motion.run(options.episodes or 50, options.seed, stop.check)
     elif options.name == "study":
         findings = study.run(options.seeds, options.seed, stop.check)
     elif options.name == "base":
