@@ -33,7 +33,7 @@ def test_relax_equals_comparing_every_pair(seed, first, second, banning):
     verdicts = -(random.random((first, second)) < 0.3).astype(np.int8)[: None if banning else 0]
     groups = (np.arange(first), np.arange(second))
     metric, bans = (
-        graph_kernels.Metric(weights, endless / math.tau, 1.2),
+        graph_kernels.Metric(tuple(weights), tuple(endless / math.tau), 1.2),
         graph_kernels.Bans(*groups, verdicts),
     )
     best, parents = graph_kernels.relax(sources, costs, targets, metric, bans)
@@ -120,6 +120,18 @@ def test_refining_beats_the_dense_grid_with_an_offset_tool():
     on_grid = travel(fine.route(path, refine=False).q)
     assert travel(coarse.route(path).q) < on_grid < travel(coarse.route(path, refine=False).q)
     assert on_grid == pytest.approx(dense.least_travel(robot, path, ToolpathOptions(**TORCH)))
+
+
+def test_a_path_that_only_a_narrow_band_of_rolls_can_follow_is_solved():
+    robot = shipped("kr50")
+    path, limits = sweep(robot, 12), {"joint_6": (2.0, 2.04)}
+    for degrees in (5, 10):
+        with pytest.raises(NoMotion):
+            optimiser(roll_step=math.radians(degrees), limits=limits, **TORCH).route(path)
+    fine = optimiser(limits=limits, **TORCH)
+    least = dense.least_travel(robot, path, ToolpathOptions(limits=limits, **TORCH))
+    assert travel(fine.route(path, refine=False).q) == pytest.approx(least)
+    assert_runnable(robot, fine.plan(path), **TORCH)
 
 
 def test_the_bent_sheet():

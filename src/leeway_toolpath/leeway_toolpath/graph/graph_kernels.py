@@ -14,11 +14,14 @@ NEVER = 1e30
 
 
 class Metric(NamedTuple):
-    """How a step between two nodes is measured, and how far one joint may move in it."""
+    """How a step between two nodes is measured, and how far one joint may move in it.
 
-    weights: Array
+    It holds tuples, so that the number of joints is known when a loop over them is compiled.
+    """
+
+    weights: tuple[float, ...]
     #: For each joint, 1 / TURN if it has no limits, and otherwise 0.
-    endless: Array
+    endless: tuple[float, ...]
     max_step: float
 
 
@@ -42,6 +45,10 @@ def spread(q: Array, turns: Array, shifts: Array, lower: Array, upper: Array) ->
     """
     n, count = q.shape[1], 0
     nodes, solutions, turned = np.empty((0, n)), np.empty(0, np.int64), np.empty(0, np.int64)
+    least, most = np.full(n, np.inf), np.full(n, -np.inf)
+    for s in range(len(q)):
+        for j in range(n):
+            least[j], most[j] = min(least[j], q[s, j]), max(most[j], q[s, j])
     for filling in (False, True):
         if filling:
             nodes, solutions, turned = (
@@ -51,7 +58,10 @@ def spread(q: Array, turns: Array, shifts: Array, lower: Array, upper: Array) ->
             )
             count = 0
         for w in range(len(shifts)):
-            for s in range(len(q)):
+            possible = True
+            for j in range(n - 1):
+                possible &= lower[j] <= most[j] + shifts[w, j] and least[j] + shifts[w, j] <= upper[j]
+            for s in range(len(q) if possible else 0):
                 inside = True
                 for j in range(n - 1):
                     inside &= lower[j] <= q[s, j] + shifts[w, j] <= upper[j]
@@ -74,38 +84,57 @@ def _apart(difference: float, endless: float) -> float:
 
 
 @kernel
-def _boxes(q: Array, endless: Array) -> tuple[Array, Array, Array]:
-    """Blocks of nodes as columns (b, n, BLOCK), and the centre and half width (b, n) of a box round each."""
+def _boxes(q: Array, endless: tuple[float, ...]) -> tuple[Array, Array, Array]:
+    """Blocks of nodes as columns (b, n, BLOCK), and the centre and half width (n, b) of a box round each."""
     blocks, n = (len(q) + BLOCK - 1) // BLOCK, q.shape[1]
-    columns, centres, halves = np.empty((blocks, n, BLOCK)), np.empty((blocks, n)), np.empty((blocks, n))
+    columns, centres, halves = np.empty((blocks, n, BLOCK)), np.empty((n, blocks)), np.empty((n, blocks))
     for b in range(blocks):
         for j in range(n):
-            first, low, high = q[b * BLOCK, j], 0.0, 0.0
+            first, inverse, low, high = q[b * BLOCK, j], endless[j], 0.0, 0.0
             for i in range(BLOCK):
-                columns[b, j, i] = q[min(b * BLOCK + i, len(q) - 1), j]
-                offset = columns[b, j, i] - first
-                offset -= TURN * np.rint(offset * endless[j])
+                columns[b, j, i] = value = q[min(b * BLOCK + i, len(q) - 1), j]
+                offset = value - first
+                if inverse:
+                    offset -= TURN * np.rint(offset * inverse)
                 low, high = min(low, offset), max(high, offset)
-            centres[b, j], halves[b, j] = first + (low + high) / 2, (high - low) / 2 + 1e-12
+            centres[j, b], halves[j, b] = first + (low + high) / 2, (high - low) / 2 + 1e-12
     return columns, centres, halves
 
 
 @vectorised
-def _measure(columns: Array, b: int, q: Array, k: int, metric: Metric, lengths: Array) -> None:
-    """Fill `lengths` with the length of the step to node k from each node of block b.
+def _bound(
+    boxes: tuple[Array, Array], others: tuple[Array, Array], t: int, metric: Metric, lengths: Array
+) -> None:
+    """Fill `lengths` with the shortest step from each of `boxes` to box t of the `others`.
+
+    A step that is too long gets `NEVER`.
+    """
+    (centres, halves), (weights, endless, max_step) = boxes, metric
+    for b in range(len(lengths)):  # The squares are summed first.
+        lengths[b] = 0.0
+    for j in range(len(weights)):
+        centre, half, weight, inverse = others[0][j, t], others[1][j, t], weights[j], endless[j]
+        for b in range(len(lengths)):
+            gap = max(_apart(centres[j, b] - centre, inverse) - halves[j, b] - half, 0.0)
+            lengths[b] += weight * gap * gap if gap <= max_step else NEVER
+    for b in range(len(lengths)):
+        lengths[b] = np.sqrt(lengths[b]) if lengths[b] < NEVER else NEVER
+
+
+@vectorised
+def _measure(sources: Array, first: int, columns: Array, metric: Metric, lengths: Array) -> None:
+    """Fill `lengths` (BLOCK, BLOCK) with the steps from the `sources` from `first` on to a block's nodes.
 
     A step that is too long gets `NEVER`.
     """
     weights, endless, max_step = metric
-    for i in range(BLOCK):  # The squares are summed first.
-        lengths[i] = 0.0
-    for j in range(len(weights)):
-        value, weight, inverse = q[k, j], weights[j], endless[j]
-        for i in range(BLOCK):
-            step = _apart(columns[b, j, i] - value, inverse)
-            lengths[i] += weight * step * step if step <= max_step else NEVER
-    for i in range(BLOCK):
-        lengths[i] = np.sqrt(lengths[i]) if lengths[i] < NEVER else NEVER
+    for s in range(min(BLOCK, len(sources) - first)):
+        for i in range(columns.shape[1]):  # A loop to BLOCK would be unrolled, and then not vectorised.
+            square = 0.0
+            for j in range(len(weights)):
+                step = _apart(columns[j, i] - sources[first + s, j], endless[j])
+                square += weights[j] * step * step if step <= max_step else NEVER
+            lengths[s, i] = np.sqrt(square) if square < NEVER else NEVER
 
 
 @kernel
@@ -113,54 +142,45 @@ def relax(sources: Array, costs: Array, targets: Array, metric: Metric, bans: Ba
     """For each target node, the least of a source's cost plus the step from it, and that source or -1.
 
     It is exact: a block of sources is passed over only if its box and its least cost prove that it cannot
-    win.
+    win anywhere in a block of targets.
     """
-    weights, endless, max_step = metric
     source_groups, target_groups, verdicts = bans
-    columns, centres, halves = _boxes(sources, endless)
-    _, target_centres, target_halves = _boxes(targets, endless)
-    least = np.full(len(columns), NEVER)
+    _, centres, halves = _boxes(sources, metric.endless)
+    columns, target_centres, target_halves = _boxes(targets, metric.endless)
+    least = np.full(centres.shape[1], NEVER)
     for s in range(len(sources)):
         least[s // BLOCK] = min(least[s // BLOCK], costs[s])
     best, parents = np.full(len(targets), NEVER), np.full(len(targets), -1, np.int32)
-    bounds, blocks, steps = np.empty(len(columns)), np.empty(len(columns), np.int64), np.empty(BLOCK)
-    for t in range(len(target_centres)):
+    gaps, steps = np.empty(len(least)), np.empty((BLOCK, BLOCK))
+    bounds, blocks = np.empty(len(least)), np.empty(len(least), np.int64)
+    for t in range(len(columns)):
+        _bound((centres, halves), (target_centres, target_halves), t, metric, gaps)
         count = 0
-        for b in range(len(columns)):
-            square = 0.0 if least[b] < NEVER else NEVER
-            for j in range(len(weights)):
-                if square >= NEVER:
-                    break
-                gap = (
-                    _apart(centres[b, j] - target_centres[t, j], endless[j])
-                    - halves[b, j]
-                    - target_halves[t, j]
-                )
-                square += weights[j] * max(gap, 0.0) ** 2 if gap <= max_step else NEVER
-            if square < NEVER:  # Insert it in order of its bound.
-                bound, place = least[b] + np.sqrt(square), count
-                while place and bounds[place - 1] > bound:
-                    bounds[place], blocks[place] = bounds[place - 1], blocks[place - 1]
-                    place -= 1
-                bounds[place], blocks[place] = bound, b
+        for b in range(len(least)):
+            if least[b] + gaps[b] < NEVER:
+                bounds[count], blocks[count] = least[b] + gaps[b], b
                 count += 1
-        for k in range(t * BLOCK, min((t + 1) * BLOCK, len(targets))):
-            for place in range(count):
-                if bounds[place] >= best[k]:
-                    break
-                b, square = blocks[place], 0.0
-                for j in range(len(weights) if place else 0):
-                    gap = _apart(centres[b, j] - targets[k, j], endless[j]) - halves[b, j]
-                    square += weights[j] * max(gap, 0.0) ** 2
-                if least[b] + np.sqrt(square) >= best[k]:
-                    continue
-                _measure(columns, b, targets, k, metric, steps)
-                for s in range(b * BLOCK, min((b + 1) * BLOCK, len(sources))):
-                    cost = costs[s] + steps[s - b * BLOCK]
-                    if cost < best[k] and (
-                        not len(verdicts) or verdicts[source_groups[s], target_groups[k]] >= 0
-                    ):
-                        best[k], parents[k] = cost, s
+        dearest = NEVER
+        while count:
+            place = 0
+            for other in range(count):
+                if bounds[other] < bounds[place]:
+                    place = other
+            if bounds[place] >= dearest:
+                break
+            first, count = blocks[place] * BLOCK, count - 1
+            bounds[place], blocks[place] = bounds[count], blocks[count]
+            _measure(sources, first, columns[t], metric, steps)
+            dearest = 0.0
+            for k in range(t * BLOCK, min((t + 1) * BLOCK, len(targets))):
+                lowest, parent = best[k], parents[k]
+                for s in range(first, min(first + BLOCK, len(sources))):
+                    cost = costs[s] + steps[s - first, k - t * BLOCK]
+                    if len(verdicts) and verdicts[source_groups[s], target_groups[k]] < 0:
+                        cost = NEVER
+                    if cost < lowest:
+                        lowest, parent = cost, s
+                best[k], parents[k], dearest = lowest, parent, max(dearest, lowest)
     return best, parents
 
 

@@ -14,7 +14,9 @@ from leeway_model.robot.winding import wrapped
 from leeway_toolpath.graph import graph_kernels
 from leeway_toolpath.kinematics.arm import Arm
 from leeway_toolpath.kinematics.closed_form import ClosedForm, grid_of_rolls
+from leeway_toolpath.kinematics.roll_grid import RollGrid
 from leeway_toolpath.kinematics.sampling import MOST_FAILURES, Sampler
+from leeway_toolpath.kinematics.screen import Screen
 from leeway_toolpath.kinematics.surroundings import Surroundings
 from leeway_toolpath.path import NoMotion, Toolpath
 
@@ -72,10 +74,13 @@ class Layers:
                 wish = (arm.robot.configuration("home") if arm.start is None else arm.start)[-1]
                 self._turns = np.zeros(1)
                 self._held = np.clip(wish, arm.lower[-1] + 1e-9, arm.upper[-1] - 1e-9)
-            self._orientations = self._closed.orientations(rolls)
-            if len(self._orientations) > MAX_ORIENTATIONS:
+            orientations = self._closed.orientations(rolls)
+            if len(orientations) > MAX_ORIENTATIONS:
                 raise InputError(f"roll_step gives over {MAX_ORIENTATIONS} orientations a pose; raise it")
-            self._per_batch = BATCH // len(self._orientations)
+            any_last = len(self._turns) > 1 or self._held is not None
+            self._grid = RollGrid(arm, self._closed, orientations, any_last=any_last)
+            self._costs = Screen(arm, surroundings).costs if len(rolls) > 1 else surroundings.costs
+            self._per_batch = BATCH // len(orientations)
             self._batch = functools.lru_cache(BATCHES_KEPT)(self._solve_batch)
         else:
             self._sampled = self._sampler.follow(
@@ -139,30 +144,15 @@ class Layers:
 
     def _solve_batch(self, batch: int) -> list[Solutions]:
         indices = np.arange(batch * self._per_batch, min((batch + 1) * self._per_batch, len(self)))
-        targets, before, after = (
-            (self.path.poses[(indices + shift).clip(0, len(self) - 1), None] @ self._orientations).reshape(
-                -1, 4, 4
-            )
-            for shift in (0, -1, 1)
-        )
-        q, owners, branches = self._closed.solve(targets, (before, after))
+        q, owners = self._grid.solve(self.path.poses, indices)
         if self._held is not None:
-            q[:, -1] = self._held
-        kept = np.flatnonzero(self._beyond_limits(q).max(axis=1) <= 0)
-        costs = self._surroundings.costs(q[kept])
-        kept, costs = kept[np.isfinite(costs)], costs[np.isfinite(costs)]
-        poses, labels = np.divmod(owners[kept], len(self._orientations))
-        order = np.lexsort((labels, branches[kept], poses))
-        columns = (wrapped(q[kept]), costs * self.shares[indices[poses]], labels)
-        cuts = np.searchsorted(poses[order], np.arange(1, len(indices)))
-        return [Solutions(*each) for each in zip(*(np.split(c[order], cuts) for c in columns), strict=True)]
-
-    def _beyond_limits(self, q: Array) -> Array:
-        """`Arm.beyond_limits`, but a last joint that is still to be rolled may have its best roll."""
-        beyond = self.arm.beyond_limits(q)
-        if len(self._turns) > 1:
-            beyond[:, -1] = 0
-        return beyond
+            q[:, -1] = math.remainder(self._held, math.tau)
+        costs = self._costs(q)
+        kept = np.flatnonzero(np.isfinite(costs))
+        poses, labels = np.divmod(owners[kept], len(self._grid.orientations))
+        q, costs = q.take(kept, 0), costs[kept] * self.shares[indices][poses]
+        cuts = np.searchsorted(poses, np.arange(len(indices) + 1)).tolist()
+        return [Solutions(q[a:b], costs[a:b], labels[a:b]) for a, b in itertools.pairwise(cuts)]
 
     def _explain(self, index: int) -> str:
         arm, target = self.arm, self.path.poses[index]

@@ -84,11 +84,13 @@ class Search:
     def _best_route(self) -> Route:
         arm, count = self._arm, len(self._layers)
         make, parents, cuts = self._layers.maker(self._endless), [], []
+        endless = self._endless / math.tau
+        metric = Metric(tuple(arm.weights.tolist()), tuple(endless.tolist()), arm.options.max_step)
         layer = self._filled(make, 0)
         costs = layer.costs + (0 if arm.start is None else arm.lengths(self._steps(arm.start, layer.q)))
         for index in range(1, count):
             last, layer = layer, self._filled(make, index)
-            reached, parent = self._relax(last, costs, layer, self._checked[index - 1])
+            reached, parent = self._relax(last, costs, layer, metric, self._checked[index - 1])
             if arm.options.split:
                 cuts.append(int(costs.argmin()))
                 afresh = costs.min() + RECONFIGURATION
@@ -118,14 +120,15 @@ class Search:
     def _steps(self, sources: Array, targets: Array) -> Array:
         return np.where(self._endless, wrapped(targets - sources), targets - sources)
 
-    def _relax(self, last: Layer, costs: Array, layer: Layer, checked: bool) -> tuple[Array, Array]:
+    def _relax(
+        self, last: Layer, costs: Array, layer: Layer, metric: Metric, checked: bool
+    ) -> tuple[Array, Array]:
         """The least cost of reaching each node of `layer` from `last`, and its parent there.
 
         With `checked`, the winning moves are judged, and those refused are banned until none is.
         """
         arm, most = self._arm, self._arm.options.max_step
         verdicts = np.zeros((len(last.shapes), len(layer.shapes)), np.int8) if checked else NO_VERDICTS
-        metric = Metric(arm.weights, self._endless / math.tau, most)
         bans = Bans(last.groups, layer.groups, verdicts)
         for attempt in itertools.count():
             reached, parents = graph_kernels.relax(last.q, costs, layer.q, metric, bans)

@@ -103,6 +103,32 @@ class Surroundings:
         own = (self._own_gaps(segments) - self._own_margins).min(axis=1, initial=farthest)
         return np.column_stack([self._outer_gaps(segments, self.margin + farthest)[0] - self.margin, own])
 
+    def gap_spares(self, q: Array, farthest: float) -> Array:
+        """By how much each gap exceeds what it needs (k, g). `gap_levers` bounds how fast these change.
+
+        The first is the least gap to an obstacle, up to `farthest`, and the others are the arm's own. A
+        configuration is not allowed if one is negative, and has no cost if all are positive.
+        """
+        segments = self._arm.robot.segments_of_many(q)
+        costly = self._arm.options.clearance_range if self.has_clearance_cost else 0.0
+        if not (self._names or self._trees):
+            outer = np.full(len(q), np.inf)
+        elif self._names and len(self._regions[0]):  # Such a gap jumps at the edge of a region.
+            outer = np.zeros(len(q))
+        else:
+            outer = self._outer_gaps(segments, self.margin + costly + farthest)[0].clip(0) - self.margin
+            outer -= outer.clip(0, costly)
+        return np.column_stack([outer, self._own_gaps(segments) - self._own_margins])
+
+    def gap_levers(self, levers: Array) -> Array:
+        """The most that `gap_spares` change for a radian of each joint (g, n), given the capsules' (m, n)."""
+        body = self._arm.robot.body
+        # A gap to the cloud is reckoned from samples, and so changes a little faster than they move.
+        steepest = np.hypot(1, self._half_spacing / body.radii[self._moving][self._owners]).max(initial=1)
+        between = np.arange(levers.shape[1]) >= body.bodies[body.pairs].min(axis=1)[:, None]
+        own = np.vstack([levers[body.pairs].max(axis=1) * between, levers[body.grounded[:, 0]]])
+        return np.vstack([steepest * levers.max(axis=0), own[self._first_own :]])
+
     def explain(self, q: Array) -> str:
         """Why one configuration (n,) is not allowed, or an empty string."""
         robot, least = self._arm.robot, self._arm.options.singularity_margin
