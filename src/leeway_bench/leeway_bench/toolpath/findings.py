@@ -21,7 +21,10 @@ from leeway_toolpath.options import ToolpathOptions
 from leeway_toolpath.path import NoMotion, Toolpath
 from leeway_toolpath.path_file import FileOptions, read_path
 
-TARGET_RATIO = 20
+#: How many times as fast as the dense search every tool must be, and what the bare flange must exceed.
+TARGET_RATIO, FLANGE_RATIO = 50, 500
+#: The optimiser is timed this often before the dense search, and as often after it. The median counts.
+REPEATS = 5
 #: The optimum for the bent sheet on a grid of whole degrees, in radians.
 TARGET_TRAVEL = 27.81
 SHEET_AT = (0.9, -1.0, 1.3)
@@ -65,11 +68,13 @@ def run(check: Callable[[], None]) -> Findings:
         name, headline = file.name, sheet.placed(poses.from_xyz_rpy(SHEET_AT))
 
     def race(**tool: Any) -> dict[str, float]:
-        options, few = ToolpathOptions(**tool), Toolpath(headline.poses[:3])
-        dense.least_travel(robot, few, options), travel(few, **tool)  # Neither is timed while it compiles.
-        before = _timed(lambda: travel(headline, **tool))
+        options, optimise = ToolpathOptions(**tool), functools.partial(travel, headline, **tool)
+        dense.least_travel(robot, Toolpath(headline.poses[:3]), options)
+        ours = optimise()  # Neither is timed while it compiles.
+        times = [_timed(optimise)[1] for _ in range(REPEATS)]
         dense_travel, dense_time = _timed(lambda: dense.least_travel(robot, headline, options))
-        ours, seconds = np.mean([before, _timed(lambda: travel(headline, **tool))], axis=0).tolist()
+        times += [_timed(optimise)[1] for _ in range(REPEATS)]
+        seconds = float(np.median(times))
         figures = {"optimal": ours, "dense": dense_travel, "seconds": seconds, "dense_seconds": dense_time}
         others = {method: travel(headline, method=method, **tool) for method in METHODS[1:]}
         return figures | others | {"ratio": dense_time / seconds}
@@ -109,7 +114,10 @@ def run(check: Callable[[], None]) -> Findings:
     ]
     linear = 1.3 * LONG_COUNTS[-1] / LONG_COUNTS[0]
     targets = {
-        f"ratio at least {TARGET_RATIO}": bare["ratio"] >= TARGET_RATIO,
+        f"ratio at least {TARGET_RATIO} with every tool": all(
+            row["ratio"] >= TARGET_RATIO for row in races.values()
+        ),
+        f"ratio over {FLANGE_RATIO} with the flange": bare["ratio"] > FLANGE_RATIO,
         "no more travel than the dense search": all(row["optimal"] <= row["dense"] for row in races.values()),
         "every spiral solved, and never worse than a baseline": all(
             row["optimal"] <= min(row["nearest"], row["greedy"], 1e9) + 1e-9 for row in rows
