@@ -145,9 +145,8 @@ def _elbows(links: Links, way: Vector) -> Pair:
 @inlined
 def _lift(links: Links, q3: complex, way: Vector) -> complex:
     """The angle of joint 2 that lays the upper arm and the forearm along `way`."""
-    return _angle_to(
-        _add(links.upper_arm, _turned(links.forearm, links.axes[2], q3), 1.0), links.axes[1], way
-    )
+    span = _add(links.upper_arm, _turned(links.forearm, links.axes[2], q3), 1.0)
+    return _angle_to(span, links.axes[1], way)
 
 
 @kernel
@@ -213,9 +212,8 @@ def _branches(pose: Array, links: Links, limits: Limits, out: Array) -> bool:
     Returns whether the pose is borderline: nearly singular, or just out of a branch's reach.
     """
     h1, h2 = links.axes[0], links.axes[1]
-    wrist = _add(
-        _add(_mapped(pose, links.tip_wrist), (pose[0, 3], pose[1, 3], pose[2, 3]), 1.0), links.foot, -1.0
-    )
+    tip = _add((pose[0, 3], pose[1, 3], pose[2, 3]), links.foot, -1.0)
+    wrist = _add(tip, _mapped(pose, links.tip_wrist), 1.0)
     last, side = _mapped(pose, links.tip_last), _mapped(pose, links.tip_across)
     shoulders = _angles_at(h2, h1, wrist, links.offset, NEAR_MISS)
     borderline = shoulders.borderline
