@@ -76,7 +76,7 @@ def test_it_plans_again_when_the_way_closes(panda):
 
 def test_a_goal_that_is_shut_in_ends_as_blocked_in_bounded_time(panda):
     x, y, z = panda.world_from_tool(panda.configuration("right"))[:3, 3]
-    crate = {"name": "crate", "shape": "box", "xyz": (x, y, z), "size": (0.2, 0.2, 0.2), "known": True}
+    crate = {"name": "crate", "shape": "box", "xyz": (x, y, z), "size": (0.2, 0.2, 0.2)}  # Only sensed.
     pipeline, goal = across(tuned(panda, controller={"patience": 2.0}), crate)
     result = pipeline.reach(goal)
     assert (
@@ -128,14 +128,14 @@ def test_a_planned_path_is_free_and_ends_at_the_goal(seed, name):
     )
     start, end = (robot.configuration(side) for side in ("left", "right"))
     target = robot.world_from_tool(end + 0.03 * random_q(robot, random))
-    route = Planner(robot, [box]).plan(start, Target(target), [np.empty((0, 3))], seed, True).result()
-    assert robot.world_from_tool(route.waypoints[-1]) == pytest.approx(target, abs=2e-4)
+    way = Planner(robot, [box]).preview(start, Target(target)).result().way
+    assert robot.world_from_tool(way.poses[-1]) == pytest.approx(target, abs=2e-4)
     gaps = []
-    for q in np.concatenate(np.linspace(route.waypoints[:-1], route.waypoints[1:], 12)):
+    for q in way.poses:
         assert (robot.limits.lower <= q).all() and (q <= robot.limits.upper).all()
         capsules = list(map(coal_capsule, robot.segments(q), robot.body.radii))
         gaps.append(min(coal_distance(each, coal_obstacle(box)) for each in capsules))
-    assert min(gaps) > min(gaps[0], 0.05) - 0.01
+    assert min(gaps) > min(gaps[0], 0.05) - 0.001
 
 
 @given(st.integers(0, 10**6))

@@ -15,7 +15,7 @@ from leeway_bench.motion import replay_kernels
 from leeway_bench.motion.problems import Problem, panda
 from leeway_controller.guidance import room_kernels, search, tree_kernels
 from leeway_controller.guidance.planner import Planner
-from leeway_controller.guidance.space import Cell, Space, make_space
+from leeway_controller.guidance.space import Space, make_space
 from leeway_controller.state.observer import Target
 from leeway_model.robot import Robot
 
@@ -60,7 +60,7 @@ def _time_planners(robot: Robot, problem: Problem, ompl: Any) -> tuple[Times, Ti
     way = planner.preview(problem.start, Target(robot.world_from_tool(problem.goal))).result().way
     whole = time.perf_counter() - began if way else math.inf
 
-    space = make_space(Cell(robot, problem.obstacles, (), planner.foot), problem.start, np.empty((0, 3)))
+    space = make_space(planner.cell(), problem.start, np.empty((0, 3)))
     ends = np.array([problem.start, problem.goal])
     space = search.ending_at(search.with_extra(space), robot, ends, search.ROOM * robot.size)
     space = space._replace(

@@ -1,6 +1,5 @@
 """What the planner's thread does: check the straight way, plan a way round, and check that again."""
 
-import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -16,13 +15,11 @@ from leeway_controller.guidance import (
 )
 from leeway_controller.guidance.guide import Refusal
 from leeway_controller.guidance.refusal import refusal
-from leeway_controller.guidance.room_kernels import CROWDING, KNOWN, OWN, SENSED, survey_all
+from leeway_controller.guidance.room_kernels import CROWDING, OWN, survey_all
 from leeway_controller.guidance.smoothing import smoothed
 from leeway_controller.guidance.space import FAR, ROUNDING, Cell, Space, make_space
 from leeway_controller.guidance.straight import straight_way
 from leeway_controller.guidance.way import Way
-from leeway_controller.hierarchy.solver import named_tasks
-from leeway_controller.hierarchy.tasks.tool_altitude import ToolAltitude
 from leeway_controller.state.observer import Target
 from leeway_model.geometry import shape_kernels
 from leeway_model.geometry.poses import Array
@@ -76,7 +73,7 @@ def needs_plan(cell: Cell, start: Array, goal: Target, points: Array) -> bool:
     A goal whose own place is taken by something sensed needs none, since no way would lead there.
     """
     robot = cell.robot
-    space, clear = _from_start(robot, make_space(cell, start, points)), _room_in_the_clear(robot)
+    space, clear = _from_start(robot, make_space(cell, start, points)), cell.prefers.clear_room
     poses, whole = straight_way(robot, space, goal)
     known, sensed, own, _ = survey_all(space, poses, clear + ROUNDING) + ROUNDING
     if known.min() < clear or sensed.min() < 0 <= sensed[-1]:
@@ -100,14 +97,14 @@ def plan(cell: Cell, query: Query) -> Plan:
         lead_in = lead_in[: _free_poses(robot, make_space(cell, lead_in[0], query.clouds[-1]), lead_in) or 1]
     heading = lead_in[-1] - lead_in[-2] if len(lead_in) > 1 else None
     for points in query.clouds:
-        space = _bounded(robot, make_space(cell, lead_in[-1], points), goal, query.origin)
-        poses = _roomy_straight_way(robot, space, goal) if query.may_go_straight else None
+        space = _bounded(cell, make_space(cell, lead_in[-1], points), goal, query.origin)
+        poses = _roomy_straight_way(cell, space, goal) if query.may_go_straight else None
         extra = search.ROOM * space.size
-        if poses is None and (found := search.search(robot, space, goal, _preferred_room(robot), query.seed)):
+        if poses is None and (found := search.search(robot, space, goal, cell.prefers.room, query.seed)):
             poses, extra = smoothed(found.space, found.waypoints, heading), found.space.extra
         if poses is not None:
             way = Way(robot, np.vstack([lead_in[:-1], poses]), space.levers, goal.speed_scale)
-            return Plan(way, None, *_buffers(robot, space, extra, poses[-1]))
+            return Plan(way, None, *_buffers(cell, space, extra, poses[-1]))
     return Plan(None, refusal(cell, space._replace(max_stray=FAR), goal))
 
 
@@ -146,14 +143,15 @@ def _from_start(robot: Robot, space: Space) -> Space:
     return space._replace(own_margins=np.minimum(space.own_margins, robot.settings.safety.self_margin))
 
 
-def _roomy_straight_way(robot: Robot, space: Space, goal: Target) -> Array | None:
+def _roomy_straight_way(cell: Cell, space: Space, goal: Target) -> Array | None:
     """The straight way's poses, if it is whole and has room to spare, but for what its ends lack."""
+    robot = cell.robot
     poses, whole = straight_way(robot, space, goal)
-    bare, room = _from_start(robot, space), min(search.ROOM * space.size, _preferred_room(robot))
+    if not whole:
+        return None
+    bare, room = _from_start(robot, space), min(search.ROOM * space.size, cell.prefers.room)
     within = search.ending_at(bare, robot, poses[[0, -1]], room)._replace(extra=room, known_extra=room)
-    free = whole and all(
-        survey_all(each, poses, 0.0)[:CROWDING].min() >= -ROUNDING for each in (bare, within)
-    )
+    free = all(survey_all(each, poses, 0.0)[:CROWDING].min() >= -ROUNDING for each in (bare, within))
     return poses if free else None
 
 
@@ -166,13 +164,12 @@ def _free_poses(robot: Robot, space: Space, way: Array) -> int:
     return len(way) if free.all() else int(free.argmin())
 
 
-def _bounded(robot: Robot, space: Space, goal: Target, origin: Array) -> Space:
+def _bounded(cell: Cell, space: Space, goal: Target, origin: Array) -> Space:
     """The space with the bounds on the tool: its least altitude, and how far it may stray."""
+    robot, lowest = cell.robot, cell.prefers.lowest_tool
     tool = robot.world_from_tool(space.start)[:, 3]
-    if isinstance(altitude := named_tasks(robot).get("tool_altitude"), ToolAltitude):
-        lowest = altitude.plane.copy()
-        lowest[3] -= min(altitude.settings.keep, float(altitude.plane @ tool)) - GIVE
-        space = space._replace(lowest_tool=lowest)
+    if lowest is not None:
+        space = space._replace(lowest_tool=lowest + np.array([0.0, 0.0, 0.0, GIVE - min(float(lowest @ tool), 0.0)]))
     if stray := robot.settings.controller.max_stray:
         line = _tool_at(robot, goal) - origin
         share = np.clip((tool[:3] - origin) @ line / max(line @ line, 1e-12), 0, 1)
@@ -189,32 +186,15 @@ def _tool_at(robot: Robot, goal: Target) -> Array:
     return robot.world_from_tool(goal.configuration)[:3, 3]
 
 
-def _preferred_room(robot: Robot) -> float:
-    """What the `obstacles` task keeps beyond the margin, in metres."""
-    obstacles = named_tasks(robot).get("obstacles")
-    return max(obstacles.settings.keep - robot.settings.safety.margin, 0.0) if obstacles else 0.0
-
-
-def _room_in_the_clear(robot: Robot) -> float:
-    """The room to known shapes from which the tasks alone take the arm along an open straight way."""
-    tasks = named_tasks(robot)
-    above = itertools.takewhile(lambda task: task is not tasks["tool_pose"], tasks.values())
-    if "obstacles" not in tasks or not all(task.one_sided for task in above):
-        return 0.0  # A way would leave no freedom for a user's task that outranks the tool's.
-    return float(_preferred_room(robot) + tasks["obstacles"].settings.band / 2)
-
-
-def _buffers(robot: Robot, space: Space, extra: float, end: Array) -> tuple[float, float]:
+def _buffers(cell: Cell, space: Space, extra: float, end: Array) -> tuple[float, float]:
     """The buffers for a way that keeps `extra` to sensed points, and for holding the pose `end`."""
-    preferred = max(_preferred_room(robot), ROUNDING)
-    least = search.with_extra(space).extra
-    known, sensed = survey_all(space, end[None], preferred)[[KNOWN, SENSED], 0]
-    on_the_way = min(sensed, extra if len(space.points) else preferred)
-    buffer, last = (
-        BUFFER_SHARE * np.maximum(np.array([on_the_way, min(on_the_way, known)]) - least, 0) / preferred
-    )
-    if own := named_tasks(robot).get("self_collision"):
-        self_margin = robot.settings.safety.self_margin
-        room = robot.body.own_gaps(robot.segments_of_many(end[None])).min(initial=np.inf) - self_margin
-        last = min(last, max(BUFFER_SHARE * room / max(own.settings.keep - self_margin, ROUNDING), 0.0))
-    return float(buffer), float(last)
+    robot, least = cell.robot, search.with_extra(space).extra
+
+    def buffer(room: float, preferred: float) -> float:
+        return min(max(BUFFER_SHARE * room / max(preferred, ROUNDING), 0.0), 1.0)
+
+    known, sensed, *_ = survey_all(space, end[None], 2 * cell.prefers.room)[:, 0].tolist()
+    on_the_way = buffer((min(sensed, extra) if len(space.points) else sensed) - least, cell.prefers.room)
+    own = float(robot.body.own_gaps(robot.segments_of_many(end[None])).min(initial=FAR))
+    own_buffer = buffer(own - robot.settings.safety.self_margin, cell.prefers.own_room)
+    return on_the_way, min(on_the_way, buffer(known - least, cell.prefers.room), own_buffer)

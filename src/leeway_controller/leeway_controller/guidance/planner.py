@@ -12,6 +12,7 @@ import numpy as np
 
 from leeway_controller.guidance import jobs
 from leeway_controller.guidance.jobs import Plan, Query
+from leeway_controller.guidance.preferences import preferences
 from leeway_controller.guidance.revisit import Viewpoints
 from leeway_controller.guidance.space import Cell
 from leeway_controller.state.observer import Target
@@ -48,6 +49,7 @@ class Planner:
     ) -> None:
         self._robot, self.known, self.regions, self._submit = robot, known, regions, submit
         self.foot = Foot(robot)
+        self._settings, self._prefers = robot.settings, preferences(robot)
         self.viewpoints = Viewpoints(robot)
         #: Where a mobile base is among the known obstacles and the regions.
         self.odometry = odometry_for(robot)
@@ -60,7 +62,7 @@ class Planner:
     def compile(self) -> None:
         """Run every kernel once."""
         home = self._robot.configuration("home")
-        jobs.compile_kernels(self._cell(), home)
+        jobs.compile_kernels(self.cell(), home)
         self.viewpoints.viewpoint(home, Target(None, configuration=home))
 
     def points(self) -> Array:
@@ -75,33 +77,36 @@ class Planner:
         near = self.nearest
         stirring = near.tracked.any() or kinds_by_speed(near.obstacle_velocities).any()
         points = np.empty((0, 3)) if stirring else self.points()
-        return self._submit(jobs.needs_plan, self._cell(), start, goal, points)
+        return self._submit(jobs.needs_plan, self.cell(), start, goal, points)
 
     def plan(self, query: Query) -> Future[Plan]:
         """Plan a way for the joints."""
-        return self._submit(self._timed, jobs.plan, self._cell(), query)
+        return self._submit(self._timed, jobs.plan, self.cell(), query)
 
     def plan_for_tool(self, query: Query) -> Future[Array]:
         """Plan waypoints (k, 3) for the tool alone. There are none if it finds no way."""
-        return self._submit(self._timed, jobs.plan_for_tool, self._cell(), query)
+        return self._submit(self._timed, jobs.plan_for_tool, self.cell(), query)
 
     def preview(self, start: Array, goal: Target) -> Future[Plan]:
         """The way that a goal would take now: the straight one if that has room, or else a way round."""
         origin = self._robot.world_from_tool(start)[:3, 3]
-        return self._submit(jobs.plan, self._cell(), Query(start[None], goal, [self.points()], 1, origin))
+        return self._submit(jobs.plan, self.cell(), Query(start[None], goal, [self.points()], 1, origin))
 
     def check(self, way: Array) -> Future[bool]:
         """Whether those closely spaced joint positions are still free."""
-        return self._submit(jobs.is_free, self._cell(), way, self.points())
+        return self._submit(jobs.is_free, self.cell(), way, self.points())
 
-    def _cell(self) -> Cell:
+    def cell(self) -> Cell:
+        """What a job needs of the robot and the scene, as they are now."""
         known, regions = self.known, self.regions
         if self.odometry:
             with contextlib.suppress(InputError):  # Without odometry there is a fault, and so no goal.
                 root_from_fixed = poses.inverse(self.odometry.fixed_from_root(None))
                 known = moved(known, root_from_fixed)
                 regions = moved(regions, root_from_fixed)
-        return Cell(copy.copy(self._robot), known, regions, self.foot)
+        if self._settings is not self._robot.settings:
+            self._settings, self._prefers = self._robot.settings, preferences(self._robot)
+        return Cell(copy.copy(self._robot), known, regions, self.foot, self._prefers)
 
     def _timed(self, job: Callable[[Cell, Query], Any], cell: Cell, query: Query) -> Any:
         began = time.thread_time()

@@ -21,7 +21,7 @@ SHAPES_PER_CHECK, POINTS_PER_CHECK = 30, 1500
 SINGLE_CHECKS, WIDE_CHECKS, SHORTENING_CHECKS = 3000, 8000, 1000
 #: The starts of inverse kinematics that each round adds, the most free goals that it takes, and those tried
 #: alone.
-GOAL_TRIES, MOST_GOALS, SINGLE_GOALS = 100, 10, 3
+GOAL_TRIES, MOST_GOALS, SINGLE_GOALS = 100, 6, 3
 #: A way keeps this many margins, and this share of the arm's size, beyond the margin.
 EXTRA_MARGINS, LEAST_EXTRA = 0.1, 0.001
 #: A goal is better off with this share of the arm's size as room. With none, it costs this many seconds more.

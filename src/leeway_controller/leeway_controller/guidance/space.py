@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from leeway_controller.guidance.preferences import Preferences
 from leeway_model.geometry import shape_kernels
 from leeway_model.geometry.poses import Array
 from leeway_model.geometry.shape_kernels import PLANE, Shapes
@@ -91,6 +92,7 @@ class Cell(NamedTuple):
     known: Sequence[Obstacle]
     regions: Sequence[Region]
     foot: Foot
+    prefers: Preferences
 
 
 def _one_turn(robot: Robot, middle: Array, inset: float) -> tuple[Array, Array]:

@@ -78,8 +78,11 @@ def move_tool_to(space: Space, q: Array, target: Array, free_axes: int, iteratio
     It is damped least squares within the limits.
     """
     n, ease, system = len(q), space.ease.copy(), np.empty((6, 7))
-    for _ in range(iterations):
-        pose, jacobian = tool_at(space, q)
+    step, usual, lower, upper = np.empty(n), space.ease, space.lower, space.upper
+    parent_from_joint, axes, prismatic = space.parent_from_joint, space.axes, space.prismatic
+    for _ in range(iterations):  # A call that takes the whole space would cost as much as the arithmetic.
+        world_from_body, twists = chain_kernels.forward(q, parent_from_joint, axes, prismatic)
+        pose, jacobian = chain_kernels.tip(world_from_body, twists, space.body_from_tool)
         error, away, angle = row_kernels.pose_error(pose, target, free_axes)
         if away < 1e-5 and angle < 1e-4:
             return True
@@ -99,18 +102,19 @@ def move_tool_to(space: Space, q: Array, target: Array, free_axes: int, iteratio
                 factor = system[i, k] / system[k, k] * (i != k)
                 for column in range(7):
                     system[i, column] -= factor * system[k, column]
-        step, longest = np.zeros(n), LONGEST_ITERATION
+        longest = LONGEST_ITERATION
         for j in range(n):
+            step[j] = 0.0
             for i in range(6):
                 step[j] += ease[j] * jacobian[i, j] * system[i, 6] / system[i, i]
             longest = max(longest, abs(step[j]))
         for j in range(n):
-            moved, low, high = q[j] + step[j] * LONGEST_ITERATION / longest, space.lower[j], space.upper[j]
-            if not space.prismatic[j] and high - low > 6.28:
+            moved, low, high = q[j] + step[j] * LONGEST_ITERATION / longest, lower[j], upper[j]
+            if not prismatic[j] and high - low > 6.28:
                 moved = low + (moved - low) % (2 * np.pi)
             q[j] = min(max(moved, low), high)
             # A joint at its limit leaves the work to the others.
-            ease[j] = space.ease[j] * (1.0 if q[j] == moved else 0.01)
+            ease[j] = usual[j] * (1.0 if q[j] == moved else 0.01)
     return False
 
 
