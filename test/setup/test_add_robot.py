@@ -19,7 +19,7 @@ from leeway_model.geometry import link_shapes, poses
 from leeway_model.goal import Outcome
 from leeway_model.robot import description, load_robot
 from leeway_model.scene import load_scene
-from leeway_setup import capsules, pairs
+from leeway_setup import capsules, pairs, tightening
 from leeway_setup.add_robot import Request, fit_robot
 from leeway_toolpath.path import Toolpath
 from leeway_viewer.picture import Mesh
@@ -64,6 +64,42 @@ def test_capsules_hold_every_point_of_any_triangles(seed, count, dimensions):
     points = (random.dirichlet([0.3] * 3, 50) @ corners).reshape(-1, 3)
     axes, radii = np.array([each[:2] for each in found]), np.array([each.radius for each in found])
     assert point_gaps(axes, radii, points).min(axis=0).max() <= 0
+
+
+@settings(max_examples=4)
+@given(st.integers(0, 10**6), st.integers(1, 4), st.integers(0, 3))
+def test_tight_capsules_hold_every_point_and_stand_off_no_more(seed, count, dimensions):
+    random = np.random.default_rng(seed)
+    corners = random.normal(size=(count, 3, 3)) * random.uniform(0.01, 1, 3) * (np.arange(3) < dimensions)
+    plain = capsules.fit(corners, 1)
+    found = tightening.tighten(plain, corners, 3)
+    points = (random.dirichlet([0.3] * 3, 500) @ corners).reshape(-1, 3)
+    axes, radii = np.array([each[:2] for each in found]), np.array([each.radius for each in found])
+    assert len(found) <= 3 and point_gaps(axes, radii, points).min(axis=0).max() <= 0
+    assert np.less_equal(capsules.excess(found, corners), capsules.excess(plain, corners)).all()
+
+
+def test_a_tight_fit_is_closer_within_its_budget_and_keeps_the_poses(tmp_path, monkeypatch):
+    monkeypatch.setattr(tightening, "BUDGET", 8)
+    (file := tmp_path / "slab.urdf").write_text(
+        """<robot name="slab"><link name="foot"/><link name="tip"/>
+        <link name="slab"><collision><origin xyz="0.2 0 0.2"/>
+          <geometry><box size="0.4 0.2 0.05"/></geometry></collision></link>
+        <joint name="turn" type="continuous"><parent link="foot"/><child link="slab"/><axis xyz="0 0 1"/></joint>
+        <joint name="end" type="fixed"><parent link="slab"/><child link="tip"/><origin xyz="0.4 0 0.2"/></joint>
+        </robot>"""
+    )
+    plain, tight = (fit_robot(Request(file=file, tool="tip", tight=asked)) for asked in (False, True))
+    before, after = plain.excess["slab"], tight.excess["slab"]
+    assert before.capsules < after.capsules <= 8
+    assert (
+        after.mean_excess < 0.8 * before.mean_excess and after.greatest_excess < 0.8 * before.greatest_excess
+    )
+    for name, fitted in (("plain", plain), ("tight", tight)):
+        write_folder(tmp_path / name, fitted.files)
+    robot = load_robot(tmp_path / "tight")
+    assert robot.settings.configurations == load_robot(tmp_path / "plain").settings.configurations
+    assert -0.005 < farthest_outside(robot, file.read_text(), [], {}) <= 0
 
 
 def test_a_capsule_is_fitted_by_itself():

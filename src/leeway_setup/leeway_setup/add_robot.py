@@ -20,7 +20,7 @@ from leeway_model.robot.chain import Chain
 from leeway_model.robot.robot import assemble
 from leeway_model.robot.settings import FORMAT_VERSION, RobotSettings
 from leeway_model.settings import build, within
-from leeway_setup import capsules, mounts, moveit_limits, pairs, picture, postures, skin_layout
+from leeway_setup import capsules, mounts, moveit_limits, pairs, picture, postures, skin_layout, tightening
 from leeway_setup.capsules import Capsule
 from leeway_setup.vendor import Vendor
 
@@ -37,7 +37,8 @@ CARRIER_WEIGHT = 4.0
 class Request:
     """What the user gives `fit_robot`: the vendor's description, and how to read it.
 
-    `arguments` go to xacro. `prefix` goes before every link's name, as tf's frame prefix does.
+    `arguments` go to xacro. `prefix` goes before every link's name, as tf's frame prefix does. `tight`
+    spends more capsules on a closer fit.
     """
 
     file: Path
@@ -48,6 +49,7 @@ class Request:
     prefix: str = ""
     acceleration: float | None = None
     joint_limits: Path | None = None
+    tight: bool = False
 
 
 class LinkFit(NamedTuple):
@@ -105,23 +107,29 @@ def fit_robot(
     mount = mounts.find(vendor.urdf, chain, triangles, size)
     data["floor"] = mount.floor
     _set_mount(data, mount.world_from_mount, mount.surface)
-    fitted = _capsules(chain, vendor, {k: v for k, v in triangles.items() if k not in mount.behind}, check)
-    data["capsules"] = [{"link": link, **each._asdict()} for link in fitted for each in fitted[link]]
+    exposed = {name: corners for name, corners in triangles.items() if name not in mount.behind}
+    fitted = _capsules(chain, vendor, exposed, check)
 
     def robot() -> Robot:
         return Robot(request.file, urdf, build(RobotSettings, rounded(data, capsules.DIGITS)))
 
+    def use(fitted: Mapping[str, list[Capsule]]) -> None:
+        """Give the robot these capsules, and leave out the checks that they make needless."""
+        data["capsules"] = [{"link": link, **each._asdict()} for link in fitted for each in fitted[link]]
+        body, margin = robot().body, data["safety"]["self_margin"]
+        checked = {frozenset((body.links[a], body.links[b])) for a, b in body.pairs}
+        data["ignored_pairs"] += [pair for pair in known if frozenset(pair) in checked]
+        never, always = pairs.needless(robot(), triangles, 4 * margin)
+        data["ignored_pairs"] += never + always
+        notes.extend(
+            f"{a} and {b} are not checked: they can touch, but their capsules always overlap"
+            for a, b in always
+        )
+        for index, ends in pairs.mounted_low(robot(), triangles, 5 * margin).items():
+            data["capsules"][index]["ignore_floor"] = ends
+
     progress("finding the pairs of links that cannot touch")
-    body = robot().body
-    checked = {frozenset((body.links[a], body.links[b])) for a, b in body.pairs}
-    data["ignored_pairs"] = [pair for pair in known if frozenset(pair) in checked]
-    never, always = pairs.needless(robot(), triangles, 4 * data["safety"]["self_margin"])
-    data["ignored_pairs"] += never + always
-    notes += [
-        f"{a} and {b} are not checked: they can touch, but their capsules always overlap" for a, b in always
-    ]
-    for index, ends in pairs.mounted_low(robot(), triangles, 5 * data["safety"]["self_margin"]).items():
-        data["capsules"][index]["ignore_floor"] = ends
+    use(fitted)
     progress("choosing a home pose and a skin")
     data["configurations"], down, facing = postures.choose(robot())
     if facing is not None and mount.world_from_mount is not None:
@@ -131,6 +139,19 @@ def fit_robot(
         notes.append(
             "found no good home pose with the tool pointing down; check the one chosen, and the joints' "
             "ranges. The goals of most shipped scenes may be out of this arm's reach"
+        )
+    if request.tight:
+        # The poses and ignored pairs stay. Tighter capsules may part such a pair, but barely, and the arm
+        # would then shy from itself all the time.
+        progress("tightening the capsules")
+        # A link that lay within another's capsules may now need one of its own.
+        spare = tightening.BUDGET - sum(map(len, fitted.values())) - (len(exposed) - len(fitted))
+        fitted = _capsules(chain, vendor, exposed, check, extra=max(spare // len(fitted), 0))
+        use(fitted)
+        body = robot().body
+        notes.append(
+            f"the tight fit has {len(body.radii)} capsules and checks {len(body.pairs)} pairs of them; "
+            "see that your computer keeps the controller's rate"
         )
     data["skin"]["rings"] = skin_layout.propose(robot())
     notes.append("the skin is a proposal: put your own sensors in its place, or run with --no-skin")
@@ -168,11 +189,16 @@ def _set_mount(data: dict[str, Any], world_from_mount: Array | None, surface: bo
 
 
 def _capsules(
-    chain: Chain, vendor: Vendor, triangles: Mapping[str, Array], check: Callable[[], None]
+    chain: Chain,
+    vendor: Vendor,
+    triangles: Mapping[str, Array],
+    check: Callable[[], None],
+    extra: int | None = None,
 ) -> dict[str, list[Capsule]]:
     """Fit each link's capsules, in chain order.
 
-    A link that lies within the capsules of a larger one on its body gets none.
+    A link that lies within the capsules of a larger one on its body gets none. With `extra`, the fit is
+    tight, and a link may get that many more.
     """
     fitted: dict[str, list[Capsule]] = {}
     sizes = {name: np.ptp(corners, axis=(0, 1)).max() for name, corners in triangles.items()}
@@ -189,6 +215,9 @@ def _capsules(
             # Between its sampled poses a swept link is sure to lie only in a capsule that holds them all.
             simple = len(vendor.solids[name].placings) > 1 or sizes[name] < 0.05 * max(sizes.values())
             found = capsules.fit(triangles[name], 1 if simple else capsules.MOST_PER_LINK)
+            if extra is not None and not simple:
+                most = min(len(found) + extra, tightening.MOST_PER_LINK)
+                found = tightening.tighten(found, triangles[name], most)
             if body == len(chain.axes) and len(found) == 1:  # Rolling the tool then moves no capsule.
                 link_from_body = poses.inverse(body_from_link)
                 points = triangles[name].reshape(-1, 3)

@@ -36,7 +36,7 @@ class Capsule(NamedTuple):
 
     def gaps(self, points: Array) -> Array:
         """Signed distances of points (..., 3) from its surface."""
-        return np.linalg.norm(_from_axis(self.a, self.b, points)[0], axis=-1) - self.radius
+        return np.linalg.norm(from_axis(self.a, self.b, points)[0], axis=-1) - self.radius
 
 
 def directions(count: int) -> Array:
@@ -49,12 +49,14 @@ def directions(count: int) -> Array:
 _DIRECTIONS = directions(120)
 
 
-def _from_axis(a: Array, b: Array, points: Array) -> tuple[Array, Array]:
+def from_axis(a: Array, b: Array, points: Array) -> tuple[Array, Array]:
+    """Each point's offset from the nearest point of a segment, and the share of the way that that lies at."""
     along = np.clip((points - a) @ (b - a) / max((b - a) @ (b - a), 1e-18), 0, 1)[..., None]
     return points - a - along * (b - a), along
 
 
-def _outermost(points: Array) -> Array:
+def outermost(points: Array) -> Array:
+    """Those of the points that lie farthest out, in many directions."""
     some = points[:: len(points) // 20_000 + 1]
     return some[np.unique((some @ _DIRECTIONS.T).argmax(axis=0))]
 
@@ -63,7 +65,7 @@ def around(points: Array, rounds: int = 1) -> Capsule:
     """A capsule of locally least volume round (n, 3) points. Each round fits the worst ones too."""
     centre, size = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0).max() + 1e-6
     unit = (points - centre) / size
-    outer = _outermost(unit)
+    outer = outermost(unit)
     axis = np.linalg.svd(outer - outer.mean(axis=0))[2][0]
     x = np.append(np.outer([-0.3, 0.3], axis) * np.ptp(outer @ axis), 0.0)
     x[6] = Capsule(x[:3], x[3:6], 0.0).gaps(outer).max() + 1e-3
@@ -75,7 +77,7 @@ def around(points: Array, rounds: int = 1) -> Capsule:
         return r * r * (length + 4 / 3 * r), np.array([*-slope, *slope, 2 * r * length + 4 * r * r])
 
     def slopes(x: Array) -> Array:
-        offsets, along = _from_axis(x[:3], x[3:6], outer)
+        offsets, along = from_axis(x[:3], x[3:6], outer)
         away = offsets / np.maximum(np.linalg.norm(offsets, axis=1, keepdims=True), 1e-12)
         return np.hstack([away * (1 - along), away * along, np.ones_like(along)])
 
@@ -101,7 +103,7 @@ def enclosing(a: Array, b: Array, points: Array) -> Capsule:
 def centred(capsule: Capsule, origin: Array, axis: Array, points: Array) -> Capsule:
     """A like capsule round the same points with its ends on that line, if that costs little volume."""
 
-    outer = _outermost(points)
+    outer = outermost(points)
 
     def on_line(along: Array) -> Capsule:
         a, b = origin + np.outer(along, axis)
@@ -129,7 +131,7 @@ def subdivided(corners: Array, longest: float) -> Array:
 def fit(corners: Array, most: int = MOST_PER_LINK) -> list[Capsule]:
     """Up to `most` capsules that hold every triangle of (t, 3, 3)."""
     corners = subdivided(corners, LONGEST_EDGE * np.ptp(corners, axis=(0, 1)).max() + 1e-6)
-    sample = corners[_spread(corners.mean(axis=1), 40)]
+    sample = corners[spread(corners.mean(axis=1), 40)]
     sample = sample[np.random.default_rng(0).permutation(len(sample))[:SAMPLE]]
     best = [around(sample.reshape(-1, 3))]
     while len(best) < most:
@@ -160,7 +162,7 @@ def _dumbbells(corners: Array) -> Iterator[list[Capsule]]:
             yield _settled(corners, [around(corners[parts == n].reshape(-1, 3)) for n in np.unique(parts)], 1)
 
 
-def _spread(points: Array, cells: int) -> Array:
+def spread(points: Array, cells: int) -> Array:
     """The index of one point in each cell of a grid that wide: an even sample, whatever a mesh's detail."""
     places = np.floor(cells * (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() + 1e-9))
     return np.unique(places @ (cells + 1.0) ** np.arange(3), return_index=True)[1]
@@ -211,5 +213,5 @@ def excess(capsules: list[Capsule], corners: Array) -> tuple[float, float]:
     points = np.concatenate(surface)
     points = points[np.min([each.gaps(points) for each in capsules], axis=0) > -0.003 * size]
     on_mesh = subdivided(corners, size / 40 + 1e-6).reshape(-1, 3)
-    away = cKDTree(on_mesh[_spread(on_mesh, 120)]).query(points[:: len(points) // 1500 + 1])[0]
+    away = cKDTree(on_mesh[spread(on_mesh, 120)]).query(points[:: len(points) // 1500 + 1])[0]
     return float(away.mean()), float(away.max())

@@ -29,6 +29,7 @@ def add_commands(
     add.add_argument(
         "--acceleration", type=positive, metavar="RAD/S2", help="of every joint (default: assumed)"
     )
+    add.add_argument("--tight", action="store_true", help="fit more closely, with more capsules to check")
 
     calibrate = command("calibrate", "find each skin unit's link and pose from its IMU")
     calibrate.add_argument(

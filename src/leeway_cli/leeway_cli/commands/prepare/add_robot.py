@@ -31,6 +31,7 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
         prefix=options.prefix,
         acceleration=options.acceleration,
         joint_limits=options.joint_limits and Path(options.joint_limits),
+        tight=options.tight,
     )
 
     def progress(step: str) -> None:
