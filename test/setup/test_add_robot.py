@@ -81,16 +81,16 @@ def test_tight_capsules_hold_every_point_and_stand_off_no_more(seed, count, dime
 
 def test_a_tight_fit_is_closer_within_its_budget_and_keeps_the_poses(tmp_path, monkeypatch):
     monkeypatch.setattr(tightening, "BUDGET", 8)
-    (file := tmp_path / "slab.urdf").write_text(
-        """<robot name="slab"><link name="foot"/><link name="tip"/>
-        <link name="slab"><collision><origin xyz="0.2 0 0.2"/>
-          <geometry><box size="0.4 0.2 0.05"/></geometry></collision></link>
-        <joint name="turn" type="continuous"><parent link="foot"/><child link="slab"/><axis xyz="0 0 1"/></joint>
-        <joint name="end" type="fixed"><parent link="slab"/><child link="tip"/><origin xyz="0.4 0 0.2"/></joint>
+    (file := tmp_path / "drum.urdf").write_text(
+        """<robot name="drum"><link name="foot"/><link name="tip"/>
+        <link name="drum"><collision><origin xyz="0.2 0 0.2"/>
+          <geometry><cylinder radius="0.08" length="0.25"/></geometry></collision></link>
+        <joint name="turn" type="continuous"><parent link="foot"/><child link="drum"/><axis xyz="0 0 1"/></joint>
+        <joint name="end" type="fixed"><parent link="drum"/><child link="tip"/><origin xyz="0.4 0 0.2"/></joint>
         </robot>"""
     )
     plain, tight = (fit_robot(Request(file=file, tool="tip", tight=asked)) for asked in (False, True))
-    before, after = plain.excess["slab"], tight.excess["slab"]
+    before, after = plain.excess["drum"], tight.excess["drum"]
     assert before.capsules < after.capsules <= 8
     assert (
         after.mean_excess < 0.8 * before.mean_excess and after.greatest_excess < 0.8 * before.greatest_excess

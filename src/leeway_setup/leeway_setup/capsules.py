@@ -128,18 +128,18 @@ def subdivided(corners: Array, longest: float) -> Array:
     return np.concatenate(done)
 
 
-def fit(corners: Array, most: int = MOST_PER_LINK) -> list[Capsule]:
-    """Up to `most` capsules that hold every triangle of (t, 3, 3)."""
+def fit(corners: Array, most: int = MOST_PER_LINK, worthwhile: float = WORTHWHILE) -> list[Capsule]:
+    """Up to `most` capsules that hold every triangle of (t, 3, 3). Each saves a `worthwhile` share."""
     corners = subdivided(corners, LONGEST_EDGE * np.ptp(corners, axis=(0, 1)).max() + 1e-6)
     sample = corners[spread(corners.mean(axis=1), 40)]
     sample = sample[np.random.default_rng(0).permutation(len(sample))[:SAMPLE]]
     best = [around(sample.reshape(-1, 3))]
     while len(best) < most:
         trial = _settled(sample, _split(sample, best), 4)
-        if len(trial) <= len(best) or _volume(trial) > (1 - WORTHWHILE) * _volume(best):
+        if len(trial) <= len(best) or _volume(trial) > (1 - worthwhile) * _volume(best):
             break
         best = trial
-    if most >= 3 > len(best):
+    if most >= 3 > len(best) and len(sample) > 1:
         best = min([best, *_dumbbells(sample)], key=_price)
     return _settled(corners, best, 1, rounds=4)
 

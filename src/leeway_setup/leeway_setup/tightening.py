@@ -38,8 +38,9 @@ def tighten(plain: list[Capsule], corners: Array, most: int = MOST_PER_LINK) -> 
     Neither their mean excess nor their greatest is above that of the plain ones.
     """
     link = _Link(corners)
-    starts = [plain, *(link.sketch(count) for count in range(most, len(plain), -2))]
-    fits = [plain, *(enclose(link.settle(start), corners) for start in starts)]
+    cut = capsules.fit(corners, most, worthwhile=0.0)  # The best for flat links, and a start for long ones.
+    starts = [cut, *(link.sketch(count) for count in range(most, len(plain), -2))]
+    fits = [plain, cut, *(enclose(link.settle(start), corners) for start in starts)]
     excess = np.array([capsules.excess(each, corners) for each in fits])
     price = excess @ (1, 1 / 2) + WORTHWHILE * np.array([len(each) for each in fits])
     return fits[np.where((excess <= excess[0]).all(axis=1), price, np.inf).argmin()]
