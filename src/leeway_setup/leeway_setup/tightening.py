@@ -35,7 +35,8 @@ _OUTWARDS = capsules.directions(50)
 def tighten(plain: list[Capsule], corners: Array, most: int = MOST_PER_LINK) -> list[Capsule]:
     """Up to `most` capsules that hold every triangle of (t, 3, 3), as the `plain` ones do.
 
-    Neither their mean excess nor their greatest is above that of the plain ones.
+    Their greatest excess is not above that of the plain ones. The mean may be, if the greatest falls by
+    more than twice as much.
     """
     link = _Link(corners)
     cut = capsules.fit(corners, most, worthwhile=0.0)  # The best for flat links, and a start for long ones.
@@ -43,7 +44,7 @@ def tighten(plain: list[Capsule], corners: Array, most: int = MOST_PER_LINK) -> 
     fits = [plain, cut, *(enclose(link.settle(start), corners) for start in starts)]
     excess = np.array([capsules.excess(each, corners) for each in fits])
     price = excess @ (1, 1 / 2) + WORTHWHILE * np.array([len(each) for each in fits])
-    return fits[np.where((excess <= excess[0]).all(axis=1), price, np.inf).argmin()]
+    return fits[np.where(excess[:, 1] <= excess[0, 1], price, np.inf).argmin()]
 
 
 def enclose(near: list[Capsule], corners: Array) -> list[Capsule]:
