@@ -6,6 +6,7 @@
   <maintainer email="maintainers@leeway.invalid">The Leeway maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>coal</exec_depend>
   <exec_depend>pinocchio</exec_depend>
   <exec_depend>python3-collada</exec_depend>
   <exec_depend>python3-numba</exec_depend>

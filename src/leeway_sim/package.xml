@@ -6,6 +6,7 @@
   <maintainer email="maintainers@leeway.invalid">The Leeway maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>coal</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>leeway_model</exec_depend>
   <exec_depend>leeway_msgs</exec_depend>

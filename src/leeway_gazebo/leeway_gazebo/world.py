@@ -79,6 +79,8 @@ def _add_solid(world: ET.Element, name: str, solid: Obstacle, colour: tuple[floa
     else:
         holder = sdf.add(world, "model", {"static": True, "pose": (*solid.xyz, *solid.rpy)}, name=name)
     sizes = {key: value for key in ("size", "radius", "length") if (value := getattr(solid, key))}
+    if solid.shape == "mesh":
+        sizes = {"uri": solid.file, "scale": (solid.scale,) * 3}
     geometry = {solid.shape: sizes or {"normal": (0, 0, 1), "size": (PLANE, PLANE)}}
     visual = {"geometry": geometry, "material": {"ambient": colour, "diffuse": colour}}
     sdf.add(sdf.add(holder, "link", name="link"), "visual", visual, name="visual")

@@ -12,6 +12,7 @@ from leeway_model.errors import InputError
 from leeway_model.files.reading import decode_xml, read_bytes
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
+from leeway_model.scene.meshes import collision_model
 
 SAMPLES = 20_000
 #: Of the samples in which a pair's capsules come close, the meshes are tested in the closest and in others.
@@ -73,7 +74,7 @@ def needless(robot: Robot, triangles: Mapping[str, Array], near: float) -> tuple
     for (a, b), column in zip(body.pairs, gaps.T, strict=True):
         pair = (body.links[a], body.links[b])
         least[pair] = np.minimum(least.get(pair, np.inf), column)
-    models = {link: _model(corners) for link, corners in triangles.items()}
+    models = {link: collision_model(corners) for link, corners in triangles.items()}
     never, always = [], []
     for pair, column in least.items():
         if column.min() >= near:
@@ -112,15 +113,6 @@ def mounted_low(robot: Robot, triangles: Mapping[str, Array], near: float) -> di
 
 def _covered(robot: Robot, link: str, by: str) -> bool:
     return link not in robot.body.links and robot.chain.link(link)[0] == robot.chain.link(by)[0]
-
-
-def _model(corners: Array) -> Any:
-    model = coal.BVHModelOBBRSS()
-    model.beginModel(len(corners), 3 * len(corners))
-    model.addVertices(corners.reshape(-1, 3))
-    model.addTriangles(np.arange(3 * len(corners)).reshape(-1, 3))
-    model.endModel()
-    return model
 
 
 def _touch(robot: Robot, q: Array, models: Mapping[str, Any], first: list[str], second: list[str]) -> bool:

@@ -14,7 +14,7 @@ from leeway_model.geometry import link_shapes, poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.robot.held import MAX_HELD
-from leeway_model.scene import Scene
+from leeway_model.scene import Scene, meshes
 from leeway_model.scene.solids import Obstacle, planes_of
 from leeway_model.sensing import skeleton
 from leeway_model.settings import within
@@ -27,6 +27,8 @@ SHAPES = {
     "sphere": GEOM.mjGEOM_SPHERE,
     "plane": GEOM.mjGEOM_PLANE,
 }
+#: Mesh obstacles are alone in this one of MuJoCo's six groups of geoms, so that rays can be cast at only them.
+MESH_GROUP = 5
 
 
 class World:
@@ -55,6 +57,7 @@ class World:
             for index in range(MAX_HELD):
                 spec.worldbody.add_geom(name=f"spare {index}", size=(0.1, 0.1, 0.1), rgba=(0, 0, 0, 0))
             spec.compiler.fusestatic = True
+            spec.compiler.discardvisual = False  # A mesh obstacle would count as one.
             spec.option.timestep = timestep
             spec.option.disableflags |= mujoco.mjtDisableBit.mjDSBL_CONSTRAINT
             self.model = spec.compile()
@@ -89,6 +92,7 @@ class World:
         self.sensor_sites = np.array([model.site(sensor).id for sensor in robot.sensors], int)
         self._seen_as = np.where(model.geom_type == GEOM.mjGEOM_MESH, ray_kernels.UNSEEN, model.geom_type)
         self._seen_as[self.spare_geoms] = ray_kernels.UNSEEN
+        self._has_meshes = any(solid.shape == "mesh" for solid in self.solids)
         self.pose_arm(scene.start)
 
     def pose_arm(self, q: Array) -> None:
@@ -162,7 +166,19 @@ class World:
         model, data = self.model, self.data
         kinds = self._seen_as if seen_as is None else seen_as
         geoms = ray_kernels.Geoms(kinds, model.geom_size, model.geom_rbound, data.geom_xpos, data.geom_xmat)
-        return ray_kernels.cast_bundles(origins, rays, cutoff, geoms)
+        lengths = ray_kernels.cast_bundles(origins, rays, cutoff, geoms)
+        return np.minimum(lengths, self._cast_at_meshes(origins, rays, cutoff)) if self._has_meshes else lengths
+
+    def _cast_at_meshes(self, origins: Array, rays: Array, cutoff: float) -> Array:
+        """As `cast`, against the triangles of the mesh obstacles."""
+        runs = 1 if (origins == origins[:1]).all() else len(origins)  # A camera's bundles need only one call.
+        lengths = np.empty(rays.shape[:2]).reshape(runs, -1)
+        groups, hit = (np.arange(6) == MESH_GROUP).astype(np.uint8), np.empty(lengths.shape[1], np.int32)
+        for origin, ways, found in zip(origins, rays.reshape(runs, -1), lengths, strict=False):
+            mujoco.mj_multiRay(
+                self.model, self.data, origin, ways, groups, True, -1, hit, found, None, len(found), cutoff
+            )
+        return np.where((lengths < 0) | (lengths > cutoff), np.inf, lengths).reshape(rays.shape[:2])
 
 
 def _robot_spec(robot: Robot) -> tuple[mujoco.MjSpec, list[str], list[str]]:
@@ -213,4 +229,12 @@ def _add_solid(spec: mujoco.MjSpec, name: str, solid: Obstacle) -> None:
     half = solid.half_extents
     sizes = {"cylinder": (half[0], half[2], 0.0), "plane": (0.0, 0.0, 1.0)}
     body = spec.worldbody.add_body(name=name, mocap=True, pos=solid.xyz, quat=(w, x, y, z))
-    body.add_geom(name=name, type=SHAPES[solid.shape], size=sizes.get(solid.shape, half))
+    if solid.shape != "mesh":
+        body.add_geom(name=name, type=SHAPES[solid.shape], size=sizes.get(solid.shape, half))
+        return
+    corners = meshes.triangles(solid)
+    # MuJoCo wants four corners at least. As a shell that collides with nothing, a mesh needs no volume or hull.
+    corners = np.tile(corners, (2, 1, 1)) if len(corners) == 1 else corners
+    mesh = spec.add_mesh(name=name, uservert=corners.ravel(), userface=np.arange(3 * len(corners)))
+    mesh.inertia = mujoco.mjtMeshInertia.mjMESH_INERTIA_SHELL
+    body.add_geom(name=name, type=GEOM.mjGEOM_MESH, meshname=name, group=MESH_GROUP, contype=0, conaffinity=0)

@@ -1,16 +1,19 @@
 """Converts markers and point clouds to drawings."""
 
+import functools
+from pathlib import Path
+
 import numpy as np
 from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
 from leeway_model.errors import InputError
-from leeway_model.geometry import poses
+from leeway_model.geometry import link_shapes, poses
 from leeway_model.geometry.poses import Array
 from leeway_ros.messages import convert
 from leeway_ros.messages.clouds import read_cloud
-from leeway_viewer.picture import Colour, Drawing, Label, Lines, Points, Shape, Solid, subsample
+from leeway_viewer.picture import Colour, Drawing, Label, Lines, Mesh, Points, Shape, Solid, subsample
 
 SHAPES: dict[int, Shape] = {Marker.CUBE: "box", Marker.CYLINDER: "cylinder", Marker.SPHERE: "sphere"}
 
@@ -32,13 +35,15 @@ def from_marker(marker: Marker, world_from_frame: Array) -> Drawing | None:
 
     if marker.type in SHAPES:
         return Solid(pose, SHAPES[marker.type], size, colour) if min(size) > 0 else None
+    if marker.type == Marker.MESH_RESOURCE:
+        return Mesh(pose, *_mesh(marker.mesh_resource, size), colour)
     if marker.type == Marker.TEXT_VIEW_FACING:
         return Label(pose, marker.text) if marker.text else None
     if marker.type == Marker.LINE_LIST:
         return _lines(marker, pose)
     raise InputError(
         f"marker {marker.ns!r} has type {marker.type}; "
-        "valid choices: CUBE, CYLINDER, SPHERE, LINE_LIST, TEXT_VIEW_FACING"
+        "valid choices: CUBE, CYLINDER, SPHERE, MESH_RESOURCE, LINE_LIST, TEXT_VIEW_FACING"
     )
 
 
@@ -54,6 +59,15 @@ def from_cloud(message: PointCloud2, world_from_frame: Array) -> Points | None:
 
 def _rgba(colour: ColorRGBA) -> Colour:
     return (colour.r, colour.g, colour.b, colour.a)
+
+
+@functools.lru_cache(64)
+def _mesh(resource: str, scale: tuple[float, float, float]) -> tuple[Array, Array]:
+    """A file's vertices and faces. They are the same objects each time, so the page is sent them once."""
+    parts = link_shapes.load_mesh(link_shapes.find_mesh(resource, Path(), {}))
+    firsts = np.cumsum([0, *(len(part.vertices) for part in parts[:-1])])
+    faces = [part.faces + first for part, first in zip(parts, firsts, strict=True)]
+    return np.vstack([part.vertices for part in parts]) * scale, np.vstack(faces)
 
 
 def _lines(marker: Marker, pose: Array) -> Lines | None:

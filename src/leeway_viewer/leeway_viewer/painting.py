@@ -76,6 +76,8 @@ def can_reuse(old: Drawing, new: Drawing) -> bool:
     """Whether the node made for `old` can show `new`."""
     if isinstance(old, Solid) and isinstance(new, Solid):
         return (old.shape, old.colour) == (new.shape, new.colour)
+    if isinstance(old, Mesh) and isinstance(new, Mesh):
+        return old.vertices is new.vertices and old.colour == new.colour
     return type(old) is type(new)
 
 
@@ -87,6 +89,8 @@ def paint(scene: viser.SceneApi, path: str, drawing: Drawing, node: Any, *, topi
     if isinstance(drawing, Solid):
         node = node or add_solid(scene, path, drawing)
         node.scale = drawing.size
+    elif isinstance(drawing, Mesh):
+        node = node or add_solid(scene, path, drawing)
     elif isinstance(drawing, Label):
         node = node or scene.add_label(
             path, "", anchor="top-center", font_size_mode="scene", font_scene_height=0.033 * reach

@@ -40,7 +40,7 @@ GOAL = Key(CONTROLLER_MARKERS, "goal")
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """A part of the robot: vertices (v, 3), and triangular faces (t, 3) of their indices."""
+    """A part of the robot, or an obstacle: vertices (v, 3), and triangular faces (t, 3) of their indices."""
 
     pose: Array
     vertices: Array
@@ -94,7 +94,7 @@ class Points:
     intensities: Array
 
 
-Drawing = Solid | Lines | Label | Points
+Drawing = Solid | Mesh | Lines | Label | Points
 
 
 @dataclass(frozen=True)

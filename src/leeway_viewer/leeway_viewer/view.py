@@ -15,7 +15,7 @@ from leeway_model.geometry import poses
 from leeway_model.robot import Robot, mount
 from leeway_viewer import painting, picture
 from leeway_viewer.panel import status_html
-from leeway_viewer.picture import Drawing, Key, Picture, Solid
+from leeway_viewer.picture import Drawing, Key, Mesh, Picture, Solid
 from leeway_viewer.robot_shapes import robot_solids
 
 HOST = "127.0.0.1"
@@ -135,7 +135,7 @@ class View:
         return {
             key.namespace: node
             for key, (drawing, node) in self._shown.items()
-            if key.topic == topic and key.id == 0 and isinstance(drawing, Solid)
+            if key.topic == topic and key.id == 0 and isinstance(drawing, Solid | Mesh)
         }
 
     def close(self) -> None:

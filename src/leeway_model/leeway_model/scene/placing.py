@@ -52,6 +52,7 @@ def placed(settings: SceneSettings, scale: float, world_from_scene: Array | None
                 size=obstacle.size and scaled(obstacle.size),
                 radius=obstacle.radius and scale * obstacle.radius,
                 length=obstacle.length and scale * obstacle.length,
+                scale=scale * obstacle.scale if obstacle.shape == "mesh" else obstacle.scale,
                 path=tuple(map(place, obstacle.path)),
                 speed=math.sqrt(scale) * obstacle.speed,
             )

@@ -13,6 +13,7 @@ from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import FreeAxes, Goal, Journey
 from leeway_model.robot import Robot
+from leeway_model.scene import meshes
 from leeway_model.scene.environments import ENVIRONMENTS, USUAL_SEEDS, generate
 from leeway_model.scene.placing import placed
 from leeway_model.scene.settings import (
@@ -57,8 +58,8 @@ class Scene:
 
     @property
     def known(self) -> list[Obstacle]:
-        """The obstacles that the robot is told of."""
-        return [obstacle for obstacle in self.obstacles if obstacle.known]
+        """The obstacles that the robot is told of. A mesh comes as the boxes that enclose it."""
+        return meshes.as_primitives(obstacle for obstacle in self.obstacles if obstacle.known)
 
 
 def load_scene(name_or_path: str | Path, robot: Robot) -> Scene:
@@ -100,7 +101,7 @@ def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> S
         raise InputError(f"stations: {robot.name} has no mobile base; try the robot mir250_ur5e")
     return Scene(
         start=start,
-        obstacles=settings.obstacles,
+        obstacles=tuple(_obstacle(obstacle, folder) for obstacle in settings.obstacles),
         goals=goals,
         camera=camera,
         recording=recording,
@@ -117,6 +118,18 @@ def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> S
         folder=folder,
         skin=settings.skin,
     )
+
+
+def _obstacle(obstacle: Obstacle, folder: Path) -> Obstacle:
+    """The obstacle with its mesh found and checked. A known one is covered now, to tell of a loose fit."""
+    if obstacle.shape != "mesh":
+        return obstacle
+    with within(f"obstacles: {obstacle.name}"):
+        obstacle = replace(obstacle, file=_found("file", folder, obstacle.file))
+        meshes.triangles(obstacle)
+    if obstacle.known:
+        meshes.as_primitives([obstacle])
+    return obstacle
 
 
 def _person(person: Person, goals: tuple[Goal, ...], folder: Path) -> Person:

@@ -13,7 +13,7 @@ from leeway_model.geometry.poses import Array
 from leeway_model.robot.mount import Surface
 from leeway_model.settings import REQUIRED, ZERO, Settings, Vector, setting
 
-SIZES = {"box": ("size",), "cylinder": ("radius", "length"), "sphere": ("radius",), "plane": ()}
+SIZES = {"box": ("size",), "cylinder": ("radius", "length"), "sphere": ("radius",), "plane": (), "mesh": ()}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,12 +24,17 @@ class Obstacle(Settings):
     """
 
     name: str = setting(REQUIRED, "Shown in results and markers")
-    shape: Literal["box", "cylinder", "sphere", "plane"] = setting(REQUIRED, "box, cylinder, sphere or plane")
-    xyz: Vector = setting(REQUIRED, "Its centre", "m")
+    shape: Literal["box", "cylinder", "sphere", "plane", "mesh"] = setting(REQUIRED, "box, cylinder, sphere, plane or mesh")
+    xyz: Vector = setting(REQUIRED, "Its centre, or a mesh's origin", "m")
     rpy: Vector = setting(ZERO, "Its orientation", "rad")
     size: Vector | None = setting(None, "Edges of a box", "m", above=0)
     radius: float | None = setting(None, "Of a cylinder or sphere", "m", above=0)
     length: float | None = setting(None, "Of a cylinder", "m", above=0)
+    file: str = setting("", "Of a mesh: an STL, OBJ or DAE file, relative to the scene")
+    scale: float = setting(1.0, "Of a mesh: 0.001 for a file in millimetres", above=0)
+    tolerance: float = setting(
+        0.005, "How far the boxes that enclose a known mesh may stand off it", "m", least=0.001, most=1
+    )
     known: bool = setting(False, "Whether the robot is told of it, and need not sense it")
     path: tuple[Vector, ...] = setting((), "Places that it visits in turn before it returns and repeats", "m")
     speed: float = setting(0.2, "Its speed along the path", "m/s", above=0, most=20)
@@ -39,6 +44,10 @@ class Obstacle(Settings):
         if given != SIZES[self.shape]:
             needed = " and ".join(SIZES[self.shape]) or "no size"
             raise InputError(f"a {self.shape} takes {needed}; got {', '.join(given) or 'none'}")
+        if self.shape == "mesh" and not self.file:
+            raise InputError("a mesh takes a file")
+        if self.shape != "mesh" and (self.file or self.scale != 1 or self.tolerance != Obstacle.tolerance):
+            raise InputError(f"file, scale and tolerance are for a mesh, and not for a {self.shape}")
         if self.known and self.path:
             raise InputError("a known obstacle cannot have a path")
 
@@ -49,7 +58,7 @@ class Obstacle(Settings):
 
     @property
     def half_extents(self) -> Array:
-        """Half the edges of its bounding box, in its own frame. Zero for a plane."""
+        """Half the edges of its bounding box, in its own frame. Zero for a plane or a mesh."""
         if self.size is not None:
             return np.array(self.size) / 2
         radius = self.radius or 0.0
@@ -57,7 +66,7 @@ class Obstacle(Settings):
 
 
 def shape_arrays(obstacles: Sequence[Obstacle]) -> shape_kernels.Shapes:
-    """The obstacles as the kernels take them."""
+    """The obstacles as the kernels take them. Meshes must have been through `meshes.as_primitives`."""
     return shape_kernels.Shapes(
         np.array([shape_kernels.KINDS.index(obstacle.shape) for obstacle in obstacles], np.int64),
         np.array([obstacle.world_from_obstacle for obstacle in obstacles]).reshape(-1, 4, 4),

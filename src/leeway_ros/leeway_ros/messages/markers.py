@@ -1,6 +1,7 @@
 """Markers for RViz and the web view."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 from geometry_msgs.msg import Quaternion, Vector3
@@ -13,7 +14,7 @@ from leeway_model.scene.solids import Obstacle
 from leeway_ros.messages import convert
 
 Colour = tuple[float, float, float, float]
-SOLIDS = {"box": Marker.CUBE, "plane": Marker.CUBE, "cylinder": Marker.CYLINDER, "sphere": Marker.SPHERE}
+SOLIDS = {"box": Marker.CUBE, "plane": Marker.CUBE, "cylinder": Marker.CYLINDER, "sphere": Marker.SPHERE, "mesh": Marker.MESH_RESOURCE,}
 
 
 def colour(rgba: Colour) -> ColorRGBA:
@@ -35,16 +36,16 @@ def lines(name: str, starts: Array, ends: Array, width: float, colours: Colour |
 
 
 def solid(obstacle: Obstacle, world_from_obstacle: Array, rgba: Colour, plane_size: float) -> Marker:
-    """An obstacle under its own name. A plane is drawn as a square."""
-    x, y, z = (
-        (plane_size, plane_size, 0.002) if obstacle.shape == "plane" else (2 * obstacle.half_extents).tolist()
-    )
+    """An obstacle under its own name. A plane is drawn as a square, and a mesh is named by its file."""
+    scales = {"plane": (plane_size, plane_size, 0.002), "mesh": (obstacle.scale,) * 3}
+    x, y, z = scales.get(obstacle.shape) or (2 * obstacle.half_extents).tolist()
     return Marker(
         ns=obstacle.name,
         type=SOLIDS[obstacle.shape],
         pose=convert.pose_to_msg(world_from_obstacle),
         scale=Vector3(x=x, y=y, z=z),
         color=colour(rgba),
+        mesh_resource=Path(obstacle.file).absolute().as_uri() if obstacle.file else "",
     )
 
 
@@ -68,7 +69,14 @@ def capsules(name: str, segments: Array, radii: Array, rgba: Colour) -> list[Mar
 
 
 def in_frame(frame: str, drawn: list[Marker]) -> list[Marker]:
-    """Set the markers' frame, in place, and return them."""
+    """Set the markers' frame, in place, and return them.
+
+    Those that share a name and an id, as the boxes round a mesh do, get ids of their own.
+    """
+    taken = set[tuple[str, int]]()
     for marker in drawn:
         marker.header.frame_id = frame
+        while (marker.ns, marker.id) in taken:
+            marker.id += 1
+        taken.add((marker.ns, marker.id))
     return drawn

@@ -13,6 +13,7 @@ from leeway_model.sensing import skeleton
 from leeway_model.sensing.odometry import carried
 from leeway_sim.ground_truth import gaps, impact
 from leeway_sim.ground_truth.gaps import NO_GEOM, RELEASE, Gap, RecordedCloud
+from leeway_sim.ground_truth.mesh_gaps import MeshSolid
 from leeway_sim.ground_truth.parts import Parts
 from leeway_sim.world import World
 
@@ -75,6 +76,7 @@ class ContactMonitor:
         sizes = world.model.geom_rbound[world.solid_geoms]
         self._sizes = np.where(sizes > 0, sizes, np.inf)  # A plane has none.
         self._first_surface = len(world.solids) - len(robot.surfaces)
+        self._meshes = {n: MeshSolid(world, n) for n, solid in enumerate(world.solids) if solid.shape == "mesh"}
         self._cloud = None if recorded is None else RecordedCloud(world, self._parts.arm, recorded)
         #: Pairs of names: those in contact, and those of them that already were when they first met.
         self._touching: set[tuple[str, str]] = set()
@@ -119,6 +121,8 @@ class ContactMonitor:
         for index, solid in enumerate(world.solids):
             if index >= self._first_surface:
                 yield solid.name, gaps.to_geom(world, geoms, world.solid_geoms[index], RELEASE), False
+            elif index in self._meshes:
+                yield solid.name, self._meshes[index].gaps(geoms, cutoff), True
             elif near[index] or (name, solid.name) in self._touching:
                 yield solid.name, gaps.to_geom(world, geoms, world.solid_geoms[index], cutoff), True
         for person, own in world.people.items():

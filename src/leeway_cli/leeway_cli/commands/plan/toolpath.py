@@ -17,7 +17,7 @@ from leeway_model.errors import InputError
 from leeway_model.files.writing import check_writable, write_whole
 from leeway_model.geometry import poses
 from leeway_model.robot import Robot, load_robot
-from leeway_model.scene import load_scene
+from leeway_model.scene import load_scene, meshes
 from leeway_model.sensing.pcd import read_pcd
 from leeway_model.settings import ZERO
 from leeway_toolpath import plot, spirals
@@ -48,7 +48,7 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
         say(f"left out, because they move: {', '.join(moving)}")
     cloud = without_robot(read_pcd(Path(options.cloud)), robot, None) if "cloud" in given else None
 
-    still = [each for each in scene.obstacles if not each.path]
+    still = meshes.as_primitives(each for each in scene.obstacles if not each.path)
 
     def works(trial: Toolpath) -> bool:
         try:
