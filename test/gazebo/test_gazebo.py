@@ -14,6 +14,7 @@ from leeway_gazebo import bridge, lidars, model, world
 from leeway_model.errors import InputError
 from leeway_model.geometry import poses
 from support.arms import DATA, shipped
+from support.meshes import BIN, scene_with, slabs, write_mesh
 
 SCENE = """version: 1
 obstacles:
@@ -53,6 +54,12 @@ def test_the_world_has_the_scenes_obstacles_and_camera(graph):
     ahead = poses.apply(poses.from_xyz_rpy(camera[:3], camera[3:]), np.array([np.sqrt(5), 0, 0]))
     np.testing.assert_allclose(ahead, 0, atol=1e-7)
     assert world.left_out(graph.scene) == ["people"]
+
+
+def test_a_mesh_is_given_by_its_file_and_scale(tmp_path, panda):
+    file = write_mesh(tmp_path / "bin.stl", 1000 * slabs(BIN))
+    mesh = world.describe(panda, scene_with(tmp_path, panda, {"scale": 0.001})).find(".//geometry/mesh")
+    assert mesh.findtext("uri") == str(file) and numbers(mesh, "scale") == [0.001] * 3
 
 
 def test_every_sensor_is_bridged_to_a_topic_that_is_read(graph, urdf):

@@ -85,8 +85,10 @@ def test_a_tight_fit_is_closer_within_its_budget_and_keeps_the_poses(tmp_path, m
         """<robot name="block"><link name="foot"/><link name="tip"/>
         <link name="block"><collision><origin xyz="0.2 0 0.2"/>
           <geometry><box size="0.3 0.16 0.16"/></geometry></collision></link>
-        <joint name="turn" type="continuous"><parent link="foot"/><child link="block"/><axis xyz="0 0 1"/></joint>
-        <joint name="end" type="fixed"><parent link="block"/><child link="tip"/><origin xyz="0.4 0 0.2"/></joint>
+        <joint name="turn" type="continuous">
+          <parent link="foot"/><child link="block"/><axis xyz="0 0 1"/></joint>
+        <joint name="end" type="fixed">
+          <parent link="block"/><child link="tip"/><origin xyz="0.4 0 0.2"/></joint>
         </robot>"""
     )
     plain, tight = (fit_robot(Request(file=file, tool="tip", tight=asked)) for asked in (False, True))

@@ -53,7 +53,9 @@ def test_clearances_and_contacts_are_those_of_the_triangles(worlds, panda):
             monitor.hold([Held(name="part", link=panda.settings.tool, shape=shape, size=(0.1, 0.1, 0.1))])
             world.pose_arm(q)
             monitor.measure()
-            truths.append((max(monitor.truth.min_clearance, 0), "bin" in {c.obstacle for c in monitor.contacts}))
+            truths.append(
+                (max(monitor.truth.min_clearance, 0), "bin" in {c.obstacle for c in monitor.contacts})
+            )
         assert truths[0] == pytest.approx(truths[1], abs=1e-4)
         touched.append(truths[0][1])
     assert 5 < sum(touched) < 40

@@ -27,7 +27,8 @@ SHAPES = {
     "sphere": GEOM.mjGEOM_SPHERE,
     "plane": GEOM.mjGEOM_PLANE,
 }
-#: Mesh obstacles are alone in this one of MuJoCo's six groups of geoms, so that rays can be cast at only them.
+#: Mesh obstacles are alone in this one of MuJoCo's six groups of geoms, so that rays can be cast at only
+#: them.
 MESH_GROUP = 5
 
 
@@ -167,7 +168,9 @@ class World:
         kinds = self._seen_as if seen_as is None else seen_as
         geoms = ray_kernels.Geoms(kinds, model.geom_size, model.geom_rbound, data.geom_xpos, data.geom_xmat)
         lengths = ray_kernels.cast_bundles(origins, rays, cutoff, geoms)
-        return np.minimum(lengths, self._cast_at_meshes(origins, rays, cutoff)) if self._has_meshes else lengths
+        return (
+            np.minimum(lengths, self._cast_at_meshes(origins, rays, cutoff)) if self._has_meshes else lengths
+        )
 
     def _cast_at_meshes(self, origins: Array, rays: Array, cutoff: float) -> Array:
         """As `cast`, against the triangles of the mesh obstacles."""
@@ -233,7 +236,8 @@ def _add_solid(spec: mujoco.MjSpec, name: str, solid: Obstacle) -> None:
         body.add_geom(name=name, type=SHAPES[solid.shape], size=sizes.get(solid.shape, half))
         return
     corners = meshes.triangles(solid)
-    # MuJoCo wants four corners at least. As a shell that collides with nothing, a mesh needs no volume or hull.
+    # MuJoCo wants four corners at least. As a shell that collides with nothing, a mesh needs no volume or
+    # hull.
     corners = np.tile(corners, (2, 1, 1)) if len(corners) == 1 else corners
     mesh = spec.add_mesh(name=name, uservert=corners.ravel(), userface=np.arange(3 * len(corners)))
     mesh.inertia = mujoco.mjtMeshInertia.mjMESH_INERTIA_SHELL

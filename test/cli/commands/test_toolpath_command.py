@@ -9,6 +9,7 @@ from leeway_client.errors import JobError
 from leeway_model.errors import InputError
 from leeway_toolpath import spirals
 from support.arms import shipped
+from support.meshes import BIN, slabs, write_mesh
 from support.processes import NeverStop
 from support.toolpaths import tips
 
@@ -38,6 +39,16 @@ def test_it_writes_a_row_a_pose_a_plot_and_a_summary(run, tmp_path, capsys):
 
 def test_a_spiral_needs_no_file(run, capsys):
     assert run("--spiral planar --poses 30") == 0 and "poses: 30," in capsys.readouterr().out
+
+
+def test_a_mesh_in_the_scene_is_kept_clear_of_and_its_hollow_is_free(run, tmp_path):
+    write_mesh(tmp_path / "bin.stl", slabs(BIN))
+    for name, y in (("round", 0), ("across", 0.5)):
+        mesh = f"{{name: bin, shape: mesh, file: bin.stl, scale: 2, xyz: [1.2, {y}, 0.45]}}"
+        (tmp_path / f"{name}.yaml").write_text(f"version: 1\nobstacles: [{mesh}]")
+    assert run("path.csv --scene round.yaml") == 0
+    with pytest.raises(JobError, match="bin"):
+        run("path.csv --scene across.yaml")
 
 
 def test_a_failure_leaves_the_old_output(run, tmp_path):

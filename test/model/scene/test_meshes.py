@@ -8,15 +8,18 @@ from trimesh import creation
 
 from leeway_model.errors import InputError
 from leeway_model.geometry import poses
+from leeway_model.robot.settings import MountSettings
 from leeway_model.scene import meshes
 from leeway_model.scene.cover import cover
-from support.arms import shipped, tuned
+from support.arms import tuned
 from support.meshes import BIN, scene_with, slabs, write_mesh
 
 
 def gaps(boxes, points):
     """Each point's distance from the nearest of the (pose, size) boxes, which is 0 inside."""
-    beyond = [np.abs(poses.apply(poses.inverse(pose), points)) - np.divide(size, 2) for pose, size, *_ in boxes]
+    beyond = [
+        np.abs(poses.apply(poses.inverse(pose), points)) - np.divide(size, 2) for pose, size, *_ in boxes
+    ]
     return np.linalg.norm(np.maximum(beyond, 0), axis=2).min(axis=0)
 
 
@@ -84,8 +87,8 @@ def test_a_missed_tolerance_is_told(tmp_path, panda, capsys):
 
 
 @pytest.mark.parametrize("kind", ["stl", "obj", "dae"])
-def test_a_mesh_is_scaled_to_the_arm_and_placed_on_its_mount(tmp_path, kind):
-    robot = tuned(shipped("ur5e"), mount={"xyz": (0.1, 0.2, 0.3), "rpy": (0, np.pi / 2, 0), "surface": False})
+def test_a_mesh_is_scaled_to_the_arm_and_placed_on_its_mount(tmp_path, panda, kind):
+    robot = tuned(panda, mount=MountSettings(xyz=(0.1, 0.2, 0.3), rpy=(0, np.pi / 2, 0), surface=False))
     write_mesh(tmp_path / f"a bin.{kind}", 1000 * slabs(BIN))
     obstacle = {"file": f"a bin.{kind}", "scale": 0.001, "rpy": [0, 0, 0.4], "known": True}
     scene = scene_with(tmp_path, robot, obstacle, drawn_for_reach=robot.size / 2, frame="mount")
@@ -93,7 +96,9 @@ def test_a_mesh_is_scaled_to_the_arm_and_placed_on_its_mount(tmp_path, kind):
     assert [(each.name, each.shape) for each in scene.known] == [("bin", "box")] * 5
     surface = poses.apply(pose, on(2 * slabs(BIN), np.random.default_rng(0)))
     assert not gaps(known_boxes(scene), surface).any()
-    assert gaps(known_boxes(scene), poses.apply(pose, np.array([[0, 0, 0.2]]))) == pytest.approx(0.18, abs=1e-3)
+    assert gaps(known_boxes(scene), poses.apply(pose, np.array([[0, 0, 0.2]]))) == pytest.approx(
+        0.18, abs=1e-3
+    )
 
 
 @pytest.mark.parametrize(

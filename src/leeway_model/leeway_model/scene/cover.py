@@ -66,7 +66,9 @@ def cover(corners: Array, tolerance: float, most: int) -> list[Box]:
             break
         piece = pieces.pop(worst)
         plane = mesh.best_cut(piece)
-        pieces += mesh.pieces([piece.cell.above(plane), piece.cell.above(-plane)], piece.box.mesh_from_box[:3, :3])
+        pieces += mesh.pieces(
+            [piece.cell.above(plane), piece.cell.above(-plane)], piece.box.mesh_from_box[:3, :3]
+        )
     return [piece.box for piece in pieces]
 
 
@@ -98,9 +100,11 @@ class _Mesh:
         return float(np.prod(size + self._tolerance))
 
     def _probed(self, box: Box, most: int) -> Box:
-        """The box with its standoff, from a grid on each face that is as fine as the tolerance if it may be."""
+        """The box with its standoff, from a grid on each face: as fine as the tolerance, up to `most`."""
         axes, centre = box.mesh_from_box[:3, :3], box.mesh_from_box[:3, 3]
-        steps = [np.linspace(-edge / 2, edge / 2, min(int(edge / self._tolerance) + 2, most)) for edge in box.size]
+        steps = [
+            np.linspace(-edge / 2, edge / 2, min(int(edge / self._tolerance) + 2, most)) for edge in box.size
+        ]
         grids = [np.meshgrid(*steps[:n], steps[n][[0, -1]], *steps[n + 1 :], indexing="ij") for n in range(3)]
         local = np.vstack([np.moveaxis(np.stack(g, -1), n, 0).reshape(-1, 3) for n, g in enumerate(grids)])
         points = local @ axes.T + centre
@@ -184,7 +188,7 @@ def _axes_of(corners: Array) -> Iterator[Array]:
     principal = np.linalg.eigh(np.cov(corners.reshape(-1, 3).T))[1].T
     longest = corners[np.linalg.norm(_normals(corners), axis=1).argmax()]
     others = [*normals[np.abs(normals @ normals[0]) < 0.9][:1], *(longest - np.roll(longest, 1, axis=0))]
-    for first, second in [*((normals[0], each) for each in others), principal[:2]]:
+    for first, second in [*((normals[0], each) for each in others), (principal[0], principal[1])]:
         third = np.cross(first, second)
         if (length := np.linalg.norm(third)) > 1e-6:
             yield np.column_stack([first, np.cross(third, first) / length, third / length])

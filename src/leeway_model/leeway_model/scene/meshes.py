@@ -39,7 +39,9 @@ def as_primitives(obstacles: Iterable[Obstacle]) -> list[Obstacle]:
         for box in _boxes(Path(obstacle.file), obstacle.scale, obstacle.tolerance):
             pose = obstacle.world_from_obstacle @ box.mesh_from_box
             xyz, rpy, size = tuple(pose[:3, 3]), poses.rpy_of(pose), tuple(box.size)
-            found.append(Obstacle(name=obstacle.name, shape="box", xyz=xyz, rpy=rpy, size=size, known=obstacle.known))
+            found.append(
+                Obstacle(name=obstacle.name, shape="box", xyz=xyz, rpy=rpy, size=size, known=obstacle.known)
+            )
     return found
 
 
@@ -80,7 +82,7 @@ def _boxes(file: Path, scale: float, tolerance: float) -> list[Box]:
         note(
             file,
             f"its {len(boxes)} boxes stand off it by up to {1000 * standoff:.1f} mm, over the tolerance of "
-            f"{1000 * tolerance:g} mm. The robot keeps that much farther away; for a closer fit, split the mesh "
-            "into several obstacles",
+            f"{1000 * tolerance:g} mm. The robot keeps that much farther away; for a closer fit, "
+            "split the mesh into several obstacles",
         )
     return boxes

@@ -24,7 +24,9 @@ class Obstacle(Settings):
     """
 
     name: str = setting(REQUIRED, "Shown in results and markers")
-    shape: Literal["box", "cylinder", "sphere", "plane", "mesh"] = setting(REQUIRED, "box, cylinder, sphere, plane or mesh")
+    shape: Literal["box", "cylinder", "sphere", "plane", "mesh"] = setting(
+        REQUIRED, "box, cylinder, sphere, plane or mesh"
+    )
     xyz: Vector = setting(REQUIRED, "Its centre, or a mesh's origin", "m")
     rpy: Vector = setting(ZERO, "Its orientation", "rad")
     size: Vector | None = setting(None, "Edges of a box", "m", above=0)

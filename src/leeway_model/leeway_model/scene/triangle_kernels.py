@@ -31,7 +31,7 @@ def tree_of(corners: Array) -> Tree:
     """The hierarchy of triangles (t, 3, 3). Some are repeated, to fill it."""
     levels = ((len(corners) - 1) // LEAF).bit_length()
     centres = corners.mean(axis=1).T
-    order = np.arange(LEAF << levels) % len(corners)
+    order: Array = np.arange(LEAF << levels) % len(corners)
     for level in range(levels):
         order = order.reshape(1 << level, -1)
         places = centres[:, order]
@@ -95,7 +95,11 @@ def _blocked(tree: Tree, point: Triple, way: Triple) -> bool:
             continue
         if enter <= leave:
             for t in range(LEAF * (node - first_leaf), LEAF * (node - first_leaf + 1)):
-                a, b, c = _corner(corners, t, 0, point), _corner(corners, t, 1, point), _corner(corners, t, 2, point)
+                a, b, c = (
+                    _corner(corners, t, 0, point),
+                    _corner(corners, t, 1, point),
+                    _corner(corners, t, 2, point),
+                )
                 u, v, w = _dot(way, _cross(b, c)), _dot(way, _cross(c, a)), _dot(way, _cross(a, b))
                 total = u + v + w
                 through = total != 0.0 and min(u / total, v / total, w / total) >= -GRAZE
@@ -168,7 +172,7 @@ def farthest_outside(tree: Tree, points: Array, ways: Array, least: float) -> fl
 
     It is quickest if each point is near the one before.
     """
-    triangle, buried, depth = np.intp(0), (0.0, 0.0, 0.0), 0.0
+    triangle, buried, depth = len(tree.corners) - 1, (0.0, 0.0, 0.0), 0.0
     for i in range(len(points)):
         point = _row(points, i)
         if _dot(_minus(point, buried), _minus(point, buried)) < depth * depth:

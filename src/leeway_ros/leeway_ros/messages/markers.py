@@ -14,7 +14,13 @@ from leeway_model.scene.solids import Obstacle
 from leeway_ros.messages import convert
 
 Colour = tuple[float, float, float, float]
-SOLIDS = {"box": Marker.CUBE, "plane": Marker.CUBE, "cylinder": Marker.CYLINDER, "sphere": Marker.SPHERE, "mesh": Marker.MESH_RESOURCE,}
+SOLIDS = {
+    "box": Marker.CUBE,
+    "plane": Marker.CUBE,
+    "cylinder": Marker.CYLINDER,
+    "sphere": Marker.SPHERE,
+    "mesh": Marker.MESH_RESOURCE,
+}
 
 
 def colour(rgba: Colour) -> ColorRGBA:

@@ -34,7 +34,9 @@ class MeshSolid:
             result = coal.DistanceResult()
             result.min_distance = cutoff  # The search then passes over all that is farther.
             own_pose = coal.Transform3s(data.geom_xmat[geom].reshape(3, 3), data.geom_xpos[geom])
-            gap = coal.distance(self._surface, pose, self._shape(geom), own_pose, coal.DistanceRequest(), result)
+            gap = coal.distance(
+                self._surface, pose, self._shape(geom), own_pose, coal.DistanceRequest(), result
+            )
             if gap < cutoff:
                 yield Gap(gap, geom, self._geom, result.getNearestPoint2().copy(), -result.normal)
 
@@ -51,7 +53,9 @@ class MeshSolid:
         if geom not in self._hulls:
             mesh = model.geom_dataid[geom]
             points, faces = coal.StdVec_Vec3s(), coal.StdVec_Triangle()
-            points.extend(model.mesh_vert[model.mesh_vertadr[mesh] :][: model.mesh_vertnum[mesh]].astype(float))
+            points.extend(
+                model.mesh_vert[model.mesh_vertadr[mesh] :][: model.mesh_vertnum[mesh]].astype(float)
+            )
             for face in model.mesh_face[model.mesh_faceadr[mesh] :][: model.mesh_facenum[mesh]].tolist():
                 faces.append(coal.Triangle(*face))
             self._hulls[geom] = coal.Convex(points, faces)

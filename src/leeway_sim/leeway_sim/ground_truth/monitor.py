@@ -76,7 +76,9 @@ class ContactMonitor:
         sizes = world.model.geom_rbound[world.solid_geoms]
         self._sizes = np.where(sizes > 0, sizes, np.inf)  # A plane has none.
         self._first_surface = len(world.solids) - len(robot.surfaces)
-        self._meshes = {n: MeshSolid(world, n) for n, solid in enumerate(world.solids) if solid.shape == "mesh"}
+        self._meshes = {
+            n: MeshSolid(world, n) for n, solid in enumerate(world.solids) if solid.shape == "mesh"
+        }
         self._cloud = None if recorded is None else RecordedCloud(world, self._parts.arm, recorded)
         #: Pairs of names: those in contact, and those of them that already were when they first met.
         self._touching: set[tuple[str, str]] = set()
