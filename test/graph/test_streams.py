@@ -13,8 +13,11 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import TwistStamped
 from leeway_msgs.action import Reach
 
+from control_msgs.action import FollowJointTrajectory
 from control_msgs.msg import JointJog
 from leeway_client.arm import open_arm
+from leeway_client.connection import GoalClient
+from leeway_client.errors import JobError
 from leeway_model.errors import InputError
 from support.probe import WORKING, Cell, goal_message
 from support.processes import ROOT
@@ -57,6 +60,21 @@ def test_the_examples_and_live_parameters(cell, capsys):
         arm.tune({"tasks.tool_altitude.keep": 0.6})
         cell.until(lambda: cell.tool()[2] > 0.58)
         arm.tune({"tasks.tool_altitude.keep": 0.05})
+
+
+@pytest.mark.parametrize("running", ["velocity"], indirect=True)
+def test_a_way_is_given_without_moving_and_can_be_followed(cell):
+    before = cell.tool()
+    with open_arm() as arm:
+        trajectory = arm.plan((0.4, 0.2, 0.4), (3.14159, 0, 0))
+        assert cell.tool() == pytest.approx(before, abs=2e-3)
+        for place, frame, words in [((5, 0, 0), "", "found no way"), ((0, 0, 0), "nowhere", "nowhere")]:
+            with pytest.raises(JobError, match=words):
+                arm.plan(place, frame=frame)
+        follower = GoalClient(arm._connection, FollowJointTrajectory, "follow_joint_trajectory")
+        assert arm._connection.wait(follower.is_ready, 20)
+        assert follower.run(FollowJointTrajectory.Goal(trajectory=trajectory)).error_code == 0
+    cell.until(lambda: cell.tool() == pytest.approx((0.4, 0.2, 0.4), abs=3e-3))
 
 
 @pytest.mark.parametrize("running", ["velocity"], indirect=True)

@@ -11,7 +11,7 @@ from leeway_bringup.defaults import DEMO_SCENE
 #: The libraries of the product's commands. The first start installs them all, so that these work offline.
 PRODUCT = ("toolpath", "plots", "bags", "cell")
 _TESTING = ("test", "docs", "examples")
-_PEERS = {"step": ("peers", "placo"), "camera": ("examples", "octomap")}
+_PEERS = {"step": ("peers", "placo"), "camera": ("examples", "octomap"), "motion": ("ompl",)}
 _GROUP_OF_TOOL = {
     **dict.fromkeys(("pytest", "py.test", "ruff", "mypy", "dmypy", "lint-imports", "import-linter"), "test"),
     **dict.fromkeys(("hypothesis", "playwright", "hatchling"), "test"),

@@ -169,7 +169,9 @@ def _bounded(cell: Cell, space: Space, goal: Target, origin: Array) -> Space:
     robot, lowest = cell.robot, cell.prefers.lowest_tool
     tool = robot.world_from_tool(space.start)[:, 3]
     if lowest is not None:
-        space = space._replace(lowest_tool=lowest + np.array([0.0, 0.0, 0.0, GIVE - min(float(lowest @ tool), 0.0)]))
+        space = space._replace(
+            lowest_tool=lowest + np.array([0.0, 0.0, 0.0, GIVE - min(float(lowest @ tool), 0.0)])
+        )
     if stray := robot.settings.controller.max_stray:
         line = _tool_at(robot, goal) - origin
         share = np.clip((tool[:3] - origin) @ line / max(line @ line, 1e-12), 0, 1)

@@ -51,8 +51,8 @@ class JointDetour(Detour[Plan]):
         self.tool_path = planned.way.tool_path if planned.way else Guide.tool_path
         if planned.way:
             self._follower = Follower(self._robot, planned.way, planned.buffer)
-        if planned.way or not self._first:  # The sensors may not have seen enough yet.
-            self._note(planned.way is not None)
+        self._note(planned.way is not None)
+        self.exhausted &= not self._first  # Heading on, the arm may yet see more, or find the way clear.
 
     def _lead(self, state: State, goal: Target, stuck: bool, dt: float) -> Target | None:
         if not self._planning:
