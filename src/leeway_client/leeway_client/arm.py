@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped, TwistStamped
-from leeway_msgs.srv import PlanReach
+from leeway_msgs.action import PlanReach
 from rcl_interfaces.srv import SetParametersAtomically
 from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
@@ -15,7 +15,7 @@ from std_srvs.srv import Trigger
 from trajectory_msgs.msg import JointTrajectory
 
 from control_msgs.msg import JointJog
-from leeway_client.connection import Connection, ReachClient, connect
+from leeway_client.connection import Connection, GoalClient, ReachClient, connect
 from leeway_client.errors import JobError
 from leeway_client.names import absolute_namespace
 from leeway_model.errors import InputError
@@ -46,6 +46,7 @@ class Arm:
     def __init__(self, connection: Connection, timeout: float) -> None:
         self._connection, self._timeout, node = connection, timeout, connection.node
         self._reach = ReachClient(connection)
+        self._plan = GoalClient(connection, PlanReach, "plan_reach")
         self._streams = {
             kind: node.create_publisher(kind, topic, 1)
             for kind, topic in (
@@ -69,10 +70,11 @@ class Arm:
 
     def plan(self, xyz: Triple, rpy: Triple | None = None, frame: str = "") -> JointTrajectory:
         """The way to a pose, without moving. Raises `JobError` with the reason if there is none."""
-        request = PlanReach.Request(free_axes=int(FreeAxes.ORIENTATION if rpy is None else FreeAxes.NONE))
+        request = PlanReach.Goal(free_axes=int(FreeAxes.ORIENTATION if rpy is None else FreeAxes.NONE))
         request.target.header.frame_id = frame
         request.target.pose = convert.pose_to_msg(poses.from_xyz_rpy(xyz, ZERO if rpy is None else rpy))
-        response = self._call(PlanReach, "plan_reach", request)
+        self._until("plan_reach", self._plan.is_ready)
+        response = self._plan.run(request)
         if not response.success:
             raise JobError(response.message)
         return response.trajectory

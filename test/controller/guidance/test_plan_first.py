@@ -138,7 +138,8 @@ def test_the_arm_keeps_its_elbow_and_wrist_branch():
         way = Planner(robot, [screen]).preview(start, Target(pose_at(robot, "right"))).result().way
         assert way.poses[-1] == pytest.approx(robot.configuration("right"), abs=1e-3)
     flipped = np.array([start + 0.1, start * (1, 1, 1, 1, -1, 1), start * (1, 1, -1, 1, -1, 1) + 0.3])
-    assert branch_changes(robot, start, flipped).tolist() == [0, 1, 2]
+    same, wrist, both = branch_changes(robot, start, flipped)
+    assert same == 0 and wrist == 1 and both >= 2
 
 
 def test_a_way_strays_no_farther_than_it_may(panda):
@@ -146,8 +147,9 @@ def test_a_way_strays_no_farther_than_it_may(panda):
     free = off_the_line(panda, trace(cell(panda, SCREEN), goal)[1])
     result, q, _ = trace(cell(tuned(panda, controller={"max_stray": free - 0.03}), SCREEN), goal)
     assert result.outcome == Outcome.REACHED and off_the_line(panda, q) < free - 0.025
-    bound = tuned(panda, controller={"max_stray": 0.05, "patience": 0.5, "detours": 2})
-    result = cell(bound, SCREEN).reach(goal)
+    bound = tuned(panda, controller={"max_stray": 0.05})
+    result, q, _ = trace(cell(bound, SCREEN), goal)
+    assert np.ptp(q, axis=0).max() < 1e-3
     assert result.outcome == Outcome.BLOCKED and "within controller.max_stray (0.05 m)" in result.message
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from leeway_controller.guidance.detour import LEAST_WAIT, Detour
 from leeway_controller.guidance.follower import ON_THE_WAY, Follower
-from leeway_controller.guidance.guide import STALL_TIME, Guide
-from leeway_controller.guidance.jobs import Plan
+from leeway_controller.guidance.guide import STALL_TIME, Guide, Refusal
+from leeway_controller.guidance.jobs import Plan, no_way
 from leeway_controller.guidance.way import Way
 from leeway_controller.safety import stage_kernels
 from leeway_controller.state.observer import State, Target
@@ -52,6 +52,8 @@ class JointDetour(Detour[Plan]):
         if planned.way:
             self._follower = Follower(self._robot, planned.way, planned.buffer)
         self._note(planned.way is not None)
+        if self._first and not (planned.way or self.refusal) and self._robot.settings.controller.max_stray:
+            self.refusal = Refusal(np.inf, f"blocked: {no_way(self._robot)}")  # Steering would stray too.
         self.exhausted &= not self._first  # Heading on, the arm may yet see more, or find the way clear.
 
     def _lead(self, state: State, goal: Target, stuck: bool, dt: float) -> Target | None:

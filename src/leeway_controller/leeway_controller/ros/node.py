@@ -16,6 +16,7 @@ from std_srvs.srv import Trigger
 from visualization_msgs.msg import Marker
 
 from leeway_controller.controller import Controller
+from leeway_controller.guidance.guide import Guide
 from leeway_controller.guidance.planner import Planner
 from leeway_controller.outputs.wiring import OUTPUTS, WATCHED
 from leeway_controller.ros.follow import FollowServer
@@ -105,7 +106,7 @@ class ControllerNode(RobotNode):
         self._offer("stop", self._controller.stop)
         self._offer("resume", self._controller.resume)
         self._held = HeldServer(self, self._controller)
-        self._preview = PreviewServer(self, self._controller, self._frames)
+        self._preview: PreviewServer | None = None
         self.on_time_reset(self._on_time_reset)
         self.every(self._pacer.period, lambda: self._tick(self._pacer.on_timer, self.now()))
         self.every(REPORT_PERIOD, self._report)
@@ -197,14 +198,19 @@ class ControllerNode(RobotNode):
         if time.monotonic() - self._ticked > CLOCK_PATIENCE:
             controller.interrupt(CLOCK_STOPPED)
         if not self._actions and (not controller.faults or time.monotonic() - self._started > STARTUP_WAIT):
-            self._actions = [FollowServer(self, controller), ReachServer(self, controller, self._frames)]
+            self._preview = PreviewServer(self, controller, self._frames)
+            self._actions = [
+                self._preview,
+                FollowServer(self, controller),
+                ReachServer(self, controller, self._frames),
+            ]
         for action in self._actions:
             action.finish_ended()
             action.give_feedback()
-        self._preview.finish_ended()
         if controller.mission:
             self._world_from_goal = controller.mission.world_from_goal
-            self._preview.tool_path = np.empty((0, 3))
+            if self._preview:
+                self._preview.tool_path = Guide.tool_path
         if self._world_from_goal is not None:
             goal = convert.transform_to_msg(
                 self._world_from_goal, self.now(), self.robot.world_frame, self._goal_frame
@@ -236,7 +242,7 @@ class ControllerNode(RobotNode):
         text.scale = Vector3(z=0.04 * reach)
         text.color = markers.colour((0.9, 0.2, 0.2, 1.0) if self._controller.faults else (0.6, 0.6, 0.6, 1.0))
         mission = self._controller.mission
-        tool_path = mission.guide.tool_path if mission else self._preview.tool_path
+        tool_path = (mission.guide if mission else self._preview or Guide).tool_path
         way = markers.lines("way round", tool_path[:-1], tool_path[1:], 0.004 * reach, PATH_COLOUR)
         if self._world_from_goal is None:
             return [text, way] if len(tool_path) else [text]
