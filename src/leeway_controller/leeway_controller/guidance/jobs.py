@@ -101,7 +101,7 @@ def plan(cell: Cell, query: Query) -> Plan:
         poses = _roomy_straight_way(cell, space, goal) if query.may_go_straight else None
         extra = search.ROOM * space.size
         if poses is None and (found := search.search(robot, space, goal, cell.prefers.room, query.seed)):
-            poses, extra = smoothed(found.space, found.waypoints, heading), found.space.extra
+            poses, extra = smoothed(robot, found.space, found.waypoints, heading), found.space.extra
         if poses is not None:
             way = Way(robot, np.vstack([lead_in[:-1], poses]), space.levers, goal.speed_scale)
             return Plan(way, None, *_buffers(cell, space, extra, poses[-1]))

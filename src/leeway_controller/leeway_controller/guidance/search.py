@@ -1,6 +1,5 @@
 """Chooses among a goal's inverse solutions, and searches for waypoints that lead to one."""
 
-import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -29,6 +28,8 @@ ROOM, TIGHT_COST = 0.02, 0.6
 #: Each change of the elbow's, the wrist's or the shoulder's branch counts as this share more time.
 BRANCH_COST = 0.5
 BRANCH_SAMPLES = 12
+#: A route that might be this many seconds quicker is searched for again, up to this many times.
+WORTH_A_SEARCH, MORE_SEARCHES = 0.7, 4
 
 
 class Found(NamedTuple):
@@ -91,20 +92,28 @@ def search(robot: Robot, space: Space, goal: Target, wide: float, seed: int) -> 
         goals, rooms = goals[rooms >= 0], rooms[rooms >= 0]
         if not len(goals):
             continue
-        times = durations(space, np.stack(np.broadcast_arrays(space.start, goals), axis=1))
+        times = durations(robot, space, np.stack(np.broadcast_arrays(space.start, goals), axis=1))
         penalties = BRANCH_COST * times * branch_changes(robot, space.start, goals)
         penalties += TIGHT_COST * (1 - rooms / preferred)
         order = np.argsort(times + penalties)
         ends = ending_at(with_extra(space), robot, np.vstack([space.start, goals[order]]), preferred)
         for within, checks in _passes(ends, wide if attempt == 0 else 0.0):
-            if found := _quickest(within, times[order], penalties[order], checks, ROUNDS * seed + attempt):
+            if found := _quickest(
+                robot, within, (times[order], penalties[order]), checks, ROUNDS * seed + attempt
+            ):
                 return found
     return None
 
 
-def durations(space: Space, routes: Array) -> Array:
-    """The seconds that routes (..., k, n) take with the slowest joint of each leg at its top speed."""
-    return np.asarray((np.abs(np.diff(routes, axis=-2)) * space.paces).max(axis=-1).sum(axis=-1))
+def durations(robot: Robot, space: Space, routes: Array) -> Array:
+    """The seconds that routes (g, k, n) take, with each leg at the top speed of a joint or of the tool.
+
+    The tool is taken to go straight from waypoint to waypoint.
+    """
+    tools = robot.chain.tips(routes.reshape(-1, routes.shape[2]), robot.chain.body_from_tool)[0][:, :3, 3]
+    travel = np.linalg.norm(np.diff(tools.reshape(len(routes), -1, 3), axis=1), axis=2)
+    joints = (np.abs(np.diff(routes, axis=1)) * space.paces).max(axis=2)
+    return np.asarray(np.maximum(joints, travel / robot.settings.controller.tool_speed).sum(axis=1))
 
 
 def branch_changes(robot: Robot, start: Array, goals: Array) -> Array:
@@ -127,22 +136,42 @@ def _passes(space: Space, wide: float) -> Iterator[tuple[Space, int]]:
     yield space, CHECKS
 
 
-def _quickest(space: Space, times: Array, penalties: Array, checks: int, seed: int) -> Found | None:
+def _quickest(robot: Robot, space: Space, costs: tuple[Array, Array], checks: int, seed: int) -> Found | None:
     """The best way to the goals, which are the space's ends after the first, in order of preference.
 
-    `times` are those of the straight motions, which no way can beat.
+    `costs` are the seconds that no way to each can beat, and its penalty.
     """
-    cost = 1 + len(space.shapes.kinds) // SHAPES_PER_CHECK + len(space.points) // POINTS_PER_CHECK
-    best, least = None, np.inf
-    singles = (([g], SINGLE_CHECKS) for g in range(min(len(times), SINGLE_GOALS)))
-    for goals, budget in itertools.chain(singles, [(list(range(len(times))), checks)]):
-        if best and (len(goals) > 1 or budget == checks or times[goals[0]] + penalties[goals[0]] >= least):
-            break
+    times, penalties = costs
+    found: list[tuple[float, int, Found]] = []
+
+    def attempt(goals: list[int], budget: int, seed: int) -> None:
         ends = [0, *(g + 1 for g in goals)]
-        within = space._replace(ends=space.ends[ends], end_rooms=space.end_rooms[ends])
-        route = tree_kernels.connect(within, within.ends[1:], np.array([budget // cost]), seed)
-        if len(route):
-            route = tree_kernels.shorten(within, route, np.array([SHORTENING_CHECKS]))
-            if (total := durations(space, route) + penalties[goals[0]]) < least:
-                best, least = Found(route, within), total
-    return best
+        if way := _connected(
+            space._replace(ends=space.ends[ends], end_rooms=space.end_rooms[ends]), budget, seed
+        ):
+            legs = np.linspace(way.waypoints[:-1], way.waypoints[1:], 5, axis=1)
+            found.append((durations(robot, space, legs).sum() + penalties[goals[0]], goals[0], way))
+            found.sort(key=lambda each: each[0])
+
+    for goal in range(min(len(times), SINGLE_GOALS)):
+        if not found or times[goal] + penalties[goal] < found[0][0]:
+            attempt([goal], SINGLE_CHECKS, seed)
+    if not found:
+        attempt(list(range(len(times))), checks, seed)
+        return found[0][2] if found else None
+    for again in range(1, MORE_SEARCHES + 1):
+        total, goal, way = found[0]
+        if len(way.waypoints) > 2 and total > times[goal] + penalties[goal] + WORTH_A_SEARCH:
+            attempt([goal], SINGLE_CHECKS, seed + 1000 * again)
+    return found[0][2]
+
+
+def _connected(space: Space, checks: int, seed: int) -> Found | None:
+    """A short route from the space's first end to any of the others."""
+    cost = 1 + len(space.shapes.kinds) // SHAPES_PER_CHECK + len(space.points) // POINTS_PER_CHECK
+    route = tree_kernels.connect(space, space.ends[1:], np.array([checks // cost]), seed)
+    return (
+        Found(tree_kernels.shorten(space, route, np.array([SHORTENING_CHECKS])), space)
+        if len(route)
+        else None
+    )

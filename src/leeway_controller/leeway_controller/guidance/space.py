@@ -40,7 +40,7 @@ class Space(NamedTuple):
     #: How far the arm moves per unit of each joint, in metres: about the start, and at most.
     levers: Array
     reaches: Array
-    #: The seconds that a unit of each joint takes at its top speed.
+    #: The seconds that a unit of each joint takes at its top speed on a way.
     paces: Array
     #: How readily inverse kinematics moves each joint, from 0 to 1.
     ease: Array
@@ -146,7 +146,7 @@ def make_space(cell: Cell, start: Array, points: Array) -> Space:
         upper=upper,
         levers=np.where(chain.prismatic, 1.0, levers),
         reaches=np.where(chain.prismatic, 1.0, np.maximum(levers, stretched)),
-        paces=1 / robot.limits.velocity,
+        paces=1 / np.minimum(robot.limits.velocity, robot.settings.controller.tool_turn_speed),
         ease=robot.weights.min() / robot.weights,
         bodies=body.bodies,
         segments=body.segments,
