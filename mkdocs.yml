@@ -43,6 +43,7 @@ nav:
       - tables.md
       - sensing.md
       - controller.md
+      - planning.md
       - outputs.md
       - glossary.md
   - Background:

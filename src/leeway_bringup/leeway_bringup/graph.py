@@ -173,7 +173,7 @@ def _nodes(
     if skin and options.hardware == "gazebo":
         add("gazebo_skin", "gazebo", "skin_ros")
     if skin:
-        add("skin", "skin", ranges=options.ranges, scans=options.scans)
+        add("skin", "skin", ranges=options.ranges, scans=options.scans, scene=options.scene)
     add(
         "distance",
         "distance",

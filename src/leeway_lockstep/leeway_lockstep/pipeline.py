@@ -48,7 +48,7 @@ class Lockstep:
         self.simulator = Simulator(robot, scene, make_plant, drive)
         self._joint_parts = JointParts(robot.winding.wrappable)
         self._pieces = Pieces(robot)
-        self.skin = Skin(robot, [RANGES_TOPIC])
+        self.skin = Skin(robot, [RANGES_TOPIC], known=scene.known)
         camera, topics = self.simulator.camera, [SKIN_TOPIC] if robot.sensors and scene.skin else []
         if camera:
             topics.append(DEPTH_TOPIC if isinstance(camera, StereoCamera) else CAMERA_TOPIC)

@@ -7,7 +7,9 @@ import numpy as np
 from leeway_model.errors import InputError, unknown
 from leeway_model.geometry import capsule_kernels, poses
 from leeway_model.geometry.poses import Array
+from leeway_model.geometry.shape_kernels import Shapes
 from leeway_model.robot import Robot
+from leeway_skin import echo_kernels
 
 MAX_READINGS = 20_000
 
@@ -79,6 +81,16 @@ class Beams:
         """The same beams in another frame."""
         turned = self.directions @ new_from_old[:3, :3].T
         return replace(self, origins=poses.apply(new_from_old, self.origins), directions=turned)
+
+    def without_echoes_from(self, shapes: Shapes, padding: float) -> "Beams":
+        """The same beams, with no hits where a known shape explains the echo.
+
+        A hit is placed on its beam's axis, so one from a shelf's edge would seem to lie well off the shelf.
+        """
+        hits = self.hits.copy()
+        cones = self.origins[hits], self.directions[hits], self.lengths[hits], self.half_angle
+        hits[self.hits] = ~echo_kernels.from_shapes(*cones, shapes, padding)
+        return replace(self, hits=hits)
 
 
 class Mounts:

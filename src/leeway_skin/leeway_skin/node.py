@@ -49,7 +49,7 @@ class SkinNode(RobotNode):
         kinds = [(RangeArray, from_array, arrays), (Range, from_range, ranges), (LaserScan, from_scan, scans)]
         read = [*arrays, *ranges, *scans]
         self.robot = parameters.with_sources(self, self.robot, read, all_there_are=False)
-        self._skin = Skin(self.robot, read, arrays=arrays)
+        self._skin = Skin(self.robot, read, arrays=arrays, known=parameters.scene(self, self.robot)[0])
         self._skin.compile()
         self._pacer = Pacer(self.robot.settings.skin.rate)
         self._points = self.create_publisher(PointCloud2, "skin/points", 2)

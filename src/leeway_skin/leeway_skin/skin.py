@@ -16,6 +16,7 @@ from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.robot.held import Held
+from leeway_model.scene.solids import Obstacle, shape_arrays
 from leeway_model.sensing.joint_history import JointHistory
 from leeway_model.sensing.odometry import odometry_for
 from leeway_model.timing import FUTURE, FUTURE_TOLERANCE, Freshness
@@ -51,10 +52,17 @@ class Skin:
     Give it joint states through `joints` and readings through `observe`; ask `faults`, then `cloud`.
 
     The topics among `arrays` carry the robot's whole skin. On a mobile base it needs `odometry` too, so that
-    remembered hits stay where they were.
+    remembered hits stay where they were. Echoes from the `known` obstacles are left out.
     """
 
-    def __init__(self, robot: Robot, topics: Sequence[str], arrays: Sequence[str] = (RANGES_TOPIC,)) -> None:
+    def __init__(
+        self,
+        robot: Robot,
+        topics: Sequence[str],
+        arrays: Sequence[str] = (RANGES_TOPIC,),
+        known: Sequence[Obstacle] = (),
+    ) -> None:
+        self._known = shape_arrays(known) if known else None
         self._robot, self._topics, self._arrays = robot, topics, arrays
         self._stale_after = robot.settings.safety.stale_after
         self.joints = JointHistory(self._stale_after, robot.winding.wrappable)
@@ -76,7 +84,7 @@ class Skin:
         beams = Mounts(self._robot, readings.frames).place(
             readings, np.arange(1), self._robot.configuration("home")
         )
-        Memory(1.0).add(beams, 0.0)
+        Memory(1.0).add(self._unexplained(beams), 0.0)
 
     def observe(self, topic: str, readings: Readings) -> None:
         """Queue readings until the joint state at their stamps is known."""
@@ -150,6 +158,13 @@ class Skin:
         """The newest beams of every topic."""
         return [beams for source in self._inputs.values() for beams in source.beams]
 
+    def _unexplained(self, beams: Beams) -> Beams:
+        return (
+            beams.without_echoes_from(self._known, self._robot.settings.skin.padding)
+            if self._known
+            else beams
+        )
+
     def _should_wait(self, readings: Readings, now: float) -> bool:
         last = float(readings.stamps.max())
         newest = self.joints.newest()
@@ -196,9 +211,8 @@ class Skin:
             if q is None:
                 raise InputError("there is no joint state at the readings' stamp")
             placed.append(mounts.place(readings, chosen, q))
-            self._memory.add(
-                placed[-1].moved(self.odometry.fixed_from_root(stamp)) if self.odometry else placed[-1], stamp
-            )
+            fixed = placed[-1].moved(self.odometry.fixed_from_root(stamp)) if self.odometry else placed[-1]
+            self._memory.add(self._unexplained(fixed), stamp)
             source.valid_at[chosen[np.isfinite(placed[-1].lengths)]] = stamp
         source.fixed_from_root = self.odometry.fixed_from_root(first) if self.odometry else None
         source.beams, source.problem = placed, None

@@ -118,6 +118,12 @@ def _facing(kind: int, half: Array, pose: Array, local: Triple) -> tuple[float, 
     )
 
 
+@kernel
+def facing_point(kind: int, half: Array, pose: Array, point: Triple) -> tuple[float, Triple]:
+    """The signed distance from a world point to a shape, and the shape's point that faces it."""
+    return _facing(kind, half, pose, _into(pose, point))
+
+
 @inlined
 def _in_a_box(point: Triple, world_from_box: Array, halves: Array) -> bool:
     for b in range(len(halves)):

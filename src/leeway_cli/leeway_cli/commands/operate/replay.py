@@ -57,7 +57,7 @@ class Replay:
         people = bag.topics("SkeletonArray", namespace)
         if not (self._ranges or clouds or images or people):
             raise InputError(f"the bag has no range, cloud, depth or people topic in {namespace}")
-        self._skin = Skin(robot, self._ranges, bag.topics("RangeArray", namespace))
+        self._skin = Skin(robot, self._ranges, bag.topics("RangeArray", namespace), scene.known)
         skin_topics = [SKIN_TOPIC] if self._ranges else []
         self._distance = Distance(robot, skin_topics + clouds + images, scene.known, scene.regions)
         self._inputs = Inputs(self._distance, lambda *where: world_from_frame(self._frames, robot, *where))
