@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from leeway_controller.guidance.jobs import Query
 from leeway_controller.guidance.planner import Planner
 from leeway_controller.guidance.search import branch_changes
 from leeway_controller.guidance.way import Way
@@ -17,7 +18,7 @@ from leeway_model.goal import Goal, Outcome
 from leeway_model.scene.scene import fit_scene
 from leeway_model.scene.settings import SceneSettings
 from leeway_model.scene.solids import Obstacle
-from support.arms import Rig, random_q, shifted, shipped, tuned
+from support.arms import NO_POINTS, Rig, random_q, shifted, shipped, tuned
 from support.truth import least_gap
 
 SCREEN = Obstacle(name="screen", shape="box", xyz=(0.6, 0, 0.3), size=(0.5, 0.02, 0.6), known=True)
@@ -119,6 +120,14 @@ def test_a_way_that_closes_is_planned_again_while_the_arm_moves(panda, late):
     assert mission.result.outcome == Outcome.REACHED and len(waiting) == 1
     assert slowest < 0.01 if late else slowest > 0.1  # It stops only for a plan that comes late.
     assert min(least_gap(panda, command.q, rig.points) for command in rig.commands[::5]) > 0.048
+
+
+def test_a_course_that_runs_to_the_end_of_a_way_is_planned_on_from(panda):
+    left = panda.configuration("left")
+    course = np.array([left + 0.05, left, left])
+    query = Query(course, Target(pose_at(panda, "right")), [NO_POINTS], 1, np.zeros(3))
+    way = Planner(panda, [SCREEN]).plan(query).result().way
+    assert np.isfinite(way.poses).all() and way.poses[0] == pytest.approx(course[0])
 
 
 def test_a_moving_thing_in_the_way_gets_no_plan(panda):

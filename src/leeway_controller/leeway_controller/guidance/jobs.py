@@ -95,7 +95,8 @@ def plan(cell: Cell, query: Query) -> Plan:
     robot, goal, lead_in = cell.robot, query.goal, query.lead_in
     if len(lead_in) > 1:
         lead_in = lead_in[: _free_poses(robot, make_space(cell, lead_in[0], query.clouds[-1]), lead_in) or 1]
-    heading = lead_in[-1] - lead_in[-2] if len(lead_in) > 1 else None
+    earlier = lead_in[np.abs(lead_in - lead_in[-1]).max(axis=1) > ROUNDING]
+    heading = lead_in[-1] - earlier[-1] if len(earlier) else None
     for points in query.clouds:
         space = _bounded(cell, make_space(cell, lead_in[-1], points), goal, query.origin)
         poses = _roomy_straight_way(cell, space, goal) if query.may_go_straight else None

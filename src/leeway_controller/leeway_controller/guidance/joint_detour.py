@@ -104,11 +104,12 @@ class JointDetour(Detour[Plan]):
         if not (query := self._query(lead_in, goal)):
             return
         self._planning, self._held = self._planner.plan(query._replace(may_go_straight=first)), None
+        buffer = self._plan.buffer if follower else goal.buffer
         if len(lead_in) > 1:
             course = Way(self._robot, lead_in, np.full(len(state.q), self._robot.size), goal.speed_scale)
-            self._follower = Follower(self._robot, course, 0.0)
+            self._follower = Follower(self._robot, course, buffer)
         elif follower or first:
-            self._held = Target(None, configuration=lead_in[0], buffer=0.0, planned=True)
+            self._held = Target(None, configuration=lead_in[0], buffer=buffer, planned=True)
 
     def _lead_in(self, state: State) -> Array:
         if self._follower:

@@ -147,7 +147,7 @@ class Following(Mission):
         growth = 1 if self._stirring.update(state, dt) else in_the_clear(self._robot, state) - stalled
         buffer = min(max(self._target.buffer + growth * dt / BUFFER_TIME, 0.0), 1.0)
         self._target = Target(None, configuration=here, velocity=(ahead - here) / dt, buffer=buffer)
-        if self.clock:
+        if self.clock or not (deviation > 0.75 or self.guide.busy):
             self.guide.restart()
         else:
             self._joining.note(deviation, 1.0, dt)
