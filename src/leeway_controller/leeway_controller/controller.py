@@ -14,6 +14,7 @@ from leeway_controller.guidance.revisit import Revisit
 from leeway_controller.hierarchy.choice import build_law
 from leeway_controller.hierarchy.dodge.dodge import Dodge
 from leeway_controller.hierarchy.task import KeepAbove
+from leeway_controller.hierarchy.tasks.tool_pose import ToolPose, ToolPoseSettings
 from leeway_controller.missions.following import Following, Tolerances
 from leeway_controller.missions.limit_excess import LimitExcess
 from leeway_controller.missions.mission import Mission
@@ -113,13 +114,17 @@ class Controller:
             trial.observe_clearances(near)
             trial.tick(0.0)
         # Live settings may switch these two on later.
-        Dodge(robot, 0.1).choose(trial._perception.state(home, 0 * home, Target(pose), 0.0), 0 * home)
+        state = trial._perception.state(home, 0 * home, Target(pose), 0.0)
+        Dodge(robot, 0.1).choose(state, 0 * home)
         capsule_kernels.point_gaps(robot.segments(home), robot.body.radii, points)
         shape_kernels.near_any(points, shape_arrays([]), 0.0)
         trial.planner.compile()
         Pacing(Trajectory.through(np.array([0.0, 0.01]), np.array([home, home + 1.0])), robot.limits)
         _ = self.planner.foot.tables
-        KeepAbove().rows(home, home)  # At home its tasks may all be idle.
+        # Only some laws, tasks and settings call these from Python.
+        KeepAbove().rows(home, home)
+        ToolPose(robot, ToolPoseSettings()).rows(state)
+        _ = state.own.jacobian
         trial.stop()
         trial.tick(0.0)
 
@@ -308,7 +313,7 @@ class Controller:
         return wanted
 
     def _update_mission(self, state: State) -> None:
-        self.clearance = min(state.guarded.gaps.tolist(), default=math.inf)
+        self.clearance = state.guarded.least
         if mission := self.mission:
             mission.min_clearance = min(mission.min_clearance, self.clearance)
             mission.update(state, self.setpoint, self.dt, self._active_constraints)

@@ -2,6 +2,8 @@
 
 Numba's cache notices a change only in the file that defines a kernel. So a kernel calls only kernels
 of its own file, or names the others in `calling`; otherwise an upgrade could leave old code in use.
+
+A call from Python costs about 0.1 us for each array that goes in, and 0.5 us for each that comes out.
 """
 
 import contextlib
@@ -13,12 +15,19 @@ from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import register_jitable
+from numpy.typing import ArrayLike, NDArray
 
 F = TypeVar("F", bound=Callable[..., Any])
+#: A NamedTuple as a plain tuple. Numba takes some 2 us longer to type a NamedTuple, in every call.
+Fields = tuple[Any, ...]
 
 # No kernel is passed to C as a pointer, so none needs the wrapper for that, which takes time to compile.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+#: By a module's name: the modules that its kernels may call, directly or through others.
+_CALLED: dict[str, set[ModuleType]] = {}
 
 
 def kernel(function: F) -> F:
@@ -27,12 +36,16 @@ def kernel(function: F) -> F:
 
 
 def calling(*calls: ModuleType, nogil: bool = False) -> Callable[[F], F]:
-    """A kernel that may call the kernels, and use the records, of those modules."""
-    digest = hashlib.sha256(
-        b"".join(Path(module.__file__ or "").read_bytes() for module in calls)
-    ).hexdigest()
+    """A kernel that may call the kernels, and use the records, of those modules.
+
+    It is compiled again when one of them changes, or one that they call in their turn.
+    """
+    called = set(calls).union(*(_CALLED.get(module.__name__, ()) for module in calls))
+    files = [Path(module.__file__ or "") for module in sorted(called, key=lambda module: module.__name__)]
+    digest = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
     def decorate(function: F) -> F:
+        _CALLED.setdefault(function.__module__, set()).update(called)
         function.__qualname__ += f"_{digest[:12]}"  # The cache's file is named after it.
         return _cached(function, nogil=nogil)
 
@@ -49,9 +62,20 @@ def inlined(function: F) -> F:
     return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))
 
 
+def plain(function: F) -> F:
+    """A small helper that stays a Python function, and is also compiled into the kernels that call it."""
+    return cast(F, register_jitable(forceinline=True, error_model="numpy")(function))
+
+
 def vectorised(function: F) -> F:
     """An inlined helper whose sums may be reordered and vectorised. It must never meet NaN or Inf."""
     return cast(F, numba.njit(forceinline=True, fastmath=True, **_OPTIONS)(function))
+
+
+def floats(values: ArrayLike) -> NDArray[Any]:
+    """The values as the type of array that kernels are compiled for. Any other would compile them again."""
+    array = np.ascontiguousarray(values, float)
+    return array if array.flags.writeable else array.copy()
 
 
 def _cached(function: F, nogil: bool = False) -> F:

@@ -26,21 +26,23 @@ def state_of(robot, target, q=None, points=NO_POINTS):
     return Observer(robot).state(robot.configuration("home") if q is None else q, seen(points), target, 0.0)
 
 
+@pytest.mark.parametrize("fully_active", [False, True])
 @given(seeds, st.integers(1, 12))
-def test_the_kernel_computes_the_thesis_equations(seed, n):
+def test_the_kernel_computes_the_thesis_equations(fully_active, seed, n):
     random, identity = np.random.default_rng(seed), np.eye(n)
-    free, q = np.eye(n), np.eye(n)
+    free, q, scratch = np.eye(n), np.eye(n), solver_kernels.make_scratch(15, n)
     for _ in range(3):
         rows = random.integers(1, 15)
         jacobian = random.normal(0, random.choice([0.02, 1]), (rows, n))
         jacobian[-1] = jacobian[0]
         activation, error = np.clip(random.uniform(-0.2, 1.5, rows), 0, 1), random.normal(size=rows)
+        activation = np.ones(rows) if fully_active else activation
         x, a = jacobian @ q, np.diag(activation)
         expected = q @ operator(x, a, identity) @ x @ operator(x, a, q) @ error
         q = q @ (identity - operator(x, a, identity) @ x)
-        assert solver_kernels.descend(free, jacobian, activation, error, 0.0) == pytest.approx(
-            expected, abs=1e-7
-        )
+        for last in (True, False):
+            step = solver_kernels.descend(free, jacobian, activation, error, 0.0, last, scratch)
+            assert step == pytest.approx(expected, abs=1e-7)
         assert free == pytest.approx(q, abs=1e-7)
 
 

@@ -3,12 +3,11 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from leeway_controller.controller import Controller
 from leeway_controller.hierarchy.law import CorrectingLaw
 from leeway_controller.safety.stage import SafetyStage
-from leeway_controller.state.observer import Gaps, State
+from leeway_controller.state.gaps import Gaps
+from leeway_controller.state.observer import State
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.settings import Settings
@@ -21,8 +20,7 @@ STOPPING_TIME = 0.25
 
 
 def _none_of(gaps: Gaps) -> Gaps:
-    empty = {name: column[:0] for name, column in gaps._asdict().items() if isinstance(column, np.ndarray)}
-    return gaps._replace(**empty, widening=lambda _: np.empty(0))  # type: ignore[arg-type]
+    return gaps._replace(rows=gaps.rows[:0], least=math.inf)
 
 
 def _blind(state: State) -> State:

@@ -3,8 +3,6 @@
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, Generic, TypeVar
 
-import numpy as np
-
 from leeway_controller.hierarchy.solver import JointRobotTP, named_tasks
 from leeway_controller.hierarchy.tasks.obstacles import Obstacles
 from leeway_controller.state.constraints import ActiveConstraint
@@ -52,7 +50,5 @@ class CorrectingLaw(Law[S]):
 
     def active_constraints(self, state: State) -> list[ActiveConstraint]:
         near = state.obstacles
-        close = (
-            [near.constraint(int(near.gaps.argmin()))] if near.gaps.min(initial=np.inf) < self.extent else []
-        )
+        close = [near.constraint(int(near.gaps.argmin()))] if near.least < self.extent else []
         return close + self.others.active_constraints()

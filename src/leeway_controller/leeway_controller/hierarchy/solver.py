@@ -1,12 +1,13 @@
 """The task hierarchy: what the robot would like to do."""
 
-import itertools
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from leeway_controller.hierarchy import catalogue, solver_kernels, tasks
+from leeway_controller.hierarchy import catalogue, stack_kernels, tasks
+from leeway_controller.hierarchy.compiled_task import checked, situation_fields
+from leeway_controller.hierarchy.stack_kernels import GIVEN, LEVEL, NO_ROW, SHIPPED
 from leeway_controller.hierarchy.task import Task
 from leeway_controller.state.constraints import ActiveConstraint
 from leeway_controller.state.observer import State
@@ -14,9 +15,6 @@ from leeway_model.errors import InputError
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.settings import within
-
-#: A one-sided row that is violated by less than this is not worth naming.
-LEAST_VIOLATION = 1e-3
 
 
 def named_tasks(robot: Robot) -> dict[str, Task[Any]]:
@@ -36,37 +34,55 @@ def named_tasks(robot: Robot) -> dict[str, Task[Any]]:
 
 
 class JointRobotTP:
-    """Task-priority inverse kinematics for one chain, which may be several arms (Lombardi 2025)."""
+    """Task-priority inverse kinematics for one chain, which may be several arms (Lombardi 2025).
+
+    The shipped tasks and the solver run in one compiled call. Any other task is first asked for its `rows`.
+    """
 
     def __init__(self, robot: Robot, levels: Sequence[Task[Any]] | None = None) -> None:
         self.tasks = list(named_tasks(robot).values() if levels is None else levels)
-        self._limits = robot.limits
-        self._scales = 1.0 / np.sqrt(robot.weights)
-        self._last: tuple[State, Sequence[Task[Any]], list[int], Array] | None = None
+        # The kernel takes the parameters of every shipped task, so those that are not listed are made too.
+        listed = {type(task): task for task in self.tasks}
+        kinds = [module.TASK for module in SHIPPED]
+        shipped: list[Any] = [listed.get(kind) or kind(robot, kind.settings_type()) for kind in kinds]
+        self._parameters = tuple(task.parameters for task in shipped)
+        places = {task: place for place, task in enumerate(shipped) if not task.needs_python}
+        self._levels = np.zeros(len(self.tasks), LEVEL)
+        self._levels["place"] = [places.get(task, GIVEN) for task in self.tasks]
+        self._levels["one_sided"] = [task.one_sided for task in self.tasks]
+        pairs = zip(self.tasks, self._levels, strict=True)
+        self._in_python = [(task, level) for task, level in pairs if task not in places]
+        self._nothing = (np.empty((0, len(robot.weights))), np.empty(0), np.empty(0))
+        self._joints = (1.0 / np.sqrt(robot.weights), robot.limits.velocity, robot.limits.acceleration)
+        self._last: State | None = None
 
     def solve(self, state: State) -> Array:
         """The joint velocities that serve the tasks in order, within the joints' speed limits."""
-        asked = [(task, *rows) for task in self.tasks if (rows := task.rows(state)) is not None]
-        if not asked:
-            return np.zeros(len(state.q))
-        active, jacobians, rates, activations, times = zip(*asked, strict=True)
-        starts = [0, *itertools.accumulate(map(len, rates))]
-        stacked = (np.concatenate(jacobians), np.concatenate(rates), np.concatenate(activations))
-        levels = (np.array(starts), np.array([task.one_sided for task in active]), np.array(times))
-        velocity, violation = solver_kernels.solve(
-            stacked, levels, self._scales, self._limits.velocity, self._limits.acceleration
+        given = self._ask_in_python(state) if self._in_python else self._nothing
+        self._last = state
+        return stack_kernels.solve(
+            self._levels, self._parameters, situation_fields(state), given, self._joints
         )
-        self._last = (state, active, starts, violation)
-        return velocity
 
     def active_constraints(self) -> list[ActiveConstraint]:
         """What each task says held the last solve back."""
         if self._last is None:
             return []
-        state, active, starts, violation = self._last
-        found = [
-            task.constraint(state, int(violation[low:high].argmax()))
-            for task, (low, high) in zip(active, itertools.pairwise(starts), strict=True)
-            if not task.one_sided or violation[low:high].max(initial=0.0) > LEAST_VIOLATION
-        ]
-        return list(filter(None, found))
+        rows = zip(self.tasks, self._levels["worst_row"].tolist(), strict=True)
+        return list(filter(None, [task.constraint(self._last, row) for task, row in rows if row != NO_ROW]))
+
+    def _ask_in_python(self, state: State) -> tuple[Array, Array, Array]:
+        """The Jacobian, rates and activation of the other tasks, one after another. Their levels say where."""
+        parts, end = [self._nothing], 0
+        for task, level in self._in_python:
+            level["first"] = end
+            if (rows := task.rows(state)) is not None:
+                jacobian, rates, activation, level["time_to_go"] = rows
+                shape = (len(rates), len(state.q))
+                parts.append(
+                    (checked(jacobian, shape), checked(rates, shape[:1]), checked(activation, shape[:1]))
+                )
+                end += len(rates)
+            level["end"] = end
+        jacobian, rates, activation = map(np.concatenate, zip(*parts, strict=True))
+        return jacobian, rates, activation

@@ -63,10 +63,6 @@ class KeepAbove(Settings):
     band: float = setting(0.15, "The task fades in over this much more", "m", above=0)
     gain: float = setting(3.0, "Speed away per metre inside keep", "1/s", above=0, most=20)
 
-    def is_idle(self, least: float) -> bool:
-        """Whether values from `least` up ask for nothing. A task then saves time by giving no rows."""
-        return least >= self.keep + self.band
-
     def rows(self, values: Array, jacobian: Array) -> Rows:
         """Ask that d(values)/dt >= gain (keep - values)."""
         return Rows(jacobian, *row_kernels.keep_above(values, self.keep, self.band, self.gain))

@@ -42,7 +42,7 @@ class Standstill:
     def holds(self, state: State, dt: float) -> bool:
         """Whether to stand still in this tick, whatever the tasks would like."""
         near, target = state.obstacles, state.target
-        if not self._margin < near.gaps.min(initial=np.inf) < self._near or target.world_from_target is None:
+        if not self._margin < near.least < self._near or target.world_from_target is None:
             self._usual = None
             return False
         gaps = np.full(self._bodies, self._near + self._waver)

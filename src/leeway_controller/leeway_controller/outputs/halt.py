@@ -2,6 +2,7 @@
 
 import math
 
+from leeway_controller.outputs.setpoint_kernels import farthest
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
@@ -61,7 +62,7 @@ class Halt:
         if not moving:
             self._rested_at = stamp
         lead = max(LEAD_SHARE * self._tolerance, TOLERANCES * self._robot.settings.controller.joint_tolerance)
-        if (step := _distance(measured, self._stood_at)) > STILL_SHARE * self._tolerance:
+        if (step := farthest(measured, self._stood_at)) > STILL_SHARE * self._tolerance:
             took = stamp - self._moved_at
             self.braked = step < LAST_SPEED * took
             self._interval = min(self._interval, took) if took > 0 else self._interval
@@ -69,28 +70,23 @@ class Halt:
             short = (
                 self.braked
                 and stamp - self._rested_at > self._wait
-                and _distance(measured, command) > lead
+                and farthest(measured, command) > lead
                 and (command - measured) @ (measured - self._stood_at) > 0
             )
             self._short_from = stamp + max(SHORT_WAIT, REPORTS * self._interval) if short else math.inf
             self._stood_at, self._moved_at, self._command_then = measured, stamp, command
             self._off_since, self.halted = math.inf, False
             return False
-        left_behind = self._command_then is not None and _distance(command, self._command_then) > lead
+        left_behind = self._command_then is not None and farthest(command, self._command_then) > lead
         if not (moving or left_behind):
             self._command_then = None
         allowed = lead if left_behind or self.halted else self._tolerance
-        if not self._commanded or _distance(measured, command) <= allowed:
+        if not self._commanded or farthest(measured, command) <= allowed:
             self._off_since = math.inf
             return False
         self._off_since = min(self._off_since, stamp)
-        cut_short = stamp >= self._short_from and _distance(measured, command) > self._tolerance
+        cut_short = stamp >= self._short_from and farthest(measured, command) > self._tolerance
         if stamp - self._off_since < self._wait and not cut_short:
             return False
         self.halted, self._commanded, self._short_from = True, moving, math.inf
         return True
-
-
-def _distance(a: Array, b: Array) -> float:
-    """The most that any joint differs."""
-    return float(max(map(abs, (a - b).tolist())))

@@ -56,6 +56,7 @@ class Setpoint:
         self.measured = self._at_stamp = self.q = robot.configuration("home")
         self.v = np.zeros(len(self.q))
         self._recent = np.zeros((smoothing_ticks(robot), len(self.q)))
+        self._moving = False
         self._ticks = 0
         self._slow_motion = (
             SlowMotion(robot.limits.acceleration * dt, len(self._recent)) if anchored else None
@@ -71,8 +72,8 @@ class Setpoint:
         self._waited = self._unchecked = 0.0
         self._checked_stamp: float | None = None
         self._tracking = np.zeros(len(self.q), setpoint_kernels.TRACKING)
-        #: The measured velocities, from the last two measurements.
-        self.speed = np.zeros(len(self.q))
+        #: The last two measurements of different times, and the seconds between them.
+        self._last_step = (self.q, self.q, 1.0)
         #: Whether the measurements are stale or bad, and otherwise their age in seconds.
         self.blind, self.age = True, 0.0
         #: From 1 to 0: the share of the wanted speed that the drives keep up with.
@@ -81,13 +82,19 @@ class Setpoint:
     @property
     def moving(self) -> bool:
         """Whether the command is still changing."""
-        return bool(self._recent.any() or (self._slow_motion and self._slow_motion.moving))
+        return self._moving or (self._slow_motion is not None and self._slow_motion.moving)
+
+    @property
+    def speed(self) -> Array:
+        """The measured velocities, from the last two measurements."""
+        before, after, seconds = self._last_step
+        return (after - before) / seconds
 
     def observe(self, stamp: float, q: Array) -> None:
         """Take in measured positions."""
         if math.isfinite(sum(q.tolist())):
             if self.stamp is not None and stamp > self.stamp:
-                self.speed = (q - self._at_stamp) / (stamp - self.stamp)
+                self._last_step = (self._at_stamp, q, stamp - self.stamp)
             if stamp != self.stamp:
                 self._at_stamp = q
             self.stamp = stamp
@@ -131,6 +138,7 @@ class Setpoint:
         self.v = v
         self.command = Command(self.q, v)
         self._recent[:] = v
+        self._moving = bool(v.any())
         if self._slow_motion:
             self._slow_motion.restart(v)
         self._tracking["position"] = self.q
@@ -184,14 +192,10 @@ class Setpoint:
         if not self.engaged:
             return None
         self.v = v
-        self.q = self.q + v * self._dt
         self._ticks += 1
         slot = self._ticks % len(self._recent)
-        self.command = Command(
-            *setpoint_kernels.smooth(
-                self._recent, slot, v, self.command.q, self._tracking, self._decay, self._dt
-            )
+        self.q, q, mean, self._moving = setpoint_kernels.advance(
+            self._recent, slot, v, (self.q, self.command.q), self._tracking, self._decay, self._dt
         )
-        if self._slow_motion:
-            self.command = Command(self.command.q, self._slow_motion.command(v, slowness))
+        self.command = Command(q, self._slow_motion.command(v, slowness) if self._slow_motion else mean)
         return self.command

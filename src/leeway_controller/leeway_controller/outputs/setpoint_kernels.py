@@ -17,23 +17,41 @@ TRACKING = np.dtype(
 
 
 @kernel
-def smooth(
-    recent: Array, slot: int, v: Array, q: Array, tracking: Array, decay: float, dt: float
-) -> tuple[Array, Array]:
-    """Move the command on by the moving average of the velocities, which limits jerk.
+def advance(
+    recent: Array,
+    slot: int,
+    v: Array,
+    positions: tuple[Array, Array],
+    tracking: Array,
+    decay: float,
+    dt: float,
+) -> tuple[Array, Array, Array, bool]:
+    """Move the plan on by `v`, and the command by the moving average of the velocities, which limits jerk.
 
-    It puts `v` in row `slot` of `recent`, and returns `q` moved on by their mean, and that mean.
+    `positions` is the plan's and the command's. It puts `v` in row `slot` of `recent`. It returns both
+    positions moved on, the mean of those velocities, and whether any of them is not 0.
 
     The lag in `tracking` (n,), of `TRACKING`, is updated in place.
     """
-    moved, mean = np.empty(len(v)), np.zeros(len(v))
+    plan, q = positions
+    planned, moved, mean, moving = np.empty(len(v)), np.empty(len(v)), np.zeros(len(v)), False
     for j in range(len(v)):
         recent[slot, j] = v[j]
         for row in range(len(recent)):
             mean[j] += recent[row, j] / len(recent)
-        moved[j] = q[j] + mean[j] * dt
+            moving |= recent[row, j] != 0.0
+        planned[j], moved[j] = plan[j] + v[j] * dt, q[j] + mean[j] * dt
         tracking[j].lag = decay * tracking[j].lag + abs(mean[j]) * dt
-    return moved, mean
+    return planned, moved, mean, moving
+
+
+@kernel
+def farthest(a: Array, b: Array) -> float:
+    """The most that any joint differs."""
+    most = 0.0
+    for j in range(len(a)):
+        most = max(most, abs(a[j] - b[j]))
+    return most
 
 
 @kernel

@@ -9,15 +9,15 @@ import math
 
 import numpy as np
 
+from leeway_controller.safety.people_kernels import Room, least_margin
 from leeway_controller.safety.stage_kernels import BRAKING_SHARE
 from leeway_controller.state.constraints import ActiveConstraint
-from leeway_controller.state.observer import Gaps, State
+from leeway_controller.state.gaps import Gaps
+from leeway_controller.state.observer import State
 from leeway_model.errors import InputError
 from leeway_model.geometry import capsule_kernels
-from leeway_model.geometry.poses import Array
 from leeway_model.goal import Outcome
 from leeway_model.robot import Robot
-from leeway_model.sensing.clearances import SEPARATED, TRACKED
 
 
 class RoomForPeople:
@@ -29,13 +29,17 @@ class RoomForPeople:
     def __init__(self, robot: Robot, delay: float) -> None:
         self._robot = robot
         self._settings = separation = robot.settings.separation
-        self._margin = robot.settings.safety.margin
+        safety = robot.settings.safety
         self._reaction = delay + separation.reaction_time
-        self._known_margin = robot.settings.safety.margin_to_known
         uncertain = separation.intrusion + separation.human_uncertainty + separation.robot_uncertainty
-        self._separation = max(uncertain, self._margin)
-        most_rows = len(robot.body.radii) * robot.settings.distance.directions * (1 + capsule_kernels.KINDS)
-        self._margins = np.full(most_rows, self._margin)
+        self._separation = max(uncertain, safety.margin)
+        self.room = Room(
+            margin=safety.margin,
+            known_margin=safety.margin_to_known,
+            separation=self._separation,
+            human_speed=separation.human_speed,
+            human_acceleration=separation.human_acceleration,
+        )
         #: The time until braking begins, for every gap.
         self.delay = self._reaction if separation.enabled else delay
         stopping = float((robot.limits.velocity / robot.limits.acceleration).max()) / BRAKING_SHARE
@@ -46,29 +50,14 @@ class RoomForPeople:
                 f"{robot.settings.distance.range:g} m; raise it, or lower safety.stop_time"
             )
 
-    def closing_and_margins(self, state: State, until_rest: float) -> tuple[Array, Array]:
-        """The closing speed to allow for in each guarded row, and the margin to keep.
+    def expects_people(self, state: State) -> bool:
+        """Whether any obstacle point may be a person's."""
+        return self._settings.enabled or (state.surroundings is not None and state.surroundings.has_people)
 
-        The arm can be at rest in `until_rest` seconds.
-        """
-        near = state.guarded
-        settings, around = self._settings, state.surroundings
-        if near.kinds is None or not (settings.enabled or (around and around.has_people)):
-            return near.closing, self._margins if near.known is None else self.least_margins(near)
-        separated, tracked = (near.kinds & SEPARATED) > 0, (near.kinds & TRACKED) > 0
-        measured = np.maximum(near.closing, 0.0)
-        closing = np.maximum(measured, separated * settings.human_speed)
-        margins = np.where(separated, self._separation, self.least_margins(near))
-        margins += (closing - measured) * near.ages
-        spare = np.maximum(settings.human_speed - closing, 0.0)
-        return closing, margins + tracked * speeding_up(
-            spare, settings.human_acceleration, near.ages + until_rest
-        )
-
-    def least_margins(self, near: Gaps) -> Array:
-        """Each row's margin, before any room for people."""
-        margins = self._margins[: len(near.gaps)]
-        return margins if near.known is None else np.where(near.known, self._known_margin, margins)
+    def inside_margin(self, near: Gaps) -> list[int]:
+        """The rows that are inside their margins, before any room for people."""
+        rows = zip(near.rows["gap"].tolist(), near.rows["known"].tolist(), strict=True)
+        return [row for row, (gap, known) in enumerate(rows) if gap < least_margin(self.room, known)]
 
     def time_to_rest(self, state: State) -> tuple[float, ActiveConstraint | None]:
         """How long braking may take, to be at rest before a tracked person can touch the arm. And who."""
@@ -89,9 +78,3 @@ class RoomForPeople:
         return max(float(times[first]), 0.0), ActiveConstraint(
             Outcome.BLOCKED, near.sources[rows[first]], detail
         )
-
-
-def speeding_up(spare: Array, acceleration: float, times: Array) -> Array:
-    """How much farther a limb gets in those times by speeding up, if it can go faster by `spare` m/s."""
-    rising = np.minimum(times, spare / max(acceleration, 1e-9))
-    return acceleration * rising * (times - rising / 2)

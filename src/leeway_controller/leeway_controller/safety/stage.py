@@ -19,12 +19,14 @@ import math
 
 import numpy as np
 
-from leeway_controller.safety import qp, stage_kernels
+from leeway_controller.safety import gap_kernels, qp, stage_kernels
+from leeway_controller.safety.gap_kernels import Stage
 from leeway_controller.safety.people import RoomForPeople
-from leeway_controller.safety.stage_kernels import ACCELERATION, LOWER, UPPER, GapRows, Stop
+from leeway_controller.safety.stage_kernels import ACCELERATION, LOWER, UPPER
 from leeway_controller.safety.sweep import Breach, Sweep, limits_table
 from leeway_controller.state.constraints import ActiveConstraint, joint_limit
 from leeway_controller.state.observer import State
+from leeway_model.compiled import floats
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 
@@ -45,9 +47,23 @@ class SafetyStage:
         self._limits = limits_table(robot, share)
         self._accelerations = self._limits[ACCELERATION]
         self._people = RoomForPeople(robot, delay or settings.delay + dt * (smoothing_ticks(robot) - 1) / 2)
-        self._delay = self._people.delay
+        chain, body = robot.chain, robot.body
+        self._fields = tuple(
+            Stage(
+                parent_from_joint=chain.parent_from_joint,
+                axes=chain.axes,
+                prismatic=chain.prismatic,
+                bodies=body.bodies,
+                segments=body.segments,
+                radii=body.radii,
+                limits=self._limits,
+                room=tuple(self._people.room),
+                self_margin=settings.self_margin,
+                dt=dt,
+                delay=self._people.delay,
+            )
+        )
         self._sweep = Sweep(robot, self._limits, dt)
-        self._own_margins = np.full(len(robot.body.pairs) + len(robot.body.grounded), settings.self_margin)
         self._last: tuple[State, Array, Array, Array, Array] | None = None
         #: What else held the last command back: the way to a stop, or the need to be at rest in time.
         self._breach: Breach | None = None
@@ -80,10 +96,15 @@ class SafetyStage:
         """
         if not math.isfinite(sum(wanted.tolist())):
             return None
-        low, high, braked, time = stage_kernels.joint_box(state.q, v, self._limits, self._dt)
-        travel = v * (self._delay + time / stage_kernels.BRAKING_SHARE / 2)
-        stop = Stop(travel, measured - state.q, self._delay, time + self._dt)
-        indices, rows, bounds = self._gap_limits(state, stop, low, high)
+        (low, high, braked, time), (indices, rows, bounds) = gap_kernels.velocity_limits(
+            self._fields,
+            (state.q, floats(v), floats(measured)),
+            state.twists,
+            state.guarded.rows,
+            state.own.rows,
+            self._people.expects_people(state),
+            self.slowness,
+        )
         if extra_rows:
             more_rows, more_bounds = extra_rows
             rows, bounds = np.concatenate([rows, more_rows]), np.concatenate([bounds, more_bounds])
@@ -109,16 +130,13 @@ class SafetyStage:
         if self._last is None:
             return []
         state, command, indices, rows, bounds = self._last
-        near, own = state.guarded, state.own
+        near, own, gaps = state.guarded, state.own, state.guarded.gaps
         binding = indices[(rows @ command < bounds + 1e-5)[: len(indices)]]
-        outer = {
-            *binding[binding < len(near.gaps)],
-            *np.flatnonzero(near.gaps < self._people.least_margins(near)),
-        }
+        outer = {*binding[binding < len(gaps)], *self._people.inside_margin(near)}
         room = np.concatenate([state.q - self._limits[LOWER], self._limits[UPPER] - state.q])
         return [
-            *(near.constraint(row) for row in sorted(outer, key=near.gaps.__getitem__)),
-            *(own.constraint(row) for row in binding[binding >= len(near.gaps)] - len(near.gaps)),
+            *(near.constraint(row) for row in sorted(outer, key=gaps.__getitem__)),
+            *(own.constraint(row) for row in binding[binding >= len(gaps)] - len(gaps)),
             *(joint_limit(self._robot, row) for row in np.flatnonzero(room < 1e-4).tolist()),
             *filter(None, [self._person]),
             *(
@@ -161,18 +179,6 @@ class SafetyStage:
             fastest = np.maximum(fastest, np.abs(braked))
             np.clip(low, -fastest, fastest, out=low)
             np.clip(high, -fastest, fastest, out=high)
-
-    def _gap_limits(self, state: State, stop: Stop, low: Array, high: Array) -> tuple[Array, Array, Array]:
-        """Measure the gaps where the arm would stop, and find those that limit the next velocity."""
-        near, own = state.guarded, state.own
-        stopped = self._robot.segments(state.q + stop.travel)
-        until_rest = (stop.delay + stop.time / stage_kernels.BRAKING_SHARE) * self.slowness
-        closing, margins = self._people.closing_and_margins(state, until_rest)
-        if self.slowness > 1.0:
-            closing = closing * self.slowness
-        outer = GapRows(near.gaps, near.jacobian, closing, margins, near.widening(stopped))
-        inner = GapRows(own.gaps, own.jacobian, own.closing, self._own_margins, own.widening(stopped))
-        return stage_kernels.gap_limits(tuple(outer), tuple(inner), tuple(stop), low, high)
 
 
 def smoothing_ticks(robot: Robot) -> int:

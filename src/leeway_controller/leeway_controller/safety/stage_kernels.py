@@ -1,7 +1,5 @@
 """The compiled bounds of the safety stage. leeway_controller.safety.stage explains them."""
 
-from typing import Any, NamedTuple
-
 import numpy as np
 
 from leeway_model.compiled import inlined, kernel
@@ -17,34 +15,6 @@ LONGEST_TICK = 0.02
 RETURN_SHARE = 0.25
 #: The rows of the (6, n) table of joint limits, which holds the fields of `Limits`.
 LOWER, UPPER, SPEED, ACCELERATION, DECELERATION, OFFSET = range(6)
-#: A record as a plain tuple. Numba takes some 2 us longer to type a NamedTuple, in every call.
-Fields = tuple[Any, ...]
-
-
-class GapRows(NamedTuple):
-    """The gaps that the stage must keep, a row each."""
-
-    #: (m,) in metres, and (m, n): how fast they widen per unit of joint speed.
-    gaps: Array
-    jacobian: Array
-    #: The speed of the other side towards the robot, in m/s.
-    closing: Array
-    #: What must be left of each gap, in metres. It may be longer than the rows.
-    margins: Array
-    #: How much wider each gap is where the arm would stop, in metres. Empty to go by the tangent.
-    widening: Array
-
-
-class Stop(NamedTuple):
-    """How the arm would come to rest from its present velocity."""
-
-    #: (n,): how far the joints move until then.
-    travel: Array
-    #: (n,): the measured joints less the planned ones.
-    following_error: Array
-    #: In seconds: until braking begins, and the stop time to allow for, at full deceleration.
-    delay: float
-    time: float
 
 
 @kernel
@@ -136,54 +106,6 @@ def stop_path(q: Array, v: Array, limits: Array, dt: float) -> tuple[Array, Arra
             share = max(share, abs(speeds[j]) / max(abs(v[j]), 1e-300))
         times[k] = times[k - 1] + share * dt
     return path, times
-
-
-@kernel
-def gap_limits(
-    obstacle_fields: Fields, own_fields: Fields, stop_fields: Fields, low: Array, high: Array
-) -> tuple[Array, Array, Array]:
-    """The gaps that some velocity from `low` to `high` would close too fast: indices, rows and least rates.
-
-    It takes the fields of two `GapRows` and of a `Stop`. The arm's own gaps are numbered after the
-    obstacles'. A least rate is never positive, so standing still is allowed.
-    """
-    obstacles, own, stop = GapRows(*obstacle_fields), GapRows(*own_fields), Stop(*stop_fields)
-    most = len(obstacles.gaps) + len(own.gaps)
-    indices, rows, bounds = np.empty(most, np.int64), np.empty((most, len(low))), np.empty(most)
-    first = _fill_limits(obstacles, stop, low, high, indices, rows, bounds)
-    count = first + _fill_limits(own, stop, low, high, indices[first:], rows[first:], bounds[first:])
-    for k in range(first, count):
-        indices[k] += len(obstacles.gaps)
-    return indices[:count], rows[:count], bounds[:count]
-
-
-@kernel
-def _fill_limits(
-    near: GapRows, stop: Stop, low: Array, high: Array, indices: Array, rows: Array, bounds: Array
-) -> int:
-    """Write what `gap_limits` returns for one set of gaps into the last three, and return their number."""
-    gaps, jacobian, travel, delay = near.gaps, near.jacobian, stop.travel, stop.delay
-    count = 0
-    braking = stop.time / BRAKING_SHARE
-    length = 1e-12
-    for j in range(len(travel)):
-        length += travel[j] ** 2
-    for r in range(len(gaps)):
-        measured, worst, size, straight = 0.0, 0.0, 0.0, 0.0
-        for j in range(len(travel)):
-            straight += jacobian[r, j] * travel[j]
-            measured += jacobian[r, j] * stop.following_error[j]
-            size += abs(jacobian[r, j])
-        loss = min(near.widening[r] - straight, 0.0) / length if len(near.widening) else 0.0
-        for j in range(len(travel)):
-            rows[count, j] = slope = jacobian[r, j] + loss * travel[j]
-            worst += min(slope * low[j], slope * high[j])
-        room = gaps[r] + min(measured, 0.0) - near.margins[r] - max(near.closing[r], 0.0) * (delay + braking)
-        bound = -max(room, 0.0) / (delay + braking / 2) if np.isfinite(room) else 0.0
-        if worst < bound and size > 1e-6:
-            indices[count], bounds[count] = r, bound
-            count += 1
-    return count
 
 
 @kernel

@@ -76,7 +76,7 @@ class Sweep:
         """The worst breach if the next velocity is `v`, where braking would make it `braked`."""
         if state.surroundings is None:
             return None
-        now = (state.q, state.twists, state.segments, state.own.gaps)
+        now = (state.q, state.twists, state.segments, state.own.rows)
         found = sweep_kernels.worst_breach(self._arm, state.surroundings.fields, now, v, braked)
         return None if found[0][0] == NO_PAIR else Breach(*found)
 

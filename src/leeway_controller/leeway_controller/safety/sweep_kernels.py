@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_controller.safety import stage_kernels
-from leeway_controller.safety.stage_kernels import Fields
 from leeway_controller.state import surroundings
 from leeway_controller.state.surroundings import Around
-from leeway_model.compiled import calling, inlined
+from leeway_model.compiled import Fields, calling, inlined
 from leeway_model.geometry import capsule_kernels, shape_kernels
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import chain_kernels
@@ -191,17 +190,17 @@ def worst_breach(
     """The pair that loses most of its margin on the way to a stop from `v`, beyond what `braked` loses.
 
     It takes the fields of an `Arm` and an `Around`. `now` is the joints' positions and twists, the capsules'
-    segments, and the robot's own gaps.
+    segments, and the robot's own `GAP` rows.
 
     Returns the pair (of `NO_PAIR` if none does) and its gap now, and a row and a least rate that would mend
     the loss to first order.
     """
     arm, around = Arm(*arm_fields), Around(*around_fields)
-    q, twists, segments, own_gaps = now
+    q, twists, segments, own = now
     way = _way(arm, q, v, twists, segments)
     braking, known = way, False
     worst, worst_gap, worst_at, most = (NO_PAIR, 0, 0), 0.0, 0, ROUNDING
-    for pair, gap in _within_reach(arm, around, way, segments, own_gaps):
+    for pair, gap in _within_reach(arm, around, way, segments, own.gap):
         bound = min(gap, _margin(arm, around, pair))
         least, at = _least(arm, around, pair, way, gap, bound)
         if bound - least > most:

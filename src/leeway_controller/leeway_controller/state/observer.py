@@ -1,21 +1,21 @@
 """What a tick knows: the robot's kinematics, its gaps, and where it should go."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from leeway_controller.state import row_kernels
-from leeway_controller.state.constraints import ActiveConstraint
-from leeway_controller.state.sliding import Sliding
+from leeway_controller.state import observer_kernels, row_kernels
+from leeway_controller.state.gaps import Gaps, Legend
+from leeway_controller.state.observer_kernels import Sensed, Shape
+from leeway_controller.state.sliding import NO_SLIDING, Sliding
 from leeway_controller.state.surroundings import Surroundings
-from leeway_model.geometry import capsule_kernels
+from leeway_model.compiled import floats
 from leeway_model.geometry.poses import Array
-from leeway_model.goal import FreeAxes, Outcome
-from leeway_model.robot import Robot, chain_kernels
+from leeway_model.goal import FreeAxes
+from leeway_model.robot import Robot
 from leeway_model.robot.foot import ELSEWHERE
-from leeway_model.sensing.clearances import Capsules, Clearances, nearest_rows
+from leeway_model.sensing.clearances import NO_KINDS, Clearances, group_masks
 
 #: The tasks exempt this many bodies, the shoulder's, from every point at the arm's foot.
 SHOULDER_BODIES = 2
@@ -49,49 +49,13 @@ class Target:
 
     def keep(self, preferred: float, margin: float) -> float:
         """The distance to keep now (m): `preferred` with the whole buffer, down to `margin` with none."""
-        return preferred - (1.0 - self.buffer) * max(preferred - margin, 0.0)
-
-
-class Gaps(NamedTuple):
-    """The distances from the robot to what it must not touch, and how its motion changes them.
-
-    Each row is a signed gap in metres, which widens at `jacobian @ v - closing`.
-    """
-
-    gaps: Array
-    jacobian: Array
-    #: The speed of the other side towards the robot, in m/s.
-    closing: Array
-    #: How long ago the other side was sensed, in seconds.
-    ages: Array
-    #: The robot's body, a point of it on the normal, and the normal, which points away from the other side.
-    bodies: Array
-    points: Array
-    normals: Array
-    #: The link and what it faces, for a row.
-    names: Callable[[int], tuple[str, str]]
-    #: For obstacles: how much wider each gap would be with the capsules (m, 2, 3) placed elsewhere.
-    widening: Callable[[Array], Array] = lambda _: np.empty(0)
-    #: The rows whose point lies in a region that the tool may approach. None if none does.
-    in_region: Array | None = None
-    #: The kind of each row's point, in the bits of `clearances`. None if no point is of any.
-    kinds: Array | None = None
-    #: The rows whose point is on a known obstacle. None if there are no such obstacles.
-    known: Array | None = None
-    #: What has been added to those rows' gaps, in metres, so that the tasks keep less room to them.
-    allowance: float = 0.0
-
-    def constraint(self, row: int) -> ActiveConstraint:
-        """That row as the reason why the robot is held back."""
-        link, other = self.names(row)
-        gap = self.gaps[row] - (self.allowance if self.known is not None and self.known[row] else 0.0)
-        return ActiveConstraint(Outcome.BLOCKED, other, f"{gap:.3f} m from {link}")
+        return row_kernels.kept_distance(preferred, margin, self.buffer)
 
 
 class State(NamedTuple):
     """All that the tasks and the safety stage know of the robot at joint positions `q`.
 
-    Everything is in the world frame.
+    Everything is in the world frame. No later tick writes to its arrays, so they may be kept.
     """
 
     q: Array
@@ -120,17 +84,27 @@ class Observer:
 
     def __init__(self, robot: Robot, surroundings: Surroundings | None = None) -> None:
         self._robot, self._surroundings = robot, surroundings
-        self._sorted: Clearances | None = None
-        self._kinds: Array | None = None
-        body = robot.body
+        chain, body, safety = robot.chain, robot.body, robot.settings.safety
         moving = np.flatnonzero(body.bodies > 0)
-        self._links = [body.links[c] for c in moving]
-        self._moving = moving
-        self._radii = body.radii[moving]
-        self._bodies = body.bodies[moving]
-        self._at_tool = body.at_tool[moving]
-        self._own_names = body.own_names()
-        self._still = np.zeros(len(self._own_names))
+        self._shape = tuple(
+            Shape(
+                parent_from_joint=chain.parent_from_joint,
+                axes=chain.axes,
+                prismatic=chain.prismatic,
+                body_from_tool=chain.body_from_tool,
+                bodies=body.bodies,
+                segments=body.segments,
+                radii=body.radii,
+                pairs=body.pairs,
+                grounded=body.grounded,
+                planes=body.planes,
+                moving=moving,
+            )
+        )
+        self._bodies, self._at_tool = body.bodies[moving], body.at_tool[moving]
+        self._own_legend = Legend(body.links, (*body.links, *body.surface_names))
+        self._allowance = safety.margin - safety.margin_to_known
+        self._sort(Clearances(0.0))
 
     def state(
         self,
@@ -143,31 +117,30 @@ class Observer:
         v: Array | None = None,
     ) -> State:
         """The state at `q`. An obstacle that was closing is taken to have come on since it was sensed."""
-        chain = self._robot.chain
-        world_from_body, twists = chain.forward(q)
-        segments = self._robot.body.place(world_from_body)
-        moving = segments.take(self._moving, 0)
         if clearances is not self._sorted:
             self._sort(clearances)
-        points, for_tasks = clearances.obstacle_points, self._for_tasks
-        guarded = obstacles = self._obstacles(twists, moving, for_tasks, points, now)
-        if (sliding and len(obstacles.gaps)) or for_tasks is not clearances:
-            slid = sliding.points(world_from_body) if sliding else points
-            guarded = self._obstacles(twists, moving, clearances, slid, now)
-        if obstacles.known is not None:
-            settings = self._robot.settings
-            allowance = settings.safety.margin - settings.safety.margin_to_known
-            allowance += settings.distance.range if target.planned else 0.0
-            obstacles = obstacles._replace(
-                gaps=obstacles.gaps + allowance * obstacles.known, allowance=allowance
+        allowance, legend = 0.0, self._legend
+        if legend.has_known:
+            allowance = self._allowance + (self._robot.settings.distance.range if target.planned else 0.0)
+        q = self._robot.chain.positions(q)
+        twists, world_from_tool, tool_jacobian, segments, rows, (second, third), least = (
+            observer_kernels.measure(
+                self._shape,
+                self._sensed,
+                sliding.fields if sliding else NO_SLIDING,
+                q,
+                float(now - clearances.stamp),
+                allowance,
             )
+        )
         return State(
             q,
             twists,
-            *chain_kernels.tip(world_from_body, twists, chain.body_from_tool),
-            obstacles,
-            guarded,
-            self._own(twists, segments),
+            world_from_tool,
+            tool_jacobian,
+            Gaps(rows[:second], twists, least[0], legend, allowance),
+            Gaps(rows[second:third], twists, least[1], legend),
+            Gaps(rows[third:], twists, least[2], self._own_legend),
             target,
             segments,
             self._surroundings,
@@ -177,65 +150,36 @@ class Observer:
 
     def _sort(self, clearances: Clearances) -> None:
         """Work out once what each tick needs to know of new clearances."""
-        self._sorted = self._for_tasks = clearances
-        kinds = clearances.kinds(self._robot.settings.separation)
-        self._kinds = kinds if kinds.any() else None
-        if clearances.exempt_bodies is not None:
-            # The shoulder cannot get away from its foot, and need not try.
-            exempt_bodies = np.where(clearances.exempt_bodies == ELSEWHERE, ELSEWHERE, SHOULDER_BODIES)
-            self._for_tasks = replace(clearances, exempt_bodies=exempt_bodies)
-
-    def _obstacles(self, twists: Array, moving: Array, clearances: Clearances, at: Array, now: float) -> Gaps:
-        # Every capsule meets every point, whichever link it was reported for.
-        placed = Capsules(moving, self._radii, self._bodies, self._at_tool)
-        nearest = nearest_rows(
-            placed,
-            at,
+        settings = self._robot.settings
+        approachable, known, exempt_bodies = (
             clearances.approachable,
+            clearances.known,
             clearances.exempt_bodies,
-            self._robot.settings.distance,
-            kinds=self._kinds,
         )
-        capsules, indices, sensed, points, normals = nearest
-        gaps, jacobian, closing, ages, bodies = row_kernels.obstacle_rows(
-            twists,
-            self._bodies,
-            nearest,
-            clearances.obstacle_velocities,
-            clearances.ages,
-            clearances.lags,
-            now - clearances.stamp,
+        kinds = clearances.kinds(settings.separation)
+        has_kinds = bool(kinds.any())
+        groups = guarded_groups = group_masks(self._bodies, self._at_tool, approachable, exempt_bodies)
+        if exempt_bodies is not None:
+            # The shoulder cannot get away from its foot, and need not try.
+            for_tasks = np.where(exempt_bodies == ELSEWHERE, ELSEWHERE, SHOULDER_BODIES)
+            groups = group_masks(self._bodies, self._at_tool, approachable, for_tasks)
+        self._sorted = clearances
+        self._legend = Legend(
+            self._own_legend.links, clearances.sources, approachable is not None, has_kinds, known is not None
         )
-        return Gaps(
-            gaps,
-            jacobian,
-            closing,
-            ages,
-            bodies,
-            points,
-            normals,
-            lambda row: (self._links[capsules[row]], clearances.sources[indices[row]]),
-            lambda moved: (
-                capsule_kernels.row_gaps(moved, self._robot.body.radii, self._moving[capsules], at, indices)
-                - sensed
-            ),
-            None if clearances.approachable is None else clearances.approachable[indices],
-            None if self._kinds is None else self._kinds.take(indices),
-            None if clearances.known is None else clearances.known.take(indices),
-        )
-
-    def _own(self, twists: Array, segments: Array) -> Gaps:
-        body = self._robot.body
-        capsules = (body.radii, body.bodies, body.pairs, body.grounded, body.planes)
-        between = capsule_kernels.pair_gaps(segments, body.radii, body.pairs)
-        gaps, jacobian, bodies, points, normals = row_kernels.own_rows(twists, segments, capsules, between)
-        return Gaps(
-            gaps,
-            jacobian,
-            self._still,
-            self._still,
-            bodies,
-            points,
-            normals,
-            self._own_names.__getitem__,
+        self._sensed = tuple(
+            Sensed(
+                points=floats(clearances.obstacle_points),
+                velocities=floats(clearances.obstacle_velocities),
+                ages=floats(clearances.ages),
+                lags=floats(clearances.lags),
+                kinds=kinds if has_kinds else NO_KINDS,
+                approachable=np.array(() if approachable is None else approachable, bool),
+                known=np.array(() if known is None else known, bool),
+                groups=groups,
+                guarded_groups=guarded_groups,
+                has_foot=exempt_bodies is not None,
+                limit=settings.distance.range,
+                most=settings.distance.directions,
+            )
         )

@@ -1,87 +1,44 @@
 """Compiled pieces of tasks: errors, activations and Jacobian rows. Twists are as in the model's `chain`."""
 
+from typing import Any
+
 import numpy as np
 
-from leeway_model.compiled import kernel
+from leeway_model.compiled import inlined, kernel, plain
 from leeway_model.geometry.poses import Array
 
-#: Which capsules are kept from each other and from the floor: the `radii`, `bodies`, `pairs`, `grounded`
-#: and `planes` of `Body`. A NamedTuple would slow every tick's call.
-OwnCapsules = tuple[Array, Array, Array, Array, Array]
+#: A unit force along a gap's normal, and its moment about the world's origin.
+Wrench = tuple[float, float, float, float, float, float]
+
+
+@inlined
+def gap_wrench(row: Any) -> tuple[range, Wrench]:
+    """The joints that change the gap of a `GAP` row, and the wrench through which they do."""
+    sign = 1.0 if row.body > row.other_body else -1.0
+    x, y, z = sign * row.normal[0], sign * row.normal[1], sign * row.normal[2]
+    a, b, c = row.point[0], row.point[1], row.point[2]
+    joints = range(max(min(row.body, row.other_body), 0), max(row.body, row.other_body))
+    return joints, (x, y, z, b * z - c * y, c * x - a * z, a * y - b * x)
+
+
+@inlined
+def gap_slope(twists: Array, j: int, wrench: Wrench) -> float:
+    """How fast one of those joints widens the gap, per unit of its speed."""
+    x, y, z, u, v, w = wrench
+    sliding = twists[j, 0] * x + twists[j, 1] * y + twists[j, 2] * z
+    return sliding + twists[j, 3] * u + twists[j, 4] * v + twists[j, 5] * w
 
 
 @kernel
-def _rows(twists: Array, near: Array, far: Array, points: Array, normals: Array) -> Array:
-    """Jacobian rows (m, n): how fast a point of body `near` moves along its normal relative to body `far`."""
-    rows = np.zeros((len(near), len(twists)))
-    for r in range(len(near)):
-        sign = 1.0 if near[r] > far[r] else -1.0
-        x, y, z = sign * normals[r, 0], sign * normals[r, 1], sign * normals[r, 2]
-        a, b, c = points[r, 0], points[r, 1], points[r, 2]
-        u, v, w = b * z - c * y, c * x - a * z, a * y - b * x
-        for j in range(min(near[r], far[r]), max(near[r], far[r])):
-            sliding = twists[j, 0] * x + twists[j, 1] * y + twists[j, 2] * z
-            rows[r, j] = sliding + twists[j, 3] * u + twists[j, 4] * v + twists[j, 5] * w
-    return rows
-
-
-@kernel
-def point_rows(twists: Array, bodies: Array, points: Array, normals: Array) -> Array:
-    """Jacobian rows (m, n): how fast each body's point moves along its normal, per unit of joint speed."""
-    return _rows(twists, bodies, np.zeros_like(bodies), points, normals)
-
-
-@kernel
-def own_rows(
-    twists: Array, segments: Array, capsules: OwnCapsules, between: tuple[Array, Array, Array]
-) -> tuple[Array, Array, Array, Array, Array]:
-    """The gaps, rows, bodies, points and normals of the capsule pairs, then of the grounded ends.
-
-    `between` is what `capsule_kernels.pair_gaps` returns for the pairs.
-    """
-    radii, bodies, pairs, grounded, planes = capsules
-    pair_gaps, pair_points, pair_normals = between
-    count = len(pairs) + len(grounded)
-    gaps, points, normals = np.empty(count), np.empty((count, 3)), np.zeros((count, 3))
-    near, far = np.empty(count, np.int64), np.zeros(count, np.int64)
-    for r in range(len(pairs)):
-        gaps[r], near[r], far[r] = pair_gaps[r], bodies[pairs[r, 0]], bodies[pairs[r, 1]]
-        for i in range(3):
-            points[r, i], normals[r, i] = pair_points[r, i], pair_normals[r, i]
-    for k in range(len(grounded)):
-        r, c = len(pairs) + k, grounded[k, 0]
-        gaps[r], near[r] = planes[k, 3] - radii[c], bodies[c]
-        for i in range(3):
-            points[r, i], normals[r, i] = segments[c, grounded[k, 1], i], planes[k, i]
-            gaps[r] += points[r, i] * normals[r, i]
-    return gaps, _rows(twists, near, far, points, normals), near, points, normals
-
-
-@kernel
-def obstacle_rows(
-    twists: Array,
-    capsule_bodies: Array,
-    nearest: tuple[Array, ...],
-    velocities: Array,
-    ages: Array,
-    lags: Array,
-    elapsed: float,
-) -> tuple[Array, Array, Array, Array, Array]:
-    """Each obstacle row's gap, Jacobian row, closing speed, age and body.
-
-    `nearest` is what `nearest_rows` returns. `velocities`, `ages` and `lags` are those of `Clearances`,
-    as of `elapsed` seconds ago. A gap is the sensed one, less what has closed since.
-    """
-    capsules, indices, sensed, points, normals = nearest
-    count = len(sensed)
-    gaps, closing, row_ages = np.empty(count), np.zeros(count), np.empty(count)
-    bodies = np.empty(count, np.int64)
-    for r in range(count):
-        for i in range(3):
-            closing[r] += velocities[indices[r], i] * normals[r, i]
-        row_ages[r], bodies[r] = max(ages[indices[r]] + elapsed, 0.0), capsule_bodies[capsules[r]]
-        gaps[r] = sensed[r] - max(closing[r], 0.0) * max(lags[indices[r]] + elapsed, 0.0)
-    return gaps, point_rows(twists, bodies, points, normals), closing, row_ages, bodies
+def gap_jacobian(twists: Array, rows: Array, activation: Array) -> Array:
+    """The Jacobian (m, n) of the gaps of `GAP` rows. It is left 0 for those that are not active."""
+    jacobian = np.zeros((len(rows), len(twists)))
+    for r in range(len(rows)):
+        if activation[r] > 0.0:
+            joints, wrench = gap_wrench(rows[r])
+            for j in joints:
+                jacobian[r, j] = gap_slope(twists, j, wrench)
+    return jacobian
 
 
 @kernel
@@ -106,33 +63,27 @@ def slide(points: Array, facing: Array, bodies: Array, then: Array, now: Array) 
     return moved
 
 
+@plain
+def kept_distance(preferred: float, margin: float, buffer: float) -> float:
+    """The distance to keep (m): `preferred` with the whole `buffer`, down to `margin` with none."""
+    return preferred - (1.0 - buffer) * max(preferred - margin, 0.0)
+
+
+@plain
+def activation_at(value: float, keep: float, band: float) -> float:
+    """1 up to `keep`, falling as a raised cosine to 0 at `keep + band` (Lombardi 2025, equation 3.4)."""
+    if not value < keep + band:
+        return 0.0
+    return 1.0 if value <= keep else 0.5 + 0.5 * np.cos(np.pi * (value - keep) / band)
+
+
 @kernel
 def keep_above(values: Array, keep: float, band: float, gain: float) -> tuple[Array, Array]:
-    """The least rates that keep values above `keep`, and their activations (Lombardi 2025, equation 3.4).
-
-    Activation is 1 up to `keep`, and falls as a raised cosine to 0 at `keep + band`.
-    """
-    rates, activation = np.empty(len(values)), np.zeros(len(values))
+    """The least rates that keep values above `keep`, and their activations."""
+    rates, activation = np.empty(len(values)), np.empty(len(values))
     for r in range(len(values)):
-        rates[r] = gain * (keep - values[r])
-        if values[r] < keep + band:
-            activation[r] = 0.5 + 0.5 * np.cos(np.pi * max(values[r] - keep, 0.0) / band)
+        rates[r], activation[r] = gain * (keep - values[r]), activation_at(values[r], keep, band)
     return rates, activation
-
-
-@kernel
-def keep_ahead(
-    gaps: Array, closing: Array, keep: float, band: float, gain: float, foresight: float
-) -> tuple[Array, Array]:
-    """The rates and activations of `keep_above`, for obstacles that close in.
-
-    The rates outrun them, and the activations look `foresight` seconds ahead.
-    """
-    rates, ahead = keep_above(gaps, keep, band, gain)[0], np.empty(len(gaps))
-    for r in range(len(gaps)):
-        rates[r] += max(closing[r], 0.0)
-        ahead[r] = gaps[r] - foresight * max(closing[r], 0.0)
-    return rates, keep_above(ahead, keep, band, gain)[1]
 
 
 @kernel

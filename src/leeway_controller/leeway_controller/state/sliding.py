@@ -7,10 +7,13 @@ Only the safety stage sees that. A task could never step aside from a point that
 
 import numpy as np
 
-from leeway_controller.state import row_kernels
+from leeway_model.compiled import floats
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.sensing.clearances import Clearances
+
+#: The `fields` of a `Sliding` that leaves every point where it is.
+NO_SLIDING = (np.empty((0, 3)), np.empty(0, np.int64), np.empty((0, 4, 4)))
 
 
 class Sliding:
@@ -20,14 +23,10 @@ class Sliding:
     """
 
     def __init__(self, robot: Robot, clearances: Clearances, q: Array) -> None:
-        self._clearances = clearances
-        self._then = robot.chain.forward(q)[0]
         bodies = dict(zip(robot.body.links, robot.body.bodies.tolist(), strict=True))
-        self._bodies = np.array([bodies.get(link, 0) for link in clearances.links], np.int64)
-
-    def points(self, world_from_body: Array) -> Array:
-        """The obstacle points (n, 3), for the bodies at those poses."""
-        near = self._clearances
-        return row_kernels.slide(
-            near.obstacle_points, near.robot_points, self._bodies, self._then, world_from_body
+        #: As `row_kernels.slide` takes them: the robot's points, their bodies, and the bodies' poses at `q`.
+        self.fields = (
+            floats(clearances.robot_points),
+            np.array([bodies.get(link, 0) for link in clearances.links], np.int64),
+            robot.chain.forward(q)[0],
         )

@@ -10,6 +10,8 @@ from leeway_model.compiled import inlined, kernel
 from leeway_model.geometry.poses import Array
 
 Triple = tuple[float, float, float]
+#: Of a capsule: its start, from start to end, and 1 / length^2.
+Axis = tuple[Triple, Triple, float]
 TINY = 1e-12
 #: The small turn of `nearest_points`, in radians.
 PIVOT = 0.7
@@ -38,8 +40,7 @@ def _clip(fraction: float) -> float:
 
 
 @inlined
-def _axis(segments: Array, c: int) -> tuple[Triple, Triple, float]:
-    """Start, start to end, and 1 / length^2."""
+def _axis(segments: Array, c: int) -> Axis:
     start = (segments[c, 0, 0], segments[c, 0, 1], segments[c, 0, 2])
     along = _plus((segments[c, 1, 0], segments[c, 1, 1], segments[c, 1, 2]), -1.0, start)
     return start, along, 1.0 / max(_dot(along, along), TINY)
@@ -86,15 +87,6 @@ def least_point_gaps(segments: Array, radii: Array, points: Array) -> Array:
             offset = _plus(_triple(points, i), -1.0, start)
             offset = _plus(offset, -_clip(_dot(offset, along) * scale), along)
             gaps[i] = min(gaps[i], np.sqrt(_dot(offset, offset)) - radii[c])
-    return gaps
-
-
-@kernel
-def row_gaps(segments: Array, radii: Array, capsules: Array, points: Array, indices: Array) -> Array:
-    """The gap of each row's capsule to that row's point."""
-    gaps = np.empty(len(capsules))
-    for r in range(len(capsules)):
-        gaps[r] = to_point(segments, capsules[r], points, indices[r]) - radii[capsules[r]]
     return gaps
 
 
@@ -209,11 +201,61 @@ def nearest_of_kinds(
     return capsules[:found], indices[:found], gaps[:found], surface[:found], normals[:found]
 
 
+@kernel
+def nearest_in_groups(
+    segments: Array,
+    radii: Array,
+    points: Array,
+    kinds: Array,
+    groups: tuple[Array, Array],
+    limit: float,
+    most: int,
+) -> tuple[Array, Array, Array, Array, Array]:
+    """The rows of `nearest_of_kinds` for each group of capsules, among the points that count for that group.
+
+    `groups` is masks of the capsules (g, m) and of the points (g, n). A capsule is in one group at most. With
+    no groups, every point counts for every capsule. `kinds` may be empty, if no point is of any.
+    """
+    members, seen = groups
+    if not len(members) and not len(kinds):  # The usual case, and the quickest.
+        return nearest_points(segments, radii, points, limit, most)
+    size = len(radii) * most * (1 + KINDS)
+    capsules, indices = np.empty(size, np.int64), np.empty(size, np.int64)
+    gaps, surface, normals = np.empty(size), np.empty((size, 3)), np.empty((size, 3))
+    own, own_segments, own_radii = (
+        np.empty(len(radii), np.int64),
+        np.empty(segments.shape),
+        np.empty(len(radii)),
+    )
+    counted, their_points = np.empty(len(points), np.int64), np.empty(points.shape)
+    their_kinds, found = np.empty(len(points), np.int64), 0
+    for g in range(max(len(members), 1)):
+        m = n = 0
+        for c in range(len(radii)):
+            if not len(members) or members[g, c]:
+                for i in range(3):
+                    own_segments[m, 0, i], own_segments[m, 1, i] = segments[c, 0, i], segments[c, 1, i]
+                own[m], own_radii[m], m = c, radii[c], m + 1
+        for i in range(len(points)):
+            if not len(members) or seen[g, i]:
+                their_points[n, 0], their_points[n, 1], their_points[n, 2] = _triple(points, i)
+                counted[n], their_kinds[n], n = i, kinds[i] if len(kinds) else 0, n + 1
+        rows = nearest_of_kinds(
+            own_segments[:m], own_radii[:m], their_points[:n], their_kinds[:n], limit, most
+        )
+        for r in range(len(rows[0])):
+            capsules[found], indices[found], gaps[found] = own[rows[0][r]], counted[rows[1][r]], rows[2][r]
+            for i in range(3):
+                surface[found, i], normals[found, i] = rows[3][r, i], rows[4][r, i]
+            found += 1
+    return capsules[:found], indices[:found], gaps[:found], surface[:found], normals[:found]
+
+
 @inlined
-def _between(segments: Array, first: int, second: int) -> tuple[Triple, Triple]:
+def _between(first: Axis, second: Axis) -> tuple[Triple, Triple]:
     """The first axis's point that is nearest to the second, and the vector to it from the second."""
-    a, u, u_scale = _axis(segments, first)
-    b, v, v_scale = _axis(segments, second)
+    a, u, u_scale = first
+    b, v, v_scale = second
     w = _plus(a, -1.0, b)
     uv, uw, vw = _dot(u, v), _dot(u, w), _dot(v, w)
     sine_squared = 1.0 - uv * uv * u_scale * v_scale
@@ -226,7 +268,7 @@ def _between(segments: Array, first: int, second: int) -> tuple[Triple, Triple]:
 @inlined
 def to_axis(segments: Array, first: int, second: int) -> float:
     """The distance between two capsules' axes."""
-    apart = _between(segments, first, second)[1]
+    apart = _between(_axis(segments, first), _axis(segments, second))[1]
     return np.sqrt(_dot(apart, apart))
 
 
@@ -234,8 +276,9 @@ def to_axis(segments: Array, first: int, second: int) -> float:
 def pair_gaps(segments: Array, radii: Array, pairs: Array) -> tuple[Array, Array, Array]:
     """For each pair of capsules: the gap, the first one's nearest axis point, and the normal."""
     gaps, on_first, normals = np.empty(len(pairs)), np.empty((len(pairs), 3)), np.empty((len(pairs), 3))
+    axes = [_axis(segments, c) for c in range(len(segments))]
     for p in range(len(pairs)):
-        point, apart = _between(segments, pairs[p, 0], pairs[p, 1])
+        point, apart = _between(axes[pairs[p, 0]], axes[pairs[p, 1]])
         normal, length = _unit(apart)
         gaps[p] = length - radii[pairs[p, 0]] - radii[pairs[p, 1]]
         on_first[p, 0], on_first[p, 1], on_first[p, 2] = point

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 
+from leeway_model.compiled import floats
 from leeway_model.errors import InputError, unknown
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import chain_kernels
@@ -83,15 +84,19 @@ class Chain:
             raise unknown("link", name, sorted(self.links, key=lambda link: link.startswith("skin_")))
         return self.links[name]
 
+    def positions(self, q: Array) -> Array:
+        """Joint positions as kernels take them. Raises `InputError` for the wrong number."""
+        q = floats(q)
+        if q.shape != self.prismatic.shape:
+            raise InputError(f"expected {len(self.prismatic)} joint positions, got shape {q.shape}")
+        return q
+
     def forward(self, q: Array) -> tuple[Array, Array]:
         """Forward kinematics at joint positions `q`.
 
         Returns `world_from_body` (n + 1, 4, 4), and the joints' twists (n, 6) at the world origin.
         """
-        q = np.asarray(q, float)
-        if q.shape != self.prismatic.shape:
-            raise InputError(f"expected {len(self.prismatic)} joint positions, got shape {q.shape}")
-        return chain_kernels.forward(q, self.parent_from_joint, self.axes, self.prismatic)
+        return chain_kernels.forward(self.positions(q), self.parent_from_joint, self.axes, self.prismatic)
 
     def world_from_link(self, q: Array, name: str) -> Array:
         """The pose of any link, the tool and the skin's sensors included."""

@@ -72,6 +72,15 @@ def tip(world_from_body: Array, twists: Array, body_from_tip: Array) -> tuple[Ar
 
 
 @kernel
+def tip_pose(
+    q: Array, parent_from_joint: Array, axes: Array, prismatic: Array, body_from_tip: Array
+) -> Array:
+    """The pose of `tip` at joint positions `q`."""
+    world_from_body, twists = forward(q, parent_from_joint, axes, prismatic)
+    return tip(world_from_body, twists, body_from_tip)[0]
+
+
+@kernel
 def tips_of_many(
     q: Array, parent_from_joint: Array, axes: Array, prismatic: Array, body_from_tip: Array
 ) -> tuple[Array, Array]:

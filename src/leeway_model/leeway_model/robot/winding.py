@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from leeway_model.compiled import plain
 from leeway_model.geometry.poses import Array
 from leeway_model.trajectory import Trajectory
 
@@ -21,9 +22,16 @@ SOON = 0.1
 ROUNDING = 0.01
 
 
+@plain
 def turns(angles: Array) -> Array:
     """The whole turns nearest to those angles, in radians."""
     return math.tau * np.rint(angles / math.tau)
+
+
+@plain
+def nearest_turn(q: Array, near: Array, endless: Array) -> Array:
+    """The positions `q`, with those that are `endless` brought within half a turn of `near`."""
+    return q + endless * turns(near - q)
 
 
 def wrapped(angles: Array) -> Array:
@@ -57,7 +65,7 @@ class Winding:
 
     def nearest(self, q: Array, near: Array) -> Array:
         """The positions `q`, with each endless joint within half a turn of `near`."""
-        return q + self.endless * turns(near - q) if self._any_endless else q
+        return nearest_turn(q, near, self.endless) if self._any_endless else q
 
     def plan(self, plan: Trajectory, start: Array) -> Trajectory:
         """The plan with no jumps of whole turns, and beginning in the winding of `start`."""

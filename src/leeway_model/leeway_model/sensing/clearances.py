@@ -30,6 +30,8 @@ MOVING_SPEED, FAST_SPEED = 0.1, 0.7
 #: Sent every `SENSED_PERIOD` too: the part of that which is out of sight, with its age, and what was removed
 #: as the robot.
 MEMORY_TOPIC, REMOVED_TOPIC = "distance/memory", "distance/removed"
+#: For `capsule_kernels.nearest_in_groups`: every point counts for every capsule, and no point is of a kind.
+NO_GROUPS, NO_KINDS = (np.empty((0, 0), bool), np.empty((0, 0), bool)), np.empty(0, np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,6 +147,20 @@ def capsule_groups(
     return [(rest, slice(None)), *groups]
 
 
+def group_masks(
+    bodies: Array, at_tool: Array, approachable: Array | None, exempt_bodies: Array | None
+) -> tuple[Array, Array]:
+    """The `capsule_groups`, as `capsule_kernels.nearest_in_groups` takes them."""
+    marks = exempt_bodies if approachable is None else approachable
+    if marks is None:
+        return NO_GROUPS
+    groups = capsule_groups(bodies, at_tool, approachable, exempt_bodies)
+    seen = np.zeros((len(groups), len(marks)), bool)
+    for row, (_, points) in zip(seen, groups, strict=True):
+        row[points] = True
+    return np.array([members for members, _ in groups]), seen
+
+
 def nearest_rows(
     capsules: Capsules,
     points: Array,
@@ -154,21 +170,12 @@ def nearest_rows(
     *,
     kinds: Array | None,
 ) -> NearestRows:
-    """Each capsule's nearest points of each kind, among those that count for it.
-
-    This is `capsule_kernels.nearest_of_kinds`, with the `capsule_groups`.
-    """
+    """Each capsule's nearest points of each kind, among those that count for it in the `capsule_groups`."""
     segments, radii, bodies, at_tool = capsules
-    limit, most = settings.range, settings.directions
-    if kinds is None and approachable is None and exempt_bodies is None:  # The usual case, and the quickest.
-        return NearestRows(*capsule_kernels.nearest_points(segments, radii, points, limit, most))
-    kinds = np.zeros(len(points), np.int64) if kinds is None else kinds
-    if approachable is None and exempt_bodies is None:
-        return NearestRows(*capsule_kernels.nearest_of_kinds(segments, radii, points, kinds, limit, most))
-    found = []
-    for own, seen in capsule_groups(bodies, at_tool, approachable, exempt_bodies):
-        chosen, indices, *others = capsule_kernels.nearest_of_kinds(
-            segments[own], radii[own], points[seen], kinds[seen], limit, most
+    groups = group_masks(bodies, at_tool, approachable, exempt_bodies)
+    kinds = NO_KINDS if kinds is None else kinds
+    return NearestRows(
+        *capsule_kernels.nearest_in_groups(
+            segments, radii, points, kinds, groups, settings.range, settings.directions
         )
-        found.append((np.flatnonzero(own)[chosen], np.arange(len(points))[seen][indices], *others))
-    return NearestRows.joined(found)
+    )

@@ -7,9 +7,9 @@ import numpy as np
 from leeway_controller.hierarchy.dodge import threat_kernels
 from leeway_controller.hierarchy.dodge.threat_kernels import POINT, SEEN, VELOCITY
 from leeway_controller.safety import stage_kernels, sweep_kernels
-from leeway_controller.safety.stage_kernels import ACCELERATION, LOWER, SPEED, UPPER, Fields
+from leeway_controller.safety.stage_kernels import ACCELERATION, LOWER, SPEED, UPPER
 from leeway_controller.safety.sweep_kernels import Arm
-from leeway_model.compiled import calling, inlined
+from leeway_model.compiled import Fields, calling, inlined
 from leeway_model.geometry import capsule_kernels
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import chain_kernels

@@ -7,7 +7,7 @@ from leeway_model.geometry.poses import Array
 
 #: The pull towards the retreat point, beside at most 1 for the goal's pull along the obstacle.
 RETREAT = 1.5
-#: The `margin` (m), `look_ahead` (m) and `blend` of `steer`. A NamedTuple would slow every tick's call.
+#: The `margin` (m), `look_ahead` (m) and `blend` of `steer`.
 Steering = tuple[float, float, float]
 
 
@@ -18,10 +18,8 @@ def _ramp(x: float) -> float:
 
 
 @kernel
-def steer(
-    to_goal: Array, turn: Array, retreat: Array, gaps: Array, normals: Array, steering: Steering
-) -> int:
-    """Steer the tool along the obstacles that lie between it and its goal.
+def steer(to_goal: Array, turn: Array, retreat: Array, near: Array, steering: Steering) -> int:
+    """Steer the tool along the obstacles that lie between it and its goal. `near` is their `GAP` rows.
 
     `to_goal` (3,), the vector to the goal in world axes, is turned in place and keeps its length.
 
@@ -37,16 +35,17 @@ def steer(
     margin, look_ahead, blend = steering
     length = np.sqrt(to_goal[0] ** 2 + to_goal[1] ** 2 + to_goal[2] ** 2)
     blocked, row, normal = 0.0, -1, np.zeros(3)
-    for r in range(len(gaps)):
-        closes = -(normals[r, 0] * to_goal[0] + normals[r, 1] * to_goal[1] + normals[r, 2] * to_goal[2])
-        room = max(gaps[r] - margin, 0.0)
+    for r in range(len(near)):
+        away = near[r].normal
+        closes = -(away[0] * to_goal[0] + away[1] * to_goal[1] + away[2] * to_goal[2])
+        room = max(near[r].gap - margin, 0.0)
         if closes > room:
             share = _ramp(1.5 * (1.0 - room / look_ahead)) * _ramp((closes - room) / look_ahead)
             share *= _ramp(2.0 * closes / length)
             if share > blocked:
                 blocked, row = share, r
             for i in range(3):
-                normal[i] += share * normals[r, i]
+                normal[i] += share * away[i]
     size = max(normal[0] ** 2 + normal[1] ** 2 + normal[2] ** 2, 1e-300)
     pull = RETREAT / max(np.sqrt(retreat[0] ** 2 + retreat[1] ** 2 + retreat[2] ** 2), margin)
     into = 0.0

@@ -1,13 +1,14 @@
 """Keeps the arm away from singular poses while it reaches."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from leeway_controller.hierarchy.task import KeepAbove, Rows, Task
+from leeway_controller.hierarchy import compiled_task
+from leeway_controller.hierarchy.compiled_task import CompiledTask, Situation, no_rows
+from leeway_controller.hierarchy.task import KeepAbove, Rows
 from leeway_controller.state import row_kernels
-from leeway_controller.state.observer import State
+from leeway_model.compiled import Fields, calling
 from leeway_model.robot import Robot, chain_kernels
 from leeway_model.settings import setting
 
@@ -21,7 +22,21 @@ class ManipulabilitySettings(KeepAbove):
     gain: float = setting(1.0, "Rate of recovery per unit below keep", "1/s", above=0, most=20)
 
 
-class Manipulability(Task[ManipulabilitySettings]):
+@calling(compiled_task, row_kernels)
+def manipulability_rows(parameters: Fields, now: Situation) -> Rows:
+    """The row for the manipulability's share of that at home."""
+    keep, band, gain, log_at_home = parameters
+    if len(now.configuration):  # An idle arm stays as it was left.
+        return no_rows(len(now.q))
+    value, gradient = row_kernels.log_manipulability(now.tool_jacobian)
+    share, jacobian = np.exp(value - log_at_home), np.empty((1, len(gradient)))
+    for j in range(len(gradient)):
+        jacobian[0, j] = share * gradient[j]
+    rates, activation = row_kernels.keep_above(np.full(1, share), keep, band, gain)
+    return Rows(jacobian, rates, activation, np.inf)
+
+
+class Manipulability(CompiledTask[ManipulabilitySettings]):
     """Keeps the tool's manipulability above a share of that at home.
 
     One row, on sqrt(det(JJ')) over its value at home.
@@ -29,20 +44,14 @@ class Manipulability(Task[ManipulabilitySettings]):
 
     settings_type = ManipulabilitySettings
     one_sided = True
+    kernel = manipulability_rows
 
     def __init__(self, robot: Robot, settings: ManipulabilitySettings) -> None:
         super().__init__(robot, settings)
         world_from_body, twists = robot.chain.forward(robot.configuration("home"))
         _, jacobian = chain_kernels.tip(world_from_body, twists, robot.chain.body_from_tool)
-        self._at_home, _ = row_kernels.log_manipulability(jacobian)
-
-    def rows(self, state: State) -> Rows | None:
-        if state.target.configuration is not None:  # An idle arm stays as it was left.
-            return None
-        value, gradient = row_kernels.log_manipulability(state.tool_jacobian)
-        if self.settings.is_idle(share := math.exp(value - self._at_home)):
-            return None
-        return self.settings.rows(np.array([share]), share * gradient[None])
+        log_at_home, _ = row_kernels.log_manipulability(jacobian)
+        self.parameters = (settings.keep, settings.band, settings.gain, log_at_home)
 
 
 TASK = Manipulability

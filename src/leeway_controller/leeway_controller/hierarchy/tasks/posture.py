@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from leeway_controller.hierarchy.task import Rows, Task
-from leeway_controller.state.observer import State
+from leeway_controller.hierarchy import compiled_task
+from leeway_controller.hierarchy.compiled_task import CompiledTask, Situation
+from leeway_controller.hierarchy.task import Rows
+from leeway_model.compiled import Fields, calling
 from leeway_model.geometry.poses import Array
-from leeway_model.robot import Robot
+from leeway_model.robot import Robot, winding
 from leeway_model.settings import Settings, setting
 
 
@@ -26,43 +28,42 @@ class PostureSettings(PullSettings):
     configuration: str = setting("home", "The named configuration")
 
 
-class Pull:
-    """Rows that draw the joints towards `centre`; or, holding still, back to the rest pose."""
+def pull_parameters(robot: Robot, settings: PullSettings, centre: Array, stiffness: Array) -> Fields:
+    """The parameters of `pull_rows`, for a pull towards `centre` with that `stiffness` for each joint."""
+    return (settings.gain, settings.speed, centre, stiffness, robot.winding.endless, np.sqrt(robot.weights))
 
-    def __init__(self, robot: Robot, settings: PullSettings, centre: Array, stiffness: Array) -> None:
-        self._settings, self._centre, self._stiffness = settings, centre, stiffness
-        self._winding = robot.winding
-        self._sizes = np.sqrt(robot.weights)
-        self._jacobian = np.diag(self._sizes)
-        self._active = np.ones(len(centre))
 
-    def rows(self, state: State) -> Rows:
-        rest = state.target.configuration
-        if rest is None:
-            error = self._stiffness * (self._winding.nearest(self._centre, state.q) - state.q)
+@calling(compiled_task, winding)
+def pull_rows(parameters: Fields, now: Situation) -> Rows:
+    """Rows that draw the joints towards the centre; or, holding still, back to the rest pose."""
+    gain, speed, centre, stiffness, endless, sizes = parameters
+    q, n = now.q, len(now.q)
+    jacobian, rates, time = np.zeros((n, n)), np.empty(n), 1.0 / gain
+    for j in range(n):
+        if len(now.configuration):
+            error = now.configuration[j] - q[j]
         else:
-            error = rest - state.q
-        speed = self._settings.speed * state.target.speed_scale
-        time = max(max(map(abs, error.tolist())) / speed, 1.0 / self._settings.gain)
-        return Rows(self._jacobian, self._sizes * error / time, self._active, time)
+            error = stiffness[j] * (winding.nearest_turn(centre[j], q[j], endless[j]) - q[j])
+        jacobian[j, j], rates[j] = sizes[j], sizes[j] * error
+        time = max(time, abs(error) / (speed * now.speed_scale))
+    for j in range(n):
+        rates[j] /= time
+    return Rows(jacobian, rates, np.ones(n), time)
 
 
-class Posture(Task[PostureSettings]):
+class Posture(CompiledTask[PostureSettings]):
     """Draws the joints towards a named configuration.
 
     dq/dt = gain (configuration - q).
     """
 
     settings_type = PostureSettings
+    kernel = pull_rows
 
     def __init__(self, robot: Robot, settings: PostureSettings) -> None:
         super().__init__(robot, settings)
-        self._pull = Pull(
-            robot, settings, robot.configuration(settings.configuration), np.ones(len(robot.weights))
-        )
-
-    def rows(self, state: State) -> Rows:
-        return self._pull.rows(state)
+        centre = robot.configuration(settings.configuration)
+        self.parameters = pull_parameters(robot, settings, centre, np.ones(len(centre)))
 
 
 TASK = Posture

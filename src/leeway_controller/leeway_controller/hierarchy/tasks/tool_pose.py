@@ -1,16 +1,20 @@
 """Takes the tool to its target, or the joints to a named configuration or along a plan."""
 
-import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from leeway_controller.hierarchy.task import Rows, Task
+from leeway_controller.hierarchy import compiled_task
+from leeway_controller.hierarchy.compiled_task import CompiledTask, Situation, no_rows
+from leeway_controller.hierarchy.task import Rows
 from leeway_controller.hierarchy.tasks import detour_kernels
 from leeway_controller.state import row_kernels
 from leeway_controller.state.constraints import ActiveConstraint
 from leeway_controller.state.observer import State
 from leeway_controller.state.singularity import singular_pose
+from leeway_model import goal
+from leeway_model.compiled import Fields, calling, inlined
 from leeway_model.geometry.inverses import damped_inverse
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import FreeAxes
@@ -25,8 +29,7 @@ TOOL_FIRST = 10.0
 LAST_GAIN, MOST_GAIN = 3.0, 20
 #: A tool that is asked for less than this is held back by nothing, in m/s and rad/s.
 IDLE = 0.005
-ALL_ACTIVE = np.ones(6)
-POSITION_ACTIVE = np.array([1.0, 1.0, 1.0, 0.0, 0.0, 0.0])
+_kernel = calling(compiled_task, detour_kernels, row_kernels, goal)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,119 +50,196 @@ class ToolPoseSettings(Settings):
     )
 
 
-class ToolPose(Task[ToolPoseSettings]):
+class Parameters(NamedTuple):
+    """What the task's kernels know of the settings and the robot, and what they keep between ticks."""
+
+    gain: float
+    orient_within: float
+    tool_speed: float
+    tool_turn_speed: float
+    #: Whether to steer round obstacles, and how.
+    steers: bool
+    steering: detour_kernels.Steering
+    #: The point that steering is biased towards is `retreat + carried @ q`.
+    retreat: Array
+    carried: Array
+    #: The square roots of the joints' weights, and their acceleration limits.
+    sizes: Array
+    accelerations: Array
+    #: (3, 3), with `orient_within`: the turning that comes with a motion of the tool's position alone.
+    incidental: Array
+    #: Of the last tick: the `turn` of `steer`, (1,) the row that it found, and (6,) the twist asked for.
+    turn: Array
+    blocking_row: Array
+    asked: Array
+
+
+@inlined
+def _time_to_go(task: Parameters, distance: float, angle: float, speed_scale: float, arriving: bool) -> float:
+    """The error over the speed to ask for.
+
+    A speed in proportion to the error takes a second over the last centimetres. So an `arriving` tool
+    slows from the same distance on, but at a steady rate.
+    """
+    slowest = max(distance / task.tool_speed, angle / task.tool_turn_speed) / speed_scale
+    if arriving:
+        return max(slowest, np.sqrt(slowest / task.gain), 1.0 / min(LAST_GAIN * task.gain, MOST_GAIN))
+    return max(slowest, 1.0 / task.gain)
+
+
+@_kernel
+def _joint_rows(task: Parameters, now: Situation) -> Rows:
+    """A row for each joint. Along a plan, six more for the tool, since a dodge should spare that first."""
+    n, on_plan = len(now.q), len(now.velocity) > 0
+    error, moved, angle, braking = np.empty(n), np.zeros(3), 0.0, 0.0
+    for j in range(n):
+        error[j] = now.configuration[j] - now.q[j]
+        angle, braking = max(angle, abs(error[j])), max(braking, abs(error[j]) / task.accelerations[j])
+        for i in range(3):
+            moved[i] += now.tool_jacobian[i, j] * error[j]
+    distance = np.sqrt(moved[0] ** 2 + moved[1] ** 2 + moved[2] ** 2)
+    time = _time_to_go(task, distance, angle, now.speed_scale, False)
+    if on_plan:  # The way back to a plan must leave room to brake.
+        time = max(time, np.sqrt(braking))
+    count = n + 6 if on_plan else n
+    jacobian, rates = np.zeros((count, n)), np.zeros(count)
+    for j in range(n):
+        velocity = error[j] / time + (now.velocity[j] if on_plan else 0.0)
+        jacobian[j, j], rates[j] = task.sizes[j], task.sizes[j] * velocity
+        for r in range(n, count):
+            jacobian[r, j] = TOOL_FIRST * now.tool_jacobian[r - n, j]
+            rates[r] += jacobian[r, j] * velocity
+    return Rows(jacobian, rates, np.ones(count), np.inf if on_plan else time)
+
+
+@inlined
+def _steer(task: Parameters, now: Situation, error: Array) -> None:
+    """Turn the position's part of `error` in place, so that the tool slides along what is in its way."""
+    if task.steers and not len(now.configuration) and not len(now.twist):
+        retreat = np.empty(3)
+        for i in range(3):
+            retreat[i] = task.retreat[i] - now.world_from_tool[i, 3]
+            for j in range(len(now.q)):
+                retreat[i] += task.carried[i, j] * now.q[j]
+        task.blocking_row[0] = detour_kernels.steer(
+            error[:3], task.turn, retreat, now.obstacles, task.steering
+        )
+    else:
+        task.turn.fill(0.0)
+
+
+@_kernel
+def _without_roll(turning: Array, world_from_tool: Array) -> None:
+    """Take the part about the tool's z axis out of each column of angular velocities (3, k), in place."""
+    for j in range(turning.shape[1]):
+        roll = 0.0
+        for i in range(3):
+            roll += world_from_tool[i, 2] * turning[i, j]
+        for i in range(3):
+            turning[i, j] -= world_from_tool[i, 2] * roll
+
+
+@inlined
+def _fade_in(task: Parameters, now: Situation, rows: Rows, error: Array, sizes: tuple[float, float]) -> None:
+    """Fade the rows' orientation part in as the tool nears its goal. `sizes` is the distance and the angle.
+
+    The turning rows switch on while they ask for what happens anyway, and then ask for more.
+    """
+    (distance, angle), within, incidental = sizes, task.orient_within, task.incidental.copy()
+    if now.free_axes == FreeAxes.ROLL:
+        _without_roll(incidental, now.world_from_tool)
+    blend = row_kernels.activation_at(distance, within, within)
+    turning_time = _time_to_go(task, 0.0, angle, now.speed_scale, False)
+    for i in range(3):
+        anyway = 0.0
+        for k in range(3):
+            anyway += incidental[i, k] * rows.rates[k]
+        rows.rates[3 + i] = (1.0 - blend) * anyway + blend * error[3 + i] / turning_time
+        rows.activation[3 + i] *= row_kernels.activation_at(distance - within, within, within)
+
+
+@_kernel
+def tool_pose_rows(parameters: Fields, now: Situation) -> Rows:
+    """Six rows for the tool's twist, or the joints' rows for a target without a pose."""
+    task = Parameters(*parameters)
+    task.blocking_row[0] = -1
+    if not len(now.world_from_target):
+        return _joint_rows(task, now) if len(now.configuration) else no_rows(len(now.q))
+    error, distance, angle = row_kernels.pose_error(now.world_from_tool, now.world_from_target, now.free_axes)
+    _steer(task, now, error)
+    streamed = len(now.twist) > 0
+    fading = task.orient_within > 0.0 and not streamed and not len(now.configuration)
+    if fading:
+        time = _time_to_go(task, distance, 0.0, now.speed_scale, False)
+    else:
+        time = _time_to_go(task, distance, angle, now.speed_scale, now.arriving and not streamed)
+    rows = Rows(now.tool_jacobian.copy(), np.empty(6), np.ones(6), np.inf if streamed else time)
+    for i in range(6):
+        rows.rates[i] = error[i] / time + (now.twist[i] if streamed else 0.0)
+    if now.free_axes == FreeAxes.ROLL:
+        _without_roll(rows.jacobian[3:], now.world_from_tool)
+    elif now.free_axes == FreeAxes.ORIENTATION:
+        rows.activation[3:].fill(0.0)
+    if fading:
+        _fade_in(task, now, rows, error, (distance, angle))
+    for i in range(6):
+        task.asked[i] = rows.rates[i] * rows.activation[i]
+    return rows
+
+
+class ToolPose(CompiledTask[ToolPoseSettings]):
     """Moves the arm towards the state's target: a tool pose, or joint positions.
 
     The rate is the error over the time to go, so that position and orientation arrive together.
     """
 
     settings_type = ToolPoseSettings
+    kernel = tool_pose_rows
 
     def __init__(self, robot: Robot, settings: ToolPoseSettings) -> None:
         super().__init__(robot, settings)
-        self._blocking_row = -1
-        self._turn = np.zeros(3)
-        margin = robot.settings.safety.margin
-        blend = 1.0 / (1.0 + STEERING_TIME * robot.settings.controller.rate)
-        self._steering = (margin, margin * settings.look_ahead, blend)
+        margin, limits = robot.settings.safety.margin, robot.settings.controller
+        blend = 1.0 / (1.0 + STEERING_TIME * limits.rate)
         # The point of the arm's first axis that is level with the tool at home, and how a rail carries that.
         home, carriers = robot.configuration("home"), robot.chain.carriers
         world_from_body, twists = robot.chain.forward(home)
         origin = world_from_body[carriers + 1, :3, 3]
         axis = world_from_body[carriers + 1, :3, :3] @ robot.chain.axes[carriers]
-        self._carried = twists[:, :3].T * (np.arange(len(home)) < carriers)
-        self._retreat = origin + axis * (axis @ (robot.world_from_tool(home)[:3, 3] - origin))
-        self._retreat -= self._carried @ home
-        self._asked: Rows | None = None
+        carried = np.ascontiguousarray(twists[:, :3].T * (np.arange(len(home)) < carriers))
+        retreat = origin + axis * (axis @ (robot.world_from_tool(home)[:3, 3] - origin))
+        self._shared = Parameters(
+            gain=settings.gain,
+            orient_within=settings.orient_within,
+            tool_speed=limits.tool_speed,
+            tool_turn_speed=limits.tool_turn_speed,
+            steers=settings.look_ahead > 0,
+            steering=(margin, margin * settings.look_ahead, blend),
+            retreat=retreat - carried @ home,
+            carried=carried,
+            sizes=np.sqrt(robot.weights),
+            accelerations=robot.limits.acceleration,
+            incidental=np.zeros((3, 3)),
+            turn=np.zeros(3),
+            blocking_row=np.full(1, -1),
+            asked=np.zeros(6),
+        )
+        self.parameters = tuple(self._shared)
+        self.needs_python = settings.orient_within > 0
 
     def rows(self, state: State) -> Rows | None:
-        self._asked = self._rows(state)
-        return self._asked
+        if self.needs_python:
+            linear, angular = state.tool_jacobian[:3], state.tool_jacobian[3:]
+            ease = np.diag(1 / self.robot.weights)
+            self._shared.incidental[:] = angular @ damped_inverse(linear, 0.02, ease)
+        return super().rows(state)
 
     def constraint(self, state: State, row: int) -> ActiveConstraint | None:
-        if self._blocking_row >= 0:
-            return state.obstacles.constraint(self._blocking_row)
-        if state.target.world_from_target is None or self._asked is None:
+        if (blocking_row := int(self._shared.blocking_row[0])) >= 0:
+            return state.obstacles.constraint(blocking_row)
+        twist = self._shared.asked
+        if state.target.world_from_target is None or not np.abs(twist).max() > IDLE:
             return None
-        twist = self._asked.rates * self._asked.activation
-        return singular_pose(self.robot, state.tool_jacobian, twist) if np.abs(twist).max() > IDLE else None
-
-    def _rows(self, state: State) -> Rows | None:
-        target = state.target
-        jacobian = state.tool_jacobian
-        self._blocking_row = -1
-        if target.world_from_target is None:
-            return None if target.configuration is None else self._joint_rows(state, target.configuration)
-        error, distance, angle = row_kernels.pose_error(
-            state.world_from_tool, target.world_from_target, int(target.free_axes)
-        )
-        if self.settings.look_ahead and target.configuration is None and target.twist is None:
-            near = state.obstacles
-            retreat = self._retreat - state.world_from_tool[:3, 3]
-            if self.robot.chain.carriers:
-                retreat += self._carried @ state.q
-            self._blocking_row = detour_kernels.steer(
-                error[:3], self._turn, retreat, near.gaps, near.normals, self._steering
-            )
-        else:
-            self._turn.fill(0.0)
-        if target.free_axes == FreeAxes.ROLL:
-            axis = state.world_from_tool[:3, 2]
-            jacobian = np.vstack([jacobian[:3], jacobian[3:] - np.outer(axis, axis @ jacobian[3:])])
-        arriving = target.arriving and target.twist is None
-        time = self._time_to_go(distance, angle, target.speed_scale, arriving)
-        active = POSITION_ACTIVE if target.free_axes == FreeAxes.ORIENTATION else ALL_ACTIVE
-        if target.twist is not None:
-            return Rows(jacobian, target.twist + error / time, active)
-        if self.settings.orient_within and target.configuration is None:
-            return self._fading_in(Rows(jacobian, error, active), distance, angle, target.speed_scale)
-        return Rows(jacobian, error / time, active, time)
-
-    def _fading_in(self, whole: Rows, distance: float, angle: float, speed_scale: float) -> Rows:
-        """Rows whose orientation part fades in as the tool nears its goal.
-
-        The turning rows switch on while they ask for what happens anyway, and then ask for more.
-        """
-        jacobian, error, active, _ = whole
-        within = self.settings.orient_within
-        _, (blend, activation) = row_kernels.keep_above(
-            np.array([distance, distance - within]), within, within, 0.0
-        )
-        time = self._time_to_go(distance, 0.0, speed_scale)
-        incidental = (
-            jacobian[3:]
-            @ damped_inverse(jacobian[:3], 0.02, np.diag(1 / self.robot.weights))
-            @ error[:3]
-            / time
-        )
-        turning = (1 - blend) * incidental + blend * error[3:] / self._time_to_go(0.0, angle, speed_scale)
-        return Rows(
-            jacobian, np.append(error[:3] / time, turning), active * np.repeat((1.0, activation), 3), time
-        )
-
-    def _joint_rows(self, state: State, configuration: Array) -> Rows:
-        error = configuration - state.q
-        sizes = np.sqrt(self.robot.weights)
-        distance = float(np.linalg.norm(state.tool_jacobian[:3] @ error))
-        time = self._time_to_go(distance, np.abs(error).max(), state.target.speed_scale)
-        if state.target.velocity is None:
-            return Rows(np.diag(sizes), sizes * error / time, np.ones(len(error)), time)
-        # The way back to a plan must leave room to brake, and a dodge should spare the tool first.
-        time = max(time, np.sqrt((np.abs(error) / self.robot.limits.acceleration).max()))
-        jacobian = np.vstack([np.diag(sizes), TOOL_FIRST * state.tool_jacobian])
-        return Rows(jacobian, jacobian @ (state.target.velocity + error / time), np.ones(len(jacobian)))
-
-    def _time_to_go(self, distance: float, angle: float, speed_scale: float, arriving: bool = False) -> float:
-        """The error over the speed to ask for.
-
-        A speed in proportion to the error takes a second over the last centimetres. So an `arriving` tool
-        slows from the same distance on, but at a steady rate.
-        """
-        limits, gain = self.robot.settings.controller, self.settings.gain
-        slowest = max(distance / limits.tool_speed, angle / limits.tool_turn_speed) / speed_scale
-        if arriving:
-            return max(slowest, math.sqrt(slowest / gain), 1.0 / min(LAST_GAIN * gain, MOST_GAIN))
-        return max(slowest, 1.0 / gain)
+        return singular_pose(self.robot, state.tool_jacobian, twist)
 
 
 TASK = ToolPose

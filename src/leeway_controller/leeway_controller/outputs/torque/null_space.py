@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from leeway_controller.state.observer import Gaps
+from leeway_controller.state.gaps import Gaps
 from leeway_model.geometry.poses import Array
 from leeway_model.robot.robot import Limits
 
