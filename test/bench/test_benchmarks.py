@@ -1,4 +1,5 @@
 import xml.etree.ElementTree as ET
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -80,6 +81,23 @@ def test_loop_times_pair_each_event_with_the_next_answer():
     times = np.arange(100) / loop.RATE
     commands = np.maximum(times - 0.1, 0)[:, None] ** 2
     assert loop.reaction_times([0.07], times, commands) == pytest.approx([0.032])
+
+
+def test_the_loop_reports_the_fast_rate_and_holds_only_the_usual_one_to_its_targets():
+    def run(rate, delay):
+        def log(late):
+            sent = np.arange(rate) / rate
+            commands = np.zeros((len(sent), 1))
+            return SimpleNamespace(
+                sent=sent, received=sent + late, commands=commands, hand_stamps=[], faults=[]
+            )
+
+        return loop.Run(rate, log(delay), log(2e-4), loop.Usage(1.0, 0.0, {"a": 0.5}, {"a": [1.0]}))
+
+    found = loop.findings(run(loop.RATE, 2.8e-4), run(loop.FAST_RATE, 8e-4))
+    assert (found.data["ratio"], found.data["fast"]["ratio"]) == pytest.approx((1.4, 4.0))
+    assert found.table[1] == ["commands a second", "500.0", "1000.0"] and all(found.targets.values())
+    assert not all(loop.findings(run(loop.RATE, 3.2e-4), run(loop.FAST_RATE, 2e-4)).targets.values())
 
 
 @pytest.mark.parametrize("seed", range(0, 10, 2), ids=lambda seed: stage_only.push(seed).case.kind)

@@ -47,6 +47,17 @@ def test_a_kill_while_saving_does_not_revive_the_old_code(tmp_path, variables):
     assert call().stdout == "11 0\n"
 
 
+def test_a_kernel_is_compiled_again_when_one_that_it_calls_through_another_changes(tmp_path, variables):
+    caller = "import {0}\nfrom leeway_model.compiled import calling\n"
+    caller += "@calling({0})\ndef add(x): return {0}.add(x)"
+    (tmp_path / "middle.py").write_text(caller.format("toy"))
+    (tmp_path / "top.py").write_text(caller.format("middle"))
+    for added in (1, 10):
+        (tmp_path / "toy.py").write_text(KERNEL.format(added))
+        result = run(sys.executable, "-c", "import top; print(top.add(0))", cwd=tmp_path, **variables)
+        assert result.stdout == f"{added}\n"
+
+
 def test_the_warm_up_needs_no_ros():
     without_ros = "import sys; sys.modules.update(rclpy=None, leeway_msgs=None, std_msgs=None)"
     program = f"{without_ros}; from leeway_lockstep.warm_up import main; main()"

@@ -30,6 +30,11 @@ person = Person(xyz=(1.5, 0, -0.8), walk_to=(0.6, 0, -0.8))
 for resting in (False, True):
     careful = robot.with_settings(separation=replace(robot.settings.separation, rest_before_contact=resting))
     Lockstep(careful, replace(scene, people=(person,))).wait(1.0)
+others = [{"obstacles": {"planar": True}}, {"tool_pose": {"orient_within": 0.1}}, "mid_range"]
+for tasks in (["tool_pose"], others):
+    pipeline.controller.retune(replace(robot.settings, tasks=tasks))
+    pipeline.controller.start(scene.goals[0])
+    pipeline.wait(0.1)
 print(any("braking_limits" in each for each in before), sorted(versions() - before))
 """
 

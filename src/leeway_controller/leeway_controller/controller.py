@@ -305,7 +305,9 @@ class Controller:
 
     def _wanted_velocity(self, state: State) -> Array:
         """The first stage: what the tasks ask for, at the pace that the drives keep up with."""
-        wanted = self.setpoint.pace * self.law.solve(state)
+        wanted = np.array(self.law.solve(state), float)
+        if self.setpoint.pace != 1.0:
+            wanted *= self.setpoint.pace
         if self.mission:
             self._standstill.wake()
         elif self._standstill.holds(state, self.dt):

@@ -64,7 +64,7 @@ def inlined(function: F) -> F:
 
 def plain(function: F) -> F:
     """A small helper that stays a Python function, and is also compiled into the kernels that call it."""
-    return cast(F, register_jitable(forceinline=True, error_model="numpy")(function))
+    return register_jitable(forceinline=True, error_model="numpy")(function)
 
 
 def vectorised(function: F) -> F:

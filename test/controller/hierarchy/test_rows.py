@@ -52,6 +52,20 @@ def test_a_point_follows_its_link_for_the_safety_stage_and_not_for_the_tasks(pan
     assert state.obstacles.gaps.min() > state.guarded.gaps.min() + 0.02
 
 
+def test_a_later_tick_leaves_a_state_as_it_was(panda):
+    home, observer = panda.configuration("home"), Observer(panda)
+    near = seen(panda.world_from_tool(home)[:3, 3] + 0.2)
+    state = observer.state(home, near, Target(None), 0.0)
+
+    def values():
+        gaps = [each.jacobian for each in (state.obstacles, state.guarded, state.own)]
+        return [each.tolist() for each in (*gaps, state.world_from_tool, state.tool_jacobian, state.segments)]
+
+    before = values()
+    observer.state(home + 0.3, near, Target(None), 0.1)
+    assert values() == before
+
+
 @given(seeds, st.sampled_from([0.0, 1e-9, 0.5, 3.0, np.pi - 1e-6, np.pi]))
 def test_the_pose_error_turns_the_tool_onto_the_target(seed, angle):
     random = np.random.default_rng(seed)

@@ -3,9 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from leeway_controller.hierarchy import solver_kernels
-from leeway_controller.hierarchy.solver import JointRobotTP
+from leeway_controller.hierarchy import matrix_kernels, solver_kernels
+from leeway_controller.hierarchy.solver import JointRobotTP, named_tasks
 from leeway_controller.hierarchy.solver_kernels import ETA, LAMBDA
+from leeway_controller.hierarchy.task import Rows, Task
 from leeway_controller.state.observer import Observer, Target
 from support.arms import NO_POINTS, seen, shifted, shipped, tuned
 
@@ -30,7 +31,7 @@ def state_of(robot, target, q=None, points=NO_POINTS):
 @given(seeds, st.integers(1, 12))
 def test_the_kernel_computes_the_thesis_equations(fully_active, seed, n):
     random, identity = np.random.default_rng(seed), np.eye(n)
-    free, q, scratch = np.eye(n), np.eye(n), solver_kernels.make_scratch(15, n)
+    free, q, scratch = solver_kernels.all_freedom(n), np.eye(n), solver_kernels.make_scratch(15, n)
     for _ in range(3):
         rows = random.integers(1, 15)
         jacobian = random.normal(0, random.choice([0.02, 1]), (rows, n))
@@ -40,10 +41,9 @@ def test_the_kernel_computes_the_thesis_equations(fully_active, seed, n):
         x, a = jacobian @ q, np.diag(activation)
         expected = q @ operator(x, a, identity) @ x @ operator(x, a, q) @ error
         q = q @ (identity - operator(x, a, identity) @ x)
-        for last in (True, False):
-            step = solver_kernels.descend(free, jacobian, activation, error, 0.0, last, scratch)
-            assert step == pytest.approx(expected, abs=1e-7)
-        assert free == pytest.approx(q, abs=1e-7)
+        step = solver_kernels.descend(free, jacobian, activation, error, 0.0, scratch)
+        assert step == pytest.approx(expected, abs=1e-7)
+        assert free[:n, :n] == pytest.approx(q, abs=1e-7)
 
 
 @pytest.mark.parametrize("lower", ["posture", "mid_range", {"manipulability": {"keep": 1.5}}], ids=str)
@@ -85,6 +85,54 @@ def test_the_command_is_continuous_as_avoidance_switches_on(arm):
         return np.abs(np.diff(commands, axis=0)).max()
 
     assert largest_step(4000) < 0.3 * largest_step(1000)  # A jump would stay the same size.
+
+
+class InPython(Task):
+    """Gives another task's rows, as a user's task would."""
+
+    def __init__(self, task):
+        self.one_sided, self.rows, self.constraint = task.one_sided, task.rows, task.constraint
+
+
+@pytest.mark.parametrize("in_python", [*([k] for k in range(9)), [0, 1, 4], range(9)], ids=str)
+def test_a_task_in_python_counts_as_a_compiled_one_at_any_priority(panda, in_python):
+    wide = {"keep": 1.5}
+    tasks = [{"joint_limits": wide}, {"self_collision": {"keep": 0.2}}, "obstacles", {"tool_altitude": wide}]
+    robot = tuned(
+        panda, tasks=[*tasks, "tool_pose", {"manipulability": wide}, "posture", "mid_range", "damping"]
+    )
+    goal = shifted(robot, (0.2, 0.1, 0)).world_from_target
+    state = state_of(robot, Target(goal), robot.configuration("home") + 0.1, goal[:3, 3])
+    levels = [
+        InPython(task) if k in in_python else task for k, task in enumerate(named_tasks(robot).values())
+    ]
+    compiled, mixed = JointRobotTP(robot), JointRobotTP(robot, levels)
+    assert mixed.solve(state).tolist() == compiled.solve(state).tolist()
+    assert mixed.active_constraints() == compiled.active_constraints() != []
+
+
+def test_rows_of_the_wrong_shape_are_refused(panda):
+    task = InPython(named_tasks(panda)["damping"])
+    task.rows = lambda state: Rows(np.ones((2, 7)), np.ones(2), np.ones(3))
+    with pytest.raises(ValueError, match="shape"):
+        JointRobotTP(panda, [task]).solve(state_of(panda, Target(None)))
+
+
+@given(seeds, st.integers(1, 8), st.integers(1, 8))
+def test_the_matrix_kernels_agree_with_numpy(seed, rows, columns):
+    random, m, n = np.random.default_rng(seed), 4 * rows, 4 * columns
+    a, b, out, gram = (
+        random.normal(size=(m, n)),
+        random.normal(size=(n, n)),
+        np.empty((m, n)),
+        np.empty((n, n)),
+    )
+    matrix_kernels.product(a, b, out)
+    matrix_kernels.product(a.T, a, gram)
+    assert out == pytest.approx(a @ b) and gram == pytest.approx(a.T @ a)
+    inverse = gram + np.eye(n)
+    matrix_kernels.invert(inverse, np.empty(n))
+    assert inverse == pytest.approx(np.linalg.inv(gram + np.eye(n)), abs=1e-10)
 
 
 def test_a_link_that_cannot_escape_leaves_speed_for_one_that_can():

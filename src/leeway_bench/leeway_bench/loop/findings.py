@@ -11,7 +11,10 @@ import numpy as np
 from leeway_bench.output import OTHERS, OURS, Findings
 from leeway_model.geometry.poses import Array
 
-RATE = 500.0
+#: In Hz: the rate that the targets are for, and a faster one that is only reported.
+RATE, FAST_RATE = 500.0, 1000.0
+#: The most that the median time from a joint state to its command may be, over the echo's.
+TARGET_RATIO = 1.5
 #: A change of acceleration between two commands, in rad/s^2, that only a new obstacle explains.
 REACTION = 0.2
 
@@ -26,6 +29,15 @@ class Usage(NamedTuple):
     cpu: dict[str, float]
     #: Each node's resident memory once a second, in megabytes.
     memory: dict[str, list[float]]
+
+
+class Run(NamedTuple):
+    """What was measured at one `rate`, in Hz. `graph` and `echo` are the hardware's logs."""
+
+    rate: float
+    graph: Any
+    echo: Any
+    usage: Usage
 
 
 def cpu_seconds(pid: int) -> float:
@@ -55,61 +67,77 @@ def answer_times(sent: Sequence[float], received: Sequence[float]) -> Array:
     return np.array(received)[following[answered]] - np.array(sent)[answered]
 
 
-def reaction_times(hand_stamps: Sequence[float], received: Sequence[float], commands: Array) -> Array:
+def reaction_times(
+    hand_stamps: Sequence[float], received: Sequence[float], commands: Array, rate: float = RATE
+) -> Array:
     """The delay from each cloud with a new hand to the first command that swerves, in seconds.
 
     It counts from the cloud's stamp.
     """
-    jolts = np.abs(np.diff(commands, 3, axis=0)).max(axis=1) * RATE**2
+    jolts = np.abs(np.diff(commands, 3, axis=0)).max(axis=1) * rate**2
     return answer_times(hand_stamps, np.array(received)[3:][jolts > REACTION].tolist())
 
 
-def findings(graph: Any, echo: Any, usage: Usage) -> Findings:
-    """The loop benchmark's figures, from the hardware's two logs and what the nodes used."""
-    seconds, stolen, cpu, memory = usage
-    times = {
-        "Leeway": answer_times(graph.sent, graph.received),
-        "echo": answer_times(echo.sent, echo.received),
+def _times(run: Run) -> dict[str, Array]:
+    return {
+        "Leeway": answer_times(run.graph.sent, run.graph.received),
+        "echo": answer_times(run.echo.sent, run.echo.received),
     }
+
+
+def _figures(run: Run) -> dict[str, Any]:
+    graph, times, (seconds, stolen, cpu, memory) = run.graph, _times(run), run.usage
     medians = {name: 1e3 * float(np.median(values)) for name, values in times.items()}
-    slowest = {name: 1e3 * float(np.percentile(values, 99)) for name, values in times.items()}
-    reactions = reaction_times(graph.hand_stamps, graph.received, np.array(graph.commands))
-    growth = {name: values[-1] - values[len(values) // 10] for name, values in memory.items()}
-    data: dict[str, Any] = {
+    reactions = reaction_times(graph.hand_stamps, graph.received, np.array(graph.commands), run.rate)
+    return {
         "rate": len(graph.received) / seconds,
         "ratio": medians["Leeway"] / medians["echo"],
         "median_ms": medians,
-        "p99_ms": slowest,
+        "p99_ms": {name: 1e3 * float(np.percentile(values, 99)) for name, values in times.items()},
         "cloud_to_command_ms": 1e3 * float(np.median(reactions)) if len(reactions) else None,
         "cpu": cpu,
-        "memory_growth_mb": growth,
+        "memory_growth_mb": {name: values[-1] - values[len(values) // 10] for name, values in memory.items()},
         "faults": graph.faults,
         "seconds": seconds,
         "stolen": stolen / seconds,
     }
+
+
+def _column(data: dict[str, Any]) -> dict[str, str]:
+    """One run's figures as text, by the heading of their row."""
+    slowest, growth = data["p99_ms"], data["memory_growth_mb"]
+    return {
+        "commands a second": f"{data['rate']:.1f}",
+        **{
+            f"joint state to command, {name}: median, 99th (ms)": f"{median:.2f}, {slowest[name]:.2f}"
+            for name, median in data["median_ms"].items()
+        },
+        "ratio of the medians": f"{data['ratio']:.2f}",
+        "cloud to command: median (ms)": f"{data['cloud_to_command_ms'] or np.nan:.1f}",
+        **{
+            f"{name}: share of a core, memory growth (MB)": f"{share:.0%}, {growth[name]:.1f}"
+            for name, share in data["cpu"].items()
+        },
+        "faults": str(len(data["faults"])),
+        "time taken by a virtual machine's host": f"{data['stolen']:.1%}",
+    }
+
+
+def findings(run: Run, fast: Run) -> Findings:
+    """The loop benchmark's figures, from a run at `RATE` and one at `FAST_RATE`."""
+    data = _figures(run)
+    data["fast"] = _figures(fast)
+    fast_column = _column(data["fast"])
     table = [
-        ["", "measured"],
-        ["commands a second", f"{data['rate']:.1f}"],
-        *(
-            [
-                f"joint state to command, {name}: median, 99th (ms)",
-                f"{medians[name]:.2f}, {slowest[name]:.2f}",
-            ]
-            for name in times
-        ),
-        ["cloud to command: median (ms)", f"{data['cloud_to_command_ms'] or np.nan:.1f}"],
-        *(
-            [f"{name}: share of a core, memory growth (MB)", f"{cpu[name]:.0%}, {growth[name]:.1f}"]
-            for name in cpu
-        ),
-        ["faults", str(len(graph.faults))],
-        ["time taken by a virtual machine's host", f"{data['stolen']:.1%}"],
+        ["", f"at {run.rate:g} Hz", f"at {fast.rate:g} Hz"],
+        *([heading, text, fast_column[heading]] for heading, text in _column(data).items()),
     ]
     targets = {
-        f"holds {RATE:g} Hz, within 1%, with no fault": data["rate"] >= 0.99 * RATE and not graph.faults,
-        "joint state to command within twice the echo's time": data["ratio"] <= 2,
+        f"holds {RATE:g} Hz, within 1%, with no fault": data["rate"] >= 0.99 * RATE and not data["faults"],
+        f"joint state to command within {TARGET_RATIO:g} times the echo's time": data["ratio"]
+        <= TARGET_RATIO,
     }
-    return Findings(data, table, targets, functools.partial(_draw, times, memory))
+    return Findings(data, table, targets, functools.partial(_draw, _times(run), run.usage.memory))
 
 
 def _draw(times: dict[str, Array], memory: dict[str, list[float]], figure: Any) -> None:

@@ -14,7 +14,6 @@ from rclpy.task import Future
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from leeway_bench.loop.findings import RATE
 from leeway_model.robot import Robot
 from leeway_ros.messages import convert
 from leeway_ros.running import make_executor
@@ -32,9 +31,9 @@ class Log:
 
 
 class Hardware:
-    """A node that publishes joint_states and takes commands on `topic`, for the length of a with block."""
+    """A node that publishes joint_states at `rate` and takes commands on `topic`, within a with block."""
 
-    def __init__(self, robot: Robot, topic: str) -> None:
+    def __init__(self, robot: Robot, topic: str, rate: float) -> None:
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
         self._node = node = rclpy.create_node("hardware")
         self._log, self.healthy = Log(), False
@@ -47,7 +46,7 @@ class Hardware:
             Time, "hand", lambda stamp: self._log.hand_stamps.append(convert.seconds(stamp)), 10
         )
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 10)
-        node.create_timer(1 / RATE, self._publish)
+        node.create_timer(1 / rate, self._publish)
         self._executor = make_executor()
         self._executor.add_node(node)
         gc.freeze()

@@ -18,7 +18,7 @@ from leeway_bench.step.problem import PAIRS, TICKS, Ours, active_pairs, for_peer
 from leeway_model.robot import load_robot
 
 ROUNDS = 100
-TARGET_RATIO = 6
+TARGET_RATIO = 12
 
 #: Runs from the start, and gives each tick's seconds and the last joint positions.
 Contender = Callable[[], tuple[list[float], list[float]]]

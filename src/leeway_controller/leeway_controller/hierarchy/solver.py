@@ -72,7 +72,7 @@ class JointRobotTP:
         return list(filter(None, [task.constraint(self._last, row) for task, row in rows if row != NO_ROW]))
 
     def _ask_in_python(self, state: State) -> tuple[Array, Array, Array]:
-        """The Jacobian, rates and activation of the other tasks, one after another. Their levels say where."""
+        """The other tasks' Jacobian, rates and activation, one after another. Their levels say where."""
         parts, end = [self._nothing], 0
         for task, level in self._in_python:
             level["first"] = end

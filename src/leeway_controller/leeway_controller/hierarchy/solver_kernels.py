@@ -15,7 +15,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leeway_model.compiled import inlined, kernel
+from leeway_controller.hierarchy import matrix_kernels
+from leeway_controller.hierarchy.matrix_kernels import (
+    add,
+    invert,
+    padded,
+    product,
+    set_identity,
+    transposed_times,
+)
+from leeway_model.compiled import calling, inlined
 from leeway_model.geometry.poses import Array
 
 LAMBDA = 0.01
@@ -28,39 +37,37 @@ BRAKING_SHARE = 0.6
 StackedRows = tuple[Array, Array, Array]
 #: Each level's first row, and then the end; whether it is one-sided; and its time to go, in seconds.
 Levels = tuple[Array, Array, Array]
+_kernel = calling(matrix_kernels)
 
 
 class Scratch(NamedTuple):
-    """The room that `descend` works in, for n joints. One serves every level of a solve."""
+    """The room that `descend` works in. Its sizes are `padded`, and one serves every level of a solve."""
 
-    #: Each (m, n), for levels of up to m rows.
-    x: Array
-    active: Array
-    #: Each (n, n).
-    gram: Array
-    squared_gram: Array
-    factors: Array
-    other_factors: Array
-    first: Array
-    second: Array
-    third: Array
-    #: Each (n,).
-    pull: Array
-    u: Array
-    row: Array
+    #: (2, m, n), (6, n, n) and (4, n), for n joints and levels of up to m rows.
+    tall: Array
+    square: Array
+    flat: Array
 
 
 @inlined
-def make_scratch(rows: int, n: int) -> Scratch:
+def make_scratch(rows: int, joints: int) -> Scratch:
     """Room for levels of up to that many rows."""
-    tall, square, flat = np.empty((2, rows, n)), np.empty((7, n, n)), np.empty((3, n))
-    matrices = (square[0], square[1], square[2], square[3], square[4], square[5], square[6])
-    return Scratch(tall[0], tall[1], *matrices, flat[0], flat[1], flat[2])
+    m, n = padded(rows), padded(joints)
+    return Scratch(np.empty((2, m, n)), np.empty((6, n, n)), np.empty((4, n)))
+
+
+@inlined
+def all_freedom(joints: int) -> Array:
+    """Q before the first level: the identity, `padded` with zeros."""
+    free = np.zeros((padded(joints), padded(joints)))
+    for j in range(joints):
+        free[j, j] = 1.0
+    return free
 
 
 @inlined
 def _times(matrix: Array, vector: Array, out: Array) -> None:
-    for i in range(matrix.shape[0]):
+    for i in range(len(out)):
         total = 0.0
         for j in range(matrix.shape[1]):
             total += matrix[i, j] * vector[j]
@@ -68,137 +75,100 @@ def _times(matrix: Array, vector: Array, out: Array) -> None:
 
 
 @inlined
-def _sum(a: Array, scale: float, b: Array, out: Array) -> None:
-    """As `out[:] = a + scale * b`."""
-    for i in range(out.size):
-        out.flat[i] = a.flat[i] + scale * b.flat[i]
+def _resolvent(matrix: Array, shift: float, out: Array, spare: Array) -> None:
+    """R for M + shift I. `spare` is a vector."""
+    set_identity(out, 1.0 + shift / LAMBDA)
+    add(out, 1.0 / LAMBDA, matrix, out)
+    invert(out, spare)
 
 
 @inlined
-def _factorise(matrix: Array, shift: float, factors: Array, row: Array) -> None:
-    """Find R^-1 = L D L' for M + shift I. `factors` gets L below the diagonal, and 1 / D on it.
-
-    M is positive semi-definite, so this needs no pivoting.
-    """
-    for i in range(len(matrix)):
-        pivot = (matrix[i, i] + shift) * (1.0 / LAMBDA) + 1.0
-        for k in range(i):
-            total = matrix[i, k] * (1.0 / LAMBDA)
-            for j in range(k):
-                total -= row[j] * factors[k, j]
-            row[k], factors[i, k] = total, total * factors[k, k]
-            pivot -= total * factors[i, k]
-        factors[i, i] = 1.0 / pivot
-
-
-@inlined
-def _inverse_times(factors: Array, vector: Array, out: Array) -> None:
-    """The regularised inverse of the M of `factors`, times a vector. That vector is used up."""
-    n = len(vector)
+def _inverse_times(resolvent: Array, vector: Array, out: Array, spare: Array) -> None:
+    """The regularised inverse for that R, times a vector. That vector is used up."""
     out.fill(0.0)
-    for _ in range(8):  # Each round multiplies the vector by R.
-        for i in range(n):
-            total = vector[i]
-            for j in range(i):
-                total -= factors[i, j] * vector[j]
-            vector[i] = total
-        for i in range(n):
-            vector[i] *= factors[i, i]
-        for i in range(n - 1, -1, -1):
-            value = vector[i]
-            out[i] += value * (1.0 / LAMBDA)
-            for j in range(i):
-                vector[j] -= factors[i, j] * value
+    for _ in range(4):  # Two powers of R in each round.
+        transposed_times(resolvent, vector, spare)
+        transposed_times(resolvent, spare, vector)
+        add(out, 1.0 / LAMBDA, spare, out)
+        add(out, 1.0 / LAMBDA, vector, out)
 
 
 @inlined
-def _resolvent(factors: Array, lower: Array, scaled: Array, out: Array) -> None:
-    """R itself, from its `factors`. `lower` and `scaled` get L^-1 and D^-1 L^-1."""
-    lower.fill(0.0)
-    scaled.fill(0.0)
-    for i in range(len(factors)):
-        lower[i, i], scaled[i, i] = 1.0, factors[i, i]
-        for j in range(i):
-            total = 0.0
-            for k in range(j, i):
-                total -= factors[i, k] * lower[k, j]
-            lower[i, j], scaled[i, j] = total, total * factors[i, i]
-    np.dot(lower.T, scaled, out)
-
-
-@inlined
-def _freedom_taken(free: Array, squared_gram: Array, fully_active: bool, room: Scratch) -> Array:
-    """Q M^# X'AAX, for the M = X'AX of `room.factors`."""
-    power, spare, series = room.first, room.second, room.third
-    _resolvent(room.factors, spare, series, power)
+def _share_taken(gram: Array, squared_gram: Array, fully_active: bool, out: Array, room: Scratch) -> None:
+    """M^# X'AAX, for M = X'AX."""
+    power, spare = room.square[4], room.square[5]
+    _resolvent(gram, 0.0, power, room.flat[3])
     if fully_active:  # X'AAX is M, and M^# M is I - R^8.
-        for _ in range(3):
-            power, spare = np.dot(power, power, spare), power
-        _sum(free, -1.0, np.dot(free, power, spare), series)
-        return series
-    np.dot(power, squared_gram, series)
+        product(power, power, spare)
+        product(spare, spare, power)
+        product(power, power, spare)
+        set_identity(out, 1.0)
+        add(out, -1.0, spare, out)
+        return
+    product(power, squared_gram, spare)
+    out.fill(0.0)
+    add(out, 1.0 / LAMBDA, spare, out)
     for doubling in range(3):
-        _sum(series, 1.0, np.dot(power, series, spare), series)
+        product(power, out, spare)
+        add(out, 1.0, spare, out)
         if doubling < 2:
-            power, spare = np.dot(power, power, spare), power
-    for i in range(series.size):
-        series.flat[i] *= 1.0 / LAMBDA
-    return np.dot(free, series, spare)
+            product(power, power, spare)
+            power, spare = spare, power
 
 
-@kernel
+@_kernel
 def descend(
-    free: Array, jacobian: Array, activation: Array, error: Array, damping: float, last: bool, room: Scratch
+    free: Array, jacobian: Array, activation: Array, error: Array, damping: float, room: Scratch
 ) -> Array:
     """Solve one level of the hierarchy within the freedom that the higher ones have left.
 
-    This is equation 3.2. It returns the level's addition to rho, and narrows `free` (Q) in place, unless the
-    level is the `last`. With X = J Q and M = X'AX, that addition is Q M^# X'AAX u, for u = X^{#,A,Q} error.
+    This is equation 3.2. It returns the level's addition to rho, and narrows `free` (Q) in place. With
+    X = J Q and M = X'AX, that addition is Q M^# X'AAX u, for u = X^{#,A,Q} error.
 
     `damping` shortens the step where the level is ill-conditioned, and leaves Q as it would be without.
     """
     m, n = jacobian.shape
-    gram, factors, pull, u, used = room.gram, room.factors, room.pull, room.u, room.first
-    first = fully_active = True
-    for i in range(n):
-        for j in range(n):
-            used[i, j] = (i == j) - free[i, j]
-            first &= used[i, j] == 0.0
-    x = jacobian if first else np.dot(jacobian, free, room.x[:m])
-    pull.fill(0.0)
+    x, active = room.tall[0, : padded(m)], room.tall[1, : padded(m)]
+    gram, squared_gram, first, second = room.square[0], room.square[1], room.square[2], room.square[3]
+    pull, u, spare, step = room.flat[0], room.flat[1], room.flat[2], np.empty(n)
+
+    active.fill(0.0)
     for r in range(m):
-        fully_active &= activation[r] == 1.0
-        weight = activation[r] ** 2 * error[r]
         for j in range(n):
-            pull[j] += weight * x[r, j]
+            active[r, j] = jacobian[r, j]
+    product(active, free, x)
+    pull.fill(0.0)
+    fully_active = True
+    for r in range(m):
+        share, weight = activation[r], activation[r] * error[r]
+        fully_active &= share == 1.0
+        for j in range(n):
+            active[r, j] = share * x[r, j]
+            pull[j] += weight * active[r, j]
+    product(active.T, x, gram)
     if fully_active:
-        squared_gram = np.dot(x.T, x, gram)
+        squared_gram = gram
     else:
-        active = room.active[:m]
-        for r in range(m):
-            for j in range(n):
-                active[r, j] = activation[r] * x[r, j]
-        np.dot(active.T, x, gram)
-        squared_gram = np.dot(active.T, active, room.squared_gram)
+        product(active.T, active, squared_gram)
 
-    _factorise(gram, 0.0, factors, room.row)
-    if not first:  # At the first level nothing has been used, so there is no penalty.
-        _sum(gram, ETA, np.dot(used.T, used, room.second), room.third)
-        _factorise(room.third, 0.0, room.other_factors, room.row)
-    _inverse_times(factors if first else room.other_factors, pull, u)
+    # `first` and `second` hold I - Q and the penalised M, and then the share and the freedom that are taken.
+    set_identity(first, 1.0)
+    add(first, -1.0, free, first)
+    product(first.T, first, second)
+    add(gram, ETA, second, second)
+    _resolvent(second, 0.0, first, spare)
+    _inverse_times(first, pull, u, spare)
 
-    step, as_vectors = np.empty(n), last or damping > 0.0
-    if as_vectors:
-        if damping > 0.0:
-            _factorise(gram, damping, room.other_factors, room.row)
-        _times(squared_gram, u, pull)
-        _inverse_times(room.other_factors if damping > 0.0 else factors, pull, u)
+    _share_taken(gram, squared_gram, fully_active, first, room)
+    product(free, first, second)
+    if damping > 0.0:
+        transposed_times(squared_gram, u, pull)
+        _resolvent(gram, damping, first, spare)
+        _inverse_times(first, pull, u, spare)
         _times(free, u, step)
-    if not last:
-        taken = _freedom_taken(free, squared_gram, fully_active, room)
-        if not as_vectors:
-            _times(taken, u, step)
-        _sum(free, -1.0, taken, free)
+    else:
+        _times(second, u, step)
+    add(free, -1.0, second, free)
     return step
 
 
@@ -219,7 +189,7 @@ def _peak(values: Array, scales: Array, limits: Array) -> float:
     return peak
 
 
-@kernel
+@_kernel
 def solve(
     stacked: StackedRows, levels: Levels, scales: Array, speeds: Array, accelerations: Array
 ) -> tuple[Array, Array]:
@@ -250,7 +220,7 @@ def solve(
         mean_square += (speeds[j] / scales[j]) ** 2 / n
     longest = LONGEST_CORRECTION * np.sqrt(mean_square)
     for correcting in (False, True):
-        free = np.eye(n)
+        free = all_freedom(n)
         for k in range(len(starts) - 1):
             low, high = starts[k], starts[k + 1]
             if low == high or (one_sided[k] and not correcting):
@@ -262,7 +232,7 @@ def solve(
             for r in range(low, high):
                 error[r - low] = wanted[r] - error[r - low]
                 damping += one_sided[k] * (activation[r] * error[r - low] / (2.0 * longest)) ** 2
-            step = descend(free, x[low:high], activation[low:high], error, damping, high == count, scratch)
+            step = descend(free, x[low:high], activation[low:high], error, damping, scratch)
             share = 1.0
             if not correcting:  # A level gets the speed that higher ones leave, and must be able to brake.
                 room = max(1.0 - _peak(total, scales, speeds), 0.0)

@@ -1,4 +1,4 @@
-"""The first stage as one compiled call: it asks the shipped tasks, stacks all rows by priority, and solves."""
+"""The hierarchy as one compiled call: it asks the shipped tasks, stacks all rows by priority, and solves."""
 
 import numpy as np
 

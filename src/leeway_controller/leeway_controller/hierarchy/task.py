@@ -1,6 +1,7 @@
 """The interface between the tasks and the solver.
 
-Each task is a module of leeway_controller.hierarchy.tasks with a class called by `TASK`.
+Each task is a module of leeway_controller.hierarchy.tasks with a class called by `TASK`. One of a user's
+own is a `Task`, in Python. The shipped ones are each a `CompiledTask`.
 """
 
 import math

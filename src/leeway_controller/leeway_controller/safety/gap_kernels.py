@@ -1,4 +1,4 @@
-"""The compiled bounds that the gaps set on the next velocity. leeway_controller.safety.stage explains them."""
+"""The compiled bounds that gaps set on the next velocity. leeway_controller.safety.stage explains them."""
 
 from typing import NamedTuple
 
@@ -66,32 +66,31 @@ class Stop(NamedTuple):
 def _fill_limits(
     near: GapRows, stop: Stop, low: Array, high: Array, indices: Array, rows: Array, bounds: Array
 ) -> int:
-    """Write what `velocity_limits` returns for one set of gaps into the last three, and return their number."""
+    """Write the limits of one set of gaps into the last three, and return their number."""
     gaps, twists, closing, margins, widening = near
     travel, following_error, delay, braking = stop
-    count, length, slopes = 0, 1e-12, np.empty(len(travel))
+    count, length = 0, 1e-12
     for j in range(len(travel)):
         length += travel[j] ** 2
     for r in range(len(gaps)):
         joints, wrench = row_kernels.gap_wrench(gaps[r])
         measured, straight, worst, size = 0.0, 0.0, 0.0, 0.0
+        for j in range(len(travel)):
+            rows[count, j] = 0.0
         for j in joints:
-            slopes[j] = slope = row_kernels.gap_slope(twists, j, wrench)
+            rows[count, j] = slope = row_kernels.gap_slope(twists, j, wrench)
             measured += slope * following_error[j]
             straight += slope * travel[j]
             worst += min(slope * low[j], slope * high[j])
             size += abs(slope)
-        loss = min(widening[r] - straight, 0.0) / length if len(widening) else 0.0
-        if loss != 0.0:  # The arc's loss brings in every joint.
-            worst = 0.0
+        if len(widening):  # What the arc loses over the tangent is spread over every joint that moves.
+            loss, worst = min(widening[r] - straight, 0.0) / length, 0.0
             for j in range(len(travel)):
-                slope = (slopes[j] if joints.start <= j < joints.stop else 0.0) + loss * travel[j]
+                rows[count, j] = slope = rows[count, j] + loss * travel[j]
                 worst += min(slope * low[j], slope * high[j])
         room = gaps[r].gap + min(measured, 0.0) - margins[r] - closing[r] * (delay + braking)
         bound = -max(room, 0.0) / (delay + braking / 2) if np.isfinite(room) else 0.0
         if worst < bound and size > 1e-6:
-            for j in range(len(travel)):
-                rows[count, j] = (slopes[j] if joints.start <= j < joints.stop else 0.0) + loss * travel[j]
             indices[count], bounds[count] = r, bound
             count += 1
     return count

@@ -200,7 +200,7 @@ def worst_breach(
     way = _way(arm, q, v, twists, segments)
     braking, known = way, False
     worst, worst_gap, worst_at, most = (NO_PAIR, 0, 0), 0.0, 0, ROUNDING
-    for pair, gap in _within_reach(arm, around, way, segments, own.gap):
+    for pair, gap in _within_reach(arm, around, way, segments, own["gap"]):
         bound = min(gap, _margin(arm, around, pair))
         least, at = _least(arm, around, pair, way, gap, bound)
         if bound - least > most:

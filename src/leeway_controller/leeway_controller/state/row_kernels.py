@@ -17,7 +17,8 @@ def gap_wrench(row: Any) -> tuple[range, Wrench]:
     sign = 1.0 if row.body > row.other_body else -1.0
     x, y, z = sign * row.normal[0], sign * row.normal[1], sign * row.normal[2]
     a, b, c = row.point[0], row.point[1], row.point[2]
-    joints = range(max(min(row.body, row.other_body), 0), max(row.body, row.other_body))
+    # Unsigned, or every use of a joint's number would test whether it counts from the end.
+    joints = range(np.uint64(min(row.body, row.other_body)), np.uint64(max(row.body, row.other_body)))
     return joints, (x, y, z, b * z - c * y, c * x - a * z, a * y - b * x)
 
 

@@ -23,8 +23,10 @@ def forward(q: Array, parent_from_joint: Array, axes: Array, prismatic: Array) -
         sine, cosine = np.sin(q[j]), np.cos(q[j])
         for i in range(3):
             for c in range(4):
+                total = 0.0
                 for k in range(4):
-                    poses[j + 1, i, c] += poses[j, i, k] * parent_from_joint[j, k, c]
+                    total += poses[j, i, k] * parent_from_joint[j, k, c]
+                poses[j + 1, i, c] = total
             a, b, d = poses[j + 1, i, 0], poses[j + 1, i, 1], poses[j + 1, i, 2]
             along = a * x + b * y + d * z
             if prismatic[j]:

@@ -5,6 +5,7 @@ has limits more than a turn apart, as for its cables. Its winding is as written,
 """
 
 import math
+import operator
 
 import numpy as np
 
@@ -111,28 +112,31 @@ class DriverWinding:
     def __init__(self, winding: Winding) -> None:
         self._winding = winding
         self._idle = not winding.wrappable.any()
-        self._last: Array | None = None
+        self._last: list[float] | None = None
+        #: Whether any position has ever jumped. Until then there is nothing to add or to take.
+        self._jumped = False
         #: What to add to the driver's positions, and what to take from ours to command it. In radians.
         self._added, self._recounted = np.zeros((2, len(winding.wrappable)))
         self._wraps = np.zeros(len(winding.wrappable), bool)
 
     def read(self, reported: Array, moving: bool = True) -> Array:
         """The positions, going on from the last ones. `moving` says whether the arm is told to move."""
-        last = self._last
-        if self._idle or not math.isfinite(sum(reported.tolist())):
+        if self._idle or not math.isfinite(sum(positions := reported.tolist())):
             return reported
-        self._last = reported
-        if last is not None and max(map(abs, (reported - last).tolist())) > math.pi:
+        before, self._last = self._last, positions
+        if before is not None and max(map(abs, map(operator.sub, positions, before))) > math.pi:
+            last = np.array(before)
             jumps = turns(last - reported) * self._winding.wrappable
             ends = np.array([last, reported])
             at_seam = (np.abs(wrapped(2 * ends)) < 2 * SEAM).all(axis=0) & _within_a_turn(ends)
             self._wraps |= (jumps != 0) & at_seam & (np.abs(last - reported) > math.tau - 2 * SEAM)
             jumps *= self._wraps | self._winding.continuous
             self._added += jumps
+            self._jumped = True
             if not moving:
                 self._recounted += jumps * ~self._wraps
-        return reported + self._added
+        return reported + self._added if self._jumped else np.array(reported, float)
 
     def for_driver(self, q: Array) -> Array:
         """Our positions, as the driver is to be sent them."""
-        return q if self._idle else q - self._recounted
+        return q - self._recounted if self._jumped else q
