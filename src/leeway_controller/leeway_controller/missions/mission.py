@@ -23,7 +23,7 @@ CLEAR_MARGINS = 4
 
 def in_the_clear(robot: Robot, state: State) -> bool:
     """Whether everything is so far away that the tasks can have their whole buffer back."""
-    return bool(state.guarded.gaps.min(initial=math.inf) > CLEAR_MARGINS * robot.settings.safety.margin)
+    return state.guarded.least > CLEAR_MARGINS * robot.settings.safety.margin
 
 
 class Stirring:
@@ -40,8 +40,10 @@ class Stirring:
     def update(self, state: State, dt: float) -> bool:
         """Account for one tick, and answer."""
         near, within = state.obstacles, CLEAR_MARGINS * self._robot.settings.safety.margin
-        rows = () if near.kinds is None else np.flatnonzero((near.gaps < within) & (near.kinds & MOVING > 0))
-        moves = any(near.names(int(row))[1] != SKIN_TOPIC for row in rows)
+        moves = False
+        if near.least < within and (kinds := near.kinds) is not None:
+            rows = np.flatnonzero((near.gaps < within) & (kinds & MOVING > 0))
+            moves = any(near.names(int(row))[1] != SKIN_TOPIC for row in rows)
         self._still_for = 0.0 if moves else self._still_for + dt
         return self._still_for < BUFFER_TIME / 2
 

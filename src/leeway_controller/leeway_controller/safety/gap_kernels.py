@@ -74,22 +74,27 @@ def _fill_limits(
         length += travel[j] ** 2
     for r in range(len(gaps)):
         joints, wrench = row_kernels.gap_wrench(gaps[r])
-        measured, straight, worst, size = 0.0, 0.0, 0.0, 0.0
+        measured, worst, loss = 0.0, 0.0, 0.0
+        for j in joints:
+            slope = row_kernels.gap_slope(twists, j, wrench)
+            measured += slope * following_error[j]
+            worst += min(slope * low[j], slope * high[j])
+        room = gaps[r].gap + min(measured, 0.0) - margins[r] - closing[r] * (delay + braking)
+        bound = -max(room, 0.0) / (delay + braking / 2) if np.isfinite(room) else 0.0
+        if not (worst < bound or len(widening)):  # Without an arc's loss, `worst` is final.
+            continue
+        straight, worst, size = 0.0, 0.0, 0.0
         for j in range(len(travel)):
             rows[count, j] = 0.0
         for j in joints:
             rows[count, j] = slope = row_kernels.gap_slope(twists, j, wrench)
-            measured += slope * following_error[j]
             straight += slope * travel[j]
-            worst += min(slope * low[j], slope * high[j])
             size += abs(slope)
-        if len(widening):  # What the arc loses over the tangent is spread over every joint that moves.
-            loss, worst = min(widening[r] - straight, 0.0) / length, 0.0
-            for j in range(len(travel)):
-                rows[count, j] = slope = rows[count, j] + loss * travel[j]
-                worst += min(slope * low[j], slope * high[j])
-        room = gaps[r].gap + min(measured, 0.0) - margins[r] - closing[r] * (delay + braking)
-        bound = -max(room, 0.0) / (delay + braking / 2) if np.isfinite(room) else 0.0
+        if len(widening):
+            loss = min(widening[r] - straight, 0.0) / length
+        for j in range(len(travel)):
+            rows[count, j] = slope = rows[count, j] + loss * travel[j]
+            worst += min(slope * low[j], slope * high[j])
         if worst < bound and size > 1e-6:
             indices[count], bounds[count] = r, bound
             count += 1

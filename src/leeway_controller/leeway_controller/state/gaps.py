@@ -18,13 +18,13 @@ GAP = np.dtype(
         ("age", float),
         ("point", float, 3),
         ("normal", float, 3),
-        ("body", np.int64),
-        ("other_body", np.int64),  # 0, the world, for all but the robot's own links.
-        ("capsule", np.int64),
-        ("other", np.int64),  # What the capsule faces, among the `others` of a `Legend`.
+        ("body", np.int32),
+        ("other_body", np.int32),  # 0, the world, for all but the robot's own links.
+        ("capsule", np.int32),
+        ("other", np.int32),  # What the capsule faces, among the `others` of a `Legend`.
         ("other_point", float, 3),  # For an obstacle: its point,
         ("sensed", float),  # and the gap to that, without what has closed since it was sensed.
-        ("kind", np.int64),
+        ("kind", np.int32),
         ("in_region", bool),
         ("known", bool),
     ],
@@ -81,7 +81,7 @@ class Gaps(NamedTuple):
     @property
     def bodies(self) -> Array:
         """The robot's body."""
-        return self.rows["body"].copy()
+        return self.rows["body"].astype(np.int64)
 
     @property
     def points(self) -> Array:
@@ -101,7 +101,7 @@ class Gaps(NamedTuple):
     @property
     def kinds(self) -> Array | None:
         """The kind of each row's point, in the bits of `clearances`. None if no point is of any."""
-        return self.rows["kind"].copy() if self.legend.has_kinds else None
+        return self.rows["kind"].astype(np.int64) if self.legend.has_kinds else None
 
     @property
     def known(self) -> Array | None:
