@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from leeway_controller.hierarchy import matrix_kernels, solver_kernels
 from leeway_controller.hierarchy.solver import JointRobotTP, named_tasks
 from leeway_controller.hierarchy.solver_kernels import ETA, LAMBDA
-from leeway_controller.hierarchy.task import Rows, Task
+from leeway_controller.hierarchy.task import Rows
 from leeway_controller.state.observer import Observer, Target
 from support.arms import NO_POINTS, seen, shifted, shipped, tuned
 
@@ -87,7 +87,7 @@ def test_the_command_is_continuous_as_avoidance_switches_on(arm):
     assert largest_step(4000) < 0.3 * largest_step(1000)  # A jump would stay the same size.
 
 
-class InPython(Task):
+class InPython:
     """Gives another task's rows, as a user's task would."""
 
     def __init__(self, task):

@@ -151,7 +151,7 @@ def descend(
     else:
         product(active.T, active, squared_gram)
 
-    # `first` and `second` hold I - Q and the penalised M, and then the share and the freedom that are taken.
+    # The penalised M is M + eta (I - Q)'(I - Q).
     set_identity(first, 1.0)
     add(first, -1.0, free, first)
     product(first.T, first, second)
@@ -159,16 +159,17 @@ def descend(
     _resolvent(second, 0.0, first, spare)
     _inverse_times(first, pull, u, spare)
 
+    taken = second  # Q M^# X'AAX: the freedom that this level takes.
     _share_taken(gram, squared_gram, fully_active, first, room)
-    product(free, first, second)
+    product(free, first, taken)
     if damping > 0.0:
         transposed_times(squared_gram, u, pull)
         _resolvent(gram, damping, first, spare)
         _inverse_times(first, pull, u, spare)
         _times(free, u, step)
     else:
-        _times(second, u, step)
-    add(free, -1.0, second, free)
+        _times(taken, u, step)
+    add(free, -1.0, taken, free)
     return step
 
 

@@ -4,36 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leeway_controller.safety import people_kernels, stage_kernels
+from leeway_controller.safety import people_kernels, stage_kernels, sweep_kernels
 from leeway_controller.safety.people_kernels import Room
 from leeway_controller.safety.stage_kernels import BRAKING_SHARE
+from leeway_controller.safety.sweep_kernels import Arm
 from leeway_controller.state import row_kernels
 from leeway_model.compiled import Fields, calling
 from leeway_model.geometry import capsule_kernels
 from leeway_model.geometry.poses import Array
-from leeway_model.robot import chain_kernels
 
-_kernel = calling(people_kernels, stage_kernels, row_kernels, capsule_kernels, chain_kernels)
-
-
-class Stage(NamedTuple):
-    """What does not change from tick to tick."""
-
-    #: The robot, as `Chain` and `Body` give it.
-    parent_from_joint: Array
-    axes: Array
-    prismatic: Array
-    bodies: Array
-    segments: Array
-    radii: Array
-    #: The table of `stage_kernels.joint_box`.
-    limits: Array
-    #: The fields of a `Room`, and the least gap of the robot to itself and the floor, in metres.
-    room: Fields
-    self_margin: float
-    #: In seconds: a tick, and the time until braking begins.
-    dt: float
-    delay: float
+_kernel = calling(people_kernels, stage_kernels, sweep_kernels, row_kernels, capsule_kernels)
 
 
 class GapRows(NamedTuple):
@@ -102,22 +82,21 @@ def _fill_limits(
 
 
 @_kernel
-def _widening(stage: Stage, near: Array, q: Array) -> Array:
+def _widening(arm: Arm, near: Array, q: Array) -> Array:
     """How much wider each of the `GAP` rows to obstacles would be at the joint positions `q`."""
-    world_from_body = chain_kernels.forward(q, stage.parent_from_joint, stage.axes, stage.prismatic)[0]
-    segments = chain_kernels.place_segments(world_from_body, stage.bodies, stage.segments)
+    segments = sweep_kernels.place(arm, q)
     widening, point = np.empty(len(near)), np.empty((1, 3))
     for r in range(len(near)):
         for i in range(3):
             point[0, i] = near[r].other_point[i]
         c = near[r].capsule
-        widening[r] = capsule_kernels.to_point(segments, c, point, 0) - stage.radii[c] - near[r].sensed
+        widening[r] = capsule_kernels.to_point(segments, c, point, 0) - arm.radii[c] - near[r].sensed
     return widening
 
 
 @_kernel
 def velocity_limits(
-    stage_fields: Fields,
+    stage: tuple[Fields, Fields, float],
     joints: tuple[Array, Array, Array],
     twists: Array,
     near: Array,
@@ -127,28 +106,30 @@ def velocity_limits(
 ) -> tuple[tuple[Array, Array, Array, float], tuple[Array, Array, Array]]:
     """What the joints' limits and the gaps allow of the next velocity.
 
-    It takes the fields of a `Stage`. `joints` is their planned positions and velocities, and their measured
-    positions. `near` and `own` are the `GAP` rows to obstacles and to the robot. `people` is as in
-    `closing_and_margins`, and a tick takes `slowness` times as long as it should.
+    `stage` is the fields of an `Arm` and of a `Room`, and the seconds until braking begins. `joints` is the
+    planned positions and velocities, and the measured positions. `near` and `own` are the `GAP` rows to
+    obstacles and to the robot. `people` is as in `closing_and_margins`. A tick takes `slowness` times as long
+    as it should.
 
     Returns what `joint_box` does, and the gaps that some velocity in that box would close too fast: indices,
     rows and least rates. The arm's own gaps are numbered after the obstacles'. A least rate is never
     positive, so standing still is allowed.
     """
-    stage, (q, v, measured) = Stage(*stage_fields), joints
-    low, high, braked, time = stage_kernels.joint_box(q, v, stage.limits, stage.dt)
-    n, delay = len(q), stage.delay
-    stop, stopped = Stop(np.empty(n), np.empty(n), delay, (time + stage.dt) / BRAKING_SHARE), np.empty(n)
+    arm, room, delay = Arm(*stage[0]), Room(*stage[1]), stage[2]
+    q, v, measured = joints
+    low, high, braked, time = stage_kernels.joint_box(q, v, arm.limits, arm.dt)
+    n = len(q)
+    stop, stopped = Stop(np.empty(n), np.empty(n), delay, (time + arm.dt) / BRAKING_SHARE), np.empty(n)
     for j in range(n):
         stop.travel[j] = v[j] * (delay + time / BRAKING_SHARE / 2)
         stop.following_error[j], stopped[j] = measured[j] - q[j], q[j] + stop.travel[j]
 
     until_rest = (delay + stop.braking) * slowness
-    closing, margins = people_kernels.closing_and_margins(Room(*stage.room), near, people, until_rest)
+    closing, margins = people_kernels.closing_and_margins(room, near, people, until_rest)
     for r in range(len(near)):
         closing[r] *= max(slowness, 1.0)
-    outer = GapRows(near, twists, closing, margins, _widening(stage, near, stopped))
-    inner = GapRows(own, twists, np.zeros(len(own)), np.full(len(own), stage.self_margin), np.empty(0))
+    outer = GapRows(near, twists, closing, margins, _widening(arm, near, stopped))
+    inner = GapRows(own, twists, np.zeros(len(own)), np.full(len(own), arm.self_margin), np.empty(0))
 
     most = len(near) + len(own)
     indices, rows, bounds = np.empty(most, np.int64), np.empty((most, n)), np.empty(most)

@@ -20,10 +20,9 @@ import math
 import numpy as np
 
 from leeway_controller.safety import gap_kernels, qp, stage_kernels
-from leeway_controller.safety.gap_kernels import Stage
 from leeway_controller.safety.people import RoomForPeople
 from leeway_controller.safety.stage_kernels import ACCELERATION, LOWER, UPPER
-from leeway_controller.safety.sweep import Breach, Sweep, limits_table
+from leeway_controller.safety.sweep import Breach, Sweep, describe_arm, limits_table
 from leeway_controller.state.constraints import ActiveConstraint, joint_limit
 from leeway_controller.state.observer import State
 from leeway_model.compiled import floats
@@ -47,22 +46,8 @@ class SafetyStage:
         self._limits = limits_table(robot, share)
         self._accelerations = self._limits[ACCELERATION]
         self._people = RoomForPeople(robot, delay or settings.delay + dt * (smoothing_ticks(robot) - 1) / 2)
-        chain, body = robot.chain, robot.body
-        self._fields = tuple(
-            Stage(
-                parent_from_joint=chain.parent_from_joint,
-                axes=chain.axes,
-                prismatic=chain.prismatic,
-                bodies=body.bodies,
-                segments=body.segments,
-                radii=body.radii,
-                limits=self._limits,
-                room=tuple(self._people.room),
-                self_margin=settings.self_margin,
-                dt=dt,
-                delay=self._people.delay,
-            )
-        )
+        arm = describe_arm(robot, self._limits, dt, settings.margin, settings.self_margin)
+        self._fields = (tuple(arm), tuple(self._people.room), self._people.delay)
         self._sweep = Sweep(robot, self._limits, dt)
         self._last: tuple[State, Array, Array, Array, Array] | None = None
         #: What else held the last command back: the way to a stop, or the need to be at rest in time.

@@ -59,7 +59,8 @@ class Way(NamedTuple):
 
 
 @inlined
-def _place(arm: Arm, q: Array) -> Array:
+def place(arm: Arm, q: Array) -> Array:
+    """The capsules' axes (m, 2, 3) at joint positions `q`."""
     world_from_body = chain_kernels.forward(q, arm.parent_from_joint, arm.axes, arm.prismatic)[0]
     return chain_kernels.place_segments(world_from_body, arm.bodies, arm.segments)
 
@@ -134,7 +135,7 @@ def _least(arm: Arm, around: Around, pair: Pair, way: Way, gap: float, bound: fl
             return bound, at
         if not way.placed[k]:
             way.placed[k] = True
-            chain_kernels.copy(_place(arm, way.q[k]), way.segments[k])
+            chain_kernels.copy(place(arm, way.q[k]), way.segments[k])
         gap = _gap(arm, around, pair, way.segments[k])
         if gap < bound:
             bound, at = gap, k
@@ -215,7 +216,7 @@ def worst_breach(
         least = _gap(arm, around, worst, way.segments[worst_at])
         for j in range(len(v)):
             pose[j] += 1e-6
-            row[j] = (_gap(arm, around, worst, _place(arm, pose)) - least) / 1e-6
+            row[j] = (_gap(arm, around, worst, place(arm, pose)) - least) / 1e-6
             pose[j] -= 1e-6
             rate += row[j] * v[j]
         rate += 1.5 * most / way.times[worst_at]

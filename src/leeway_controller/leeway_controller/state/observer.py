@@ -151,11 +151,8 @@ class Observer:
     def _sort(self, clearances: Clearances) -> None:
         """Work out once what each tick needs to know of new clearances."""
         settings = self._robot.settings
-        approachable, known, exempt_bodies = (
-            clearances.approachable,
-            clearances.known,
-            clearances.exempt_bodies,
-        )
+        approachable, known = clearances.approachable, clearances.known
+        exempt_bodies = clearances.exempt_bodies
         kinds = clearances.kinds(settings.separation)
         has_kinds = bool(kinds.any())
         groups = guarded_groups = group_masks(self._bodies, self._at_tool, approachable, exempt_bodies)
