@@ -4,13 +4,27 @@
 
 P is diagonal in the singular vectors V of the first two terms, and is any bell-shaped function p of their
 singular values s. With p(s) = s r^8 / (1 - r^8) and r = lambda / (s + lambda), the inverse is a polynomial
-in R = lambda (M + lambda I)^-1, so no SVD is needed. It is smooth everywhere, and from s = 10 lambda on it
-is the plain inverse to within 1e-8.
+in R = lambda (M + lambda I)^-1, so no SVD is needed:
+
+    (M + V'PV)^-1 = (R + R^2 + ... + R^8) / lambda
+
+It is smooth everywhere, and from s = 10 lambda on it is the plain inverse to within 1e-8.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from leeway_model.compiled import kernel
+from leeway_controller.hierarchy import matrix_kernels
+from leeway_controller.hierarchy.matrix_kernels import (
+    add,
+    invert,
+    padded,
+    product,
+    set_identity,
+    transposed_times,
+)
+from leeway_model.compiled import calling, inlined
 from leeway_model.geometry.poses import Array
 
 LAMBDA = 0.01
@@ -19,116 +33,147 @@ ETA = 0.1
 LONGEST_CORRECTION = 1.7
 #: The share of the acceleration limits that a task may count on when it brakes for its target.
 BRAKING_SHARE = 0.6
-#: The tasks' `Rows`, stacked by priority: jacobian (m, n), rates (m,) and activation (m,).
-#: The groups are plain tuples, as a NamedTuple would slow every tick's call.
+#: The tasks' active rows, stacked by priority: jacobian (m, n), rates (m,) and activation (m,).
 StackedRows = tuple[Array, Array, Array]
 #: Each level's first row, and then the end; whether it is one-sided; and its time to go, in seconds.
 Levels = tuple[Array, Array, Array]
+_kernel = calling(matrix_kernels)
 
 
-@kernel
-def _times(matrix: Array, vector: Array) -> Array:
-    out = np.zeros(matrix.shape[0])
-    for i in range(matrix.shape[0]):
+class Scratch(NamedTuple):
+    """The room that `descend` works in. Its sizes are `padded`, and one serves every level of a solve."""
+
+    #: (2, m, n), (6, n, n) and (4, n), for n joints and levels of up to m rows.
+    tall: Array
+    square: Array
+    flat: Array
+
+
+@inlined
+def make_scratch(rows: int, joints: int) -> Scratch:
+    """Room for levels of up to that many rows."""
+    m, n = padded(rows), padded(joints)
+    return Scratch(np.empty((2, m, n)), np.empty((6, n, n)), np.empty((4, n)))
+
+
+@inlined
+def all_freedom(joints: int) -> Array:
+    """Q before the first level: the identity, `padded` with zeros."""
+    free = np.zeros((padded(joints), padded(joints)))
+    for j in range(joints):
+        free[j, j] = 1.0
+    return free
+
+
+@inlined
+def _times(matrix: Array, vector: Array, out: Array) -> None:
+    for i in range(len(out)):
+        total = 0.0
         for j in range(matrix.shape[1]):
-            out[i] += matrix[i, j] * vector[j]
-    return out
+            total += matrix[i, j] * vector[j]
+        out[i] = total
 
 
-@kernel
-def _gram(x: Array, weights: Array) -> Array:
-    """The weighted Gram matrix, X' diag(weights) X."""
-    weighted = np.empty((x.shape[1], x.shape[0]))
-    for r in range(x.shape[0]):
-        for j in range(x.shape[1]):
-            weighted[j, r] = weights[r] * x[r, j]
-    return np.dot(weighted, x)
+@inlined
+def _resolvent(matrix: Array, shift: float, out: Array, spare: Array) -> None:
+    """R for M + shift I. `spare` is a vector."""
+    set_identity(out, 1.0 + shift / LAMBDA)
+    add(out, 1.0 / LAMBDA, matrix, out)
+    invert(out, spare)
 
 
-@kernel
-def _pull(x: Array, activation: Array, error: Array) -> Array:
-    """The right-hand side of a level's least squares, X'AA error."""
-    out = np.zeros(x.shape[1])
-    for r in range(x.shape[0]):
-        for j in range(x.shape[1]):
-            out[j] += x[r, j] * activation[r] ** 2 * error[r]
-    return out
+@inlined
+def _inverse_times(resolvent: Array, vector: Array, out: Array, spare: Array) -> None:
+    """The regularised inverse for that R, times a vector. That vector is used up."""
+    out.fill(0.0)
+    for _ in range(4):  # Two powers of R in each round.
+        transposed_times(resolvent, vector, spare)
+        transposed_times(resolvent, spare, vector)
+        add(out, 1.0 / LAMBDA, spare, out)
+        add(out, 1.0 / LAMBDA, vector, out)
 
 
-@kernel
-def regularised_inverse(matrix: Array) -> Array:
-    """An inverse of a positive semi-definite M that stays bounded where M is singular.
-
-    It is (M + V'PV)^-1, computed as (R + R^2 + ... + R^8) / lambda.
-    """
-    n, row = len(matrix), np.empty(len(matrix))
-    power, total, spare = np.empty((n, n)), np.empty((n, n)), np.empty((n, n))
-    for i in range(n):
-        for j in range(n):
-            power[i, j] = matrix[i, j] / LAMBDA + (i == j)
-    for k in range(n):  # Gauss-Jordan in place. The matrix is positive definite, so it needs no pivoting.
-        pivot, power[k, k] = 1.0 / power[k, k], 1.0
-        for j in range(n):
-            power[k, j] = row[j] = power[k, j] * pivot
-        for i in range(n):
-            if i != k:
-                factor, power[i, k] = power[i, k], 0.0
-                for j in range(n):
-                    power[i, j] -= factor * row[j]
-    for i in range(n):
-        for j in range(n):
-            total[i, j] = power[i, j] / LAMBDA
+@inlined
+def _share_taken(gram: Array, squared_gram: Array, fully_active: bool, out: Array, room: Scratch) -> None:
+    """M^# X'AAX, for M = X'AX."""
+    power, spare = room.square[4], room.square[5]
+    _resolvent(gram, 0.0, power, room.flat[3])
+    if fully_active:  # X'AAX is M, and M^# M is I - R^8.
+        product(power, power, spare)
+        product(spare, spare, power)
+        product(power, power, spare)
+        set_identity(out, 1.0)
+        add(out, -1.0, spare, out)
+        return
+    product(power, squared_gram, spare)
+    out.fill(0.0)
+    add(out, 1.0 / LAMBDA, spare, out)
     for doubling in range(3):
-        np.dot(power, total, spare)
-        for i in range(n):
-            for j in range(n):
-                total[i, j] += spare[i, j]
+        product(power, out, spare)
+        add(out, 1.0, spare, out)
         if doubling < 2:
-            power, spare = np.dot(power, power, spare), power
-    return total
+            product(power, power, spare)
+            power, spare = spare, power
 
 
-@kernel
-def descend(free: Array, jacobian: Array, activation: Array, error: Array, damping: float) -> Array:
+@_kernel
+def descend(
+    free: Array, jacobian: Array, activation: Array, error: Array, damping: float, room: Scratch
+) -> Array:
     """Solve one level of the hierarchy within the freedom that the higher ones have left.
 
-    This is equation 3.2. It returns the level's addition to rho, and narrows `free` (Q) in place.
+    This is equation 3.2. It returns the level's addition to rho, and narrows `free` (Q) in place. With
+    X = J Q and M = X'AX, that addition is Q M^# X'AAX u, for u = X^{#,A,Q} error.
 
     `damping` shortens the step where the level is ill-conditioned, and leaves Q as it would be without.
     """
-    n = len(free)
-    x = np.dot(jacobian, free)
-    gram, taken, squares = _gram(x, activation), np.empty((n, n)), np.empty(len(activation))
-    for r in range(len(activation)):
-        squares[r] = activation[r] ** 2
-    first = True
-    for i in range(n):
+    m, n = jacobian.shape
+    x, active = room.tall[0, : padded(m)], room.tall[1, : padded(m)]
+    gram, squared_gram, first, second = room.square[0], room.square[1], room.square[2], room.square[3]
+    pull, u, spare, step = room.flat[0], room.flat[1], room.flat[2], np.empty(n)
+
+    active.fill(0.0)
+    for r in range(m):
         for j in range(n):
-            taken[i, j] = (i == j) - free[i, j]
-            first &= taken[i, j] == 0.0
-    plain = penalised_inverse = regularised_inverse(gram)
-    if not first:  # At the first level nothing has been taken, so there is no penalty.
-        penalised = _gram(taken, np.full(n, ETA))
-        for i in range(n):
-            for j in range(n):
-                penalised[i, j] += gram[i, j]
-        penalised_inverse = regularised_inverse(penalised)
-    weighted = _times(x, _times(penalised_inverse, _pull(x, activation, error)))  # W error
-    inverse, pull = plain if first else np.dot(free, plain), _pull(x, activation, weighted)
-    if damping > 0.0:
-        for i in range(n):
-            gram[i, i] += damping
-        step = _times(free, _times(regularised_inverse(gram), pull))
+            active[r, j] = jacobian[r, j]
+    product(active, free, x)
+    pull.fill(0.0)
+    fully_active = True
+    for r in range(m):
+        share, weight = activation[r], activation[r] * error[r]
+        fully_active &= share == 1.0
+        for j in range(n):
+            active[r, j] = share * x[r, j]
+            pull[j] += weight * active[r, j]
+    product(active.T, x, gram)
+    if fully_active:
+        squared_gram = gram
     else:
-        step = _times(inverse, pull)
-    np.dot(inverse, _gram(x, squares), taken)
-    for i in range(n):
-        for j in range(n):
-            free[i, j] -= taken[i, j]
+        product(active.T, active, squared_gram)
+
+    # The penalised M is M + eta (I - Q)'(I - Q).
+    set_identity(first, 1.0)
+    add(first, -1.0, free, first)
+    product(first.T, first, second)
+    add(gram, ETA, second, second)
+    _resolvent(second, 0.0, first, spare)
+    _inverse_times(first, pull, u, spare)
+
+    taken = second  # Q M^# X'AAX: the freedom that this level takes.
+    _share_taken(gram, squared_gram, fully_active, first, room)
+    product(free, first, taken)
+    if damping > 0.0:
+        transposed_times(squared_gram, u, pull)
+        _resolvent(gram, damping, first, spare)
+        _inverse_times(first, pull, u, spare)
+        _times(free, u, step)
+    else:
+        _times(taken, u, step)
+    add(free, -1.0, taken, free)
     return step
 
 
-@kernel
+@inlined
 def _no_freedom_left(free: Array) -> bool:
     """Whether no freedom is left. What a level could still add is of the order of this bound squared."""
     total = 0.0
@@ -137,7 +182,7 @@ def _no_freedom_left(free: Array) -> bool:
     return total < 1e-10
 
 
-@kernel
+@inlined
 def _peak(values: Array, scales: Array, limits: Array) -> float:
     peak = 0.0
     for j in range(len(values)):
@@ -145,7 +190,7 @@ def _peak(values: Array, scales: Array, limits: Array) -> float:
     return peak
 
 
-@kernel
+@_kernel
 def solve(
     stacked: StackedRows, levels: Levels, scales: Array, speeds: Array, accelerations: Array
 ) -> tuple[Array, Array]:
@@ -164,34 +209,31 @@ def solve(
     jacobian, rates, activation = stacked
     starts, one_sided, times_to_go = levels
     n, ones = len(scales), np.ones(len(scales))
-    rows, edges, count = np.empty(len(rates), np.int64), np.zeros(len(starts), np.int64), 0
-    x, active = np.empty(jacobian.shape), np.empty(len(rates))
-    for k in range(len(starts) - 1):
-        for r in range(starts[k], starts[k + 1]):
-            if activation[r] > 0.0:
-                for j in range(n):
-                    x[count, j] = jacobian[r, j] * scales[j]
-                rows[count], active[count] = r, activation[r]
-                count += 1
-        edges[k + 1] = count
-
-    total, violation, wanted = np.zeros(n), np.zeros(len(rates)), np.empty(count)
+    count = len(rates)
+    x, wanted = np.empty(jacobian.shape), rates.copy()
     for r in range(count):
-        wanted[r] = rates[rows[r]]
-    longest = LONGEST_CORRECTION * np.sqrt(np.mean((speeds / scales) ** 2))
+        for j in range(n):
+            x[r, j] = jacobian[r, j] * scales[j]
+
+    total, violation = np.zeros(n), np.zeros(count)
+    scratch, achieved, mean_square = make_scratch(count, n), np.empty(count), 0.0
+    for j in range(n):
+        mean_square += (speeds[j] / scales[j]) ** 2 / n
+    longest = LONGEST_CORRECTION * np.sqrt(mean_square)
     for correcting in (False, True):
-        free = np.eye(n)
+        free = all_freedom(n)
         for k in range(len(starts) - 1):
-            low, high = edges[k], edges[k + 1]
+            low, high = starts[k], starts[k + 1]
             if low == high or (one_sided[k] and not correcting):
                 continue
             if _no_freedom_left(free):
                 break
-            error, damping = _times(x[low:high], total), 0.0
+            error, damping = achieved[low:high], 0.0
+            _times(x[low:high], total, error)
             for r in range(low, high):
                 error[r - low] = wanted[r] - error[r - low]
-                damping += one_sided[k] * (active[r] * error[r - low] / (2.0 * longest)) ** 2
-            step = descend(free, x[low:high], active[low:high], error, damping)
+                damping += one_sided[k] * (activation[r] * error[r - low] / (2.0 * longest)) ** 2
+            step = descend(free, x[low:high], activation[low:high], error, damping, scratch)
             share = 1.0
             if not correcting:  # A level gets the speed that higher ones leave, and must be able to brake.
                 room = max(1.0 - _peak(total, scales, speeds), 0.0)
@@ -202,11 +244,12 @@ def solve(
                 total[j] += share * step[j]
         if correcting:
             break
-        achieved, violated = _times(x[:count], total), False
+        _times(x, total, achieved)
+        violated = False
         for k in range(len(starts) - 1):
-            for r in range(edges[k], edges[k + 1]):
+            for r in range(starts[k], starts[k + 1]):
                 if one_sided[k] and wanted[r] > achieved[r]:
-                    violation[rows[r]] = active[r] * (wanted[r] - achieved[r])
+                    violation[r] = activation[r] * (wanted[r] - achieved[r])
                     violated = True
                 else:
                     wanted[r] = achieved[r]
@@ -214,4 +257,7 @@ def solve(
             break
     for j in range(n):
         total[j] *= scales[j]
-    return total / max(_peak(total, ones, speeds), 1.0), violation
+    excess = max(_peak(total, ones, speeds), 1.0)
+    for j in range(n):
+        total[j] /= excess
+    return total, violation

@@ -1,6 +1,7 @@
 """The interface between the tasks and the solver.
 
-Each task is a module of leeway_controller.hierarchy.tasks with a class called by `TASK`.
+Each task is a module of leeway_controller.hierarchy.tasks with a class called by `TASK`. One of a user's
+own is a `Task`, in Python. The shipped ones are each a `CompiledTask`.
 """
 
 import math
@@ -62,10 +63,6 @@ class KeepAbove(Settings):
     keep: float = setting(0.1, "The distance to keep; the task is fully active below it", "m", least=0)
     band: float = setting(0.15, "The task fades in over this much more", "m", above=0)
     gain: float = setting(3.0, "Speed away per metre inside keep", "1/s", above=0, most=20)
-
-    def is_idle(self, least: float) -> bool:
-        """Whether values from `least` up ask for nothing. A task then saves time by giving no rows."""
-        return least >= self.keep + self.band
 
     def rows(self, values: Array, jacobian: Array) -> Rows:
         """Ask that d(values)/dt >= gain (keep - values)."""

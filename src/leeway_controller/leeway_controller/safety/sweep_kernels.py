@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_controller.safety import stage_kernels
-from leeway_controller.safety.stage_kernels import Fields
 from leeway_controller.state import surroundings
 from leeway_controller.state.surroundings import Around
-from leeway_model.compiled import calling, inlined
+from leeway_model.compiled import Fields, calling, inlined
 from leeway_model.geometry import capsule_kernels, shape_kernels
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import chain_kernels
@@ -60,7 +59,8 @@ class Way(NamedTuple):
 
 
 @inlined
-def _place(arm: Arm, q: Array) -> Array:
+def place(arm: Arm, q: Array) -> Array:
+    """The capsules' axes (m, 2, 3) at joint positions `q`."""
     world_from_body = chain_kernels.forward(q, arm.parent_from_joint, arm.axes, arm.prismatic)[0]
     return chain_kernels.place_segments(world_from_body, arm.bodies, arm.segments)
 
@@ -135,7 +135,7 @@ def _least(arm: Arm, around: Around, pair: Pair, way: Way, gap: float, bound: fl
             return bound, at
         if not way.placed[k]:
             way.placed[k] = True
-            chain_kernels.copy(_place(arm, way.q[k]), way.segments[k])
+            chain_kernels.copy(place(arm, way.q[k]), way.segments[k])
         gap = _gap(arm, around, pair, way.segments[k])
         if gap < bound:
             bound, at = gap, k
@@ -191,17 +191,17 @@ def worst_breach(
     """The pair that loses most of its margin on the way to a stop from `v`, beyond what `braked` loses.
 
     It takes the fields of an `Arm` and an `Around`. `now` is the joints' positions and twists, the capsules'
-    segments, and the robot's own gaps.
+    segments, and the robot's own `GAP` rows.
 
     Returns the pair (of `NO_PAIR` if none does) and its gap now, and a row and a least rate that would mend
     the loss to first order.
     """
     arm, around = Arm(*arm_fields), Around(*around_fields)
-    q, twists, segments, own_gaps = now
+    q, twists, segments, own = now
     way = _way(arm, q, v, twists, segments)
     braking, known = way, False
     worst, worst_gap, worst_at, most = (NO_PAIR, 0, 0), 0.0, 0, ROUNDING
-    for pair, gap in _within_reach(arm, around, way, segments, own_gaps):
+    for pair, gap in _within_reach(arm, around, way, segments, own["gap"]):
         bound = min(gap, _margin(arm, around, pair))
         least, at = _least(arm, around, pair, way, gap, bound)
         if bound - least > most:
@@ -216,7 +216,7 @@ def worst_breach(
         least = _gap(arm, around, worst, way.segments[worst_at])
         for j in range(len(v)):
             pose[j] += 1e-6
-            row[j] = (_gap(arm, around, worst, _place(arm, pose)) - least) / 1e-6
+            row[j] = (_gap(arm, around, worst, place(arm, pose)) - least) / 1e-6
             pose[j] -= 1e-6
             rate += row[j] * v[j]
         rate += 1.5 * most / way.times[worst_at]

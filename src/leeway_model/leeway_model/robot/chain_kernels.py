@@ -23,8 +23,10 @@ def forward(q: Array, parent_from_joint: Array, axes: Array, prismatic: Array) -
         sine, cosine = np.sin(q[j]), np.cos(q[j])
         for i in range(3):
             for c in range(4):
+                total = 0.0
                 for k in range(4):
-                    poses[j + 1, i, c] += poses[j, i, k] * parent_from_joint[j, k, c]
+                    total += poses[j, i, k] * parent_from_joint[j, k, c]
+                poses[j + 1, i, c] = total
             a, b, d = poses[j + 1, i, 0], poses[j + 1, i, 1], poses[j + 1, i, 2]
             along = a * x + b * y + d * z
             if prismatic[j]:
@@ -69,6 +71,15 @@ def tip(world_from_body: Array, twists: Array, body_from_tip: Array) -> tuple[Ar
             jacobian[i, j] = twists[j, i] + twists[j, 3 + u] * pose[w, 3] - twists[j, 3 + w] * pose[u, 3]
             jacobian[3 + i, j] = twists[j, 3 + i]
     return pose, jacobian
+
+
+@kernel
+def tip_pose(
+    q: Array, parent_from_joint: Array, axes: Array, prismatic: Array, body_from_tip: Array
+) -> Array:
+    """The pose of `tip` at joint positions `q`."""
+    world_from_body, twists = forward(q, parent_from_joint, axes, prismatic)
+    return tip(world_from_body, twists, body_from_tip)[0]
 
 
 @kernel
