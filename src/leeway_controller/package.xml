@@ -13,6 +13,7 @@
   <exec_depend>leeway_msgs</exec_depend>
   <exec_depend>leeway_ros</exec_depend>
   <exec_depend>pinocchio</exec_depend>
+  <exec_depend>python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>

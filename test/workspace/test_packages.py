@@ -43,6 +43,7 @@ OPTIONAL = {
     "grimp",
     "importlinter",
     "mink",
+    "ompl",
     "pink",
     "placo",
     "pyoctomap",
