@@ -347,7 +347,8 @@ class Controller:
         return self._for_driver(setpoint.command, self._torque.torques(setpoint, before, state))
 
     def _for_driver(self, command: Command, effort: Array | None = None) -> Command:
-        return Command(self._driver.for_driver(command.q), command.v, effort)
+        q = self._driver.for_driver(command.q)
+        return command if q is command.q and effort is None else Command(q, command.v, effort)
 
     def _rest(self) -> Array:
         """Where the arm comes to rest if it brakes now."""

@@ -43,7 +43,7 @@ _kernel = calling(matrix_kernels)
 class Scratch(NamedTuple):
     """The room that `descend` works in. Its sizes are `padded`, and one serves every level of a solve."""
 
-    #: (2, m, n), (6, n, n) and (4, n), for n joints and levels of up to m rows.
+    #: (2, m, n), (5, n, n) and (3, n), for n joints and levels of up to m rows.
     tall: Array
     square: Array
     flat: Array
@@ -53,7 +53,7 @@ class Scratch(NamedTuple):
 def make_scratch(rows: int, joints: int) -> Scratch:
     """Room for levels of up to that many rows."""
     m, n = padded(rows), padded(joints)
-    return Scratch(np.empty((2, m, n)), np.empty((6, n, n)), np.empty((4, n)))
+    return Scratch(np.empty((2, m, n)), np.empty((5, n, n)), np.empty((3, n)))
 
 
 @inlined
@@ -72,6 +72,16 @@ def _times(matrix: Array, vector: Array, out: Array) -> None:
         for j in range(matrix.shape[1]):
             total += matrix[i, j] * vector[j]
         out[i] = total
+
+
+@inlined
+def _is_zero(matrix: Array, n: int) -> bool:
+    """Whether the matrix is 0, but for its padding beyond `n`."""
+    for i in range(n):
+        for j in range(n):
+            if matrix[i, j] != 0.0:
+                return False
+    return True
 
 
 @inlined
@@ -94,10 +104,8 @@ def _inverse_times(resolvent: Array, vector: Array, out: Array, spare: Array) ->
 
 
 @inlined
-def _share_taken(gram: Array, squared_gram: Array, fully_active: bool, out: Array, room: Scratch) -> None:
-    """M^# X'AAX, for M = X'AX."""
-    power, spare = room.square[4], room.square[5]
-    _resolvent(gram, 0.0, power, room.flat[3])
+def _share_taken(power: Array, squared_gram: Array, fully_active: bool, out: Array, spare: Array) -> None:
+    """M^# X'AAX, where `power` is the R of M = X'AX. That is used up, and `spare` is a matrix."""
     if fully_active:  # X'AAX is M, and M^# M is I - R^8.
         product(power, power, spare)
         product(spare, spare, power)
@@ -151,16 +159,20 @@ def descend(
     else:
         product(active.T, active, squared_gram)
 
-    # The penalised M is M + eta (I - Q)'(I - Q).
+    resolvent = room.square[4]
+    _resolvent(gram, 0.0, resolvent, spare)
     set_identity(first, 1.0)
     add(first, -1.0, free, first)
-    product(first.T, first, second)
-    add(gram, ETA, second, second)
-    _resolvent(second, 0.0, first, spare)
-    _inverse_times(first, pull, u, spare)
+    if _is_zero(first, n):  # At the first level nothing has been taken, so there is no penalty.
+        _inverse_times(resolvent, pull, u, spare)
+    else:  # M + eta (I - Q)'(I - Q)
+        product(first.T, first, second)
+        add(gram, ETA, second, second)
+        _resolvent(second, 0.0, first, spare)
+        _inverse_times(first, pull, u, spare)
 
     taken = second  # Q M^# X'AAX: the freedom that this level takes.
-    _share_taken(gram, squared_gram, fully_active, first, room)
+    _share_taken(resolvent, squared_gram, fully_active, first, second)
     product(free, first, taken)
     if damping > 0.0:
         transposed_times(squared_gram, u, pull)
@@ -179,7 +191,9 @@ def _no_freedom_left(free: Array) -> bool:
     total = 0.0
     for value in free.ravel():
         total += value * value
-    return total < 1e-10
+        if not total < 1e-10:
+            return False
+    return True
 
 
 @inlined

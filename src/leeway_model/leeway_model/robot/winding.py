@@ -5,7 +5,6 @@ has limits more than a turn apart, as for its cables. Its winding is as written,
 """
 
 import math
-import operator
 
 import numpy as np
 
@@ -113,7 +112,7 @@ class DriverWinding:
         self._winding = winding
         self._idle = not winding.wrappable.any()
         self._last: list[float] | None = None
-        #: Whether any position has ever jumped. Until then there is nothing to add or to take.
+        #: Whether a position may ever have jumped. Until then there is nothing to add or to take.
         self._jumped = False
         #: What to add to the driver's positions, and what to take from ours to command it. In radians.
         self._added, self._recounted = np.zeros((2, len(winding.wrappable)))
@@ -124,7 +123,7 @@ class DriverWinding:
         if self._idle or not math.isfinite(sum(positions := reported.tolist())):
             return reported
         before, self._last = self._last, positions
-        if before is not None and max(map(abs, map(operator.sub, positions, before))) > math.pi:
+        if before is not None and math.dist(positions, before) > math.pi:  # No jump is shorter.
             last = np.array(before)
             jumps = turns(last - reported) * self._winding.wrappable
             ends = np.array([last, reported])
