@@ -8,7 +8,7 @@ import tomllib
 from pathlib import Path
 
 #: These replace ROS or its tools, or are the benchmarks' peers and data.
-LEFT_OUT = ("installer", "build", "ros-wheels", "peers", "placo", "octomap", "examples")
+LEFT_OUT = ("installer", "build", "ros-wheels", "peers", "placo", "octomap", "ompl", "examples")
 FROM_ROS = ("numpy", "pin", "xacro")
 #: Jazzy's messages and its Pinocchio are compiled against Ubuntu 24.04's NumPy.
 NUMPY = "numpy==1.26.4"

@@ -26,6 +26,7 @@ TITLES = {
     "peers": "Pink and mink",
     "placo": "PlaCo",
     "octomap": "OctoMap",
+    "ompl": "OMPL",
     "examples": "the example robots",
 }
 _BUILD_MACHINE_INCLUDES = re.compile(r'"/opt/python/[^"]*"')
