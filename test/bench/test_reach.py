@@ -1,7 +1,7 @@
 import pytest
 
 from leeway_bench import reach
-from leeway_controller.guidance import planner
+from leeway_controller.guidance import search
 from leeway_model.goal import Outcome
 
 
@@ -13,5 +13,5 @@ def test_the_benchmark_counts_each_arms_poses():
 
 @pytest.mark.parametrize(("name", "seed"), [("kr50", 1057), ("ur10e", 1092)])
 def test_a_pose_that_the_arms_own_links_close_off_is_reached(name, seed, monkeypatch):
-    monkeypatch.setattr(planner, "CHECKS", 6000)
+    monkeypatch.setattr(search, "CHECKS", 6000)
     assert reach.attempt(name, seed).outcome == Outcome.REACHED
