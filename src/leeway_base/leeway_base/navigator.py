@@ -143,7 +143,7 @@ class Navigator:
             walking[np.linalg.norm(points - centre, axis=1) < ON_PERSON] = velocity @ fixed_from_root[:2, :3]
         command = self._safety.limit(self.command, wanted, near, twist=twist, walking=walking, now=now)
         mission.min_clearance = min(mission.min_clearance, self.clearance)
-        mission.account(self.dt, self._safety.constraint)
+        mission.account(self.dt, self._safety.constraint, near)
         self.mission = None if mission.result else mission
         return None if mission.result else command
 

@@ -25,6 +25,11 @@ CREEP = 0.002
 STEP_TIME = 0.3
 
 
+def name_row(near: Clearances, row: int) -> str:
+    """What a row of the clearances belongs to, and how near that is."""
+    return f"{near.sources[row]} ({near.distances[row]:.3f} m from {near.links[row]})"
+
+
 class SafetyStage:
     """Limits the base's commands to those that leave room to stop before every gap.
 
@@ -74,7 +79,7 @@ class SafetyStage:
         if allowed[0]:
             return tried[0]
         worst = int(excess[0].argmax())
-        self.constraint = f"{near.sources[worst]} ({near.distances[worst]:.3f} m from {near.links[worst]})"
+        self.constraint = name_row(near, worst)
         if not allowed.any():
             return tried[1]
         costs = (((tried - wanted) * (1.0, settings.radius)) ** 2).sum(axis=1)

@@ -80,9 +80,9 @@ def ask_for_priority() -> None:
 
 
 def give_up_priority() -> None:
-    """Let the calling thread go after ordinary ones."""
+    """Make the calling thread an ordinary one. Any lower, it could starve while it holds Python's lock."""
     with contextlib.suppress(OSError):
-        os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), -NICENESS // 2)
+        os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 0)
 
 
 def _keep_freed_memory() -> None:

@@ -38,6 +38,7 @@ class Planner:
     """Plans and checks ways among the known obstacles and the sensed points.
 
     `submit` runs a job, as an executor's does. Jobs work on copies, so the control thread may go on.
+    `submit_check` runs the brief ones, which should not wait behind a plan.
     """
 
     def __init__(
@@ -46,7 +47,9 @@ class Planner:
         known: Sequence[Obstacle] = (),
         regions: Sequence[Region] = (),
         submit: Callable[..., Future[Any]] = _at_once,
+        submit_check: Callable[..., Future[Any]] = _at_once,
     ) -> None:
+        self._submit_check = submit_check
         self._robot, self.known, self.regions, self._submit = robot, known, regions, submit
         self.foot = Foot(robot)
         self._settings, self._prefers = robot.settings, preferences(robot)
@@ -77,7 +80,7 @@ class Planner:
         near = self.nearest
         stirring = near.tracked.any() or kinds_by_speed(near.obstacle_velocities).any()
         points = np.empty((0, 3)) if stirring else self.points()
-        return self._submit(jobs.needs_plan, self.cell(), start, goal, points)
+        return self._submit_check(jobs.needs_plan, self.cell(), start, goal, points)
 
     def plan(self, query: Query) -> Future[Plan]:
         """Plan a way for the joints."""
@@ -94,7 +97,7 @@ class Planner:
 
     def check(self, way: Array) -> Future[bool]:
         """Whether those closely spaced joint positions are still free."""
-        return self._submit(jobs.is_free, self.cell(), way, self.points())
+        return self._submit_check(jobs.is_free, self.cell(), way, self.points())
 
     def cell(self) -> Cell:
         """What a job needs of the robot and the scene, as they are now."""

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -56,6 +57,8 @@ STARTUP_WAIT = 10.0
 CLOCK_PATIENCE = 2.0
 #: A cloud serves for later clearances for this long, in case the next one is lost. In seconds.
 CLOUD_LIFE = 0.1
+#: A tick waits no longer than this for the planner's Python, in seconds.
+SWITCH_INTERVAL = 0.0003
 SHUTTING_DOWN = "the controller is shutting down"
 TAKEN_OVER = Fault(FaultKind.OVERRUN, "the watchdog", "has the arm")
 PATH_COLOUR = (0.75, 0.45, 0.95, 1.0)
@@ -79,7 +82,11 @@ class ControllerNode(RobotNode):
         self._send = make_output(self, output)
         self._watchdog = WatchdogLink(self) if output in WATCHED else None
         planning = ThreadPoolExecutor(1, initializer=give_up_priority)
-        planner = Planner(self.robot, *parameters.scene(self, self.robot), planning.submit)
+        # A thread that holds Python's lock must not be kept waiting, so the frequent checks keep their
+        # priority.
+        checking = ThreadPoolExecutor(1)
+        sys.setswitchinterval(SWITCH_INTERVAL)
+        planner = Planner(self.robot, *parameters.scene(self, self.robot), planning.submit, checking.submit)
         self._controller = Controller(self.robot, avoidance=avoidance, output=output, planner=planner)
         self._controller.compile()
         if self.robot.settings.mount:
