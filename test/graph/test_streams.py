@@ -64,8 +64,9 @@ def test_the_examples_and_live_parameters(cell, capsys):
 
 @pytest.mark.parametrize("running", ["velocity"], indirect=True)
 def test_a_way_is_given_without_moving_and_can_be_followed(cell):
-    before = cell.tool()
     with open_arm() as arm:
+        assert arm.reach((0.4, 0.0, 0.5), (3.14159, 0, 0)).message == "reached"
+        before = cell.tool()
         trajectory = arm.plan((0.4, 0.2, 0.4), (3.14159, 0, 0))
         assert cell.tool() == pytest.approx(before, abs=2e-3)
         for place, frame, words in [((5, 0, 0), "", "found no way"), ((0, 0, 0), "nowhere", "nowhere")]:

@@ -8,11 +8,9 @@ from leeway_base.field.field import Field, slow_down
 from leeway_base.field.passing import Passing, Walkers
 from leeway_base.field.potentials import GoalPotential
 from leeway_base.field.surroundings import Surroundings
-from leeway_base.safety import name_row
 from leeway_base.settings import BaseSettings
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Journey, Outcome, Result
-from leeway_model.sensing.clearances import Clearances
 from leeway_model.sensing.odometry import wrapped
 
 #: The goal's sigma. Only the field's direction is used, and every other term grows with the goal's pull.
@@ -91,10 +89,10 @@ class Driving:
         )
         return np.array([speed, self._turn(error)])
 
-    def account(self, dt: float, constraint: str, near: Clearances) -> None:
+    def account(self, dt: float, constraint: str, nearest: str) -> None:
         """Count a tick, and end the goal if its time has come.
 
-        If no `constraint` of the safety stage held the base, the field has, by what is nearest.
+        If no `constraint` of the safety stage held the base, the field has, by what is `nearest`.
         """
         self._elapsed += dt
         self._constraint = constraint or self._constraint
@@ -105,7 +103,6 @@ class Driving:
             self._constraint = ""
         where = f"{self.position_error:.3f} m and {self.orientation_error:.3f} rad from the station"
         if self._elapsed - self._improved_at > self._settings.patience:
-            nearest = name_row(near, int(near.distances.argmin())) if near.sources else "what is in the way"
             self.end(Outcome.BLOCKED, f"blocked by {self._constraint or nearest}, {where}")
         if self._elapsed >= (timeout := self._journey.timeout or self._settings.timeout):
             self.end(Outcome.TIMED_OUT, f"timed out after {timeout:g} s, {where}")

@@ -8,7 +8,7 @@ import numpy as np
 from leeway_base.driving import Driving
 from leeway_base.field.passing import Walker, Walkers
 from leeway_base.field.surroundings import Surroundings
-from leeway_base.safety import BRAKING_SHARE, SafetyStage
+from leeway_base.safety import BRAKING_SHARE, SafetyStage, name_row
 from leeway_base.settings import BaseSettings
 from leeway_model.errors import InputError
 from leeway_model.faults import (
@@ -143,7 +143,10 @@ class Navigator:
             walking[np.linalg.norm(points - centre, axis=1) < ON_PERSON] = velocity @ fixed_from_root[:2, :3]
         command = self._safety.limit(self.command, wanted, near, twist=twist, walking=walking, now=now)
         mission.min_clearance = min(mission.min_clearance, self.clearance)
-        mission.account(self.dt, self._safety.constraint, near)
+        nearest = (
+            name_row(near, int(near.distances.argmin())) if len(near.distances) else "what is in the way"
+        )
+        mission.account(self.dt, self._safety.constraint, nearest)
         self.mission = None if mission.result else mission
         return None if mission.result else command
 
