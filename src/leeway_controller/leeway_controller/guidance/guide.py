@@ -38,6 +38,9 @@ class Guide:
     #: (k, 3): where it means to take the tool, in the world frame.
     tool_path: Array = np.empty((0, 3))
 
+    def look_ahead(self, start: Array, goal: Target) -> None:
+        """Take in a goal as it arrives, for an arm at about `start`. Otherwise the first `steer` does."""
+
     def steer(self, state: State, goal: Target, stuck: bool, dt: float) -> Target | None:
         """Where to head instead of `goal`, if anywhere. Called once a tick."""
         return None

@@ -44,6 +44,9 @@ class JointDetour(Detour[Plan]):
         self._held: Target | None = None
         self.refusal = None
 
+    def look_ahead(self, start: Array, goal: Target) -> None:
+        self._looked, self._closed = True, self._planner.needs_plan(start.copy(), goal)
+
     def _adopt(self, planned: Plan) -> None:
         self._plan, self.refusal = planned, planned.refusal
         self._follower = self._held = self._checking = None
@@ -76,8 +79,7 @@ class JointDetour(Detour[Plan]):
     def _straight_is_closed(self, state: State, goal: Target) -> bool:
         """Whether the check that is made once, when the goal arrives, has just said so."""
         if not self._looked:
-            self._looked = True
-            self._closed = self._planner.needs_plan(state.q.copy(), goal)
+            self.look_ahead(state.q, goal)
         if not (self._closed and self._closed.done()):
             return False
         closed, self._closed = self._closed.result(), None

@@ -93,6 +93,9 @@ class Revisit(Guide):
         self._stayed = 0.0
         self._progress = Progress()
 
+    def look_ahead(self, start: Array, goal: Target) -> None:
+        self._guide.look_ahead(start, goal)
+
     def steer(self, state: State, goal: Target, stuck: bool, dt: float) -> Target | None:
         if self._guide.exhausted and not self._looked:
             self._looked = True

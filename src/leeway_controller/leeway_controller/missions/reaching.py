@@ -52,6 +52,7 @@ class Reaching(Mission):
         if goal.start_configuration:
             configuration = robot.winding.nearest(robot.configuration(goal.start_configuration), start)
             self._stages.insert(0, Target(None, configuration=configuration, speed_scale=self._speed_scale))
+        guide.look_ahead(start, self._stages[0])
         self._elapsed = 0.0
         self._active_constraints: list[ActiveConstraint] = []
         self._restart_progress()
