@@ -134,8 +134,7 @@ def compile_kernels(cell: Cell, home: Array) -> None:
     segments, body = robot.segments_of_many(home[None]), robot.body
     robot.body.own_gaps(segments)
     shape_kernels.least_gaps(segments, body.radii, space.shapes, 1.0, body.at_tool, space.regions)
-    if robot.settings.controller.guidance == "cartesian_rrt":
-        space_kernels.ball_gap(space, np.zeros(3), np.zeros(3))
+    space_kernels.ball_gap(space, np.zeros(3), np.zeros(3))  # Live settings may switch its guide on later.
 
 
 def _from_start(robot: Robot, space: Space) -> Space:
