@@ -1,6 +1,7 @@
 """A drive goal's course: along the field, then a turn on the spot."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -89,7 +90,7 @@ class Driving:
         )
         return np.array([speed, self._turn(error)])
 
-    def account(self, dt: float, constraint: str, nearest: str) -> None:
+    def account(self, dt: float, constraint: str, nearest: Callable[[], str]) -> None:
         """Count a tick, and end the goal if its time has come.
 
         If no `constraint` of the safety stage held the base, the field has, by what is `nearest`.
@@ -103,7 +104,7 @@ class Driving:
             self._constraint = ""
         where = f"{self.position_error:.3f} m and {self.orientation_error:.3f} rad from the station"
         if self._elapsed - self._improved_at > self._settings.patience:
-            self.end(Outcome.BLOCKED, f"blocked by {self._constraint or nearest}, {where}")
+            self.end(Outcome.BLOCKED, f"blocked by {self._constraint or nearest()}, {where}")
         if self._elapsed >= (timeout := self._journey.timeout or self._settings.timeout):
             self.end(Outcome.TIMED_OUT, f"timed out after {timeout:g} s, {where}")
 

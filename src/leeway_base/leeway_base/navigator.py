@@ -37,6 +37,10 @@ FOLLOWING_ERROR, FOLLOWING_TIME = (0.2, 0.5), 0.5
 SETTLING = 0.5
 
 
+def _name_nearest(near: Clearances) -> str:
+    return name_row(near, int(near.distances.argmin())) if len(near.distances) else "what is in the way"
+
+
 class Navigator:
     """Turns stations and what is sensed into safe speed commands for the base, one each tick.
 
@@ -143,10 +147,7 @@ class Navigator:
             walking[np.linalg.norm(points - centre, axis=1) < ON_PERSON] = velocity @ fixed_from_root[:2, :3]
         command = self._safety.limit(self.command, wanted, near, twist=twist, walking=walking, now=now)
         mission.min_clearance = min(mission.min_clearance, self.clearance)
-        nearest = (
-            name_row(near, int(near.distances.argmin())) if len(near.distances) else "what is in the way"
-        )
-        mission.account(self.dt, self._safety.constraint, nearest)
+        mission.account(self.dt, self._safety.constraint, lambda: _name_nearest(near))
         self.mission = None if mission.result else mission
         return None if mission.result else command
 
