@@ -12,7 +12,7 @@ import numpy as np
 
 from leeway_bench import workers
 from leeway_bench.motion.episodes import Episode, episode, is_clear
-from leeway_bench.motion.planners import time_planners
+from leeway_bench.motion.planners import Times, time_planners
 from leeway_bench.motion.problems import Problem, panda, read_problems
 from leeway_bench.output import OTHERS, OURS, Findings
 from leeway_model.errors import InputError
@@ -44,6 +44,7 @@ def run(each: int, first: int, check: Callable[[], None]) -> Findings:
         f"median of at most {TARGET_DURATION} s from the goal to REACHED": tight["median_s"]
         <= TARGET_DURATION,
         "the search is ahead of OMPL's": planning["search"]["ratio"] > 1,
+        "the search and shortening are ahead of OMPL's": planning["shortened"]["ratio"] > 1,
         "the whole plan is ahead of OMPL's search and simplifying": planning["whole"]["ratio"] > 1,
     }
     missed = {
@@ -68,7 +69,8 @@ def _planning(problems: Sequence[Problem], check: Callable[[], None]) -> dict[st
     if not importlib.util.find_spec("ompl"):
         print("OMPL is left out, as it is not installed", file=sys.stderr)
     times = 1e3 * np.reshape(
-        workers.run_all(time_planners, [(each, TIGHT) for each in problems], check), (-1, 2, 2)
+        workers.run_all(time_planners, [(each, TIGHT) for each in problems], check),
+        (-1, 2, len(Times._fields)),
     )
     return {
         name: {
@@ -78,7 +80,7 @@ def _planning(problems: Sequence[Problem], check: Callable[[], None]) -> dict[st
             "leeway_failed": int(np.isinf(ours).sum()),
             "ompl_failed": int(np.isinf(theirs).sum()),
         }
-        for name, (ours, theirs) in zip(("search", "whole"), times.T, strict=True)
+        for name, (ours, theirs) in zip(Times._fields, times.T, strict=True)
     }
 
 

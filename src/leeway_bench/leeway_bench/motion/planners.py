@@ -28,7 +28,9 @@ class Times(NamedTuple):
 
     #: From the start to the given joint positions, to the first route.
     search: float
-    #: Leeway: from the tool's pose to a smooth, timed way. OMPL: the search, and its simplifying.
+    #: The same, and then the planner's own shortening of that route.
+    shortened: float
+    #: Leeway: from the tool's pose to a smooth, timed way. OMPL has no such plan, and repeats `shortened`.
     whole: float
 
 
@@ -68,8 +70,11 @@ def _time_planners(robot: Robot, problem: Problem, ompl: Any) -> tuple[Times, Ti
     )
     began = time.perf_counter()
     route = tree_kernels.connect(space, ends[1:], np.array([search.CHECKS]), 0)
-    ours = Times(time.perf_counter() - began if len(route) else math.inf, whole)
-    return ours, _Ompl(ompl, space).times() if ompl else Times(math.nan, math.nan)
+    ours = Times(time.perf_counter() - began if len(route) else math.inf, math.inf, whole)
+    if len(route):
+        tree_kernels.shorten(space, route, np.array([search.SHORTENING_CHECKS]))
+        ours = ours._replace(shortened=time.perf_counter() - began)
+    return ours, _Ompl(ompl, space).times() if ompl else Times(math.nan, math.nan, math.nan)
 
 
 class _Ompl:
@@ -107,8 +112,9 @@ class _Ompl:
         """Search, and then simplify."""
         searching = self._charged(lambda: self._setup.solve(TIME_LIMIT))
         if not self._setup.haveExactSolutionPath():
-            return Times(math.inf, math.inf)
-        return Times(searching, searching + self._charged(self._setup.simplifySolution))
+            return Times(math.inf, math.inf, math.inf)
+        shortened = searching + self._charged(self._setup.simplifySolution)
+        return Times(searching, shortened, shortened)
 
     def _charged(self, step: Any) -> float:
         self._motions, self._in_python = [], 0.0
