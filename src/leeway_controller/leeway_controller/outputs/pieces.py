@@ -134,6 +134,7 @@ class Pieces:
         limits, room = self._limits, np.maximum(room, 0.0)
         change = limits.acceleration * span
         fastest = np.minimum(np.sqrt(change**2 + 2 * limits.acceleration * room) - change, limits.velocity)
+        room = np.where(limits.deceleration > 0, room, 0.0)  # An endless joint's is infinite.
         drives = np.sqrt(limits.velocity_offset**2 + 2 * limits.deceleration * room) - limits.velocity_offset
         return np.where(limits.deceleration > 0, np.minimum(fastest, drives), fastest)
 
