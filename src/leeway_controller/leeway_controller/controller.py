@@ -8,9 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from leeway_controller.guidance.choice import make_guide
+from leeway_controller.guidance.follower import Follower
 from leeway_controller.guidance.guide import Guide
 from leeway_controller.guidance.planner import Planner
 from leeway_controller.guidance.revisit import Revisit
+from leeway_controller.guidance.way import Way
 from leeway_controller.hierarchy.choice import build_law
 from leeway_controller.hierarchy.dodge.dodge import Dodge
 from leeway_controller.hierarchy.task import KeepAbove
@@ -125,12 +127,14 @@ class Controller:
         KeepAbove().rows(home, home)
         ToolPose(robot, ToolPoseSettings()).rows(state)
         _ = state.own.jacobian
+        way = Way(robot, np.array([home, home]), np.ones(len(home)), 1.0)
+        Follower(robot, way, 1.0).target(state, self.dt)
         trial.stop()
         trial.tick(0.0)
 
     def observe_joints(self, stamp: float, q: Array) -> None:
         """Take in measured joint positions, in chain order."""
-        q = self._driver.read(q, self.setpoint.moving)
+        q = self._driver.read(self._robot.chain.positions(q), self.setpoint.moving)
         self.setpoint.observe(stamp, q)
         self._perception.joints.add(stamp, q)
 
@@ -305,9 +309,9 @@ class Controller:
 
     def _wanted_velocity(self, state: State) -> Array:
         """The first stage: what the tasks ask for, at the pace that the drives keep up with."""
-        wanted = np.array(self.law.solve(state), float)
+        wanted = np.ascontiguousarray(self.law.solve(state), float)
         if self.setpoint.pace != 1.0:
-            wanted *= self.setpoint.pace
+            wanted = wanted * self.setpoint.pace
         if self.mission:
             self._standstill.wake()
         elif self._standstill.holds(state, self.dt):

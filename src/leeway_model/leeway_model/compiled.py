@@ -17,7 +17,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import register_jitable
+from numba.extending import intrinsic, register_jitable
 from numpy.typing import ArrayLike, NDArray
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -70,6 +70,31 @@ def plain(function: F) -> F:
 def vectorised(function: F) -> F:
     """An inlined helper whose sums may be reordered and vectorised. It must never meet NaN or Inf."""
     return cast(F, numba.njit(forceinline=True, fastmath=True, **_OPTIONS)(function))
+
+
+def _borrowed(_: Any, kind: Any) -> Any:
+    """`borrowed(argument)` gives an array, or a tuple with arrays in it, whose references are not counted.
+
+    Counting is atomic, and costs more than the arithmetic where small arrays are sliced or handed on often.
+    Only a kernel's own arguments may be borrowed, as its caller keeps them alive. No view of one may be
+    returned to Python.
+    """
+
+    def uncounted(context: Any, builder: Any, part: Any, value: Any) -> Any:
+        if isinstance(part, numba.types.Array):
+            array = context.make_array(part)(context, builder, value)
+            array.meminfo = array.meminfo.type(None)
+            return array._getvalue()
+        if isinstance(part, numba.types.BaseTuple):
+            for index, member in enumerate(cast(Any, part)):
+                inner = uncounted(context, builder, member, builder.extract_value(value, index))
+                value = builder.insert_value(value, inner, index)
+        return value
+
+    return kind(kind), lambda context, builder, _, values: uncounted(context, builder, kind, values[0])
+
+
+borrowed: Any = intrinsic(_borrowed)
 
 
 def floats(values: ArrayLike) -> NDArray[Any]:

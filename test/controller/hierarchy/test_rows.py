@@ -32,7 +32,7 @@ def test_rows_are_derivatives(name, quantity):
         def measure(q, near=near):
             state = observer.state(q, near, Target(None), 0.0)
             if quantity == "manipulability":
-                return row_kernels.log_manipulability(state.tool_jacobian)
+                return row_kernels.log_manipulability(state.tool_jacobian, np.inf)
             return getattr(state, quantity).gaps, getattr(state, quantity).jacobian
 
         slopes = [(measure(q + step)[0] - measure(q - step)[0]) / 2e-6 for step in 1e-6 * np.eye(len(q))]

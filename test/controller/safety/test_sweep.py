@@ -40,7 +40,9 @@ def moving_arm(name, random):
 def braking(q, v, table):
     path = [q, q + v * DT]
     while v.any():
-        v = stage_kernels.joint_box(path[-1], v, table, DT)[2]
+        box = np.empty((3, len(q)))
+        stage_kernels.joint_box(path[-1], v, table, DT, box)
+        v = box[stage_kernels.BRAKED]
         path.append(path[-1] + v * DT)
     return np.array(path)
 

@@ -65,7 +65,7 @@ class JointLimitsOnly(SafetyStage):
         measured: Array,
         extra_rows: tuple[Array, Array] | None = None,
     ) -> Array | None:
-        own = state.own if self.aware_of_itself else _none_of(state.own)
+        own = state.own if self.aware_of_itself else state.own._replace(gaps=state.own.gaps[:0])
         return super().limit(_blind(state)._replace(own=own), v, wanted, measured, extra_rows)
 
 

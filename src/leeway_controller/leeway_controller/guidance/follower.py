@@ -6,6 +6,7 @@ from leeway_controller.guidance import way_kernels
 from leeway_controller.guidance.guide import Progress
 from leeway_controller.guidance.way import Way
 from leeway_controller.safety import stage_kernels
+from leeway_controller.safety.people import room_for
 from leeway_controller.safety.stage import smoothing_ticks
 from leeway_controller.state.observer import State, Target
 from leeway_model.geometry.poses import Array
@@ -16,12 +17,15 @@ LEAD_TIME = 0.04
 #: In sizes of the arm: it is on the way within this, has stopped going along at this, and has arrived within
 #: this.
 ON_THE_WAY, OFF_THE_WAY, ARRIVED = 0.03, 0.15, 0.0005
-#: It slows in time for this share of the room to each thing.
-ROOM_SHARE = 0.85
-#: But it keeps this share of the way's top speed, with which the safety stage lets it slide along a margin.
+#: Near things it slows to no less than this share of the way's top speed, so that it slides along a margin.
 LEAST_SHARE = 0.15
 #: Progress counts in steps of this many seconds at the tool's speed.
 PROGRESS_TIME = 0.05
+
+
+def time_ahead(robot: Robot, seconds: float, v: Array) -> float:
+    """How far an arm gets that keeps the velocity `v` for so long and then brakes, in seconds at `v`."""
+    return seconds + stage_kernels.stop_time(v, robot.limits.acceleration) / stage_kernels.BRAKING_SHARE / 2
 
 
 class Follower:
@@ -32,8 +36,7 @@ class Follower:
 
     def __init__(self, robot: Robot, way: Way, buffer: float) -> None:
         self._robot, self.way, self._buffer = robot, way, buffer
-        settings = robot.settings
-        self._delay = settings.safety.delay + smoothing_ticks(robot) / settings.controller.rate
+        self._take_settings()
         self.place = 0.0
         self._speed: float | None = None
         self.progress = Progress()
@@ -42,8 +45,8 @@ class Follower:
     def target(self, state: State, dt: float) -> Target:
         """The target for the tick after that of `state`."""
         way, robot = self.way, self._robot
-        if way.settings is not robot.settings.controller:
-            way.retime(robot)
+        if self._settings is not robot.settings:
+            self._take_settings()
         self.place, off = way.locate(state.q, self.place)
         step = PROGRESS_TIME * min(way.settings.tool_speed, 0.4 * robot.size) * way.speed_scale
         self.progress.note(way.length - self.place + off, step, dt)
@@ -68,20 +71,23 @@ class Follower:
             planned=keeping == 1.0,
         )
 
+    def _take_settings(self) -> None:
+        robot = self._robot
+        self._settings = settings = robot.settings
+        delay = settings.safety.delay + smoothing_ticks(robot) / settings.controller.rate
+        braking = stage_kernels.BRAKING_SHARE * robot.limits.acceleration
+        self._stage = (tuple(room_for(robot)), settings.safety.self_margin, delay, braking)
+        if self.way.settings is not settings.controller:
+            self.way.retime(robot)
+
     def _stoppable(self, state: State, place: float) -> float:
         """The speed that the safety stage will allow. Asked for more, it would make the arm swerve."""
-        safety, near, own = self._robot.settings.safety, state.guarded, state.own
-        margins = np.where(False if near.known is None else near.known, safety.margin_to_known, safety.margin)
+        own = state.own.in_full(np.arange(len(state.own.gaps)))
         return way_kernels.stoppable_speed(
-            ROOM_SHARE * np.append(near.gaps - margins, own.gaps - safety.self_margin),
-            np.vstack([near.jacobian, own.jacobian]),
-            self.way.tangent(place),
-            stage_kernels.BRAKING_SHARE * self._robot.limits.acceleration,
-            self._delay,
+            self._stage, state.guarded.rows, own.rows, state.twists, self.way.tangent(place)
         )
 
     def ahead(self, seconds: float, v: Array) -> Array:
         """The poses that the arm passes if it keeps the speed of `v` for so long, and then brakes."""
-        braking = stage_kernels.stop_time(v, self._robot.limits.acceleration) / stage_kernels.BRAKING_SHARE
         speed = max(self.way.speed_of(v, self.place), 0.0)
-        return self.way.between(self.place, self.place + speed * (seconds + braking / 2))
+        return self.way.between(self.place, self.place + speed * time_ahead(self._robot, seconds, v))

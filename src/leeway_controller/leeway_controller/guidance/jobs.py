@@ -11,7 +11,6 @@ from leeway_controller.guidance import (
     search,
     space_kernels,
     tree_kernels,
-    way_kernels,
 )
 from leeway_controller.guidance.guide import Refusal
 from leeway_controller.guidance.refusal import refusal
@@ -129,8 +128,6 @@ def compile_kernels(cell: Cell, home: Array) -> None:
     goal_kernels.find_goals(space, pose, 0, 1.0, 1, 1, 0)
     tree_kernels.connect(space, home[None], np.ones(1, np.int64), 0)
     tree_kernels.shorten(space, np.array([home, home]), np.ones(1, np.int64))
-    Way(robot, np.array([home, home]), space.levers, 1.0).locate(home, 0.0)
-    way_kernels.stoppable_speed(np.zeros(1), home[None], home, home, 0.0)
     segments, body = robot.segments_of_many(home[None]), robot.body
     robot.body.own_gaps(segments)
     shape_kernels.least_gaps(segments, body.radii, space.shapes, 1.0, body.at_tool, space.regions)

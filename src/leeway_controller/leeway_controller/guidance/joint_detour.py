@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from leeway_controller.guidance.detour import LEAST_WAIT, Detour
-from leeway_controller.guidance.follower import ON_THE_WAY, Follower
+from leeway_controller.guidance.follower import ON_THE_WAY, Follower, time_ahead
 from leeway_controller.guidance.guide import STALL_TIME, Guide, Refusal
 from leeway_controller.guidance.jobs import Plan, no_way
 from leeway_controller.guidance.way import Way
-from leeway_controller.safety import stage_kernels
 from leeway_controller.state.observer import State, Target
 from leeway_controller.state.singularity import is_singular
 from leeway_model.geometry.poses import Array
@@ -118,9 +117,8 @@ class JointDetour(Detour[Plan]):
             poses = self._follower.ahead(LEAD_TIME, state.v)
         else:
             limits = self._robot.limits
-            braking = stage_kernels.stop_time(state.v, limits.acceleration) / stage_kernels.BRAKING_SHARE
-            end = (state.q + state.v * (LEAD_TIME + braking / 2)).clip(limits.lower, limits.upper)
-            poses = np.linspace(state.q, end, LEAD_POSES)
+            end = state.q + state.v * time_ahead(self._robot, LEAD_TIME, state.v)
+            poses = np.linspace(state.q, end.clip(limits.lower, limits.upper), LEAD_POSES)
         return poses if np.abs(poses[-1] - poses[0]).max() > LEAST_LEAD else state.q[None].copy()
 
     def _arrive(self, state: State, goal: Target, end: Array) -> None:

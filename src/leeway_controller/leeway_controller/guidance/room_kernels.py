@@ -5,9 +5,14 @@ Room is a gap less the gap to keep, in metres. It is in single precision, and go
 
 import numpy as np
 
-from leeway_controller.guidance import lanes
 from leeway_controller.guidance import space as space_module
-from leeway_controller.guidance.lanes import (
+from leeway_controller.guidance.space import Space
+from leeway_model import lanes
+from leeway_model.compiled import background, inlined
+from leeway_model.geometry import shape_kernels
+from leeway_model.geometry.poses import Array
+from leeway_model.geometry.shape_kernels import BOX, CYLINDER, PLANE
+from leeway_model.lanes import (
     LANES,
     Lanes,
     absolute,
@@ -23,19 +28,13 @@ from leeway_controller.guidance.lanes import (
     spread,
     store,
 )
-from leeway_controller.guidance.space import Space
-from leeway_model.compiled import background, inlined
-from leeway_model.geometry import shape_kernels
-from leeway_model.geometry.poses import Array
-from leeway_model.geometry.shape_kernels import BOX, CYLINDER, PLANE
 
 CALLS = (lanes, space_module, shape_kernels)
 kernel = background(*CALLS)
 Point = tuple[Lanes, Lanes, Lanes]
 #: The rows of a survey: the room to known shapes, to sensed points, and to the robot itself, the floor and
-#: the
-#: bounds on the tool. Then the crowding, which sums (1 - room / band)^4 over every gap with less room than
-#: that.
+#: the bounds on the tool. Then the crowding, which sums (1 - room / band)^4 over every gap with less room
+#: than that.
 KNOWN, SENSED, OWN, CROWDING = range(4)
 #: The robot's own gaps crowd it within this share of the band.
 OWN_BAND = 0.4

@@ -4,10 +4,18 @@ Along it the joints move at `tangents` times the speed. They speed up by `tangen
 plus `curvatures` times its square.
 """
 
+from typing import Any
+
 import numpy as np
 
-from leeway_model.compiled import kernel
+from leeway_controller.safety import people_kernels
+from leeway_controller.safety.people_kernels import Room
+from leeway_controller.state import row_kernels
+from leeway_model.compiled import Fields, calling, inlined, kernel
 from leeway_model.geometry.poses import Array
+
+#: An arm on a way slows in time for this share of the room to each thing.
+ROOM_SHARE = 0.85
 
 
 @kernel
@@ -47,22 +55,33 @@ def locate(poses: Array, along: Array, levers: Array, q: Array, since: float) ->
     return place, np.sqrt(square)
 
 
-@kernel
-def stoppable_speed(rooms: Array, jacobian: Array, tangent: Array, braking: Array, delay: float) -> float:
+@inlined
+def _speed_for(row: Any, room: float, twists: Array, tangent: Array, delay: float, time: float) -> float:
+    """`stoppable_speed` for one `GAP` row. Braking lasts `time` for each unit of speed."""
+    (joints, wrench), closing = row_kernels.gap_wrench(row), 0.0
+    for j in joints:
+        closing -= row_kernels.gap_slope(twists, j, wrench) * tangent[j]
+    if closing <= 1e-9:
+        return np.inf
+    return (np.sqrt(delay * delay + 2 * time * max(ROOM_SHARE * room, 0.0) / closing) - delay) / time
+
+
+@calling(people_kernels, row_kernels)
+def stoppable_speed(
+    stage: tuple[Fields, float, float, Array], near: Array, own: Array, twists: Array, tangent: Array
+) -> float:
     """The most speed along a `tangent` that leaves every gap room to stop in, by the safety stage's rule.
 
-    The gaps have `rooms` (m,) beyond their margins, and widen by `jacobian` (m, n) times the joints'
-    velocities. The joints begin to slow after `delay` seconds, at the rates `braking` (n,).
+    `stage` is the fields of a `Room`, the self margin, the seconds until the joints begin to slow, and their
+    rates of braking (n,). `near` and `own` are the `GAP` rows to obstacles and to the robot.
     """
+    room, (_, self_margin, delay, braking) = Room(*stage[0]), stage
     time, speed = 1e-12, np.inf
     for j in range(len(tangent)):
         time = max(time, abs(tangent[j]) / braking[j])
-    for r in range(len(rooms)):
-        closing = 0.0
-        for j in range(len(tangent)):
-            closing -= jacobian[r, j] * tangent[j]
-        if closing > 1e-9:
-            speed = min(
-                speed, (np.sqrt(delay * delay + 2 * time * max(rooms[r], 0.0) / closing) - delay) / time
-            )
+    for row in near:
+        margin = people_kernels.least_margin(room, row.known)
+        speed = min(speed, _speed_for(row, row.gap - margin, twists, tangent, delay, time))
+    for row in own:
+        speed = min(speed, _speed_for(row, row.gap - self_margin, twists, tangent, delay, time))
     return speed

@@ -21,9 +21,10 @@ class Situation(NamedTuple):
     twists: Array
     world_from_tool: Array
     tool_jacobian: Array
-    #: The `rows` of these `Gaps`.
+    #: The `rows` of the obstacles' gaps, and the robot's own `gaps`.
     obstacles: Array
     own: Array
+    segments: Array
     world_from_target: Array
     configuration: Array
     velocity: Array
@@ -45,7 +46,8 @@ def situation_fields(state: State) -> Fields:
         state.world_from_tool,
         state.tool_jacobian,
         state.obstacles.rows,
-        state.own.rows,
+        state.own.gaps,
+        state.segments,
         _NO_POSE if pose is None else checked(pose, (4, 4)),
         _NO_VECTOR if target.configuration is None else checked(target.configuration, joints),
         _NO_VECTOR if target.velocity is None else checked(target.velocity, joints),

@@ -3,18 +3,22 @@
 Every side of a matrix, and the length of every vector, must be `padded`. Results go into `out`.
 """
 
+import numpy as np
+
 from leeway_model import lanes
 from leeway_model.compiled import calling, inlined, plain
 from leeway_model.geometry.poses import Array
-from leeway_model.lanes import WIDTH, load, plus, store, zeros
+from leeway_model.lanes import DOUBLE_LANES, load, spread_double, store
 
 _kernel = calling(lanes)
+#: Lanes with a 1 in each place in turn, and then with none.
+_UNITS = np.eye(DOUBLE_LANES + 1, DOUBLE_LANES)
 
 
 @plain
 def padded(size: int) -> int:
     """The size, rounded up to whole `lanes`."""
-    return (size + WIDTH - 1) // WIDTH * WIDTH
+    return (size + DOUBLE_LANES - 1) // DOUBLE_LANES * DOUBLE_LANES
 
 
 @inlined
@@ -28,14 +32,14 @@ def set_identity(out: Array, scale: float) -> None:
 @_kernel
 def product(a: Array, b: Array, out: Array) -> None:
     """A B, four rows at a time. `out` may be neither of them."""
-    width = b.shape[1]
+    width = b.shape[1] // DOUBLE_LANES
     for i in range(0, len(a), 4):
-        for j in range(0, width, WIDTH):
-            first = second = third = fourth = zeros()
+        for j in range(width):
+            first = second = third = fourth = spread_double(0.0)
             for k in range(len(b)):
                 row = load(b, k * width + j)
-                first, second = plus(first, a[i, k], row), plus(second, a[i + 1, k], row)
-                third, fourth = plus(third, a[i + 2, k], row), plus(fourth, a[i + 3, k], row)
+                first, second = first + a[i, k] * row, second + a[i + 1, k] * row
+                third, fourth = third + a[i + 2, k] * row, fourth + a[i + 3, k] * row
             store(out, i * width + j, first)
             store(out, (i + 1) * width + j, second)
             store(out, (i + 2) * width + j, third)
@@ -45,19 +49,19 @@ def product(a: Array, b: Array, out: Array) -> None:
 @inlined
 def transposed_times(matrix: Array, vector: Array, out: Array) -> None:
     """M' times a vector, which may not be `out`."""
-    width = matrix.shape[1]
-    for j in range(0, width, WIDTH):
-        total = zeros()
+    width = matrix.shape[1] // DOUBLE_LANES
+    for j in range(width):
+        total = spread_double(0.0)
         for k in range(len(matrix)):
-            total = plus(total, vector[k], load(matrix, k * width + j))
+            total = total + vector[k] * load(matrix, k * width + j)
         store(out, j, total)
 
 
 @inlined
 def add(a: Array, scale: float, b: Array, out: Array) -> None:
     """A + scale B, of matrices or of vectors."""
-    for at in range(0, out.size, WIDTH):
-        store(out, at, plus(load(a, at), scale, load(b, at)))
+    for at in range(out.size // DOUBLE_LANES):
+        store(out, at, load(a, at) + scale * load(b, at))
 
 
 @_kernel
@@ -66,14 +70,16 @@ def invert(matrix: Array, column: Array) -> None:
 
     `column` is a vector to work in.
     """
-    n = len(matrix)
+    n, width = len(matrix), len(matrix) // DOUBLE_LANES
     for k in range(n):
         pivot = 1.0 / matrix[k, k]
         for i in range(n):
-            column[i], matrix[i, k] = matrix[i, k], 0.0
-        matrix[k, k] = 1.0
-        for j in range(0, n, WIDTH):
-            row = plus(zeros(), pivot, load(matrix, k * n + j))
+            column[i] = matrix[i, k]
+        for j in range(width):
+            # The pivot's column is replaced by the identity's. Lanes load slowly after a write to only one.
+            unit = load(_UNITS, k % DOUBLE_LANES if j == k // DOUBLE_LANES else DOUBLE_LANES)
+            others = 1.0 - unit
+            row = pivot * (others * load(matrix, k * width + j) + unit)
             for i in range(n):
-                store(matrix, i * n + j, plus(load(matrix, i * n + j), -column[i], row))
-            store(matrix, k * n + j, row)
+                store(matrix, i * width + j, others * load(matrix, i * width + j) - column[i] * row)
+            store(matrix, k * width + j, row)

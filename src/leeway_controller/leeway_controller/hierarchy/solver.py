@@ -13,6 +13,7 @@ from leeway_controller.state.constraints import ActiveConstraint
 from leeway_controller.state.observer import State
 from leeway_model.errors import InputError
 from leeway_model.geometry.poses import Array
+from leeway_model.packed import pack
 from leeway_model.robot import Robot
 from leeway_model.settings import within
 
@@ -45,7 +46,6 @@ class JointRobotTP:
         listed = {type(task): task for task in self.tasks}
         kinds = [module.TASK for module in SHIPPED]
         shipped: list[Any] = [listed.get(kind) or kind(robot, kind.settings_type()) for kind in kinds]
-        self._parameters = tuple(task.parameters for task in shipped)
         places = {task: place for place, task in enumerate(shipped) if not task.needs_python}
         self._levels = np.zeros(len(self.tasks), LEVEL)
         self._levels["place"] = [places.get(task, GIVEN) for task in self.tasks]
@@ -53,16 +53,15 @@ class JointRobotTP:
         pairs = zip(self.tasks, self._levels, strict=True)
         self._in_python = [(task, level) for task, level in pairs if task not in places]
         self._nothing = (np.empty((0, len(robot.weights))), np.empty(0), np.empty(0))
-        self._joints = (1.0 / np.sqrt(robot.weights), robot.limits.velocity, robot.limits.acceleration)
+        joints = (1.0 / np.sqrt(robot.weights), robot.limits.velocity, robot.limits.acceleration)
+        self._packed = pack((self._levels, tuple(task.parameters for task in shipped), joints))
         self._last: State | None = None
 
     def solve(self, state: State) -> Array:
         """The joint velocities that serve the tasks in order, within the joints' speed limits."""
         given = self._ask_in_python(state) if self._in_python else self._nothing
         self._last = state
-        return stack_kernels.solve(
-            self._levels, self._parameters, situation_fields(state), given, self._joints
-        )
+        return stack_kernels.solve(self._packed, situation_fields(state), given)
 
     def active_constraints(self) -> list[ActiveConstraint]:
         """What each task says held the last solve back."""

@@ -24,7 +24,7 @@ from leeway_controller.hierarchy.matrix_kernels import (
     set_identity,
     transposed_times,
 )
-from leeway_model.compiled import calling, inlined
+from leeway_model.compiled import borrowed, calling, inlined
 from leeway_model.geometry.poses import Array
 
 LAMBDA = 0.01
@@ -135,7 +135,7 @@ def descend(
 
     `damping` shortens the step where the level is ill-conditioned, and leaves Q as it would be without.
     """
-    m, n = jacobian.shape
+    (m, n), free, room = jacobian.shape, borrowed(free), borrowed(room)
     x, active = room.tall[0, : padded(m)], room.tall[1, : padded(m)]
     gram, squared_gram, first, second = room.square[0], room.square[1], room.square[2], room.square[3]
     pull, u, spare, step = room.flat[0], room.flat[1], room.flat[2], np.empty(n)
@@ -220,8 +220,8 @@ def solve(
 
     Also returns each one-sided row's activation times its shortfall in the first pass.
     """
-    jacobian, rates, activation = stacked
-    starts, one_sided, times_to_go = levels
+    jacobian, rates, activation = borrowed(stacked)
+    starts, one_sided, times_to_go = borrowed(levels)
     n, ones = len(scales), np.ones(len(scales))
     count = len(rates)
     x, wanted = np.empty(jacobian.shape), rates.copy()

@@ -16,8 +16,9 @@ from leeway_controller.hierarchy.tasks import (
     tool_altitude,
     tool_pose,
 )
-from leeway_model.compiled import Fields, calling, inlined
+from leeway_model.compiled import Fields, borrowed, calling, inlined
 from leeway_model.geometry.poses import Array
+from leeway_model.packed import Packed
 
 #: The modules of the tasks that `_ask` knows, in its order.
 SHIPPED = (
@@ -94,18 +95,18 @@ def _stack(asked: list[Rows], joints: int) -> tuple[solver_kernels.StackedRows, 
 
 @calling(compiled_task, solver_kernels, *SHIPPED)
 def solve(
-    levels: Array,
-    parameters: Fields,
+    hierarchy: Packed[tuple[Array, Fields, tuple[Array, Array, Array]]],
     fields: Fields,
     given: tuple[Array, Array, Array],
-    joints: tuple[Array, Array, Array],
 ) -> Array:
-    """The joint velocities that serve the `levels`, of `LEVEL`, in order. It sets their `worst_row`.
+    """The joint velocities that serve the levels in order. It sets their `worst_row`.
 
-    `parameters` is those of each of `SHIPPED`, and `fields` those of a `Situation`. `given` is the Jacobian,
-    rates and activation of the other tasks. `joints` is the last three arguments of `solver_kernels.solve`.
+    `hierarchy` is the levels, of `LEVEL`; the parameters of each of `SHIPPED`; and the last three arguments
+    of `solver_kernels.solve`. `fields` is those of a `Situation`. `given` is the Jacobian, rates and
+    activation of the other tasks.
     """
-    now, asked = Situation(*fields), []
+    levels, shipped, joints = hierarchy.value
+    now, asked = Situation(*borrowed(fields)), []
     one_sided, times_to_go = np.empty(len(levels), np.bool_), np.empty(len(levels))
     for k in range(len(levels)):
         level = levels[k]
@@ -113,7 +114,7 @@ def solve(
             low, high = level.first, level.end
             asked.append(Rows(given[0][low:high], given[1][low:high], given[2][low:high], level.time_to_go))
         else:
-            asked.append(_ask(level.place, parameters, now))
+            asked.append(_ask(level.place, shipped, now))
         one_sided[k], times_to_go[k] = level.one_sided, asked[k].time_to_go
     stacked, starts, numbers = _stack(asked, len(now.q))
     velocity, violation = solver_kernels.solve(stacked, (starts, one_sided, times_to_go), *joints)

@@ -9,9 +9,10 @@ import numpy as np
 from leeway_controller.guidance.guide import STALL_TIME, Guide
 from leeway_controller.missions.mission import BUFFER_TIME, Mission, Stirring, in_the_clear
 from leeway_controller.outputs.setpoint import Setpoint
-from leeway_controller.state import row_kernels
+from leeway_controller.state import observer_kernels
 from leeway_controller.state.constraints import ActiveConstraint, name_all
 from leeway_controller.state.observer import State, Target
+from leeway_model.compiled import floats
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Outcome
 from leeway_model.robot import Robot
@@ -40,6 +41,7 @@ class Reaching(Mission):
         self._stirring = Stirring(robot)
         self.goal = goal
         self._robot = robot
+        self._aim = (floats(goal.world_from_target), int(goal.free_axes))
         self._settings = robot.settings.controller
         self._speed_scale = goal.speed_scale or 1.0
         self._tolerances = (
@@ -72,7 +74,7 @@ class Reaching(Mission):
 
     def measure(self, q: Array) -> None:
         """Update the errors from measured joint positions."""
-        _, self.position_error, self.orientation_error = self._errors(self._robot.world_from_tool(q))
+        self.position_error, self.orientation_error = self._errors(q)
 
     def update(
         self,
@@ -130,8 +132,8 @@ class Reaching(Mission):
             held = f", held back by {name_all(found)}" if (found := active_constraints()) else ""
             self.end(Outcome.TIMED_OUT, f"timed out after {timeout:g} s{held}")
 
-    def _errors(self, world_from_tool: Array) -> tuple[Array, float, float]:
-        return row_kernels.pose_error(world_from_tool, self.goal.world_from_target, int(self.goal.free_axes))
+    def _errors(self, q: Array) -> tuple[float, float]:
+        return observer_kernels.tool_error(q, self._robot.chain.to_tool, *self._aim)
 
     def _within_tolerance(self, distance: float, angle: float) -> bool:
         return distance <= self._tolerances[0] and angle <= self._tolerances[1]
@@ -169,8 +171,7 @@ class Reaching(Mission):
 
     def _commanded_there(self, state: State) -> bool:
         if (configuration := self._stages[0].configuration) is None:
-            _, distance, angle = self._errors(state.world_from_tool)
-            return self._within_tolerance(distance, angle)
+            return self._within_tolerance(*self._errors(state.q))
         return bool(np.abs(configuration - state.q).max() < self._settings.joint_tolerance)
 
     def _stall_reason(self, state: State, setpoint: Setpoint) -> tuple[Outcome, str]:

@@ -6,14 +6,17 @@ import numpy as np
 
 from leeway_controller.safety import people_kernels, stage_kernels, sweep_kernels
 from leeway_controller.safety.people_kernels import Room
-from leeway_controller.safety.stage_kernels import BRAKING_SHARE
+from leeway_controller.safety.stage_kernels import BRAKING_SHARE, HIGH, LOW
 from leeway_controller.safety.sweep_kernels import Arm
-from leeway_controller.state import row_kernels
-from leeway_model.compiled import Fields, calling
+from leeway_controller.state import own_kernels, row_kernels
+from leeway_model.compiled import Fields, borrowed, calling
 from leeway_model.geometry import capsule_kernels
 from leeway_model.geometry.poses import Array
+from leeway_model.packed import Packed
 
-_kernel = calling(people_kernels, stage_kernels, sweep_kernels, row_kernels, capsule_kernels)
+_kernel = calling(people_kernels, stage_kernels, sweep_kernels, own_kernels, row_kernels, capsule_kernels)
+#: The joints' twists, the capsules' segments, and the robot's own gaps.
+Placed = tuple[Array, Array, Array]
 
 
 class GapRows(NamedTuple):
@@ -30,6 +33,18 @@ class GapRows(NamedTuple):
     widening: Array
 
 
+class Allowed(NamedTuple):
+    """Room for what `velocity_limits` finds, for up to m gaps."""
+
+    #: (3, n), as `joint_box` fills it.
+    box: Array
+    #: (m,), (m, n) and (m,): each gap's number, its row, and its least rate. The arm's own gaps are numbered
+    #: after the obstacles'. A least rate is never positive, so standing still is allowed.
+    indices: Array
+    rows: Array
+    bounds: Array
+
+
 class Stop(NamedTuple):
     """How the arm would come to rest from its present velocity."""
 
@@ -43,35 +58,63 @@ class Stop(NamedTuple):
 
 
 @_kernel
+def _own_at_risk(arm: Arm, now: Placed, stop: Stop, low: Array, high: Array) -> Array:
+    """The numbers of the robot's own gaps that a velocity from `low` to `high` might close too fast."""
+    twists, segments, own = now
+    square = 0.0
+    for c in range(len(segments)):
+        for end in range(2):
+            x, y, z = segments[c, end, 0], segments[c, end, 1], segments[c, end, 2]
+            square = max(square, x * x + y * y + z * z)
+    lost = np.zeros(len(low) + 1)  # The most of a gap that the first so many joints can use up.
+    for j in range(len(low)):
+        sliding = twists[j, 0] ** 2 + twists[j, 1] ** 2 + twists[j, 2] ** 2
+        turning = twists[j, 3] ** 2 + twists[j, 4] ** 2 + twists[j, 5] ** 2
+        travel = max(-low[j], high[j]) * (stop.delay + stop.braking / 2) + abs(stop.following_error[j])
+        lost[j + 1] = lost[j] + (np.sqrt(sliding) + np.sqrt(turning * square)) * travel
+    bodies, pairs, numbers, count = arm.bodies, arm.pairs, np.empty(len(own), np.int64), 0
+    for p in range(len(own)):
+        if own[p] - arm.self_margin > lost[-1]:
+            continue
+        if p < len(pairs):
+            most = abs(lost[bodies[pairs[p, 0]]] - lost[bodies[pairs[p, 1]]])
+        else:
+            most = lost[bodies[arm.grounded[p - len(pairs), 0]]]
+        if not own[p] - arm.self_margin > most:
+            numbers[count], count = p, count + 1
+    return numbers[:count]
+
+
+@_kernel
 def _fill_limits(
     near: GapRows, stop: Stop, low: Array, high: Array, indices: Array, rows: Array, bounds: Array
 ) -> int:
     """Write the limits of one set of gaps into the last three, and return their number."""
     gaps, twists, closing, margins, widening = near
     travel, following_error, delay, braking = stop
-    count, length = 0, 1e-12
+    count, length, onwards = 0, 1e-12, 0.0
     for j in range(len(travel)):
         length += travel[j] ** 2
+        onwards += max(travel[j] * low[j], travel[j] * high[j])
     for r in range(len(gaps)):
         joints, wrench = row_kernels.gap_wrench(gaps[r])
-        measured, worst, loss = 0.0, 0.0, 0.0
+        measured, straight, worst = 0.0, 0.0, 0.0
         for j in joints:
             slope = row_kernels.gap_slope(twists, j, wrench)
             measured += slope * following_error[j]
+            straight += slope * travel[j]
             worst += min(slope * low[j], slope * high[j])
         room = gaps[r].gap + min(measured, 0.0) - margins[r] - closing[r] * (delay + braking)
         bound = -max(room, 0.0) / (delay + braking / 2) if np.isfinite(room) else 0.0
-        if not (worst < bound or len(widening)):  # Without an arc's loss, `worst` is final.
+        loss = min(widening[r] - straight, 0.0) / length if len(widening) else 0.0
+        if worst + loss * onwards >= bound:  # The row's own worst, below, is no less than this.
             continue
-        straight, worst, size = 0.0, 0.0, 0.0
+        worst, size = 0.0, 0.0
         for j in range(len(travel)):
             rows[count, j] = 0.0
         for j in joints:
             rows[count, j] = slope = row_kernels.gap_slope(twists, j, wrench)
-            straight += slope * travel[j]
             size += abs(slope)
-        if len(widening):
-            loss = min(widening[r] - straight, 0.0) / length
         for j in range(len(travel)):
             rows[count, j] = slope = rows[count, j] + loss * travel[j]
             worst += min(slope * low[j], slope * high[j])
@@ -96,29 +139,27 @@ def _widening(arm: Arm, near: Array, q: Array) -> Array:
 
 @_kernel
 def velocity_limits(
-    stage: tuple[Fields, Fields, float],
+    stage: Packed[tuple[Fields, Fields, float, Fields]],
     joints: tuple[Array, Array, Array],
-    twists: Array,
+    now: Placed,
     near: Array,
-    own: Array,
     people: bool,
     slowness: float,
-) -> tuple[tuple[Array, Array, Array, float], tuple[Array, Array, Array]]:
-    """What the joints' limits and the gaps allow of the next velocity.
+) -> tuple[float, int]:
+    """Write what the joints' limits and the gaps allow of the next velocity.
 
-    `stage` is the fields of an `Arm` and of a `Room`, and the seconds until braking begins. `joints` is the
-    planned positions and velocities, and the measured positions. `near` and `own` are the `GAP` rows to
-    obstacles and to the robot. `people` is as in `closing_and_margins`. A tick takes `slowness` times as long
-    as it should.
+    `stage` is the fields of an `Arm` and of a `Room`, the seconds until braking begins, and the fields of the
+    `Allowed` to write in. `joints` is the planned positions and velocities, and the measured positions.
+    `near` is the `GAP` rows to obstacles. `people` is as in `closing_and_margins`. A tick takes `slowness`
+    times as long as it should.
 
-    Returns what `joint_box` does, and the gaps that some velocity in that box would close too fast: indices,
-    rows and least rates. The arm's own gaps are numbered after the obstacles'. A least rate is never
-    positive, so standing still is allowed.
+    Returns the stop time, and how many gaps some velocity in the box would close too fast.
     """
-    arm, room, delay = Arm(*stage[0]), Room(*stage[1]), stage[2]
-    q, v, measured = joints
-    low, high, braked, time = stage_kernels.joint_box(q, v, arm.limits, arm.dt)
-    n = len(q)
+    arm_fields, room_fields, delay, (box, indices, rows, bounds) = stage.value
+    arm, room = Arm(*arm_fields), Room(*room_fields)
+    (q, v, measured), (twists, segments, _) = borrowed(joints), borrowed(now)
+    time = stage_kernels.joint_box(q, v, arm.limits, arm.dt, box)
+    n, low, high = len(q), box[LOW], box[HIGH]
     stop, stopped = Stop(np.empty(n), np.empty(n), delay, (time + arm.dt) / BRAKING_SHARE), np.empty(n)
     for j in range(n):
         stop.travel[j] = v[j] * (delay + time / BRAKING_SHARE / 2)
@@ -129,12 +170,14 @@ def velocity_limits(
     for r in range(len(near)):
         closing[r] *= max(slowness, 1.0)
     outer = GapRows(near, twists, closing, margins, _widening(arm, near, stopped))
+    at_risk = _own_at_risk(arm, now, stop, low, high)
+    own = own_kernels.own_rows(
+        (arm.bodies, arm.radii, arm.pairs, arm.grounded, arm.planes), segments, at_risk
+    )
     inner = GapRows(own, twists, np.zeros(len(own)), np.full(len(own), arm.self_margin), np.empty(0))
 
-    most = len(near) + len(own)
-    indices, rows, bounds = np.empty(most, np.int64), np.empty((most, n)), np.empty(most)
     first = _fill_limits(outer, stop, low, high, indices, rows, bounds)
     count = first + _fill_limits(inner, stop, low, high, indices[first:], rows[first:], bounds[first:])
     for k in range(first, count):
-        indices[k] += len(near)
-    return (low, high, braked, time), (indices[:count], rows[:count], bounds[:count])
+        indices[k] = len(near) + at_risk[indices[k]]
+    return time, count

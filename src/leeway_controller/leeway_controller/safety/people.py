@@ -20,6 +20,19 @@ from leeway_model.goal import Outcome
 from leeway_model.robot import Robot
 
 
+def room_for(robot: Robot) -> Room:
+    """The margins and the speeds of people, from the robot's settings."""
+    safety, separation = robot.settings.safety, robot.settings.separation
+    uncertain = separation.intrusion + separation.human_uncertainty + separation.robot_uncertainty
+    return Room(
+        margin=safety.margin,
+        known_margin=safety.margin_to_known,
+        separation=max(uncertain, safety.margin),
+        human_speed=separation.human_speed,
+        human_acceleration=separation.human_acceleration,
+    )
+
+
 class RoomForPeople:
     """Turns the `separation` settings into speeds, margins and a stop time.
 
@@ -29,17 +42,9 @@ class RoomForPeople:
     def __init__(self, robot: Robot, delay: float) -> None:
         self._robot = robot
         self._settings = separation = robot.settings.separation
-        safety = robot.settings.safety
         self._reaction = delay + separation.reaction_time
-        uncertain = separation.intrusion + separation.human_uncertainty + separation.robot_uncertainty
-        self._separation = max(uncertain, safety.margin)
-        self.room = Room(
-            margin=safety.margin,
-            known_margin=safety.margin_to_known,
-            separation=self._separation,
-            human_speed=separation.human_speed,
-            human_acceleration=separation.human_acceleration,
-        )
+        self.room = room_for(robot)
+        self._separation = self.room.separation
         #: The time until braking begins, for every gap.
         self.delay = self._reaction if separation.enabled else delay
         stopping = float((robot.limits.velocity / robot.limits.acceleration).max()) / BRAKING_SHARE

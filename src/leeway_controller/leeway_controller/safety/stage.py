@@ -20,13 +20,14 @@ import math
 import numpy as np
 
 from leeway_controller.safety import gap_kernels, qp, stage_kernels
+from leeway_controller.safety.gap_kernels import Allowed
 from leeway_controller.safety.people import RoomForPeople
-from leeway_controller.safety.stage_kernels import ACCELERATION, LOWER, UPPER
+from leeway_controller.safety.stage_kernels import ACCELERATION, BRAKED, LOWER, UPPER
 from leeway_controller.safety.sweep import Breach, Sweep, describe_arm, limits_table
 from leeway_controller.state.constraints import ActiveConstraint, joint_limit
 from leeway_controller.state.observer import State
-from leeway_model.compiled import floats
 from leeway_model.geometry.poses import Array
+from leeway_model.packed import pack
 from leeway_model.robot import Robot
 
 #: How often a command that fails the sweep is mended, before the arm brakes.
@@ -49,6 +50,8 @@ class SafetyStage:
         arm = describe_arm(robot, self._limits, dt, settings.margin, settings.self_margin)
         self._fields = (tuple(arm), tuple(self._people.room), self._people.delay)
         self._sweep = Sweep(robot, self._limits, dt)
+        self._programme = qp.ToolProgramme(robot.weights)
+        self._make_room(0)
         self._last: tuple[State, Array, Array, Array, Array] | None = None
         #: What else held the last command back: the way to a stop, or the need to be at rest in time.
         self._breach: Breach | None = None
@@ -62,8 +65,9 @@ class SafetyStage:
         """The next velocity on the way to rest."""
         self._last = None
         self.conflict = False
-        _, _, braked, _ = stage_kernels.joint_box(q, v, self._limits, self._dt)
-        return braked
+        box = np.empty((3, len(q)))
+        stage_kernels.joint_box(q, v, self._limits, self._dt, box)
+        return np.asarray(box[BRAKED])
 
     def limit(
         self,
@@ -81,15 +85,19 @@ class SafetyStage:
         """
         if not math.isfinite(sum(wanted.tolist())):
             return None
-        (low, high, braked, time), (indices, rows, bounds) = gap_kernels.velocity_limits(
-            self._fields,
-            (state.q, floats(v), floats(measured)),
-            state.twists,
-            state.guarded.rows,
-            state.own.rows,
+        near, own = state.guarded.rows, state.own.gaps
+        if len(near) + len(own) > self._room:
+            self._make_room(2 * len(near) + len(own))
+        time, count = gap_kernels.velocity_limits(
+            self._packed,
+            (state.q, v, measured),
+            (state.twists, state.segments, own),
+            near,
             self._people.expects_people(state),
             self.slowness,
         )
+        (low, high, braked), (_, indices, rows, bounds) = self._box, self._allowed
+        indices, rows, bounds = indices[:count], rows[:count], bounds[:count]
         if extra_rows:
             more_rows, more_bounds = extra_rows
             rows, bounds = np.concatenate([rows, more_rows]), np.concatenate([bounds, more_bounds])
@@ -97,14 +105,14 @@ class SafetyStage:
             self._rest_in_time(state, wanted, low, high, braked)
 
         allowed = qp.Constraints(low, high, rows, bounds)
-        command = self._nearest(state, wanted, allowed)
+        command = self._programme.nearest(state.tool_jacobian, wanted, allowed)
         self.conflict = command is None
         if command is None:
             allowed = allowed._replace(bounds=bounds.copy())
             step = stage_kernels.braking_limits(
                 low, high, braked, self._accelerations, time - self._dt, rows, allowed.bounds
             )
-            command = self._nearest(state, wanted, allowed)
+            command = self._programme.nearest(state.tool_jacobian, wanted, allowed)
             command = step if command is None else command
         command = self._swept(state, wanted, command, braked, allowed)
         self._last = (state, command, indices, rows, bounds)
@@ -131,10 +139,12 @@ class SafetyStage:
             ),
         ]
 
-    def _nearest(self, state: State, wanted: Array, allowed: qp.Constraints) -> Array | None:
-        if qp.allows(wanted, *allowed):
-            return wanted
-        return qp.nearest(qp.tool_cost(state.tool_jacobian, self._robot.weights), wanted, allowed)
+    def _make_room(self, gaps: int) -> None:
+        """Make the arrays that each tick writes its bounds in. The kernel does not check their size."""
+        n = len(self._accelerations)
+        allowed = Allowed(np.empty((3, n)), np.empty(gaps, np.int64), np.empty((gaps, n)), np.empty(gaps))
+        self._room, self._allowed, self._box = gaps, allowed, tuple(allowed.box)
+        self._packed = pack((*self._fields, tuple(allowed)))
 
     def _swept(
         self, state: State, wanted: Array, command: Array, braked: Array, allowed: qp.Constraints
@@ -149,10 +159,13 @@ class SafetyStage:
             allowed = allowed._replace(
                 matrix=np.vstack([allowed.matrix, breach.row]), bounds=np.append(allowed.bounds, rate)
             )
-            if not tries_left or (mended := self._nearest(state, wanted, allowed)) is None:
+            if (
+                not tries_left
+                or (mended := self._programme.nearest(state.tool_jacobian, wanted, allowed)) is None
+            ):
                 break
             command = mended
-        return braked
+        return braked.copy()
 
     def _rest_in_time(self, state: State, wanted: Array, low: Array, high: Array, braked: Array) -> None:
         """Narrow `low` and `high` in place, to the speeds that stop before a person's touch."""

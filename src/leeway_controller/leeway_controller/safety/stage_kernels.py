@@ -15,6 +15,8 @@ LONGEST_TICK = 0.02
 RETURN_SHARE = 0.25
 #: The rows of the (6, n) table of joint limits, which holds the fields of `Limits`.
 LOWER, UPPER, SPEED, ACCELERATION, DECELERATION, OFFSET = range(6)
+#: The rows of a (3, n) box for the next velocity: its bounds, and what braking would make it.
+LOW, HIGH, BRAKED = range(3)
 
 
 @kernel
@@ -59,22 +61,20 @@ def _braked(v: float, slowing: float, change: float, down: float, up: float) -> 
 
 
 @kernel
-def joint_box(q: Array, v: Array, limits: Array, dt: float) -> tuple[Array, Array, Array, float]:
-    """The next velocity's lower and upper bounds, the step of braking along the path, and the stop time.
+def joint_box(q: Array, v: Array, limits: Array, dt: float, box: Array) -> float:
+    """Fill `box` with the next velocity's bounds and the step of braking, and return the stop time.
 
     `limits` is the table. The acceleration limit wins over the others.
     """
-    n = len(q)
-    low, high, braked = np.empty(n), np.empty(n), np.empty(n)
     time = stop_time(v, limits[ACCELERATION])
     slowing = 1.0 - dt / max(time, dt)
-    for j in range(n):
+    for j in range(len(q)):
         change = limits[ACCELERATION, j] * dt
         down, up = _speed_bounds(q[j], limits, j)
-        low[j] = min(max(down, v[j] - change), v[j] + change)
-        high[j] = min(max(up, v[j] - change), v[j] + change)
-        braked[j] = _braked(v[j], slowing, change, down, up)
-    return low, high, braked, time
+        box[LOW, j] = min(max(down, v[j] - change), v[j] + change)
+        box[HIGH, j] = min(max(up, v[j] - change), v[j] + change)
+        box[BRAKED, j] = _braked(v[j], slowing, change, down, up)
+    return time
 
 
 @kernel

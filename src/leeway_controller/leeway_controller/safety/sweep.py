@@ -13,12 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_controller.safety import sweep_kernels
-from leeway_controller.safety.sweep_kernels import FLOOR, LINK, NO_PAIR, SHAPE, Arm
+from leeway_controller.safety.sweep_kernels import FLOOR, LINK, SHAPE, Arm
 from leeway_controller.state.constraints import ActiveConstraint
 from leeway_controller.state.observer import State
 from leeway_controller.state.surroundings import Surroundings
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Outcome
+from leeway_model.packed import pack
 from leeway_model.robot import Robot
 
 #: The way may use this much of a margin, in metres, so that a command which just keeps it passes.
@@ -70,15 +71,15 @@ class Sweep:
         safety, self._links = robot.settings.safety, robot.body.links
         self._surfaces = robot.body.surface_names
         arm = describe_arm(robot, limits, dt, safety.margin - SLACK, safety.self_margin - SLACK)
-        self._arm = tuple(arm._replace(known_margin=max(safety.margin_to_known - SLACK, 0.0)))
+        self._arm = pack(tuple(arm._replace(known_margin=max(safety.margin_to_known - SLACK, 0.0))))
 
     def breach(self, state: State, v: Array, braked: Array) -> Breach | None:
         """The worst breach if the next velocity is `v`, where braking would make it `braked`."""
         if state.surroundings is None:
             return None
-        now = (state.q, state.twists, state.segments, state.own.rows)
-        found = sweep_kernels.worst_breach(self._arm, state.surroundings.fields, now, v, braked)
-        return None if found[0][0] == NO_PAIR else Breach(*found)
+        now = (state.q, state.twists, state.segments, state.own.gaps)
+        found = sweep_kernels.worst_breach(self._arm, state.surroundings.packed, now, v, braked)
+        return Breach(*found) if found else None
 
     def constraint(self, surroundings: Surroundings, breach: Breach) -> ActiveConstraint:
         """A breach as the reason why the robot is held back."""

@@ -10,9 +10,10 @@ import numpy as np
 from leeway_controller.safety import stage_kernels
 from leeway_controller.state import surroundings
 from leeway_controller.state.surroundings import Around
-from leeway_model.compiled import Fields, calling, inlined
+from leeway_model.compiled import Fields, borrowed, calling, inlined
 from leeway_model.geometry import capsule_kernels, shape_kernels
 from leeway_model.geometry.poses import Array
+from leeway_model.packed import Packed
 from leeway_model.robot import chain_kernels
 
 #: The kinds of pair. For the floor or the mounting surface, the index is the row of `grounded`.
@@ -186,22 +187,26 @@ def _within_reach(
 
 @_kernel
 def worst_breach(
-    arm_fields: Fields, around_fields: Fields, now: tuple[Array, Array, Array, Array], v: Array, braked: Array
-) -> tuple[Pair, float, Array, float]:
+    arm_fields: Packed[Fields],
+    around_fields: Packed[Fields],
+    now: tuple[Array, Array, Array, Array],
+    v: Array,
+    braked: Array,
+) -> tuple[Pair, float, Array, float] | None:
     """The pair that loses most of its margin on the way to a stop from `v`, beyond what `braked` loses.
 
     It takes the fields of an `Arm` and an `Around`. `now` is the joints' positions and twists, the capsules'
-    segments, and the robot's own `GAP` rows.
+    segments, and the robot's own gaps.
 
-    Returns the pair (of `NO_PAIR` if none does) and its gap now, and a row and a least rate that would mend
-    the loss to first order.
+    Returns the pair and its gap now, and a row and a least rate that would mend the loss to first order.
+    None if no pair loses any.
     """
-    arm, around = Arm(*arm_fields), Around(*around_fields)
-    q, twists, segments, own = now
+    arm, around = Arm(*arm_fields.value), Around(*around_fields.value)
+    q, twists, segments, own = borrowed(now)
     way = _way(arm, q, v, twists, segments)
     braking, known = way, False
     worst, worst_gap, worst_at, most = (NO_PAIR, 0, 0), 0.0, 0, ROUNDING
-    for pair, gap in _within_reach(arm, around, way, segments, own["gap"]):
+    for pair, gap in _within_reach(arm, around, way, segments, own):
         bound = min(gap, _margin(arm, around, pair))
         least, at = _least(arm, around, pair, way, gap, bound)
         if bound - least > most:
@@ -210,14 +215,13 @@ def worst_breach(
             loss = _least(arm, around, pair, braking, gap, bound)[0] - least
             if loss > most:
                 worst, worst_gap, worst_at, most = pair, gap, at, loss
-    row, rate = np.zeros(len(v)), 0.0
-    if worst_at:
-        pose = way.q[worst_at]
-        least = _gap(arm, around, worst, way.segments[worst_at])
-        for j in range(len(v)):
-            pose[j] += 1e-6
-            row[j] = (_gap(arm, around, worst, place(arm, pose)) - least) / 1e-6
-            pose[j] -= 1e-6
-            rate += row[j] * v[j]
-        rate += 1.5 * most / way.times[worst_at]
-    return worst, worst_gap, row, rate
+    if worst[0] == NO_PAIR:
+        return None
+    row, rate, pose = np.zeros(len(v)), 0.0, way.q[worst_at]
+    least = _gap(arm, around, worst, way.segments[worst_at])
+    for j in range(len(v)):
+        pose[j] += 1e-6
+        row[j] = (_gap(arm, around, worst, place(arm, pose)) - least) / 1e-6
+        pose[j] -= 1e-6
+        rate += row[j] * v[j]
+    return worst, worst_gap, row, rate + 1.5 * most / way.times[worst_at]

@@ -8,11 +8,13 @@ import numpy as np
 from leeway_controller.state import observer_kernels, row_kernels
 from leeway_controller.state.gaps import Gaps, Legend
 from leeway_controller.state.observer_kernels import Sensed, Shape
+from leeway_controller.state.own_gaps import OwnGaps
 from leeway_controller.state.sliding import NO_SLIDING, Sliding
 from leeway_controller.state.surroundings import Surroundings
 from leeway_model.compiled import floats
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import FreeAxes
+from leeway_model.packed import pack
 from leeway_model.robot import Robot
 from leeway_model.robot.foot import ELSEWHERE
 from leeway_model.sensing.clearances import NO_KINDS, Clearances, group_masks
@@ -43,8 +45,7 @@ class Target:
     #: Whether the pose is a goal, whose last centimetres are to be covered quickly.
     arriving: bool = False
     #: Whether the arm is on a way that was planned round the known obstacles, the limits and the robot
-    #: itself.
-    #: The tasks then leave those to the safety stage, as they would only slow the arm.
+    #: itself. The tasks then leave those to the safety stage, as they would only slow the arm.
     planned: bool = False
 
     def keep(self, preferred: float, margin: float) -> float:
@@ -67,7 +68,7 @@ class State(NamedTuple):
     #: The same for the safety stage, with the points as `Sliding` places them.
     guarded: Gaps
     #: Between the robot's own links, and to the floor.
-    own: Gaps
+    own: OwnGaps
     target: Target
     #: The capsules' axes (m, 2, 3).
     segments: Array
@@ -102,7 +103,7 @@ class Observer:
             )
         )
         self._bodies, self._at_tool = body.bodies[moving], body.at_tool[moving]
-        self._own_legend = Legend(body.links, (*body.links, *body.surface_names))
+        self._body = body
         self._allowance = safety.margin - safety.margin_to_known
         self._sort(Clearances(0.0))
 
@@ -123,15 +124,12 @@ class Observer:
         if legend.has_known:
             allowance = self._allowance + (self._robot.settings.distance.range if target.planned else 0.0)
         q = self._robot.chain.positions(q)
-        twists, world_from_tool, tool_jacobian, segments, rows, (second, third), least = (
-            observer_kernels.measure(
-                self._shape,
-                self._sensed,
-                sliding.fields if sliding else NO_SLIDING,
-                q,
-                float(now - clearances.stamp),
-                allowance,
-            )
+        twists, world_from_tool, tool_jacobian, segments, own, rows, second, least = observer_kernels.measure(
+            self._packed,
+            sliding.fields if sliding else NO_SLIDING,
+            q,
+            float(now - clearances.stamp),
+            allowance,
         )
         return State(
             q,
@@ -139,8 +137,8 @@ class Observer:
             world_from_tool,
             tool_jacobian,
             Gaps(rows[:second], twists, least[0], legend, allowance),
-            Gaps(rows[second:third], twists, least[1], legend),
-            Gaps(rows[third:], twists, least[2], self._own_legend),
+            Gaps(rows[second:], twists, least[1], legend),
+            OwnGaps(own, self._body, segments, twists),
             target,
             segments,
             self._surroundings,
@@ -162,21 +160,20 @@ class Observer:
             groups = group_masks(self._bodies, self._at_tool, approachable, for_tasks)
         self._sorted = clearances
         self._legend = Legend(
-            self._own_legend.links, clearances.sources, approachable is not None, has_kinds, known is not None
+            self._body.links, clearances.sources, approachable is not None, has_kinds, known is not None
         )
-        self._sensed = tuple(
-            Sensed(
-                points=floats(clearances.obstacle_points),
-                velocities=floats(clearances.obstacle_velocities),
-                ages=floats(clearances.ages),
-                lags=floats(clearances.lags),
-                kinds=kinds if has_kinds else NO_KINDS,
-                approachable=np.array(() if approachable is None else approachable, bool),
-                known=np.array(() if known is None else known, bool),
-                groups=groups,
-                guarded_groups=guarded_groups,
-                has_foot=exempt_bodies is not None,
-                limit=settings.distance.range,
-                most=settings.distance.directions,
-            )
+        sensed = Sensed(
+            points=floats(clearances.obstacle_points),
+            velocities=floats(clearances.obstacle_velocities),
+            ages=floats(clearances.ages),
+            lags=floats(clearances.lags),
+            kinds=kinds if has_kinds else NO_KINDS,
+            approachable=np.array(() if approachable is None else approachable, bool),
+            known=np.array(() if known is None else known, bool),
+            groups=groups,
+            guarded_groups=guarded_groups,
+            has_foot=exempt_bodies is not None,
+            limit=settings.distance.range,
+            most=settings.distance.directions,
         )
+        self._packed = pack((self._shape, tuple(sensed)))

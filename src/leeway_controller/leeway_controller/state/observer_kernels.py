@@ -9,6 +9,7 @@ from leeway_controller.state.gaps import GAP
 from leeway_model.compiled import Fields, calling, inlined
 from leeway_model.geometry import capsule_kernels
 from leeway_model.geometry.poses import Array
+from leeway_model.packed import Packed
 from leeway_model.robot import chain_kernels
 
 _kernel = calling(gaps, row_kernels, capsule_kernels, chain_kernels)
@@ -84,43 +85,18 @@ def _fill_obstacles(
 
 
 @_kernel
-def _fill_own(rows: Array, shape: Shape, segments: Array) -> None:
-    """Fill in the capsule pairs, then the grounded ends. A surface is numbered after the capsules."""
-    bodies, radii, pairs, grounded, planes = (
-        shape.bodies,
-        shape.radii,
-        shape.pairs,
-        shape.grounded,
-        shape.planes,
-    )
-    between, points, normals = capsule_kernels.pair_gaps(segments, radii, pairs)
-    for p in range(len(pairs)):
-        row = rows[p]
-        row.gap, row.capsule, row.other = between[p], pairs[p, 0], pairs[p, 1]
-        row.body, row.other_body = bodies[pairs[p, 0]], bodies[pairs[p, 1]]
-        for i in range(3):
-            row.point[i], row.normal[i] = points[p, i], normals[p, i]
-    for g in range(len(grounded)):
-        row, c = rows[len(pairs) + g], grounded[g, 0]
-        row.gap = capsule_kernels.to_plane(segments, grounded, planes, g) - radii[c]
-        row.capsule, row.other, row.body = c, len(radii) + g, bodies[c]
-        for i in range(3):
-            row.point[i], row.normal[i] = segments[c, grounded[g, 1], i], planes[g, i]
-
-
-@_kernel
 def measure(
-    shape_fields: Fields, sensed_fields: Fields, sliding: Fields, q: Array, elapsed: float, allowance: float
-) -> tuple[Array, Array, Array, Array, Array, tuple[int, int], tuple[float, float, float]]:
+    fixed: Packed[tuple[Fields, Fields]], sliding: Fields, q: Array, elapsed: float, allowance: float
+) -> tuple[Array, Array, Array, Array, Array, Array, int, tuple[float, float]]:
     """What a `State` holds for the joint positions `q`.
 
     It takes the fields of a `Shape`, a `Sensed` and a `Sliding`. The clearances are `elapsed` seconds old.
     `allowance` is added to the tasks' gaps to known obstacles.
 
-    Returns the `twists`, `world_from_tool`, `tool_jacobian` and `segments`; the rows of `obstacles`,
-    `guarded` and `own`, one after another; where the second and third of those begin; and the least of each.
+    Returns the `twists`, `world_from_tool`, `tool_jacobian` and `segments`; the gaps of `own`; the rows of
+    `obstacles` and then of `guarded`; where the latter begin; and the least of each.
     """
-    shape, sensed = Shape(*shape_fields), Sensed(*sensed_fields)
+    shape, sensed = Shape(*fixed.value[0]), Sensed(*fixed.value[1])
     world_from_body, twists = chain_kernels.forward(q, shape.parent_from_joint, shape.axes, shape.prismatic)
     world_from_tool, tool_jacobian = chain_kernels.tip(world_from_body, twists, shape.body_from_tool)
     segments = chain_kernels.place_segments(world_from_body, shape.bodies, shape.segments)
@@ -141,13 +117,21 @@ def measure(
         guarded_nearest = capsule_kernels.nearest_in_groups(axes, radii, slid, kinds, groups, limit, most)
 
     second = len(nearest[0])
-    third = second + len(guarded_nearest[0])
-    rows = np.zeros(third + len(shape.pairs) + len(shape.grounded), GAP)
-    obstacles, guarded, own = rows[:second], rows[second:third], rows[third:]
+    rows = np.zeros(second + len(guarded_nearest[0]), GAP)
+    obstacles, guarded = rows[:second], rows[second:]
     _fill_obstacles(obstacles, shape, sensed, points, nearest, elapsed)
     for r in range(len(obstacles)):
         obstacles[r].gap += allowance if obstacles[r].known else 0.0
     _fill_obstacles(guarded, shape, sensed, slid, guarded_nearest, elapsed)
-    _fill_own(own, shape, segments)
-    least = (_least(obstacles), _least(guarded), _least(own))
-    return twists, world_from_tool, tool_jacobian, segments, rows, (second, third), least
+    placings = segments.reshape(1, len(segments), 2, 3)
+    own = capsule_kernels.own_gaps(placings, shape.radii, shape.pairs, shape.grounded, shape.planes)[0]
+    least = (_least(obstacles), _least(guarded))
+    return twists, world_from_tool, tool_jacobian, segments, own, rows, second, least
+
+
+@_kernel
+def tool_error(
+    q: Array, chain: tuple[Array, ...], world_from_target: Array, free_axes: int
+) -> tuple[float, float]:
+    """The distance and the angle of `pose_error` at joint positions `q`, for a `Chain`'s `to_tool`."""
+    return row_kernels.pose_error(chain_kernels.tip_pose(q, *chain), world_from_target, free_axes)[1:]

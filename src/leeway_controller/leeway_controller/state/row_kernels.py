@@ -124,10 +124,10 @@ def pose_error(
 
 
 @kernel
-def log_manipulability(jacobian: Array) -> tuple[float, Array]:
+def log_manipulability(jacobian: Array, ample: float) -> tuple[float, Array]:
     """The logarithm of the tool's manipulability, and its gradient (n,) in the joints.
 
-    It is log sqrt(det(JJ' + 1e-4 I)) of the tool's (6, n) Jacobian.
+    It is log sqrt(det(JJ' + 1e-4 I)) of the tool's (6, n) Jacobian. Above `ample`, the gradient is left 0.
 
     The gradient is the sum of (JJ' + 1e-4 I)^-1 J times dJ/dq, and dJ/dq is cross products of J's columns.
     """
@@ -148,7 +148,7 @@ def log_manipulability(jacobian: Array) -> tuple[float, Array]:
                 for j in range(n):
                     solved[i, j] -= factor * solved[k, j]
     gradient = np.zeros(n)
-    for moved in range(n):
+    for moved in range(n if value <= ample else 0):
         for column in range(n):
             early, late = min(moved, column), max(moved, column)
             for i in range(3):

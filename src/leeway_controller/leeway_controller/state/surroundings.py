@@ -7,6 +7,7 @@ import numpy as np
 
 from leeway_model.geometry import capsule_kernels, poses, shape_kernels
 from leeway_model.geometry.poses import Array
+from leeway_model.packed import pack
 from leeway_model.robot import Robot
 from leeway_model.robot.foot import ELSEWHERE, Foot
 from leeway_model.scene.solids import Obstacle, Region, inside_any, shape_arrays
@@ -38,7 +39,8 @@ class Around(NamedTuple):
 class Surroundings:
     """Gathers the clearances' points, the cloud that they were chosen from, and the known shapes.
 
-    `known` and `regions` are in the fixed frame. `fields` are those of an `Around`, empty until `update`.
+    `known` and `regions` are in the fixed frame. `packed` has the fields of an `Around`, empty until
+    `update`.
     """
 
     def __init__(
@@ -100,7 +102,7 @@ class Surroundings:
             halves,
             self._in_region,
         )
-        self.fields = tuple(self.around)
+        self.packed = pack(tuple(self.around))
 
     def on_known_shapes(self, points: Array, fixed_from_world: Array | None) -> Array:
         """Which of (n, 3) points in the world frame are within `distance.padding` of a known shape."""

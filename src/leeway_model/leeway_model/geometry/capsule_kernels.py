@@ -272,14 +272,20 @@ def to_axis(segments: Array, first: int, second: int) -> float:
     return np.sqrt(_dot(apart, apart))
 
 
+@inlined
+def facing(segments: Array, first: int, second: int) -> tuple[float, Triple, Triple]:
+    """The distance between two capsules' axes, the first one's nearest axis point, and the normal."""
+    point, apart = _between(_axis(segments, first), _axis(segments, second))
+    normal, length = _unit(apart)
+    return length, point, normal
+
+
 @kernel
 def pair_gaps(segments: Array, radii: Array, pairs: Array) -> tuple[Array, Array, Array]:
     """For each pair of capsules: the gap, the first one's nearest axis point, and the normal."""
     gaps, on_first, normals = np.empty(len(pairs)), np.empty((len(pairs), 3)), np.empty((len(pairs), 3))
-    axes = [_axis(segments, c) for c in range(len(segments))]
     for p in range(len(pairs)):
-        point, apart = _between(axes[pairs[p, 0]], axes[pairs[p, 1]])
-        normal, length = _unit(apart)
+        length, point, normal = facing(segments, pairs[p, 0], pairs[p, 1])
         gaps[p] = length - radii[pairs[p, 0]] - radii[pairs[p, 1]]
         on_first[p, 0], on_first[p, 1], on_first[p, 2] = point
         normals[p, 0], normals[p, 1], normals[p, 2] = normal
@@ -304,8 +310,11 @@ def own_gaps(segments: Array, radii: Array, pairs: Array, grounded: Array, plane
     gaps = np.empty((len(segments), len(pairs) + len(grounded)))
     for k in range(len(segments)):
         placed = segments[k]
+        axes = [_axis(placed, c) for c in range(len(placed))]
         for p in range(len(pairs)):
-            gaps[k, p] = to_axis(placed, pairs[p, 0], pairs[p, 1]) - radii[pairs[p, 0]] - radii[pairs[p, 1]]
+            first, second = np.uint64(pairs[p, 0]), np.uint64(pairs[p, 1])
+            apart = _between(axes[first], axes[second])[1]
+            gaps[k, p] = np.sqrt(_dot(apart, apart)) - radii[first] - radii[second]
         for g in range(len(grounded)):
             gaps[k, len(pairs) + g] = to_plane(placed, grounded, planes, g) - radii[grounded[g, 0]]
     return gaps

@@ -47,6 +47,8 @@ class Chain:
         )
         self.prismatic: Array = np.abs(motions[:, :3]).any(axis=1)
         self.axes: Array = motions[:, :3] + motions[:, 3:]
+        #: What `chain_kernels.tip_pose` takes after the joint positions, for the tool.
+        self.to_tool = (self.parent_from_joint, self.axes, self.prismatic, self.body_from_tool)
 
         sliding = int(np.logical_and.accumulate(self.prismatic).sum())
         #: How many of the first joints are a rail or a lift that carries an arm. A gantry with a wrist has

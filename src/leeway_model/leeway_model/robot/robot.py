@@ -124,10 +124,7 @@ class Robot:
 
     def world_from_tool(self, q: Array) -> Array:
         """The tool's pose at joint positions `q`."""
-        chain = self.chain
-        return chain_kernels.tip_pose(
-            chain.positions(q), chain.parent_from_joint, chain.axes, chain.prismatic, chain.body_from_tool
-        )
+        return chain_kernels.tip_pose(self.chain.positions(q), *self.chain.to_tool)
 
     def segments(self, q: Array) -> Array:
         """The ends of each capsule's axis (m, 2, 3) in the world frame, at joint positions `q`."""

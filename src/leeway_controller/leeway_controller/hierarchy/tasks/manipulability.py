@@ -28,7 +28,7 @@ def manipulability_rows(parameters: Fields, now: Situation) -> Rows:
     keep, band, gain, log_at_home = parameters
     if len(now.configuration):  # An idle arm stays as it was left.
         return no_rows(len(now.q))
-    value, gradient = row_kernels.log_manipulability(now.tool_jacobian)
+    value, gradient = row_kernels.log_manipulability(now.tool_jacobian, log_at_home + np.log(keep + band))
     share, jacobian = np.exp(value - log_at_home), np.empty((1, len(gradient)))
     for j in range(len(gradient)):
         jacobian[0, j] = share * gradient[j]
@@ -50,7 +50,7 @@ class Manipulability(CompiledTask[ManipulabilitySettings]):
         super().__init__(robot, settings)
         world_from_body, twists = robot.chain.forward(robot.configuration("home"))
         _, jacobian = chain_kernels.tip(world_from_body, twists, robot.chain.body_from_tool)
-        log_at_home, _ = row_kernels.log_manipulability(jacobian)
+        log_at_home, _ = row_kernels.log_manipulability(jacobian, np.inf)
         self.parameters = (settings.keep, settings.band, settings.gain, log_at_home)
 
 

@@ -98,7 +98,7 @@ class TorqueControl:
         bounds = rows @ plant.v - dt * (1 + np.append(rest / limits, -rest / limits))
         asked = plant.v + acceleration * dt
         v = self.safety.limit(state, plant.v, asked, plant.q, (rows, bounds))
-        self._held_back = v is not asked
+        self._held_back = v is None or bool((v != asked).any())
         return ((self.safety.brake(plant.q, plant.v) if v is None else v) - plant.v) / dt
 
     def _estimate_external(self, stamp: float, v: Array) -> None:
