@@ -110,7 +110,7 @@ def move_tool_to(space: Space, q: Array, target: Array, free_axes: int, iteratio
             longest = max(longest, abs(step[j]))
         for j in range(n):
             moved, low, high = q[j] + step[j] * LONGEST_ITERATION / longest, lower[j], upper[j]
-            if not prismatic[j] and high - low > 6.28:
+            if not prismatic[j] and high - low > 6.28 and not low <= moved <= high:
                 moved = low + (moved - low) % (2 * np.pi)
             q[j] = min(max(moved, low), high)
             # A joint at its limit leaves the work to the others.
