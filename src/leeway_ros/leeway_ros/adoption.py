@@ -30,10 +30,17 @@ def adopt(robot: Robot, text: str) -> Robot:
             raise InputError(f"its joints are in the order {', '.join(theirs.joint_names)}")
         _compare(robot, theirs)
         settings, theirs_from_ours = robot.settings, _base_motion(robot.chain, theirs)
-        _graft(urdf, robot.chain, theirs, [theirs.root, *children], theirs_from_ours)
+        _graft(urdf, robot, theirs, [theirs.root, *children], theirs_from_ours)
         if not settings.mobile and np.abs(theirs_from_ours - np.eye(4)).max() > MOST_SHIFT:
             settings = mount.carried(settings, robot.chain.parent_from_joint[0, :3, 3], theirs_from_ours)
-        return Robot(robot.file, ET.tostring(urdf, encoding="unicode"), settings, robot.units, unplaced)
+        return Robot(
+            robot.file,
+            ET.tostring(urdf, encoding="unicode"),
+            settings,
+            robot.units,
+            unplaced,
+            fingers=robot.fingers,
+        )
 
 
 def _read(text: str) -> ET.Element:
@@ -100,7 +107,7 @@ def _compare(robot: Robot, theirs: Chain) -> None:
         if j:  # The first one stands wherever the driver has put the base.
             _check_near(f"joint {name}", ours.parent_from_joint[j], theirs.parent_from_joint[j])
     for name in dict.fromkeys(capsule.link for capsule in robot.settings.capsules):
-        if name in theirs.links:
+        if name in theirs.links and not (robot.fingers and name in robot.fingers.palm_from_link):
             if ours.links[name].body != theirs.links[name].body:
                 raise InputError(f"its link {name} follows another joint")
             _check_near(f"link {name}", _on_arm(ours, name), _on_arm(theirs, name))
@@ -131,10 +138,14 @@ def _base_motion(ours: Chain, theirs: Chain) -> Array:
 
 
 def _graft(
-    urdf: ET.Element, ours: Chain, theirs: Chain, carriers: list[str], theirs_from_ours: Array
+    urdf: ET.Element, robot: Robot, theirs: Chain, carriers: list[str], theirs_from_ours: Array
 ) -> None:
-    """Add each link that they lack to the link that carries its body."""
-    for name, (body, pose) in ours.links.items():
+    """Add each link that they lack to the link that carries its body. A gripper's hang from its palm."""
+    ours, gripper = robot.chain.links, robot.gripper
+    for name, (body, pose) in ours.items():
         if name not in theirs.links:
             ET.SubElement(urdf, "link", name=name)
-            description.weld(urdf, carriers[body], name, pose if body else theirs_from_ours @ pose)
+            if gripper and name in gripper.links and name != (palm := gripper.settings.link):
+                description.weld(urdf, palm, name, poses.inverse(ours[palm].body_from_link) @ pose)
+            else:
+                description.weld(urdf, carriers[body], name, pose if body else theirs_from_ours @ pose)

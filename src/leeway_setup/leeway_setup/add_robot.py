@@ -17,8 +17,9 @@ from leeway_model.geometry import link_shapes, poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot, description
 from leeway_model.robot.chain import Chain
+from leeway_model.robot.gripper import take_fingers
 from leeway_model.robot.robot import assemble
-from leeway_model.robot.settings import FORMAT_VERSION, RobotSettings
+from leeway_model.robot.settings import FORMAT_VERSION, GripperSettings, RobotSettings
 from leeway_model.settings import build, within
 from leeway_setup import capsules, mounts, moveit_limits, pairs, picture, postures, skin_layout, tightening
 from leeway_setup.capsules import Capsule
@@ -87,8 +88,10 @@ def fit_robot(
     vendor = Vendor(request.file, request.tool, request.packages, request.arguments)
     notes, urdf = vendor.notes, ET.tostring(vendor.urdf, encoding="unicode")
     with within(request.file):
-        chain = Chain(description.parse(urdf), request.tool)
-        description.refuse_mimics(urdf)
+        gripper = vendor.hand and rounded(vendor.hand.block, capsules.DIGITS)
+        serial = take_fingers(urdf, build(GripperSettings, gripper))[0] if gripper else urdf
+        chain = Chain(description.parse(serial), request.tool)
+        description.refuse_mimics(serial)
         if not any(chain.link(name)[0] for name in vendor.solids):
             raise InputError("no moving link has collision or visual geometry")
     known, unknown_names = pairs.read_srdf(request.srdf, list(chain.links)) if request.srdf else ([], [])
@@ -104,6 +107,12 @@ def fit_robot(
     triangles = {name: solid.swept() for name, solid in vendor.solids.items()}
     size = max(chain.span(chain.lower, chain.upper, chain.carriers), 0.1)
     data = _settings(chain, request, size, notes)
+    if gripper:
+        data["gripper"] = gripper
+        notes.append(
+            f"{gripper['joint']} closes a gripper. Its block is a proposal: give it your driver's action, "
+            "action_type and effort"
+        )
     mount = mounts.find(vendor.urdf, chain, triangles, size)
     data["floor"] = mount.floor
     _set_mount(data, mount.world_from_mount, mount.surface)
@@ -207,7 +216,8 @@ def _capsules(
         body, body_from_link = chain.link(name)
         allowance = vendor.solids[name].allowance
         held = np.zeros(len(triangles[name]), bool)
-        for other in (other for other in fitted if chain.link(other)[0] == body):
+        on_body = [other for other in fitted if chain.link(other)[0] == body and other not in vendor.fingers]
+        for other in () if name in vendor.fingers else on_body:
             corners = poses.apply(poses.inverse(chain.link(other)[1]) @ body_from_link, triangles[name])
             for each in fitted[other]:
                 held |= each.gaps(corners).max(axis=1) <= -allowance
@@ -218,7 +228,8 @@ def _capsules(
             if extra is not None and not simple:
                 most = min(len(found) + extra, tightening.MOST_PER_LINK)
                 found = tightening.tighten(found, triangles[name], most)
-            if body == len(chain.axes) and len(found) == 1:  # Rolling the tool then moves no capsule.
+            # Rolling the tool then moves no capsule.
+            if body == len(chain.axes) and len(found) == 1 and name not in vendor.fingers:
                 link_from_body = poses.inverse(body_from_link)
                 points = triangles[name].reshape(-1, 3)
                 axis = link_from_body[:3, :3] @ chain.axes[-1]
@@ -320,4 +331,6 @@ def _add_prefix(urdf: ET.Element, data: dict[str, Any], prefix: str) -> None:
     for entry in (*data["capsules"], *data["skin"]["rings"]):
         entry["link"] = named(entry["link"])
     data["tool"] = named(data["tool"])
+    if gripper := data.get("gripper"):
+        gripper |= {"link": named(gripper["link"]), "pads": list(map(named, gripper["pads"]))}
     data["ignored_pairs"] = [list(map(named, pair)) for pair in data["ignored_pairs"]]

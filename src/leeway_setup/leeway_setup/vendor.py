@@ -4,16 +4,17 @@ import itertools
 import xml.etree.ElementTree as ET
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import pinocchio as pin
 
 from leeway_model.errors import InputError, unknown
 from leeway_model.geometry import link_shapes, poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import description
+from leeway_model.robot.side_joints import JointTree, position_range
 from leeway_model.settings import within
+from leeway_setup.grippers import find_hand
 
 MAX_LINKS = 500
 #: A link larger than this, in metres, has a mesh in other units.
@@ -45,7 +46,8 @@ class Solid(NamedTuple):
 class Vendor:
     """A vendor's description, reduced to one serial chain, with each link's solid.
 
-    `urdf` has every joint that is not between the root and `tool` fixed. `notes` say what was assumed.
+    `urdf` has every joint that is not between the root and `tool` fixed, but for those of a `hand`. `notes`
+    say what was assumed.
     """
 
     def __init__(
@@ -62,24 +64,26 @@ class Vendor:
             for element in [element for element in urdf if element.tag in UNUSED]:
                 urdf.remove(element)
             urdf.set("name", urdf.get("name") or file.stem)
-            self._joints = {joint.get("name", ""): joint for joint in urdf.iterfind("joint")}
-            for joint in self._joints.values():
+            self.tree = JointTree(urdf)
+            for joint in self.tree.joints.values():
                 self._complete(joint)
             description.parse(ET.tostring(urdf, encoding="unicode"))  # It is a tree, from here on.
-            self._above = {_end(joint, "child"): joint for joint in self._joints.values()}
-            self._chain = [joint for joint in self._way_to(tool) if joint.get("type") != "fixed"]
+            self._chain = [joint for joint in self.tree.way_to(tool) if joint.get("type") != "fixed"]
             for joint in self._chain:
                 self._check_on_chain(joint)
-            self.solids: dict[str, Solid] = {}
+            triangles = {}
             for name, link in links.items():
                 with within(f"link {name}"):
                     if len(corners := self._triangles(link)):
-                        self.solids[name] = self._sweep(name, corners)
+                        triangles[name] = corners
+            self.hand = find_hand(self.tree, self._chain, tool, triangles)
+            #: The links whose capsules follow the gripper's joint, and so need not enclose its stroke.
+            self.fingers = self.hand.links if self.hand else []
+            self.solids: dict[str, Solid] = {}
+            for name, corners in triangles.items():
+                with within(f"link {name}"):
+                    self.solids[name] = self._sweep(name, corners)
             self._fix_side_joints()
-
-    def _way_to(self, link: str) -> list[ET.Element]:
-        joint = self._above.get(link)
-        return [] if joint is None else [*self._way_to(_end(joint, "parent")), joint]
 
     def _complete(self, joint: ET.Element) -> None:
         if (limit := joint.find("limit")) is not None:
@@ -90,7 +94,7 @@ class Vendor:
         name, kind = joint.get("name"), joint.get("type")
         if kind not in ("revolute", "continuous", "prismatic"):
             raise InputError(f"joint {name} is {kind}; an arm's joints are revolute, continuous or prismatic")
-        if not np.ptp(_range(joint)) > 0:
+        if not np.ptp(position_range(joint)) > 0:
             raise InputError(f"joint {name} has no range between its limits; make it fixed, or give it one")
 
     def _triangles(self, link: ET.Element) -> Array:
@@ -118,37 +122,14 @@ class Vendor:
             )
         return corners
 
-    def _driver(self, joint: ET.Element, depth: int = 0) -> tuple[ET.Element, float, float]:
-        """The joint that moves this one, and the multiplier and offset."""
-        if (mimic := joint.find("mimic")) is None:
-            return joint, 1.0, 0.0
-        if (name := mimic.get("joint", "")) not in self._joints or depth > 10:
-            raise InputError(f"joint {joint.get('name')} mimics {name!r}, which is missing or mimics it back")
-        driver, factor, offset = self._driver(self._joints[name], depth + 1)
-        (own_factor,) = link_shapes.numbers(mimic, "multiplier", "1")
-        (own_offset,) = link_shapes.numbers(mimic, "offset", "0")
-        return driver, own_factor * factor, own_factor * offset + own_offset
-
-    def _placed(self, joint: ET.Element, values: Mapping[ET.Element, float]) -> Array:
-        """A joint's `parent_from_child`. A driver without a value is at 0, or at its limit nearest that."""
-        motion = np.eye(4)
-        if joint.get("type") in ("revolute", "continuous", "prismatic"):
-            driver, factor, offset = self._driver(joint)
-            value = factor * values.get(driver, np.clip(0.0, *_range(driver))) + offset
-            axis = np.array(link_shapes.numbers(joint.find("axis"), "xyz", "1 0 0"))
-            step = value * axis / (np.linalg.norm(axis) or 1.0)
-            if joint.get("type") == "prismatic":
-                motion[:3, 3] = step
-            else:
-                motion[:3, :3] = pin.exp3(step)
-        return link_shapes.origin(joint) @ motion
-
     def _sweep(self, link: str, corners: Array) -> Solid:
-        way = self._way_to(link)
+        way = self.tree.way_to(link)
         side = list(
             itertools.dropwhile(lambda joint: joint in self._chain or joint.get("type") == "fixed", way)
         )
-        drivers = list({self._driver(joint)[0]: None for joint in side if joint.get("type") != "fixed"})
+        drivers = list({self.tree.mimicry(joint)[0]: None for joint in side if joint.get("type") != "fixed"})
+        if link in self.fingers and len(drivers) == 1:
+            drivers = []
         if len(drivers) > (SWEPT_ON_ARM if set(way) & set(self._chain) else SWEPT_ON_BASE):
             note = (
                 f"the branch beyond {side[0].get('name')} is taken to stand still, with its joints nearest 0"
@@ -158,12 +139,10 @@ class Vendor:
             drivers = []
 
         def pose(values: Mapping[ET.Element, float]) -> Array:
-            return np.linalg.multi_dot(
-                [np.eye(4), np.eye(4), *(self._placed(joint, values) for joint in side)]
-            )
+            return self.tree.placed(side, values)
 
         steps = SWEEP_STEPS[len(drivers) - 1]
-        grid = itertools.product(*(np.linspace(*_range(driver), steps) for driver in drivers))
+        grid = itertools.product(*(np.linspace(*position_range(driver), steps) for driver in drivers))
         placings = poses.inverse(pose({})) @ np.array(
             [pose(dict(zip(drivers, at, strict=True))) for at in grid]
         )
@@ -172,34 +151,21 @@ class Vendor:
             np.linalg.norm(link_shapes.origin(j)[:3, 3]) for j in side[1:]
         )
         turn = sum(
-            abs(self._driver(joint)[1]) * np.ptp(_range(self._driver(joint)[0])) / (steps - 1)
+            abs(self.tree.mimicry(joint)[1])
+            * np.ptp(position_range(self.tree.mimicry(joint)[0]))
+            / (steps - 1)
             for joint in side
             if drivers and joint.get("type") in ("revolute", "continuous")
         )
         return Solid(corners, placings, float(lever * (1 - np.cos(min(turn / 2, np.pi)))))
 
     def _fix_side_joints(self) -> None:
+        moving = [*self._chain, *(self.hand.joints if self.hand else ())]
         side = [
             joint
-            for joint in self._joints.values()
-            if joint not in self._chain and joint.get("type") != "fixed"
+            for joint in self.tree.joints.values()
+            if joint not in moving and joint.get("type") != "fixed"
         ]
-        for joint, pose in [(joint, self._placed(joint, {})) for joint in side]:
-            joint.set("type", "fixed")
-            joint[:] = [part for part in joint if part.tag in ("parent", "child")]
-            place: dict[str, Any] = {"xyz": pose[:3, 3], "rpy": poses.rpy_of(pose)}
-            ET.SubElement(joint, "origin", {key: " ".join(f"{v:.12g}" for v in place[key]) for key in place})
+        self.tree.fix(side, {})
         if side:
             self.notes.append(f"Leeway does not move {', '.join(joint.get('name', '') for joint in side)}")
-
-
-def _end(joint: ET.Element, side: str) -> str:
-    end = joint.find(side)
-    return "" if end is None else end.get("link", "")
-
-
-def _range(joint: ET.Element) -> tuple[float, float]:
-    if joint.get("type") == "continuous":
-        return -np.pi, np.pi
-    (lower,), (upper,) = (link_shapes.numbers(joint.find("limit"), side, "0") for side in ("lower", "upper"))
-    return lower, max(lower, upper)

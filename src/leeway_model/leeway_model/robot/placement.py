@@ -73,4 +73,12 @@ def place(robot: Robot, prefix: str = "", origin: str = "") -> Robot:
         skin=replace(old.skin, rings=tuple(replace(each, link=link(each.link)) for each in old.skin.rings)),
     )
     units = [replace(unit, name=link(unit.name), link=link(unit.link)) for unit in robot.units]
-    return Robot(robot.file, ET.tostring(urdf, encoding="unicode"), settings, units)
+    if gripper := old.gripper:
+        joint, pads = gripper.joint and prefix + gripper.joint, tuple(map(link, gripper.pads))
+        settings = replace(
+            settings, gripper=replace(gripper, joint=joint, link=link(gripper.link), pads=pads)
+        )
+    fingers = robot.fingers and robot.fingers._replace(
+        palm_from_link={link(name): table for name, table in robot.fingers.palm_from_link.items()}
+    )
+    return Robot(robot.file, ET.tostring(urdf, encoding="unicode"), settings, units, fingers=fingers)

@@ -20,6 +20,7 @@ from leeway_model.geometry.poses import Array
 from leeway_model.robot import chain_kernels, description, mount
 from leeway_model.robot.body import Body
 from leeway_model.robot.chain import Chain, LinkMount
+from leeway_model.robot.gripper import Fingers, Gripper, take_fingers
 from leeway_model.robot.held import MAX_HELD, Held
 from leeway_model.robot.settings import FORMAT_VERSION, RingSettings, RobotSettings
 from leeway_model.robot.skin_file import Unit, read_skin_file
@@ -54,7 +55,8 @@ class Limits:
 class Robot:
     """A serial arm's kinematics, capsules, limits and sensors.
 
-    `file` is its robot.yaml, and `urdf` its description with the skin's frames.
+    `file` is its robot.yaml, and `urdf` its description with the skin's frames. A gripper's fingers are
+    fixed in that, wide open. `fingers` is their motion, if it has been taken out of the description already.
     """
 
     def __init__(
@@ -64,7 +66,12 @@ class Robot:
         settings: RobotSettings,
         units: Sequence[Unit] = (),
         unplaced_links: frozenset[str] = frozenset(),
+        *,
+        fingers: Fingers | None = None,
     ) -> None:
+        if settings.gripper and settings.gripper.kind == "fingers" and fingers is None:
+            with within("gripper"):
+                urdf, fingers = take_fingers(urdf, settings.gripper)
         self.file, self.urdf, self.settings = file, urdf, settings
         #: Links that a joint beside the arm moves. The description has that fixed, so only tf can place them.
         self.unplaced_links = unplaced_links
@@ -82,7 +89,15 @@ class Robot:
             n for n in self.chain.links if n.startswith(SENSOR_PREFIX) or n in self.calibrated
         )
         self.held: tuple[Held, ...] = ()
-        self.body = Body(self.chain, settings)
+        self.fingers, self.gripper = fingers, None
+        if settings.gripper:
+            with within("gripper"):
+                self.gripper = Gripper(settings.gripper, self.chain, urdf, fingers)
+                if not any(capsule.link in self.gripper.links for capsule in settings.capsules):
+                    raise InputError(f"no capsule is on {settings.gripper.link}, or on what hangs from it")
+        #: The position of the gripper's joint. None while it is not known.
+        self.finger_position = settings.gripper.open if settings.gripper else None
+        self.body = Body(self.chain, settings, gripper=self.gripper)
         with within("joints"):
             self.limits = self._limits()
         limits, chain = self.limits, self.chain
@@ -143,12 +158,28 @@ class Robot:
         """Make `body` enclose these as well, in place of any held before. A bad one changes nothing."""
         if len(shapes) > MAX_HELD:
             raise InputError(f"over the limit of {MAX_HELD} held shapes")
-        self.body, self.held = Body(self.chain, self.settings, shapes), tuple(shapes)
+        self.body, self.held = Body(self.chain, self.settings, shapes, self.gripper), tuple(shapes)
+        self.body.move_fingers(self.finger_position)
+
+    def move_fingers(self, position: float | None) -> None:
+        """Make the fingers' capsules follow their joint. With None, they enclose every opening."""
+        if position != self.finger_position:
+            self.finger_position = position
+            self.body.move_fingers(position)
+
+    def link_mount(self, link: str, finger_position: float | None) -> LinkMount:
+        """Where a link is on its body, with the gripper's joint at that position. None is wide open."""
+        mounted = self.chain.link(link)
+        if finger_position is None or not (
+            self.gripper and self.fingers and link in self.fingers.palm_from_link
+        ):
+            return mounted
+        return LinkMount(mounted.body, self.fingers.at(self.gripper.body_from_finger(link), finger_position))
 
     def with_settings(self, **changes: object) -> "Robot":
         """The same description with some top-level settings replaced."""
         settings = dataclasses.replace(self.settings, **changes)  # type: ignore[arg-type]
-        return Robot(self.file, self.urdf, settings, self.units, self.unplaced_links)
+        return Robot(self.file, self.urdf, settings, self.units, self.unplaced_links, fingers=self.fingers)
 
     def _mount(self, unit: Unit) -> LinkMount:
         body, body_from_link = self.chain.link(unit.link)

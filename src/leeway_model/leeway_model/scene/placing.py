@@ -62,6 +62,10 @@ def placed(settings: SceneSettings, scale: float, world_from_scene: Array | None
             replace(region, xyz=place(region.xyz), rpy=turn(region.rpy), size=scaled(region.size))
             for region in settings.regions
         ),
+        parts=tuple(
+            replace(part, xyz=place(part.xyz), yaw=part.yaw + turn(ZERO)[2], to=part.to and place(part.to))
+            for part in settings.parts
+        ),
         goals=tuple(
             replace(goal, xyz=goal.xyz and place(goal.xyz), rpy=goal.rpy and turn(goal.rpy))
             for goal in settings.goals

@@ -15,6 +15,7 @@ from leeway_model.goal import FreeAxes, Goal, Journey
 from leeway_model.robot import Robot
 from leeway_model.scene import meshes
 from leeway_model.scene.environments import ENVIRONMENTS, USUAL_SEEDS, generate
+from leeway_model.scene.parts import Part
 from leeway_model.scene.placing import placed
 from leeway_model.scene.settings import (
     Camera,
@@ -55,11 +56,17 @@ class Scene:
     cell: Any = None
     folder: Path = Path()
     skin: bool = True
+    parts: tuple[Part, ...] = ()
 
     @property
     def known(self) -> list[Obstacle]:
         """The obstacles that the robot is told of. A mesh comes as the boxes that enclose it."""
         return meshes.as_primitives(obstacle for obstacle in self.obstacles if obstacle.known)
+
+    @property
+    def parts_to_move(self) -> list[Part]:
+        """The parts that the demo picks and places in turn. In a cell, its tasks say when."""
+        return [] if self.cell else [part for part in self.parts if part.to]
 
 
 def load_scene(name_or_path: str | Path, robot: Robot) -> Scene:
@@ -99,6 +106,8 @@ def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> S
         raise InputError(f"imus: {unknown('sensor', absent[0], robot.sensors)}")
     if settings.stations and not robot.settings.mobile:
         raise InputError(f"stations: {robot.name} has no mobile base; try the robot mir250_ur5e")
+    if not robot.gripper and not settings.cell and any(part.to for part in settings.parts):
+        raise InputError(f"parts: {robot.name} has no gripper; try the robot panda_hand")
     return Scene(
         start=start,
         obstacles=tuple(_obstacle(obstacle, folder) for obstacle in settings.obstacles),
@@ -117,6 +126,7 @@ def fit_scene(settings: SceneSettings, robot: Robot, folder: Path = Path()) -> S
         cell=settings.cell,
         folder=folder,
         skin=settings.skin,
+        parts=settings.parts,
     )
 
 

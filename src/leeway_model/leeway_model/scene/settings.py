@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from leeway_model.errors import InputError
+from leeway_model.scene.parts import MAX_PARTS, Part
 from leeway_model.scene.solids import Obstacle, Region
 from leeway_model.settings import REQUIRED, ZERO, Settings, Vector, setting
 
@@ -124,6 +125,7 @@ class SceneSettings(Settings):
     start: str = setting("home", "The configuration that the simulated robot starts in")
     obstacles: tuple[Obstacle, ...] = setting((), "The solids")
     people: tuple[Person, ...] = setting((), "The people")
+    parts: tuple[Part, ...] = setting((), "What a gripper can move. The demo does that after its goals")
     regions: tuple[Region, ...] = setting((), "Where the tool may approach things")
     skin: bool = setting(True, "False leaves the robot's skin out of the simulation")
     imus: tuple[str, ...] = setting((), "The skin sensors that have a simulated IMU, on skin/imu")
@@ -141,7 +143,10 @@ class SceneSettings(Settings):
     seed: int = setting(0, "Seed of the noise", least=0)
 
     def check(self) -> None:
-        names = [*(each.name for each in self.obstacles), *(each.name for each in self.people)]
+        if len(self.parts) > MAX_PARTS:
+            raise InputError(f"parts: {len(self.parts)} is over the limit of {MAX_PARTS}")
+        things: list[Obstacle | Person | Part] = [*self.obstacles, *self.people, *self.parts]
+        names = [each.name for each in things]
         if twice := sorted({name for name in names if names.count(name) > 1}):
             raise InputError(f"obstacles: each needs its own name; repeated: {', '.join(twice)}")
         if self.camera and self.recording:

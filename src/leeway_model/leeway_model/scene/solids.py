@@ -3,17 +3,20 @@
 import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
-from leeway_model.errors import InputError
+from leeway_model.errors import InputError, unknown
 from leeway_model.geometry import poses, shape_kernels
 from leeway_model.geometry.poses import Array
 from leeway_model.robot.mount import Surface
-from leeway_model.settings import REQUIRED, ZERO, Settings, Vector, setting
+from leeway_model.settings import MAX_MAGNITUDE, REQUIRED, ZERO, Settings, Vector, setting, within
 
 SIZES = {"box": ("size",), "cylinder": ("radius", "length"), "sphere": ("radius",), "plane": (), "mesh": ()}
+MAX_NAME = 100
+#: An outline has at most this many points along an edge.
+MOST_ALONG = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +68,43 @@ class Obstacle(Settings):
             return np.array(self.size) / 2
         radius = self.radius or 0.0
         return np.array([radius, radius, radius if self.length is None else self.length / 2])
+
+    def reach_along(self, direction: Array) -> float:
+        """How far a box, a cylinder or a sphere extends from its centre along a unit vector."""
+        half, (x, y, z) = self.half_extents, np.abs(direction @ self.world_from_obstacle[:3, :3])
+        if self.shape == "box":
+            return float(half @ (x, y, z))
+        return float(half[0] if self.shape == "sphere" else half[0] * np.hypot(x, y) + half[2] * z)
+
+    def outline(self, spacing: float) -> Array:
+        """Points (n, 3) on a box, a cylinder or a sphere, about `spacing` apart if there are not too many."""
+        half = self.half_extents
+        counts = np.clip(np.ceil(2 * half / spacing).astype(int) + 1, 3, MOST_ALONG)
+        cube = np.stack(np.meshgrid(*(np.linspace(-1, 1, count) for count in counts)), axis=-1).reshape(-1, 3)
+        cube = cube[np.abs(cube).max(axis=1) == 1]
+        rounded = cube[:, : {"box": 0, "cylinder": 2, "sphere": 3}[self.shape]]
+        rounded /= np.maximum(np.linalg.norm(rounded, axis=1, keepdims=True), 1.0)
+        return poses.apply(self.world_from_obstacle, cube * half)
+
+
+def known_solid(name: str, shape: str, size: Sequence[float], pose: Array) -> Obstacle:
+    """A known box, cylinder, sphere or plane at `pose`, by the edges of its bounding box."""
+    if not 0 < len(name) <= MAX_NAME:
+        raise InputError(f"name: expected 1 to {MAX_NAME} characters")
+    with within(name):
+        if shape not in shape_kernels.KINDS:
+            raise unknown("shape", shape, shape_kernels.KINDS)
+        if shape != "plane" and not (len(size) == 3 and all(0 < edge < MAX_MAGNITUDE for edge in size)):
+            raise InputError(f"size: expected three edges above 0, got {list(size)}")
+        sizes: dict[str, Any] = {}
+        if shape == "box":
+            sizes = {"size": tuple(size)}
+        elif shape == "cylinder":
+            sizes = {"radius": max(size[:2]) / 2, "length": size[2]}
+        elif shape == "sphere":
+            sizes = {"radius": max(size) / 2}
+        xyz, rpy = tuple(pose[:3, 3].tolist()), poses.rpy_of(pose)
+        return Obstacle(name=name, shape=shape, xyz=xyz, rpy=rpy, known=True, **sizes)  # type: ignore[arg-type]
 
 
 def shape_arrays(obstacles: Sequence[Obstacle]) -> shape_kernels.Shapes:

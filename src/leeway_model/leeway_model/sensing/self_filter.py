@@ -123,6 +123,14 @@ class SelfFilter:
         side = padding + spread * ranges
         return side, np.maximum(side, padding + self._noise * ranges**2)
 
+    def height_errors(self, rays: Array) -> Array:
+        """How far above a level surface its points may seem, at the ends of (n, 3) rays in world axes."""
+        level, rise = np.linalg.norm(rays[:, :2], axis=1), np.abs(rays[:, 2])
+        padding = self._robot.settings.distance.padding  # The sum is the floor's tolerance in `near_cells`.
+        return np.asarray(
+            padding + self._settings.spread / 2 * level + self._noise * np.hypot(level, rise) * rise
+        )
+
     def _against_arm(
         self, points: Array, geometry: FrameGeometry, cell: float, smear: float
     ) -> _ArmDistances:
