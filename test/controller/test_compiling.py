@@ -35,7 +35,14 @@ for tasks in (["tool_pose"], others):
     pipeline.controller.retune(replace(robot.settings, tasks=tasks))
     pipeline.controller.start(scene.goals[0])
     pipeline.wait(0.1)
-print(any("braking_limits" in each for each in before), sorted(versions() - before))
+gripping = load_robot("panda_hand")
+scene = replace(load_scene("pick", gripping), camera=None, people=(), skin=True)
+picking = Lockstep(gripping, scene)
+found = versions() - before
+picking.compile()
+before = versions()
+picking.goal_runners(scene)[0]()
+print(any("braking_limits" in each for each in before), sorted(found | (versions() - before)))
 """
 
 

@@ -22,6 +22,7 @@ from leeway_model.geometry.poses import Array
 from leeway_model.goal import Journey, Outcome
 from leeway_model.robot import Robot
 from leeway_model.scene.solids import Obstacle
+from leeway_model.scene.state import SceneState
 from leeway_model.sensing.clearances import Clearances
 from leeway_model.sensing.odometry import Odometry, pose_of
 from leeway_model.sensing.people import People
@@ -62,6 +63,7 @@ class Navigator:
         floor, body = robot.settings.floor or 0.0, robot.body
         top = float((robot.segments(robot.configuration("home"))[:, :, 2].T + body.radii).max())
         self._surroundings = Surroundings(settings, known, floor + SILL, top + driving.margin)
+        self._known_at_start = known
         self._safety = SafetyStage(driving, self.dt)
         self.odometry = Odometry(self._stale_after)
         self.people = People(robot.settings.people)
@@ -82,6 +84,10 @@ class Navigator:
     def clearance(self) -> float:
         """The least gap between the robot and anything sensed or known, in metres."""
         return float(self.clearances.distances.min(initial=math.inf)) if self.clearances else math.inf
+
+    def rearrange(self, scene: SceneState) -> None:
+        """Follow the controller's changes to the known obstacles."""
+        self._surroundings.know(scene.known(self._known_at_start))
 
     def observe_cloud(self, stamp: float, points: Array) -> None:
         """Take in what is sensed, in the root link's frame. It only shapes the field."""

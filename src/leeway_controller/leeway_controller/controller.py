@@ -13,11 +13,15 @@ from leeway_controller.guidance.guide import Guide
 from leeway_controller.guidance.planner import Planner
 from leeway_controller.guidance.revisit import Revisit
 from leeway_controller.guidance.way import Way
+from leeway_controller.handling import way_in
+from leeway_controller.handling.handler import Handler
+from leeway_controller.handling.stroke import Heading
 from leeway_controller.hierarchy.choice import build_law
 from leeway_controller.hierarchy.dodge.dodge import Dodge
 from leeway_controller.hierarchy.task import KeepAbove
 from leeway_controller.hierarchy.tasks.tool_pose import ToolPose, ToolPoseSettings
 from leeway_controller.missions.following import Following, Tolerances
+from leeway_controller.missions.handling import Context, HandlingMission, Picking, Placing
 from leeway_controller.missions.limit_excess import LimitExcess
 from leeway_controller.missions.mission import Mission
 from leeway_controller.missions.pacing import Pacing
@@ -41,6 +45,7 @@ from leeway_model.faults import (
 from leeway_model.geometry import capsule_kernels, shape_kernels
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Outcome
+from leeway_model.handling import Pick, Place
 from leeway_model.robot import Robot
 from leeway_model.robot.held import Held
 from leeway_model.robot.settings import RobotSettings
@@ -78,6 +83,7 @@ class Controller:
         self._engaged_once = False
         self._perception = Perception(robot, self.planner, avoidance)
         self._driver = DriverWinding(robot.winding)
+        self.handler = Handler(robot, self.planner, self._rebuild_stages)
         self._rebuild_stages()
         self.setpoint = self._new_setpoint()
         #: A fault that only the caller can see, for as long as it lasts.
@@ -121,6 +127,8 @@ class Controller:
         capsule_kernels.point_gaps(robot.segments(home), robot.body.radii, points)
         shape_kernels.near_any(points, shape_arrays([]), 0.0)
         trial.planner.compile()
+        if robot.gripper:
+            way_in.compile_kernels(trial.planner.cell(), home)
         Pacing(Trajectory.through(np.array([0.0, 0.01]), np.array([home, home + 1.0])), robot.limits)
         _ = self.planner.foot.tables
         # Only some laws, tasks and settings call these from Python.
@@ -144,9 +152,7 @@ class Controller:
 
     def start(self, goal: Goal) -> Reaching:
         """Begin a goal, in place of any other. One that cannot begin ends at once and replaces nothing."""
-        mission = Reaching(self._robot, goal, Revisit(self.planner.viewpoints, self._guide), self._rest())
-        if self.setpoint.engaged:
-            mission.measure(self.setpoint.measured)
+        mission = self._reaching(goal)
         away = math.dist(goal.world_from_target[:3, 3], self._robot.chain.parent_from_joint[0, :3, 3])
         if away > self._robot.reach + goal.position_tolerance and not (self.stopped or self.faults):
             reason = (
@@ -164,6 +170,13 @@ class Controller:
         mission = Following(
             self._robot, plan, tolerances or Tolerances(), self.setpoint, wait=wait, guide=self._guide()
         )
+        self._begin(mission)
+        return mission
+
+    def handle(self, request: Pick | Place) -> HandlingMission:
+        """Begin a pick or a place, as `follow` does a trajectory."""
+        context = Context(self._robot, self.handler, self.planner, self._reaching, self._rest)
+        mission = Picking(context, request) if isinstance(request, Pick) else Placing(context, request)
         self._begin(mission)
         return mission
 
@@ -185,8 +198,7 @@ class Controller:
 
     def hold(self, shapes: Sequence[Held]) -> None:
         """Protect these shapes too, in place of any held before. A bad one raises `InputError`."""
-        self._robot.hold(shapes)
-        self._rebuild_stages()
+        self.handler.hold(shapes)
 
     def retune(self, settings: RobotSettings) -> None:
         """Go on with other live settings and tasks. Bad ones raise `InputError`, and change nothing."""
@@ -225,6 +237,8 @@ class Controller:
     def tick(self, now: float) -> Command | None:
         """The next command, or None while the arm's position is unknown and nothing should be sent."""
         self._check_timing(now)
+        if self.handler.grip:
+            self.handler.watch_gripper(self.dt * self.rate.slowness)
         self.faults = self._input_faults(now)
         self.stranded = "" if self.mission else self._limit_excess.describe(self.setpoint.q)
         if self.faults or self.stopped or self.stranded:
@@ -232,12 +246,15 @@ class Controller:
 
         self._state = state = self._perception.state(self.setpoint.q, self.setpoint.v, self._target(), now)
         wanted = self._wanted_velocity(state)
-        allowed = self.safety.limit(state, self.setpoint.v, wanted, self.setpoint.measured)
+        on_line = self.handler.stroke.rows(state) if self.handler.stroke else None
+        allowed = self.safety.limit(state, self.setpoint.v, wanted, self.setpoint.measured, on_line)
         if allowed is None:
             self.faults = (SOLVE_FAILED,)
             return self._brake(now)
 
         self._update_mission(state)
+        if self.handler.grip:
+            self._update_handler(state)
         return self._command(allowed, state.target, now)
 
     def status(self) -> str:
@@ -247,25 +264,34 @@ class Controller:
         if self.stranded and not self.mission:
             return f"holding: {self.stranded}"
         activity = self.mission.activity if self.mission else "holding"
+        if self.handler.loss and not self.mission:
+            activity += f" ({self.handler.loss})"
         active_constraints = self._active_constraints()
         reaction = "braking for" if self.safety.conflict else "avoiding"
         return f"{activity}, {reaction} {name_all(active_constraints)}" if active_constraints else activity
 
     def _rebuild_stages(self) -> None:
-        """Renew what depends on the robot's body and settings."""
-        self.law = build_law(self._robot)
-        self._perception.rebuild()
+        """Renew what depends on the robot's body and settings, and on the scene."""
+        robot = self.handler.robot_now()
+        self.law = build_law(robot)
+        self._perception.rebuild(robot, self.handler.scene.touch)
         self._state = None
         self._standstill = Standstill(self._robot)
-        self.safety = SafetyStage(self._robot, self.dt, COMMAND_SHARE if self._torque else 1.0)
+        self.safety = SafetyStage(robot, self.dt, COMMAND_SHARE if self._torque else 1.0)
         if self._torque:
-            self._torque.safety = self._torque.make_stage()
+            self._torque.safety = self._torque.make_stage(robot)
 
     def _new_setpoint(self) -> Setpoint:
         effort = self._robot.settings.effort
         self._engaged_once = False
         give = effort.give if self._torque and effort.law != "inverse_dynamics" else 0.0
         return Setpoint(self._robot, self.dt, self._output == "velocity", give)
+
+    def _reaching(self, goal: Goal) -> Reaching:
+        mission = Reaching(self._robot, goal, Revisit(self.planner.viewpoints, self._guide), self._rest())
+        if self.setpoint.engaged:
+            mission.measure(self.setpoint.measured)
+        return mission
 
     def _guide(self) -> Guide:
         return make_guide(self._robot, self.planner) if self._avoidance else Guide()
@@ -300,6 +326,9 @@ class Controller:
 
     def _target(self) -> Target:
         """The mission's target. With no mission, the pose in which the arm comes to rest."""
+        if on_line := self.handler.target(self.setpoint.q, self.dt):
+            self._hold = None
+            return on_line
         if self.mission:
             return self.mission.target
         if self._hold is None:
@@ -312,7 +341,7 @@ class Controller:
         wanted = np.ascontiguousarray(self.law.solve(state), float)
         if self.setpoint.pace != 1.0:
             wanted = wanted * self.setpoint.pace
-        if self.mission:
+        if self.mission or self.handler.stroke:
             self._standstill.wake()
         elif self._standstill.holds(state, self.dt):
             return 0.0 * wanted  # What is not finite stays so, for the safety stage to find.
@@ -327,6 +356,11 @@ class Controller:
                 self.mission = self._hold = None
                 if mission.result.outcome == Outcome.REACHED:
                     self._hold = mission.hold(self._rest())
+
+    def _update_handler(self, state: State) -> None:
+        self.handler.steer(state, self.mission.heading if self.mission else Heading.REST, self.dt)
+        if not isinstance(self.mission, HandlingMission):
+            self.handler.look_away()
 
     def _brake(self, now: float) -> Command | None:
         """End any mission, and give the next command on the way to rest."""

@@ -19,7 +19,8 @@ from leeway_model.geometry import capsule_kernels, poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.robot.foot import Foot
-from leeway_model.scene.solids import Obstacle, Region, inside_any
+from leeway_model.scene.solids import Obstacle, Region, inside_any, known_solid
+from leeway_model.scene.state import SceneState
 from leeway_model.sensing import skeleton
 from leeway_model.sensing.clearances import Capsules, Clearances, NearestRows, nearest_rows
 from leeway_model.sensing.cloud import Cloud
@@ -67,6 +68,7 @@ class Distance:
         self._stale_after = robot.settings.safety.stale_after
         self.joints = JointHistory(self._stale_after, robot.winding.wrappable)
         self.odometry = odometry_for(robot)
+        self._at_start, self.scene = known, SceneState()
         self._shapes = KnownShapes(robot, known)
         self._foot = Foot(robot)
         self._regions, self._expects_people = regions, expect_people
@@ -82,7 +84,9 @@ class Distance:
     def compile(self) -> None:
         """Run every kernel once, so that the first frame does not wait for the compiler."""
         robot = self.robot.with_settings(sources={}, floor=None, mount=None)
-        trial = Distance(robot, [SKIN_TOPIC, "camera"])
+        trial = Distance(
+            robot, [SKIN_TOPIC, "camera"], [known_solid("shape", "box", (1.0, 1.0, 1.0), np.eye(4))]
+        )
         home = robot.configuration("home")
         near = robot.segments(home)[-1, 0] + robot.body.radii[-1] * np.eye(3) + robot.settings.safety.margin
         lens = Lens(8, 8, (99, 0, 4, 0, 99, 4, 0, 0, 1), "", ())
@@ -138,6 +142,21 @@ class Distance:
             self._trackers.refuse(problem, tracker)
         else:
             self._sensors[topic].refuse(problem)
+
+    def rearrange(self, scene: SceneState) -> None:
+        """Follow the controller's changes to the scene."""
+        before, self.scene = self.scene, scene
+        if (scene.added, scene.removed) != (before.added, before.removed):
+            self._shapes.change(scene.known(self._at_start))
+        for sensor in self._sensors.values():
+            sensor.touch = scene.touch
+            if scene.put_down and scene.put_down != before.put_down:
+                sensor.remember(scene.put_down)
+
+    @property
+    def known(self) -> Sequence[Obstacle]:
+        """The known obstacles, as they are now."""
+        return self._shapes.known
 
     def clear_memory(self) -> int:
         """Forget what the cameras remember and no longer see, and return how many points that was."""
@@ -222,16 +241,22 @@ class Distance:
             ages=rows.ages,
             sources=tuple(rows.names),
             faults=faults,
-            approachable=rows.approachable if self._regions else None,
+            # The controller decides for itself what the gripper may touch.
+            approachable=rows.approachable if self._regions and not self.scene.touch else None,
             cloud=np.concatenate([NOTHING.points, *(offer.points for offer in offers[: len(self._sensors)])]),
         )
 
     def _rows_of(self, source: Source, offer: Nearby, segments: Array) -> _Rows:
         body, settings, points = self.robot.body, self.robot.settings.distance, offer.points
-        approachable = inside_any(self._regions, points) if source.approachable else None
-        placed = Capsules(segments, body.radii, body.bodies, body.at_tool)
+        kinds, touch = np.zeros(len(points), np.int64) | offer.kinds, self.scene.touch
+        approachable = None
+        if source.approachable and touch:
+            names = np.array(offer.names, object)[offer.owners]
+            approachable = touch.allows(points, names, {each.name for each in self.known}) & (kinds == 0)
+        elif source.approachable:
+            approachable = inside_any(self._regions, points)
+        placed = Capsules(segments, body.radii, body.bodies, body.at_gripper if touch else body.at_tool)
         exempt_bodies = self._foot.exempt_bodies(points) if self._sensors else None
-        kinds = np.zeros(len(points), np.int64) | offer.kinds
         rows = nearest_rows(
             placed, points, approachable, exempt_bodies, settings, kinds=kinds if kinds.any() else None
         )

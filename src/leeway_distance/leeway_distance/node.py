@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
+from leeway_msgs import msg
 from leeway_msgs.msg import ClearanceArray, SkeletonArray
 from sensor_msgs.msg import CameraInfo, Image, PointCloud2
 from std_srvs.srv import Trigger
@@ -15,6 +16,7 @@ from leeway_distance.inputs_ros import Inputs
 from leeway_model.faults import (
     describe,
 )
+from leeway_model.scene.state import SceneState
 from leeway_model.sensing import skeleton
 from leeway_model.sensing.clearances import (
     CLOUD_TOPIC,
@@ -27,8 +29,9 @@ from leeway_model.sensing.clearances import (
 from leeway_model.sensing.depth import info_topic
 from leeway_model.sensing.people import MAX_TRACKERS
 from leeway_ros import parameters
+from leeway_ros.listeners import scene
 from leeway_ros.listeners.frames import listen_to_frames, world_from_frame
-from leeway_ros.listeners.held import listen_to_held
+from leeway_ros.listeners.held import LATCHED, listen_to_held
 from leeway_ros.listeners.joints import JointListener
 from leeway_ros.listeners.odometry import listen_to_odometry
 from leeway_ros.messages import clouds, markers
@@ -55,15 +58,19 @@ class DistanceNode(RobotNode):
         people = parameters.parameter(
             self, "people", False, "Whether it is a fault if no tracker is ever heard"
         )
-        self._known, self._regions = parameters.scene(self, self.robot)
-        self._sensing = bool(topics or images or people or self._known)
+        known, self._regions = parameters.scene(self, self.robot)
+        self._sensing = bool(topics or images or people)
         self.robot = parameters.with_sources(self, self.robot, [*topics, *images, skeleton.TOPIC])
-        self._distance = Distance(self.robot, topics + images, self._known, self._regions, people)
+        self._distance = Distance(self.robot, topics + images, known, self._regions, people)
         self._distance.compile()
         self._frames = listen_to_frames(self)
         self._inputs = Inputs(self._distance, functools.partial(world_from_frame, self._frames, self.robot))
         self._latest = Clearances(0.0)
         self._published_at = -np.inf
+        # It is made first, so that a controller which hears the clearances has heard of it too.
+        self._scene_copy = self.create_publisher(msg.SceneState, scene.COPY_TOPIC, LATCHED)
+        self._scene_copy.publish(msg.SceneState())
+        self._drawn: set[tuple[str, int]] = set()
         self._out = self.create_publisher(ClearanceArray, "clearances", 1)
         self._cloud, self._sensed, self._memory, self._removed = (
             self.create_publisher(PointCloud2, topic, 1)
@@ -84,10 +91,16 @@ class DistanceNode(RobotNode):
         self.create_service(Trigger, "clear_memory", self._clear_memory)
         listen_to_odometry(self, self._distance.odometry)
         listen_to_held(self, self.robot.hold)
+        scene.listen_to_scene(self, self._rearrange)
         self.on_time_reset(self._reset)
         self.every(HEARTBEAT / 3, self._on_timer)
         self.every(SENSED_PERIOD, self._publish_sensed)
         self.draw("distance/markers", self._markers)
+
+    def _rearrange(self, state: SceneState) -> None:
+        self._distance.rearrange(state)
+        self._scene_copy.publish(scene.scene_to_msg(state))
+        self._publish()
 
     def _reset(self) -> None:
         self._inputs.reset()
@@ -128,7 +141,7 @@ class DistanceNode(RobotNode):
             self.report(DiagnosticStatus.ERROR, describe(latest.faults), faults=latest.faults)
         elif warnings := self._distance.warnings(self._published_at):
             self.report(DiagnosticStatus.WARN, "; ".join(warnings))
-        elif not self._sensing and not self._distance.people.stamps:
+        elif not (self._sensing or self._distance.known or self._distance.people.stamps):
             self.report(
                 DiagnosticStatus.WARN,
                 "there is no skin, cloud, tracker or known obstacle, so nothing is avoided",
@@ -160,11 +173,17 @@ class DistanceNode(RobotNode):
                 markers.solid(each.box, each.box.world_from_obstacle, REGION_COLOUR, 0.0)
                 for each in self._regions
             ),
-            *(markers.solid(each, each.world_from_obstacle, KNOWN_COLOUR, 2 * reach) for each in self._known),
+            *(
+                markers.solid(each, each.world_from_obstacle, KNOWN_COLOUR, 2 * reach)
+                for each in self._distance.known
+            ),
         ]
         ends = latest.robot_points[rows], latest.obstacle_points[rows]
+        now = {(marker.ns, marker.id) for marker in markers.in_frame(self.robot.fixed_frame, still)}
+        gone, self._drawn = self._drawn - now, now
         return [
-            *markers.in_frame(self.robot.fixed_frame, still),
+            *still,
+            *(Marker(ns=name, id=number, action=Marker.DELETE) for name, number in gone),
             markers.lines("clearances", *ends, 0.005 * reach, colours),
         ]
 

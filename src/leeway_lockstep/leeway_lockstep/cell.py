@@ -15,6 +15,7 @@ from leeway_model.errors import InputError
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Journey, Result
+from leeway_model.handling import Pick, Place
 from leeway_model.scene import Scene
 
 
@@ -46,6 +47,14 @@ class LockstepCellRobot:
     def reach(self, goal: Goal, frame: str) -> Result:
         root_from_work = poses.inverse(self._fixed_from_root()) @ self._fixed_from_work
         return self._pipeline.reach(replace(goal, world_from_target=root_from_work @ goal.world_from_target))
+
+    def move(self, pick: Pick, place: Place, frame: str) -> Result:
+        root_from_work = poses.inverse(self._fixed_from_root()) @ self._fixed_from_work
+        assert pick.world_from_part is not None
+        return self._pipeline.move(
+            replace(pick, world_from_part=root_from_work @ pick.world_from_part),
+            replace(place, poses=[root_from_work @ pose for pose in place.poses]),
+        )
 
     def tool(self) -> Array:
         return self._pipeline.robot.world_from_tool(self._pipeline.controller.setpoint.measured)[:3, 3]

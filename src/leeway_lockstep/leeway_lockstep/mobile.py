@@ -13,6 +13,7 @@ from leeway_model.geometry import poses
 from leeway_model.goal import Journey, Outcome, Result
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
+from leeway_model.scene.state import SceneState
 from leeway_model.sensing import skeleton
 from leeway_model.sensing.clearances import SENSED_PERIOD
 from leeway_sim.simulator import Frame
@@ -51,6 +52,10 @@ class MobileLockstep(Lockstep):
             navigator.people.observe("", frame.time, detections)
         if self.simulator.due(1 / SENSED_PERIOD) and not navigator.odometry.fault(frame.time):
             navigator.observe_cloud(frame.time, self.controller.planner.sensed)
+
+    def rearrange(self, scene: SceneState) -> None:
+        super().rearrange(scene)
+        self.navigator.rearrange(scene)
 
     def step(self) -> Command | None:
         command = super().step()

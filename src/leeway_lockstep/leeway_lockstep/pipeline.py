@@ -7,17 +7,22 @@ import numpy as np
 
 from leeway_controller.controller import Controller
 from leeway_controller.guidance.planner import Planner
+from leeway_controller.handling.grip import Reply
 from leeway_controller.missions.mission import Mission
 from leeway_controller.outputs.pieces import Pieces
 from leeway_controller.outputs.setpoint import Command
 from leeway_distance.distance import HEARTBEAT, SKIN_TOPIC, Distance
 from leeway_distance.intake import Intake, Reading
+from leeway_model.errors import InputError
 from leeway_model.geometry.poses import Array
-from leeway_model.goal import Goal, Result
+from leeway_model.goal import Goal, Outcome, Result
+from leeway_model.handling import Pick, Place
 from leeway_model.robot import Robot
 from leeway_model.robot.held import Held
 from leeway_model.scene import Scene
+from leeway_model.scene.parts import Part
 from leeway_model.scene.scene import CAMERA_TOPIC, DEPTH_TOPIC
+from leeway_model.scene.state import SceneState
 from leeway_model.sensing import skeleton
 from leeway_model.sensing.clearances import SENSED_PERIOD, Clearances
 from leeway_model.sensing.cloud import Cloud
@@ -62,6 +67,9 @@ class Lockstep:
         self.controller = Controller(robot, avoidance=avoidance, output=output, planner=planner)
         self.time = self._measured_at = 0.0
         self.clearances: Clearances | None = None
+        self.scene_state = self.controller.handler.scene
+        if grip := self.controller.handler.grip:
+            grip.send = self._send_to_gripper
 
     def compile(self) -> None:
         """Run every kernel once, as the nodes do when they start."""
@@ -76,11 +84,28 @@ class Lockstep:
             self.skin.joints.add(stamp, q)
             self.distance.joints.add(stamp, q)
             self.controller.observe_joints(stamp, q)
+        if frame.fingers is not None:
+            self.robot.move_fingers(frame.fingers)
         self.sense(frame)
         command = self.controller.tick(self.time)
         if command:
             self.apply(command)
+        if self.controller.handler.scene is not self.scene_state:
+            self.rearrange(self.controller.handler.scene)
         return command
+
+    def _send_to_gripper(self, position: float, effort: float, tell: Callable[[Reply], None]) -> None:
+        assert self.simulator.gripper is not None
+        self.simulator.gripper.command(position, effort, lambda reached: tell(Reply(reached)))
+
+    def rearrange(self, scene: SceneState) -> None:
+        """Tell the other parts of the pipeline what the controller has changed."""
+        before, self.scene_state = self.scene_state, scene
+        if scene.held != before.held:
+            self.skin.hold(scene.held)
+            self.simulator.contact_monitor.hold(scene.held)
+        self.skin.rearrange(scene)
+        self.distance.rearrange(scene)
 
     def _joint_states(self, frame: Frame) -> list[JointSample]:
         if frame.reports is None:
@@ -136,8 +161,7 @@ class Lockstep:
     def hold(self, shapes: Sequence[Held]) -> None:
         """Hold these shapes, as the attach and detach services do. This changes `robot`."""
         self.controller.hold(shapes)
-        self.skin.hold(shapes)
-        self.simulator.contact_monitor.hold(shapes)
+        self.rearrange(self.controller.handler.scene)
 
     def wait(self, seconds: float) -> None:
         """Step for that long."""
@@ -156,9 +180,27 @@ class Lockstep:
         self.wait_until_ready()
         return self.finish(self.controller.start(goal))
 
+    def handle(self, request: Pick | Place) -> Result:
+        """Step until the pick or the place has ended."""
+        self.wait_until_ready()
+        try:
+            return self.finish(self.controller.handle(request))
+        except InputError as error:
+            return Result(Outcome.INVALID_GOAL, str(error))
+
+    def move(self, pick: Pick, place: Place) -> Result:
+        """Pick a part, and place it. The result is the place's, or that of a pick that failed."""
+        picked = self.handle(pick)
+        return self.handle(place) if picked.outcome == Outcome.REACHED else picked
+
     def goal_runners(self, scene: Scene) -> list[Callable[[], Result]]:
-        """For each of the scene's goals, a call that runs it to its result."""
-        return [partial(self.reach, goal) for goal in scene.goals]
+        """For each of the scene's goals, and each of its parts to move, a call that runs to its result."""
+
+        def move(part: Part) -> Result:
+            return self.move(*part.requests(self.simulator.world.root_from_scene))
+
+        reaches = [partial(self.reach, goal) for goal in scene.goals]
+        return [*reaches, *(partial(move, part) for part in scene.parts_to_move)]
 
     def finish(self, mission: Mission) -> Result:
         """Step until the mission has ended."""

@@ -7,6 +7,7 @@ from leeway_model.goal import Result
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
 from leeway_sim.ground_truth.monitor import Truth
+from leeway_sim.handling.loose import PartTruth
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class Run:
     results: list[Result]
     durations: list[float]
     truth: Truth
+    parts: tuple[PartTruth, ...] = ()
 
 
 def pipeline_for(robot: Robot, scene: Scene, avoidance: bool = True) -> Lockstep:
@@ -28,7 +30,7 @@ def pipeline_for(robot: Robot, scene: Scene, avoidance: bool = True) -> Lockstep
 
 
 def run_scene(robot: Robot, scene: Scene, avoidance: bool = True) -> Run:
-    """Drive to the scene's stations, send its goals in turn, and then follow its toolpath."""
+    """Drive to the scene's stations, send its goals in turn, move its parts, and then follow its toolpath."""
     pipeline = pipeline_for(robot, scene, avoidance)
     results, durations = [], []
     for run_goal in pipeline.goal_runners(scene):
@@ -43,4 +45,6 @@ def run_scene(robot: Robot, scene: Scene, avoidance: bool = True) -> Run:
         plan = scene_path.plan(scene, robot, pipeline.controller.setpoint.measured)
         results.append(pipeline.finish(pipeline.controller.follow(plan.pieces[0])))
         durations.append(pipeline.time - start)
-    return Run(results, durations, pipeline.simulator.contact_monitor.truth)
+    simulator = pipeline.simulator
+    parts = tuple(simulator.loose.truth()) if simulator.loose else ()
+    return Run(results, durations, simulator.contact_monitor.truth, parts)

@@ -15,6 +15,7 @@ from leeway_sim.drives.drive import VendorDrive
 from leeway_sim.drives.reports import JointReport, Reports
 from leeway_sim.drives.vendors import DriveModel
 from leeway_sim.ground_truth.monitor import ContactMonitor
+from leeway_sim.handling.loose import LooseParts
 from leeway_sim.movers.motion import Motion
 from leeway_sim.movers.person import actor
 from leeway_sim.platform import ODOMETRY_RATE, MakePlant, Platform
@@ -48,6 +49,8 @@ class Frame(NamedTuple):
     shot: StampedImage | None = None
     #: What a vendor's driver publishes of the joints. None for the default drive, which gives `q` as it is.
     reports: list[JointReport] | None = None
+    #: The position of a gripper's joint, if it has one.
+    fingers: float | None = None
 
 
 class Simulator:
@@ -110,6 +113,11 @@ class Simulator:
         self.people: dict[str, Array] = {}
         self._place_people()
         self.contact_monitor = ContactMonitor(self.world, robot, recorded)
+        self.loose = (
+            LooseParts(self.world, robot, scene, self.period) if robot.gripper or scene.parts else None
+        )
+        self.gripper = self.loose.drive if self.loose else None
+        self._reports_fingers = bool(robot.gripper and robot.gripper.settings.joint)
         self.imus = Imus(self.world, self.period, random) if scene.imus else None
         # Compiles the kernel before the clock starts.
         self.world.cast(np.zeros((1, 3)), np.eye(3)[None], 1.0)
@@ -134,7 +142,12 @@ class Simulator:
         if self.platform:
             self.platform.step(self.period)
         self._periods += 1
+        if self.loose:
+            self.loose.step()
         if self.due(CONTACT_RATE):
+            if self.loose:
+                self.loose.show()
+                self.contact_monitor.carry(self.loose.held())
             self.contact_monitor.measure()
         if self.imus:
             self.imus.sample()
@@ -152,6 +165,7 @@ class Simulator:
             odometry=self.platform.report() if self.platform and odometry_due else None,
             shot=shot,
             reports=self._report_joints(time),
+            fingers=self.gripper.position if self.gripper and self._reports_fingers else None,
         )
 
     def _report_joints(self, time: float) -> list[JointReport] | None:

@@ -4,6 +4,7 @@ import dataclasses
 import math
 import xml.etree.ElementTree as ET
 from collections.abc import Container
+from typing import Any
 
 import mujoco
 import numpy as np
@@ -19,6 +20,7 @@ from leeway_model.scene.solids import Obstacle, planes_of
 from leeway_model.sensing import skeleton
 from leeway_model.settings import within
 from leeway_sim import ray_kernels
+from leeway_sim.fingers import FingerGeoms
 
 GEOM = mujoco.mjtGeom
 SHAPES = {
@@ -46,7 +48,11 @@ class World:
             spec, names, proxies = _robot_spec(robot)
             for sensor in robot.sensors:
                 spec.body(sensor).add_site(name=sensor)
-            self.solids = [*scene.obstacles, *planes_of(robot.surfaces)]
+            self.solids = [
+                *scene.obstacles,
+                *(part.solid for part in scene.parts),
+                *planes_of(robot.surfaces),
+            ]
             for index, solid in enumerate(self.solids):
                 _add_solid(spec, f"solid {index}", solid)
             for name in scene.imus:
@@ -83,6 +89,8 @@ class World:
                 strict=True,
             )
         )
+        #: Which of `solids` are loose parts.
+        self.loose = range(len(scene.obstacles), len(scene.obstacles) + len(scene.parts))
         self.imus = scene.imus
         self.mobile = bool(robot.settings.mobile)
         self.root_from_scene, self.base_twist = np.eye(4), np.zeros(3)
@@ -95,6 +103,9 @@ class World:
         self._seen_as[self.spare_geoms] = ray_kernels.UNSEEN
         self._has_meshes = any(solid.shape == "mesh" for solid in self.solids)
         self.pose_arm(scene.start)
+        #: Of the gripper's joint, and the geoms that it moves.
+        self.finger_position = robot.gripper.settings.open if robot.gripper else 0.0
+        self._fingers = FingerGeoms(model, robot, self.links | self._proxies) if robot.fingers else None
 
     def pose_arm(self, q: Array) -> None:
         """Put the joints there at once."""
@@ -147,9 +158,20 @@ class World:
         model.geom_aabb[geoms, 5] = model.geom_rbound[geoms]
         self._arrange()
 
+    def place_parts(self, places: Array) -> None:
+        """Put the loose parts at those (parts, 7) positions and quaternions."""
+        self._places[self.loose], self._turns[self.loose] = places[:, :3], places[:, 3:]
+        self._arrange()
+
+    def move_fingers(self, position: float) -> None:
+        """Put the gripper's fingers at a position of their joint. It shows with the next step."""
+        assert self._fingers is not None
+        self.finger_position = position
+        self._fingers.move(position)
+
     def pose(self, solid: int) -> Array:
         """A solid's pose, `scene_from_solid`."""
-        return poses.from_xyz_rpy(self.position(solid), self.solids[solid].rpy)
+        return poses.from_xyz_quaternion(self.position(solid), np.roll(self._turns[solid], -1))
 
     def seen_without(self, links: Container[str]) -> Array:
         """What `cast` needs for rays to pass through those links."""
@@ -227,13 +249,18 @@ def _robot_spec(robot: Robot) -> tuple[mujoco.MjSpec, list[str], list[str]]:
     return spec, names, proxies
 
 
-def _add_solid(spec: mujoco.MjSpec, name: str, solid: Obstacle) -> None:
-    x, y, z, w = poses.quaternion_of(solid.world_from_obstacle)
+def geom_of(solid: Obstacle) -> dict[str, Any]:
+    """The type and the size of a geom for any solid but a mesh."""
     half = solid.half_extents
     sizes = {"cylinder": (half[0], half[2], 0.0), "plane": (0.0, 0.0, 1.0)}
+    return {"type": SHAPES[solid.shape], "size": sizes.get(solid.shape, half)}
+
+
+def _add_solid(spec: mujoco.MjSpec, name: str, solid: Obstacle) -> None:
+    x, y, z, w = poses.quaternion_of(solid.world_from_obstacle)
     body = spec.worldbody.add_body(name=name, mocap=True, pos=solid.xyz, quat=(w, x, y, z))
     if solid.shape != "mesh":
-        body.add_geom(name=name, type=SHAPES[solid.shape], size=sizes.get(solid.shape, half))
+        body.add_geom(name=name, **geom_of(solid))
         return
     corners = meshes.triangles(solid)
     # MuJoCo wants four corners at least. As a shell that collides with nothing, a mesh needs no volume or

@@ -109,7 +109,8 @@ class Mounts:
         gaps = capsule_kernels.point_gaps(body.segments, body.radii, self._body_from_sensor[:, :3, 3].copy())
         # A sensor lies inside its own capsule, and so does a hand that touches it.
         self._own = (body.bodies[:, None] == self._bodies) & (gaps < robot.settings.skin.padding)
-        self._own[len(robot.settings.capsules) :] = False  # But an echo from a held shape is never a touch.
+        # But an echo from a held shape or a finger is never a touch.
+        self._own[len(robot.settings.capsules) :] = self._own[body.on_fingers] = False
 
     def place(self, readings: Readings, chosen: Array, q: Array) -> Beams:
         """The `chosen` readings' beams at joint positions `q`, with no hits on the robot or the floor."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from leeway_model.geometry import capsule_kernels
+from leeway_model.geometry import capsule_kernels, shape_kernels
 from leeway_model.geometry.poses import Array
 from leeway_skin import memory_kernels
 from leeway_skin.beams import Beams
@@ -45,6 +45,11 @@ class Memory:
     def forget_inside(self, segments: Array, radii: Array) -> None:
         """Drop the points within those capsules."""
         kept = (capsule_kernels.point_gaps(segments, radii, self._points) > 0).all(axis=0)
+        self._points, self._stamps = self._points[kept], self._stamps[kept]
+
+    def forget_near(self, shapes: shape_kernels.Shapes, within: float) -> None:
+        """Drop the points that are that near to those shapes."""
+        kept = ~shape_kernels.near_any(self._points, shapes, within)
         self._points, self._stamps = self._points[kept], self._stamps[kept]
 
     def recall(self, stamp: float) -> tuple[Array, Array]:

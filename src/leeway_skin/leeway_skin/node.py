@@ -18,6 +18,7 @@ from leeway_ros import parameters
 from leeway_ros.listeners.held import listen_to_held
 from leeway_ros.listeners.joints import JointListener
 from leeway_ros.listeners.odometry import listen_to_odometry
+from leeway_ros.listeners.scene import listen_to_scene
 from leeway_ros.messages import clouds, markers
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
@@ -59,6 +60,7 @@ class SkinNode(RobotNode):
                 self._listen(kind, topic, reader)
         listen_to_odometry(self, self._skin.odometry)
         listen_to_held(self, self._skin.hold)
+        listen_to_scene(self, self._skin.rearrange)
         self.on_time_reset(self._skin.reset)
         self.every(self._pacer.period / 2, lambda: self._update(self._pacer.on_timer))
         self.draw("skin/markers", self._markers)

@@ -17,6 +17,7 @@ from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.robot.held import Held
 from leeway_model.scene.solids import Obstacle, shape_arrays
+from leeway_model.scene.state import SceneState
 from leeway_model.sensing.joint_history import JointHistory
 from leeway_model.sensing.odometry import odometry_for
 from leeway_model.timing import FUTURE, FUTURE_TOLERANCE, Freshness
@@ -62,6 +63,7 @@ class Skin:
         arrays: Sequence[str] = (RANGES_TOPIC,),
         known: Sequence[Obstacle] = (),
     ) -> None:
+        self._at_start, self._scene = known, SceneState()
         self._known = shape_arrays(known) if known else None
         self._robot, self._topics, self._arrays = robot, topics, arrays
         self._stale_after = robot.settings.safety.stale_after
@@ -84,7 +86,9 @@ class Skin:
         beams = Mounts(self._robot, readings.frames).place(
             readings, np.arange(1), self._robot.configuration("home")
         )
-        Memory(1.0).add(self._unexplained(beams), 0.0)
+        shapes, memory = shape_arrays([]), Memory(1.0)  # Known obstacles may come while it runs.
+        memory.add(beams.without_echoes_from(shapes, 0.0), 0.0)
+        memory.forget_near(shapes, 0.0)
 
     def observe(self, topic: str, readings: Readings) -> None:
         """Queue readings until the joint state at their stamps is known."""
@@ -103,6 +107,15 @@ class Skin:
             if self.odometry:
                 segments = poses.apply(self.odometry.fixed_from_root(None), segments)
             self._memory.forget_inside(segments, radii)
+
+    def rearrange(self, scene: SceneState) -> None:
+        """Follow the controller's changes to the known obstacles, and forget the echoes from new ones."""
+        before, self._scene = self._scene, scene
+        if (scene.added, scene.removed) != (before.added, before.removed):
+            known = scene.known(self._at_start)
+            self._known = shape_arrays(known) if known else None
+            if new := set(scene.added) - set(before.added):  # Echoes are placed only roughly.
+                self._memory.forget_near(shape_arrays(list(new)), self._robot.settings.safety.margin)
 
     def refuse(self, topic: str, problem: str) -> None:
         """Record that a topic sent something unusable. That is a fault until it sends good readings."""

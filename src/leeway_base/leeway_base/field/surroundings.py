@@ -48,12 +48,16 @@ class Surroundings:
     """
 
     def __init__(self, settings: BaseSettings, known: Sequence[Obstacle], low: float, high: float) -> None:
-        self._rectangles = list(filter(None, (footprint(solid, low, high) for solid in known)))
         self._radius = settings.driving.radius + settings.driving.margin + ROOM
         self._low, self._high = low, high
         self._usual = 1.0 if settings.passing.side == "right" else -1.0
         self._points = np.empty((0, 2))
         self.circulation = 0.0
+        self.know(known)
+
+    def know(self, known: Sequence[Obstacle]) -> None:
+        """Go on with these known obstacles, in place of any before."""
+        self._rectangles = list(filter(None, (footprint(solid, self._low, self._high) for solid in known)))
 
     def observe(self, points: Array, x: Array) -> None:
         """Take in a cloud (n, 3) of the fixed frame, with the base at `x`."""

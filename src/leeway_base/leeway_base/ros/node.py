@@ -30,6 +30,7 @@ from leeway_model.timing import Pacer
 from leeway_ros import parameters
 from leeway_ros.listeners.frames import listen_to_frames
 from leeway_ros.listeners.odometry import HALT_TOPIC, listen_to_odometry
+from leeway_ros.listeners.scene import listen_to_scene
 from leeway_ros.messages import clouds, convert, markers
 from leeway_ros.messages.clearances import clearances_in
 from leeway_ros.robot_node import RobotNode
@@ -78,6 +79,7 @@ class BaseNode(RobotNode):
         self.listen(PointCloud2, SENSED_TOPIC, self._on_cloud)
         self.listen(SkeletonArray, skeleton.TOPIC, self._on_people, MAX_TRACKERS)
         self.listen(DiagnosticStatus, HALT_TOPIC, self._on_arm)
+        listen_to_scene(self, navigator.rearrange)
         self.on_time_reset(self._on_time_reset)
         self.every(navigator.dt / 2, lambda: self._tick(self._pacer.on_timer(self.now())))
         self.every(REPORT_PERIOD, self._report)

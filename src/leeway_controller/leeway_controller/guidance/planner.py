@@ -6,7 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -26,6 +26,8 @@ from leeway_model.sensing.clearances import Clearances, kinds_by_speed
 from leeway_model.sensing.odometry import odometry_for
 
 MAX_POINTS = 100_000
+Q = TypeVar("Q")
+A = TypeVar("A")
 
 
 def _at_once(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
@@ -99,14 +101,23 @@ class Planner:
         """Whether those closely spaced joint positions are still free."""
         return self._submit_check(jobs.is_free, self.cell(), way, self.points())
 
+    def submit(self, job: Callable[[Cell, Q], A], question: Q) -> Future[A]:
+        """Run another job on the planner's thread."""
+        return self._submit(job, self.cell(), question)
+
+    def fixed_from_world(self) -> Array:
+        """Where a mobile base is. The identity for a fixed arm."""
+        if self.odometry:
+            with contextlib.suppress(InputError):  # Without odometry there is a fault, and so no goal.
+                return self.odometry.fixed_from_root(None)
+        return np.eye(4)
+
     def cell(self) -> Cell:
         """What a job needs of the robot and the scene, as they are now."""
         known, regions = self.known, self.regions
         if self.odometry:
-            with contextlib.suppress(InputError):  # Without odometry there is a fault, and so no goal.
-                root_from_fixed = poses.inverse(self.odometry.fixed_from_root(None))
-                known = moved(known, root_from_fixed)
-                regions = moved(regions, root_from_fixed)
+            root_from_fixed = poses.inverse(self.fixed_from_world())
+            known, regions = moved(known, root_from_fixed), moved(regions, root_from_fixed)
         if self._settings is not self._robot.settings:
             self._settings, self._prefers = self._robot.settings, preferences(self._robot)
         return Cell(copy.copy(self._robot), known, regions, self.foot, self._prefers)

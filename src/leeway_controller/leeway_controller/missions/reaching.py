@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from leeway_controller.guidance.guide import STALL_TIME, Guide
-from leeway_controller.missions.mission import BUFFER_TIME, Mission, Stirring, in_the_clear
+from leeway_controller.missions.mission import BUFFER_TIME, Mission, in_the_clear
 from leeway_controller.outputs.setpoint import Setpoint
 from leeway_controller.state import observer_kernels
 from leeway_controller.state.constraints import ActiveConstraint, name_all
 from leeway_controller.state.observer import State, Target
+from leeway_controller.state.stirring import Stirring
 from leeway_model.compiled import floats
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Outcome

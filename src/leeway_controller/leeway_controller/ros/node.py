@@ -20,11 +20,14 @@ from leeway_controller.controller import Controller
 from leeway_controller.guidance.guide import Guide
 from leeway_controller.guidance.planner import Planner
 from leeway_controller.outputs.wiring import OUTPUTS, WATCHED
+from leeway_controller.ros.commanders import OtherCommanders
 from leeway_controller.ros.follow import FollowServer
-from leeway_controller.ros.held import HeldServer
-from leeway_controller.ros.outputs import WatchdogLink, make_output
+from leeway_controller.ros.gripper import GripperClient
+from leeway_controller.ros.handling import ACTIONS, HandlingServer
+from leeway_controller.ros.outputs import WatchdogLink, controllers_of, make_output
 from leeway_controller.ros.preview import PreviewServer
 from leeway_controller.ros.reach import ReachServer
+from leeway_controller.ros.scene import SceneServer
 from leeway_controller.ros.streams import StreamListener
 from leeway_controller.ros.tuning import BLOCKS, Tuner
 from leeway_model.errors import InputError
@@ -79,7 +82,9 @@ class ControllerNode(RobotNode):
         avoidance = parameters.parameter(self, "avoidance", True, "False ignores all obstacles")
         if law := parameters.parameter(self, "law", "", "An avoidance law in place of robot.yaml's"):
             self.robot = self.robot.with_settings(law=law)
-        self._send = make_output(self, output)
+        groups = controllers_of(self, output)
+        self._send = make_output(self, output, groups)
+        self._others = OtherCommanders(self, groups, output == "trajectory")
         self._watchdog = WatchdogLink(self) if output in WATCHED else None
         planning = ThreadPoolExecutor(1, initializer=give_up_priority)
         # A thread that holds Python's lock must not be kept waiting, so the frequent checks keep their
@@ -112,12 +117,14 @@ class ControllerNode(RobotNode):
         self._streams = StreamListener(self, self._controller, self._frames)
         self._offer("stop", self._controller.stop)
         self._offer("resume", self._controller.resume)
-        self._held = HeldServer(self, self._controller)
+        self._scene = SceneServer(self, self._controller, self._frames)
+        if (grip := self._controller.handler.grip) and self.robot.settings.gripper:
+            grip.send = GripperClient(self, self.robot.settings.gripper).send
         self._preview: PreviewServer | None = None
         self.on_time_reset(self._on_time_reset)
         self.every(self._pacer.period, lambda: self._tick(self._pacer.on_timer, self.now()))
         self.every(REPORT_PERIOD, self._report)
-        self.draw("controller/markers", lambda: self._markers() + self._held.markers())
+        self.draw("controller/markers", lambda: self._markers() + self._scene.markers())
         self._tuner = Tuner(self, self._controller)
 
     def wind_down(self) -> bool:
@@ -150,6 +157,8 @@ class ControllerNode(RobotNode):
             self._tick(self._pacer.on_data, max(stamp, now))
 
     def _on_clearances(self, message: ClearanceArray) -> None:
+        if not self._scene.begin():  # Without clearances the arm stays still, until it knows what it holds.
+            return
         self._fetch_cloud()
         clearances, (stamp, cloud) = clearances_in(self.robot.world_frame, message), self._cloud
         if abs(clearances.stamp - stamp) < CLOUD_LIFE:
@@ -195,6 +204,7 @@ class ControllerNode(RobotNode):
                     self._watchdog.beat(now, command)
             if not self._pacer.on_timer(now):
                 break
+        self._scene.publish_changes()
         if self._controller.faults != faults:
             self._report()
         for action in self._actions:
@@ -205,10 +215,16 @@ class ControllerNode(RobotNode):
         if time.monotonic() - self._ticked > CLOCK_PATIENCE:
             controller.interrupt(CLOCK_STOPPED)
         if not self._actions and (not controller.faults or time.monotonic() - self._started > STARTUP_WAIT):
+            self._scene.begin()
             self._preview = PreviewServer(self, controller, self._frames)
             self._actions = [
                 self._preview,
                 FollowServer(self, controller),
+                *(
+                    HandlingServer(self, controller, self._frames, name)
+                    for name in ACTIONS
+                    if self.robot.gripper
+                ),
                 ReachServer(self, controller, self._frames),
             ]
         for action in self._actions:
@@ -232,7 +248,8 @@ class ControllerNode(RobotNode):
             self._to_base.publish(DiagnosticStatus(level=level, message=status))
         if self._stopped_for_shutdown:
             return
-        if level == DiagnosticStatus.OK and (warning := self._streams.warning() or controller.rate.warning()):
+        warning = self._others.warning() or self._streams.warning() or controller.rate.warning()
+        if level == DiagnosticStatus.OK and warning:
             level, status = DiagnosticStatus.WARN, f"{status}; {warning}"
         faults = controller.faults
         if 0 < len(missing := self._joints.missing()) < len(self.robot.joint_names):

@@ -2,7 +2,7 @@
 
 import array
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
@@ -11,7 +11,7 @@ from trajectory_msgs.msg import JointTrajectory
 from leeway_controller.outputs.pieces import Pieces
 from leeway_controller.outputs.setpoint import Command
 from leeway_controller.outputs.steady_clock import SteadyClock
-from leeway_controller.outputs.wiring import parse_controllers
+from leeway_controller.outputs.wiring import JointGroup, parse_controllers
 from leeway_model.faults import (
     Fault,
 )
@@ -28,12 +28,16 @@ WATCHDOG_SILENCE = 1.0
 _FIELDS = {"position": "q", "velocity": "v", "effort": "effort"}
 
 
-def make_output(node: RobotNode, output: str) -> Output:
-    """The sender for an output's name, to the controllers in the node's parameter."""
+def controllers_of(node: RobotNode, output: str) -> list[JointGroup]:
+    """The ros2_control controllers in the node's parameter."""
     entries = parameters.names(
         node, "controllers", "The ros2_control controllers, each NAME or NAME=JOINT,JOINT"
     )
-    groups = parse_controllers(entries, output, node.robot.joint_names)
+    return parse_controllers(entries, output, node.robot.joint_names)
+
+
+def make_output(node: RobotNode, output: str, groups: Sequence[JointGroup]) -> Output:
+    """The sender for an output's name, to those controllers."""
     kind = JointTrajectory if output == "trajectory" else Float64MultiArray
     ends = [(group, node.create_publisher(kind, group.topic, 10), kind()) for group in groups]
     pieces, clock = Pieces(node.robot), SteadyClock(node.now)

@@ -2,6 +2,7 @@
 
 from geometry_msgs.msg import PoseStamped
 from leeway_msgs.action import Reach
+from std_msgs.msg import Header
 
 from leeway_controller.controller import Controller
 from leeway_controller.missions.reaching import Reaching
@@ -62,14 +63,19 @@ class ReachServer(MissionServer[Reaching, Controller]):
 
 def world_from_target(robot: Robot, frames: Frames, target: PoseStamped, q: Array) -> Array:
     """A goal's pose in the world frame. One of the robot's own frames is taken at the joint positions `q`."""
-    frame, stamp = target.header.frame_id, convert.seconds(target.header.stamp)
     with within("target"):
         frame_from_target = convert.pose_from_msg(target.pose)
-        try:
-            return world_from_frame(frames, robot, frame, stamp or None, q) @ frame_from_target
-        except InputError:
-            if not stamp:
-                raise
-            # A goal stamped "now" is a little ahead of tf. The latest will do if the frame is still alive.
-            world_from_frame(frames, robot, frame, stamp - robot.settings.safety.stale_after, q)
-            return world_from_frame(frames, robot, frame, None, q) @ frame_from_target
+        return world_from_header(robot, frames, target.header, q) @ frame_from_target
+
+
+def world_from_header(robot: Robot, frames: Frames, header: Header, q: Array) -> Array:
+    """The pose of a request's frame, as for `world_from_target`."""
+    frame, stamp = header.frame_id, convert.seconds(header.stamp)
+    try:
+        return world_from_frame(frames, robot, frame, stamp or None, q)
+    except InputError:
+        if not stamp:
+            raise
+        # A goal stamped "now" is a little ahead of tf. The latest will do if the frame is still alive.
+        world_from_frame(frames, robot, frame, stamp - robot.settings.safety.stale_after, q)
+        return world_from_frame(frames, robot, frame, None, q)

@@ -9,7 +9,7 @@ from sensor_msgs.msg import JointState
 
 from leeway_controller.outputs.watchdog import Watchdog
 from leeway_controller.outputs.wiring import WATCHED
-from leeway_controller.ros.outputs import HEARTBEAT_TOPIC, WATCHDOG_TOPIC, make_output
+from leeway_controller.ros.outputs import HEARTBEAT_TOPIC, WATCHDOG_TOPIC, controllers_of, make_output
 from leeway_model.errors import unknown
 from leeway_model.geometry.poses import Array
 from leeway_model.timing import Pacer
@@ -33,7 +33,7 @@ class WatchdogNode(RobotNode):
         if (output := parameters.parameter(self, "output", "velocity", "velocity or effort")) not in WATCHED:
             raise unknown("output", output, WATCHED)
         self._watchdog = Watchdog(self.robot, output)
-        self._send = make_output(self, output)
+        self._send = make_output(self, output, controllers_of(self, output))
         self._watchdog.compile()
         self._pacer = Pacer(self.robot.settings.controller.rate)
         self._state = self.create_publisher(JointState, WATCHDOG_TOPIC, 1)

@@ -1,6 +1,6 @@
 """Everything that the controller holds of what is round the arm, and not only the nearest points."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -39,12 +39,17 @@ class Around(NamedTuple):
 class Surroundings:
     """Gathers the clearances' points, the cloud that they were chosen from, and the known shapes.
 
-    `known` and `regions` are in the fixed frame. `packed` has the fields of an `Around`, empty until
-    `update`.
+    `known` and `regions` are in the fixed frame. With `only`, the regions are for just the shapes of those
+    names. `packed` has the fields of an `Around`, empty until `update`.
     """
 
     def __init__(
-        self, robot: Robot, foot: Foot, known: Sequence[Obstacle] = (), regions: Sequence[Region] = ()
+        self,
+        robot: Robot,
+        foot: Foot,
+        known: Sequence[Obstacle] = (),
+        regions: Sequence[Region] = (),
+        only: Collection[str] | None = None,
     ) -> None:
         self._robot, self._foot, self._regions = robot, foot, regions
         self._shapes = shape_arrays(known)
@@ -53,12 +58,13 @@ class Surroundings:
         centres = np.array([[region.xyz] * 2 for region in regions], float).reshape(-1, 2, 3)
         self._in_region = np.array(
             [
-                any(
+                (only is None or name in only)
+                and any(
                     shape_kernels.to_axis(kind, half, pose, centres, r, np.inf)
                     < np.linalg.norm(region.size) / 2
                     for r, region in enumerate(regions)
                 )
-                for kind, pose, half in zip(*self._shapes, strict=True)
+                for name, kind, pose, half in zip(self.shape_names, *self._shapes, strict=True)
             ],
             bool,
         )

@@ -1,5 +1,6 @@
 """Takes one sensor's frames through the self-filter and the evidence into its memory."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.robot.settings import SourceSettings
+from leeway_model.scene.solids import Region, inside_any
 from leeway_model.sensing.depth import TOO_CLOSE, DepthImage
 from leeway_model.sensing.filter_kernels import FAR, ROBOT
 from leeway_model.sensing.range_image import SIGMAS, Lattice, RangeImage, Samples, range_image
@@ -138,6 +140,26 @@ class Camera:
         self.memory.update(now, points, evidence, owners, silence)
         self._prune_memory(exposure)
         return points[evidence.counts]
+
+    def settled_in(self, zones: Sequence[Region], tolerance: float) -> Array:
+        """Its memory's points, with the still ones that its error may have lifted out of a zone put back in.
+
+        Each zone ends `tolerance` above the top of the thing that it lies round.
+        """
+        points = self.memory.points
+        if self.keyframe is None:
+            return points
+        errors = self._filter.height_errors(points - self.keyframe.pose[:3, 3])
+        for zone in zones:
+            top = zone.xyz[2] + zone.box.reach_along(np.array([0.0, 0.0, 1.0]))
+            lowered = np.column_stack([points[:, :2], np.minimum(points[:, 2], top - 1e-3)])
+            lifted = (
+                (points[:, 2] < top - tolerance + errors)
+                & ~self.memory.moving
+                & np.asarray(inside_any([zone], lowered))
+            )
+            points = np.where(lifted[:, None], lowered, points)
+        return points
 
     def too_close(self, exposure: Exposure) -> bool:
         """Whether it is blind only because it has come too close to the floor or to what it has seen."""

@@ -89,6 +89,15 @@ class Memory:
         self.points = np.concatenate([self.points[kept], points[evidence.counts]])
         self._entries = np.concatenate([old[kept], new])
 
+    def add(self, points: Array, stamp: float) -> None:
+        """Hold (n, 3) points as settled ones that were seen at `stamp`."""
+        new = np.zeros(len(points), _ENTRY)
+        new["seen_at"], new["settled"] = stamp, True
+        self.points, self._entries = (
+            np.concatenate([self.points, points]),
+            np.concatenate([self._entries, new]),
+        )
+
     def look_through(self, other: Keyframe) -> None:
         """Let another sensor's frame clear what is out of this one's sight."""
         unseen = np.flatnonzero(other.stamp - self.seen_at > OUT_OF_SIGHT)

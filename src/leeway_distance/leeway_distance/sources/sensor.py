@@ -15,6 +15,8 @@ from leeway_model.faults import (
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
+from leeway_model.scene.solids import Obstacle
+from leeway_model.scene.state import Touch
 from leeway_model.sensing.clearances import MOVING, SKIN_TOPIC
 from leeway_model.sensing.cloud import Cloud
 from leeway_model.sensing.depth import DepthImage
@@ -35,6 +37,8 @@ class Sensor(Source):
         self._robot = robot
         self._topic = topic
         self._settings = robot.settings.source(topic)
+        #: What the gripper is working on.
+        self.touch: Touch | None = None
         self._start_afresh()
 
     def _start_afresh(self) -> None:
@@ -108,6 +112,8 @@ class Sensor(Source):
 
     def cloud(self, now: float) -> Array:
         remembered = self.camera.memory.points
+        if self.touch and (gripper := self._robot.settings.gripper):
+            remembered = self.camera.settled_in(self.touch.zones, gripper.tolerance)
         return np.concatenate([remembered, self._transient]) if len(remembered) else self._transient
 
     def out_of_sight(self, now: float) -> Array:
@@ -118,6 +124,11 @@ class Sensor(Source):
         memory = self.camera.memory
         unseen = memory.seen_at < (self.freshness.stamp or 0.0) - OUT_OF_SIGHT
         return np.column_stack([memory.points[unseen], now - memory.seen_at[unseen]])
+
+    def remember(self, solid: Obstacle) -> None:
+        """Take a thing that was put there for one that it has seen. That lasts until it sees otherwise."""
+        if self.camera.has_seen and self.freshness.stamp is not None:
+            self.camera.memory.add(solid.outline(self._robot.settings.distance.voxel), self.freshness.stamp)
 
     def forget_unseen(self) -> int:
         """Drop the remembered points that its newest frame did not show, and return how many."""

@@ -14,6 +14,11 @@ class KnownShapes(Source):
 
     def __init__(self, robot: Robot, known: Sequence[Obstacle]) -> None:
         self._robot = robot
+        self.change(known)
+
+    def change(self, known: Sequence[Obstacle]) -> None:
+        """Offer these in place of any before."""
+        self.known = known
         self._shapes = shape_arrays(known)
         self._names = [obstacle.name for obstacle in known]
 

@@ -1,5 +1,6 @@
 """Joint states by name, from one publisher or several."""
 
+import math
 import struct
 from collections import deque
 from collections.abc import Callable
@@ -18,6 +19,8 @@ from leeway_ros.robot_node import RobotNode
 DEPTH = 4
 #: How a message in little-endian CDR begins: the encoding, and then the header's stamp.
 LITTLE_ENDIAN, STAMP = b"\x00\x01", struct.Struct("<4xiI")
+#: A gripper's joint that is not heard of for this long may be anywhere, in seconds.
+FINGERS_STALE = 1.0
 
 
 class JointReader:
@@ -57,6 +60,8 @@ class JointListener:
     The positions are in chain order, as they were at the oldest joint's stamp. A message that a newer one
     has overtaken is dropped.
 
+    It also keeps the robot's fingers where their joint is.
+
     If `polled`, that happens only in `catch_up`, which spares the node hundreds of wake-ups a second.
     """
 
@@ -71,9 +76,13 @@ class JointListener:
         self._parts = JointParts(node.robot.winding.wrappable)
         self._heard_whole = False
         topics = parameters.names(node, "joint_states", "In place of joint_states, for several drivers")
+        topics, gripper = topics or ["joint_states"], node.robot.settings.gripper
+        self._finger_joint, self._fingers_heard = gripper.joint if gripper else "", -math.inf
+        if gripper and gripper.joint:
+            node.robot.move_fingers(None)
+            topics = list(dict.fromkeys(filter(None, [*topics, gripper.joint_states])))
         subscriptions = [
-            node.listen(JointState, topic, self._on_message, DEPTH, raw=True)
-            for topic in topics or ["joint_states"]
+            node.listen(JointState, topic, self._on_message, DEPTH, raw=True) for topic in topics
         ]
         self._polls = list(map(node.poll, subscriptions)) if polled else []
 
@@ -91,6 +100,8 @@ class JointListener:
         stamp, names, positions = self._reader.read(data)
         if len(positions) != len(names):
             return
+        if self._finger_joint:
+            self._follow_fingers(names, positions)
         stamp = stamp or self._node.now()
         if names == self._names:
             whole = self._parts.add_whole(stamp, positions)
@@ -100,3 +111,13 @@ class JointListener:
         if whole:
             self._heard_whole = True
             self._callback(*whole)
+
+    def _follow_fingers(self, names: list[str], positions: Array) -> None:
+        now = self._node.now()
+        if self._finger_joint in names and math.isfinite(
+            at := float(positions[names.index(self._finger_joint)])
+        ):
+            self._fingers_heard = now
+            self._node.robot.move_fingers(at)
+        elif abs(now - self._fingers_heard) > FINGERS_STALE:
+            self._node.robot.move_fingers(None)

@@ -18,6 +18,8 @@ from leeway_sim.ground_truth.parts import Parts
 from leeway_sim.world import World
 
 AT_FAULT_SPEED = 0.02
+#: A touch on purpose that is slower than this is no contact, in m/s.
+GENTLE = 0.05
 RECORDING = "the recording"
 #: In place of a held shape's name, for all the links together.
 ARM = ""
@@ -66,6 +68,9 @@ class ContactMonitor:
 
     It measures the moving links and the held shapes against each solid and person, the floor, the
     `recorded` world points, and each other. The floor and the robot itself do not count for the clearance.
+
+    Nor do touches on purpose: of a gripper on a loose part, and of the part that it carries on a solid. They
+    are contacts only if they are not gentle.
     """
 
     def __init__(self, world: World, robot: Robot, recorded: Array | None) -> None:
@@ -85,10 +90,34 @@ class ContactMonitor:
         self._from_the_start: set[tuple[str, str]] = set()
         self._touching_itself = set(self._own_contacts())
         self._remember_poses()
+        self._gripper = robot.gripper if world.loose else None
+        self._on_gripper = {
+            g for g, link in world.links.items() if robot.gripper and link in robot.gripper.links
+        }
+        self._loose_geoms = {world.solid_geoms[index] for index in world.loose}
+        self._attached: list[Held] = []
+        self._carried: Held | None = None
 
     def hold(self, shapes: Sequence[Held]) -> None:
-        """Judge these shapes too. What one touches as it is picked up is no contact, until they part."""
-        self._parts.hold(shapes)
+        """Judge these shapes too. What one touches as it is picked up is no contact, until they part.
+
+        Among loose parts, what the gripper is said to hold is left out, for what it truly does: see `carry`.
+        """
+        self._attached = [
+            each for each in shapes if not (self._gripper and each.link == self._gripper.settings.link)
+        ]
+        self._take_up()
+
+    def carry(self, part: Held | None) -> None:
+        """Judge the loose part that the gripper holds as a held shape, where it now lies."""
+        before, self._carried = self._carried, part
+        if (before and before.name) != (part and part.name):
+            self._take_up()
+        elif part:
+            self._parts.shift(self._world.spare_geoms[0], part)
+
+    def _take_up(self) -> None:
+        self._parts.hold([self._carried, *self._attached] if self._carried else self._attached)
         self._touching_itself = set(self._own_contacts())
         for geom in self._parts.held:
             name = self._parts.names[geom]
@@ -121,6 +150,8 @@ class ContactMonitor:
         apart = np.linalg.norm(places[world.solid_geoms, None] - places[geoms], axis=2) - bounds[geoms]
         near = apart.min(axis=1, initial=np.inf) - self._sizes < cutoff
         for index, solid in enumerate(world.solids):
+            if self._carried and solid.name == self._carried.name:
+                continue
             if index >= self._first_surface:
                 yield solid.name, gaps.to_geom(world, geoms, world.solid_geoms[index], RELEASE), False
             elif index in self._meshes:
@@ -142,6 +173,8 @@ class ContactMonitor:
 
     def _record(self, pair: tuple[str, str], found: Iterable[Gap], *, counts: bool) -> None:
         truth = self.truth
+        if self._gripper:
+            found = [gap for gap in found if not self._on_purpose(gap, pair[1]) or self._is_rough(gap)]
         least = min(found, key=lambda each: each.gap, default=None)
         if least is None or least.gap >= RELEASE:
             self._touching.discard(pair)
@@ -155,6 +188,15 @@ class ContactMonitor:
                 self._parts.names[least.geom],
                 pair[1],
             )
+
+    def _on_purpose(self, gap: Gap, obstacle: str) -> bool:
+        if self._carried and gap.geom == self._world.spare_geoms[0]:
+            return obstacle not in self._world.people
+        return gap.geom in self._on_gripper and gap.other in self._loose_geoms
+
+    def _is_rough(self, gap: Gap) -> bool:
+        own = self._parts.velocity(gap.geom, gap.robot_point)
+        return bool(gap.gap <= 0 and gap.towards @ own > GENTLE * np.linalg.norm(gap.towards))
 
     def _add_contact(self, gap: Gap, obstacle: str) -> None:
         world, parts = self._world, self._parts

@@ -47,9 +47,8 @@ class Parts:
             world.model.geom_type[geom] = SHAPES[shape.shape]
             world.model.geom_size[geom] = sizes[shape.shape]
             world.model.geom_rbound[geom] = np.linalg.norm(sizes[shape.shape])
-            self._bodies[geom], body_from_link = chain.link(shape.link)
             self.names[geom] = shape.name
-            self.held[geom] = body_from_link @ poses.from_xyz_rpy(shape.xyz, shape.rpy)
+            self.shift(geom, shape)
         ignored = {frozenset(pair) for pair in self._robot.settings.ignored_pairs}
         pairs = [
             (a, b) if self._bodies[a] > self._bodies[b] else (b, a)
@@ -67,6 +66,11 @@ class Parts:
             row[self._bodies[inner] : self._bodies[outer]] = max(lever, 1.0)
         self._room = np.zeros(len(pairs))
         self._q = world.data.qpos.copy()
+
+    def shift(self, geom: int, shape: Held) -> None:
+        """Put a held shape's geom where `shape` has it."""
+        self._bodies[geom], body_from_link = self._robot.chain.link(shape.link)
+        self.held[geom] = body_from_link @ poses.from_xyz_rpy(shape.xyz, shape.rpy)
 
     def place_held(self) -> None:
         """Put the held shapes where their links now are."""

@@ -26,24 +26,28 @@ class DescriptionPublisher:
         fixed: list[tuple[str, str]] = []
         for joint in ET.fromstring(robot.urdf).findall("joint"):
             ends = {end.tag: end.get("link", "") for end in joint}
-            (fixed if joint.get("type") == "fixed" else self._moving).append((ends["parent"], ends["child"]))
-        transforms = self._transforms(fixed, 0.0, robot.configuration("home"))
+            is_finger = robot.fingers and ends["child"] in robot.fingers.palm_from_link
+            (fixed if joint.get("type") == "fixed" and not is_finger else self._moving).append(
+                (ends["parent"], ends["child"])
+            )
+        transforms = self._transforms(fixed, 0.0, robot.configuration("home"), None)
         if camera:
             parent, parent_from_camera = camera
             transforms.append(convert.transform_to_msg(parent_from_camera, 0.0, parent, CAMERA_FRAME))
         node.create_publisher(TFMessage, "/tf_static", latched).publish(TFMessage(transforms=transforms))
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
 
-    def publish(self, time: float, q: Array) -> None:
-        """Publish the moving joints' transforms at `q`."""
-        self._tf.publish(TFMessage(transforms=self._transforms(self._moving, time, q)))
+    def publish(self, time: float, q: Array, fingers: float | None = None) -> None:
+        """Publish the moving joints' transforms at `q`, and at that position of a gripper's joint."""
+        self._tf.publish(TFMessage(transforms=self._transforms(self._moving, time, q, fingers)))
 
-    def _transforms(self, joints: list[tuple[str, str]], time: float, q: Array) -> list[TransformStamped]:
-        chain = self._robot.chain
-        world_from_body = chain.forward(q)[0]
+    def _transforms(
+        self, joints: list[tuple[str, str]], time: float, q: Array, fingers: float | None
+    ) -> list[TransformStamped]:
+        world_from_body = self._robot.chain.forward(q)[0]
 
         def world_from(link: str) -> Array:
-            body, body_from_link = chain.links[link]
+            body, body_from_link = self._robot.link_mount(link, fingers)
             return world_from_body[body] @ body_from_link
 
         return [

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import TransformStamped, Vector3
-from leeway_msgs.msg import ClearanceArray, RangeArray, SimTruth, Skeleton, SkeletonArray
+from leeway_msgs.msg import ClearanceArray, RangeArray, SimParts, SimTruth, Skeleton, SkeletonArray
 from rclpy.qos import qos_profile_sensor_data
 from rclpy.serialization import deserialize_message
 from rosgraph_msgs.msg import Clock
@@ -33,6 +33,7 @@ from leeway_sim.drives.reports import JointReport
 from leeway_sim.drives.vendors import DRIVES, drive_named
 from leeway_sim.platform import MakePlant
 from leeway_sim.ros.description import DescriptionPublisher
+from leeway_sim.ros.gripper import GripperServer
 from leeway_sim.ros.pace import LEAD, Pace
 from leeway_sim.ros.platform import PlatformTopics
 from leeway_sim.sensors.stereo.camera import StereoCamera
@@ -40,9 +41,12 @@ from leeway_sim.simulator import CAMERA_FRAME, Frame, Simulator
 
 TF_RATE = 25.0
 TRUTH_RATE = 10.0
+#: Of a gripper's joint states, where they do not come with the arm's.
+FINGERS_RATE = 50.0
 #: After a delay, at most this many periods are made up. The rest of the time is lost, and /clock shows it.
 CATCH_UP = 2
 OBSTACLE_COLOUR = (0.93, 0.55, 0.2, 1.0)
+PART_COLOUR = (0.3, 0.75, 0.4, 1.0)
 
 
 class SimulatorNode(RobotNode):
@@ -72,7 +76,18 @@ class SimulatorNode(RobotNode):
         self._truth = self.create_publisher(SimTruth, "sim/truth", 1)
         self._people = self.create_publisher(SkeletonArray, skeleton.TOPIC, 2) if self.scene.people else None
         self._imus = self.create_publisher(Imu, IMU_TOPIC, 1000) if self.scene.imus else None
+        self._parts = self.create_publisher(SimParts, "sim/parts", 1) if self.scene.parts else None
         self._joint_state = JointState(name=self.robot.joint_names)
+        #: Publishes the gripper's joint, unless that comes with the arm's.
+        self._fingers = None
+        if simulator.gripper and (gripper := self.robot.settings.gripper):
+            self._gripper = GripperServer(self, gripper, simulator.gripper)
+            self._finger_joint = gripper.joint
+            if gripper.joint_states or drive:
+                topic = gripper.joint_states
+                self._fingers = self.create_publisher(JointState, topic, 10) if topic else self._joints
+            elif gripper.joint:
+                self._joint_state.name = [*self.robot.joint_names, gripper.joint]
         skin = self.robot.settings.skin
         self._sweep = RangeArray(
             frame_ids=self.robot.sensors,
@@ -159,7 +174,15 @@ class SimulatorNode(RobotNode):
             state.header.stamp = stamp
             state.position = array.array("d", frame.q.tobytes())
             state.velocity = array.array("d", simulator.world.data.qvel.tobytes())
+            if frame.fingers is not None and not self._fingers:
+                state.position.append(frame.fingers)
+                state.velocity.append(0.0)
             self._joints.publish(state)
+        if frame.fingers is not None and self._fingers and simulator.due(FINGERS_RATE):
+            header = convert.header(frame.time, "")
+            self._fingers.publish(
+                JointState(header=header, name=[self._finger_joint], position=[frame.fingers])
+            )
         for report in frame.reports or ():
             self._publish_report(report)
         if frame.ranges is not None:
@@ -189,10 +212,16 @@ class SimulatorNode(RobotNode):
                 }
                 self._imus.publish(Imu(header=convert.header(frame.time, name), **measured))
         if simulator.due(TF_RATE):
-            self._description.publish(frame.time, frame.q)
+            self._description.publish(frame.time, frame.q, simulator.world.finger_position)
         if simulator.due(TRUTH_RATE):
-            header = convert.header(frame.time, self.robot.world_frame)
-            self._truth.publish(SimTruth(header=header, **asdict(simulator.contact_monitor.truth)))
+            self._publish_truth(convert.header(frame.time, self.robot.world_frame))
+
+    def _publish_truth(self, header: Header) -> None:
+        simulator = self.simulator
+        if self._parts and simulator.loose:
+            names, errors, placed, fell = zip(*simulator.loose.truth(), strict=True)
+            self._parts.publish(SimParts(header=header, names=names, errors=errors, placed=placed, fell=fell))
+        self._truth.publish(SimTruth(header=header, **asdict(simulator.contact_monitor.truth)))
 
     def _publish_report(self, report: JointReport) -> None:
         state = JointState(
@@ -211,6 +240,11 @@ class SimulatorNode(RobotNode):
             )
             for index, obstacle in enumerate(self.scene.obstacles)
         ]
+        for index in world.loose:
+            drawn.append(
+                markers.solid(world.solids[index], fixed_from_scene @ world.pose(index), PART_COLOUR, 0.0)
+            )
+            drawn[-1].id = 1  # The web view lets only the solids with id 0 be dragged.
         for name, joints in self.simulator.people.items():
             axes = skeleton.segments(poses.apply(fixed_from_scene, joints))
             drawn += markers.capsules(name, axes, skeleton.RADII, OBSTACLE_COLOUR)

@@ -18,6 +18,7 @@ from leeway_model.errors import InputError
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.scene.solids import Obstacle, Region, moved
+from leeway_model.scene.state import SceneState
 from leeway_model.sensing.joint_history import JointHistory
 from leeway_model.sensing.odometry import odometry_for
 from leeway_model.settings import within
@@ -27,6 +28,7 @@ from leeway_ros.listeners.frames import listen_to_frames, world_from_frame
 from leeway_ros.listeners.held import listen_to_held
 from leeway_ros.listeners.joints import JointListener
 from leeway_ros.listeners.odometry import listen_to_odometry
+from leeway_ros.listeners.scene import listen_to_scene
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 from leeway_toolpath.optimiser import Optimiser
@@ -79,6 +81,8 @@ class ToolpathNode(RobotNode):
         self._odometry = odometry_for(self.robot)
         listen_to_odometry(self, self._odometry)
         listen_to_held(self, self.robot.hold)
+        self._known_at_start = self._known
+        listen_to_scene(self, self._rearrange)
         self._history = JointHistory(self.robot.settings.safety.stale_after, self.robot.winding.wrappable)
         self._joints = JointListener(self, self._history.add, polled=True)
         self._frames = listen_to_frames(self)
@@ -147,6 +151,9 @@ class ToolpathNode(RobotNode):
         start = q if request.start_from_current else None
         inputs = _Inputs(world_from_work, start, sensed, known, regions)
         return self._worker.submit(self._optimise, request, inputs)
+
+    def _rearrange(self, scene: SceneState) -> None:
+        self._known = scene.known(self._known_at_start)
 
     def _solids(self) -> tuple[Sequence[Obstacle], Sequence[Region]]:
         """The known obstacles and the regions, as they lie round the arm now."""

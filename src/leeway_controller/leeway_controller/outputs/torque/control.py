@@ -47,7 +47,7 @@ class TorqueControl:
                 f"effort.bandwidth must be at most {1 / (8 * dt):g}, an eighth of controller.rate"
             )
         self._pid = laws.Pid(robot, self._dynamics, dt) if settings.law == "pid" else None
-        self.safety = self.make_stage()
+        self.safety = self.make_stage(robot)
         self._external = np.zeros(len(robot.joint_names))
         self._last: _Applied | None = None
         self._held_back = False
@@ -55,9 +55,9 @@ class TorqueControl:
         self._stamp: float | None = None
         self._expected: tuple[Array, Array] | None = None
 
-    def make_stage(self) -> SafetyStage:
-        """A safety stage for the torque law, with the robot's present settings and body."""
-        return SafetyStage(self._robot, self._dt, delay=DELAY_TICKS * self._dt)
+    def make_stage(self, robot: Robot) -> SafetyStage:
+        """A safety stage for the torque law, with that robot's settings and body."""
+        return SafetyStage(robot, self._dt, delay=DELAY_TICKS * self._dt)
 
     def torques(self, setpoint: Setpoint, before: Command, state: State | None) -> Array:
         """The torques that take the arm from `before` to the setpoint's command.

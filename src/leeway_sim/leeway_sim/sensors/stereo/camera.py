@@ -65,7 +65,13 @@ class StereoCamera(Pinhole):
         They are (height, width) float32, and Inf for nothing.
         """
         depths = (self.lengths(world_from_camera, self._seen_as) * self.rays[..., 2]).astype(np.float32)
-        self._meshes.draw(depths, self._world.data.qpos, poses.inverse(world_from_camera), self.focal)
+        self._meshes.draw(
+            depths,
+            self._world.data.qpos,
+            poses.inverse(world_from_camera),
+            self.focal,
+            self._world.finger_position,
+        )
         return depths
 
     def render(self, time: float) -> Array:

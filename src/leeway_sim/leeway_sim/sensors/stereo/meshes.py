@@ -18,7 +18,7 @@ class Meshes:
     """
 
     def __init__(self, robot: Robot) -> None:
-        self._chain = robot.chain
+        self._robot = robot
         #: Each such link's corners (v, 3) and faces (t, 3).
         self.links: dict[str, tuple[Array, Array]] = {}
         for link in ET.fromstring(robot.urdf).iterfind("link"):
@@ -32,11 +32,13 @@ class Meshes:
                         )
                         self.links[name] = (corners, faces.reshape(-1, 3))
 
-    def draw(self, depths: Array, q: Array, camera_from_world: Array, focal: float) -> None:
-        """Draw the links into (h, w) depths, at joint positions `q`."""
-        world_from_body = self._chain.forward(q)[0]
+    def draw(
+        self, depths: Array, q: Array, camera_from_world: Array, focal: float, fingers: float | None = None
+    ) -> None:
+        """Draw the links into (h, w) depths, with the arm at `q` and a gripper's joint at `fingers`."""
+        world_from_body = self._robot.chain.forward(q)[0]
         for name, mesh in self.links.items():
-            body, body_from_link = self._chain.link(name)
+            body, body_from_link = self._robot.link_mount(name, fingers)
             mesh_kernels.draw(
                 depths, *mesh, camera_from_world @ world_from_body[body] @ body_from_link, focal
             )

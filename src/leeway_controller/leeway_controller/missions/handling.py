@@ -1,0 +1,405 @@
+"""A pick's or a place's course: to the start of its line, in, the gripper's work, and out again."""
+
+import copy
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from leeway_controller.guidance.detour import LEAST_WAIT
+from leeway_controller.guidance.planner import Planner
+from leeway_controller.guidance.revisit import STAY
+from leeway_controller.handling import grasps, way_in
+from leeway_controller.handling.grasps import Contact
+from leeway_controller.handling.handler import Handler, Line
+from leeway_controller.handling.stroke import Heading
+from leeway_controller.missions.mission import Mission
+from leeway_controller.missions.reaching import Reaching
+from leeway_controller.outputs.setpoint import Setpoint
+from leeway_controller.state import row_kernels
+from leeway_controller.state.constraints import ActiveConstraint, name_all
+from leeway_controller.state.observer import State, Target
+from leeway_model.errors import InputError, unknown
+from leeway_model.geometry import shape_kernels
+from leeway_model.geometry.poses import Array
+from leeway_model.goal import Goal, Outcome
+from leeway_model.handling import Handling, Pick, Place
+from leeway_model.robot import Robot
+from leeway_model.scene.solids import Obstacle, known_solid, shape_arrays
+
+#: The way in may begin this far from the start of its line, in metres and radians, and this fast, in m/s.
+AT_START, AT_START_ANGLE, AT_START_SPEED = 0.01, 0.04, 0.05
+#: An approach that has made no progress for this long, in seconds, comes out again to look. After this many
+#: in which nothing near the arm has moved, there is no way in.
+STALL_TIME, ATTEMPTS = 1.5, 3
+#: The fingers move only while all that they may not touch is beyond this share of its margin.
+CLEAR_SHARE = 0.8
+#: A course of steps. Each `yield` waits for the next tick.
+Steps = Iterator[None]
+
+
+class Context(NamedTuple):
+    """What a pick or a place works with. `reach` makes a mission that is not yet the controller's."""
+
+    robot: Robot
+    handler: Handler
+    planner: Planner
+    reach: Callable[[Goal], Reaching]
+    #: Where the arm comes to rest if it brakes now.
+    rest: Callable[[], Array]
+
+
+class _Tick(NamedTuple):
+    state: State
+    setpoint: Setpoint
+    dt: float
+    active_constraints: Callable[[], list[ActiveConstraint]]
+
+
+class _Failure(Exception):
+    """Ends the course in its present step."""
+
+    def __init__(self, outcome: Outcome, cause: str) -> None:
+        super().__init__(cause)
+        self.outcome, self.cause = outcome, cause
+
+
+class HandlingMission(Mission):
+    """What a pick and a place share. Making one raises `InputError` for a request that cannot be met."""
+
+    #: Whether the part is in the gripper on the way in.
+    placing: bool
+
+    def __init__(self, context: Context, request: Handling) -> None:
+        self._robot, self._handler, self._planner, self._reach, self._rest = context
+        if self._robot.gripper is None or self._handler.grip is None:
+            raise InputError(f"{self._robot.name} has no gripper block in its robot.yaml")
+        self._gripper, self._grip, self._request = self._robot.gripper, self._handler.grip, request
+        settings = self._gripper.settings
+        self._line = Line(
+            request.approach_distance or settings.approach_distance,
+            request.approach_speed or settings.approach_speed * (request.speed_scale or 1.0),
+        )
+        if self._line.length > self._robot.reach:
+            raise InputError(
+                f"approach_distance is longer than the arm, which spans {self._robot.reach:.3g} m"
+            )
+        if request.approach_speed > (fastest := self._robot.settings.controller.tool_speed):
+            raise InputError(f"approach_speed is above controller.tool_speed, which is {fastest:g} m/s")
+        self._line = self._line._replace(speed=min(self._line.speed, fastest))
+        self._stand()
+        super().__init__(self._robot.world_from_tool(self._rest()))
+        self.step = "choosing"
+        self._travel: Reaching | None = None
+        self._elapsed, self._disturbed_at, self._course = 0.0, -math.inf, self._run()
+
+    @property
+    def target(self) -> Target:
+        return self._travel.target if self._travel else self._standing
+
+    @property
+    def activity(self) -> str:
+        if self._handler.disturbed and self._handler.stroke and not self._handler.busy:
+            return f"{self.step}, making way"
+        return f"{self.step}, {self.guide.activity}" if self._travel and self.guide.activity else self.step
+
+    def hold(self, rest: Array) -> Target:
+        return Target(self._robot.world_from_tool(rest), configuration=rest, buffer=0.0)
+
+    def update(
+        self,
+        state: State,
+        setpoint: Setpoint,
+        dt: float,
+        active_constraints: Callable[[], list[ActiveConstraint]],
+    ) -> None:
+        self._tick = _Tick(state, setpoint, dt, active_constraints)
+        self._elapsed += dt
+        if self._handler.disturbed:
+            self._disturbed_at = self._elapsed
+        tool = self._robot.world_from_tool(setpoint.measured)
+        _, self.position_error, self.orientation_error = row_kernels.pose_error(tool, self.world_from_goal, 0)
+        timeout = self._request.timeout or self._robot.settings.controller.timeout
+        if self._elapsed >= timeout:
+            self.end(Outcome.TIMED_OUT, f"timed out after {timeout:g} s{self._held_back()}")
+        elif self._has_lost_part():
+            self.end(Outcome.PART_LOST, f"part lost: {self._handler.loss or 'it was detached'}")
+        else:
+            next(self._course, None)
+
+    def end(self, outcome: Outcome, message: str) -> None:
+        if self.result is None:
+            super().end(outcome, message if outcome == Outcome.REACHED else f"{message} (while {self.step})")
+            self.result = replace(self.result, step=self.step)  # type: ignore[type-var]
+
+    @abstractmethod
+    def _contacts(self) -> list[Contact]:
+        """The ways to meet the request, once the gripper is free to."""
+
+    @abstractmethod
+    def _work(self) -> Generator[None, None, str]:
+        """Work the gripper at the contact, and come out. Returns what was done, in words."""
+
+    @abstractmethod
+    def _has_lost_part(self) -> bool:
+        """Whether the part should be in the gripper, and is not."""
+
+    def _no_way_in(self, contact: Contact, cause: str) -> _Failure:
+        """The failure for a contact that something sensed keeps the gripper from."""
+        return _Failure(Outcome.NO_WAY_IN, f"no way in: {cause}")
+
+    def _run(self) -> Steps:
+        try:
+            while self._handler.stroke or self._handler.busy:  # The last one was cut short.
+                yield
+            if self._grip.unknown:
+                raise _Failure(Outcome.FAULT, self._grip.unknown)
+            yield from self._get_in(self._contacts())
+            errors = self.position_error, self.orientation_error
+            done = yield from self._work()
+            self.position_error, self.orientation_error = errors
+            self.end(Outcome.REACHED, done)
+        except InputError as error:
+            self.end(Outcome.INVALID_GOAL, str(error))
+        except _Failure as failure:
+            yield from self._come_out()
+            self.end(failure.outcome, failure.cause)
+
+    def _get_in(self, contacts: list[Contact]) -> Steps:
+        """Take the gripper to one of the contacts, however often it has to make way."""
+        contact, attempts = (yield from self._choose(contacts)), 0
+        while True:
+            began = self._elapsed
+            yield from self._travel_to(contact)
+            self.step, self.heading = "approaching", Heading.IN
+            self._handler.enter(contact, self._line)
+            while (stroke := self._handler.stroke) and not self._at_contact():
+                if stroke.heading == Heading.IN and stroke.progress.stalled > STALL_TIME:
+                    break
+                yield
+            else:
+                if stroke:
+                    return
+                continue  # It has made way, right out.
+            attempts += self._disturbed_at < began
+            if attempts == ATTEMPTS:
+                raise self._no_way_in(contact, f"{self.position_error:.3f} m short{self._held_back()}")
+            yield from self._come_out()
+            yield from self._step_back()
+            contact = yield from self._choose(contacts)
+
+    def _step_back(self) -> Steps:
+        """Go to where the sensors last saw what is remembered at the contact, if the arm may be hiding it."""
+        viewpoint = self._planner.viewpoints.viewpoint(self._rest(), Target(self.world_from_goal))
+        if viewpoint is None:
+            return
+        self.step = "stepping back to look"
+        goal = Goal(self._robot.world_from_tool(viewpoint), speed_scale=self._request.speed_scale)
+        self._travel = travel = self._reach(goal)
+        self.guide = travel.guide
+        while travel.result is None:
+            travel.update(*self._tick)
+            yield
+        arrived = self._elapsed
+        while self._elapsed < arrived + STAY:
+            yield
+        self._travel = None
+        self._stand()
+
+    def _choose(self, contacts: list[Contact]) -> Generator[None, None, Contact]:
+        self.step, began = "choosing", self._elapsed
+        question = way_in.Question(
+            self._rest(), contacts, self.placing, self._line.length, self._planner.points()
+        )
+        answering = self._planner.submit(way_in.choose, question)
+        while not answering.done() or self._elapsed < began + LEAST_WAIT:
+            yield
+        contact, problem = answering.result()
+        if contact is None:
+            raise _Failure(Outcome.NO_WAY_IN, f"no way in: {problem}")
+        self.world_from_goal = way_in.tool_pose(self._robot, contact)
+        return contact
+
+    def _travel_to(self, contact: Contact) -> Steps:
+        """Get to the start of the contact's line, and wait there until nothing near moves."""
+        self.step, grip = "travelling", self._grip
+        start = way_in.clear_pose(self._robot, contact, self.placing, self._line.length)
+        goal = Goal(start, speed_scale=self._request.speed_scale, timeout=self._request.timeout)
+        opened, began = self.placing or grip.is_open, self._elapsed
+        while True:
+            state, setpoint, dt, active_constraints = self._tick
+            if not opened and self._fingers_are_free():
+                grip.open()
+                opened = True
+            elif opened and not (self.placing or grip.busy or grip.is_open):
+                raise self._gripper_failure("open")
+            _, distance, angle = row_kernels.pose_error(state.world_from_tool, start, 0)
+            there = distance < AT_START and angle < AT_START_ANGLE
+            slow = np.linalg.norm(state.tool_jacobian[:3] @ setpoint.v) < min(
+                AT_START_SPEED, self._line.speed
+            )
+            if there and slow and opened and not (grip.busy or self._handler.disturbed):
+                self._travel = None
+                return
+            ended = self._travel.result if self._travel else None
+            if ended and ended.outcome != Outcome.REACHED and self._disturbed_at < began:
+                raise self._no_way_in(contact, ended.message)
+            if self._travel is None or (ended and not there):
+                self._travel, began = self._reach(goal), self._elapsed
+                self.guide = self._travel.guide
+            elif not ended:
+                self._travel.update(state, setpoint, dt, active_constraints)
+            yield
+
+    def _come_out(self) -> Steps:
+        self.heading, self._travel = Heading.OUT, None
+        self._stand()
+        while self._handler.stroke:
+            yield
+            self._stand()
+
+    def _leave(self, step: str) -> Steps:
+        """Come out at the end of the work."""
+        self.step, held_back = step, ""
+        for _ in self._come_out():
+            if (stroke := self._handler.stroke) and stroke.progress.stalled > STALL_TIME:
+                held_back = self._held_back() or held_back
+            yield
+        if self._handler.gave_up:
+            raise _Failure(Outcome.BLOCKED, f"blocked on the way out{held_back}")
+
+    def _wait_for_gripper(self) -> Steps:
+        while self._handler.busy:
+            yield
+
+    def _gripper_failure(self, verb: str) -> _Failure:
+        return _Failure(
+            Outcome.FAULT, f"the gripper did not {verb}: {self._grip.problem or self._grip.describe()}"
+        )
+
+    def _at_contact(self) -> bool:
+        settings = self._robot.settings.controller
+        stroke = self._handler.stroke
+        return bool(
+            stroke
+            and stroke.height < settings.position_tolerance / 2
+            and self.position_error < settings.position_tolerance
+            and self.orientation_error < settings.orientation_tolerance
+            and self._fingers_are_free()
+        )
+
+    def _fingers_are_free(self) -> bool:
+        """Whether the fingers may move, which the safety stage has no say in."""
+        rows, safety = self._tick.state.guarded.rows, self._robot.settings.safety
+        margins = np.where(rows["known"], safety.margin_to_known, safety.margin)
+        near = self._robot.body.at_gripper[rows["capsule"]] & (rows["gap"] < CLEAR_SHARE * margins)
+        return not (self._handler.disturbed or near.any())
+
+    def _stand(self) -> None:
+        """Hold the pose where the arm comes to rest, for as long as there is nothing else to do."""
+        self._standing = self.hold(self._rest())
+
+    def _held_back(self) -> str:
+        found = self._tick.active_constraints()
+        return f", held back by {name_all(found)}" if found else ""
+
+
+class Picking(HandlingMission):
+    """Takes a part, and lifts it."""
+
+    placing = False
+
+    def __init__(self, context: Context, request: Pick) -> None:
+        super().__init__(context, request)
+        self._part = self._part_of(request)
+        self._choices = grasps.picks(self._gripper, self._part, request.grasps, request.free_turn)
+        self._check_free()
+
+    def _part_of(self, request: Pick) -> Obstacle:
+        if request.world_from_part is not None:
+            if request.shape == "plane":
+                raise InputError("a plane cannot be picked")
+            return known_solid(request.name, request.shape, request.size, request.world_from_part)
+        known = self._planner.cell().known
+        if not (named := [each for each in known if each.name == request.name]):
+            error = unknown("known obstacle", request.name, dict.fromkeys(each.name for each in known))
+            raise InputError(f"the part has no shape, and {error}")
+        if len(named) > 1 or named[0].shape == "plane":
+            raise InputError(f"{request.name} is not one box, cylinder or sphere; give a shape and a size")
+        return named[0]
+
+    def _check_free(self) -> None:
+        if gripped := self._handler.gripped:
+            raise InputError(f"the gripper holds {gripped.name}; place or detach it first")
+        if any(shape.name == self._part.name for shape in self._robot.held):
+            raise InputError(f"the arm already holds a shape called {self._part.name}")
+        copy.copy(self._robot).hold([*self._robot.held, self._choices[0].held(self._gripper)])
+
+    def _contacts(self) -> list[Contact]:
+        self._check_free()
+        self._handler.aim_at(self._part)
+        return self._choices
+
+    def _work(self) -> Generator[None, None, str]:
+        self.step = "grasping"
+        self._check_free()
+        self._handler.take(self._tick.setpoint.measured)
+        yield from self._wait_for_gripper()
+        if miss := self._handler.miss:
+            raise _Failure(Outcome.NOTHING_GRASPED, f"nothing grasped: {miss}")
+        if self._grip.problem:
+            raise self._gripper_failure("close")
+        yield from self._leave("lifting")
+        return f"picked {self._part.name}"
+
+    def _has_lost_part(self) -> bool:
+        return self.step == "lifting" and not self._handler.gripped
+
+
+class Placing(HandlingMission):
+    """Puts the part in the gripper down, and leaves it."""
+
+    placing = True
+
+    def __init__(self, context: Context, request: Place) -> None:
+        super().__init__(context, request)
+        self._poses, self._name = request.poses, ""
+        if not (self._handler.gripped or self._handler.busy):
+            if not self._handler.loss:
+                raise InputError("the gripper holds no part; pick one first")
+            self.end(Outcome.PART_LOST, f"part lost: {self._handler.loss}")
+
+    def _contacts(self) -> list[Contact]:
+        if not (held := self._handler.gripped):
+            raise InputError("the gripper holds no part; pick one first")
+        self._name, known = held.name, self._planner.cell().known
+        contacts = grasps.places(self._gripper, held, self._poses, self._request.free_turn)
+        takers = [way_in.occupant(contact.part, known) for contact in contacts]
+        if all(takers):
+            raise _Failure(Outcome.PLACE_TAKEN, f"place taken: {takers[0]} is there")
+        return [contact for contact, taker in zip(contacts, takers, strict=True) if not taker]
+
+    def _work(self) -> Generator[None, None, str]:
+        self.step = "releasing"
+        self._handler.let_go(self._tick.setpoint.measured)
+        yield from self._wait_for_gripper()
+        if self._handler.gripped:
+            self.heading = Heading.REST  # Lifted with the fingers half open, the part could fall.
+            failure = self._gripper_failure("open")
+            self.end(failure.outcome, failure.cause)
+            yield
+        yield from self._leave("retreating")
+        return f"placed {self._name}"
+
+    def _has_lost_part(self) -> bool:
+        return bool(self._name) and self.step not in ("releasing", "retreating") and not self._handler.gripped
+
+    def _no_way_in(self, contact: Contact, cause: str) -> _Failure:
+        tolerance, points = self._gripper.settings.tolerance, self._planner.points()
+        above = np.ascontiguousarray(points[points[:, 2] > contact.underside[2] + tolerance])
+        if shape_kernels.near_any(above, shape_arrays([contact.part]), tolerance).any():
+            return _Failure(Outcome.PLACE_TAKEN, f"place taken: something is sensed there; {cause}")
+        return super()._no_way_in(contact, cause)

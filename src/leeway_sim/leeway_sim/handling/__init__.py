@@ -1,0 +1,1 @@
+"""The simulated gripper, and the loose parts that it moves."""
