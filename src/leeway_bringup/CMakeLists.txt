@@ -5,7 +5,7 @@ find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 
 ament_python_install_package(${PROJECT_NAME})
-foreach(script leeway send_goals clock_echo clock_watch gazebo_skin simulator)
+foreach(script leeway send_goals clock_echo clock_watch gazebo_skin moveit_scene simulator)
   install(PROGRAMS scripts/${script} DESTINATION lib/${PROJECT_NAME})
 endforeach()
 

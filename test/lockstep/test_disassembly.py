@@ -35,3 +35,14 @@ def test_it_drives_finds_the_screws_yields_and_finishes_with_no_contact():
     assert len(errors) >= 3 and max(errors) < 0.005 and sum(done.yields for done in records.values()) > 0
     for name, done in records.items():
         assert all(records[before].actual[1] <= done.actual[0] for before in tasks[name].predecessors)
+
+
+def test_with_a_gripper_it_takes_each_screw_to_the_bin():
+    robot = shipped("mir250_ur5e_2f85").with_settings()
+    pipeline = MobileLockstep(robot, scene := load_scene("disassembly", robot))
+    cell_robot, records = LockstepCellRobot(pipeline, scene), []
+    plan = solve(cell_robot.cell.problem, 5, repeatable=True)
+    Execution(cell_robot.cell, plan, scene.journeys, cell_robot).run(records.append)
+    taken = {done.task for done in records if done.result and done.result.message == f"placed {done.task}"}
+    assert len(taken) >= 3 and not pipeline.simulator.contact_monitor.contacts
+    assert taken == {part.name for part in pipeline.simulator.loose.truth() if part.placed and part.fell}

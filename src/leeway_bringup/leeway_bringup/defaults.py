@@ -3,7 +3,7 @@
 DEFAULT_ROBOT = "panda"
 MOBILE_ROBOT = "mir250_ur5e"
 #: The scenes that are drawn for another robot.
-SCENE_ROBOTS = dict.fromkeys(("passing", "disassembly"), MOBILE_ROBOT)
+SCENE_ROBOTS = {"passing": MOBILE_ROBOT, "disassembly": "mir250_ur5e_2f85", "pick": "panda_hand"}
 SCENE_ROBOTS |= dict.fromkeys(("simple", "warehouse", "agriculture", "inspection", "welding"), "study8")
 DEFAULT_PORT = 8080
 DEMO_SCENE = "person"

@@ -1,5 +1,6 @@
 """The one description of the node graph. The supervisor and the launch files both start what it lists."""
 
+import importlib.util
 import json
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -23,13 +24,31 @@ IMAGE_TOPIC = "camera/image"
 _EMPTY_SCENE = "empty"
 _RECORDED = (
     *("joint_states", "/tf", "/tf_static", "robot_description", "skin/ranges", "skin/imu", "people", "held"),
-    *("skin/points", "clearances", "/diagnostics", "sim/truth", "odom", "cmd_vel"),
+    *(
+        "skin/points",
+        "clearances",
+        "/diagnostics",
+        "sim/truth",
+        "odom",
+        "cmd_vel",
+        "scene_state",
+        "sim/parts",
+    ),
     *map("/".join, OUTPUTS.values()),
 )
 #: The nodes that each part leaves to the other host.
 _ELSEWHERE = {
     "all": ("clock_watch", "clock_echo"),
-    "sensing": ("simulator", "gazebo_skin", "controller", "watchdog", "base", "gaze", "clock_watch"),
+    "sensing": (
+        "simulator",
+        "gazebo_skin",
+        "controller",
+        "watchdog",
+        "base",
+        "gaze",
+        "moveit_scene",
+        "clock_watch",
+    ),
     "control": ("skin", "distance", "toolpath", "markers", "clock_echo"),
 }
 #: The watchdog brakes and holds the arm by the controller's own settings.
@@ -88,6 +107,12 @@ def plan(options: GraphOptions) -> Graph:
         _check_base(options, robot)
     if options.hardware == "gazebo" and scene and scene.camera and scene.camera.link:
         raise InputError("camera: in Gazebo it must stand still, so leave out link")
+    if options.hardware == "gazebo" and scene and scene.parts_to_move:
+        raise InputError(
+            "parts: Gazebo's world has no loose parts and no gripper's driver; use the hardware sim"
+        )
+    if options.moveit and not importlib.util.find_spec("moveit_msgs"):
+        raise InputError("moveit: the package moveit_msgs is not installed")
     options = _with_cell(options, robot, scene)
     groups = parse_controllers(options.controllers, options.output, robot.joint_names)
     if options.managed and (nested := [group.name for group in groups if "/" in group.name]):
@@ -164,7 +189,11 @@ def _nodes(
         check_new_folder(options.record)
         images = (*depth_images, *map(info_topic, depth_images))
         sensors = (*clouds, *images, *options.ranges, *options.scans)
-        topics = dict.fromkeys((*_RECORDED, *sensors, *joint_topics, *(group.topic for group in groups)))
+        gripper = robot.settings.gripper
+        fingers = [gripper.joint_states] if gripper and gripper.joint_states else []
+        topics = dict.fromkeys(
+            (*_RECORDED, *sensors, *joint_topics, *fingers, *(group.topic for group in groups))
+        )
         add("recorder", "bringup", "nodes.recorder", folder=options.record, topics=tuple(topics))
     if options.simulated and (robot.settings.mobile or (scene and scene.cell)):
         add("simulator", "bringup", "nodes.simulator", scene=options.scene)
@@ -204,6 +233,8 @@ def _nodes(
         add("markers", "cell", "markers_ros", layout=options.layout, image=options.image or IMAGE_TOPIC)
     if options.gaze:
         add("gaze", "cell", "gaze_ros", source=options.gaze)
+    if options.moveit:
+        add("moveit_scene", "bringup", "nodes.moveit_scene")
     if options.viewer:
         add("viewer", "viewer", simulated=options.simulated, port=options.port, skin=skin)
     for name in ("clock_watch", "clock_echo"):  # These compare the computers' own clocks.
@@ -241,10 +272,11 @@ def _with_users(node: NodeSpec, file: ParameterFile, namespace: str) -> NodeSpec
 
 def demo_scene(graph: Graph) -> Scene:
     """The graph's scene, which must have goals or a toolpath."""
-    if graph.scene is None or not (
-        graph.scene.goals or graph.scene.toolpath or graph.scene.journeys or graph.options.layout
+    scene = graph.scene
+    if scene is None or not (
+        scene.goals or scene.parts_to_move or scene.toolpath or scene.journeys or graph.options.layout
     ):
         raise InputError(
             f"scene {graph.options.scene!r} has no goals to send; `leeway up --scene` can show it"
         )
-    return graph.scene
+    return scene

@@ -51,6 +51,8 @@ class GraphOptions:
     image: str = ""
     #: For the gaze node: "topic", OpenFace's file, or that after "live:".
     gaze: str = ""
+    #: Whether to follow MoveIt's planning scene.
+    moveit: bool = False
     #: A new folder to record the run to.
     record: str = ""
     viewer: bool = False

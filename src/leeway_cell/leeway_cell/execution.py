@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -11,6 +12,8 @@ from leeway_cell.schedule.problem import AGENTS, PERSON, ROBOT, TICK, Plan, Step
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import FreeAxes, Goal, Journey, Outcome, Result
+from leeway_model.handling import Pick, Place
+from leeway_model.scene.parts import Part
 
 #: Work goes on while the tool is this near to where it arrived, in metres. It is looked at this often (s).
 ON_THE_SPOT, PERIOD = 0.003, 0.1
@@ -27,6 +30,9 @@ class CellRobot(Protocol):
     def wait(self, seconds: float) -> None: ...
     def drive(self, journey: Journey) -> Result: ...
     def reach(self, goal: Goal, frame: str) -> Result: ...
+    def move(self, pick: Pick, place: Place, frame: str) -> Result:
+        """Pick a part, and place it. The result is the place's, or that of a pick that failed."""
+
     def tool(self) -> Array:
         """The tool's position in the arm's world frame."""
 
@@ -58,7 +64,8 @@ class Done(NamedTuple):
 class Execution:
     """Takes the robot through its tasks in a plan, each once its predecessors are done.
 
-    A task's position is a screw on the workpiece's z = 0. The tool works above it for its duration.
+    A task's position is a screw on the workpiece's z = 0. The tool works above it for its duration. If the
+    screw is one of the cell's `parts`, the gripper takes it away instead.
     """
 
     def __init__(self, cell: Cell, plan: Plan, journeys: Sequence[Journey], cell_robot: CellRobot) -> None:
@@ -119,6 +126,9 @@ class Execution:
         if task.name == self._cell.settings.arrival:
             result = self._arrive()
             return self._record(step, began, self._time(), 0, result)
+        if part := self._cell.parts.get(task.name):
+            result = cell_robot.move(*self._requests(part, task.position), self._cell.layout.frame)
+            return self._record(step, began, self._time(), 0, result)
         above = poses.from_xyz_rpy((*task.position, self._cell.settings.standoff), (math.pi, 0, 0))
         left, visits, start = task.durations[step.agent] or 0.0, 0, math.nan
         deadline = began + left + TASK_TIMEOUT
@@ -135,6 +145,12 @@ class Execution:
                 result = Result(Outcome.BLOCKED, f"held back for {TASK_TIMEOUT:g} s; last: {result.message}")
                 break
         return self._record(step, start if visits else began, self._time(), max(visits - 1, 0), result)
+
+    def _requests(self, part: Part, position: Sequence[float]) -> tuple[Pick, Place]:
+        """What takes a part from a task's position to its place, both in the workpiece's frame."""
+        pick, place = part.requests(poses.inverse(self._cell.carrier_from_work))
+        pose = poses.from_xyz_rpy((*position, part.size[2] / 2), (0.0, 0.0, part.yaw))
+        return replace(pick, world_from_part=pose, timeout=TASK_TIMEOUT), replace(place, timeout=TASK_TIMEOUT)
 
     def _work(self, seconds: float) -> float:
         """Stay for that long, or until the arm gives way. Returns the time worked."""

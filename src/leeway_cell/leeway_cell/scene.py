@@ -57,6 +57,8 @@ class Cell:
                 robot.chain.link(settings.link)
             self.camera = MarkerCamera(settings.camera, self.layout, scene.seed)
         self._robot = robot
+        #: The scene's parts that the robot's tasks of the same name take away. Without a gripper, none.
+        self.parts = {part.name: part for part in scene.parts if part.to and robot.gripper}
         self.carrier_from_work = poses.from_xyz_rpy(settings.xyz, settings.rpy)
 
     def render(self, root_from_scene: Array, q: Array, cast: Callable[[Array, Array, float], Array]) -> Array:

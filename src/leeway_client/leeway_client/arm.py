@@ -15,12 +15,13 @@ from std_srvs.srv import Trigger
 from trajectory_msgs.msg import JointTrajectory
 
 from control_msgs.msg import JointJog
-from leeway_client.connection import Connection, GoalClient, ReachClient, connect
+from leeway_client.connection import Connection, GoalClient, PickClient, PlaceClient, ReachClient, connect
 from leeway_client.errors import JobError
 from leeway_client.names import absolute_namespace
 from leeway_model.errors import InputError
 from leeway_model.geometry import poses
 from leeway_model.goal import FreeAxes, Goal, Result
+from leeway_model.handling import Pick, Place
 from leeway_ros.messages import convert
 
 Triple = Sequence[float]
@@ -38,7 +39,7 @@ def open_arm(namespace: str = "", timeout: float = 60.0) -> Iterator["Arm"]:
 
 
 class Arm:
-    """Commands a running controller: goals, streams, stops and tuning.
+    """Commands a running controller: goals, picks, streams, stops and tuning.
 
     Lengths are in metres and angles in radians. An empty `frame` is the world. Use it from one thread.
     """
@@ -47,6 +48,7 @@ class Arm:
         self._connection, self._timeout, node = connection, timeout, connection.node
         self._reach = ReachClient(connection)
         self._plan = GoalClient(connection, PlanReach, "plan_reach")
+        self._pick, self._place = PickClient(connection), PlaceClient(connection)
         self._streams = {
             kind: node.create_publisher(kind, topic, 1)
             for kind, topic in (
@@ -78,6 +80,29 @@ class Arm:
         if not response.success:
             raise JobError(response.message)
         return response.trajectory
+
+    def pick(
+        self, name: str, xyz: Triple | None = None, rpy: Triple = ZERO, frame: str = "", **options: Any
+    ) -> Result:
+        """Take the part with its centre at `xyz`, and lift it. Without `xyz` it is the known obstacle `name`.
+
+        `options` are `Pick`'s, such as `size`. The `shape` is by default a box.
+        """
+        if xyz is not None:
+            options = {"shape": "box", "world_from_part": poses.from_xyz_rpy(xyz, rpy)} | options
+        request = Pick(name=name, **options)
+        self._until("pick, which needs a robot with a gripper,", self._pick.is_ready)
+        return self._pick.send(request, frame)
+
+    def place(self, xyz: Triple, rpy: Triple | None = None, frame: str = "", **options: Any) -> Result:
+        """Put the part's centre at `xyz`, and let go. Without `rpy` it stands upright, with any turn.
+
+        `options` are `Place`'s.
+        """
+        options.setdefault("free_turn", rpy is None)
+        request = Place(poses=[poses.from_xyz_rpy(xyz, ZERO if rpy is None else rpy)], **options)
+        self._until("place, which needs a robot with a gripper,", self._place.is_ready)
+        return self._place.send(request, frame)
 
     def target_pose(self, xyz: Triple, rpy: Triple, frame: str = "") -> None:
         """Stream one target pose for the tool.

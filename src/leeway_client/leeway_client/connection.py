@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import rclpy
+from leeway_msgs import action
 from leeway_msgs.action import Drive, Reach
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
@@ -17,6 +18,7 @@ from rclpy.task import Future
 
 from leeway_client.errors import JobError
 from leeway_model.goal import Goal, Journey, Outcome, Result
+from leeway_model.handling import OPTIONS, Pick, Place
 from leeway_model.sensing.odometry import pose_of
 from leeway_ros.messages.convert import pose_to_msg
 
@@ -56,8 +58,8 @@ class Connection:
 
     def close(self) -> None:
         self._executor.shutdown()
-        for action in [w for w in self.node.waitables if isinstance(w, ActionClient)]:
-            action.destroy()  # destroy_node leaves these, and they would keep the node on the graph.
+        for client in [w for w in self.node.waitables if isinstance(w, ActionClient)]:
+            client.destroy()  # destroy_node leaves these, and they would keep the node on the graph.
         self.node.destroy_node()
 
 
@@ -145,6 +147,40 @@ class DriveClient(GoalClient):
         return _result_from_msg(self.run(message, on_feedback))
 
 
+class PickClient(GoalClient):
+    """Sends requests to the pick action."""
+
+    def __init__(self, connection: Connection) -> None:
+        super().__init__(connection, action.Pick, "pick")
+
+    def send(self, pick: Pick, frame: str, on_feedback: Callable[[Any], None] | None = None) -> Result:
+        """Send a request whose part is in `frame`, and wait for its result, as `run` does."""
+        message = action.Pick.Goal(name=pick.name, shape=pick.shape, **_handling_options(pick))
+        message.size.x, message.size.y, message.size.z = map(float, pick.size)
+        message.grasps, message.pose.header.frame_id = list(map(pose_to_msg, pick.grasps)), frame
+        if pick.world_from_part is not None:
+            message.pose.pose = pose_to_msg(pick.world_from_part)
+        return _result_from_msg(self.run(message, on_feedback))
+
+
+class PlaceClient(GoalClient):
+    """Sends requests to the place action."""
+
+    def __init__(self, connection: Connection) -> None:
+        super().__init__(connection, action.Place, "place")
+
+    def send(self, place: Place, frame: str, on_feedback: Callable[[Any], None] | None = None) -> Result:
+        """Send a request whose poses are in `frame`, and wait for its result, as `run` does."""
+        message = action.Place.Goal(**_handling_options(place))
+        message.pose.header.frame_id = frame
+        message.pose.pose, *message.other_poses = map(pose_to_msg, place.poses)
+        return _result_from_msg(self.run(message, on_feedback))
+
+
+def _handling_options(request: Pick | Place) -> dict[str, float | bool]:
+    return {name: (bool if name == "free_turn" else float)(getattr(request, name)) for name in OPTIONS}
+
+
 def _options(goal: Goal | Journey) -> dict[str, float]:
     names = ("position_tolerance", "orientation_tolerance", "speed_scale", "timeout")
     return {name: float(getattr(goal, name)) for name in names}
@@ -163,4 +199,5 @@ def _result_from_msg(message: Reach.Result) -> Result:
     if message.outcome not in list(Outcome):
         raise JobError(f"the controller ended the goal with the unknown outcome {message.outcome}")
     errors = message.position_error, message.orientation_error
-    return Result(Outcome(message.outcome), message.message, *errors, message.min_clearance)
+    step = getattr(message, "step", "")
+    return Result(Outcome(message.outcome), message.message, *errors, message.min_clearance, step)

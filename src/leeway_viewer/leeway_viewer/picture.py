@@ -119,6 +119,8 @@ class Picture:
     statuses: tuple[Status, ...] = ()
     #: Where a mobile base has taken the robot.
     fixed_from_root: Array = field(default_factory=lambda: np.eye(4))
+    #: The position of a gripper's joint, if that is known.
+    fingers: float | None = None
 
 
 def subsample(points: Array) -> Array:

@@ -21,6 +21,8 @@ DEFAULT_COLOUR: Colour = (0.75, 0.76, 0.78, 1.0)
 def robot_solids(robot: Robot) -> Iterator[tuple[int, Solid | Mesh]]:
     """List the robot's visuals, each with the index of its body and posed in that body.
 
+    The links of `finger_links` count as further bodies, after the chain's.
+
     A link that has no visual, or whose mesh file is missing, shows its capsules.
     """
     urdf = ET.fromstring(robot.urdf)
@@ -39,8 +41,15 @@ def robot_solids(robot: Robot) -> Iterator[tuple[int, Solid | Mesh]]:
             parts = []
         parts = parts or [part for c in robot.settings.capsules if c.link == name for part in _capsule(c)]
         body, body_from_link = robot.chain.link(name)
+        if name in (fingers := finger_links(robot)):
+            body, body_from_link = len(robot.joint_names) + 1 + fingers.index(name), np.eye(4)
         for part in parts:
             yield body, dataclasses.replace(part, pose=body_from_link @ part.pose)
+
+
+def finger_links(robot: Robot) -> list[str]:
+    """The links that a gripper's joint moves."""
+    return list(robot.fingers.palm_from_link) if robot.fingers else []
 
 
 def _parts(

@@ -107,7 +107,8 @@ class Topics:
             problems.insert(0, f"Waiting for every joint of {self._node.robot.name} on {JOINTS}")
         if problems:
             statuses.append(Status("viewer", panel.WARNING, "; ".join(problems)))
-        return Picture(self._q, dict(self._drawings), tuple(statuses), self._fixed_from_root(0.0))
+        fingers = self._node.robot.finger_position
+        return Picture(self._q, dict(self._drawings), tuple(statuses), self._fixed_from_root(0.0), fingers)
 
     def _is_fresh(self, source: str) -> bool:
         return time.monotonic() - self._received_at.get(source, -math.inf) < STALE_AFTER

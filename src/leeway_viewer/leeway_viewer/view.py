@@ -16,7 +16,7 @@ from leeway_model.robot import Robot, mount
 from leeway_viewer import painting, picture
 from leeway_viewer.panel import status_html
 from leeway_viewer.picture import Drawing, Key, Mesh, Picture, Solid
-from leeway_viewer.robot_shapes import robot_solids
+from leeway_viewer.robot_shapes import finger_links, robot_solids
 
 HOST = "127.0.0.1"
 #: viser tries up to 1000 ports from the one asked for.
@@ -115,7 +115,9 @@ class View:
                 body.visible = now.q is not None
             if now.q is not None:
                 root_from_bodies, _ = self.robot.chain.forward(now.q)
-                for body, root_from_body in zip(self._bodies, root_from_bodies, strict=True):
+                mounts = (self.robot.link_mount(link, now.fingers) for link in finger_links(self.robot))
+                fingers = [root_from_bodies[body] @ pose for body, pose in mounts]
+                for body, root_from_body in zip(self._bodies, [*root_from_bodies, *fingers], strict=True):
                     painting.place(body, now.fixed_from_root @ root_from_body)
             for key, old in list(self._shown.items()):
                 if key not in drawings or not painting.can_reuse(old.drawing, drawings[key]):
@@ -195,7 +197,8 @@ class View:
 
     def _add_robot(self) -> list[viser.FrameHandle]:
         scene, robot = self.server.scene, self.robot
-        bodies = [scene.add_frame(f"/robot/{n}", show_axes=False) for n in range(len(robot.joint_names) + 1)]
+        count = len(robot.joint_names) + 1 + len(finger_links(robot))
+        bodies = [scene.add_frame(f"/robot/{n}", show_axes=False) for n in range(count)]
         for number, (body, solid) in enumerate(robot_solids(robot)):
             painting.add_solid(scene, f"/robot/{body}/{number}", solid)
         mounts = [robot.chain.link(sensor) for sensor in robot.sensors if self._skin]

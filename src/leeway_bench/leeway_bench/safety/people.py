@@ -56,21 +56,28 @@ def recordings() -> list[Path]:
     return sorted(paths.outside_data().glob("people_*/*.*"))
 
 
-def scene_of(file: Path, sensing: str, seed: int) -> tuple[Scene, float]:
-    """A scene whose person faces the Panda, and at their farthest has a wrist in its way. And its seconds."""
-    robot, random = robot_named("panda"), np.random.default_rng([20, seed])
-    goals = tuple(Goal(robot.world_from_tool(robot.configuration(side))) for side in ("right", "left"))
+def facing(file: Path, across: float, tracked: bool, random: np.random.Generator) -> tuple[Person, float]:
+    """A recorded person who faces the robot, and whose farthest wrist gets to about x = `across`.
+
+    Also the seconds until the recording has played once.
+    """
     player = Player(Person(tracks=str(file)))
     joints = dict(zip(skeleton.JOINTS, player.frames.transpose(1, 0, 2), strict=True))
     left = (joints["left_shoulder"] - joints["right_shoulder"]).mean(axis=0)
     yaw = -math.pi / 2 - math.atan2(left[1], left[0]) + random.uniform(-0.3, 0.3)
     wrists = np.concatenate([joints["left_wrist"], joints["right_wrist"]]) @ (1, 1j, 0) * np.exp(1j * yaw)
-    place = goals[0].world_from_target[0, 3] + random.uniform(-0.05, 0.05) + 1j * random.uniform(-0.15, 0.15)
+    place = across + random.uniform(-0.05, 0.05) + 1j * random.uniform(-0.15, 0.15)
     feet = place - wrists[wrists.real.argmin()]
     xyz = (feet.real, feet.imag, PELVIS_HEIGHT - np.median(joints["pelvis"][:, 2]))
-    person = Person(
-        tracks=str(file), tracked=sensing == "tracker", xyz=xyz, yaw=yaw, wait=random.uniform(0, 2)
-    )
+    person = Person(tracks=str(file), tracked=tracked, xyz=xyz, yaw=yaw, wait=random.uniform(0, 2))
+    return person, person.wait + player.duration
+
+
+def scene_of(file: Path, sensing: str, seed: int) -> tuple[Scene, float]:
+    """A scene whose person faces the Panda, and at their farthest has a wrist in its way. And its seconds."""
+    robot, random = robot_named("panda"), np.random.default_rng([20, seed])
+    goals = tuple(Goal(robot.world_from_tool(robot.configuration(side))) for side in ("right", "left"))
+    person, seconds = facing(file, goals[0].world_from_target[0, 3], sensing == "tracker", random)
     camera = realistic_camera(random)
     scene = Scene(
         start=robot.configuration("home"),
@@ -84,7 +91,7 @@ def scene_of(file: Path, sensing: str, seed: int) -> tuple[Scene, float]:
         people=(person,),
         skin=sensing == "skin",
     )
-    return scene, person.wait + player.duration
+    return scene, seconds
 
 
 def run_shift(file: Path, sensing: str, method: str, seed: int) -> Shift:

@@ -48,6 +48,7 @@ ARGUMENTS = {
     "layout": Argument("", "A marker layout whose frame to publish."),
     "image": Argument("", "Their Image topic, in place of camera/image."),
     "gaze": Argument("", "Follow a gaze: topic, or OpenFace's FILE or live:FILE."),
+    "moveit": Argument("false", "Take obstacles and held shapes from MoveIt's planning scene.", _SWITCH),
     "record": Argument("", "A new rosbag2 folder to record the run to."),
     "gazebo_gui": Argument("true", "Show Gazebo's window.", _SWITCH),
     "law": Argument("", "An avoidance law in place of the robot's own."),

@@ -12,7 +12,7 @@ from leeway_bringup.defaults import (
     PARTS,
     robot_for,
 )
-from leeway_cli.arguments import cell, prepare
+from leeway_cli.arguments import cell, handling, prepare
 from leeway_cli.arguments import toolpath as toolpath_arguments
 from leeway_cli.arguments.values import finite, whole
 
@@ -29,7 +29,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         options = parser.parse_args(argv)
         options.words = list(argv[2:])
         return options
-    if argv and argv[0] in ("reach", "drive", "toolpath"):
+    if argv and argv[0] in ("reach", "drive", "pick", "place", "toolpath"):
         # argparse takes -1e-3 for an option. With a leading space it is a value, and float() does not mind.
         argv = [" " + word if _NEGATIVE_NUMBER.match(word) else word for word in argv]
     options = parser.parse_args(argv)
@@ -92,6 +92,9 @@ def make_parser() -> argparse.ArgumentParser:
         )
     up.add_argument("--people", action="store_true", help="do not move until a tracker is heard on people")
     up.add_argument("--no-skin", dest="skin", action="store_false", help="leave the proximity skin out")
+    up.add_argument(
+        "--moveit", action="store_true", help="take obstacles and held shapes from MoveIt's scene"
+    )
     cell.add_nodes(up)
     _add_namespace(up)
     up.add_argument("--prefix", default="", help="goes before the names of the robot's links and joints")
@@ -132,6 +135,9 @@ def make_parser() -> argparse.ArgumentParser:
     drive.add_argument("--frame", default="", help="the tf frame of both (default: the fixed one)")
     _add_namespace(drive)
 
+    for each in handling.add_commands(command):
+        _add_namespace(each)
+
     toolpath = command("toolpath", "find the least joint travel through a path of tool poses")
     toolpath_arguments.add_to(toolpath, DEFAULT_ROBOT)
 
@@ -155,6 +161,7 @@ def make_parser() -> argparse.ArgumentParser:
             "camera",
             "reach",
             "motion",
+            "pick",
         ),
     )
     bench.add_argument("--json", metavar="FILE", help="write the figures")
@@ -162,7 +169,8 @@ def make_parser() -> argparse.ArgumentParser:
     bench.add_argument(
         "--episodes",
         type=whole(1, 100_000),
-        help="for safety, base, camera, reach and each motion scenario (default: 1000, 200, 252, 500, 50)",
+        help="for safety (default: 1000), base (200), camera (252), reach (500), pick (200), "
+        "and each motion scenario (50)",
     )
     bench.add_argument(
         "--seed", type=whole(0, 10**9), default=0, help="of the first episode (default: %(default)s)"

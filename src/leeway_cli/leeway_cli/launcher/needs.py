@@ -38,7 +38,7 @@ def needs_of(options: argparse.Namespace, is_clone: bool) -> Needs:
         peers = [group for groups in _PEERS.values() for group in groups]
         return Needs(tuple(dict.fromkeys([*PRODUCT, *(_TESTING if is_clone else ()), *peers])))
     used = {
-        "toolpath": command not in ("reach", "drive", "demo")
+        "toolpath": command not in ("reach", "drive", "pick", "place", "demo")
         or getattr(options, "scene", "") not in ("", DEMO_SCENE),
         "plots": command in ("bench", "toolpath", "add-robot", "schedule"),
         "bags": command in ("calibrate", "replay") or bool(getattr(options, "record", None)),

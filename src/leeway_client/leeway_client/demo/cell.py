@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from leeway_cell.execution import CellRobot, Done, Execution, describe
 from leeway_cell.scene import Cell
-from leeway_cell.schedule.problem import TICK
+from leeway_cell.schedule.problem import ROBOT, TICK
 from leeway_cell.schedule.solver import solve
 from leeway_client.demo.report import Report
 from leeway_client.errors import JobError
@@ -20,6 +20,9 @@ def prepare(robot: Robot, scene: Scene, report: Report) -> Callable[[CellRobot],
         raise JobError("the scene's cell has no tasks")
     plan = solve(cell.problem, SEARCH_TIME, repeatable=True)
     print(f"planned {len(plan.steps)} tasks, to take {TICK * plan.length:.1f} s", flush=True)
+
+    names = (cell.problem.tasks[step.task].name for step in plan.steps if step.agent == ROBOT)
+    report.to_move += [name for name in names if name in cell.parts]
 
     def tell(done: Done) -> None:
         report.tasks.append({key: value for key, value in done._asdict().items() if key != "result"})

@@ -1,6 +1,7 @@
 """The robot's actions and topics, as a scene's tasks use them."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped
@@ -10,6 +11,7 @@ from leeway_client.connection import NEWEST, Connection, DriveClient, ReachClien
 from leeway_client.errors import JobError
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Journey, Result
+from leeway_model.handling import Pick, Place
 from leeway_model.robot import Robot
 from leeway_ros.messages.convert import seconds
 
@@ -21,8 +23,14 @@ class RosCellRobot:
     """The `CellRobot` that an `Execution` commands over ROS. Its clock is the joint states' stamps."""
 
     def __init__(
-        self, connection: Connection, robot: Robot, arm: ReachClient, base: DriveClient | None
+        self,
+        connection: Connection,
+        robot: Robot,
+        arm: ReachClient,
+        base: DriveClient | None,
+        move: Callable[[Pick, Place, str], Result],
     ) -> None:
+        self._move = move
         self._connection, self._robot, self._arm, self._base = connection, robot, arm, base
         self._listener = connection.node.create_subscription(
             JointState, "joint_states", lambda _: None, NEWEST
@@ -44,6 +52,9 @@ class RosCellRobot:
 
     def reach(self, goal: Goal, frame: str) -> Result:
         return self._arm.send(goal, frame)
+
+    def move(self, pick: Pick, place: Place, frame: str) -> Result:
+        return self._move(pick, place, frame)
 
     def tool(self) -> Array:
         joints = self._fresh()

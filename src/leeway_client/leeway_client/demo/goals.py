@@ -3,19 +3,22 @@
 import time
 from functools import partial
 
+import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from leeway_msgs.msg import SimTruth
+from leeway_msgs.msg import SimParts, SimTruth
 from leeway_msgs.srv import OptimizeToolpath
 
 from control_msgs.action import FollowJointTrajectory
-from leeway_client.connection import Connection, DriveClient, GoalClient, ReachClient
+from leeway_client.connection import Connection, DriveClient, GoalClient, PickClient, PlaceClient, ReachClient
 from leeway_client.console import say
 from leeway_client.demo.cell_robot import RosCellRobot
 from leeway_client.demo.report import Report
 from leeway_client.errors import JobError
 from leeway_model.goal import Outcome, Result
+from leeway_model.handling import Pick, Place
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
+from leeway_model.scene.parts import Part
 from leeway_model.scene.settings import SceneToolpath
 from leeway_ros.messages.convert import pose_to_msg, seconds
 
@@ -25,7 +28,7 @@ _PROGRESS_PERIOD = 10.0  # s
 
 
 class GoalSender:
-    """Sends a scene's journeys, tasks, goals and toolpath to the running nodes.
+    """Sends a scene's journeys, tasks, goals, parts and toolpath to the running nodes.
 
     It fills `report` as it goes, so that the report holds what is known if the run ends early.
     """
@@ -43,6 +46,10 @@ class GoalSender:
         """Wait for the nodes, then send each goal in turn, whatever became of the one before."""
         requests = []  # Each sends one goal, and waits for its result.
         base, run_tasks = None, None
+        if robot.gripper and scene.parts:
+            self._pick, self._place = PickClient(self._connection), PlaceClient(self._connection)
+            self._servers |= {"controller's pick": self._pick, "controller's place": self._place}
+            self._connection.node.create_subscription(SimParts, "sim/parts", self._on_parts, 1)
         if scene.journeys:
             self._servers["base"] = base = DriveClient(self._connection)
         if with_markers:
@@ -51,15 +58,17 @@ class GoalSender:
             run_tasks = cell.prepare(robot, scene, self._report)
         elif base:
             requests += [partial(base.send, journey, "") for journey in scene.journeys]
+        self._report.to_move += [part.name for part in scene.parts_to_move]
         self._wait_until_ready()
         if self._connection.node.count_publishers("joint_states") > 1:
             raise JobError(
                 "something besides the simulator publishes joint_states; set another ROS_DOMAIN_ID"
             )
         if run_tasks:
-            run_tasks(RosCellRobot(self._connection, robot, self._client, base))
+            run_tasks(RosCellRobot(self._connection, robot, self._client, base, self.move))
         started = self._next_truth_time()
         requests += [partial(self._client.send, goal, robot.world_frame) for goal in scene.goals]
+        requests += [partial(self._move_part, part, robot) for part in scene.parts_to_move]
         if scene.toolpath:
             requests.append(partial(self._follow, scene.toolpath, robot))
         for send in requests:
@@ -68,6 +77,14 @@ class GoalSender:
             ended = self._next_truth_time()
             print(self._report.add(result, ended - started), flush=True)
             started = ended
+
+    def move(self, pick: Pick, place: Place, frame: str) -> Result:
+        """Pick a part, and place it. The result is the place's, or that of a pick that failed."""
+        picked = self._pick.send(pick, frame)
+        return self._place.send(place, frame) if picked.outcome == Outcome.REACHED else picked
+
+    def _move_part(self, part: Part, robot: Robot) -> Result:
+        return self.move(*part.requests(np.eye(4)), robot.fixed_frame)
 
     def _follow(self, job: SceneToolpath, robot: Robot) -> Result:
         """Have the toolpath optimised, and then followed."""
@@ -96,7 +113,7 @@ class GoalSender:
         if self._truth is None and self._report.measured:
             return "the simulator"
         for name, server in self._servers.items():
-            status = self._statuses.get(name)
+            status = self._statuses.get(name.removesuffix(f"'s {server.name}"))
             if status is not None and status.level == DiagnosticStatus.ERROR:
                 return f"the {name} ({status.message})"
             if status is None or not server.is_ready():
@@ -125,6 +142,9 @@ class GoalSender:
     def _on_truth(self, message: SimTruth) -> None:
         self._truth = self._report.truth = message
         self._truth_time = seconds(message.header.stamp)
+
+    def _on_parts(self, message: SimParts) -> None:
+        self._report.note_parts(zip(message.names, message.errors, message.placed, message.fell, strict=True))
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         self._statuses |= {status.name.rpartition("/")[2]: status for status in message.status}

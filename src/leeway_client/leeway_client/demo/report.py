@@ -2,9 +2,10 @@
 
 import json
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from leeway_model.files.writing import write_whole
 from leeway_model.goal import Outcome, Result
@@ -19,6 +20,15 @@ class Truth(Protocol):
     def at_fault_contacts(self) -> int: ...
     @property
     def min_clearance(self) -> float: ...
+
+
+class PartOutcome(NamedTuple):
+    """What the simulator says of a part, as in leeway_msgs/SimParts."""
+
+    name: str
+    error: float
+    placed: bool
+    fell: bool
 
 
 @dataclass
@@ -40,6 +50,17 @@ class Report:
     tasks: list[dict[str, Any]] = field(default_factory=list)
     #: Whether contacts are counted. Only Leeway's own simulator does so.
     measured: bool = True
+    #: The names of the parts that the robot is to move, and what has become of them.
+    to_move: list[str] = field(default_factory=list)
+    parts: list[PartOutcome] = field(default_factory=list)
+
+    @property
+    def parts_placed(self) -> int:
+        return sum(part.placed for part in self.parts)
+
+    def note_parts(self, outcomes: Iterable[tuple[str, float, bool, bool]]) -> None:
+        """Keep the simulator's word on the parts that are to be moved."""
+        self.parts = [PartOutcome(*outcome) for outcome in outcomes if outcome[0] in self.to_move]
 
     @property
     def goals_reached(self) -> int:
@@ -47,9 +68,10 @@ class Report:
 
     @property
     def succeeded(self) -> bool:
-        """Whether the demo ran to its end, reached every goal and touched nothing."""
+        """Whether the demo ran to its end, reached every goal, placed every part and touched nothing."""
         untouched = not self.measured or (self.truth is not None and self.truth.contacts == 0)
-        return self.error is None and untouched and self.goals_reached == self.goals_sent
+        done = self.goals_reached == self.goals_sent and self.parts_placed == len(self.to_move)
+        return self.error is None and untouched and done
 
     def add(self, result: Result, duration: float) -> str:
         """Record how a goal ended, and return a line that says so."""
@@ -60,6 +82,8 @@ class Report:
     def summary(self) -> str:
         """One line for the user, with the goals reached and the contacts."""
         text = f"{self.goals_reached} of {self.goals_sent} goals reached"
+        if self.to_move:
+            text += f", {self.parts_placed} of {len(self.to_move)} parts placed"
         if not self.measured:
             text += "; contacts were not counted"
         elif self.truth is not None:
@@ -90,6 +114,9 @@ class Report:
             "contacts": None if truth is None else int(truth.contacts),
             "at_fault_contacts": None if truth is None else int(truth.at_fault_contacts),
             "min_clearance": None if truth is None else _finite(truth.min_clearance),
+            "parts": len(self.to_move),
+            "parts_placed": self.parts_placed,
+            "parts_dropped": sum(part.fell and not part.placed for part in self.parts),
             "nodes": self.nodes,
             "goals": goals,
             "tasks": self.tasks,
@@ -101,7 +128,7 @@ class Report:
 def describe(result: Result) -> str:
     """How a goal ended, in one line."""
     text = result.outcome.name.lower().replace("_", " ")
-    if result.message.startswith(text):
+    if result.message.startswith(text) or (result.step and result.outcome == Outcome.REACHED):
         text = result.message
     elif result.message:
         text += f": {result.message}"

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from leeway_bench import distance, output, reach
 from leeway_bench.motion import findings as motion
+from leeway_bench.pick import findings as pick
 from leeway_bench.safety import findings as safety
 from leeway_bench.step import findings as step
 from leeway_bench.study import findings as study
@@ -29,6 +30,8 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
         findings = safety.run(options.episodes or 1000, options.seed, stop.check)
     elif options.name == "reach":
         findings = reach.run(options.episodes or 500, options.seed, stop.check)
+    elif options.name == "pick":
+        findings = pick.run(options.episodes or 200, options.seed, stop.check)
     elif options.name == "motion":
         findings = motion.run(options.episodes or 50, options.seed, stop.check)
     elif options.name == "study":

@@ -16,6 +16,7 @@ from leeway_client.stopping import StopRequest
 from leeway_model.errors import InputError
 from leeway_model.geometry.poses import from_xyz_rpy
 from leeway_model.goal import FreeAxes, Goal, Journey, Outcome
+from leeway_model.handling import Handling
 
 _SEARCH_TIME = 10.0  # s
 _START_TIMEOUT = 600.0  # s
@@ -29,7 +30,9 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
     return send(options, stop, "controller", ReachClient, goal)
 
 
-def send(options: argparse.Namespace, stop: StopRequest, server: str, kind: Any, goal: Goal | Journey) -> int:
+def send(
+    options: argparse.Namespace, stop: StopRequest, server: str, kind: Any, goal: Goal | Journey | Handling
+) -> int:
     """Send a goal through a client of that kind to the node `server`, and show its progress.
 
     Returns the exit status.
