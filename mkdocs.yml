@@ -27,6 +27,8 @@ nav:
       - deploy.md
       - network.md
       - streaming.md
+      - picking.md
+      - moveit.md
       - toolpaths.md
       - base.md
       - cell.md

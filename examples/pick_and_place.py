@@ -6,7 +6,7 @@ Then: ./leeway run python examples/pick_and_place.py
 
 import sys
 
-from leeway_client.arm import open_arm
+from leeway_bringup.arm import open_arm
 from leeway_model.goal import Outcome
 
 with open_arm() as arm:

@@ -24,11 +24,14 @@
   <exec_depend>leeway_distance</exec_depend>
   <exec_depend>leeway_gazebo</exec_depend>
   <exec_depend>leeway_model</exec_depend>
+  <exec_depend>leeway_msgs</exec_depend>
   <exec_depend>leeway_ros</exec_depend>
   <exec_depend>leeway_sim</exec_depend>
   <exec_depend>leeway_skin</exec_depend>
   <exec_depend>leeway_toolpath</exec_depend>
   <exec_depend>leeway_viewer</exec_depend>
+  <exec_depend>moveit_msgs</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rclpy</exec_depend>

@@ -6,6 +6,7 @@
   <maintainer email="maintainers@leeway.invalid">The Leeway maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>action_msgs</exec_depend>
   <exec_depend>control_msgs</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
@@ -13,7 +14,6 @@
   <exec_depend>leeway_msgs</exec_depend>
   <exec_depend>leeway_ros</exec_depend>
   <exec_depend>pinocchio</exec_depend>
-  <exec_depend>python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>

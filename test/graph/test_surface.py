@@ -33,7 +33,9 @@ def cell(tmp_path_factory):
     }
     (folder / "scene.yaml").write_text(yaml.safe_dump(scene))
     options = {"output": "velocity", "gaze": "topic", "toolpath": True, "viewer": True, "port": 18123}
-    with closing(Cell(folder, robot="mir250_ur5e", scene=str(folder / "scene.yaml"), **options)) as running:
+    with closing(
+        Cell(folder, robot="mir250_ur5e_2f85", scene=str(folder / "scene.yaml"), **options)
+    ) as running:
         running.ready().status("base", levels=WORKING)
         yield running
 
@@ -45,7 +47,7 @@ def test_the_topics_services_actions_and_parameters_are_as_promised_and_listed(c
         cell.until(client.service_is_ready)
         listed = cell.answer(client.call_async(ListParameters.Request())).result.names
         present |= {f"parameter {name} {each}" for each in listed if each != "start_type_description_service"}
-    cell.until(lambda: len(get_action_names_and_types(node)) >= 3)
+    cell.until(lambda: len(get_action_names_and_types(node)) >= 7)
     cell.wait(1.0)  # For discovery.
     page = (ROOT / "docs" / "interface.md").read_text()
     for kind, found in (

@@ -20,7 +20,7 @@ from support.processes import ROOT
 #: The public names of each module.
 PYTHON = {
     "leeway_bringup.arm": "open_arm Arm.reach Arm.plan Arm.target_pose Arm.twist Arm.jog Arm.joints Arm.stop "
-    "Arm.resume Arm.tune",
+    "Arm.resume Arm.tune Arm.pick Arm.place",
     "leeway_bringup.errors": "JobError",
     "leeway_model.errors": "InputError",
     "leeway_model.goal": "Goal FreeAxes Result Outcome",

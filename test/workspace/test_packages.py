@@ -141,6 +141,8 @@ def test_a_plain_colcon_build_does_not_see_the_stand_ins(tmp_path):
     ("name", "digest"),
     [
         ("action/FollowJointTrajectory", "738ebcb7a2d7cfa42f9f1001cc99ce3a4383d1cfe508015d9be8485e4b1c66f6"),
+        ("action/GripperCommand", "e17c0e644eccf14bea84a0a93e0977182872c2eb7873ca6694900059b46dbc84"),
+        ("action/ParallelGripperCommand", "adfd3c1ebe8abc38ebcc0e454b6423d291d4010dd5697d14eca5b9be4726ae18"),
         ("msg/JointJog", "ba249455a20f70168a1acb7bf43b776b72ff1f7eb5fc4cfea443f749e963c6e7"),
     ],
 )

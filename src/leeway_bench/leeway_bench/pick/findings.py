@@ -44,9 +44,7 @@ def summarise(episodes: Sequence[Episode]) -> dict[str, Any]:
 def run(picks: int, first_seed: int, check: Callable[[], None]) -> Findings:
     """Run that many picks beside a person, and some again in other groups. `check` raises to end it."""
     if not (files := recordings()):
-        raise InputError(
-            f"there are no recordings of people in {paths.outside_data()}; see docs/performance.md"
-        )
+        raise InputError(f"there are no recordings of people in {paths.outside_data()}; see docs/commands.md")
     groups = {}
     for name, (person, skin, one_in) in GROUPS.items():
         seeds = range(first_seed, first_seed + math.ceil(picks / one_in))

@@ -11,8 +11,8 @@ from leeway_cell.schedule.problem import Rules
 from leeway_controller.hierarchy import catalogue, laws, tasks
 from leeway_model.robot import settings as robot_settings
 from leeway_model.robot import skin_file
+from leeway_model.scene import parts, solids
 from leeway_model.scene import settings as scene
-from leeway_model.scene import solids
 from leeway_model.settings import REQUIRED, Settings
 from leeway_toolpath.options import ToolpathOptions
 
@@ -34,6 +34,7 @@ ROBOT = {
     "`effort`": robot_settings.EffortSettings,
     "`mount`": robot_settings.MountSettings,
     "`mobile`": robot_settings.MobileSettings,
+    "`gripper`": robot_settings.GripperSettings,
 }
 BASE = {
     "Top level": base.BaseSettings,
@@ -45,6 +46,7 @@ SCENE = {
     "Top level": scene.SceneSettings,
     "`obstacles`, each": solids.Obstacle,
     "`people`, each": scene.Person,
+    "`parts`, each": parts.Part,
     "`regions`, each": solids.Region,
     "`stations`, each": scene.Station,
     "`goals`, each": scene.SceneGoal,
@@ -89,7 +91,7 @@ def sections() -> dict[str, dict[str, type[Settings]]]:
 
 def page() -> str:
     """The whole page."""
-    parts = [INTRODUCTION]
+    texts = [INTRODUCTION]
     for title, kinds in sections().items():
-        parts += [f"## {title}", *(f"### {name}\n\n{_table(kind)}" for name, kind in kinds.items())]
-    return "\n\n".join(parts)
+        texts += [f"## {title}", *(f"### {name}\n\n{_table(kind)}" for name, kind in kinds.items())]
+    return "\n\n".join(texts)

@@ -70,8 +70,10 @@ class SceneServer:
 
     def _recover(self, copy: SceneState) -> None:
         if self._published is None:
-            self._controller.handler.adopt(replace(copy, touch=None, put_down=None))
-            self._publish()
+            try:
+                self._controller.handler.adopt(replace(copy, touch=None, put_down=None))
+            finally:  # A copy that is for another robot is warned of, and passed over.
+                self._publish()
             if copy.held:
                 self._node.get_logger().info(f"{self._holding()}, as before the restart")
 
