@@ -21,10 +21,12 @@ from leeway_controller.hierarchy.dodge.dodge import Dodge
 from leeway_controller.hierarchy.task import KeepAbove
 from leeway_controller.hierarchy.tasks.tool_pose import ToolPose, ToolPoseSettings
 from leeway_controller.missions.following import Following, Tolerances
-from leeway_controller.missions.handling import Context, HandlingMission, Picking, Placing
+from leeway_controller.missions.handling import Context, HandlingMission
 from leeway_controller.missions.limit_excess import LimitExcess
 from leeway_controller.missions.mission import Mission
 from leeway_controller.missions.pacing import Pacing
+from leeway_controller.missions.picking import Picking
+from leeway_controller.missions.placing import Placing
 from leeway_controller.missions.reaching import Reaching
 from leeway_controller.missions.standstill import Standstill
 from leeway_controller.missions.streaming import Stream

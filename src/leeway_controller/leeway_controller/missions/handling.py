@@ -1,6 +1,5 @@
 """A pick's or a place's course: to the start of its line, in, the gripper's work, and out again."""
 
-import copy
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Generator, Iterator
@@ -12,7 +11,7 @@ import numpy as np
 from leeway_controller.guidance.detour import LEAST_WAIT
 from leeway_controller.guidance.planner import Planner
 from leeway_controller.guidance.revisit import STAY
-from leeway_controller.handling import grasps, way_in
+from leeway_controller.handling import way_in
 from leeway_controller.handling.grasps import Contact
 from leeway_controller.handling.handler import Handler, Line
 from leeway_controller.handling.stroke import Heading
@@ -22,13 +21,11 @@ from leeway_controller.outputs.setpoint import Setpoint
 from leeway_controller.state import row_kernels
 from leeway_controller.state.constraints import ActiveConstraint, name_all
 from leeway_controller.state.observer import State, Target
-from leeway_model.errors import InputError, unknown
-from leeway_model.geometry import shape_kernels
+from leeway_model.errors import InputError
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Outcome
-from leeway_model.handling import Handling, Pick, Place
+from leeway_model.handling import Handling
 from leeway_model.robot import Robot
-from leeway_model.scene.solids import Obstacle, known_solid, shape_arrays
 
 #: The way in may begin this far from the start of its line, in metres and radians, and this fast, in m/s.
 AT_START, AT_START_ANGLE, AT_START_SPEED = 0.01, 0.04, 0.05
@@ -59,7 +56,7 @@ class _Tick(NamedTuple):
     active_constraints: Callable[[], list[ActiveConstraint]]
 
 
-class _Failure(Exception):
+class HandlingError(Exception):
     """Ends the course in its present step."""
 
     def __init__(self, outcome: Outcome, cause: str) -> None:
@@ -147,16 +144,16 @@ class HandlingMission(Mission):
     def _has_lost_part(self) -> bool:
         """Whether the part should be in the gripper, and is not."""
 
-    def _no_way_in(self, contact: Contact, cause: str) -> _Failure:
+    def _no_way_in(self, contact: Contact, cause: str) -> HandlingError:
         """The failure for a contact that something sensed keeps the gripper from."""
-        return _Failure(Outcome.NO_WAY_IN, f"no way in: {cause}")
+        return HandlingError(Outcome.NO_WAY_IN, f"no way in: {cause}")
 
     def _run(self) -> Steps:
         try:
             while self._handler.stroke or self._handler.busy:  # The last one was cut short.
                 yield
             if self._grip.unknown:
-                raise _Failure(Outcome.FAULT, self._grip.unknown)
+                raise HandlingError(Outcome.FAULT, self._grip.unknown)
             yield from self._get_in(self._contacts())
             errors = self.position_error, self.orientation_error
             done = yield from self._work()
@@ -164,7 +161,7 @@ class HandlingMission(Mission):
             self.end(Outcome.REACHED, done)
         except InputError as error:
             self.end(Outcome.INVALID_GOAL, str(error))
-        except _Failure as failure:
+        except HandlingError as failure:
             yield from self._come_out()
             self.end(failure.outcome, failure.cause)
 
@@ -219,7 +216,7 @@ class HandlingMission(Mission):
             yield
         contact, problem = answering.result()
         if contact is None:
-            raise _Failure(Outcome.NO_WAY_IN, f"no way in: {problem}")
+            raise HandlingError(Outcome.NO_WAY_IN, f"no way in: {problem}")
         self.world_from_goal = way_in.tool_pose(self._robot, contact)
         return contact
 
@@ -269,14 +266,14 @@ class HandlingMission(Mission):
                 held_back = self._held_back() or held_back
             yield
         if self._handler.gave_up:
-            raise _Failure(Outcome.BLOCKED, f"blocked on the way out{held_back}")
+            raise HandlingError(Outcome.BLOCKED, f"blocked on the way out{held_back}")
 
     def _wait_for_gripper(self) -> Steps:
         while self._handler.busy:
             yield
 
-    def _gripper_failure(self, verb: str) -> _Failure:
-        return _Failure(
+    def _gripper_failure(self, verb: str) -> HandlingError:
+        return HandlingError(
             Outcome.FAULT, f"the gripper did not {verb}: {self._grip.problem or self._grip.describe()}"
         )
 
@@ -305,101 +302,3 @@ class HandlingMission(Mission):
     def _held_back(self) -> str:
         found = self._tick.active_constraints()
         return f", held back by {name_all(found)}" if found else ""
-
-
-class Picking(HandlingMission):
-    """Takes a part, and lifts it."""
-
-    placing = False
-
-    def __init__(self, context: Context, request: Pick) -> None:
-        super().__init__(context, request)
-        self._part = self._part_of(request)
-        self._choices = grasps.picks(self._gripper, self._part, request.grasps, request.free_turn)
-        self._check_free()
-
-    def _part_of(self, request: Pick) -> Obstacle:
-        if request.world_from_part is not None:
-            if request.shape == "plane":
-                raise InputError("a plane cannot be picked")
-            return known_solid(request.name, request.shape, request.size, request.world_from_part)
-        known = self._planner.cell().known
-        if not (named := [each for each in known if each.name == request.name]):
-            error = unknown("known obstacle", request.name, dict.fromkeys(each.name for each in known))
-            raise InputError(f"the part has no shape, and {error}")
-        if len(named) > 1 or named[0].shape == "plane":
-            raise InputError(f"{request.name} is not one box, cylinder or sphere; give a shape and a size")
-        return named[0]
-
-    def _check_free(self) -> None:
-        if gripped := self._handler.gripped:
-            raise InputError(f"the gripper holds {gripped.name}; place or detach it first")
-        if any(shape.name == self._part.name for shape in self._robot.held):
-            raise InputError(f"the arm already holds a shape called {self._part.name}")
-        copy.copy(self._robot).hold([*self._robot.held, self._choices[0].held(self._gripper)])
-
-    def _contacts(self) -> list[Contact]:
-        self._check_free()
-        self._handler.aim_at(self._part)
-        return self._choices
-
-    def _work(self) -> Generator[None, None, str]:
-        self.step = "grasping"
-        self._check_free()
-        self._handler.take(self._tick.setpoint.measured)
-        yield from self._wait_for_gripper()
-        if miss := self._handler.miss:
-            raise _Failure(Outcome.NOTHING_GRASPED, f"nothing grasped: {miss}")
-        if self._grip.problem:
-            raise self._gripper_failure("close")
-        yield from self._leave("lifting")
-        return f"picked {self._part.name}"
-
-    def _has_lost_part(self) -> bool:
-        return self.step == "lifting" and not self._handler.gripped
-
-
-class Placing(HandlingMission):
-    """Puts the part in the gripper down, and leaves it."""
-
-    placing = True
-
-    def __init__(self, context: Context, request: Place) -> None:
-        super().__init__(context, request)
-        self._poses, self._name = request.poses, ""
-        if not (self._handler.gripped or self._handler.busy):
-            if not self._handler.loss:
-                raise InputError("the gripper holds no part; pick one first")
-            self.end(Outcome.PART_LOST, f"part lost: {self._handler.loss}")
-
-    def _contacts(self) -> list[Contact]:
-        if not (held := self._handler.gripped):
-            raise InputError("the gripper holds no part; pick one first")
-        self._name, known = held.name, self._planner.cell().known
-        contacts = grasps.places(self._gripper, held, self._poses, self._request.free_turn)
-        takers = [way_in.occupant(contact.part, known) for contact in contacts]
-        if all(takers):
-            raise _Failure(Outcome.PLACE_TAKEN, f"place taken: {takers[0]} is there")
-        return [contact for contact, taker in zip(contacts, takers, strict=True) if not taker]
-
-    def _work(self) -> Generator[None, None, str]:
-        self.step = "releasing"
-        self._handler.let_go(self._tick.setpoint.measured)
-        yield from self._wait_for_gripper()
-        if self._handler.gripped:
-            self.heading = Heading.REST  # Lifted with the fingers half open, the part could fall.
-            failure = self._gripper_failure("open")
-            self.end(failure.outcome, failure.cause)
-            yield
-        yield from self._leave("retreating")
-        return f"placed {self._name}"
-
-    def _has_lost_part(self) -> bool:
-        return bool(self._name) and self.step not in ("releasing", "retreating") and not self._handler.gripped
-
-    def _no_way_in(self, contact: Contact, cause: str) -> _Failure:
-        tolerance, points = self._gripper.settings.tolerance, self._planner.points()
-        above = np.ascontiguousarray(points[points[:, 2] > contact.underside[2] + tolerance])
-        if shape_kernels.near_any(above, shape_arrays([contact.part]), tolerance).any():
-            return _Failure(Outcome.PLACE_TAKEN, f"place taken: something is sensed there; {cause}")
-        return super()._no_way_in(contact, cause)
