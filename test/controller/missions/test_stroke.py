@@ -56,7 +56,7 @@ def test_a_known_obstacle_in_a_zone_may_be_approached_only_if_it_is_named():
     ]
 
 
-@pytest.mark.parametrize(("offset", "velocity"), [(0.22, (0, 0, 0.1)), (0.6, "closing")])
+@pytest.mark.parametrize(("offset", "velocity"), [(0.22, (0, 0, 0.2)), (0.6, "closing")])
 def test_it_comes_right_out_for_what_moves_near_or_will_soon_be(offset, velocity):
     table, mission = on_the_way_in(0.05)
     point = along_the_pads(table, offset, 0.15)
