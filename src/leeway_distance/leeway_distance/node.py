@@ -1,6 +1,7 @@
 """The distance node: clouds, depth images, people and known obstacles in, clearances out."""
 
 import functools
+import time
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,9 @@ from leeway_ros.running import run_node
 
 KNOWN_COLOUR = (0.5, 0.55, 0.65, 0.6)
 REGION_COLOUR, PEOPLE_COLOUR = (0.2, 0.8, 0.5, 0.2), (0.3, 0.8, 0.95, 1.0)
+#: A marker that has gone is deleted again and again for this long, since a viewer may miss a message. In
+#: seconds.
+DELETING_TIME = 5.0
 #: Line colours from red to green, at these multiples of the margin.
 COLOUR_STEPS = (1.0, 2.5, 6.0)
 COLOURS = np.array([(0.9, 0.1, 0.1, 1.0), (0.95, 0.75, 0.1, 1.0), (0.15, 0.7, 0.3, 1.0)])
@@ -70,7 +74,8 @@ class DistanceNode(RobotNode):
         # It is made first, so that a controller which hears the clearances has heard of it too.
         self._scene_copy = self.create_publisher(msg.SceneState, scene.COPY_TOPIC, LATCHED)
         self._scene_copy.publish(msg.SceneState())
-        self._drawn: set[tuple[str, int]] = set()
+        #: When each marker was last drawn.
+        self._drawn: dict[tuple[str, int], float] = {}
         self._out = self.create_publisher(ClearanceArray, "clearances", 1)
         self._cloud, self._sensed, self._memory, self._removed = (
             self.create_publisher(PointCloud2, topic, 1)
@@ -179,8 +184,10 @@ class DistanceNode(RobotNode):
             ),
         ]
         ends = latest.robot_points[rows], latest.obstacle_points[rows]
-        now = {(marker.ns, marker.id) for marker in markers.in_frame(self.robot.fixed_frame, still)}
-        gone, self._drawn = self._drawn - now, now
+        now, still = time.monotonic(), markers.in_frame(self.robot.fixed_frame, still)
+        self._drawn = {key: then for key, then in self._drawn.items() if now - then < DELETING_TIME}
+        self._drawn |= {(marker.ns, marker.id): now for marker in still}
+        gone = [key for key, then in self._drawn.items() if then < now]
         return [
             *still,
             *(Marker(ns=name, id=number, action=Marker.DELETE) for name, number in gone),

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_controller.guidance.detour import LEAST_WAIT
+from leeway_controller.guidance.guide import Guide
 from leeway_controller.guidance.planner import Planner
 from leeway_controller.guidance.revisit import STAY
 from leeway_controller.handling import way_in
@@ -239,7 +240,7 @@ class HandlingMission(Mission):
                 AT_START_SPEED, self._line.speed
             )
             if there and slow and opened and not (grip.busy or self._handler.disturbed):
-                self._travel = None
+                self._travel, self.guide = None, Guide()
                 return
             ended = self._travel.result if self._travel else None
             if ended and ended.outcome != Outcome.REACHED and self._disturbed_at < began:
