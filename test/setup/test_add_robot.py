@@ -179,8 +179,12 @@ def test_real_arms(tmp_path, name):
     file, (tool, opened) = EXAMPLES / "robots" / name, EXAMPLE_ARMS[name]
     write_folder(tmp_path / "arm", fit_robot(Request(file=file, tool=tool)).files)
     robot = load_robot(tmp_path / "arm")
+    assert bool(robot.gripper) == ("panda" in name)
     for positions in ({}, opened):
-        assert -0.005 < farthest_outside(robot, file.read_text(), [str(EXAMPLES.parent)], positions) <= 0
+        # A gripper's capsules follow its joint, and hold it anywhere while that is unknown.
+        for told in (None, positions.get(robot.settings.gripper.joint, 0.0)) if robot.gripper else (None,):
+            robot.move_fingers(told)
+            assert -0.005 < farthest_outside(robot, file.read_text(), [str(EXAMPLES.parent)], positions) <= 0
     assert_works(robot)
 
 

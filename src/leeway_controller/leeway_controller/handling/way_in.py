@@ -141,7 +141,7 @@ def choose(cell: Cell, question: Question) -> Answer:
 def compile_kernels(cell: Cell, home: Array) -> None:
     """Run every kernel that a pick or a place calls, beyond the planner's."""
     robot, point = cell.robot, np.zeros((1, 3))
-    shape_kernels.to_axis(np.int64(0), np.ones(3), np.eye(4), robot.segments(home), 0, np.inf)
+    shape_kernels.to_axis(0, np.ones(3), np.eye(4), robot.segments(home), 0, np.inf)
     _supports(point[0], [known_solid(SURFACE, "box", (1.0, 1.0, 1.0), np.eye(4))], 1.0)
     capsule_kernels.least_point_gaps(robot.segments(home), robot.body.radii, point)
     row_kernels.pose_error(np.eye(4), np.eye(4), 0)

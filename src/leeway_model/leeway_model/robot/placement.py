@@ -74,9 +74,9 @@ def place(robot: Robot, prefix: str = "", origin: str = "") -> Robot:
     )
     units = [replace(unit, name=link(unit.name), link=link(unit.link)) for unit in robot.units]
     if gripper := old.gripper:
-        joint, pads = gripper.joint and prefix + gripper.joint, tuple(map(link, gripper.pads))
+        finger, pads = gripper.joint and prefix + gripper.joint, tuple(map(link, gripper.pads))
         settings = replace(
-            settings, gripper=replace(gripper, joint=joint, link=link(gripper.link), pads=pads)
+            settings, gripper=replace(gripper, joint=finger, link=link(gripper.link), pads=pads)
         )
     fingers = robot.fingers and robot.fingers._replace(
         palm_from_link={link(name): table for name, table in robot.fingers.palm_from_link.items()}
