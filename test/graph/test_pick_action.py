@@ -46,7 +46,8 @@ def ball(name, z=0.0, size=0.1):
     return solid
 
 
-def test_a_restarted_controller_still_holds_the_part_and_knows_the_obstacles(tmp_path):
+def test_a_restarted_controller_still_holds_the_part_and_knows_the_obstacles(tmp_path, monkeypatch):
+    monkeypatch.setenv("ROS_DOMAIN_ID", "95")  # The ports that the kill leaves are then no other test's.
     with cell_with_cube(tmp_path, "ur5e_2f85") as cell:
         cell.ready()
         assert change(cell, add=[ball("lamp", 1.5)]).success
