@@ -15,7 +15,7 @@ def test_stamped_pieces_reach_a_goal_on_a_drive_whose_states_come_in_parts_and_o
     params.write_text("/**/simulator: {ros__parameters: {drive: unordered}}")
     options = {"output": "trajectory", "avoidance": False, "params": str(params)}
     with closing(Cell(tmp_path, ("simulator", "controller"), **options)) as cell:
-        cell.ready()
+        cell.ready().until(lambda: cell.joints)  # The probe may discover the simulator after the controller.
         pieces = cell.collect(JointTrajectory, "joint_trajectory_controller/joint_trajectory")
         assert cell.reach(goal_message((0.35, 0.1, 0.55))).outcome == Outcome.REACHED
         assert {len(state.name) for state in cell.joints} == {3, 4}
