@@ -11,7 +11,6 @@ from leeway_bench.safety.other_sensing import realistic_camera
 from leeway_bench.safety.people import facing
 from leeway_lockstep.pipeline import Lockstep
 from leeway_model.geometry import poses
-from leeway_model.goal import Outcome
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
 from leeway_model.scene.parts import Part
@@ -108,9 +107,8 @@ def run_episode(recording: Path | None, skin: bool, seed: int) -> Episode:
     )
     pipeline.wait_until_ready()
     start = pipeline.time
-    result = pipeline.handle(replace(pick, world_from_part=pick.world_from_part @ off, timeout=TIMEOUT))
-    if result.outcome == Outcome.REACHED:
-        result = pipeline.handle(replace(place, timeout=TIMEOUT))
+    pick = replace(pick, world_from_part=pick.world_from_part @ off, timeout=TIMEOUT)
+    result = pipeline.move(pick, replace(place, timeout=TIMEOUT))
     seconds, simulator = pipeline.time - start, pipeline.simulator
     pipeline.wait(SETTLING)
     assert simulator.loose is not None

@@ -77,17 +77,15 @@ class HandlingMission(Mission):
             raise InputError(f"{self._robot.name} has no gripper block in its robot.yaml")
         self._gripper, self._grip, self._request = self._robot.gripper, self._handler.grip, request
         settings = self._gripper.settings
-        self._line = Line(
-            request.approach_distance or settings.approach_distance,
-            request.approach_speed or settings.approach_speed * (request.speed_scale or 1.0),
-        )
+        fastest = self._robot.settings.controller.tool_speed
+        speed = request.approach_speed or settings.approach_speed * (request.speed_scale or 1.0)
+        self._line = Line(request.approach_distance or settings.approach_distance, min(speed, fastest))
         if self._line.length > self._robot.reach:
             raise InputError(
                 f"approach_distance is longer than the arm, which spans {self._robot.reach:.3g} m"
             )
-        if request.approach_speed > (fastest := self._robot.settings.controller.tool_speed):
+        if request.approach_speed > fastest:
             raise InputError(f"approach_speed is above controller.tool_speed, which is {fastest:g} m/s")
-        self._line = self._line._replace(speed=min(self._line.speed, fastest))
         self._stand()
         super().__init__(self._robot.world_from_tool(self._rest()))
         self.step = "choosing"
