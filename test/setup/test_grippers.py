@@ -5,7 +5,7 @@ import pytest
 
 from leeway_model.files.writing import rounded
 from leeway_model.robot import Robot, description
-from leeway_model.robot.settings import GripperSettings
+from leeway_model.robot.gripper_settings import GripperSettings
 from leeway_model.settings import build
 from leeway_setup.vendor import Vendor
 from support.arms import shipped

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from leeway_lockstep.pipeline import Lockstep
-from leeway_model.robot.settings import CapsuleSettings, GripperSettings
+from leeway_model.robot.gripper_settings import GripperSettings
+from leeway_model.robot.settings import CapsuleSettings
 from leeway_model.scene.parts import Part
 from leeway_model.scene.scene import fit_scene
 from leeway_model.scene.settings import SceneSettings

@@ -18,8 +18,9 @@ from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot, description
 from leeway_model.robot.chain import Chain
 from leeway_model.robot.gripper import take_fingers
+from leeway_model.robot.gripper_settings import GripperSettings
 from leeway_model.robot.robot import assemble
-from leeway_model.robot.settings import FORMAT_VERSION, GripperSettings, RobotSettings
+from leeway_model.robot.settings import FORMAT_VERSION, RobotSettings
 from leeway_model.settings import build, within
 from leeway_setup import capsules, mounts, moveit_limits, pairs, picture, postures, skin_layout, tightening
 from leeway_setup.capsules import Capsule

@@ -13,7 +13,7 @@ from leeway_model.handling import Pick, Place
 from leeway_model.scene.settings import Camera
 from leeway_model.scene.solids import Obstacle, Region
 from support.arms import shipped
-from support.picking import CUBE, PICK, PLACE, Table
+from support.picking import CUBE, PICK, PLACE, Table, robot_with_gripper
 
 CAMERA = Camera(xyz=(0.75, -0.6, 0.45), look_at=(0.45, -0.1, 0.1), width=160, height=120, rate=15)
 AWAY = (0.85, -0.1, 0.065)
@@ -53,6 +53,42 @@ def test_it_backs_out_while_something_moves_beside_it():
         statuses.add(table.controller.status().split(", avoiding")[0])
     assert "approaching, making way" in statuses and max(heights) > heights[0] + 0.03
     assert table.finish(mission).outcome == Outcome.REACHED
+
+
+def waving(table, seconds, x):
+    """Move the ball to and fro at 0.2 m/s, from `x` metres out. Returns that part of the table's trail."""
+    start = len(table.trail)
+    while len(table.trail) < start + seconds / table.controller.dt:
+        table.simulator.drag("ball", np.array([x + 0.2 * abs((table.time + 1) % 2 - 1), -0.1, 0.2]))
+        table.step()
+    return table.trail[start:]
+
+
+BALL = Obstacle(name="ball", shape="sphere", xyz=(0.8, -0.1, 0.2), radius=0.05)
+OVERHEAD = replace(CAMERA, xyz=(0.9, -0.9, 0.9), look_at=(0.6, -0.1, 0.2), width=320, height=240)
+
+
+@pytest.mark.parametrize("swing", [0.6, 0.0])
+def test_it_stays_out_of_the_swing_of_what_keeps_moving_and_goes_on_once_that_is_still(swing):
+    """The ball is too slow and far to count by its speed, so with no `swing` the arm goes in."""
+    table = Table(
+        robot_with_gripper(swing=swing), obstacles=(replace(BALL, xyz=(1.0, -0.1, 0.2)),), camera=OVERHEAD
+    )
+    waving(table, 1.0, 1.0)
+    mission = table.controller.handle(PICK)
+    steps = {step for step, _ in waving(table, 6.0, 1.0)}
+    assert ("grasping" in steps) == (not swing)
+    assert table.finish(mission).outcome == Outcome.REACHED and not table.contacts
+
+
+def test_it_withdraws_while_it_waits_and_a_timeout_says_why():
+    table = Table(obstacles=(BALL,), camera=OVERHEAD)
+    mission = table.until(table.controller.handle(replace(PICK, timeout=6.0)), "approaching", 0.3)
+    _, tool = waving(table, 3.5, 0.7)[-1]
+    assert table.controller.status().startswith("travelling, making way")
+    assert np.linalg.norm(tool - (0.7, -0.1, 0.2)) > 0.4 and tool[2] > 0.15
+    waving(table, 2.0, 0.7)
+    assert mission.result.outcome == Outcome.TIMED_OUT and "s of it making way" in mission.result.message
 
 
 def test_only_the_gripper_may_approach_the_surface():

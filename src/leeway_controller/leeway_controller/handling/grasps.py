@@ -101,8 +101,10 @@ def _from_above(gripper: Gripper, part: Obstacle) -> Iterator[Array]:
         down = side * side[2] - UP
         down /= np.linalg.norm(down)
     half, settings = part.reach_along(down), gripper.settings
-    # How far the grasp frame is past the centre: the palm must clear the top, and the fingertips the surface.
-    past = min(0.0, settings.depth - 2 * CLEARANCE - half, half - settings.tip - 2 * CLEARANCE)
+    # The top comes only halfway to the palm, so that a camera's noise on it stays out of the wrist's margin.
+    deepest = min(settings.depth / 2, settings.depth - 2 * CLEARANCE)
+    # How far the grasp frame is past the centre. The fingertips must clear the surface too.
+    past = min(0.0, deepest - half, half - settings.tip - 2 * CLEARANCE)
     pose = np.eye(4)
     pose[:3] = np.column_stack(
         [side, np.cross(down, side), down, part.xyz + (past if gripper.fingers else -half) * down]

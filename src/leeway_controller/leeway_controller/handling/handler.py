@@ -9,11 +9,11 @@ import numpy as np
 
 from leeway_controller.guidance.planner import Planner
 from leeway_controller.handling import way_in
+from leeway_controller.handling.bystanders import Bystanders
 from leeway_controller.handling.grasps import Contact, in_gripper
 from leeway_controller.handling.grip import Grip
 from leeway_controller.handling.stroke import Heading, Stroke
 from leeway_controller.state.observer import State, Target
-from leeway_controller.state.stirring import Stirring
 from leeway_model.errors import InputError
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
@@ -23,8 +23,6 @@ from leeway_model.scene.state import MAX_ADDED, SceneState
 
 #: A way out that has made no progress for this long is given up, in seconds. The margins then hold as usual.
 STUCK_TIME = 10.0
-#: On its line the arm cannot dodge, so it makes way this many seconds early: about the time to get out.
-FORESIGHT = 1.0
 
 
 class Line(NamedTuple):
@@ -51,7 +49,7 @@ class Handler:
         self.miss = self.loss = ""
         #: Whether something near the arm has just moved, and whether the last stroke was given up.
         self.disturbed = self.gave_up = False
-        self._stirring = Stirring(robot, FORESIGHT)
+        self._bystanders = Bystanders(robot, robot.gripper.settings) if robot.gripper else None
         #: What to do once the gripper's command is over.
         self._then: Callable[[], None] | None = None
         #: The part that is a known obstacle only while the gripper is at it, and whether it was put there.
@@ -126,7 +124,7 @@ class Handler:
                 return
             if not grip.has_part:
                 self.miss = grip.describe()
-                grip.open()
+                grip.open()  # At once, whatever is near: it may have closed on a finger.
                 return
             name, self.loss = contact.part.name, ""
             scene = self.scene.with_obstacles(self._at_start, remove=[name] if self._is_known(name) else [])
@@ -168,12 +166,17 @@ class Handler:
         """The tick's target for an arm at `q`, if the gripper is on its line."""
         return self.stroke.target(q, float(self.disturbed), dt) if self.stroke else None
 
+    def withdrawal(self, state: State) -> Array:
+        """The tool's twist with which to make way, off the line."""
+        assert self._bystanders is not None
+        return self._bystanders.withdrawal(state)
+
     def steer(self, state: State, heading: Heading, dt: float) -> None:
         """Say what the tool is to do on its line, and end the stroke once it is out.
 
         It makes way for whatever moves near the arm, unless the fingers are moving.
         """
-        self.disturbed = self._stirring.update(state, dt)
+        self.disturbed = self._bystanders is not None and self._bystanders.update(state, dt)
         if stroke := self.stroke:
             stroke.heading = Heading.STILL if self.busy else Heading.AWAY if self.disturbed else heading
             self.gave_up = stroke.heading == Heading.OUT and stroke.progress.stalled > STUCK_TIME

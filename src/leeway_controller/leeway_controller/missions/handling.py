@@ -90,7 +90,9 @@ class HandlingMission(Mission):
         super().__init__(self._robot.world_from_tool(self._rest()))
         self.step = "choosing"
         self._travel: Reaching | None = None
-        self._elapsed, self._disturbed_at, self._course = 0.0, -math.inf, self._run()
+        #: In seconds: since the start, how much of that it has made way, and when it last did.
+        self._elapsed, self._made_way, self._disturbed_at = 0.0, 0.0, -math.inf
+        self._course = self._run()
 
     @property
     def target(self) -> Target:
@@ -98,7 +100,7 @@ class HandlingMission(Mission):
 
     @property
     def activity(self) -> str:
-        if self._handler.disturbed and self._handler.stroke and not self._handler.busy:
+        if self._is_making_way():
             return f"{self.step}, making way"
         return f"{self.step}, {self.guide.activity}" if self._travel and self.guide.activity else self.step
 
@@ -116,11 +118,15 @@ class HandlingMission(Mission):
         self._elapsed += dt
         if self._handler.disturbed:
             self._disturbed_at = self._elapsed
+            self._made_way += dt
         tool = self._robot.world_from_tool(setpoint.measured)
         _, self.position_error, self.orientation_error = row_kernels.pose_error(tool, self.world_from_goal, 0)
         timeout = self._request.timeout or self._robot.settings.controller.timeout
         if self._elapsed >= timeout:
-            self.end(Outcome.TIMED_OUT, f"timed out after {timeout:g} s{self._held_back()}")
+            waited = (
+                f", {self._made_way:.0f} s of it making way for moving things" if self._made_way > 1 else ""
+            )
+            self.end(Outcome.TIMED_OUT, f"timed out after {timeout:g} s{waited}{self._held_back()}")
         elif self._has_lost_part():
             self.end(Outcome.PART_LOST, f"part lost: {self._handler.loss or 'it was detached'}")
         else:
@@ -196,11 +202,11 @@ class HandlingMission(Mission):
         goal = Goal(self._robot.world_from_tool(viewpoint), speed_scale=self._request.speed_scale)
         self._travel = travel = self._reach(goal)
         self.guide = travel.guide
-        while travel.result is None:
+        while travel.result is None and not self._handler.disturbed:
             travel.update(*self._tick)
             yield
         arrived = self._elapsed
-        while self._elapsed < arrived + STAY:
+        while self._elapsed < arrived + STAY and not self._handler.disturbed:
             yield
         self._travel = None
         self._stand()
@@ -220,12 +226,13 @@ class HandlingMission(Mission):
         return contact
 
     def _travel_to(self, contact: Contact) -> Steps:
-        """Get to the start of the contact's line, and wait there until nothing near moves."""
+        """Get to the start of the contact's line, at a time when nothing near moves."""
         self.step, grip = "travelling", self._grip
         start = way_in.clear_pose(self._robot, contact, self.placing, self._line.length)
         goal = Goal(start, speed_scale=self._request.speed_scale, timeout=self._request.timeout)
         opened, began = self.placing or grip.is_open, self._elapsed
         while True:
+            yield from self._make_way()
             state, setpoint, dt, active_constraints = self._tick
             if not opened and self._fingers_are_free():
                 grip.open()
@@ -237,7 +244,7 @@ class HandlingMission(Mission):
             slow = np.linalg.norm(state.tool_jacobian[:3] @ setpoint.v) < min(
                 AT_START_SPEED, self._line.speed
             )
-            if there and slow and opened and not (grip.busy or self._handler.disturbed):
+            if there and slow and opened and not grip.busy:
                 self._travel, self.guide = None, Guide()
                 return
             ended = self._travel.result if self._travel else None
@@ -249,6 +256,18 @@ class HandlingMission(Mission):
             elif not ended:
                 self._travel.update(state, setpoint, dt, active_constraints)
             yield
+
+    def _make_way(self) -> Steps:
+        """Give up the travel and withdraw, for as long as something moves near the arm."""
+        while self._handler.disturbed:
+            self._travel, self.guide = None, Guide()
+            twist = self._handler.withdrawal(self._tick.state)
+            self._standing = replace(self.hold(self._rest()), buffer=1.0, twist=twist)
+            yield
+            self._stand()
+
+    def _is_making_way(self) -> bool:
+        return self._handler.disturbed and not (self._handler.stroke and self._handler.busy)
 
     def _come_out(self) -> Steps:
         self.heading, self._travel = Heading.OUT, None

@@ -6,7 +6,7 @@ from rclpy.action import ActionClient
 from rclpy.task import Future
 
 from leeway_controller.handling.grip import Reply
-from leeway_model.robot.settings import GripperSettings
+from leeway_model.robot.gripper_settings import GripperSettings
 from leeway_ros.messages import grippers
 from leeway_ros.robot_node import RobotNode
 

@@ -10,7 +10,7 @@ from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import description, side_joints
 from leeway_model.robot.chain import Chain
-from leeway_model.robot.settings import GripperSettings
+from leeway_model.robot.gripper_settings import GripperSettings
 from leeway_model.robot.side_joints import JointTree
 
 #: The fingers' poses are tabulated at this many positions of their joint.

@@ -7,7 +7,7 @@ from rclpy.validate_topic_name import validate_topic_name
 
 from control_msgs import action
 from leeway_model.errors import InputError
-from leeway_model.robot.settings import GripperSettings
+from leeway_model.robot.gripper_settings import GripperSettings
 
 
 def action_type(settings: GripperSettings) -> Any:

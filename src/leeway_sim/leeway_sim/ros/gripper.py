@@ -7,7 +7,7 @@ from rclpy.action.server import ServerGoalHandle
 from rclpy.task import Future
 
 from leeway_model.errors import InputError
-from leeway_model.robot.settings import GripperSettings
+from leeway_model.robot.gripper_settings import GripperSettings
 from leeway_ros.actions import RESULT_LIFETIME
 from leeway_ros.messages import grippers
 from leeway_ros.robot_node import RobotNode
