@@ -7,24 +7,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from leeway_controller import warm_up
 from leeway_controller.guidance.choice import make_guide
-from leeway_controller.guidance.follower import Follower
 from leeway_controller.guidance.guide import Guide
 from leeway_controller.guidance.planner import Planner
 from leeway_controller.guidance.revisit import Revisit
-from leeway_controller.guidance.way import Way
-from leeway_controller.handling import way_in
 from leeway_controller.handling.handler import Handler
 from leeway_controller.handling.stroke import Heading
 from leeway_controller.hierarchy.choice import build_law
-from leeway_controller.hierarchy.dodge.dodge import Dodge
-from leeway_controller.hierarchy.task import KeepAbove
-from leeway_controller.hierarchy.tasks.tool_pose import ToolPose, ToolPoseSettings
 from leeway_controller.missions.following import Following, Tolerances
 from leeway_controller.missions.handling import Context, HandlingMission
 from leeway_controller.missions.limit_excess import LimitExcess
 from leeway_controller.missions.mission import Mission
-from leeway_controller.missions.pacing import Pacing
 from leeway_controller.missions.picking import Picking
 from leeway_controller.missions.placing import Placing
 from leeway_controller.missions.reaching import Reaching
@@ -44,7 +38,6 @@ from leeway_model.faults import (
     FaultKind,
     describe,
 )
-from leeway_model.geometry import capsule_kernels, shape_kernels
 from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal, Outcome
 from leeway_model.handling import Pick, Place
@@ -52,7 +45,6 @@ from leeway_model.robot import Robot
 from leeway_model.robot.held import Held
 from leeway_model.robot.settings import RobotSettings
 from leeway_model.robot.winding import DriverWinding
-from leeway_model.scene.solids import shape_arrays
 from leeway_model.sensing.clearances import Clearances
 from leeway_model.settings import MAX_MAGNITUDE
 from leeway_model.trajectory import Trajectory
@@ -123,22 +115,9 @@ class Controller:
         for near in (NOTHING_NEAR, coming):
             trial.observe_clearances(near)
             trial.tick(0.0)
-        # Live settings may switch these two on later.
         state = trial._perception.state(home, 0 * home, Target(pose), 0.0)
-        Dodge(robot, 0.1).choose(state, 0 * home)
-        capsule_kernels.point_gaps(robot.segments(home), robot.body.radii, points)
-        shape_kernels.near_any(points, shape_arrays([]), 0.0)
-        trial.planner.compile()
-        if robot.gripper:
-            way_in.compile_kernels(trial.planner.cell(), home)
-        Pacing(Trajectory.through(np.array([0.0, 0.01]), np.array([home, home + 1.0])), robot.limits)
+        warm_up.run_rare_kernels(robot, trial.planner, state, self.dt)
         _ = self.planner.foot.tables
-        # Only some laws, tasks and settings call these from Python.
-        KeepAbove().rows(home, home)
-        ToolPose(robot, ToolPoseSettings()).rows(state)
-        _ = state.own.jacobian
-        way = Way(robot, np.array([home, home]), np.ones(len(home)), 1.0)
-        Follower(robot, way, 1.0).target(state, self.dt)
         trial.stop()
         trial.tick(0.0)
 

@@ -37,7 +37,8 @@ class GoalSender:
         self._connection, self._report = connection, report
         self._client = ReachClient(connection)
         self._statuses: dict[str, DiagnosticStatus] = {}
-        self._servers: dict[str, GoalClient] = {"controller": self._client}
+        #: The action servers to wait for, by their node's name.
+        self._servers: dict[str, list[GoalClient]] = {"controller": [self._client]}
         self._truth: SimTruth | None = None
         connection.node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 20)
         connection.node.create_subscription(SimTruth, "sim/truth", self._on_truth, 1)
@@ -48,10 +49,11 @@ class GoalSender:
         base, run_tasks = None, None
         if robot.gripper and scene.parts:
             self._pick, self._place = PickClient(self._connection), PlaceClient(self._connection)
-            self._servers |= {"controller's pick": self._pick, "controller's place": self._place}
+            self._servers["controller"] += [self._pick, self._place]
             self._connection.node.create_subscription(SimParts, "sim/parts", self._on_parts, 1)
         if scene.journeys:
-            self._servers["base"] = base = DriveClient(self._connection)
+            base = DriveClient(self._connection)
+            self._servers["base"] = [base]
         if with_markers:
             from leeway_client.demo import cell  # Its libraries are an extra.
 
@@ -112,11 +114,11 @@ class GoalSender:
         """What must still happen before goals can be sent."""
         if self._truth is None and self._report.measured:
             return "the simulator"
-        for name, server in self._servers.items():
-            status = self._statuses.get(name.removesuffix(f"'s {server.name}"))
+        for name, servers in self._servers.items():
+            status = self._statuses.get(name)
             if status is not None and status.level == DiagnosticStatus.ERROR:
                 return f"the {name} ({status.message})"
-            if status is None or not server.is_ready():
+            if status is None or not all(server.is_ready() for server in servers):
                 return f"the {name}"
         return None
 
