@@ -11,6 +11,7 @@
   <exec_depend>leeway_bench</exec_depend>
   <exec_depend>leeway_bringup</exec_depend>
   <exec_depend>leeway_cell</exec_depend>
+  <exec_depend>leeway_check</exec_depend>
   <exec_depend>leeway_client</exec_depend>
   <exec_depend>leeway_controller</exec_depend>
   <exec_depend>leeway_distance</exec_depend>

@@ -10,7 +10,7 @@ from leeway_client.console import run_command
 from leeway_client.errors import JobError
 from leeway_client.stopping import StopRequest
 
-_NEED_ROS = ("up", "reach", "drive", "pick", "place", "replay")
+_NEED_ROS = ("up", "reach", "drive", "pick", "place", "replay", "check")
 
 
 def main() -> int:

@@ -23,6 +23,8 @@ class FaultKind(Enum):
     INVALID = auto()
     #: A camera sees nothing.
     BLIND = auto()
+    #: A camera is not where tf says.
+    MISPLACED = auto()
     #: Too many of the skin's sensors give no reading.
     DROPOUT = auto()
     #: A joint or the base does not follow its command.

@@ -35,6 +35,11 @@ def require_fresh(name: str, stamp: float | None, now: float, limit: float) -> N
         raise FaultError(fault)
 
 
+def learned_limit(need: float, usual: float) -> float:
+    """The time limit of a sensor whose delay and two and a half periods come to `need` seconds."""
+    return max(usual, min(math.ceil(20 * need - 1e-6) / 20, LONGEST_LEARNED_LIMIT))
+
+
 class Freshness:
     """Tells whether one sensor's data is recent enough.
 
@@ -57,8 +62,7 @@ class Freshness:
             return
         self._needs.append(now - last + 1.5 * (stamp - last))
         if len(self._needs) >= 3:
-            need = math.ceil(20 * statistics.median_low(self._needs) - 1e-6) / 20
-            self.limit = max(self._usual, min(need, LONGEST_LEARNED_LIMIT))
+            self.limit = learned_limit(statistics.median_low(self._needs), self._usual)
 
     def fault(self, name: str, now: float) -> Fault | None:
         """Why the data cannot be trusted, or None."""

@@ -1,6 +1,7 @@
 """Places a camera in the world from marker points that are known in both frames."""
 
 import re
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -38,6 +39,15 @@ def register(seen: Array, known: Array) -> tuple[Array, Array]:
             "check the order of the markers, and that all are in metres"
         )
     return pose, errors
+
+
+def static_publisher(parent_from_child: Array, parent: str, child: str) -> str:
+    """The shell command that puts a pose on tf."""
+    numbers = (*parent_from_child[:3, 3], *poses.rpy_of(parent_from_child))
+    values = zip(("x", "y", "z", "roll", "pitch", "yaw"), numbers, strict=True)
+    flags = " ".join(f"--{name} {round(value, 5) + 0.0:.5f}" for name, value in values)
+    names = shlex.join(["--frame-id", parent, "--child-frame-id", child])
+    return f"ros2 run tf2_ros static_transform_publisher {flags} {names}"
 
 
 def read_markers(file: Path) -> tuple[Array, Array]:

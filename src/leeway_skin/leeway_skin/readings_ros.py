@@ -64,3 +64,7 @@ def from_scan(message: LaserScan) -> Readings:
         message.range_max,
         message.angle_min + steps * message.angle_increment,
     )
+
+
+#: By the name of the message's type.
+READERS = {"RangeArray": from_array, "Range": from_range, "LaserScan": from_scan}

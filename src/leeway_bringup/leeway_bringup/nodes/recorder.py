@@ -1,6 +1,5 @@
 """A node that records a robot's inputs and outputs to a rosbag2 folder with one MCAP file."""
 
-import importlib
 import shutil
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ from leeway_model.errors import InputError
 from leeway_model.files.writing import check_new_folder
 from leeway_ros import parameters
 from leeway_ros.bags import typestore
+from leeway_ros.messages import convert
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 
@@ -81,8 +81,7 @@ class Recorder(RobotNode):
             if self._writer:
                 self._writer.write(connection, round(1e9 * self.now()), data)
 
-        module, _, name = kind.replace("/", ".").rpartition(".")
-        self.create_subscription(getattr(importlib.import_module(module), name), topic, write, qos, raw=True)
+        self.create_subscription(convert.message_class(kind), topic, write, qos, raw=True)
 
 
 if __name__ == "__main__":

@@ -97,16 +97,7 @@ def make_parser() -> argparse.ArgumentParser:
     )
     cell.add_nodes(up)
     _add_namespace(up)
-    up.add_argument("--prefix", default="", help="goes before the names of the robot's links and joints")
-    up.add_argument(
-        "--origin",
-        type=finite,
-        nargs="+",
-        default=[],
-        metavar="N",
-        help="of the base: X Y Z [ROLL PITCH YAW]",
-    )
-    up.add_argument("--from-driver", action="store_true", help="take the kinematics from robot_description")
+    prepare.add_placement(up)
     up.add_argument("--use-sim-time", action="store_true", help="follow an external simulator's /clock")
     up.add_argument("--params", default="", metavar="FILE", help="a ROS parameter file for the nodes")
     up.add_argument(

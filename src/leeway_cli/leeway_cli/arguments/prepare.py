@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 
-from leeway_cli.arguments.values import assignment, positive, whole
+from leeway_cli.arguments.values import assignment, finite, positive, whole
 
 
 def add_commands(
@@ -63,8 +63,46 @@ def add_commands(
     replay.add_argument("bag", metavar="BAG", help="a rosbag2 folder or file")
     replay.add_argument("--out", metavar="OUT.csv", help="write the least clearance over time")
     replay.add_argument("--scene", default="empty", help="count its known obstacles and regions")
-    for parser in (calibrate, replay):
+
+    check = command("check", "say what is wrong with a cell, and calibrate its cameras; it moves nothing")
+    check.add_argument(
+        "bag",
+        nargs="?",
+        metavar="BAG",
+        help="a rosbag2 folder or file (default: listen to the running system)",
+    )
+    check.add_argument("--json", metavar="FILE", help="write the findings, and the cameras' poses")
+    check.add_argument("--report", metavar="FILE", help="write one HTML page, with pictures")
+    check.add_argument(
+        "--seconds", type=whole(2, 600), default=10, help="to listen for (default: %(default)s)"
+    )
+    check.add_argument(
+        "--sensor",
+        dest="sensors",
+        action="append",
+        default=[],
+        metavar="TOPIC",
+        help="check only this sensor's topic (default: all that it finds); may repeat",
+    )
+    add_placement(check)
+    for parser in (calibrate, replay, check):
         parser.add_argument(
             "--robot", default=default_robot, help="a name or a folder (default: %(default)s)"
         )
         parser.add_argument("--namespace", default="", help="the robot's ROS namespace")
+
+
+def add_placement(parser: argparse.ArgumentParser) -> None:
+    """The options that fit a robot folder to its driver."""
+    parser.add_argument("--prefix", default="", help="goes before the names of the robot's links and joints")
+    parser.add_argument(
+        "--origin",
+        type=finite,
+        nargs="+",
+        default=[],
+        metavar="N",
+        help="of the base: X Y Z [ROLL PITCH YAW]",
+    )
+    parser.add_argument(
+        "--from-driver", action="store_true", help="take the kinematics from robot_description"
+    )

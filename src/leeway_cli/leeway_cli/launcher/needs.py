@@ -40,8 +40,8 @@ def needs_of(options: argparse.Namespace, is_clone: bool) -> Needs:
     used = {
         "toolpath": command not in ("reach", "drive", "pick", "place", "demo")
         or getattr(options, "scene", "") not in ("", DEMO_SCENE),
-        "plots": command in ("bench", "toolpath", "add-robot", "schedule"),
-        "bags": command in ("calibrate", "replay") or bool(getattr(options, "record", None)),
+        "plots": command in ("bench", "toolpath", "add-robot", "schedule", "check"),
+        "bags": command in ("calibrate", "replay", "check") or bool(getattr(options, "record", None)),
         "cell": command in ("schedule", "hand-eye") or _uses_cell(options),
     }
     required = tuple(group for group in PRODUCT if used[group])

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_distance.camera import keyframe_kernels
+from leeway_distance.camera.alignment import Alignment
 from leeway_distance.camera.blindness import Sight
 from leeway_distance.camera.evidence import KeyframeHistory
 from leeway_distance.camera.keyframe import Keyframe
@@ -67,6 +68,8 @@ class Camera:
         self._still_frames = 0
         self._held = robot.held
         self._lattice: Lattice | None = None
+        #: Watches its pose from its first view on, unless the settings say not to.
+        self.alignment: Alignment | None = None
         #: Whether a frame has looked like a view from the sensor.
         self.has_seen = False
         self.forget()
@@ -116,6 +119,7 @@ class Camera:
         if not self.has_seen:
             return None
         geometry = self._geometry(exposure)
+        self._watch_pose(image, exposure, geometry)
         pose = exposure.pose
         kinds, cells, gaps = self._filter.apply(image, geometry, despeckle)
         self.sight.learn(image, (kinds >= FAR) & (kinds != ROBOT), pose)
@@ -204,6 +208,12 @@ class Camera:
             geometry = geometry._replace(blurs=share * blurs, shift=share * shift, turn=share * turn)
         self._last = _LastFrame(exposure, geometry)
         return geometry
+
+    def _watch_pose(self, image: RangeImage, exposure: Exposure, geometry: FrameGeometry) -> None:
+        if self._settings.watch_pose:
+            self.alignment = self.alignment or Alignment(self._robot, self._settings)
+            blur = float(geometry.blurs.mean())
+            self.alignment.look(exposure.stamp, image, exposure.q, exposure.world_from_sensor, blur)
 
     def _smoothed(self, image: RangeImage, exposure: Exposure) -> Array:
         if np.abs(exposure.pose - self._still_pose).max() > SAME_POSE:

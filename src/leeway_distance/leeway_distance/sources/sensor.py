@@ -144,6 +144,10 @@ class Sensor(Source):
         elif sight.blind and fault and not self._problem:
             detail = "blind: its pixels are invalid, as when it is covered or dazzled"
             fault = Fault(FaultKind.BLIND, self._topic, detail)
+        if (alignment := self.camera.alignment) and alignment.problem:
+            warning = alignment.problem
+            if alignment.knocked and not fault:
+                fault = Fault(FaultKind.MISPLACED, self._topic, alignment.problem)
         if fault:
             return Health(faults=(fault,))
         return Health(warnings=(f"{self._topic}: {warning}",) if warning else ())

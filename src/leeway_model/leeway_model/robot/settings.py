@@ -145,6 +145,7 @@ class SourceSettings(Settings):
         None, "Whether a depth image is rectified; null is yes if its topic ends in a name with rect"
     )
     viewpoint: bool = setting(True, "False for a cloud that was not seen from the origin of its frame")
+    watch_pose: bool = setting(True, "Whether it is a fault if it sees the arm elsewhere than that should be")
     forget_after: float | None = setting(
         None, "Forget what has been out of sight for this long; null is never", "s", least=0
     )

@@ -40,12 +40,16 @@ def sampled(height: int, width: int) -> Array:
     return np.flatnonzero((rows + columns) % max(step, 1) == 0).astype(np.uint32)
 
 
+def _check_size(width: int, height: int) -> None:
+    if not 0 < width * height <= MAX_POINTS:
+        raise InputError(f"{width} x {height} pixels: expected 1 to {MAX_POINTS:,}")
+
+
 class Lens:
     """The ray of each pixel, from a CameraInfo's size, 3x3 matrix `k` and distortion."""
 
     def __init__(self, width: int, height: int, k: Sequence[float], model: str, d: Sequence[float]) -> None:
-        if not 0 < width * height <= MAX_POINTS:
-            raise InputError(f"{width} x {height} pixels: expected 1 to {MAX_POINTS:,}")
+        _check_size(width, height)
         if not (np.isfinite([*k, *d]).all() and k[0] > 0 and k[4] > 0):
             raise InputError("its camera_info has no focal length; the camera is not calibrated")
         if any(d) and (model not in MODELS or any(d[8:])):
@@ -70,18 +74,11 @@ class Lens:
 
     def image(self, raw: "RawImage") -> "DepthImage":
         """The image in a buffer of bytes, which is not copied."""
-        data, width, height, step, encoding, big_endian = raw
-        if encoding not in ENCODINGS:
-            raise unknown("depth encoding", encoding, ENCODINGS)
-        if (height, width) != self.rays.shape[:2]:
-            raise InputError(f"the image is {width} x {height}, and its camera_info is for another size")
-        name, unit = ENCODINGS[encoding]
-        kind = np.dtype((">" if big_endian else "<") + name)
-        packed = width * kind.itemsize
-        step = step or packed
-        if step < packed or len(data) < step * (height - 1) + packed:
-            raise InputError(f"cut short: {len(data)} bytes, with rows of {step}, do not hold the image")
-        return DepthImage(np.ndarray((height, width), kind, data, 0, (step, kind.itemsize)), unit, self)
+        if raw.encoding in ENCODINGS and (raw.height, raw.width) != self.rays.shape[:2]:
+            raise InputError(
+                f"the image is {raw.width} x {raw.height}, and its camera_info is for another size"
+            )
+        return DepthImage(raw.depths(), ENCODINGS[raw.encoding][1], self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +139,19 @@ class RawImage(NamedTuple):
     step: int
     encoding: str
     big_endian: bool = False
+
+    def depths(self) -> Array:
+        """Its (height, width) numbers, which are not copied. Raises `InputError` if they cannot be read."""
+        data, width, height, step, encoding, big_endian = self
+        if encoding not in ENCODINGS:
+            raise unknown("depth encoding", encoding, ENCODINGS)
+        _check_size(width, height)
+        kind = np.dtype((">" if big_endian else "<") + ENCODINGS[encoding][0])
+        packed = width * kind.itemsize
+        step = step or packed
+        if step < packed or len(data) < step * (height - 1) + packed:
+            raise InputError(f"cut short: {len(data)} bytes, with rows of {step}, do not hold the image")
+        return np.ndarray((height, width), kind, data, 0, (step, kind.itemsize))
 
     @staticmethod
     def of_millimetres(depths: Array) -> "RawImage":

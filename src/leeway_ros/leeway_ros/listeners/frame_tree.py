@@ -47,7 +47,8 @@ class FrameTree:
     It interpolates between samples, and never extrapolates.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, kept_seconds: float = KEPT_SECONDS) -> None:
+        self._kept_seconds = kept_seconds
         self._edges: dict[str, _Edge] = {}
 
     def add(
@@ -64,7 +65,9 @@ class FrameTree:
         index = bisect.bisect(edge.stamps, stamp or 0.0)
         edge.stamps.insert(index, stamp or 0.0)
         edge.samples.insert(index, (xyz, xyzw))
-        old = max(bisect.bisect(edge.stamps, edge.stamps[-1] - KEPT_SECONDS), len(edge.stamps) - MAX_SAMPLES)
+        old = max(
+            bisect.bisect(edge.stamps, edge.stamps[-1] - self._kept_seconds), len(edge.stamps) - MAX_SAMPLES
+        )
         del edge.stamps[:old], edge.samples[:old]
 
     def names(self) -> set[str]:

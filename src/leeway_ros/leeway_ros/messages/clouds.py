@@ -29,8 +29,11 @@ def read_memory(message: PointCloud2) -> Array:
 
 def read_frame(message: Any) -> Cloud | RawImage:
     """A PointCloud2's points, or an Image's bytes."""
-    if not hasattr(message, "encoding"):
-        return read_cloud(message)
+    return read_image(message) if hasattr(message, "encoding") else read_cloud(message)
+
+
+def read_image(message: Image) -> RawImage:
+    """An Image's bytes, and their layout."""
     size = (message.width, message.height, message.step)
     return RawImage(message.data, *size, message.encoding, bool(message.is_bigendian))
 

@@ -1,5 +1,6 @@
 """Between messages and plain values."""
 
+import importlib
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,12 @@ from std_msgs.msg import Header
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.sensing import skeleton
+
+
+def message_class(kind: str) -> Any:
+    """The class of a type such as sensor_msgs/msg/Image."""
+    module, _, name = kind.replace("/", ".").rpartition(".")
+    return getattr(importlib.import_module(module), name)
 
 
 def seconds(time: Time | Duration) -> float:

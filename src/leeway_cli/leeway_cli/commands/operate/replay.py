@@ -34,12 +34,6 @@ from leeway_ros.messages import convert
 from leeway_skin import readings_ros
 from leeway_skin.skin import Skin
 
-RANGE_READERS = {
-    "RangeArray": readings_ros.from_array,
-    "Range": readings_ros.from_range,
-    "LaserScan": readings_ros.from_scan,
-}
-
 
 class Replay:
     """Feeds a bag's messages to the skin and distance stages, and keeps the least clearances.
@@ -49,7 +43,7 @@ class Replay:
 
     def __init__(self, bag: Bag, robot: Robot, scene: Scene, namespace: str) -> None:
         self._robot, self._types, self._frames = robot, bag.types, MessageFrames()
-        self._ranges = [topic for kind in RANGE_READERS for topic in bag.topics(kind, namespace)]
+        self._ranges = [topic for kind in readings_ros.READERS for topic in bag.topics(kind, namespace)]
         own = tuple(f"/{topic}" for topic in (SKIN_TOPIC, SENSED_TOPIC, MEMORY_TOPIC, REMOVED_TOPIC))
         clouds = [t for t in bag.topics("PointCloud2", namespace) if not t.endswith(own)]
         images = [t for t in bag.topics("Image", namespace) if "depth" in t]
@@ -89,9 +83,9 @@ class Replay:
             )
         elif kind == "CameraInfo":
             self._inputs.describe(self._infos[topic], message)
-        elif kind in RANGE_READERS:
+        elif kind in readings_ros.READERS:
             try:
-                self._skin.observe(topic, RANGE_READERS[kind](message))
+                self._skin.observe(topic, readings_ros.READERS[kind](message))
             except InputError as error:
                 self._skin.refuse(topic, str(error))
         else:

@@ -8,8 +8,8 @@ import numpy as np
 
 from leeway_cell.markers.hand_eye import calibrate
 from leeway_cell.markers.sample_file import read_samples
-from leeway_cli.commands.prepare.register import static_publisher
 from leeway_client.stopping import StopRequest
+from leeway_setup.registration import static_publisher
 
 
 def run(options: argparse.Namespace, stop: StopRequest) -> int:

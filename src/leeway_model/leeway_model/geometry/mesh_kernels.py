@@ -10,18 +10,23 @@ NEAR = 0.01
 
 
 @kernel
-def draw(depths: Array, corners: Array, faces: Array, camera_from_mesh: Array, focal: float) -> None:
-    """Lower each of (h, w) depths to the triangles over its pixel's centre. The axis is in the middle."""
+def draw(
+    depths: Array, shown: Array, corners: Array, faces: Array, pose: Array, pinhole: Array, first: int
+) -> None:
+    """Lower each of (h, w) depths to the triangles over its pixel's centre.
+
+    `shown` (h, w) gets the number of the face that is drawn there, counted from `first`. `pose` is
+    `camera_from_mesh`, and `pinhole` is fx, fy, cx and cy.
+    """
     height, width = depths.shape
-    pose = camera_from_mesh
     seen = np.empty((len(corners), 3))
     for i in range(len(corners)):
         x, y, z = corners[i, 0], corners[i, 1], corners[i, 2]
         depth = pose[2, 0] * x + pose[2, 1] * y + pose[2, 2] * z + pose[2, 3]
         seen[i, 2] = nearness = 1.0 / depth if depth > NEAR else 0.0
-        for axis, size in ((0, width), (1, height)):
+        for axis in range(2):
             aside = pose[axis, 0] * x + pose[axis, 1] * y + pose[axis, 2] * z + pose[axis, 3]
-            seen[i, axis] = focal * aside * nearness + (size - 1) / 2
+            seen[i, axis] = pinhole[axis] * aside * nearness + pinhole[2 + axis]
     for face in range(len(faces)):
         a, b, c = faces[face, 0], faces[face, 1], faces[face, 2]
         ax, ay, bx, by, cx, cy = seen[a, 0], seen[a, 1], seen[b, 0], seen[b, 1], seen[c, 0], seen[c, 1]
@@ -36,4 +41,5 @@ def draw(depths: Array, corners: Array, faces: Array, camera_from_mesh: Array, f
                 of_c = ((bx - ax) * (row - ay) - (column - ax) * (by - ay)) / area
                 if of_b >= 0.0 and of_c >= 0.0 and of_b + of_c <= 1.0:
                     nearness = (1.0 - of_b - of_c) * seen[a, 2] + of_b * seen[b, 2] + of_c * seen[c, 2]
-                    depths[row, column] = min(depths[row, column], 1.0 / nearness)
+                    if 1.0 / nearness < depths[row, column]:
+                        depths[row, column], shown[row, column] = 1.0 / nearness, first + face

@@ -1,0 +1,1 @@
+"""A module for each thing that is checked. Each turns the log into findings."""

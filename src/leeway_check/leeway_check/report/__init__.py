@@ -1,0 +1,1 @@
+"""The findings as text, as JSON and as a page."""

@@ -1,0 +1,1 @@
+"""Fills the log from a recording or from a running system."""
