@@ -23,6 +23,7 @@ nav:
   - How-to:
       - install.md
       - own-robot.md
+      - checking.md
       - calibration.md
       - deploy.md
       - network.md

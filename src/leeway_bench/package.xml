@@ -10,6 +10,7 @@
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>leeway_base</exec_depend>
   <exec_depend>leeway_cell</exec_depend>
+  <exec_depend>leeway_check</exec_depend>
   <exec_depend>leeway_controller</exec_depend>
   <exec_depend>leeway_distance</exec_depend>
   <exec_depend>leeway_lockstep</exec_depend>

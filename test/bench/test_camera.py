@@ -3,6 +3,8 @@ from dataclasses import replace
 import pytest
 
 from leeway_bench.camera import episodes, recording, resolution, speed
+from leeway_bench.check import episodes as check_episodes
+from leeway_bench.check import findings as check_findings
 from leeway_bench.safety.episodes import robot_named
 from leeway_lockstep.scene_run import run_scene
 
@@ -28,3 +30,9 @@ def test_the_timed_frames_really_give_clearances(panda):
 
 def test_a_thing_too_small_for_the_camera_is_not_counted_as_found(panda):
     assert [resolution._is_found(panda, 2.0, "ball", size) for size in (0.005, 0.06)] == [False, True]
+
+
+def test_the_checks_benchmark_fits_a_camera_and_times_a_knock():
+    episode = check_episodes.run_episode(6002)
+    assert episode.mount == "overhead" and check_findings.on_target(episode) and not episode.false_alarm
+    assert episode.knock > 0.04 and 1.0 < episode.fault_after < check_findings.FAULT_TARGET

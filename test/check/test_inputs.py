@@ -162,7 +162,7 @@ def test_each_point_of_a_view_is_at_its_own_pixel_whichever_way_the_frame_is_tur
 
 
 def test_motion_is_interpolated_but_not_across_a_jump_or_a_silence(panda):
-    stamps, positions = np.array([0, 0.1, 0.11, 2.0]), np.array([0, 0.1, 1.0, 1.5])
+    stamps, positions = np.array([0.05, 0.1, 0.11, 2.0]), np.array([0.05, 0.1, 1.0, 1.5])
     motion = Motion(panda, [(stamps, positions)] * 7)
-    found = [[each[0] for each in motion.at(time)] for time in (0.05, 0.104, 0.106, 1.0, 1.9, 5.0)]
-    assert np.allclose(found, [(0.05, 1), (0.1, 0), (1, 0), (1, 0), (1.5, 0), (1.5, 0)])
+    found = [[each[0] for each in motion.at(time)] for time in (0.07, 0.104, 0.106, 1.0, 1.9, 5.0)]
+    assert np.allclose(found, [(0.07, 1), (0.1, 0), (1, 0), (1, 0), (1.5, 0), (1.5, 0)])

@@ -81,9 +81,12 @@ def test_4_goals_from_python(with_arm):
 
 
 def test_5_the_rehearsal(with_arm):
-    simulator, started, up, ready, first_goal, reached, second_goal, fault, _ = blocks_of(5)
+    simulator, started, check, findings, up, ready, first_goal, reached, second_goal, fault, _ = blocks_of(5)
     with terminal(simulator, with_arm) as driver:
         driver.expect(started)
+        with terminal(check, with_arm) as checking:
+            assert checking.wait() == 0, checking.output
+            checking.expect(findings)
         with terminal(up, with_arm) as nodes:
             nodes.expect(ready)
             wait_until_holding()
@@ -99,7 +102,7 @@ def test_5_the_rehearsal(with_arm):
 
 
 def test_5_the_launch_plans_the_nodes_that_were_rehearsed(with_arm):
-    _, _, up, *_, launch = blocks_of(5)
+    _, _, _, _, up, *_, launch = blocks_of(5)
     ros2, verb, package, file, *arguments = launch.words
     assert (ros2, verb, package) == ("ros2", "launch", "leeway_bringup")
     assert (ROOT / "launch" / file).is_file()

@@ -132,7 +132,7 @@ def record(robot, view=TRIPOD, seconds=6.0, swing=0.6, seed=0, obstacles=CLUTTER
     def q(time):
         return home + sizes * np.sin(rates * time + phases)
 
-    take = Take(camera.parent, camera.parent_from_camera @ camera._error)
+    take = Take(camera.parent, camera.parent_from_camera @ camera.error)
     for time in np.arange(0, seconds, 0.01):
         take.add_joints(time, robot.joint_names, q(time))
         take.topics[COMMANDS].append([START + time, Float64MultiArray(data=q(time + 0.03))])

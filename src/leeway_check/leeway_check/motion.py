@@ -7,6 +7,8 @@ from leeway_model.robot import Robot
 
 #: A joint that seems to go this many times its top speed has jumped.
 JUMP = 3.0
+#: Samples that are more than this many seconds apart give no velocity.
+VELOCITY_SPAN = 0.06
 
 
 class Motion:
@@ -41,8 +43,8 @@ class Motion:
             span, step = stamps[after] - stamps[before], positions[after] - positions[before]
             between = stamps[before] < time <= stamps[after]
             if between and span <= self._longest and abs(step) <= self._fastest[j] * span:
-                v[j] = step / span
-                q[j] = positions[before] + v[j] * (time - stamps[before])
+                q[j] = positions[before] + step / span * (time - stamps[before])
+                v[j] = step / span if span <= VELOCITY_SPAN else 0.0
             else:
                 q[j] = positions[before if time - stamps[before] < span / 2 else after]
         return q, v

@@ -36,7 +36,7 @@ def alarms(pipeline, seconds):
 
 
 def knock(pipeline, by):
-    pipeline.simulator.camera._error = pipeline.simulator.camera._error @ by
+    pipeline.simulator.camera.error = pipeline.simulator.camera.error @ by
 
 
 @pytest.mark.parametrize("view", [TRIPOD, OVERHEAD], ids=["tripod", "overhead"])

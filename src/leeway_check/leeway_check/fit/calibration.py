@@ -57,8 +57,7 @@ class Fit(NamedTuple):
     def error(self) -> tuple[float, float]:
         """How far tf is off, in radians, and in metres at `middle`. A turn to optical axes is left out."""
         pose = (poses.inverse(BODY_FROM_OPTICAL) if self.turned else np.eye(4)) @ self.guess.correction
-        turn, shift = poses.rotation_vector(pose[:3, :3]), poses.apply(pose, self.middle) - self.middle
-        return float(np.linalg.norm(turn)), float(np.linalg.norm(shift))
+        return poses.discrepancy(pose, self.middle)
 
     @property
     def uncertainty(self) -> tuple[float, float, float]:
@@ -105,7 +104,7 @@ def _fit_fixed(rig: Rig, shots: Sequence[Shot], start: Guess, check: Callable[[]
         guess = tries[int(np.argmax(merits >= merits.max() - 0.05 * abs(merits.max())))]
     guess = solve.refine(match, guess, FINE, True)
     fit = _judged(rig, shots, guess, match(guess), middle)
-    turn = np.linalg.norm(poses.rotation_vector(start.correction[:3, :3].T @ guess.correction[:3, :3]))
+    turn, _ = poses.discrepancy(poses.inverse(start.correction) @ guess.correction, middle)
     if fit.found and turn < MOST_TURN and to_arm.outlined(rig, few, guess) > LEAST_OUTLINED:
         return fit
     # The search may have wandered anywhere, so it is tf's own pose that the frames speak for or against.

@@ -88,7 +88,7 @@ def coverage(found: Coverage) -> bytes:
         shares = binned_statistic_2d(points[:, across], points[:, up], 100.0 * unseen, bins=edges).statistic
         cells = axes.pcolormesh(*edges, shares.T, cmap="YlOrRd", vmin=0, vmax=100)
         for ends in found.segments[len(found.segments) // 2]:
-            axes.plot(ends[:, across], ends[:, up], color="#1f4e79", linewidth=4, solid_capstyle="round")
+            axes.plot(ends[:, across], ends[:, up], color="#1f4e79", linewidth=8, solid_capstyle="round")
         axes.plot(eyes[:, across], eyes[:, up], "k^")
         axes.set(title=title, xlabel=f"{'xyz'[across]} (m)", ylabel=f"{'xyz'[up]} (m)")
         axes.set_aspect("equal", "datalim")

@@ -153,6 +153,7 @@ def make_parser() -> argparse.ArgumentParser:
             "reach",
             "motion",
             "pick",
+            "check",
         ),
     )
     bench.add_argument("--json", metavar="FILE", help="write the figures")
@@ -161,7 +162,7 @@ def make_parser() -> argparse.ArgumentParser:
         "--episodes",
         type=whole(1, 100_000),
         help="for safety (default: 1000), base (200), camera (252), reach (500), pick (200), "
-        "and each motion scenario (50)",
+        "check (72), and each motion scenario (50)",
     )
     bench.add_argument(
         "--seed", type=whole(0, 10**9), default=0, help="of the first episode (default: %(default)s)"

@@ -61,6 +61,12 @@ def rotation_vector(rotation: Array) -> Array:
     return np.asarray(pin.log3(rotation))
 
 
+def discrepancy(error: Array, point: Array) -> tuple[float, float]:
+    """The radians by which a transform turns, and the metres by which it moves a point."""
+    turn, shift = rotation_vector(error[:3, :3]), apply(error, point) - point
+    return float(np.linalg.norm(turn)), float(np.linalg.norm(shift))
+
+
 def interpolate(start: Array, end: Array, fraction: float) -> Array:
     """The pose at `fraction` of the way from `start` to `end`.
 

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from leeway_bench import distance, output, reach
+from leeway_bench.check import findings as check
 from leeway_bench.motion import findings as motion
 from leeway_bench.pick import findings as pick
 from leeway_bench.safety import findings as safety
@@ -32,6 +33,8 @@ def run(options: argparse.Namespace, stop: StopRequest) -> int:
         findings = reach.run(options.episodes or 500, options.seed, stop.check)
     elif options.name == "pick":
         findings = pick.run(options.episodes or 200, options.seed, stop.check)
+    elif options.name == "check":
+        findings = check.run(options.episodes or 72, options.seed, stop.check)
     elif options.name == "motion":
         findings = motion.run(options.episodes or 50, options.seed, stop.check)
     elif options.name == "study":

@@ -51,7 +51,8 @@ class StereoCamera(Pinhole):
         self._faults = StereoFaults((settings.height, settings.width), self.focal, random)
         self._seen_as = world.seen_without(self._meshes.links)
         shift, turn = (way / np.linalg.norm(way) for way in random.normal(size=(2, 3)))
-        self._error = poses.from_xyz_quaternion(SHIFT * shift, Rotation.from_rotvec(TURN * turn).as_quat())
+        #: Its true pose, in the frame that tf gives it.
+        self.error = poses.from_xyz_quaternion(SHIFT * shift, Rotation.from_rotvec(TURN * turn).as_quat())
         self._offset = random.uniform(-STAMP_OFFSET, STAMP_OFFSET)
         self._in_transit: deque[_Delayed] = deque()
         width, height, f = settings.width, settings.height, self.focal
@@ -76,7 +77,7 @@ class StereoCamera(Pinhole):
 
     def render(self, time: float) -> Array:
         """Render the scene now, with the camera's faults: (height, width) millimetres, 0 for none."""
-        pose = self.world_from_camera @ self._error
+        pose = self.world_from_camera @ self.error
         on_robot = poses.apply(
             poses.inverse(pose), self._robot.segments(self._world.data.qpos).reshape(-1, 3)
         )
