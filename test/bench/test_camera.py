@@ -35,4 +35,4 @@ def test_a_thing_too_small_for_the_camera_is_not_counted_as_found(panda):
 def test_the_checks_benchmark_fits_a_camera_and_times_a_knock():
     episode = check_episodes.run_episode(6002)
     assert episode.mount == "overhead" and check_findings.on_target(episode) and not episode.false_alarm
-    assert episode.knock > 0.04 and 1.0 < episode.fault_after < check_findings.FAULT_TARGET
+    assert episode.knock > 0.04 and 0.5 < episode.fault_after < check_findings.FAULT_TARGET

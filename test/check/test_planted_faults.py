@@ -159,6 +159,25 @@ def a_camera_whose_clock_is_ahead(take):
     restamp(take, [DEPTH, INFO], lambda stamp: stamp + 0.4)
 
 
+@plants("clocks.offset", "before the exposure")
+def a_camera_whose_clock_is_a_little_behind(take):
+    restamp(take, [DEPTH, INFO], lambda stamp: stamp - 0.6)
+
+
+@plants("joints.stamps", "jump back")
+def a_clock_that_is_set_back(take):
+    for pair in (
+        pair for topic in (JOINTS, DEPTH, INFO) for pair in take.topics[topic] if pair[0] > START + 5
+    ):
+        pair[1].header.stamp = convert.stamp(convert.seconds(pair[1].header.stamp) - 5)
+
+
+@plants("frames.tree", "not of unit length")
+def a_quaternion_of_zeros(take):
+    turn = take.messages("/tf_static")[0].transforms[0].transform.rotation
+    turn.x = turn.y = turn.z = turn.w = 0.0
+
+
 @plants("clocks.offset", "behind")
 def a_robot_whose_clock_is_behind(take):
     restamp(take, [JOINTS], lambda stamp: stamp - 37.0)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_check.checks import camera_pose, depth, frames, unmodelled
-from leeway_check.checks.clocks import Timeline
+from leeway_check.checks.clocks import USUAL_DELAY, Timeline
 from leeway_check.checks.coverage import Coverage
 from leeway_check.checks.depth import Depths, Noise
 from leeway_check.checks.frames import Locate
@@ -91,7 +91,8 @@ def examine(camera: Camera, stream: Stream, depths: Depths, rig: Rig, cell: Cell
             settings=replace(rig.settings, noise=float(np.clip(noise, rig.settings.noise, 0.1)))
         )
 
-    camera.fit = fit = calibrate(rig, shots, cell.check)
+    behind = float(np.median(cell.timeline.ages(stream))) - USUAL_DELAY
+    camera.fit = fit = calibrate(rig, shots, behind if behind > camera_pose.OTHER_CLOCK else 0.0, cell.check)
     guess = fit.guess if fit.found else AS_ON_TF
     camera.world_from_camera = rig.world_from_sensor(shots[-1], guess)
     mount = frames.mounting(cell.log, robot, camera.frame)

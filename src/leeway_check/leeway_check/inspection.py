@@ -19,7 +19,7 @@ from leeway_model.robot import Robot
 from leeway_model.robot.shell import Shell
 
 #: What compares the sensors with the model, and so cannot be right while the joints or tf are wrong.
-BY_THE_MODEL = ("camera.pose", "camera.stamps", "model.capsules", "frames.optical")
+BY_THE_MODEL = ("camera.pose", "camera.stamps", "model.capsules", "frames.optical", "clocks.offset")
 
 
 @dataclass
@@ -68,6 +68,11 @@ class Inspector:
         findings += streams.check_silent(log, sensors)
         for stream in log.sensors:
             findings += self._sensor(stream)
+        # A camera whose clock is behind seems to be late too.
+        behind = {
+            each.subject for each in findings if (each.check, each.level) == ("clocks.offset", Level.FAULT)
+        }
+        findings = [each for each in findings if not _follows_from(behind, each)]
         findings += [*self._coverage(bool(sensors)), *self._drives()]
         if log.messages >= MAX_MESSAGES:
             findings.append(
@@ -141,6 +146,13 @@ class Inspector:
                 lag = drives.measure_lag(topic, sent, robot, motion, self._timeline)
                 self._result.lags += [lag] if lag else []
                 yield drives.check_lag(topic, lag, robot)
+
+
+def _follows_from(behind: set[str], finding: Finding) -> bool:
+    """Whether a finding is void, as the clocks of those topics are wrong."""
+    if finding.check == "sensor.delay":
+        return finding.subject in behind
+    return bool(behind) and (finding.check, finding.level) == ("clocks.offset", Level.OK)
 
 
 def _in_doubt(finding: Finding) -> Finding:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from leeway_check.checks.clocks import SYNCHRONISE
 from leeway_check.checks.frames import Locate, Mounting
 from leeway_check.findings import Finding, Level, counted, judged, level_of, listed, source_setting
 from leeway_check.fit.calibration import Fit
@@ -18,6 +19,8 @@ FEWEST_POSES, SURE_TURN, SURE_SHIFT = 3, math.radians(1.0), 0.015
 SHIFT_SLACK = 0.01
 #: The error of the stamps is given if it is known to within this many seconds.
 SURE_LATENESS = 0.03
+#: Stamps that are more than this many seconds before the exposure come from another clock.
+OTHER_CLOCK = 0.25
 MORE_POSES = {
     False: "record the arm in five or more poses that fill the camera's view, near and far",
     True: "record five or more views of still things, turning the wrist by 30 degrees about two axes",
@@ -115,6 +118,15 @@ def check_stamps(topic: str, fit: Fit, rig: Rig) -> Finding:
         )
     side = "before" if late > 0 else "after"
     measured = f"its stamps are {1000 * abs(late):.0f} ± {1000 * sure:.0f} ms {side} the exposure"
+    if late > OTHER_CLOCK:
+        return Finding(
+            Level.FAULT,
+            "clocks.offset",
+            topic,
+            measured,
+            "stamps from the clock that Leeway follows",
+            SYNCHRONISE,
+        )
     setting = source_setting(topic, "stamp_error", min(abs(late) + sure + 0.01, 0.5))
     mend = f"have the driver stamp the exposure, or {setting}, which hides more near a moving arm"
     return judged(

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from leeway_check.findings import Finding, Level, listed
-from leeway_check.log import Log, Stream
+from leeway_check.log import Edge, Log, Stream
 from leeway_model.errors import InputError
+from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_setup.registration import static_publisher
@@ -107,6 +108,11 @@ def check_tree(stream: Stream, log: Log, robot: Robot, locate: Locate) -> Findin
                 "stop one of the two publishers. A ZED needs publish_tf:=false",
             )
         if not can_place(robot, locate, frame):
+            if malformed := next(
+                (name for name in way if name in log.edges and _is_malformed(log.edges[name])), ""
+            ):
+                measured = f"the pose of {malformed} is not finite, or its quaternion is not of unit length"
+                return fault(measured, "mend its publisher: no rotation is x, y, z, w = 0, 0, 0, 1")
             measured = (
                 f"{frame} hangs from {way[-1]}, which nothing ties to the robot"
                 if way[1:]
@@ -132,3 +138,11 @@ def check_tree(stream: Stream, log: Log, robot: Robot, locate: Locate) -> Findin
         stream.topic,
         f"tf places {listed(stream.names) if len(stream.names) < 3 else 'all its frames'}",
     )
+
+
+def _is_malformed(edge: Edge) -> bool:
+    try:
+        poses.from_xyz_quaternion(edge.first[:3], edge.first[3:])
+    except InputError:
+        return True
+    return False

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leeway_check.checks.clocks import Timeline
+from leeway_check.checks.clocks import NO_DELAY, Timeline
 from leeway_check.findings import Finding, Level, judged, level_of, listed
 from leeway_check.log import Kind, Log, Stream
 from leeway_check.motion import Motion
@@ -69,7 +69,8 @@ class Joints:
         findings = list(self._names())
         for stream in self.streams:
             findings += _timing(stream, timeline, self._robot.settings.safety.stale_after)
-        if len(self._sources) == len(self._robot.joint_names):
+        whole = len(self._sources) == len(self._robot.joint_names)
+        if whole and not any(_set_back(timeline.stamps(stream)) for stream in self.streams):
             findings += self._positions(timeline)
         return findings
 
@@ -191,9 +192,22 @@ class Joints:
         return found
 
 
+def _set_back(stamps: Array) -> float:
+    """How many seconds the stamps jump back by, or 0."""
+    back = -float(np.diff(stamps).min(initial=0.0))
+    return back if back > NO_DELAY else 0.0
+
+
 def _timing(stream: Stream, timeline: Timeline, limit: float) -> Iterator[Finding]:
     stamps, topic = timeline.stamps(stream), stream.topic
     intervals = np.diff(stamps)
+    if back := _set_back(stamps):
+        measured, mend = (
+            f"its stamps jump back by {back:.1f} s",
+            "record again, without a restart of the clock",
+        )
+        yield Finding(Level.FAULT, "joints.stamps", topic, measured, "stamps that go forwards", mend)
+        return
     if len(intervals) and (stuck := float((intervals <= 0).mean())) > JITTER_SHARE:
         measured = f"{stuck:.0%} of its stamps are no later than the one before"
         mend = "have the driver stamp each measurement, and stop any second publisher of the same joints"

@@ -68,13 +68,19 @@ class Fit(NamedTuple):
         return turn, shift, 2 * float(np.sqrt(self.covariance[6, 6]))
 
 
-def calibrate(rig: Rig, shots: Sequence[Shot], check: Callable[[], None] = lambda: None) -> Fit:
+def calibrate(
+    rig: Rig, shots: Sequence[Shot], behind: float = 0.0, check: Callable[[], None] = lambda: None
+) -> Fit:
     """Fit one camera's frames. If they do not fit, try whether tf's frame is the camera's body frame.
+
+    If its clock may be `behind` by so many seconds, that is tried too.
 
     `check` is called now and then, and raises to end it.
     """
     fit = _fit_wrist if shots[0].body else _fit_fixed
     plain = fit(rig, shots, Guess(np.eye(4)), check)
+    if behind and (late := fit(rig, shots, Guess(np.eye(4), behind), check)).found:
+        return late if not plain.found or late.agreement > plain.agreement else plain
     if not plain.found and (turned := fit(rig, shots, Guess(BODY_FROM_OPTICAL), check)).found:
         return turned._replace(turned=True)
     return plain
@@ -99,7 +105,9 @@ def _fit_fixed(rig: Rig, shots: Sequence[Shot], start: Guess, check: Callable[[]
     if moving := [shot for shot in fastest[: len(shots) // 2 + 1] if rig.motion.at(shot.stamp)[1].any()]:
         in_motion = matcher(rig.most_varied(moving, FEW_FRAMES))
         # Of those that do about as well, the least is taken: a slow arm says little of the stamps.
-        tries = [guess._replace(lateness=float(late)) for late in sorted(LATENESSES, key=abs)]
+        tries = [
+            guess._replace(lateness=start.lateness + float(late)) for late in sorted(LATENESSES, key=abs)
+        ]
         merits = np.array([_merit(rig, in_motion(each), middle) for each in tries])
         guess = tries[int(np.argmax(merits >= merits.max() - 0.05 * abs(merits.max())))]
     guess = solve.refine(match, guess, FINE, True)

@@ -16,17 +16,17 @@ from leeway_model.sensing.silhouette import Silhouette
 #: It looks this often, in seconds.
 PERIOD = 0.25
 #: Seeing the arm elsewhere for this long is a warning, and a fault. In seconds.
-WARN_AFTER, FAULT_AFTER = 0.4, 1.1
+WARN_AFTER, FAULT_AFTER = 0.4, 1.0
 #: It needs this many of the silhouette's points to have a depth.
 FEWEST = 60
-#: The arm is plainly in its place if this share of them agree, and it is found where they score this share.
-PLAINLY, FOUND = 0.9, 0.45
+#: The arm is found where they score this share.
+FOUND = 0.45
 #: Another place must score this much more than its own. The best places score this share of the very best.
 BETTER, NEAR_BEST = 0.1, 0.93
 #: An arm that was seen, and is not found, has gone if rays go through this share of it. A hidden one has not.
 GONE = 0.35
-#: It is looked for this many steps across, and this many along the line of sight.
-ACROSS, ALONG = 12, 6
+#: It is looked for this many steps across at first, then this many, and this many along the line of sight.
+NEARBY, ACROSS, ALONG = 4, 12, 6
 #: It may be seen this many metres aside, beyond the source's `spread`.
 SLACK = 0.005
 #: Once it has been seen elsewhere, it must come back to within this share of the limits.
@@ -77,11 +77,12 @@ class Alignment:
 
     def _where_else(self, image: RangeImage, arm: Silhouette, blur: float) -> str | None:
         """Where the arm is seen, in words. Empty if that is in its place, and None if there is no telling."""
-        beyond = silhouette.beyond(image, arm.inside)
-        agreeing = np.abs(beyond) < silhouette.TOLERANCE * arm.depth_step
-        if agreeing.sum() >= max(PLAINLY * len(beyond), FEWEST):
+        if self._search(image, arm, blur, NEARBY) == "":  # As it nearly always is, for an eighth of the work.
             return ""
-        table = silhouette.scores(image, arm, ACROSS, ALONG)
+        return self._search(image, arm, blur, ACROSS)
+
+    def _search(self, image: RangeImage, arm: Silhouette, blur: float, across: int) -> str | None:
+        beyond, table = silhouette.beyond(image, arm.inside), silhouette.scores(image, arm, across, ALONG)
         best, measured = float(table.max()), int(np.isfinite(beyond).sum())
         if best < FOUND * max(measured, len(beyond) / 2, FEWEST):
             through = (beyond > 2 * silhouette.TOLERANCE * arm.depth_step).sum()
@@ -94,6 +95,6 @@ class Alignment:
         behind = along + (0.0 if self._shell.from_meshes else ROUGH_SHAPES)
         judged = shift / (ONCE_SUSPECT if self._elsewhere_for else 1.0)
         moved = math.hypot(*judged[:2]) > aside or not -along < judged[2] < behind
-        if moved and table[ACROSS, ACROSS, ALONG] < (1 - BETTER) * best:
+        if moved and table[across, across, ALONG] < (1 - BETTER) * best:
             return f"it sees the arm about {np.linalg.norm(shift):.2f} m from where that should be"
         return ""
