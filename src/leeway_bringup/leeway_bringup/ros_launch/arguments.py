@@ -61,7 +61,7 @@ ARGUMENTS = {
     "avoidance": Argument("true", "Avoid obstacles. Only a simulation may do without.", _SWITCH),
     "namespace": Argument("", "The namespace of all the robot's nodes and topics."),
     "toolpath": Argument("true", "Offer the optimize_toolpath service.", _SWITCH),
-    "rviz": Argument("true", "Start RViz.", _SWITCH),
+    "rviz": Argument("true", "Start RViz, if it is installed.", _SWITCH),
     "viewer": Argument("false", "Start the web view.", _SWITCH),
     "port": Argument(str(DEFAULT_PORT), "The web view's port, on loopback."),
 }

@@ -4,9 +4,11 @@ import os
 import tempfile
 from pathlib import Path
 
+from ament_index_python.packages import get_packages_with_prefixes
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
+    LogInfo,
     OpaqueFunction,
     RegisterEventHandler,
     SetEnvironmentVariable,
@@ -70,7 +72,11 @@ def _actions(values: dict[str, str], demo: bool) -> list[Action]:
         demo_scene(graph)
         choices = [f"--robot={options.robot}", f"--scene={options.scene}", f"--hardware={options.hardware}"]
         processes.add("leeway_bringup", "send_goals", arguments=choices)
-    if values["rviz"] == "true":
+    if values["rviz"] == "true" and "rviz2" not in get_packages_with_prefixes():
+        actions.append(
+            LogInfo(msg="RViz is not installed, so it is left out; viewer:=true starts the web view")
+        )
+    elif values["rviz"] == "true":
         layout = ["-d", str(share_dir() / "rviz" / "leeway.rviz"), "-f", graph.robot.fixed_frame]
         processes.add("rviz2", "rviz2", arguments=layout, parameters=[{"use_sim_time": options.sim_time}])
     return actions + processes.actions
