@@ -8,5 +8,10 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/leeway_gazebo"]),
         ("share/leeway_gazebo", ["package.xml"]),
     ],
-    entry_points={"console_scripts": ["gazebo_skin = leeway_gazebo.skin_ros:main"]},
+    entry_points={
+        "console_scripts": [
+            "gazebo_skin = leeway_gazebo.skin_ros:main",
+            "gazebo_truth = leeway_gazebo.truth_ros:main",
+        ]
+    },
 )

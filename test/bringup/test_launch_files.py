@@ -7,9 +7,10 @@ import pytest
 pytest.importorskip("launch_ros", reason="needs upstream's launch and launch_ros")
 
 from launch import LaunchContext
-from launch.actions import SetEnvironmentVariable, UnsetEnvironmentVariable
+from launch.actions import LogInfo, SetEnvironmentVariable, UnsetEnvironmentVariable
 from launch_ros.actions import Node
 
+from leeway_bringup.ros_launch import description
 from leeway_model.errors import InputError
 from support.processes import ROOT
 
@@ -72,7 +73,22 @@ def test_a_misspelt_range_stops_a_simulated_launch():
         environments("demo.launch.py", {"LEEWAY_DISCOVERY_RANGE": "local"})
 
 
-def test_the_demo_sends_goals_and_shows_rviz():
+@pytest.fixture
+def rviz(monkeypatch):
+    """Whether RViz is installed, which is all that the launch asks of it before it starts."""
+    installed = {"rviz2": "/opt/ros/jazzy"}
+    monkeypatch.setattr(description, "get_packages_with_prefixes", lambda: installed)
+    return installed
+
+
+def test_without_rviz_the_launch_goes_on_and_says_so(rviz):
+    rviz.clear()
+    _, actions = described("leeway.launch.py")
+    assert "rviz2" not in executables("leeway.launch.py") and "controller" in executables("leeway.launch.py")
+    assert any("RViz is not installed" in each.msg[0].text for each in actions if isinstance(each, LogInfo))
+
+
+def test_the_demo_sends_goals_and_shows_rviz(rviz):
     assert executables("demo.launch.py") == [
         "simulator",
         "skin",
@@ -100,7 +116,7 @@ def test_arguments_choose_the_nodes():
     assert executables("leeway.launch.py", **arguments) == ["distance", "controller", "toolpath", "viewer"]
 
 
-def test_mock_hardware_gets_ros2_control_and_no_skin():
+def test_mock_hardware_gets_ros2_control_and_no_skin(rviz):
     assert executables("leeway.launch.py", hardware="mock", output="velocity", toolpath="false") == [
         *("ros2_control_node", "robot_state_publisher", "spawner"),
         *("distance", "controller", "watchdog", "rviz2"),
@@ -112,7 +128,7 @@ def test_gazebo_holds_the_controller_manager_itself():
         "leeway.launch.py", hardware="gazebo", scene="moving", part="control", rviz="false"
     ) == [
         *("create", "parameter_bridge", "robot_state_publisher", "spawner"),
-        *("gazebo_skin", "controller", "clock_watch"),
+        *("gazebo_truth", "gazebo_skin", "controller", "clock_watch"),
     ]
 
 

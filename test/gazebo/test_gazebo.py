@@ -1,4 +1,4 @@
-"""What Gazebo is given, and how its lidars become the skin. Gazebo itself is not run."""
+"""What Gazebo is given, and how its lidars become the skin. test_closed_loop runs Gazebo itself."""
 
 import shutil
 import subprocess
@@ -10,9 +10,11 @@ import pytest
 
 from leeway_bringup.graph import GraphOptions, plan
 from leeway_bringup.ros_launch import ros2_control
+from leeway_bringup.ros_launch.arguments import gazebo_speed
 from leeway_gazebo import bridge, lidars, model, world
 from leeway_model.errors import InputError
 from leeway_model.geometry import poses
+from leeway_model.sensing import skeleton
 from support.arms import DATA, shipped
 from support.meshes import BIN, scene_with, slabs, write_mesh
 
@@ -48,12 +50,22 @@ def test_the_world_has_the_scenes_obstacles_and_camera(graph):
     made = world.describe(graph.robot, graph.scene).find("world")
     box = made.find("model[@name='obstacle_0_a_b_c']")
     assert numbers(box, "pose") == [1, 0, 0, 0, 0, 1] and numbers(box, ".//box/size") == [0.1, 0.2, 0.3]
-    steps = [(*numbers(each, "time"), *numbers(each, "pose")[:3]) for each in made.iter("waypoint")]
-    assert steps == [(0, 1, 0, 1), (2, 1, 1, 1), (4, 1, 0, 1)]
+    ball = made.find("actor[@name='obstacle_1_ball']")
+    steps = [(*numbers(each, "time"), *numbers(each, "pose")[:3]) for each in ball.iter("waypoint")]
+    times = np.linspace(0, 4, 81)
+    np.testing.assert_allclose(steps, [(time, 1, 1 - abs(time - 2) / 2, 1) for time in times], atol=1e-6)
     camera = numbers(made, "model[@name='camera']/pose")
     ahead = poses.apply(poses.from_xyz_rpy(camera[:3], camera[3:]), np.array([np.sqrt(5), 0, 0]))
     np.testing.assert_allclose(ahead, 0, atol=1e-7)
-    assert world.left_out(graph.scene) == ["people"]
+    assert world.left_out(graph.scene) == [] and len(made.findall("actor")) == 1 + len(skeleton.PARTS)
+
+
+@pytest.mark.parametrize("text", ["0", "2", "nan", "fast"])
+def test_gazebos_speed_is_checked_and_goes_into_the_world(text, graph):
+    with pytest.raises(InputError, match="gazebo_speed must be a number"):
+        gazebo_speed({"gazebo_speed": text})
+    made = world.describe(graph.robot, graph.scene, gazebo_speed({"gazebo_speed": "0.25"}))
+    assert numbers(made, "world/physics/real_time_factor") == [0.25]
 
 
 def test_a_mesh_is_given_by_its_file_and_scale(tmp_path, panda):
@@ -71,7 +83,7 @@ def test_every_sensor_is_bridged_to_a_topic_that_is_read(graph, urdf):
     assert {row["gz_topic_name"] for row in rows} == published | {"/clock"}
     nodes = {node.name: node.parameters for node in graph.nodes}
     assert nodes["distance"]["clouds"] == (rows[-1]["ros_topic_name"],)
-    assert not nodes["distance"]["people"] and all(each["use_sim_time"] for each in nodes.values())
+    assert nodes["distance"]["people"] and all(each["use_sim_time"] for each in nodes.values())
 
 
 def test_the_sensors_are_where_the_skin_takes_them_to_be(graph, urdf):

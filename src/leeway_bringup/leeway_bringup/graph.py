@@ -42,6 +42,7 @@ _ELSEWHERE = {
     "sensing": (
         "simulator",
         "gazebo_skin",
+        "gazebo_truth",
         "controller",
         "watchdog",
         "base",
@@ -169,7 +170,6 @@ def _nodes(
             depth_images = tuple(dict.fromkeys((*depth_images, DEPTH_TOPIC)))
         elif scene.camera or (options.simulated and scene.recording):
             clouds += (CAMERA_TOPIC,)
-    if scene and options.simulated:
         people |= any(person.tracked for person in scene.people)
     joint_topics = options.joint_states or _joint_topics(groups)
     chosen: dict[str, Parameter] = {
@@ -199,6 +199,8 @@ def _nodes(
         add("simulator", "bringup", "nodes.simulator", scene=options.scene)
     elif options.simulated:
         add("simulator", "sim", "ros.node", scene=options.scene)
+    if options.hardware == "gazebo":
+        add("gazebo_truth", "gazebo", "truth_ros", scene=options.scene)
     if skin and options.hardware == "gazebo":
         add("gazebo_skin", "gazebo", "skin_ros")
     if skin:

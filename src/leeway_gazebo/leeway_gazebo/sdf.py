@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from leeway_model.geometry import poses
+from leeway_model.geometry.poses import Array
 
 
 def add(parent: ET.Element, tag: str, content: object = None, /, **attributes: str) -> ET.Element:
@@ -30,3 +31,23 @@ def add_sensor(parent: ET.Element, kind: str, frame: str, topic: str, rate: floa
     """Add a sensor whose messages carry `frame`, which is also its name."""
     content = {"topic": topic, "gz_frame_id": frame, "update_rate": rate, "always_on": True, **more}
     add(parent, "sensor", content, name=frame, type=kind)
+
+
+def add_actor(world: ET.Element, name: str, times: Array, places: Array) -> ET.Element:
+    """Add an actor that is at each of (n, 6) places, as x y z roll pitch yaw, at those seconds.
+
+    It then starts again. Gazebo Harmonic's renderer hangs on a script that does not loop.
+    """
+    actor = add(world, "actor", name=name)
+    script = add(actor, "script", {"loop": True, "auto_start": True})
+    # At full tension, the spline through the places runs straight from each to the next.
+    trajectory = add(script, "trajectory", id="0", type="path", tension="1")
+    for time, place in zip(times.tolist(), places.tolist(), strict=True):
+        add(trajectory, "waypoint", {"time": round(time, 6), "pose": tuple(place)})
+    return actor
+
+
+def add_visual(holder: ET.Element, geometry: Mapping[str, object], colour: tuple[float, ...]) -> None:
+    """Give a model or an actor one link, which is only seen."""
+    visual = {"geometry": geometry, "material": {"ambient": colour, "diffuse": colour}}
+    add(add(holder, "link", name="link"), "visual", visual, name="visual")

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from leeway_gazebo import sdf
+from leeway_gazebo.people import People
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
@@ -17,6 +18,9 @@ from leeway_model.scene.solids import Obstacle, planes_of
 NAME, ROBOT = "leeway", "robot"
 CAMERA_FRAME, CAMERA_IMAGE = "camera_link", "/camera/depth"
 STEP = 0.001
+#: An actor comes to rest at each waypoint, so a steady path needs one this often, in seconds. It gets at most
+#: this many.
+PATH_STEP, MOST_STEPS = 0.05, 5000
 CAMERA_RANGE = (0.05, 20.0)
 #: The edge of what is drawn of a plane, in metres.
 PLANE = 40.0
@@ -32,14 +36,19 @@ SYSTEMS = {
 
 def left_out(scene: Scene) -> list[str]:
     """The parts of the scene that Gazebo's world cannot have."""
-    return [name for name in ("people", "recording") if getattr(scene, name)]
+    return ["recording"] if scene.recording else []
 
 
-def describe(robot: Robot, scene: Scene) -> ET.Element:
-    """The <sdf> element, with the floor, the obstacles and the camera. The robot is spawned into it."""
+def describe(robot: Robot, scene: Scene, speed: float = 1.0) -> ET.Element:
+    """The <sdf> element, with the floor, obstacles, people and camera. The robot is spawned into it.
+
+    It runs at no more than `speed` times real time.
+    """
     root = ET.Element("sdf", version="1.9")
     world = sdf.add(root, "world", name=NAME)
-    sdf.add(world, "physics", {"max_step_size": STEP, "real_time_factor": 1}, name="steps", type="ignored")
+    sdf.add(
+        world, "physics", {"max_step_size": STEP, "real_time_factor": speed}, name="steps", type="ignored"
+    )
     for file, name in SYSTEMS.items():
         content = {"render_engine": "ogre2"} if name == "Sensors" else None
         sdf.add(world, "plugin", content, filename=f"gz-sim-{file}-system", name=f"gz::sim::systems::{name}")
@@ -51,6 +60,7 @@ def describe(robot: Robot, scene: Scene) -> ET.Element:
     for index, obstacle in enumerate(scene.obstacles):  # Gazebo gives some characters and names a meaning.
         name = f"obstacle_{index}_" + re.sub(r"\W+", "_", obstacle.name, flags=re.ASCII)
         _add_solid(world, name, obstacle, OBSTACLE_COLOUR)
+    People(robot, scene).add_to(world)
     if scene.camera:
         _add_camera(world, scene.camera)
     return root
@@ -69,21 +79,20 @@ def _add_solid(world: ET.Element, name: str, solid: Obstacle, colour: tuple[floa
     corners = np.array([solid.xyz, *solid.path, solid.xyz])
     legs = np.linalg.norm(np.diff(corners, axis=0), axis=1)
     if legs.any():
-        holder = sdf.add(world, "actor", name=name)
-        script = sdf.add(holder, "script", {"loop": True, "auto_start": True})
-        # At full tension, the spline through the corners runs straight from each to the next.
-        trajectory = sdf.add(script, "trajectory", id="0", type="path", tension="1")
         times, first = np.unique(np.append(0, legs.cumsum()) / solid.speed, return_index=True)
-        for time, corner in zip(times.tolist(), corners[first], strict=True):
-            sdf.add(trajectory, "waypoint", {"time": time, "pose": (*corner, *solid.rpy)})
+        steps = np.union1d(times, np.linspace(0, times[-1], min(int(times[-1] / PATH_STEP) + 1, MOST_STEPS)))
+        steps = steps[np.append(np.diff(steps) > 0.002, True)]  # Gazebo counts in milliseconds.
+        along = [np.interp(steps, times, column) for column in corners[first].T]
+        holder = sdf.add_actor(
+            world, name, steps, np.column_stack([*along, np.tile(solid.rpy, (len(steps), 1))])
+        )
     else:
         holder = sdf.add(world, "model", {"static": True, "pose": (*solid.xyz, *solid.rpy)}, name=name)
     sizes = {key: value for key in ("size", "radius", "length") if (value := getattr(solid, key))}
     if solid.shape == "mesh":
         sizes = {"uri": solid.file, "scale": (solid.scale,) * 3}
     geometry = {solid.shape: sizes or {"normal": (0, 0, 1), "size": (PLANE, PLANE)}}
-    visual = {"geometry": geometry, "material": {"ambient": colour, "diffuse": colour}}
-    sdf.add(sdf.add(holder, "link", name="link"), "visual", visual, name="visual")
+    sdf.add_visual(holder, geometry, colour)
 
 
 def _add_camera(world: ET.Element, camera: Camera) -> None:

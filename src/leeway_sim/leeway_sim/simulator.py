@@ -17,7 +17,7 @@ from leeway_sim.drives.vendors import DriveModel
 from leeway_sim.ground_truth.monitor import ContactMonitor
 from leeway_sim.handling.loose import LooseParts
 from leeway_sim.movers.motion import Motion
-from leeway_sim.movers.person import actor
+from leeway_sim.movers.person import actors
 from leeway_sim.platform import ODOMETRY_RATE, MakePlant, Platform
 from leeway_sim.sensors import imus
 from leeway_sim.sensors.ideal import DepthCamera, Replay, SkinSensors
@@ -105,9 +105,7 @@ class Simulator:
         self._periods = 0
         self._people_time = 0.0
         self._random, self._noise = random, scene.noise
-        base = (robot.world_from_mount if robot.settings.mount else robot.chain.parent_from_joint[0])[:3, 3]
-        floor = robot.settings.floor or 0.0
-        self._actors = {each.name: actor(each, base, floor) for each in scene.people}
+        self._actors = actors(robot, scene)
         self._tracked = [each.name for each in scene.people if each.tracked]
         #: Each person's joints (15, 3).
         self.people: dict[str, Array] = {}

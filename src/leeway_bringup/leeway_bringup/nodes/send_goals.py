@@ -19,12 +19,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="send_goals", description=__doc__)
     parser.add_argument("--robot", required=True, help="a name or a folder")
     parser.add_argument("--scene", required=True, help="a name or a file")
-    parser.add_argument("--hardware", choices=VIRTUAL, default="sim", help="only sim counts contacts")
+    parser.add_argument("--hardware", choices=VIRTUAL, default="sim", help="mock counts no contacts")
     options = parser.parse_args(remove_ros_args(sys.argv)[1:])
 
     def send_goals(stop: StopRequest) -> int:
         graph = plan(GraphOptions(robot=options.robot, scene=options.scene, hardware=options.hardware))
-        report = Report(options.robot, options.scene, measured=graph.options.simulated)
+        report = Report(options.robot, options.scene, measured=graph.options.has_world)
         with connect("/", stop.check, sys.argv) as connection:
             GoalSender(connection, report).run(graph.robot, demo_scene(graph), bool(graph.options.layout))
         print(report.summary(), flush=True)

@@ -1,5 +1,6 @@
 """The launch files' arguments. They have the names of `GraphOptions`' fields."""
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any, NamedTuple
@@ -51,6 +52,7 @@ ARGUMENTS = {
     "moveit": Argument("false", "Take obstacles and held shapes from MoveIt's planning scene.", _SWITCH),
     "record": Argument("", "A new rosbag2 folder to record the run to."),
     "gazebo_gui": Argument("true", "Show Gazebo's window.", _SWITCH),
+    "gazebo_speed": Argument("1", "The most of real time that Gazebo runs at. Lower it if inputs go stale."),
     "law": Argument("", "An avoidance law in place of the robot's own."),
     "clouds": Argument("", "PointCloud2 topics to keep clear of, divided by commas."),
     "depth_images": Argument("", "Depth Image topics, each beside its camera_info, divided by commas."),
@@ -66,9 +68,17 @@ ARGUMENTS = {
     "port": Argument(str(DEFAULT_PORT), "The web view's port, on loopback."),
 }
 FOR_DEMO = (
-    *("robot", "scene", "hardware", "gazebo_gui", "output", "law", "avoidance"),
+    *("robot", "scene", "hardware", "gazebo_gui", "gazebo_speed", "output", "law", "avoidance"),
     *("namespace", "params", "rviz", "viewer", "port"),
 )
+
+
+def gazebo_speed(texts: Mapping[str, str]) -> float:
+    """The launch argument of that name."""
+    with contextlib.suppress(ValueError):
+        if 0.001 <= (speed := float(texts["gazebo_speed"])) <= 1:
+            return speed
+    raise InputError(f"gazebo_speed must be a number from 0.001 to 1; got {texts['gazebo_speed']!r}")
 
 
 def options_from(texts: Mapping[str, str]) -> GraphOptions:

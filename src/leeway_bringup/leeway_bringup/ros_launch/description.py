@@ -21,7 +21,7 @@ from leeway_bringup.defaults import DEMO_SCENE
 from leeway_bringup.discovery import discovery_changes
 from leeway_bringup.graph import demo_scene, plan
 from leeway_bringup.options import VIRTUAL
-from leeway_bringup.ros_launch.arguments import ARGUMENTS, FOR_DEMO, options_from
+from leeway_bringup.ros_launch.arguments import ARGUMENTS, FOR_DEMO, gazebo_speed, options_from
 from leeway_bringup.ros_launch.hardware import start_hardware
 from leeway_bringup.ros_launch.processes import Processes
 from leeway_bringup.tuning import tuning_variables
@@ -65,7 +65,7 @@ def _actions(values: dict[str, str], demo: bool) -> list[Action]:
     if options.virtual:  # Its commands must not reach a real arm on the network.
         actions += _confine_discovery()
     if options.managed and options.part != "sensing":
-        start_hardware(processes, graph, gui=values["gazebo_gui"] == "true")
+        start_hardware(processes, graph, values["gazebo_gui"] == "true", gazebo_speed(values))
     for spec in graph.nodes:
         processes.add_spec(spec)
     if demo:

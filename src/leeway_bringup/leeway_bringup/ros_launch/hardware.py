@@ -22,17 +22,17 @@ from leeway_model.geometry import poses
 SPAWNER_TIMEOUT = "120"
 
 
-def start_hardware(processes: Processes, graph: Graph, gui: bool) -> None:
+def start_hardware(processes: Processes, graph: Graph, gui: bool, speed: float) -> None:
     """Add robot_state_publisher, the controller manager and the controllers to the launch.
 
-    The launch ends if the manager or the controllers fail.
+    The launch ends if the manager or the controllers fail. `gui` and `speed` are for Gazebo.
     """
     options, urdf = graph.options, ros2_control.describe(graph)
     files = [processes.write("controllers.yaml", ros2_control.controller_parameters(graph))]
     files += [Path(options.params).absolute()] if options.params else []
     if options.hardware == "gazebo":
         model.equip(urdf, graph.for_gazebo(), files)
-        _start_gazebo(processes, graph, gui)
+        _start_gazebo(processes, graph, gui, speed)
     else:
         processes.add(
             "controller_manager",
@@ -63,14 +63,14 @@ def _end_launch(*, only_on_failure: bool) -> Any:
     return on_exit
 
 
-def _start_gazebo(processes: Processes, graph: Graph, gui: bool) -> None:
+def _start_gazebo(processes: Processes, graph: Graph, gui: bool, speed: float) -> None:
     robot, scene = graph.robot, graph.scene
     assert scene is not None
     # Gazebo has a transport of its own, which would otherwise announce itself to the whole network.
     processes.actions.append(SetEnvironmentVariable("GZ_IP", os.environ.get("GZ_IP", "127.0.0.1")))
     for missing in world.left_out(scene):
         processes.actions.append(LogInfo(msg=f"Gazebo's world is without the scene's {missing}"))
-    file = processes.write("world.sdf", ET.tostring(world.describe(robot, scene), encoding="unicode"))
+    file = processes.write("world.sdf", ET.tostring(world.describe(robot, scene, speed), encoding="unicode"))
     words = ["-r", *(() if gui else ("-s", "--headless-rendering")), str(file)]
     source = PathJoinSubstitution([FindPackageShare("ros_gz_sim"), "launch", "gz_sim.launch.py"])
     processes.actions.append(

@@ -48,7 +48,7 @@ class Report:
     error: str | None = None
     #: A scene's tasks, with their planned and actual times.
     tasks: list[dict[str, Any]] = field(default_factory=list)
-    #: Whether contacts are counted. Only Leeway's own simulator does so.
+    #: Whether contacts are counted. Mock hardware has no world to count them in.
     measured: bool = True
     #: The names of the parts that the robot is to move, and what has become of them.
     to_move: list[str] = field(default_factory=list)

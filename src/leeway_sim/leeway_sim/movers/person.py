@@ -8,6 +8,8 @@ import numpy as np
 
 from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
+from leeway_model.robot import Robot
+from leeway_model.scene import Scene
 from leeway_model.scene.settings import Person
 from leeway_model.sensing import skeleton
 from leeway_sim.movers.body import (
@@ -169,6 +171,12 @@ def _bend(shoulder: Array, tips: Array) -> Array:
     aside = np.cross((0, 1.0, 0), along)
     out = (length**2 + UPPER_ARM**2 - LOWER_ARM**2) / (2 * length)
     return shoulder + out * along + math.sqrt(max(UPPER_ARM**2 - out**2, 0.0)) * aside / np.linalg.norm(aside)
+
+
+def actors(robot: Robot, scene: Scene) -> dict[str, Actor]:
+    """What moves each of a scene's people, by name."""
+    base = (robot.world_from_mount if robot.settings.mount else robot.chain.parent_from_joint[0])[:3, 3]
+    return {person.name: actor(person, base, robot.settings.floor or 0.0) for person in scene.people}
 
 
 def actor(person: Person, base: Array, floor: float) -> Actor:
