@@ -99,6 +99,18 @@ def test_one_pose_cannot_determine_it(tmp_path):
     )
 
 
+def test_an_arm_that_is_wholly_hidden_leaves_the_pose_unchecked_and_that_is_a_warning(tmp_path):
+    screen = {
+        "name": "screen",
+        "shape": "box",
+        "xyz": (0.75, -0.45, 0.7),
+        "size": (0.02, 1.4, 1.4),
+        "rpy": (0, 0, -0.7),
+    }
+    found = checked(record(shipped("panda"), seconds=2, obstacles=(screen,)), tmp_path)
+    assert amiss(found)["camera.pose"] == "warning" and not found["cameras"][DEPTH]["fitted"]
+
+
 def test_a_wrist_camera_is_found_from_the_still_scene(tmp_path):
     take = record(shipped("panda"), WRIST, seconds=10, swing=0.45)
     take.mount(take.truth @ off_by(0.1, 5))

@@ -44,13 +44,8 @@ class Inspector:
     def __init__(
         self, log: Log, robot: Robot, namespace: str, locate: Locate, check: Callable[[], None]
     ) -> None:
-        self._log, self._robot, self._namespace, self._locate, self._check = (
-            log,
-            robot,
-            namespace,
-            locate,
-            check,
-        )
+        self._log, self._robot, self._namespace = log, robot, namespace
+        self._locate, self._check = locate, check
         self._joints = Joints(log, robot, namespace)
         self._timeline = Timeline(
             log, next(iter(self._joints.streams), None), [*self._joints.streams, *log.sensors]
@@ -127,14 +122,8 @@ class Inspector:
                 mend,
             )
         elif self._log.sensors and (coverage := self._result.coverage):
-            unknown = (
-                "a camera that could not be placed"
-                if self._views_missing
-                else "a tracker"
-                if self._log.of_kind(Kind.PEOPLE)
-                else ""
-            )
-            yield coverage.finding(unknown)
+            tracker = "a tracker" if self._log.of_kind(Kind.PEOPLE) else ""
+            yield coverage.finding("a camera that could not be placed" if self._views_missing else tracker)
 
     def _drives(self) -> Iterator[Finding]:
         log, robot = self._log, self._robot

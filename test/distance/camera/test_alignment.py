@@ -7,7 +7,9 @@ from leeway_distance.distance import Distance
 from leeway_model.faults import FaultKind
 from leeway_model.geometry import poses
 from leeway_model.goal import Goal, Outcome
+from leeway_model.robot import Robot
 from leeway_model.robot.settings import SourceSettings
+from leeway_model.robot.shell import Shell
 from leeway_model.scene.scene import DEPTH_TOPIC
 from leeway_model.sensing.depth import DepthImage
 from support.arms import shipped
@@ -81,9 +83,14 @@ def test_a_person_who_walks_up_and_stands_before_the_arm_raises_no_alarm():
     assert alarms(pipeline, 5.0) == []
 
 
+@pytest.mark.parametrize("meshes", [True, False], ids=["by its meshes", "by its capsules"])
 @pytest.mark.parametrize("number", range(5))
-def test_a_real_frame_passes_as_it_was_calibrated_and_fails_once_that_is_turned(number):
-    real, distance = real_frames(), Distance(xarm7(), ["eye"])
+def test_a_real_frame_passes_as_it_was_calibrated_and_fails_once_that_is_turned(number, meshes):
+    real, robot = real_frames(), xarm7()
+    if not meshes:
+        robot = Robot(robot.file, robot.urdf.replace("file://", "file:///gone"), robot.settings)
+    assert Shell(robot).rough != meshes
+    distance = Distance(robot, ["eye"])
     image = DepthImage(real.depths[number], 0.001, real.calibration.lens(False))
     for step in range(40):
         distance.joints.add(step / 10, real.joints[number])

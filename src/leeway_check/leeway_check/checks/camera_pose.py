@@ -8,7 +8,7 @@ import numpy as np
 from leeway_check.checks.clocks import SYNCHRONISE
 from leeway_check.checks.frames import Locate, Mounting
 from leeway_check.findings import Finding, Level, counted, judged, level_of, listed, source_setting
-from leeway_check.fit.calibration import Fit
+from leeway_check.fit.calibration import FEWEST_POINTS, Fit
 from leeway_check.fit.rig import Rig
 from leeway_model.geometry import poses
 from leeway_setup.registration import static_publisher
@@ -54,10 +54,8 @@ def check_pose(topic: str, frame: str, fit: Fit, rig: Rig, line: str) -> Iterato
     (turn, shift), (sure_turn, sure_shift, _) = fit.error, fit.uncertainty
     most_turn = max(rig.settings.spread, math.radians(0.5))
     most_shift = SHIFT_SLACK + most_turn / 2 * float(np.linalg.norm(fit.middle))
-    needed, on_wrist = (
-        f"within {math.degrees(most_turn):.2f} degrees and {1000 * most_shift:.0f} mm",
-        fit.on_wrist,
-    )
+    needed = f"within {math.degrees(most_turn):.2f} degrees and {1000 * most_shift:.0f} mm"
+    on_wrist = fit.on_wrist
     if not fit.found:
         yield _not_found(topic, fit, needed)
         return
@@ -72,7 +70,7 @@ def check_pose(topic: str, frame: str, fit: Fit, rig: Rig, line: str) -> Iterato
         f"{counted(fit.poses, 'pose')}, {fit.agreement:.0%} of the points fit, "
         f"to {1000 * fit.scatter:.1f} mm"
     )
-    # A fit that is sure counts as it is. Another must be wrong whatever its own error.
+    # To be at fault, tf must be off by one standard deviation more, or by four if the fit is not determined.
     doubt = 0.5 if determined(fit) else 2.0
     off = turn - doubt * sure_turn > most_turn or shift - doubt * sure_shift > most_shift
     if determined(fit):
@@ -87,7 +85,7 @@ def check_pose(topic: str, frame: str, fit: Fit, rig: Rig, line: str) -> Iterato
             needed,
             f"{mend}. Until then: {line}" if off else mend,
         )
-    if not on_wrist and (rig.shell.stand_ins or not rig.shell.from_meshes):
+    if not on_wrist and rig.shell.rough:
         measured = (
             f"the meshes of {listed(rig.shell.stand_ins)} cannot be read"
             if rig.shell.stand_ins
@@ -140,11 +138,15 @@ def check_stamps(topic: str, fit: Fit, rig: Rig) -> Finding:
 
 def _not_found(topic: str, fit: Fit, needed: str) -> Finding:
     on_wrist = fit.on_wrist
+    mend = "put its pose on tf to within 10 cm and 5 degrees. Check the robot and the camera_info too"
+    if not (fit.contradicted or on_wrist) and fit.points >= FEWEST_POINTS:
+        measured = "it sees something else before the arm's place: the arm is hidden, or tf is far off"
+        return Finding(Level.WARNING, "camera.pose", topic, measured, needed, f"clear its view, or {mend}")
     if not fit.contradicted:
         measured = (
             "the camera did not move enough over a still scene"
             if on_wrist
-            else "the arm is out of its view, hidden, or gives no depth"
+            else "the arm is out of its view, or gives no depth"
         )
         return Finding(
             Level.NOTE, "camera.pose", topic, f"not measured: {measured}", needed, MORE_POSES[on_wrist]
@@ -154,7 +156,6 @@ def _not_found(topic: str, fit: Fit, needed: str) -> Finding:
         if on_wrist
         else "it does not see the arm where tf has it, or within 20 cm of there"
     )
-    mend = "put its pose on tf to within 10 cm and 5 degrees. Check the robot and the camera_info too"
     return Finding(
         Level.FAULT, "camera.pose", topic, f"{what}: {fit.agreement:.0%} of the points fit", needed, mend
     )

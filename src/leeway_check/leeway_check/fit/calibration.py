@@ -40,7 +40,8 @@ class Fit(NamedTuple):
     found: bool
     contradicted: bool
     turned: bool
-    #: The share of the matched points that agree, and their scatter along the rays in metres.
+    #: How many points were matched, the share of them that agree, and their scatter along the rays in metres.
+    points: int
     agreement: float
     scatter: float
     #: The frames, and the different poses among them.
@@ -153,15 +154,16 @@ def _judged(rig: Rig, shots: Sequence[Shot], guess: Guess, rows: Rows, middle: A
     different = len(set(rig.pose_numbers(shots).tolist()))
     contradicted = not found and through >= max(FEWEST_POINTS, (1 - LEAST_UNHIDDEN) * (count + through))
     return Fit(
-        guess,
-        found,
-        contradicted,
-        False,
-        share,
-        scatter,
-        len(shots),
-        different,
-        bool(shots[0].body),
-        middle,
-        solve.covariance(rows, FINE[-1]),
+        guess=guess,
+        found=found,
+        contradicted=contradicted,
+        turned=False,
+        points=len(agrees),
+        agreement=share,
+        scatter=scatter,
+        frames=len(shots),
+        poses=different,
+        on_wrist=bool(shots[0].body),
+        middle=middle,
+        covariance=solve.covariance(rows, FINE[-1]),
     )

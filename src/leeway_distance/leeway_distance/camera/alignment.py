@@ -92,7 +92,7 @@ class Alignment:
         settings, padding = self._settings, self._robot.settings.distance.padding
         aside = SLACK + max(settings.spread * arm.range, arm.step) + blur
         along = max(aside, padding + SIGMAS * settings.noise * arm.range**2)
-        behind = along + (0.0 if self._shell.from_meshes else ROUGH_SHAPES)
+        behind = along + (ROUGH_SHAPES if self._shell.rough else 0.0)
         judged = shift / (ONCE_SUSPECT if self._elsewhere_for else 1.0)
         moved = math.hypot(*judged[:2]) > aside or not -along < judged[2] < behind
         if moved and table[across, across, ALONG] < (1 - BETTER) * best:

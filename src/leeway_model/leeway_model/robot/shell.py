@@ -67,6 +67,11 @@ class Shell:
         self.links, self._samples, self.stand_ins, self.from_meshes = surface
         self._firsts = np.cumsum([0, *(len(mesh.faces) for mesh in self.links.values())])
 
+    @property
+    def rough(self) -> bool:
+        """Whether simple shapes stand for some of the arm, which a real one may lie well inside."""
+        return bool(self.stand_ins) or not self.from_meshes
+
     @functools.cached_property
     def face_links(self) -> Array:
         """For each face, as `draw` numbers them: the place of its link in `links`."""
