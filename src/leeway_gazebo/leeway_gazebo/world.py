@@ -91,7 +91,7 @@ def _add_solid(world: ET.Element, name: str, solid: Obstacle, colour: tuple[floa
     sizes = {key: value for key in ("size", "radius", "length") if (value := getattr(solid, key))}
     if solid.shape == "mesh":
         sizes = {"uri": solid.file, "scale": (solid.scale,) * 3}
-    geometry = {solid.shape: sizes or {"normal": (0, 0, 1), "size": (PLANE, PLANE)}}
+    geometry: dict[str, object] = {solid.shape: sizes or {"normal": (0, 0, 1), "size": (PLANE, PLANE)}}
     sdf.add_visual(holder, geometry, colour)
 
 
