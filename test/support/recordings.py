@@ -14,7 +14,6 @@ import numpy as np
 from rclpy.serialization import serialize_message
 from rosbags import interfaces
 from rosbags.rosbag2 import StoragePlugin, Writer
-from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
@@ -26,6 +25,7 @@ from leeway_model.scene.settings import SceneSettings
 from leeway_model.sensing.depth import RawImage
 from leeway_ros.bags import typestore
 from leeway_ros.messages import clouds, convert
+from leeway_sim.sensors.stereo.camera import pose_error
 from leeway_sim.simulator import Simulator
 from support.arms import shipped
 from support.processes import NeverStop
@@ -48,10 +48,7 @@ CLUTTER = (
 
 def off_by(metres, degrees, seed=0):
     """An error of that size, in a random direction."""
-    shift, turn = (way / np.linalg.norm(way) for way in np.random.default_rng(seed).normal(size=(2, 3)))
-    return poses.from_xyz_quaternion(
-        metres * shift, Rotation.from_rotvec(np.radians(degrees) * turn).as_quat()
-    )
+    return pose_error(np.random.default_rng(seed), metres, np.radians(degrees))
 
 
 def apart(first, second, point=(0.0, 0.0, 0.0)):

@@ -5,7 +5,6 @@ import time
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from leeway_bench.camera.episodes import labels, scene_of
 from leeway_bench.safety.episodes import robot_named
@@ -21,11 +20,11 @@ from leeway_model.geometry.poses import Array
 from leeway_model.goal import Goal
 from leeway_model.robot.shell import Shell
 from leeway_model.scene.scene import DEPTH_TOPIC
-from leeway_sim.sensors.stereo.camera import StampedImage, StereoCamera
+from leeway_sim.sensors.stereo.camera import StampedImage, StereoCamera, pose_error
 from leeway_sim.simulator import Frame
 
-#: How far tf starts off, and how far a knock moves the camera, in metres and degrees.
-STARTS, KNOCK = ((0.03, 2.0), (0.1, 5.0)), (0.03, 3.0)
+#: How far tf starts off, and how far a knock moves the camera, in metres and radians.
+STARTS, KNOCK = ((0.03, math.radians(2)), (0.1, math.radians(5))), (0.03, math.radians(3))
 #: The arm goes to this many poses, with each joint within this many radians of home, for this long each.
 POSES, SWING, SECONDS = 6, 0.6, 2.5
 #: How long to wait for the fault, in seconds.
@@ -84,7 +83,7 @@ def run_episode(seed: int) -> Episode:
 
     body, body_from_link = robot.chain.link(camera.parent)
     truth = body_from_link @ camera.parent_from_camera @ camera.error
-    as_on_tf, lens = truth @ _off_by(random, *STARTS[seed // 18 % 2]), camera.calibration.lens(True)
+    as_on_tf, lens = truth @ pose_error(random, *STARTS[seed // 18 % 2]), camera.calibration.lens(True)
     began = time.perf_counter()
     clouds = (
         (stamp, lens.image(image).cloud().points.reshape(lens.rays.shape)) for stamp, image in pipeline.images
@@ -98,14 +97,9 @@ def run_episode(seed: int) -> Episode:
     angle, shift = poses.discrepancy(poses.inverse(truth) @ as_on_tf @ fit.guess.correction, fit.middle)
 
     false_alarm, knocked_at = pipeline.alarmed, pipeline.time
-    camera.error = camera.error @ _off_by(random, *KNOCK)
+    camera.error = camera.error @ pose_error(random, *KNOCK)
     while not (body or pipeline.is_at_fault()) and pipeline.time < knocked_at + PATIENCE:
         pipeline.step()
     after = math.nan if body else pipeline.time - knocked_at if pipeline.is_at_fault() else math.inf
     knock = poses.discrepancy(camera.error, fit.middle)[1]
     return Episode(seed, mount, math.degrees(angle), shift, determined(fit), share, false_alarm, knock, after)
-
-
-def _off_by(random: np.random.Generator, metres: float, degrees: float) -> Array:
-    shift, turn = (way / np.linalg.norm(way) for way in random.normal(size=(2, 3)))
-    return poses.from_xyz_quaternion(metres * shift, Rotation.from_rotvec(degrees * turn, True).as_quat())

@@ -38,6 +38,12 @@ class _Delayed(NamedTuple):
     shot: StampedImage
 
 
+def pose_error(random: np.random.Generator, metres: float, radians: float) -> Array:
+    """A shift and a turn of those sizes, each in a random direction."""
+    shift, turn = (way / np.linalg.norm(way) for way in random.normal(size=(2, 3)))
+    return poses.from_xyz_quaternion(metres * shift, Rotation.from_rotvec(radians * turn).as_quat())
+
+
 class StereoCamera(Pinhole):
     """Simulates a stereo depth camera, with a real one's faults, delay and calibration error.
 
@@ -50,9 +56,8 @@ class StereoCamera(Pinhole):
         self._meshes = Meshes(robot)
         self._faults = StereoFaults((settings.height, settings.width), self.focal, random)
         self._seen_as = world.seen_without(self._meshes.links)
-        shift, turn = (way / np.linalg.norm(way) for way in random.normal(size=(2, 3)))
         #: Its true pose, in the frame that tf gives it.
-        self.error = poses.from_xyz_quaternion(SHIFT * shift, Rotation.from_rotvec(TURN * turn).as_quat())
+        self.error = pose_error(random, SHIFT, TURN)
         self._offset = random.uniform(-STAMP_OFFSET, STAMP_OFFSET)
         self._in_transit: deque[_Delayed] = deque()
         width, height, f = settings.width, settings.height, self.focal
