@@ -10,6 +10,8 @@ setup(
     ],
     entry_points={
         "console_scripts": [
+            "gazebo_gripper = leeway_gazebo.gripper_ros:main",
+            "gazebo_pace = leeway_gazebo.pace_ros:main",
             "gazebo_skin = leeway_gazebo.skin_ros:main",
             "gazebo_truth = leeway_gazebo.truth_ros:main",
         ]

@@ -8,5 +8,10 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/leeway_viewer"]),
         ("share/leeway_viewer", ["package.xml"]),
     ],
-    entry_points={"console_scripts": ["viewer = leeway_viewer.node:main"]},
+    entry_points={
+        "console_scripts": [
+            "viewer = leeway_viewer.node:main",
+            "goal_marker = leeway_viewer.goal_marker_ros:main",
+        ]
+    },
 )

@@ -94,6 +94,7 @@ def test_the_demo_sends_goals_and_shows_rviz(rviz):
         "skin",
         "distance",
         "controller",
+        "goal_marker",
         "send_goals",
         "rviz2",
     ]
@@ -119,7 +120,7 @@ def test_arguments_choose_the_nodes():
 def test_mock_hardware_gets_ros2_control_and_no_skin(rviz):
     assert executables("leeway.launch.py", hardware="mock", output="velocity", toolpath="false") == [
         *("ros2_control_node", "robot_state_publisher", "spawner"),
-        *("distance", "controller", "watchdog", "rviz2"),
+        *("distance", "controller", "watchdog", "goal_marker", "rviz2"),
     ]
 
 
@@ -128,7 +129,7 @@ def test_gazebo_holds_the_controller_manager_itself():
         "leeway.launch.py", hardware="gazebo", scene="moving", part="control", rviz="false"
     ) == [
         *("create", "parameter_bridge", "robot_state_publisher", "spawner"),
-        *("gazebo_truth", "gazebo_skin", "controller", "clock_watch"),
+        *("gazebo_pace", "gazebo_truth", "gazebo_skin", "controller", "clock_watch"),
     ]
 
 

@@ -54,7 +54,7 @@ def test_the_world_has_the_scenes_obstacles_and_camera(graph):
     steps = [(*numbers(each, "time"), *numbers(each, "pose")[:3]) for each in ball.iter("waypoint")]
     times = np.linspace(0, 4, 81)
     np.testing.assert_allclose(steps, [(time, 1, 1 - abs(time - 2) / 2, 1) for time in times], atol=1e-6)
-    camera = numbers(made, "model[@name='camera']/pose")
+    camera = numbers(made, "model[@name='camera']//sensor/pose")
     ahead = poses.apply(poses.from_xyz_rpy(camera[:3], camera[3:]), np.array([np.sqrt(5), 0, 0]))
     np.testing.assert_allclose(ahead, 0, atol=1e-7)
     assert world.left_out(graph.scene) == [] and len(made.findall("actor")) == 1 + len(skeleton.PARTS)
@@ -80,9 +80,10 @@ def test_every_sensor_is_bridged_to_a_topic_that_is_read(graph, urdf):
         each.findtext("topic") + ("" if each.get("type") == "imu" else "/points") for each in sensors
     }
     rows = bridge.topics(graph.for_gazebo())
-    assert {row["gz_topic_name"] for row in rows} == published | {"/clock"}
+    assert {row["gz_topic_name"] for row in rows} == published | {"/clock", "/gazebo/step"}
     nodes = {node.name: node.parameters for node in graph.nodes}
     assert nodes["distance"]["clouds"] == (rows[-1]["ros_topic_name"],)
+    assert not nodes.pop("gazebo_pace")["use_sim_time"]
     assert nodes["distance"]["people"] and all(each["use_sim_time"] for each in nodes.values())
 
 

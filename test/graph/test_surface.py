@@ -32,7 +32,14 @@ def cell(tmp_path_factory):
         "imus": ["skin_cabinet_2_0"],
     }
     (folder / "scene.yaml").write_text(yaml.safe_dump(scene))
-    options = {"output": "velocity", "gaze": "topic", "toolpath": True, "viewer": True, "port": 18123}
+    options = {
+        "output": "velocity",
+        "gaze": "topic",
+        "toolpath": True,
+        "viewer": True,
+        "port": 18123,
+        "rviz": True,
+    }
     with closing(
         Cell(folder, robot="mir250_ur5e_2f85", scene=str(folder / "scene.yaml"), **options)
     ) as running:
@@ -68,6 +75,9 @@ def test_each_topic_in_the_rviz_file_is_published(cell):
     displays = [each for each in layout["Visualization Manager"]["Displays"] if "Grid" not in each["Class"]]
     assert displays
     for display in displays:
+        if namespace := display.get("Interactive Markers Namespace"):
+            assert cell.until(partial(cell.node.count_publishers, f"{namespace}/update"))
+            continue
         topic = display.get("Topic") or display["Description Topic"]
         (publisher,) = cell.until(partial(cell.node.get_publishers_info_by_topic, topic["Value"]))
         assert publisher.topic_type.endswith("/" + kinds[display["Class"].partition("/")[2]])

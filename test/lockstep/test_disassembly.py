@@ -45,4 +45,6 @@ def test_with_a_gripper_it_takes_each_screw_to_the_bin():
     Execution(cell_robot.cell, plan, scene.journeys, cell_robot).run(records.append)
     taken = {done.task for done in records if done.result and done.result.message == f"placed {done.task}"}
     assert len(taken) >= 3 and not pipeline.simulator.contact_monitor.contacts
-    assert taken == {part.name for part in pipeline.simulator.loose.truth() if part.placed and part.fell}
+    assert taken == {
+        part.name for part in pipeline.simulator.loose.judge.truth() if part.placed and part.fell
+    }

@@ -55,12 +55,14 @@ def test_a_part_rises_with_pads_that_have_closed_on_it_and_falls_when_they_open(
     simulator, robot = at_the_cube()
     assert gripped(simulator, 0.0) == [False] and simulator.gripper.position == pytest.approx(0.02, abs=5e-4)
     moved_to(simulator, robot, 0.2)
-    assert simulator.loose.carried == 0 and height_of_part(simulator) == pytest.approx(0.2, abs=0.002)
-    assert not simulator.loose.truth()[0].fell and simulator.world.data.xfrc_applied[
+    assert simulator.loose.judge.carried == 0 and height_of_part(simulator) == pytest.approx(0.2, abs=0.002)
+    assert not simulator.loose.judge.truth()[0].fell and simulator.world.data.xfrc_applied[
         :, 2
     ].sum() == pytest.approx(-0.981, abs=0.05)
     assert gripped(simulator, 0.039) == [True]
-    assert simulator.loose.truth()[0].fell and height_of_part(simulator) == pytest.approx(0.02, abs=0.002)
+    assert simulator.loose.judge.truth()[0].fell and height_of_part(simulator) == pytest.approx(
+        0.02, abs=0.002
+    )
     assert not simulator.contact_monitor.contacts
 
 
@@ -71,7 +73,9 @@ def test_a_part_stays_if_the_pads_miss_it_stop_short_of_it_or_are_too_weak(heigh
     simulator, robot = at_the_cube(height, mass=mass)
     gripped(simulator, position)
     moved_to(simulator, robot, 0.2)
-    assert simulator.loose.carried is None and height_of_part(simulator) == pytest.approx(0.02, abs=0.002)
+    assert simulator.loose.judge.carried is None and height_of_part(simulator) == pytest.approx(
+        0.02, abs=0.002
+    )
 
 
 def test_fingers_that_run_into_a_part_make_a_contact():

@@ -20,13 +20,12 @@ from leeway_cli.supervisor import Supervisor
 from leeway_client.connection import connect
 from leeway_client.demo.goals import GoalSender
 from leeway_client.demo.report import Report
-from leeway_gazebo import bridge, model, world
+from leeway_gazebo import bridge, camera, model, world
 from leeway_model.geometry import poses
 from support.processes import PATIENCE, ROOT, eventually
 
 STAND_INS = ROOT / "test" / "gazebo" / "stand_ins"
-#: Nothing holds Gazebo back for a node that is late, and other tests run beside these.
-SPEED = 0.3
+MESSAGES = ("clock", "empty", "odometry", "pointcloud_packed", "pose_v", "twist")
 
 
 def gazebo_prefix():
@@ -61,16 +60,7 @@ class Gazebo:
     def start(self):
         """Start the server, the bridge and the nodes, and spawn the robot."""
         folder, start = self._folder, self._supervisor.start
-        server = [
-            "gz",
-            "sim",
-            "-r",
-            "-s",
-            "--headless-rendering",
-            "-v",
-            "2",
-            folder / "world.sdf",
-        ]
+        server = ["gz", "sim", "-s", "--headless-rendering", "-v", "2", folder / "world.sdf"]
         line = shlex.join(map(str, ["env", "-i", *_assignments(self._variables), *server]))
         start("gazebo", ["sh", "-c", f"exec {line} >{shlex.quote(str(self.log))} 2>&1"])
         start(
@@ -98,6 +88,9 @@ class Gazebo:
             ["gz", *words], env=self._variables, capture_output=True, text=True, timeout=PATIENCE
         ).stdout
 
+    def process_id(self, name):
+        return self._supervisor.process_ids[name]
+
     def check(self):
         deaths = self._supervisor.new_deaths()
         assert time.monotonic() < self._deadline, f"it has hung\n{self.log.read_text()}"
@@ -115,27 +108,25 @@ class Gazebo:
         graph, folder = self.graph, self._folder
         urdf = ros2_control.describe(graph)
         model.equip(urdf, graph.for_gazebo(), [])
-        plugin, parameters = urdf.find("gazebo/plugin"), ros2_control.controller_parameters(graph)
+        plugin = urdf.find("gazebo/plugin[@filename='gz_ros2_control-system']")
+        parameters = ros2_control.controller_parameters(graph)
         starts = {
             joint.get("name"): float(joint.findtext("state_interface[@name='position']/param"))
             for joint in urdf.iterfind("ros2_control/joint")
         }
-        (group,), camera = graph.groups, graph.scene.camera and world.camera_pose(graph.scene.camera)
+        frames = []
+        if graph.scene.camera:
+            parent, pose = camera.mount(graph.robot, graph.scene.camera)
+            frames.append([(parent, camera.FRAME), (pose[:3, 3].tolist(), poses.rpy_of(pose))])
+        _broadcaster, *controllers = ros2_control.controller_names(graph)
         settings = {
-            "joints": {
-                name: starts[name] for name in parameters[f"/{group.name}"]["ros__parameters"]["joints"]
-            },
+            "joints": starts,
             "gain": float(plugin.findtext("position_proportional_gain")),
             "rate": parameters["/controller_manager"]["ros__parameters"]["update_rate"],
-            "commands": group.topic,
-            "frames": []
-            if camera is None
-            else [
-                [
-                    (graph.robot.world_frame, world.CAMERA_FRAME),
-                    (camera[:3, 3].tolist(), poses.rpy_of(camera)),
-                ]
-            ],
+            "controllers": {
+                name: parameters[f"/{name}"]["ros__parameters"]["joints"] for name in controllers
+            },
+            "frames": frames,
             **{end: str(folder / f"{end}.socket") for end in ("drive", "bridge")},
         }
         plugin.clear()
@@ -147,9 +138,9 @@ class Gazebo:
         (folder / "drive.json").write_text(json.dumps(settings))
         (folder / "bridge.yaml").write_text(json.dumps(bridge.topics(graph.for_gazebo())))
         ET.ElementTree(urdf).write(folder / "robot.urdf")
-        ET.ElementTree(world.describe(graph.robot, graph.scene, SPEED)).write(folder / "world.sdf")
+        ET.ElementTree(world.describe(graph.robot, graph.scene)).write(folder / "world.sdf")
         protos = self._prefix / "share" / "gz" / "gz-msgs10" / "protos"
-        wanted = ["gz/msgs/clock.proto", "gz/msgs/pointcloud_packed.proto"]
+        wanted = [f"gz/msgs/{name}.proto" for name in MESSAGES]
         protoc = [
             self._prefix / "bin" / "protoc",
             f"-I{protos}",

@@ -51,7 +51,7 @@ class Table(Lockstep):
     @property
     def part(self):
         """What has become of the first part."""
-        return self.simulator.loose.truth()[0]
+        return self.simulator.loose.judge.truth()[0]
 
     @property
     def contacts(self):

@@ -11,7 +11,7 @@ from leeway_client.names import absolute_namespace
 from leeway_controller.controller import Controller
 from leeway_controller.outputs.wiring import OUTPUTS, WATCHED, JointGroup, parse_controllers
 from leeway_distance.distance import SKIN_TOPIC
-from leeway_gazebo.simulation import Simulation
+from leeway_gazebo.simulation import Simulation, Wheels
 from leeway_model.errors import InputError
 from leeway_model.files.writing import check_new_folder
 from leeway_model.robot import Robot, load_robot
@@ -41,6 +41,8 @@ _ELSEWHERE = {
     "all": ("clock_watch", "clock_echo"),
     "sensing": (
         "simulator",
+        "gazebo_gripper",
+        "gazebo_pace",
         "gazebo_skin",
         "gazebo_truth",
         "controller",
@@ -48,12 +50,15 @@ _ELSEWHERE = {
         "base",
         "gaze",
         "moveit_scene",
+        "goal_marker",
         "clock_watch",
     ),
     "control": ("skin", "distance", "toolpath", "markers", "clock_echo"),
 }
 #: The watchdog brakes and holds the arm by the controller's own settings.
 _SHARED_BLOCKS = ("controller.", "safety.", "effort.")
+#: These set the pace of /clock, so they do not follow it.
+_TIMEKEEPERS = ("simulator", "gazebo_pace")
 _PLACING = {"prefix", "origin", "from_driver"}
 
 
@@ -90,8 +95,16 @@ class Graph:
     def for_gazebo(self) -> Simulation:
         """What Gazebo must simulate for these nodes. The graph must have a scene."""
         assert self.scene is not None
-        skin = any(node.name == "gazebo_skin" for node in self.nodes)
-        return Simulation(self.robot, self.scene, self.options.namespace, skin)
+        nodes, wheels = {node.name: node for node in self.nodes}, None
+        if self.robot.settings.mobile:
+            from leeway_base.settings import load_base
+
+            base, stamped = (
+                load_base(self.robot).dynamics,
+                bool(nodes["base"].parameters.get("stamped", True)),
+            )
+            wheels = Wheels(base.wheel_radius, base.track, base.caster_length, base.caster_width, stamped)
+        return Simulation(self.robot, self.scene, self.options.namespace, "gazebo_skin" in nodes, wheels)
 
 
 def plan(options: GraphOptions) -> Graph:
@@ -106,12 +119,8 @@ def plan(options: GraphOptions) -> Graph:
         raise InputError(f"range and scan topics need a skin, and robot {options.robot!r} has no sensors")
     if robot.settings.mobile:
         _check_base(options, robot)
-    if options.hardware == "gazebo" and scene and scene.camera and scene.camera.link:
-        raise InputError("camera: in Gazebo it must stand still, so leave out link")
-    if options.hardware == "gazebo" and scene and scene.parts_to_move:
-        raise InputError(
-            "parts: Gazebo's world has no loose parts and no gripper's driver; use the hardware sim"
-        )
+    if options.hardware == "gazebo" and scene and scene.parts_to_move and not robot.fingers:
+        raise InputError("parts: Gazebo has no suction; use the hardware sim")
     if options.moveit and not importlib.util.find_spec("moveit_msgs"):
         raise InputError("moveit: the package moveit_msgs is not installed")
     options = _with_cell(options, robot, scene)
@@ -133,8 +142,10 @@ def _check_base(options: GraphOptions, robot: Robot) -> None:
     from leeway_base.navigator import Navigator  # A fixed arm loads none of this.
     from leeway_base.settings import load_base
 
-    if options.managed:
-        raise InputError("a mobile robot needs the hardware sim or external: start its drivers yourself")
+    if options.managed and options.hardware != "gazebo":
+        raise InputError(
+            "a mobile robot needs the hardware sim, gazebo or external: start its drivers yourself"
+        )
     Navigator(robot, load_base(robot))
 
 
@@ -182,7 +193,7 @@ def _nodes(
     nodes = []
 
     def add(name: str, package: str, module: str = "node", **parameters: Parameter) -> None:
-        clock = {"use_sim_time": options.sim_time and name != "simulator"}
+        clock = {"use_sim_time": options.sim_time and name not in _TIMEKEEPERS}
         nodes.append(NodeSpec(name, f"leeway_{package}", common | clock | parameters, module))
 
     if options.record:
@@ -200,9 +211,19 @@ def _nodes(
     elif options.simulated:
         add("simulator", "sim", "ros.node", scene=options.scene)
     if options.hardware == "gazebo":
+        add(
+            "gazebo_pace",
+            "gazebo",
+            "pace_ros",
+            scene=options.scene,
+            output=options.output,
+            commands=groups[0].topic,
+        )
         add("gazebo_truth", "gazebo", "truth_ros", scene=options.scene)
-    if skin and options.hardware == "gazebo":
-        add("gazebo_skin", "gazebo", "skin_ros")
+        if skin:
+            add("gazebo_skin", "gazebo", "skin_ros")
+        if robot.fingers:
+            add("gazebo_gripper", "gazebo", "gripper_ros")
     if skin:
         add("skin", "skin", ranges=options.ranges, scans=options.scans, scene=options.scene)
     add(
@@ -237,6 +258,8 @@ def _nodes(
         add("gaze", "cell", "gaze_ros", source=options.gaze)
     if options.moveit:
         add("moveit_scene", "bringup", "nodes.moveit_scene")
+    if options.rviz:
+        add("goal_marker", "viewer", "goal_marker_ros", simulated=options.virtual)
     if options.viewer:
         add("viewer", "viewer", simulated=options.simulated, port=options.port, skin=skin)
     for name in ("clock_watch", "clock_echo"):  # These compare the computers' own clocks.
@@ -264,7 +287,7 @@ def _with_users(node: NodeSpec, file: ParameterFile, namespace: str) -> NodeSpec
             key: value for key, value in given_to("controller").items() if key.startswith(_SHARED_BLOCKS)
         }
         given = shared | given
-    if node.name in ("simulator", *_ELSEWHERE["all"]):
+    if node.name in (*_TIMEKEEPERS, *_ELSEWHERE["all"]):
         given.pop("use_sim_time", None)
     for name, value in given.items():  # The nodes must agree on these, so a file may not change them for one.
         if node.parameters.get(name, value) != value or name in _PLACING - node.parameters.keys():

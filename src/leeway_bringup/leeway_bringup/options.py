@@ -56,6 +56,8 @@ class GraphOptions:
     #: A new folder to record the run to.
     record: str = ""
     viewer: bool = False
+    #: Whether to serve the marker with which RViz sends goals.
+    rviz: bool = False
     port: int = DEFAULT_PORT
     namespace: str = ""
     prefix: str = ""

@@ -1,33 +1,51 @@
-"""The topics that ros_gz_bridge carries from Gazebo to ROS."""
+"""The topics that ros_gz_bridge carries between Gazebo and ROS."""
 
-from leeway_gazebo import lidars, world
+from leeway_gazebo import camera, lidars, places, stepping, wheels
 from leeway_gazebo.simulation import Simulation
 from leeway_model.robot.skin_file import IMU_TOPIC
 from leeway_model.scene.scene import CAMERA_TOPIC
+from leeway_model.sensing import odometry
 
 _CLOCK = ("rosgraph_msgs/msg/Clock", "gz.msgs.Clock")
 _CLOUD = ("sensor_msgs/msg/PointCloud2", "gz.msgs.PointCloudPacked")
 _IMU = ("sensor_msgs/msg/Imu", "gz.msgs.IMU")
+_ODOMETRY = ("nav_msgs/msg/Odometry", "gz.msgs.Odometry")
+_TF = ("tf2_msgs/msg/TFMessage", "gz.msgs.Pose_V")
+_EMPTY = ("std_msgs/msg/Empty", "gz.msgs.Empty")
+
+Row = dict[str, str | int]
 
 
-def topics(simulation: Simulation) -> list[dict[str, str | int]]:
+def topics(simulation: Simulation) -> list[Row]:
     """The contents of the bridge's `config_file`. The ROS names are relative to its namespace."""
-    scene, rows = simulation.scene, [("/clock", "/clock", _CLOCK, 1)]
+    robot, scene = simulation.robot, simulation.scene
+    rows = [_row("/clock", _CLOCK), _row(stepping.TOPIC, _EMPTY, direction="ROS_TO_GZ")]
     if simulation.skin:
-        topic = f"{lidars.TOPIC}/points"
-        rows.append((topic, f"/{topic}", _CLOUD, 2 * len(lidars.lidars(simulation.robot))))
+        rows.append(_row(f"{lidars.TOPIC}/points", _CLOUD, 2 * len(lidars.lidars(robot))))
     if scene.imus:
-        rows.append((IMU_TOPIC, f"/{IMU_TOPIC}", _IMU, 1000))
+        rows.append(_row(IMU_TOPIC, _IMU, 1000))
+    if moving := places.names(robot, scene):
+        rows.append(_row(places.TOPIC, _ODOMETRY, 10 * len(moving)))
+    if simulation.wheels:
+        twist = (
+            "geometry_msgs/msg/" + ("TwistStamped" if simulation.wheels.stamped else "Twist"),
+            "gz.msgs.Twist",
+        )
+        rows.append(_row(wheels.COMMANDS, twist, direction="ROS_TO_GZ"))
+        rows += [_row(odometry.TOPIC, _ODOMETRY, 10), _row("/tf", _TF, 100, gz_topic=wheels.TF)]
     if scene.camera:
-        rows.append((CAMERA_TOPIC, f"{world.CAMERA_IMAGE}/points", _CLOUD, 1))
-    return [
-        {
-            "ros_topic_name": ros_topic,
-            "gz_topic_name": gz_topic,
-            "ros_type_name": ros_type,
-            "gz_type_name": gz_type,
-            "direction": "GZ_TO_ROS",
-            "publisher_queue": depth,
-        }
-        for ros_topic, gz_topic, (ros_type, gz_type), depth in rows
-    ]
+        rows.append(_row(CAMERA_TOPIC, _CLOUD, gz_topic=f"{camera.IMAGE}/points"))
+    return rows
+
+
+def _row(
+    topic: str, types: tuple[str, str], depth: int = 1, *, gz_topic: str = "", direction: str = "GZ_TO_ROS"
+) -> Row:
+    return {
+        "ros_topic_name": topic,
+        "gz_topic_name": gz_topic or "/" + topic.lstrip("/"),
+        "ros_type_name": types[0],
+        "gz_type_name": types[1],
+        "direction": direction,
+        "publisher_queue": depth,
+    }

@@ -17,6 +17,8 @@ TOPIC = "gazebo/skin"
 #: Rays round a lidar's z axis and from pole to pole, which puts them 3 degrees apart.
 COLUMNS, ROWS = 120, 60
 STEP = math.tau / COLUMNS
+#: Each lidar costs six renderings a sweep, so the skin runs no faster than this, in Hz.
+MOST_RATE = 25.0
 #: No sensor is farther than this from its lidar, in metres.
 MOST_SPREAD = 0.5
 

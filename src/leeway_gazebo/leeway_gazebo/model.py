@@ -1,4 +1,4 @@
-"""Adds to a robot's description what Gazebo needs: its control plugin, and the skin's lidars and IMUs."""
+"""Adds to a robot's description what Gazebo needs: its control plugin, its sensors, and any wheels."""
 
 import xml.etree.ElementTree as ET
 from collections.abc import Sequence
@@ -6,21 +6,22 @@ from pathlib import Path
 
 import numpy as np
 
-from leeway_gazebo import lidars, sdf
+from leeway_gazebo import camera, lidars, sdf, wheels
 from leeway_gazebo.simulation import Simulation
 from leeway_model.errors import InputError
-from leeway_model.robot import Robot, description
+from leeway_model.robot import Robot, description, side_joints
 from leeway_model.robot.placement import WORLD
 from leeway_model.robot.skin_file import IMU_TOPIC
 
 #: The robot's visuals have only the first of these bits and the lidars see only the second, so they see out.
 ROBOT_FLAG, LIDAR_MASK = 1, 2
-#: Each lidar costs six renderings a sweep, so the skin runs no faster than this, in Hz.
-MOST_RATE = 25.0
 IMU_RATE = 125.0
 NEAR = 0.01
 #: The share of a position error that gz_ros2_control closes in a cycle. Its own 0.1 lags by ten.
 POSITION_GAIN = 0.5
+#: Gazebo's physics ignores a joint's drive for as long as a load holds it on a stop, or at its speed limit.
+#: So its stops are this far beyond the limits, in radians or metres, and it may go this many times as fast.
+OVERTRAVEL, OVERSPEED = 0.01, 100.0
 #: Of a frame that has no mass of its own, in kg and kg m^2.
 TOKEN_MASS, TOKEN_INERTIA = 1e-3, 1e-9
 
@@ -29,9 +30,11 @@ def equip(urdf: ET.Element, simulation: Simulation, parameter_files: Sequence[Pa
     """Add the <gazebo> tags. Raises `InputError` for a robot that Gazebo could not simulate."""
     robot, scene = simulation.robot, simulation.scene
     carriers = _carriers(urdf, robot)
-    if robot.world_frame != WORLD:  # Gazebo holds a robot still only by a link of that name.
-        ET.SubElement(urdf, "link", name=WORLD)
-        description.weld(urdf, WORLD, robot.world_frame, np.eye(4))
+    if simulation.wheels:
+        wheels.add_to(urdf, robot, simulation.wheels)
+    else:
+        _fix_base(urdf, robot)
+    _widen_limits(urdf)
     _weigh_frames(urdf)
     plugin = sdf.add(
         sdf.add(urdf, "gazebo"),
@@ -51,7 +54,7 @@ def equip(urdf: ET.Element, simulation: Simulation, parameter_files: Sequence[Pa
         pose = np.linalg.inv(robot.chain.links[link][1]) @ body_from_sensor
         return sdf.add(urdf, "gazebo", reference=link), pose
 
-    rate = min(robot.settings.skin.rate, MOST_RATE)
+    rate = min(robot.settings.skin.rate, lidars.MOST_RATE)
     for lidar in lidars.lidars(robot) if simulation.skin else ():
         tag, pose = mount(lidar.body, lidars.body_from_lidar(lidar))
         rays = _rays(robot.settings.skin.max_range + lidars.MOST_SPREAD, scene.noise)
@@ -59,6 +62,31 @@ def equip(urdf: ET.Element, simulation: Simulation, parameter_files: Sequence[Pa
     for name in scene.imus:
         tag, pose = mount(*(robot.calibrated.get(name) or robot.chain.links[name]))
         sdf.add_sensor(tag, "imu", name, f"/{IMU_TOPIC}", IMU_RATE, pose=pose)
+    if scene.camera and camera.rides(robot, scene.camera):
+        parent, parent_from_camera = camera.mount(robot, scene.camera)
+        body, body_from_parent = robot.chain.links[parent]
+        tag, pose = mount(body, body_from_parent @ parent_from_camera)
+        camera.add_to(tag, scene.camera, pose)
+
+
+def _fix_base(urdf: ET.Element, robot: Robot) -> None:
+    """Hang the robot from the world. Its still links collide with nothing, as they stand on something."""
+    for link in urdf.iterfind("link"):
+        if robot.chain.links[link.attrib["name"]][0] == 0:
+            link[:] = [part for part in link if part.tag != "collision"]
+    if robot.world_frame != WORLD:  # Gazebo holds a robot still only by a link of that name.
+        ET.SubElement(urdf, "link", name=WORLD)
+        description.weld(urdf, WORLD, robot.world_frame, np.eye(4))
+
+
+def _widen_limits(urdf: ET.Element) -> None:
+    """Leave the joints' limits to the controller, which keeps inside them."""
+    for joint in urdf.iterfind("joint[limit]"):
+        limit = joint.findall("limit")[0]
+        limit.set("velocity", f"{OVERSPEED * float(limit.get('velocity', 0)):.9g}")
+        if joint.get("type") in ("revolute", "prismatic"):
+            lower, upper = side_joints.position_range(joint)
+            limit.attrib.update(lower=f"{lower - OVERTRAVEL:.9g}", upper=f"{upper + OVERTRAVEL:.9g}")
 
 
 def _carriers(urdf: ET.Element, robot: Robot) -> list[str | None]:

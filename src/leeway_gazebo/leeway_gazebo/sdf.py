@@ -1,5 +1,6 @@
 """Writes SDF elements."""
 
+import re
 import xml.etree.ElementTree as ET
 from collections.abc import Mapping
 
@@ -27,6 +28,22 @@ def add(parent: ET.Element, tag: str, content: object = None, /, **attributes: s
     return element
 
 
+def add_system(parent: ET.Element, name: str, content: Mapping[str, object] | None = None) -> ET.Element:
+    """Add one of Gazebo's own systems by its class, such as DiffDrive."""
+    file = "-".join(re.findall("[A-Z][a-z]*", name)).lower()
+    return add(parent, "plugin", content, filename=f"gz-sim-{file}-system", name=f"gz::sim::systems::{name}")
+
+
+def inertial(mass: float, moments: tuple[float, ...]) -> dict[str, object]:
+    """The content of an <inertial>, from the moments about the link's own axes."""
+    return {"mass": mass, "inertia": dict(zip(("ixx", "iyy", "izz"), moments, strict=True))}
+
+
+def friction(coefficient: float) -> dict[str, object]:
+    """The content of a collision's <surface>. Of two that touch, the lower coefficient counts."""
+    return {"friction": {"ode": {"mu": coefficient, "mu2": coefficient}}}
+
+
 def add_sensor(parent: ET.Element, kind: str, frame: str, topic: str, rate: float, **more: object) -> None:
     """Add a sensor whose messages carry `frame`, which is also its name."""
     content = {"topic": topic, "gz_frame_id": frame, "update_rate": rate, "always_on": True, **more}
@@ -47,7 +64,9 @@ def add_actor(world: ET.Element, name: str, times: Array, places: Array) -> ET.E
     return actor
 
 
-def add_visual(holder: ET.Element, geometry: Mapping[str, object], colour: tuple[float, ...]) -> None:
-    """Give a model or an actor one link, which is only seen."""
+def add_visual(holder: ET.Element, geometry: Mapping[str, object], colour: tuple[float, ...]) -> ET.Element:
+    """Give a model or an actor one link that is seen, and return the link."""
     visual = {"geometry": geometry, "material": {"ambient": colour, "diffuse": colour}}
-    add(add(holder, "link", name="link"), "visual", visual, name="visual")
+    link = add(holder, "link", name="link")
+    add(link, "visual", visual, name="visual")
+    return link

@@ -1,40 +1,71 @@
-"""The contacts and the least clearance of a run in Gazebo.
+"""The contacts and the least clearance of a run in Gazebo, and what becomes of its loose parts.
 
-They are measured on the links' collision shapes, at Gazebo's joint positions, against the obstacles and the
-people where their scripts have them then.
+They are measured on the links' collision shapes, at Gazebo's joint positions. Parts and a mobile base are
+where Gazebo's physics has them, and obstacles and people where their scripts do.
 """
 
 import mujoco
+import numpy as np
 
+from leeway_gazebo import places
 from leeway_gazebo.people import People
+from leeway_model.geometry import poses
 from leeway_model.geometry.poses import Array
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
+from leeway_model.sensing import odometry
+from leeway_sim.ground_truth import gaps
 from leeway_sim.ground_truth.monitor import ContactMonitor
+from leeway_sim.handling.judge import PartJudge
 from leeway_sim.movers.motion import Motion
 from leeway_sim.simulator import CONTACT_RATE
 from leeway_sim.world import World
 
+#: A part is held while both pads are this near to it, in metres.
+PAD_RANGE = 0.002
+
 
 class Follower:
-    """Poses Leeway's own model of the scene as Gazebo's is, and has the `monitor` measure it."""
+    """Poses Leeway's own model of the scene as Gazebo's is, for the `monitor` and the `judge` to measure.
+
+    `tracks` must be given the poses of what moves freely.
+    """
 
     def __init__(self, robot: Robot, scene: Scene) -> None:
         self.world, self.people = World(robot, scene, 1 / CONTACT_RATE), People(robot, scene)
+        self.tracks = {name: places.Track() for name in places.names(robot, scene)}
         self._motions = [Motion(obstacle) for obstacle in scene.obstacles]
         self._place_people(0.0)
         self.monitor = ContactMonitor(self.world, robot, None)
+        self.judge = PartJudge(self.world, robot, scene.parts)
+        self._pads = [
+            np.array([geom for geom, link in self.world.links.items() if link == pad], int)
+            for pad in (robot.gripper.settings.pads if robot.gripper else ())
+        ]
 
-    def follow(self, time: float, q: Array) -> None:
-        """Take in the joint positions at a time of the simulation."""
+    def can_follow(self, time: float) -> bool:
+        """Whether everything that moves freely has been heard of up to that time."""
+        return all(track.covers(time) for track in self.tracks.values())
+
+    def follow(self, time: float, q: Array, fingers: float | None = None) -> None:
+        """Take in the joint positions at a time of the simulation, which may have been reset."""
         world, elapsed = self.world, time - self.world.data.time
-        if elapsed < 1 / CONTACT_RATE - 1e-6:
+        if abs(elapsed) < 1 / CONTACT_RATE - 1e-6:
             return
         for index, motion in enumerate(self._motions):
             if motion.moves:
                 motion.advance(world.position(index), elapsed)
         self._place_people(time)
-        world.data.qvel[:], world.data.qpos[:], world.data.time = (q - world.data.qpos) / elapsed, q, time
+        world.data.qvel[:] = (q - world.data.qpos) / elapsed if elapsed > 0 else 0.0
+        world.data.qpos[:], world.data.time = q, time
+        if self._pads and fingers is not None and fingers != world.finger_position:
+            world.move_fingers(fingers)
+        if world.mobile:
+            pose, velocity, spin = self.tracks[places.BASE].at(time)
+            twist = np.append((velocity @ pose[:3, :3])[:2], spin[2])
+            world.stand_at(odometry.pose_of(odometry.place_of(pose)), twist)
+        if world.loose:
+            self._place_parts(time)
         mujoco.mj_kinematics(world.model, world.data)
         mujoco.mj_comPos(world.model, world.data)
         self.monitor.measure()
@@ -42,3 +73,18 @@ class Follower:
     def _place_people(self, time: float) -> None:
         for name, joints in self.people.joints(time).items():
             self.world.place_person(name, joints)
+
+    def _place_parts(self, time: float) -> None:
+        world = self.world
+        found = [self.tracks[places.part_name(index)].at(time) for index in range(len(world.loose))]
+        world.place_parts(
+            np.array([[*each.pose[:3, 3], *np.roll(poses.quaternion_of(each.pose), 1)] for each in found])
+        )
+        held = (index for index, solid in enumerate(world.loose) if self._is_held(world.solid_geoms[solid]))
+        self.judge.note(np.array([each.velocity for each in found]), next(held, None))
+        self.monitor.carry(self.judge.held())
+
+    def _is_held(self, geom: int) -> bool:
+        return bool(self._pads) and all(
+            any(gaps.to_geom(self.world, pad, geom, PAD_RANGE)) for pad in self._pads
+        )

@@ -7,7 +7,7 @@ from leeway_model.goal import Result
 from leeway_model.robot import Robot
 from leeway_model.scene import Scene
 from leeway_sim.ground_truth.monitor import Truth
-from leeway_sim.handling.loose import PartTruth
+from leeway_sim.handling.judge import PartTruth
 
 
 @dataclass(frozen=True)
@@ -46,5 +46,5 @@ def run_scene(robot: Robot, scene: Scene, avoidance: bool = True) -> Run:
         results.append(pipeline.finish(pipeline.controller.follow(plan.pieces[0])))
         durations.append(pipeline.time - start)
     simulator = pipeline.simulator
-    parts = tuple(simulator.loose.truth()) if simulator.loose else ()
+    parts = tuple(simulator.loose.judge.truth()) if simulator.loose else ()
     return Run(results, durations, simulator.contact_monitor.truth, parts)

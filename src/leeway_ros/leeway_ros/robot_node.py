@@ -27,6 +27,8 @@ from leeway_ros.messages import convert
 from leeway_ros.status_log import StatusLog
 
 MARKER_RATE = 15.0
+#: In seconds.
+MARKER_LIFETIME = 1.0
 DIAGNOSTICS_PERIOD = 0.5
 
 
@@ -132,7 +134,11 @@ class RobotNode(Node):
         return offers == {ReliabilityPolicy.RELIABLE} if offers else None
 
     def draw(self, topic: str, markers: Callable[[], list[Marker]], rate: float = MARKER_RATE) -> None:
-        """Publish markers at a steady rate, while anyone listens. Their frame is by default the world."""
+        """Publish markers at a steady rate, while anyone listens. Their frame is by default the world.
+
+        They expire, so that RViz does not go on showing the clearances of a node that has died.
+        """
+        lifetime = convert.duration(max(MARKER_LIFETIME, 3 / rate))
         publisher = self.create_publisher(MarkerArray, topic, 1)
 
         def publish() -> None:
@@ -140,6 +146,7 @@ class RobotNode(Node):
                 drawn = markers()
                 for marker in drawn:
                     marker.header.frame_id = marker.header.frame_id or self.robot.world_frame
+                    marker.lifetime = lifetime
                 publisher.publish(MarkerArray(markers=drawn))
 
         self.every(1.0 / rate, publish)

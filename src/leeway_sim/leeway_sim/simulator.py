@@ -145,7 +145,7 @@ class Simulator:
         if self.due(CONTACT_RATE):
             if self.loose:
                 self.loose.show()
-                self.contact_monitor.carry(self.loose.held())
+                self.contact_monitor.carry(self.loose.judge.held())
             self.contact_monitor.measure()
         if self.imus:
             self.imus.sample()

@@ -19,7 +19,7 @@ def test_a_cube_is_taken_off_the_arms_own_table_and_put_down_again(name):
     table = Table(robot_with_gripper(name), skin=name != "suction")
     picked = table.handle(PICK)
     assert (picked.outcome, picked.message, picked.step) == (Outcome.REACHED, "picked cube", "lifting")
-    assert table.simulator.loose.carried == 0 and [shape.name for shape in table.robot.held] == ["cube"]
+    assert table.simulator.loose.judge.carried == 0 and [shape.name for shape in table.robot.held] == ["cube"]
     assert table.handle(PLACE).outcome == Outcome.REACHED
     assert table.part.placed and table.part.error < 0.002 and not table.part.fell and not table.contacts
     table.step()
@@ -123,7 +123,7 @@ def test_a_cancel_at_any_step_drops_nothing_and_the_job_can_be_finished(step):
     stood = table.tool
     table.wait(0.3)
     assert np.abs(table.tool - stood).max() < 1e-3
-    assert bool(table.robot.held) == (table.simulator.loose.carried is not None)
+    assert bool(table.robot.held) == (table.simulator.loose.judge.carried is not None)
     if not (placing or table.robot.held):
         table.handle(PICK)
     assert (

@@ -132,7 +132,7 @@ def test_a_place_that_is_taken_keeps_the_part_in_the_gripper(known):
         result.outcome == Outcome.PLACE_TAKEN
         and ("tin is there" if known else "is sensed there") in result.message
     )
-    assert table.simulator.loose.carried == 0 and not table.contacts
+    assert table.simulator.loose.judge.carried == 0 and not table.contacts
 
 
 def test_a_driver_that_refuses_or_a_joint_that_is_not_heard_is_a_fault():

@@ -16,11 +16,11 @@ class Drive:
         with open(element.get_string("settings")) as file:
             self.settings = settings = json.load(file)
         self.joints = [Joint(Model(entity).joint_by_name(ecm, name)) for name in settings["joints"]]
-        self.commanded, self.read_at = list(settings["joints"].values()), 0.0
-        for joint, start in zip(self.joints, self.commanded, strict=True):
+        self.commanded, self.read_at = dict(settings["joints"]), 0.0
+        for joint, start in zip(self.joints, self.commanded.values(), strict=True):
             joint.enable_position_check(ecm, True)
             joint.reset_position(ecm, [start])
-        self.positions = self.commanded
+        self.positions = list(self.commanded.values())
         self.socket = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
         self.socket.bind(settings["drive"])
         self.socket.setblocking(False)
@@ -28,7 +28,9 @@ class Drive:
     def pre_update(self, info, ecm):
         if not info.paused:
             gain = self.settings["gain"] * self.settings["rate"]
-            for joint, wanted, position in zip(self.joints, self.commanded, self.positions, strict=True):
+            for joint, wanted, position in zip(
+                self.joints, self.commanded.values(), self.positions, strict=True
+            ):
                 joint.set_velocity(ecm, [gain * (wanted - position)])
 
     def post_update(self, info, ecm):
@@ -39,7 +41,7 @@ class Drive:
                 self.socket.sendto(json.dumps([now, self.positions]).encode(), self.settings["bridge"])
             with contextlib.suppress(BlockingIOError):
                 while True:
-                    self.commanded = json.loads(self.socket.recv(65536))
+                    self.commanded |= json.loads(self.socket.recv(65536))
 
 
 def get_system():

@@ -112,6 +112,6 @@ def run_episode(recording: Path | None, skin: bool, seed: int) -> Episode:
     seconds, simulator = pipeline.time - start, pipeline.simulator
     pipeline.wait(SETTLING)
     assert simulator.loose is not None
-    _, error, placed, fell = simulator.loose.truth()[0]
+    _, error, placed, fell = simulator.loose.judge.truth()[0]
     name, contacts = recording.name if recording else "", tuple(simulator.contact_monitor.contacts)
     return Episode(seed, name, skin, result.message, seconds, error, placed, fell, contacts)

@@ -21,6 +21,7 @@ from leeway_bringup.defaults import DEMO_SCENE
 from leeway_bringup.discovery import discovery_changes
 from leeway_bringup.graph import demo_scene, plan
 from leeway_bringup.options import VIRTUAL
+from leeway_bringup.ros_launch import rviz
 from leeway_bringup.ros_launch.arguments import ARGUMENTS, FOR_DEMO, gazebo_speed, options_from
 from leeway_bringup.ros_launch.hardware import start_hardware
 from leeway_bringup.ros_launch.processes import Processes
@@ -77,7 +78,7 @@ def _actions(values: dict[str, str], demo: bool) -> list[Action]:
             LogInfo(msg="RViz is not installed, so it is left out; viewer:=true starts the web view")
         )
     elif values["rviz"] == "true":
-        layout = ["-d", str(share_dir() / "rviz" / "leeway.rviz"), "-f", graph.robot.fixed_frame]
+        layout = ["-d", str(processes.write("leeway.rviz", rviz.layout(graph.robot)))]
         processes.add("rviz2", "rviz2", arguments=layout, parameters=[{"use_sim_time": options.sim_time}])
     return actions + processes.actions
 

@@ -15,7 +15,7 @@ from launch_ros.substitutions import FindPackageShare
 from leeway_bringup.graph import Graph, NodeSpec
 from leeway_bringup.ros_launch import ros2_control
 from leeway_bringup.ros_launch.processes import Processes
-from leeway_gazebo import bridge, model, world
+from leeway_gazebo import bridge, camera, model, world
 from leeway_model.geometry import poses
 
 #: How long the spawner waits for the controller manager, and for its first cycle, in seconds.
@@ -43,8 +43,10 @@ def start_hardware(processes: Processes, graph: Graph, gui: bool, speed: float) 
     name, text = "robot_state_publisher", ET.tostring(urdf, encoding="unicode")
     processes.add_spec(NodeSpec(name, name, {"robot_description": text, "use_sim_time": options.sim_time}))
     # As a group, so that there are no joint states, and so no goals, until the commands are taken.
-    arguments = [ros2_control.BROADCASTER, *(group.name for group in graph.groups), "--activate-as-group"]
-    arguments += ["--controller-manager-timeout", SPAWNER_TIMEOUT, "--switch-timeout", SPAWNER_TIMEOUT]
+    arguments = [*ros2_control.controller_names(graph), "--activate-as-group"]
+    arguments += [
+        f"--{wait}-timeout={SPAWNER_TIMEOUT}" for wait in ("controller-manager", "switch", "service-call")
+    ]
     arguments += [f"--param-file={file}" for file in files]
     processes.add(
         "controller_manager", "spawner", arguments=arguments, on_exit=_end_launch(only_on_failure=True)
@@ -71,7 +73,7 @@ def _start_gazebo(processes: Processes, graph: Graph, gui: bool, speed: float) -
     for missing in world.left_out(scene):
         processes.actions.append(LogInfo(msg=f"Gazebo's world is without the scene's {missing}"))
     file = processes.write("world.sdf", ET.tostring(world.describe(robot, scene, speed), encoding="unicode"))
-    words = ["-r", *(() if gui else ("-s", "--headless-rendering")), str(file)]
+    words = [*(() if gui else ("-s", "--headless-rendering")), str(file)]  # Paused, for gazebo_pace to step.
     source = PathJoinSubstitution([FindPackageShare("ros_gz_sim"), "launch", "gz_sim.launch.py"])
     processes.actions.append(
         IncludeLaunchDescription(
@@ -84,10 +86,10 @@ def _start_gazebo(processes: Processes, graph: Graph, gui: bool, speed: float) -
     topics = processes.write("bridge.yaml", bridge.topics(graph.for_gazebo()))
     processes.add_spec(NodeSpec("parameter_bridge", "ros_gz_bridge", {"config_file": str(topics)}))
     if scene.camera:
-        pose = world.camera_pose(scene.camera)
+        parent, pose = camera.mount(robot, scene.camera)
         numbers = zip(
             ("x", "y", "z", "roll", "pitch", "yaw"), (*pose[:3, 3], *poses.rpy_of(pose)), strict=True
         )
         arguments = [word for name, number in numbers for word in (f"--{name}", f"{number:.9f}")]
-        arguments += ["--frame-id", robot.world_frame, "--child-frame-id", world.CAMERA_FRAME]
+        arguments += ["--frame-id", parent, "--child-frame-id", camera.FRAME]
         processes.add("tf2_ros", "static_transform_publisher", arguments=arguments)

@@ -10,6 +10,7 @@ import yaml
 
 from leeway_bringup.graph import Graph
 from leeway_controller.outputs.wiring import OUTPUTS
+from leeway_gazebo import fingers
 from leeway_model.errors import InputError
 from leeway_model.files.paths import share_dir
 from leeway_model.files.reading import read_yaml
@@ -41,11 +42,39 @@ def describe(graph: Graph) -> ET.Element:
     }
     urdf = ET.fromstring(robot.urdf)
     urdf[:] = [element for element in urdf if element.tag not in ("ros2_control", "gazebo")]
+    urdf.extend(_control_tag(settings))
+    if hand := _fingers(graph):
+        hand.free(urdf)
+        joints = [list(pair) for pair in zip(hand.names, hand.commands().tolist(), strict=True)]
+        urdf.extend(
+            _control_tag(
+                settings | {"name": f"{options.prefix}fingers", "joints": joints, "command": "position"}
+            )
+        )
+    return urdf
+
+
+def controller_names(graph: Graph) -> list[str]:
+    """All the controllers to start."""
+    return [
+        BROADCASTER,
+        *(group.name for group in graph.groups),
+        *([fingers.CONTROLLER] if _fingers(graph) else []),
+    ]
+
+
+def _fingers(graph: Graph) -> fingers.Fingers | None:
+    """The fingers that ros2_control moves. Outside Gazebo, the gripper's own driver does that."""
+    return (
+        fingers.Fingers(graph.robot) if graph.options.hardware == "gazebo" and graph.robot.fingers else None
+    )
+
+
+def _control_tag(settings: dict[str, Any]) -> ET.Element:
     with tempfile.NamedTemporaryFile("w", suffix=".yaml") as file:  # In a file, no text is evaluated.
         yaml.safe_dump(settings, file)
         file.flush()
-        urdf.extend(description.expand(share_dir() / "urdf" / "ros2_control.urdf.xacro", settings=file.name))
-    return urdf
+        return description.expand(share_dir() / "urdf" / "ros2_control.urdf.xacro", settings=file.name)
 
 
 def _parameters(text: str) -> list[list[str]]:
@@ -69,11 +98,14 @@ def controller_parameters(graph: Graph) -> dict[str, Any]:
     manager = {"update_rate": round(graph.robot.settings.controller.rate)}
     blocks: dict[str, dict[str, Any]] = {_MANAGER: manager, BROADCASTER: {}}
     blocks[_MANAGER][BROADCASTER] = known[_MANAGER][BROADCASTER]
-    for group in graph.groups:
-        if group.name in (*blocks, *manager):
-            raise InputError(f"controllers: the name {group.name} is taken")
-        blocks[_MANAGER][group.name] = known[_MANAGER][usual]
-        blocks[group.name] = known[usual] | {"joints": list(group.joints)}
+    controllers = [(group.name, usual, list(group.joints)) for group in graph.groups]
+    if hand := _fingers(graph):
+        controllers.append((fingers.CONTROLLER, OUTPUTS["position"].controller, hand.names))
+    for name, like, joints in controllers:
+        if name in (*blocks, *manager):
+            raise InputError(f"controllers: the name {name} is taken")
+        blocks[_MANAGER][name] = known[_MANAGER][like]
+        blocks[name] = known[like] | {"joints": joints}
     return {
         f"{options.namespace.rstrip('/')}/{name}": {
             "ros__parameters": block | {"use_sim_time": options.sim_time}

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import sys
+import textwrap
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -64,7 +65,7 @@ CLOUD_LIFE = 0.1
 SWITCH_INTERVAL = 0.0003
 SHUTTING_DOWN = "the controller is shutting down"
 TAKEN_OVER = Fault(FaultKind.OVERRUN, "the watchdog", "has the arm")
-PATH_COLOUR = (0.75, 0.45, 0.95, 1.0)
+PATH_COLOUR = (0.1, 0.95, 0.85, 1.0)
 AXIS_COLOURS = np.array([(0.9, 0.1, 0.1, 1.0), (0.1, 0.7, 0.1, 1.0), (0.1, 0.3, 0.9, 1.0)])
 
 
@@ -259,15 +260,15 @@ class ControllerNode(RobotNode):
         self.report(level, status, lambda: values, faults)
 
     def _markers(self) -> list[Marker]:
-        reach = self.robot.size
-        text = Marker(ns="status", type=Marker.TEXT_VIEW_FACING, text=self._controller.status())
+        reach, status = self.robot.size, textwrap.fill(self._controller.status(), 50)
+        text = Marker(ns="status", type=Marker.TEXT_VIEW_FACING, text=status)
         x, y, z = self.robot.world_from_mount[:3] @ (0, 0, reach, 1)
         text.pose.position = Point(x=x, y=y, z=z)
-        text.scale = Vector3(z=0.04 * reach)
-        text.color = markers.colour((0.9, 0.2, 0.2, 1.0) if self._controller.faults else (0.6, 0.6, 0.6, 1.0))
+        text.scale = Vector3(x=0.015 * reach, z=0.04 * reach)  # To RViz, x is the width of a space.
+        text.color = markers.colour((0.9, 0.2, 0.2, 1.0) if self._controller.faults else (0.8, 0.8, 0.8, 1.0))
         mission = self._controller.mission
         tool_path = (mission.guide if mission else self._preview or Guide).tool_path
-        way = markers.lines("way round", tool_path[:-1], tool_path[1:], 0.004 * reach, PATH_COLOUR)
+        way = markers.lines("way round", tool_path[:-1], tool_path[1:], 0.008 * reach, PATH_COLOUR)
         if self._world_from_goal is None:
             return [text, way] if len(tool_path) else [text]
         axes = markers.lines("goal", np.zeros((3, 3)), 0.08 * reach * np.eye(3), 0.006 * reach, AXIS_COLOURS)

@@ -19,11 +19,21 @@ SAMPLES = 65
 LEAST_WIDTH = 0.001
 
 
+class FingerJoint(NamedTuple):
+    """A finger's <joint> as it was described. It is at `factor` times the gripper's joint, plus `offset`."""
+
+    xml: str
+    factor: float
+    offset: float
+
+
 class Fingers(NamedTuple):
     """The links that a gripper's joint moves, with their poses (k, 4, 4) on the palm at its `positions`."""
 
     positions: Array
     palm_from_link: dict[str, Array]
+    #: By the link that each moves, for a simulator that needs the joints back.
+    joints: dict[str, FingerJoint]
 
     def at(self, table: Array, position: float) -> Array:
         """A table with a row for each of `positions`, interpolated. Beyond the limits it is the last row."""
@@ -56,8 +66,13 @@ def take_fingers(urdf: str, settings: GripperSettings) -> tuple[str, Fingers]:
             if way[: len(to_palm)] != to_palm or any(joint in joints for joint in to_palm):
                 raise InputError(f"{settings.joint} moves {link}, which does not hang from {settings.link}")
             table[link] = np.array([tree.placed(way[len(to_palm) :], {driver: at}) for at in positions])
+    described = {}
+    for joint in joints:
+        _, factor, offset = tree.mimicry(joint)
+        xml = ET.tostring(joint, encoding="unicode")
+        described[side_joints.end(joint, "child")] = FingerJoint(xml, factor, offset)
     tree.fix(joints, {driver: settings.open})
-    return ET.tostring(root, encoding="unicode"), Fingers(positions, table)
+    return ET.tostring(root, encoding="unicode"), Fingers(positions, table, described)
 
 
 class Gripper:

@@ -79,6 +79,7 @@ def place(robot: Robot, prefix: str = "", origin: str = "") -> Robot:
             settings, gripper=replace(gripper, joint=finger, link=link(gripper.link), pads=pads)
         )
     fingers = robot.fingers and robot.fingers._replace(
-        palm_from_link={link(name): table for name, table in robot.fingers.palm_from_link.items()}
+        palm_from_link={link(name): table for name, table in robot.fingers.palm_from_link.items()},
+        joints={link(name): joint for name, joint in robot.fingers.joints.items()},
     )
     return Robot(robot.file, ET.tostring(urdf, encoding="unicode"), settings, units, fingers=fingers)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from builtin_interfaces.msg import Duration, Time
 from geometry_msgs.msg import Point, Pose, Quaternion, Transform, TransformStamped, Vector3
+from rclpy.serialization import deserialize_message
 from std_msgs.msg import Header
 
 from leeway_model.geometry import poses
@@ -22,6 +23,11 @@ def message_class(kind: str) -> Any:
 def seconds(time: Time | Duration) -> float:
     """A stamp or duration in seconds."""
     return time.sec + time.nanosec * 1e-9
+
+
+def stamp_in(data: bytes) -> float:
+    """The stamp of a serialised message that begins with a header, in seconds. The rest is not decoded."""
+    return seconds(deserialize_message(data, Header).stamp)
 
 
 def _split(time: float) -> dict[str, int]:

@@ -3,30 +3,25 @@
 import array
 import time
 from collections.abc import Callable
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import TransformStamped, Vector3
-from leeway_msgs.msg import ClearanceArray, RangeArray, SimParts, SimTruth, Skeleton, SkeletonArray
+from leeway_msgs.msg import ClearanceArray, RangeArray
 from rclpy.qos import qos_profile_sensor_data
-from rclpy.serialization import deserialize_message
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import CameraInfo, Image, Imu, JointState, PointCloud2
-from std_msgs.msg import Float64MultiArray, Header
+from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory
-from visualization_msgs.msg import Marker
 
 from leeway_model.errors import InputError
-from leeway_model.geometry import poses
 from leeway_model.robot.skin_file import IMU_TOPIC
 from leeway_model.scene import load_scene
 from leeway_model.scene.scene import CAMERA_TOPIC, DEPTH_TOPIC
-from leeway_model.sensing import skeleton
 from leeway_model.sensing.depth import info_topic
 from leeway_ros import parameters
 from leeway_ros.listeners.held import listen_to_held
-from leeway_ros.messages import clouds, convert, markers, trajectories
+from leeway_ros.messages import clouds, convert, trajectories
 from leeway_ros.robot_node import RobotNode
 from leeway_ros.running import run_node
 from leeway_sim.drives.reports import JointReport
@@ -36,17 +31,15 @@ from leeway_sim.ros.description import DescriptionPublisher
 from leeway_sim.ros.gripper import GripperServer
 from leeway_sim.ros.pace import LEAD, Pace
 from leeway_sim.ros.platform import PlatformTopics
+from leeway_sim.ros.truth import TRUTH_RATE, TruthTopics, true_shapes
 from leeway_sim.sensors.stereo.camera import StereoCamera
 from leeway_sim.simulator import CAMERA_FRAME, Frame, Simulator
 
 TF_RATE = 25.0
-TRUTH_RATE = 10.0
 #: Of a gripper's joint states, where they do not come with the arm's.
 FINGERS_RATE = 50.0
 #: After a delay, at most this many periods are made up. The rest of the time is lost, and /clock shows it.
 CATCH_UP = 2
-OBSTACLE_COLOUR = (0.93, 0.55, 0.2, 1.0)
-PART_COLOUR = (0.3, 0.75, 0.4, 1.0)
 
 
 class SimulatorNode(RobotNode):
@@ -73,10 +66,8 @@ class SimulatorNode(RobotNode):
             self._infos = self.create_publisher(CameraInfo, info_topic(DEPTH_TOPIC), 1)
         elif camera:
             self._points = self.create_publisher(PointCloud2, CAMERA_TOPIC, 1)
-        self._truth = self.create_publisher(SimTruth, "sim/truth", 1)
-        self._people = self.create_publisher(SkeletonArray, skeleton.TOPIC, 2) if self.scene.people else None
+        self._truth = TruthTopics(self, self.scene)
         self._imus = self.create_publisher(Imu, IMU_TOPIC, 1000) if self.scene.imus else None
-        self._parts = self.create_publisher(SimParts, "sim/parts", 1) if self.scene.parts else None
         self._joint_state = JointState(name=self.robot.joint_names)
         #: Publishes the gripper's joint, unless that comes with the arm's.
         self._fingers = None
@@ -119,7 +110,10 @@ class SimulatorNode(RobotNode):
         )
         self._listen_for_commands(TransformStamped, "sim/move_obstacle", self._on_drag)
         listen_to_held(self, simulator.contact_monitor.hold)
-        self.draw("sim/markers", self._markers)
+        self.draw(
+            "sim/markers",
+            lambda: true_shapes(self.robot, simulator.world, simulator.people, simulator.fixed_from_scene),
+        )
         self._pace = Pace()
         self._platform = simulator.platform and PlatformTopics(self, simulator.platform, self._pace)
         self._keep_pace_with(PointCloud2, "skin/points")
@@ -141,8 +135,8 @@ class SimulatorNode(RobotNode):
         self.listen(kind, topic, guarded)
 
     def _keep_pace_with(self, kind: type, topic: str) -> None:
-        def note(data: bytes) -> None:  # Only the header, which comes first, is worth decoding.
-            self._pace.heard(topic, convert.seconds(deserialize_message(data, Header).stamp))
+        def note(data: bytes) -> None:
+            self._pace.heard(topic, convert.stamp_in(data))
 
         self.create_subscription(kind, topic, note, qos_profile_sensor_data, raw=True)
 
@@ -197,13 +191,8 @@ class SimulatorNode(RobotNode):
             )
             self._infos.publish(info)
             self._depths.publish(image)
-        if frame.people is not None and self._people:
-            seen = [
-                Skeleton(joint_names=skeleton.JOINTS, positions=convert.points(each)) for each in frame.people
-            ]
-            self._people.publish(
-                SkeletonArray(header=convert.header(frame.time, self.robot.fixed_frame), skeletons=seen)
-            )
+        if frame.people is not None:
+            self._truth.publish_people(frame.time, frame.people)
         if frame.imus is not None and self._imus:
             for name, (a, b, c, x, y, z) in zip(self.scene.imus, frame.imus.tolist(), strict=True):
                 measured = {
@@ -214,14 +203,8 @@ class SimulatorNode(RobotNode):
         if simulator.due(TF_RATE):
             self._description.publish(frame.time, frame.q, simulator.world.finger_position)
         if simulator.due(TRUTH_RATE):
-            self._publish_truth(convert.header(frame.time, self.robot.world_frame))
-
-    def _publish_truth(self, header: Header) -> None:
-        simulator = self.simulator
-        if self._parts and simulator.loose:
-            names, errors, placed, fell = zip(*simulator.loose.truth(), strict=True)
-            self._parts.publish(SimParts(header=header, names=names, errors=errors, placed=placed, fell=fell))
-        self._truth.publish(SimTruth(header=header, **asdict(simulator.contact_monitor.truth)))
+            parts = simulator.loose.judge.truth() if simulator.loose else []
+            self._truth.publish_truth(frame.time, simulator.contact_monitor.truth, parts)
 
     def _publish_report(self, report: JointReport) -> None:
         state = JointState(
@@ -231,24 +214,6 @@ class SimulatorNode(RobotNode):
             velocity=report.v.tolist(),
         )
         self._joints.publish(state)
-
-    def _markers(self) -> list[Marker]:
-        world, fixed_from_scene = self.simulator.world, self.simulator.fixed_from_scene
-        drawn = [
-            markers.solid(
-                obstacle, fixed_from_scene @ world.pose(index), OBSTACLE_COLOUR, 2 * self.robot.reach
-            )
-            for index, obstacle in enumerate(self.scene.obstacles)
-        ]
-        for index in world.loose:
-            drawn.append(
-                markers.solid(world.solids[index], fixed_from_scene @ world.pose(index), PART_COLOUR, 0.0)
-            )
-            drawn[-1].id = 1  # The web view lets only the solids with id 0 be dragged.
-        for name, joints in self.simulator.people.items():
-            axes = skeleton.segments(poses.apply(fixed_from_scene, joints))
-            drawn += markers.capsules(name, axes, skeleton.RADII, OBSTACLE_COLOUR)
-        return markers.in_frame(self.robot.fixed_frame, drawn)
 
 
 def main() -> None:

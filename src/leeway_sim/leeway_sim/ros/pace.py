@@ -9,10 +9,11 @@ PATIENCE = 0.6
 class Pace:
     """Decides whether simulated time may advance, or must wait for a node.
 
-    A node counts from its first answer until it has been left behind.
+    A node counts from its first answer until it has been left behind, after `patience` real seconds.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, patience: float = PATIENCE) -> None:
+        self._patience = patience
         self._answers: dict[str, float] = {}
         self._waiting_since: float | None = None
 
@@ -28,7 +29,7 @@ class Pace:
         behind = [name for name, until in self._answers.items() if simulated > until]
         if behind:
             self._waiting_since = real if self._waiting_since is None else self._waiting_since
-            if real - self._waiting_since < PATIENCE:
+            if real - self._waiting_since < self._patience:
                 return False
         for name in behind:
             del self._answers[name]

@@ -23,7 +23,7 @@ def run(options: argparse.Namespace, stop: stopping.StopRequest) -> int:
         pipeline = pipeline_for(graph.robot, scene, graph.options.avoidance)
         cell.prepare(graph.robot, scene, report)(LockstepCellRobot(pipeline, scene))
         report.truth = pipeline.simulator.contact_monitor.truth
-        report.note_parts(pipeline.simulator.loose.truth() if pipeline.simulator.loose else ())
+        report.note_parts(pipeline.simulator.loose.judge.truth() if pipeline.simulator.loose else ())
         return conclude(options, report)
     outcome = run_scene(graph.robot, scene, graph.options.avoidance)
     report.goals_sent, report.truth = len(outcome.results), outcome.truth
