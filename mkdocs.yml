@@ -26,6 +26,7 @@ nav:
       - checking.md
       - calibration.md
       - deploy.md
+      - gazebo.md
       - network.md
       - streaming.md
       - picking.md

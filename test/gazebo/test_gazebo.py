@@ -80,7 +80,7 @@ def test_every_sensor_is_bridged_to_a_topic_that_is_read(graph, urdf):
         each.findtext("topic") + ("" if each.get("type") == "imu" else "/points") for each in sensors
     }
     rows = bridge.topics(graph.for_gazebo())
-    assert {row["gz_topic_name"] for row in rows} == published | {"/clock", "/gazebo/step"}
+    assert {row["gz_topic_name"] for row in rows} == published | {"/world/leeway/clock", "/gazebo/step"}
     nodes = {node.name: node.parameters for node in graph.nodes}
     assert nodes["distance"]["clouds"] == (rows[-1]["ros_topic_name"],)
     assert not nodes.pop("gazebo_pace")["use_sim_time"]

@@ -103,6 +103,19 @@ def test_a_part_that_falls_onto_its_place_is_known_to_have_fallen():
     assert cube.placed and cube.fell
 
 
+def test_a_carried_part_whose_pose_comes_a_little_late_is_held_until_the_fingers_open():
+    robot = shipped("panda_hand")
+    scene = load_scene(CUBE, robot)
+    follower, held = Follower(robot, scene), []
+    grasp = robot.world_from_tool(scene.start) @ robot.gripper.tool_from_grasp
+    follower.tracks["part_0"].add(0.0, grasp)
+    for time, aside, opening in ((1.0, 0.0, 0.02), (2.0, 0.005, 0.02), (3.0, 0.005, 0.03)):
+        follower.tracks["part_0"].add(time, grasp @ poses.from_xyz_rpy((0, aside, 0)))
+        follower.follow(time, scene.start, opening)
+        held.append(follower.judge.carried)
+    assert held == [0, 0, None]
+
+
 def test_contacts_are_still_measured_after_the_clock_is_reset(panda):
     scene = load_scene("empty", panda)
     follower, through_floor = Follower(panda, scene), scene.start + np.eye(7)[1] * 2.5

@@ -63,7 +63,7 @@ def messages():
         )
         constants, fields = [], []
         for row in rows:
-            (constants if "=" in row else fields).append(row)
+            (constants if "=" in row.replace("<=", "") else fields).append(row)
         yield f"interface {file.name} {'; '.join(fields)}"
         yield from (f"interface {file.name} constant {row}" for row in constants)
 

@@ -1,6 +1,6 @@
 """The topics that ros_gz_bridge carries between Gazebo and ROS."""
 
-from leeway_gazebo import camera, lidars, places, stepping, wheels
+from leeway_gazebo import camera, lidars, places, stepping, wheels, world
 from leeway_gazebo.simulation import Simulation
 from leeway_model.robot.skin_file import IMU_TOPIC
 from leeway_model.scene.scene import CAMERA_TOPIC
@@ -19,7 +19,9 @@ Row = dict[str, str | int]
 def topics(simulation: Simulation) -> list[Row]:
     """The contents of the bridge's `config_file`. The ROS names are relative to its namespace."""
     robot, scene = simulation.robot, simulation.scene
-    rows = [_row("/clock", _CLOCK), _row(stepping.TOPIC, _EMPTY, direction="ROS_TO_GZ")]
+    # Gazebo leaves out its plain /clock if it has just heard another on that topic, such as one that crashed.
+    clock = _row("/clock", _CLOCK, gz_topic=f"/world/{world.NAME}/clock")
+    rows = [clock, _row(stepping.TOPIC, _EMPTY, direction="ROS_TO_GZ")]
     if simulation.skin:
         rows.append(_row(f"{lidars.TOPIC}/points", _CLOUD, 2 * len(lidars.lidars(robot))))
     if scene.imus:

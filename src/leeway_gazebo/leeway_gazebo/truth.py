@@ -21,7 +21,7 @@ from leeway_sim.movers.motion import Motion
 from leeway_sim.simulator import CONTACT_RATE
 from leeway_sim.world import World
 
-#: A part is held while both pads are this near to it, in metres.
+#: A part is held once both pads are this near to it, in metres, and until their gap changes by as much.
 PAD_RANGE = 0.002
 
 
@@ -38,6 +38,7 @@ class Follower:
         self._place_people(0.0)
         self.monitor = ContactMonitor(self.world, robot, None)
         self.judge = PartJudge(self.world, robot, scene.parts)
+        self._gripper, self._gap = robot.gripper, 0.0
         self._pads = [
             np.array([geom for geom, link in self.world.links.items() if link == pad], int)
             for pad in (robot.gripper.settings.pads if robot.gripper else ())
@@ -80,11 +81,20 @@ class Follower:
         world.place_parts(
             np.array([[*each.pose[:3, 3], *np.roll(poses.quaternion_of(each.pose), 1)] for each in found])
         )
-        held = (index for index, solid in enumerate(world.loose) if self._is_held(world.solid_geoms[solid]))
-        self.judge.note(np.array([each.velocity for each in found]), next(held, None))
+        self.judge.note(np.array([each.velocity for each in found]), self._carried())
         self.monitor.carry(self.judge.held())
 
-    def _is_held(self, geom: int) -> bool:
-        return bool(self._pads) and all(
-            any(gaps.to_geom(self.world, pad, geom, PAD_RANGE)) for pad in self._pads
-        )
+    def _carried(self) -> int | None:
+        """The index of the part between the pads.
+
+        ros2_control stamps the joints by the bridged clock, which lags. So a part that is carried along can
+        seem to be a few millimetres out of the pads.
+        """
+        if not (self._gripper and self._pads):
+            return None
+        world, gap = self.world, self._gripper.width(self.world.finger_position)
+        for index, solid in enumerate(world.loose):
+            if all(any(gaps.to_geom(world, pad, world.solid_geoms[solid], PAD_RANGE)) for pad in self._pads):
+                self._gap = gap
+                return index
+        return self.judge.carried if abs(gap - self._gap) < PAD_RANGE else None

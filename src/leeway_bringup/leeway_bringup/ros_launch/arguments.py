@@ -52,7 +52,7 @@ ARGUMENTS = {
     "moveit": Argument("false", "Take obstacles and held shapes from MoveIt's planning scene.", _SWITCH),
     "record": Argument("", "A new rosbag2 folder to record the run to."),
     "gazebo_gui": Argument("true", "Show Gazebo's window.", _SWITCH),
-    "gazebo_speed": Argument("1", "The most of real time that Gazebo runs at. Lower it if inputs go stale."),
+    "gazebo_speed": Argument("1", "The most of real time that Gazebo runs at."),
     "law": Argument("", "An avoidance law in place of the robot's own."),
     "clouds": Argument("", "PointCloud2 topics to keep clear of, divided by commas."),
     "depth_images": Argument("", "Depth Image topics, each beside its camera_info, divided by commas."),
@@ -63,7 +63,7 @@ ARGUMENTS = {
     "avoidance": Argument("true", "Avoid obstacles. Only a simulation may do without.", _SWITCH),
     "namespace": Argument("", "The namespace of all the robot's nodes and topics."),
     "toolpath": Argument("true", "Offer the optimize_toolpath service.", _SWITCH),
-    "rviz": Argument("true", "Start RViz, if it is installed.", _SWITCH),
+    "rviz": Argument("true", "Serve RViz's goal marker, and start RViz if it is installed.", _SWITCH),
     "viewer": Argument("false", "Start the web view.", _SWITCH),
     "port": Argument(str(DEFAULT_PORT), "The web view's port, on loopback."),
 }

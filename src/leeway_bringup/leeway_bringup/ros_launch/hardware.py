@@ -70,6 +70,10 @@ def _start_gazebo(processes: Processes, graph: Graph, gui: bool, speed: float) -
     assert scene is not None
     # Gazebo has a transport of its own, which would otherwise announce itself to the whole network.
     processes.actions.append(SetEnvironmentVariable("GZ_IP", os.environ.get("GZ_IP", "127.0.0.1")))
+    if graph.options.output == "effort":
+        processes.actions.append(
+            LogInfo(msg="the effort output is not known to work in Gazebo; use position")
+        )
     for missing in world.left_out(scene):
         processes.actions.append(LogInfo(msg=f"Gazebo's world is without the scene's {missing}"))
     file = processes.write("world.sdf", ET.tostring(world.describe(robot, scene, speed), encoding="unicode"))
