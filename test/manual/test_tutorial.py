@@ -112,13 +112,15 @@ def test_5_the_launch_plans_the_nodes_that_were_rehearsed(with_arm):
         assert choices is None or value in choices, name
     launched = options_from({name: default for name, (default, _, _) in ARGUMENTS.items()} | given)
 
-    rehearsed = GraphOptions.of(vars(grammar.parse(up.words[1:])) | {"toolpath": True, "origin": ""})
+    rehearsed = GraphOptions.of(
+        vars(grammar.parse(up.words[1:])) | {"toolpath": True, "rviz": True, "origin": ""}
+    )
     assert f"| `{given['depth_images']}` |" in (ROOT / "docs" / "sensing.md").read_text()
     rehearsed = dataclasses.replace(rehearsed, use_sim_time=False, depth_images=launched.depth_images)
     with contextlib.chdir(with_arm):
         nodes = plan(launched).nodes
         assert nodes == plan(rehearsed).nodes
-    assert [node.name for node in nodes] == ["distance", "controller", "toolpath"]
+    assert [node.name for node in nodes] == ["distance", "controller", "toolpath", "goal_marker"]
 
 
 def test_every_block_belongs_to_a_step():
@@ -126,7 +128,8 @@ def test_every_block_belongs_to_a_step():
 
 
 def test_the_pictures_are_small_and_all_used():
-    used = {PAGE.parent / path for path in re.findall(r"\]\((pictures/.*?)\)", PAGE.read_text())}
+    pages = "".join(page.read_text() for page in PAGE.parent.glob("*.md"))
+    used = {PAGE.parent / path for path in re.findall(r"\]\((pictures/.*?)\)", pages)}
     assert used == set(PAGE.parent.glob("pictures/*"))
     assert all(path.stat().st_size < 150_000 for path in used)
 

@@ -111,7 +111,8 @@ def _flats(rig: Rig, shot: Shot, guess: Guess) -> _Flats:
         (padded[middle, 2 * span :], padded[middle, : -2 * span]),
         (padded[2 * span :, middle], padded[: -2 * span, middle]),
     ]
-    normals = np.cross(*(after - before for after, before in sides))
+    across, down = (after - before for after, before in sides)
+    normals = np.cross(across, down)
     normals /= np.maximum(np.linalg.norm(normals, axis=2, keepdims=True), 1e-12)
     ranges = np.linalg.norm(smooth, axis=2)
     flat = (normals * smooth).sum(axis=2) > GRAZING * ranges

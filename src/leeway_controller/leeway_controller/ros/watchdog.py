@@ -63,6 +63,8 @@ class WatchdogNode(RobotNode):
                 self._publish_state()
 
     def _publish_state(self) -> None:
+        if not self.now():  # Until /clock is heard it can time nothing, so the controller must wait for it.
+            return
         watchdog = self._watchdog
         v = watchdog.setpoint.command.v * watchdog.braking
         self._state.publish(JointState(header=convert.header(self.now(), ""), velocity=array.array("d", v)))

@@ -74,7 +74,7 @@ class Sight:
             self._came_closer = bool(self._last_valid < 0.5 or advance > ADVANCE)
         aside = np.eye(3)[self._forward == 0]
         fan = self._forward + FAN * np.reshape(np.indices((3, 3)).T - 1, (9, 2)) @ aside
-        return self._came_closer and self.blocked_rays(fan, pose, floor, known, voxel).mean() > 0.5
+        return self._came_closer and bool(self.blocked_rays(fan, pose, floor, known, voxel).mean() > 0.5)
 
     def blocked_rays(
         self, rays: Array, pose: Array, floor: float | None, known: Array, voxel: float

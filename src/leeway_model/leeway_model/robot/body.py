@@ -97,7 +97,7 @@ class Body:
             axes = (self._finger_axes.min(axis=0) + self._finger_axes.max(axis=0)) / 2
             wider = np.linalg.norm(self._finger_axes - axes, axis=3).max(axis=(0, 2))
         else:
-            axes, wider = self._fingers.at(self._finger_axes, position), 0.0
+            axes, wider = self._fingers.at(self._finger_axes, position), np.zeros(1)
         self.segments[self.on_fingers], self.radii[self.on_fingers] = axes, self._finger_radii + wider
 
     def touching(self, surface: mount.Surface, world_from_last: Array, margin: float) -> "Body":
