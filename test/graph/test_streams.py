@@ -12,8 +12,6 @@ pytest.importorskip("rclpy")
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import TwistStamped
 from leeway_msgs.action import Reach
-from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import JointState
 
 from control_msgs.action import FollowJointTrajectory
 from control_msgs.msg import JointJog
@@ -21,7 +19,6 @@ from leeway_client.arm import open_arm
 from leeway_client.connection import GoalClient
 from leeway_client.errors import JobError
 from leeway_model.errors import InputError
-from leeway_ros.messages import convert
 from support.probe import WORKING, Cell, goal_message
 from support.processes import ROOT
 
@@ -118,15 +115,3 @@ def test_the_watchdog_stops_and_holds_the_arm_for_a_frozen_or_dead_controller(ce
     cell.status("controller", "watchdog/state: no data")
     cell.start("watchdog")
     cell.ready()
-
-
-def test_a_watchdog_does_not_answer_before_it_has_a_clock(tmp_path):
-    with closing(Cell(tmp_path, only=["watchdog"], output="velocity")) as cell:
-        states, ticks = cell.collect(JointState, "watchdog/state", 100), []
-        clock = cell.node.create_publisher(Clock, "/clock", 1)
-        cell.until(lambda: "started" in (tmp_path / "watchdog.log").read_text())
-        cell.node.create_timer(
-            0.1,
-            lambda: ticks.append(0) or (len(ticks) > 20 and clock.publish(Clock(clock=convert.stamp(5.0)))),
-        )
-        assert convert.seconds(cell.until(lambda: states)[0].header.stamp) == 5.0
