@@ -10,9 +10,9 @@ from leeway_gazebo import places, sdf
 from leeway_gazebo.simulation import Wheels
 from leeway_model.robot import Robot
 from leeway_model.sensing import odometry
+from leeway_sim.platform import ODOMETRY_RATE
 
 COMMANDS, TF = "cmd_vel", "/gazebo/tf"
-ODOMETRY_RATE = 50.0
 #: Of each wheel, and of the casters together, in kg.
 MASS = 2.0
 #: A caster is a ball that slides freely. It is this far off the floor, in metres, so that the wheels carry

@@ -12,6 +12,7 @@ from leeway_model.robot import Robot
 from leeway_model.scene import Scene
 from leeway_model.scene.parts import Part
 from leeway_model.scene.solids import Obstacle, planes_of
+from leeway_sim.world import OBSTACLE_COLOUR, PART_COLOUR
 
 NAME, ROBOT = "leeway", "robot"
 #: An actor comes to rest at each waypoint, so a steady path needs one this often, in seconds. It gets at most
@@ -19,8 +20,7 @@ NAME, ROBOT = "leeway", "robot"
 PATH_STEP, MOST_STEPS = 0.05, 5000
 #: The edge of what is drawn of a plane, in metres.
 PLANE = 40.0
-OBSTACLE_COLOUR, FLOOR_COLOUR = (0.93, 0.55, 0.2, 1.0), (0.6, 0.6, 0.62, 1.0)
-PART_COLOUR = (0.3, 0.75, 0.4, 1.0)
+FLOOR_COLOUR = (0.6, 0.6, 0.62, 1.0)
 SYSTEMS = ("Physics", "UserCommands", "SceneBroadcaster", "Sensors", "Imu")
 
 

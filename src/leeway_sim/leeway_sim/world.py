@@ -32,6 +32,9 @@ SHAPES = {
 #: Mesh obstacles are alone in this one of MuJoCo's six groups of geoms, so that rays can be cast at only
 #: them.
 MESH_GROUP = 5
+#: How the solids are drawn, here and in Gazebo.
+OBSTACLE_COLOUR = (0.93, 0.55, 0.2, 1.0)
+PART_COLOUR = (0.3, 0.75, 0.4, 1.0)
 
 
 class World:

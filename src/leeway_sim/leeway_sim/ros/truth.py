@@ -15,11 +15,9 @@ from leeway_ros.messages import convert, markers
 from leeway_ros.robot_node import RobotNode
 from leeway_sim.ground_truth.monitor import Truth
 from leeway_sim.handling.judge import PartTruth
-from leeway_sim.world import World
+from leeway_sim.world import OBSTACLE_COLOUR, PART_COLOUR, World
 
 TRUTH_TOPIC, TRUTH_RATE = "sim/truth", 10.0
-OBSTACLE_COLOUR = (0.93, 0.55, 0.2, 1.0)
-PART_COLOUR = (0.3, 0.75, 0.4, 1.0)
 
 
 class TruthTopics:
